@@ -1,0 +1,13 @@
+# Certified trajectories on one clock.
+
+std_msgs/Header header                      # stamp: when every robot starts
+string[] names
+trajectory_msgs/JointTrajectory[] trajectories
+builtin_interfaces/Duration[] arrivals      # when each formation is reached
+string method                               # optimized, sequential, or mixed across legs
+int32 region -1                             # the sequential planner's domain of continuity
+float64 clearance                           # proven least distance over required distance
+float64 makespan_ratio                      # moving time over its straight-line lower bound
+float64 planning_time                       # s
+int32[] assignment                          # free assignment: robot r takes the point listed for
+                                            # robot assignment[f * len(names) + r] in formation f
