@@ -1,0 +1,62 @@
+"""Certified collision-free trajectories for robot fleets.
+
+    mission = euclid_planner.load_mission("swap.yaml")
+    plan = euclid_planner.plan(mission)
+
+Names load on first use, so that importing the package costs nothing. Only `euclid_planner.ros`
+imports ROS.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from .errors import Cancelled, CertificateError, EuclidError, InputError, NoPlanError
+
+if TYPE_CHECKING:
+    from .certificate import certify
+    from .formats.mission_file import load_mission
+    from .formats.plan_file import load_plan, save_plan
+    from .mission import Mission
+    from .obstacles import Box, Cylinder, Sphere
+    from .planning import plan
+    from .trajectory import Plan, Trajectory
+
+_MODULES = {
+    "certificate": ["certify"],
+    "formats.mission_file": ["load_mission"],
+    "formats.plan_file": ["load_plan", "save_plan"],
+    "mission": ["Mission"],
+    "obstacles": ["Box", "Cylinder", "Sphere"],
+    "planning": ["plan"],
+    "trajectory": ["Plan", "Trajectory"],
+}
+
+__all__ = [
+    "Box",
+    "Cancelled",
+    "CertificateError",
+    "Cylinder",
+    "EuclidError",
+    "InputError",
+    "Mission",
+    "NoPlanError",
+    "Plan",
+    "Sphere",
+    "Trajectory",
+    "certify",
+    "load_mission",
+    "load_plan",
+    "plan",
+    "save_plan",
+]
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _MODULES.items():
+        if name in names:
+            return getattr(import_module(f".{module}", __name__), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

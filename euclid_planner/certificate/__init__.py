@@ -1,0 +1,39 @@
+"""Proves that a plan keeps its five guarantees at every instant. It knows no planner.
+
+1. Robots stay `radius_i + radius_j + margin` apart, with heights divided by `downwash`.
+2. Centres stay `radius + margin` from every obstacle, and inside the workspace.
+3. Speed, vertical speed and acceleration stay within each robot's limits.
+4. The fleet rests on each formation at its arrival time, and for the dwell after it.
+5. Times start at 0 and rise strictly, in whole nanoseconds.
+
+A piece of a trajectory, its derivatives and the difference of two pieces are all Bézier curves.
+Each lies in the convex hull of its control points, and halving it tightens that hull. So every
+claim is either proven for a whole piece, or refuted by a point on the curve.
+"""
+
+from ..mission import Mission
+from ..trajectory import Plan
+from .curves import TOLERANCE, curves_of
+from .limits import check_limits
+from .pairs import check_pairs
+from .rests import check_rests
+from .space import check_obstacles, check_workspace
+
+__all__ = ["TOLERANCE", "certify"]
+
+
+def certify(mission: Mission, plan: Plan) -> float:
+    """Prove the guarantees to the relative `TOLERANCE`, and return the clearance.
+
+    The clearance is a proven lower bound on the least distance between two robots over the
+    distance that they need. It is infinite where no pair needs any.
+
+    Raises:
+        CertificateError: naming who breaks what, and when.
+    """
+    curves = curves_of(mission, plan)
+    check_rests(mission, plan, curves)
+    check_limits(mission, curves)
+    check_workspace(mission, curves)
+    check_obstacles(mission, curves)
+    return check_pairs(mission, curves)

@@ -1,0 +1,54 @@
+"""The proof that robots stay in boxes for a while: the workspace, or the points they rest on."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arrays import Floats, Ints
+from ..kernels import kernel
+from .curves import Curves, piece_at, position_curve
+from .hulls import Stack, find_exit
+
+
+def find_escape(
+    curves: Curves,
+    robots: Ints,
+    interval: tuple[float, float],
+    low: ArrayLike,
+    high: ArrayLike,
+    reach: float,
+) -> tuple[int, float, float]:
+    """One of the robots that gets further than `reach` from its box, when in s, and how far.
+
+    The interval is in ns, and the boxes broadcast to (robots, d). The robot is -1 where all stay.
+    """
+    dimension = curves.positions.shape[1]
+    corners = np.zeros((len(robots), dimension)) + np.asarray(low, float)
+    sizes = np.asarray(high, float) - corners
+    stack = Stack.of(6, dimension)
+    return _find_escape(
+        curves, robots, *interval, corners, sizes, np.zeros(dimension), reach, stack
+    )
+
+
+@kernel
+def _find_escape(
+    curves: Curves,
+    robots: Ints,
+    start: float,
+    end: float,
+    corners: Floats,
+    sizes: Floats,
+    zero: Floats,
+    reach: float,
+    stack: Stack,
+) -> tuple[int, float, float]:
+    for row, robot in enumerate(robots):
+        for piece in range(piece_at(curves, robot, start), curves.first[robot + 1]):
+            since, until = max(start, curves.starts[piece]), min(end, curves.ends[piece])
+            position_curve(curves, piece, since, until, corners[row], stack.parts[0])
+            where, distance = find_exit(stack, zero, sizes[row], reach)
+            if where >= 0:
+                return robot, (since + (where * (until - since) if where else 0.0)) * 1e-9, distance
+            if until >= end:
+                break
+    return -1, 0.0, 0.0

@@ -1,0 +1,144 @@
+"""Guarantee 1: the distance between every two robots.
+
+Time is cut into slabs. In each, a tree of moving boxes rules out the pairs that cannot be closer
+than the closest found so far, and the curves of the others are examined.
+"""
+
+from collections.abc import Sized
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..errors import CertificateError
+from ..kernels import axes_of, inlined, kernel
+from ..mission import Mission
+from ..wording import told_apart
+from .curves import TOLERANCE, Curves, piece_at, position_curve
+from .hulls import DEPTH, PRECISION, Stack, closest_approach
+from .sweeps import slabs_of, sweep
+from .tree import Tree, build, is_leaf, squared_gap
+
+FAR = 1e100  # the clearance before any pair has been seen
+
+
+class _Search(NamedTuple):
+    metric: Floats  # (d,)
+    meeting: float  # m: robots that are closer than this are at one point, but for rounding
+    stack: Stack
+    curve: Floats  # (6, d) scratch
+    zero: Floats  # (d,)
+    pending: Ints  # (pairs of nodes, 2) scratch
+    finding: Floats  # (2,) the time and the distance of a violation
+
+
+def check_pairs(mission: Mission, curves: Curves) -> float:
+    """Returns the proven clearance."""
+    count, dimension = mission.formations.shape[1:]
+    reach, metric = mission.radius + mission.margin / 2, mission.metric
+    origin, axes = curves.positions[0], axes_of(dimension)
+    extent = max(np.abs(curves.positions - origin).max() * metric.max(), 1e-100)
+    search = _Search(
+        metric,
+        64 * float(np.spacing(extent)),
+        Stack.of(6, dimension),
+        np.zeros((6, dimension)),
+        np.zeros(dimension),
+        np.zeros((4 * DEPTH, 2), np.int64),
+        np.zeros(2),
+    )
+    tree, mirror = Tree.of(np.zeros((count, 4, dimension)), reach), np.zeros(dimension)
+    least, slabs = FAR, slabs_of(curves).tolist()
+    for start, end in pairwise(slabs):
+        sweep(curves, start, end, origin, metric, tree.items, search.curve, mirror, axes)
+        build(tree)
+        one, other, least = _search_slab(curves, tree, start, end, least, search, axes)
+        if one >= 0:
+            raise _collision(mission, sorted([one, other]), *search.finding)
+    return np.inf if least == FAR else _proven(least)
+
+
+def _collision(mission: Mission, pair: list[int], time: float, distance: float) -> CertificateError:
+    names = [mission.names[robot] for robot in pair]
+    needed = mission.radius[pair].sum() + mission.margin
+    apart, wanted = told_apart(max(distance, 0.0), needed)
+    fault = f"{apart} m apart, and they need {wanted} m" if needed else "they meet in one point"
+    return CertificateError(
+        f"{names[0]} and {names[1]} collide at {time:.3f} s: {fault}", names, guarantee=1, time=time
+    )
+
+
+@inlined
+def _proven(least: float) -> float:
+    """The clearance that is proven of all pairs, given the least that was seen."""
+    return max(1 - TOLERANCE, least * (1 - PRECISION))
+
+
+@kernel
+def _search_slab(
+    curves: Curves, tree: Tree, start: float, end: float, least: float, search: _Search, axes: Sized
+) -> tuple[int, int, float]:
+    """Two robots that collide between two times, or -1 twice; and the least clearance seen."""
+    pending, top = search.pending, 0
+    pending[0, 0] = pending[0, 1] = 1
+    while top >= 0:
+        left, right, top = pending[top, 0], pending[top, 1], top - 1
+        room = _proven(least) * (tree.node_reach[left] + tree.node_reach[right]) + search.meeting
+        if squared_gap(tree.boxes, left, tree.boxes, right, axes) > room**2:
+            continue
+        if not is_leaf(tree, left):
+            for child in range(2 * left, 2 * left + 2):
+                for partner in range(max(child, 2 * right), 2 * right + 2):
+                    top += 1
+                    pending[top, 0], pending[top, 1] = child, partner
+            continue
+        for place in range(tree.ranges[left, 0], tree.ranges[left, 1]):
+            one = tree.order[place]
+            for other in tree.order[max(place + 1, tree.ranges[right, 0]) : tree.ranges[right, 1]]:
+                needed = tree.reach[one] + tree.reach[other]
+                room = _proven(least) * needed + search.meeting
+                if squared_gap(tree.items, one, tree.items, other, axes) <= room**2:
+                    least = _examine(curves, one, other, start, end, needed, least, search)
+                    if least < 0:
+                        return one, other, least
+    return -1, -1, least
+
+
+@kernel
+def _examine(
+    curves: Curves,
+    one: int,
+    other: int,
+    start: float,
+    end: float,
+    needed: float,
+    least: float,
+    search: _Search,
+) -> float:
+    """The least clearance seen, now with this pair's; or -1 and a finding where they collide."""
+    first, second = piece_at(curves, one, start), piece_at(curves, other, start)
+    offset, zero = search.stack.parts[0], search.zero
+    allowed = max(needed * (1 - TOLERANCE), search.meeting)
+    while start < end:
+        until = min(end, curves.ends[first], curves.ends[second])
+        position_curve(curves, first, start, until, curves.positions[first], offset)
+        position_curve(curves, second, start, until, curves.positions[first], search.curve)
+        for point in range(6):
+            for axis in range(len(zero)):
+                offset[point, axis] -= search.curve[point, axis]
+                offset[point, axis] *= search.metric[axis]
+        known = max(least * needed, allowed)
+        distance, where = closest_approach(search.stack, zero, zero, allowed, known)
+        if distance < allowed:
+            search.finding[0], search.finding[1] = (
+                (start + where * (until - start)) * 1e-9,
+                distance,
+            )
+            return -1.0
+        if where >= 0:
+            least = distance / needed
+        first += curves.ends[first] == until
+        second += curves.ends[second] == until
+        start = until
+    return least

@@ -1,0 +1,106 @@
+"""Guarantee 4: the fleet rests on each formation, and pinned robots never move."""
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ..arrays import Floats
+from ..errors import CertificateError
+from ..kernels import kernel
+from ..mission import Mission
+from ..trajectory import Plan
+from .confinement import find_escape
+from .curves import (
+    LATEST_TIME,
+    TOLERANCE,
+    Curves,
+    piece_at,
+    position_curve,
+    position_tolerance,
+    trim,
+    velocity_curve,
+)
+
+
+def check_rests(mission: Mission, plan: Plan, curves: Curves) -> None:
+    _check_ends(mission, curves)
+    everyone, reach = np.arange(len(mission.names)), position_tolerance(mission)
+    for index, (arrival, departure) in enumerate(_stays(mission, plan)):
+        places, speeds = np.zeros_like(mission.formations[0]), np.zeros(len(everyone))
+        _states(curves, arrival, places, speeds, np.zeros((6, mission.dimension)))
+        points = mission.formations[index]
+        if index and mission.assignment == "free":
+            points = _matched(mission, index, places, arrival)
+        robot, time, miss = find_escape(
+            curves, everyone, (arrival, departure), points, points, reach
+        )
+        if robot >= 0:
+            raise _broken(mission, robot, time, f"is {miss:.3g} m off formation {index}")
+        for robot in np.flatnonzero(speeds > TOLERANCE * mission.max_speed)[:1]:
+            fault = f"passes formation {index} at {speeds[robot]:.3g} m/s, without resting,"
+            raise _broken(mission, robot, arrival * 1e-9, fault)
+    pinned = np.flatnonzero(mission.pinned)
+    pins = mission.formations[0, pinned]
+    robot, time, miss = find_escape(curves, pinned, (0.0, np.inf), pins, pins, reach)
+    if robot >= 0:
+        raise _broken(mission, robot, time, f"is pinned, but has moved {miss:.3g} m")
+
+
+def _broken(mission: Mission, robot: int, time: float, fault: str) -> CertificateError:
+    name = mission.names[robot]
+    return CertificateError(f"{name} {fault} at {time:.3f} s", [name], guarantee=4, time=time)
+
+
+def _check_ends(mission: Mission, curves: Curves) -> None:
+    for points, verb in ((curves.first[:-1], "starts"), (curves.first[1:] - 1, "ends")):
+        for robot in np.flatnonzero(curves.velocities[points].any(axis=1))[:1]:
+            time = curves.starts[points[robot]] * 1e-9
+            raise _broken(mission, robot, time, f"{verb} with a velocity that is not zero")
+
+
+def _stays(mission: Mission, plan: Plan) -> list[tuple[float, float]]:
+    """From when to when the fleet must stand on each formation, in ns."""
+    count, seconds = len(mission.formations), np.asarray(plan.arrivals, float)
+    if seconds.shape != (count,) or seconds[0] != 0 or not (np.abs(seconds) < LATEST_TIME).all():
+        raise CertificateError(
+            f"the plan needs {count} arrival times, one for each formation, starting with 0",
+            guarantee=4,
+        )
+    arrivals = np.rint(seconds * 1e9)
+    departures = np.r_[0, arrivals[1:-1] + np.rint(mission.dwell * 1e9), np.inf]
+    for index in np.flatnonzero(arrivals[1:] < departures[:-1] - 2 * np.spacing(arrivals[1:]))[:1]:
+        raise CertificateError(
+            f"formation {index + 1} is reached at {seconds[index + 1]:.3f} s, before the fleet"
+            f" may leave formation {index} at {departures[index] * 1e-9:.3f} s",
+            guarantee=4,
+            time=seconds[index + 1],
+        )
+    return list(zip(arrivals, departures, strict=True))
+
+
+def _matched(mission: Mission, index: int, places: Floats, arrival: float) -> Floats:
+    """The formation's points, ordered by the robot that is nearest to each."""
+    points = mission.formations[index]
+    taken = cKDTree(points).query(places)[1]
+    for point in np.flatnonzero(np.bincount(taken, minlength=len(points)) == 0)[:1]:
+        raise CertificateError(
+            f"nobody takes the point listed for {mission.names[point]} in formation {index}",
+            guarantee=4,
+            time=arrival * 1e-9,
+        )
+    return points[taken]
+
+
+@kernel
+def _states(curves: Curves, time: float, places: Floats, speeds: Floats, curve: Floats) -> None:
+    """Add every robot's position (k, d) and speed (k,) at a time in ns to arrays of zeros."""
+    for robot in range(len(speeds)):
+        piece = piece_at(curves, robot, time)
+        position_curve(curves, piece, time, curves.ends[piece], places[robot], curve)
+        for axis in range(places.shape[1]):
+            places[robot, axis] = curve[0, axis]
+        if curves.ends[piece] < np.inf:
+            velocity_curve(curves, piece, curve)
+            elapsed = time - curves.starts[piece]
+            trim(curve[:5], elapsed / (curves.ends[piece] - curves.starts[piece]), 1.0)
+            for axis in range(places.shape[1]):
+                speeds[robot] = np.hypot(speeds[robot], curve[0, axis])

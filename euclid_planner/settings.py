@@ -1,0 +1,39 @@
+"""The settings of a mission: one table for files, flags, messages and node parameters."""
+
+from dataclasses import dataclass
+from math import inf
+from typing import Any
+
+MOST_ROBOTS = 20_000
+MOST_FORMATIONS = 1_000
+MOST_WAYPOINTS = 1_000_000
+MOST_COORDINATES = 16
+MOST_OBSTACLES = 100_000
+LARGEST_VALUE = 1e8  # of a coordinate or a setting
+SMALLEST_VALUE = 1e-9  # of a setting that must be positive
+
+
+@dataclass(frozen=True)
+class Setting:
+    default: Any
+    meaning: str
+    choices: tuple[str, ...] = ()  # none for a number
+    may_be_zero: bool = False
+    per_robot: bool = False
+
+
+SETTINGS = {
+    "radius": Setting(0.25, "radius of a robot in m", may_be_zero=True, per_robot=True),
+    "max_speed": Setting(1.0, "speed limit in m/s", per_robot=True),
+    "max_acceleration": Setting(1.0, "acceleration limit in m/s^2", per_robot=True),
+    "max_vertical_speed": Setting(inf, "limit on climbing and sinking in m/s", per_robot=True),
+    "margin": Setting(0.0, "free space around robots and obstacles in m", may_be_zero=True),
+    "downwash": Setting(1.0, "vertical separation over horizontal separation"),
+    "dwell": Setting(0.0, "rest at each intermediate formation in s", may_be_zero=True),
+    "assignment": Setting("fixed", "whether any robot may take any point", ("fixed", "free")),
+    "method": Setting("auto", "the planner", ("auto", "optimized", "sequential")),
+    "construction": Setting("auto", "the sequential planner's kind", ("auto", "general", "even")),
+    "time_limit": Setting(60.0, "longest planning time in s"),
+}
+DEFAULTS = {key: setting.default for key, setting in SETTINGS.items()}
+ROBOT_SETTINGS = tuple(key for key, setting in SETTINGS.items() if setting.per_robot)

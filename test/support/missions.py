@@ -1,0 +1,85 @@
+"""Missions for tests, and a check of plans by sampling that owes nothing to the certificate."""
+
+from pathlib import Path
+
+import numpy as np
+from hypothesis import strategies
+from scipy.spatial.distance import pdist
+
+from euclid_planner import Mission
+
+ROOT = Path(__file__).parents[2]
+SWAP = [[[0, 0], [4, 0]], [[4, 0], [0, 0]]]
+seeds = strategies.integers(0, 2**32 - 1)
+
+
+def swap(**settings):
+    return Mission(SWAP, ["ada", "bolt"], **settings)
+
+
+def lattice_formations(random, count, robots, dimension, side=None):
+    """Distinct whole points, which makes for many ties, antipodes and exact touches."""
+    side = side or int(np.ceil((1.5 * robots) ** (1 / dimension))) + 1
+    cells = [random.choice(side**dimension, robots, replace=False) for _ in range(count)]
+    return np.stack(np.unravel_index(cells, (side,) * dimension), axis=-1).astype(float)
+
+
+def free_space_mission(seed, **settings):
+    """A small mission of any kind: touching, symmetric, mixed, idle, scaled or far away."""
+    random = np.random.default_rng(seed)
+    dimension, robots = random.choice([2, 2, 3, 3, 4]), random.integers(1, 13)
+    formations = lattice_formations(random, random.integers(2, 4), robots, dimension)
+    kind = random.choice(["shuffled", "mirrored", "idle", "nudged", "far"])
+    radius = random.choice([0.0, 0.1, 0.3, 0.5])
+    if kind == "mirrored":
+        formations[1] = 2 * formations[0].mean(axis=0) - formations[0]
+    elif kind == "idle":
+        formations[1] = formations[0]
+        formations[1, :2] = formations[0, :2][::-1]
+    elif kind == "nudged":
+        formations[1], radius = formations[0] + random.normal(size=(robots, dimension)) * 1e-6, 0.3
+    elif kind == "far":
+        formations[1:, :, 0] += 2000
+    downwash = random.choice([1, 2.5]) if dimension == 3 else 1
+    formations[..., 2:3] *= downwash
+
+    def mixed(value):
+        return value * (random.uniform(0.3, 1, robots) if random.random() < 0.3 else 1)
+
+    scale, shift = random.choice([1, 1, 0.01, 100]), random.choice([0, 0, 5e6])
+    margin = random.choice([0, 0.4]) * radius
+    return Mission(
+        (formations + shift * (scale <= 1)) * scale,
+        radius=mixed(radius - margin / 2) * scale,
+        margin=margin * scale,
+        max_speed=mixed(random.choice([0.5, 1, 4])) * scale,
+        max_acceleration=mixed(random.choice([0.3, 1, 6])) * scale,
+        max_vertical_speed=random.choice([np.inf, 0.4]) * scale,
+        downwash=downwash,
+        dwell=random.choice([0, 1.5]),
+        **settings,
+    )
+
+
+def sampled_clearance(mission, plan, samples=1500):
+    reach = mission.radius + mission.margin / 2
+    needed = (reach[:, None] + reach)[np.triu_indices(len(reach), 1)]
+    positions = plan.at(np.linspace(0, plan.duration, samples)) * mission.metric
+    distances = np.array([pdist(points) for points in positions])
+    assert (distances > 0).all()
+    return (distances[:, needed > 0] / needed[needed > 0]).min(initial=np.inf)
+
+
+def assert_valid(mission, plan):
+    assert sampled_clearance(mission, plan, 400) >= plan.clearance * (1 - 1e-7) > 1 - 2e-6
+    if plan.assignment is None:
+        np.testing.assert_allclose(plan.at(plan.arrivals), mission.formations, rtol=0, atol=1e-6)
+    for robot, trajectory in enumerate(plan.trajectories):
+        knots = trajectory.times
+        times = (knots[:-1, None] + np.diff(knots)[:, None] * np.linspace(0, 1, 9)).ravel()
+        for order, limit in ((1, mission.max_speed), (2, mission.max_acceleration)):
+            assert np.linalg.norm(trajectory.at(times, order), axis=1).max() < limit[robot] * 1.0001
+        if mission.dimension == 3:
+            climb = np.abs(trajectory.at(times, 1)[:, 2]).max()
+            assert climb <= mission.max_vertical_speed[robot] * 1.0001
+        assert not trajectory.accelerations[[0, -1]].any()
