@@ -1,0 +1,61 @@
+"""The commands and their flags."""
+
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Callable
+from math import inf
+from pathlib import Path
+
+from ..settings import SETTINGS
+from . import commands
+
+
+def build_parser() -> ArgumentParser:
+    parser = ArgumentParser(
+        prog="euclid-planner", description="Certified collision-free trajectories for robot fleets."
+    )
+    subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    def command(run: Callable[[Namespace], None]) -> ArgumentParser:
+        subparser = subparsers.add_parser(run.__name__, help=run.__doc__, description=run.__doc__)
+        subparser.set_defaults(run=run)
+        return subparser
+
+    plan = command(commands.plan)
+    _add_mission(plan)
+    plan.add_argument("-o", "--output", type=Path, metavar="PLAN", help="write the plan here")
+
+    check = command(commands.check)
+    _add_mission(check)
+    check.add_argument("plan", type=Path, metavar="PLAN", help="a plan file, from any planner")
+
+    call = command(commands.call)
+    _add_mission(call)
+    call.add_argument("-o", "--output", type=Path, metavar="PLAN", help="write the plan here")
+    call.add_argument("--node", default="/euclid_planner", help="default: %(default)s")
+    call.add_argument(
+        "--timeout", type=_positive, default=10.0, help="s to wait for the node (%(default)s)"
+    )
+    purpose = call.add_mutually_exclusive_group()
+    purpose.add_argument("--dry-run", action="store_true", help="send nothing to the robots")
+    return parser
+
+
+def _add_mission(parser: ArgumentParser) -> None:
+    parser.add_argument("mission", type=Path, metavar="MISSION", help="a JSON or YAML file")
+    parser.add_argument("--encoding", help="the file's code page, if not Unicode or Windows-1252")
+    group = parser.add_argument_group("settings of the fleet, which override the file's")
+    for key, setting in SETTINGS.items():
+        flag = "--" + key.replace("_", "-")
+        if setting.choices:
+            group.add_argument(flag, choices=setting.choices, help=setting.meaning)
+        else:
+            group.add_argument(flag, type=float, metavar="X", help=setting.meaning)
+
+
+def _positive(text: str) -> float:
+    try:
+        if 0 < (value := float(text)) < inf:
+            return value
+    except ValueError:
+        pass
+    raise ArgumentTypeError(f"must be a positive number, not '{text}'")

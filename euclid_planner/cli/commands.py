@@ -1,0 +1,68 @@
+"""One function a command; its docstring is the command's help.
+
+Each imports what it needs when it runs, so that `--help` is instant and ROS stays optional.
+"""
+
+from __future__ import annotations
+
+from argparse import Namespace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import euclid_planner
+
+from ..errors import InputError
+from ..settings import SETTINGS
+from .terminal import clearance_text, status_line, summary
+
+if TYPE_CHECKING:
+    from ..mission import Mission
+    from ..trajectory import Plan
+
+
+def plan(options: Namespace) -> None:
+    """Plan a mission, and print a summary."""
+    _check_output(options.output, options.mission)
+    mission = _mission(options)
+    with status_line() as progress:
+        result = euclid_planner.plan(mission, progress=progress)
+    _deliver(result, options.output)
+
+
+def check(options: Namespace) -> None:
+    """Certify any plan, or name who breaks what, and when."""
+    clearance = euclid_planner.certify(_mission(options), euclid_planner.load_plan(options.plan))
+    print(f"certified: all five guarantees hold; clearance {clearance_text(clearance)}")
+
+
+def call(options: Namespace) -> None:
+    """Send a mission to a running node."""
+    from ..ros.client import Client
+
+    _check_output(options.output, options.mission)
+    mission = _mission(options)
+    with Client(options.node, timeout=options.timeout) as client:
+        result = client.plan(mission, publish=not options.dry_run)
+        _deliver(result, options.output)
+        print(client.message)
+
+
+def _mission(options: Namespace) -> Mission:
+    overrides = {key: value for key in SETTINGS if (value := getattr(options, key)) is not None}
+    return euclid_planner.load_mission(options.mission, overrides, options.encoding)
+
+
+def _check_output(output: Path | None, *inputs: Path | None) -> None:
+    """Refuse an output that cannot work, before any time is spent."""
+    if output is None:
+        return
+    if not output.absolute().parent.is_dir():
+        raise InputError(f"{output}: cannot be written: there is no folder {output.parent}")
+    if output.exists() and any(path and path.exists() and output.samefile(path) for path in inputs):
+        raise InputError(f"{output}: the output would overwrite an input")
+
+
+def _deliver(result: Plan, output: Path | None) -> None:
+    if output:
+        euclid_planner.save_plan(result, output)
+    print(summary(result))

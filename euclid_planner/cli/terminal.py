@@ -1,0 +1,58 @@
+"""What the commands print."""
+
+from __future__ import annotations
+
+import shutil
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from math import floor, isinf
+from typing import TYPE_CHECKING
+
+from ..wording import counted
+
+if TYPE_CHECKING:
+    from ..trajectory import Plan
+
+REFRESH = 0.2  # s between two updates of the status line
+_ERASE = "\r\x1b[K"
+
+
+def summary(plan: Plan) -> str:
+    fleet = f"{counted(len(plan.names), 'robot')}, {len(plan.arrivals)} formations"
+    rows = {
+        "certified": f"{fleet}, {plan.dimension}-D",
+        "method": plan.method + (f", region {plan.region}" if plan.region >= 0 else ""),
+        "duration": f"{plan.duration:.5g} s, {plan.makespan_ratio:.3f} times the lower bound",
+        "clearance": clearance_text(plan.clearance),
+        "planned in": f"{plan.planning_time:.3f} s",
+    }
+    return "\n".join(f"{label:<12}{text}" for label, text in rows.items())
+
+
+def clearance_text(clearance: float) -> str:
+    if isinf(clearance):
+        return "unbounded: no two robots need a distance"
+    return f"{floor(clearance * 1000 + 0.01) / 1000:.3f} times the required distance"
+
+
+@contextmanager
+def status_line() -> Iterator[Callable[[str], None] | None]:
+    """Yields a function that shows one changing line, or None where there is no terminal."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    shown = 0.0
+
+    def show(text: str) -> None:
+        nonlocal shown
+        if time.monotonic() - shown >= REFRESH:
+            shown = time.monotonic()
+            width = shutil.get_terminal_size().columns - 1
+            print(_ERASE + text[:width], end="", file=sys.stderr, flush=True)
+
+    try:
+        yield show
+    finally:
+        print(_ERASE, end="", file=sys.stderr, flush=True)

@@ -1,0 +1,89 @@
+"""The one place that reads users' files, and the one that writes them."""
+
+import codecs
+import os
+import secrets
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from ..errors import InputError
+
+PathLike = str | os.PathLike[str]
+
+MEGABYTE = 2**20
+LARGEST_FILE = 64 * MEGABYTE
+_MARKS = {
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+@contextmanager
+def naming(place: PathLike) -> Iterator[None]:
+    """Put a file's name, or a place in it, before the message of any InputError."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}", error.robots) from None
+
+
+def read_bytes(path: PathLike, most: int = LARGEST_FILE) -> bytes:
+    try:
+        with Path(path).open("rb") as file:
+            too_large = os.fstat(file.fileno()).st_size > most
+            data = b"" if too_large else file.read(most + 1)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot be read: {getattr(error, 'strerror', error)}") from None
+    if too_large or len(data) > most:
+        raise InputError(f"the file is larger than the limit of {most // MEGABYTE} MB")
+    return data
+
+
+def read_text(path: PathLike, encoding: str | None = None, most: int = LARGEST_FILE) -> str:
+    """A file's text, with plain line ends.
+
+    A byte-order mark decides the encoding; then `encoding`; then UTF-8 if the file is valid as
+    such, and else Windows-1252. A wrong code page can change letters in a name, but no number.
+    """
+    data = read_bytes(path, most)
+    marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
+    if not marked and not encoding and b"\0" in data[:2]:
+        marked = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    for name in [given] if (given := marked or encoding) else ["utf-8", "cp1252"]:
+        try:
+            text = data.decode(name)
+        except LookupError:
+            raise InputError(f"there is no text encoding called '{name}'") from None
+        except UnicodeError:
+            continue
+        if "\0" not in text:
+            text = text.lstrip("\ufeff").rstrip("\x1a")
+            return text.replace("\r\n", "\n").replace("\r", "\n")
+    raise InputError(f"this is not text in {given or 'a known encoding'}; save it as UTF-8")
+
+
+@contextmanager
+def replacing(path: PathLike) -> Iterator[Path]:
+    """Yields a path to write to, which takes the place of `path` only if all goes well."""
+    target = Path(path)
+    draft = None
+    try:
+        if target.exists() and not target.is_file() and not target.is_dir():
+            yield target  # a pipe or a device
+            return
+        target = target.resolve()
+        draft = target.with_name(f".{secrets.token_hex(6)}{target.suffix}")
+        yield draft
+        if target.is_file():
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror or error}") from None
+    finally:
+        if draft and os.path.lexists(draft):
+            draft.unlink()

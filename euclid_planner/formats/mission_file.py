@@ -1,0 +1,110 @@
+"""Mission files. docs/files.md describes them."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from .. import validation
+from ..errors import InputError
+from ..mission import Mission
+from ..obstacles import Box, Cylinder, Obstacle, Sphere
+from ..settings import DEFAULTS, MOST_OBSTACLES, ROBOT_SETTINGS, SETTINGS
+from ..wording import quoted, suggestion
+from . import fields
+from .files import PathLike, naming, read_text
+from .json_text import parse_json
+from .yaml_text import parse_yaml
+
+FORMAT = 1
+_KEYS = ("robots", *SETTINGS, "workspace", "obstacles", "format")
+_ROBOT_KEYS = ("name", "waypoints", *ROBOT_SETTINGS, "pinned")
+_SHAPES = {"box": ("min", "max"), "sphere": ("center", "radius"), "cylinder": ("center", "radius")}
+
+
+def load_mission(
+    path: PathLike, overrides: Mapping[str, float | str] | None = None, encoding: str | None = None
+) -> Mission:
+    """Read a JSON or YAML file.
+
+    `overrides` replace the fleet's settings; a value that is given on a robot still holds for it.
+    `encoding` names the code page of a file that is neither Unicode nor Windows-1252.
+
+    Raises:
+        InputError: naming the file, the place and the cause.
+    """
+    with naming(path):
+        text = read_text(path, encoding)
+        document = fields.mapping(_parse(Path(path), text), "the mission", _KEYS, ["robots"])
+        if (version := fields.number(document.get("format", 1.0), "format")) != FORMAT:
+            raise InputError(f"the mission has format {version:g}, and this release reads {FORMAT}")
+        given = {key: _setting(key, document[key], key) for key in SETTINGS if key in document}
+        changed = fields.mapping(dict(overrides or {}), "overrides", list(SETTINGS))
+        return _mission(document, DEFAULTS | given | changed)
+
+
+def _parse(path: Path, text: str) -> Any:
+    suffix = path.suffix.lower().strip()
+    if suffix == ".json" or (suffix not in (".yaml", ".yml") and text.lstrip().startswith("{")):
+        return parse_json(text)
+    return parse_yaml(text)
+
+
+def _mission(document: dict[str, Any], settings: dict[str, Any]) -> Mission:
+    entries = fields.items(document["robots"], "robots")
+    validation.size(0, len(entries))
+    robots = [_robot(index, entry) for index, entry in enumerate(entries)]
+    names = validation.robot_names([robot["name"] for robot in robots])
+    for key in ROBOT_SETTINGS:
+        fleet = validation.number(key, settings[key])
+        settings[key] = [robot.get(key, fleet) for robot in robots]
+    if not fields.is_none(workspace := document.get("workspace")):
+        corners = fields.mapping(workspace, "the workspace", _SHAPES["box"], _SHAPES["box"])
+        settings["workspace"] = _box(corners, "the workspace")
+    if not fields.is_none(document.get("obstacles")):
+        obstacles = fields.items(document["obstacles"], "obstacles")
+        validation.at_most(len(obstacles), MOST_OBSTACLES, "obstacles")
+        settings["obstacles"] = [_obstacle(f"obstacle {i}", one) for i, one in enumerate(obstacles)]
+    formations = validation.stacked([robot["waypoints"] for robot in robots], names)
+    return Mission(formations, names, pinned=[robot["pinned"] for robot in robots], **settings)
+
+
+def _setting(key: str, value: Any, label: str) -> float | str:
+    if SETTINGS[key].choices:
+        return fields.text(value, label)
+    if key == "max_vertical_speed" and fields.is_none(value):
+        return DEFAULTS[key]
+    return fields.number(value, label)
+
+
+def _robot(index: int, entry: Any) -> dict[str, Any]:
+    label = f"robot {index}"
+    if "name" in fields.mapping(entry, label, None):
+        label = fields.text(entry["name"], f"the name of {label}")
+    fields.mapping(entry, label, _ROBOT_KEYS, ["name", "waypoints"])
+    waypoints = fields.items(entry["waypoints"], f"the waypoints of {label}")
+    return {
+        "name": label,
+        "waypoints": [
+            fields.numbers(point, f"the coordinates of {label} in formation {formation}")
+            for formation, point in enumerate(waypoints)
+        ],
+        "pinned": fields.flag(entry.get("pinned", False), f"pinned of {label}"),
+        **{k: _setting(k, entry[k], f"{k} of {label}") for k in ROBOT_SETTINGS if k in entry},
+    }
+
+
+def _obstacle(label: str, entry: Any) -> Obstacle:
+    kind = fields.text(fields.mapping(entry, label, None, ["type"])["type"], f"the type of {label}")
+    if kind not in _SHAPES:
+        hint = suggestion(kind, list(_SHAPES))
+        raise InputError(f"{label} has an unknown type {quoted(kind)}: {hint}")
+    fields.mapping(entry, label, ["type", *_SHAPES[kind]], _SHAPES[kind])
+    if kind == "box":
+        return _box(entry, label)
+    center = fields.numbers(entry["center"], f"the coordinates of {label}")
+    radius = fields.number(entry["radius"], f"the radius of {label}")
+    return Sphere(center, radius) if kind == "sphere" else Cylinder(center, radius)
+
+
+def _box(entry: dict[str, Any], label: str) -> Box:
+    return Box(*(fields.numbers(entry[key], f"{key} of {label}") for key in ("min", "max")))

@@ -1,0 +1,95 @@
+"""Plan files. docs/files.md describes them."""
+
+import json
+from math import inf, isfinite, nan
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..errors import InputError
+from ..trajectory import Plan, Trajectory
+from . import fields
+from .files import MEGABYTE, PathLike, naming, read_text, replacing
+from .json_text import parse_json
+
+FORMAT = 1
+LARGEST_PLAN = 4096 * MEGABYTE  # a plan is far larger than its mission
+_ARRAYS = {"times": 1, "positions": 2, "velocities": 2, "accelerations": 2}  # and their axes
+_FIGURES = {"clearance": inf, "makespan_ratio": nan, "planning_time": nan}  # and what null means
+
+
+def save_plan(plan: Plan, path: PathLike) -> None:
+    """Write a plan with every digit, one robot a line. A failure leaves the old file as it was."""
+    head: dict[str, Any] = {"format": FORMAT, "method": plan.method, "region": plan.region}
+    for key, if_null in _FIGURES.items():
+        if isfinite(value := getattr(plan, key)) or value == if_null:
+            head[key] = value if isfinite(value) else None
+    head["arrivals"] = plan.arrivals.tolist()
+    if plan.assignment is not None:
+        head["assignment"] = plan.assignment.tolist()
+    with replacing(path) as draft, draft.open("w", encoding="utf-8") as file:
+        file.write(json.dumps(head).removesuffix("}") + ', "robots": [')
+        for index, trajectory in enumerate(plan.trajectories):
+            arrays = {key: getattr(trajectory, key).tolist() for key in _ARRAYS}
+            line = json.dumps({"name": trajectory.name, **arrays}, separators=(",", ":"))
+            file.write(f"{',' if index else ''}\n{line}")
+        file.write("\n]}\n")
+
+
+def load_plan(path: PathLike) -> Plan:
+    """Read a plan, from this planner or any other. That does not certify it.
+
+    Raises:
+        InputError: naming the file, the place and the cause.
+    """
+    with naming(path):
+        document = parse_json(read_text(path, most=LARGEST_PLAN))
+        fields.mapping(document, "the plan", None, ["arrivals", "robots"])
+        if (version := fields.number(document.get("format", 1.0), "format")) != FORMAT:
+            raise InputError(f"the plan has format {version:g}, and this release reads {FORMAT}")
+        robots = fields.items(document["robots"], "robots")
+        trajectories = tuple(_trajectory(index, entry) for index, entry in enumerate(robots))
+        if len({trajectory.positions.shape[1] for trajectory in trajectories}) != 1:
+            raise InputError("the plan needs robots, all with the same number of coordinates")
+        figures = {
+            key: if_null if document[key] is None else fields.number(document[key], key)
+            for key, if_null in _FIGURES.items()
+            if key in document
+        }
+        assignment = document.get("assignment")
+        return Plan(
+            trajectories,
+            _array(document["arrivals"], 1, "arrivals"),
+            method=fields.text(document.get("method", ""), "method"),
+            region=int(_indices([document.get("region", -1.0)], 1, "region")[0]),
+            assignment=None if assignment is None else _indices(assignment, 2, "assignment"),
+            **figures,
+        )
+
+
+def _trajectory(index: int, entry: Any) -> Trajectory:
+    fields.mapping(entry, f"robot {index}", None, ["name", *_ARRAYS])
+    name = fields.text(entry["name"], f"the name of robot {index}")
+    times, *values = (_array(entry[key], axes, f"{key} of {name}") for key, axes in _ARRAYS.items())
+    if any(array.shape != (len(times), values[0].shape[1]) for array in values):
+        raise InputError(f"{name} needs one position, velocity and acceleration for each time")
+    return Trajectory(name, times, *values)
+
+
+def _array(value: Any, axes: int, label: str) -> Floats:
+    try:
+        array = np.array(value)
+    except ValueError:
+        array = np.array(None)
+    if array.dtype != float or array.ndim != axes or not array.size:
+        shape = "numbers" if axes == 1 else "equally long lists of numbers"
+        raise InputError(f"{label} must be a list of {shape}")
+    return array
+
+
+def _indices(value: Any, axes: int, label: str) -> Ints:
+    array = _array(value, axes, label)
+    if not ((np.abs(array) < 2**31) & (array == np.rint(array))).all():
+        raise InputError(f"{label} must hold whole numbers")
+    return array.astype(np.int64)

@@ -1,0 +1,73 @@
+import json
+import shutil
+import subprocess
+import sys
+
+import pytest
+from support.missions import ROOT
+
+from euclid_planner.cli import main
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    shutil.copy(ROOT / "examples" / "swap.yaml", tmp_path)
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+def python(code):
+    return subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+
+
+def test_plan_then_check(folder, capsys):
+    assert main(["plan", "swap.yaml", "-o", "plan.json", "--method", "sequential"]) == 0
+    assert "sequential, region 4" in capsys.readouterr().out
+    assert json.loads((folder / "plan.json").read_text())["format"] == 1
+    assert main(["check", "swap.yaml", "plan.json"]) == 0
+    assert main(["check", "swap.yaml", "plan.json", "--radius", "0.3"]) == 1
+    assert "ada and bolt collide at" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("arguments", "status", "words"),
+    [
+        (["plan", "missing.yaml", "-o", "old.json"], 2, "missing.yaml"),
+        (["plan", "swap.yaml", "--radius", "-1", "-o", "old.json"], 2, "radius"),
+        (["plan", "narrow.yaml", "-o", "old.json"], 1, "ada"),
+        (["plan", "swap.yaml", "-o", "swap.yaml"], 2, "overwrite"),
+        (["plan", "swap.yaml", "-o", "nowhere/plan.json"], 2, "no folder"),
+        (["plan", "swap.yaml", "-o", "."], 2, "cannot be written"),
+        (["check", "swap.yaml", "old.json"], 2, "old.json"),
+    ],
+)
+def test_a_failure_says_why_and_touches_no_file(folder, capsys, arguments, status, words):
+    (folder / "old.json").write_text("precious")
+    (folder / "narrow.yaml").write_text(
+        "workspace: {min: [0, 0], max: [4, 0]}\nrobots:\n"
+        "- {name: ada, waypoints: [[0, 0], [4, 0]]}\n- {name: bolt, waypoints: [[4, 0], [0, 0]]}"
+    )
+    before = {file: file.read_bytes() for file in folder.iterdir()}
+    assert main(arguments) == status
+    assert words in capsys.readouterr().err
+    assert {file: file.read_bytes() for file in folder.iterdir()} == before
+
+
+def test_help_imports_nothing_heavy():
+    run = python(
+        "import atexit, sys; from euclid_planner.cli import main;"
+        "atexit.register(lambda: print({'numba', 'numpy', 'rclpy'} & set(sys.modules)));"
+        "main(['plan', '--help'])"
+    )
+    assert "--max-speed" in run.stdout
+    assert run.stdout.endswith("set()\n")
+
+
+def test_without_ros_planning_works_and_ros_commands_say_what_is_missing():
+    run = python(
+        "import sys; sys.modules['rclpy'] = None; from euclid_planner.cli import main;"
+        "print(main(['plan', 'swap.yaml']), main(['call', 'swap.yaml']))"
+    )
+    assert run.stdout.endswith("0 1\n")
+    assert "rclpy is missing" in run.stderr
+    assert "Traceback" not in run.stderr
