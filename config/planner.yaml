@@ -1,0 +1,21 @@
+# The planner node's parameters, at their defaults. docs/ros.md explains them.
+/**/euclid_planner:
+  ros__parameters:
+    # What a request inherits where it leaves a value out, in metres and seconds.
+    radius: 0.25
+    max_speed: 1.0
+    max_acceleration: 1.0
+    max_vertical_speed: .inf
+    margin: 0.0
+    downwash: 1.0
+    dwell: 0.0
+    assignment: fixed
+    method: auto
+    construction: auto
+    time_limit: 60.0
+    frame_id: map
+
+    # How trajectories go out.
+    trajectory_topic: "{robot}/joint_trajectory"
+    joint_names: ["x", "y", "z"]
+    start_delay: 0.5

@@ -1,0 +1,103 @@
+"""A client for fleet managers: a mission in, and a plan or an exception out.
+
+with Client() as planner:
+    plan = planner.plan(mission)
+"""
+
+import os
+import time
+from collections.abc import Callable
+from typing import Any
+
+import rclpy
+from euclid_planner_interfaces.srv import PlanFleet
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.signals import SignalHandlerOptions
+
+from ..errors import RosError
+from ..mission import Mission
+from ..trajectory import NANOSECONDS, Plan
+from .mission_messages import mission_message
+from .names import check_topic
+from .plan_messages import plan_of
+from .statuses import error_of
+from .times import nanoseconds_of, time_message
+
+POLL = 0.05  # s
+TRANSFER_TIME = 2e-3  # s a waypoint, for a large request and its answer to travel
+
+
+class Client:
+    """Talks to a planner node, from one thread at a time.
+
+    It has its own ROS context, so it works inside another node's callback too. `timeout` is how
+    many seconds it waits for the node to appear, and to answer beyond the mission's time limit.
+    """
+
+    def __init__(self, node: str = "/euclid_planner", *, timeout: float = 10.0) -> None:
+        check_topic("the node's name", node, per_robot=False)
+        self.message = ""  # the node's last status message; it names robots with no subscriber
+        self.start = 0.0  # when the last plan starts, in s on the node's clock
+        self._planner, self._timeout = node, timeout
+        self._context = rclpy.Context()
+        rclpy.init(args=[], context=self._context, signal_handler_options=SignalHandlerOptions.NO)
+        self._node = rclpy.create_node(f"euclid_client_{os.getpid()}", context=self._context)
+        self._executor = SingleThreadedExecutor(context=self._context)
+        self._executor.add_node(self._node)
+        self._plan = self._node.create_client(PlanFleet, f"{node}/plan")
+
+    def __enter__(self) -> "Client":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._executor.shutdown()
+        self._node.destroy_node()
+        self._context.try_shutdown()
+
+    def plan(self, mission: Mission, *, publish: bool = True, start: float = 0.0) -> Plan:
+        """Have the node plan a mission and, with `publish`, send the robots their trajectories.
+
+        `start` is in s on the node's clock; zero leaves it to the node.
+
+        Raises:
+            InputError, NoPlanError: with the node's reason.
+            RosError: where the node is not there, or does not answer in time.
+        """
+        request = PlanFleet.Request(
+            mission=mission_message(mission),
+            publish=publish,
+            start=time_message(round(start * NANOSECONDS)),
+        )
+        return self._plan_in(self._call(self._plan, request, _planning_time(mission)))
+
+    def _call(self, service: Any, request: Any, patience: float) -> Any:
+        self._wait(service.service_is_ready, 0.0, "is not running")
+        return self._answer(service.call_async(request), patience, service.service_is_ready)
+
+    def _answer(self, future: Any, patience: float, is_there: Callable[[], bool]) -> Any:
+        self._wait(lambda: future.done() or not is_there(), patience, "did not answer")
+        if not future.done():
+            raise RosError(f"the node {self._planner} went away before it answered")
+        return future.result()
+
+    def _wait(self, condition: Callable[[], bool], patience: float, fault: str) -> None:
+        seconds = patience + self._timeout
+        deadline = time.monotonic() + seconds
+        while not condition():
+            if time.monotonic() > deadline:
+                raise RosError(f"the node {self._planner} {fault} (waited {seconds:.3g} s)")
+            self._executor.spin_once(POLL)
+
+    def _plan_in(self, answer: Any) -> Plan:
+        self.message = answer.status.message
+        if not answer.success:
+            raise error_of(answer.status)
+        self.start = nanoseconds_of(answer.plan.header.stamp) / NANOSECONDS
+        return plan_of(answer.plan)
+
+
+def _planning_time(mission: Mission) -> float:
+    return mission.time_limit + TRANSFER_TIME * len(mission.formations) * len(mission.names)

@@ -1,0 +1,67 @@
+"""RViz markers of a plan: paths, goals and obstacles."""
+
+from collections.abc import Sequence
+from colorsys import hsv_to_rgb
+
+import numpy as np
+from std_msgs.msg import ColorRGBA
+from visualization_msgs.msg import Marker, MarkerArray
+
+from ..mission import Mission
+from ..obstacles import Box, Obstacle
+from ..trajectory import Plan
+from .mission_messages import point_message
+
+MOST_PATH_POINTS = 30_000  # for the whole fleet
+MOST_OBSTACLES = 5_000
+SAMPLES_PER_PIECE = 3
+GREY = (0.55, 0.57, 0.6)
+
+
+def robot_colour(index: int) -> tuple[float, float, float]:
+    """Hues a golden angle apart, so that neighbours in the list look different."""
+    return hsv_to_rgb((0.58 + 0.381966 * index) % 1, 0.7, 0.85)
+
+
+def marker(frame: str, group: str, index: int, kind: int, colour: tuple[float, ...]) -> Marker:
+    red, green, blue, alpha = (*colour, 1.0)[:4]
+    made = Marker(ns=group, id=index, type=kind, color=ColorRGBA(r=red, g=green, b=blue, a=alpha))
+    made.header.frame_id = frame
+    return made
+
+
+def place(made: Marker, centre: Sequence[float], size: Sequence[float]) -> Marker:
+    made.pose.position = point_message(centre)
+    made.scale.x, made.scale.y, made.scale.z = (max(float(side), 1e-3) for side in size)
+    return made
+
+
+def plan_markers(mission: Mission, plan: Plan, frame: str) -> MarkerArray:
+    markers = [Marker(action=Marker.DELETEALL)]
+    markers[0].header.frame_id = frame
+    most = max(2, MOST_PATH_POINTS // len(plan.names))
+    for index, trajectory in enumerate(plan.trajectories):
+        colour, width = robot_colour(index), max(2 * mission.radius[index], 0.05)
+        pieces = len(trajectory.times) - 1
+        steps = np.linspace(0, pieces, min(most, SAMPLES_PER_PIECE * pieces + 1))
+        samples = trajectory.at(np.interp(steps, np.arange(pieces + 1), trajectory.times))
+        path = marker(frame, "paths", index, Marker.LINE_STRIP, colour)
+        path.points, path.scale.x = [point_message(p) for p in samples.tolist()], float(width) / 10
+        goal = marker(frame, "goals", index, Marker.SPHERE, (*colour, 0.3))
+        markers += [path, place(goal, trajectory.positions[-1], [width] * 3)]
+    height = max(1.0, mission.formations[..., 2:].max(initial=0.0) + 1)
+    for index, obstacle in enumerate(mission.obstacles[:MOST_OBSTACLES]):
+        markers.append(_obstacle_marker(frame, index, obstacle, height))
+    return MarkerArray(markers=markers)
+
+
+def _obstacle_marker(frame: str, index: int, obstacle: Obstacle, height: float) -> Marker:
+    """What has no height of its own is drawn `height` tall."""
+    if isinstance(obstacle, Box):
+        kind, size = Marker.CUBE, np.subtract(obstacle.max, obstacle.min).tolist()
+        centre = (np.add(obstacle.min, obstacle.max) / 2).tolist()
+    else:
+        centre, size = list(obstacle.center), [2 * obstacle.radius] * len(obstacle.center)
+        kind = Marker.SPHERE if len(centre) == 3 else Marker.CYLINDER
+    made = marker(frame, "obstacles", index, kind, GREY)
+    return place(made, [*centre, height / 2][:3], [*size, height][:3])

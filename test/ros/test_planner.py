@@ -1,0 +1,215 @@
+"""The planner node, as a real process."""
+
+import signal
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+import yaml
+from euclid_planner_interfaces import msg
+from euclid_planner_interfaces.msg import Status
+from euclid_planner_interfaces.srv import PlanFleet
+from rosgraph_msgs.msg import Clock
+from support.missions import ROOT, SWAP, lattice_formations, swap
+from support.ros import assert_controller_accepts, probing, request_for
+from trajectory_msgs.msg import JointTrajectory
+from visualization_msgs.msg import MarkerArray
+
+from euclid_planner import Box, InputError, Mission, NoPlanError, certify, load_plan
+from euclid_planner.cli import main
+from euclid_planner.errors import RosError
+from euclid_planner.ros.client import Client
+from euclid_planner.ros.mission_messages import point_message
+from euclid_planner.ros.outbox import LATCHED, SPARE_PUBLISHERS
+from euclid_planner.ros.plan_messages import plan_of
+from euclid_planner.ros.planner_parameters import PLANNER_PARAMETERS
+from euclid_planner.ros.times import SECOND, nanoseconds_of, time_message
+
+CONFIG = ROOT / "config" / "planner.yaml"
+
+
+@pytest.fixture(scope="module")
+def shared(tmp_path_factory):
+    with probing(tmp_path_factory.mktemp("planner")) as probe:
+        probe.process = probe.start("planner", ros_arguments=["--params-file", str(CONFIG)])
+        probe.client(PlanFleet, "/euclid_planner/plan")
+        yield probe
+
+
+@pytest.fixture
+def ros(shared):
+    return shared.activate()
+
+
+def named(*names, **settings):
+    return Mission(SWAP, names, **settings)
+
+
+def slow_request():
+    formations = lattice_formations(np.random.default_rng(0), 6, 2500, 2)
+    return request_for(Mission(formations, radius=0.5, time_limit=3), publish=False)
+
+
+def test_each_robot_gets_its_very_first_trajectory(ros):
+    for attempt in range(10):
+        mission = named(f"a{attempt}", f"b{attempt}")
+        inboxes = [ros.listen(JointTrajectory, f"/{n}/joint_trajectory") for n in mission.names]
+        called = ros.now()
+        answer = ros.plan(request_for(mission))
+        assert answer.success
+        assert nanoseconds_of(answer.plan.header.stamp) > called + SECOND // 2
+        for inbox, trajectory in zip(inboxes, answer.plan.trajectories, strict=True):
+            ros.until(inbox.__len__, 10)
+            assert inbox[0] == trajectory
+            assert inbox[0].header == answer.plan.header
+            assert_controller_accepts(inbox[0], ["x", "y"])
+        assert certify(mission, plan_of(answer.plan)) == answer.plan.clearance
+
+
+def test_the_last_plan_and_its_markers_are_latched(ros):
+    answer = ros.plan(request_for(swap()))
+    plans = ros.listen(msg.Plan, "/euclid_planner/last_plan", LATCHED)
+    markers = ros.listen(MarkerArray, "/euclid_planner/markers", LATCHED)
+    ros.until(lambda: answer.plan in plans and markers, 10)
+    assert [marker.ns for marker in markers[-1].markers].count("paths") == 2
+
+
+def test_robots_without_a_subscriber_are_named_and_served_if_they_come_in_time(ros):
+    ros.listen(JointTrajectory, "/early/joint_trajectory")
+    ros.idle(0.2)
+    answer = ros.plan(
+        request_for(named("early", "late"), start=time_message(ros.now() + 60 * SECOND))
+    )
+    assert answer.status.message.endswith("no subscriber for late")
+    assert ros.until(ros.listen(JointTrajectory, "/late/joint_trajectory").__len__, 10)
+
+
+def spoil(request, path, value):
+    *parents, field = path.split(".")
+    for part in parents:
+        request = request[int(part)] if part.isdigit() else getattr(request, part)
+    setattr(request, field, value)
+
+
+def test_bad_requests_get_a_reason_and_publish_nothing(ros):
+    inbox = ros.listen(JointTrajectory, "/quiet/joint_trajectory")
+    line = msg.Box(max=point_message([4, 0]))
+    for path, value, code, words in [
+        ("mission.robots.1.name", "amr-1", Status.INVALID_MISSION, "'amr-1' cannot be part"),
+        ("mission.robots.1.name", "a" * 240, Status.INVALID_MISSION, "limit is 247"),
+        ("mission.robots.1.max_speed", -2.0, Status.INVALID_MISSION, "max_speed of bolt"),
+        ("mission.robots.1.waypoints.1.x", 3.9, Status.INVALID_MISSION, "formation 1: 0.10 m"),
+        ("mission.robots.1.waypoints.1.y", np.nan, Status.INVALID_MISSION, "bolt is at (0, nan)"),
+        ("mission.robots.1.waypoints.1.z", 1.0, Status.INVALID_MISSION, "bolt has z = 1"),
+        ("mission.robots.1.waypoints", [point_message([0, 0])] * 1001, 1, "1,001 formations"),
+        ("mission.robots", [], Status.INVALID_MISSION, "no robots"),
+        ("mission.obstacles", [msg.Obstacle(type="cone")], Status.INVALID_MISSION, "'cone'"),
+        ("mission.workspace", line, Status.NO_PLAN, "quiet"),
+        ("start", time_message(ros.now() - 1), Status.INVALID_MISSION, "already past"),
+    ]:
+        request = request_for(named("quiet", "bolt"))
+        spoil(request, path, value)
+        answer = ros.plan(request)
+        assert (answer.success, answer.status.code) == (False, code)
+        assert words in answer.status.message
+    assert ros.plan(request_for(named("quiet", "bolt"), publish=False)).success
+    ros.idle(0.3)
+    assert not inbox
+
+
+def test_parameters_are_checked_and_fill_in_what_a_request_leaves_out(ros):
+    for name, value in [
+        ("radius", -1.0),
+        ("radius", "big"),
+        ("method", "best"),
+        ("start_delay", 0.0),
+        ("joint_names", ["x", "x"]),
+        ("trajectory_topic", "shared"),
+        ("trajectory_topic", "{robot}/a b"),
+    ]:
+        refusal = ros.set(name, value)
+        assert not refusal.successful
+        assert name in refusal.reason
+    robots = [
+        msg.Robot(name=name, waypoints=[point_message(points[index]) for points in SWAP])
+        for index, name in enumerate(["ada", "bolt"])
+    ]
+    assert ros.set("radius", 1).successful
+    answer = ros.plan(PlanFleet.Request(mission=msg.Mission(robots=robots)))
+    assert ros.set("radius", 0.25).successful
+    assert certify(swap(radius=1), plan_of(answer.plan)) == answer.plan.clearance
+
+
+def test_the_configuration_file_lists_every_parameter_at_its_default():
+    (section,) = yaml.safe_load(CONFIG.read_text()).values()
+    assert section["ros__parameters"] == {k: d.default for k, d in PLANNER_PARAMETERS.items()}
+
+
+def test_concurrent_calls_get_their_own_answers_during_a_long_plan(ros):
+    client = ros.client(PlanFleet, "/euclid_planner/plan")
+    slow = client.call_async(slow_request())
+    assert ros.get("frame_id") == "map"
+    assert not slow.done()
+    calls = [client.call_async(request_for(named(f"c{i}", f"d{i}"))) for i in range(40)]
+    assert [ros.result(call).plan.names for call in calls] == [
+        [f"c{i}", f"d{i}"] for i in range(40)
+    ]
+    assert ros.result(slow).status.code in (Status.OK, Status.NO_PLAN)
+
+
+def test_nothing_piles_up_over_a_thousand_calls(ros):
+    def megabytes():
+        return int(Path(f"/proc/{ros.process.pid}/statm").read_text().split()[1]) * 4096 / 2**20
+
+    for index in range(1000):
+        if index == 300:
+            settled = megabytes()
+        assert ros.plan(request_for(named(f"e{index}", f"f{index}"))).success
+    assert megabytes() - settled < 15
+    published = ros.node.get_publisher_names_and_types_by_node
+    ros.until(lambda: len(published("euclid_planner", "/")) < SPARE_PUBLISHERS + 15, 10)
+
+
+def test_the_client_and_the_call_command(ros, tmp_path, capsys):
+    with Client() as client:
+        assert client.plan(swap()).names == ("ada", "bolt")
+        with pytest.raises(InputError, match="amr-1"):
+            client.plan(named("amr-1", "bolt"))
+        with pytest.raises(NoPlanError, match="ada"):
+            client.plan(swap(workspace=Box([0, 0], [4, 0])))
+    with Client("/nobody", timeout=0.2) as client, pytest.raises(RosError, match="not running"):
+        client.plan(swap())
+    assert main(["call", str(ROOT / "examples/swap.yaml"), "-o", str(tmp_path / "plan.json")]) == 0
+    assert "published" in capsys.readouterr().out
+    assert len(load_plan(tmp_path / "plan.json").arrivals) == 3
+
+
+def test_namespace_names_and_simulated_time_then_interrupt_while_planning(probe):
+    parameters = {
+        "use_sim_time": True,
+        "trajectory_topic": "{robot}/controller/path",
+        "joint_names": ["{robot}_x", "{robot}_y", "{robot}_z"],
+    }
+    process = probe.start("planner", parameters, ["-r", "__ns:=/hall"])
+    client = probe.client(PlanFleet, "/hall/euclid_planner/plan")
+    inbox = probe.listen(JointTrajectory, "/hall/ada/controller/path")
+    clock = probe.node.create_publisher(Clock, "/clock", 1)
+    request = request_for(replace(swap(), formations=np.pad(SWAP, [(0, 0), (0, 0), (0, 1)])))
+
+    def stamped_on_simulated_time():
+        clock.publish(Clock(clock=time_message(100 * SECOND)))
+        probe.result(client.call_async(request))
+        return inbox and inbox[-1].header.stamp.sec == 100
+
+    probe.until(stamped_on_simulated_time)
+    assert_controller_accepts(inbox[-1], ["ada_x", "ada_y", "ada_z"])
+    client.call_async(slow_request())
+    probe.idle(1)
+    process.send_signal(signal.SIGINT)
+    assert process.wait(30) == 0
+
+
+def test_a_bad_parameter_stops_the_start_with_a_reason(probe):
+    assert probe.start("planner", {"radius": -1.0}).wait(60) == 2
+    assert "radius must be zero or more" in probe.log
