@@ -8,7 +8,9 @@ from dataclasses import dataclass, replace
 
 from numba.core import event
 
-from .errors import Cancelled
+from .errors import Cancelled, NoPlanError
+
+GRACE = 0.5  # s past the limit in which a plan that is nearly done may still be finished
 
 Progress = Callable[[str], None]
 
@@ -69,6 +71,15 @@ class Budget:
         if self.cancel is not None and self.cancel.is_set():
             raise Cancelled("planning was cancelled")
         return self.stopwatch.elapsed() >= self.deadline
+
+    def enforce(self) -> None:
+        """For work that has nothing to fall back on. Raises NoPlanError once time is well up."""
+        if self.spent() and self.stopwatch.elapsed() > self.deadline + GRACE:
+            raise NoPlanError(f"no plan was found within the time limit of {self.deadline:g} s")
+
+    def left(self) -> float:
+        """Seconds."""
+        return self.deadline - self.stopwatch.elapsed()
 
     def share(self, fraction: float, label: str = "") -> "Budget":
         """A budget for that fraction of the time left."""

@@ -11,6 +11,8 @@ Each lies in the convex hull of its control points, and halving it tightens that
 claim is either proven for a whole piece, or refuted by a point on the curve.
 """
 
+from collections.abc import Callable
+
 from ..mission import Mission
 from ..trajectory import Plan
 from .curves import TOLERANCE, curves_of
@@ -22,11 +24,12 @@ from .space import check_obstacles, check_workspace
 __all__ = ["TOLERANCE", "certify"]
 
 
-def certify(mission: Mission, plan: Plan) -> float:
+def certify(mission: Mission, plan: Plan, checkpoint: Callable[[], None] = lambda: None) -> float:
     """Prove the guarantees to the relative `TOLERANCE`, and return the clearance.
 
     The clearance is a proven lower bound on the least distance between two robots over the
-    distance that they need. It is infinite where no pair needs any.
+    distance that they need. It is infinite where no pair needs any. `checkpoint` is called now
+    and then, and may raise to end a long proof.
 
     Raises:
         CertificateError: naming who breaks what, and when.
@@ -36,4 +39,4 @@ def certify(mission: Mission, plan: Plan) -> float:
     check_limits(mission, curves)
     check_workspace(mission, curves)
     check_obstacles(mission, curves)
-    return check_pairs(mission, curves)
+    return check_pairs(mission, curves, checkpoint)

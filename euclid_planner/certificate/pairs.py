@@ -4,7 +4,7 @@ Time is cut into slabs. In each, a tree of moving boxes rules out the pairs that
 than the closest found so far, and the curves of the others are examined.
 """
 
-from collections.abc import Sized
+from collections.abc import Callable, Sized
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -14,6 +14,7 @@ from ..arrays import Floats, Ints
 from ..errors import CertificateError
 from ..kernels import axes_of, inlined, kernel
 from ..mission import Mission
+from ..threads import each
 from ..wording import told_apart
 from .curves import TOLERANCE, Curves, piece_at, position_curve
 from .hulls import DEPTH, PRECISION, Stack, closest_approach
@@ -21,6 +22,8 @@ from .sweeps import slabs_of, sweep
 from .tree import Tree, build, is_leaf, squared_gap
 
 FAR = 1e100  # the clearance before any pair has been seen
+PARTS = 4  # of the plan's time, which threads can prove side by side
+WORTH_DIVIDING = 10_000  # points
 
 
 class _Search(NamedTuple):
@@ -33,30 +36,39 @@ class _Search(NamedTuple):
     finding: Floats  # (2,) the time and the distance of a violation
 
 
-def check_pairs(mission: Mission, curves: Curves) -> float:
+def check_pairs(mission: Mission, curves: Curves, checkpoint: Callable[[], None]) -> float:
     """Returns the proven clearance."""
+    extent = np.abs(curves.positions - curves.positions[0]).max() * mission.metric.max()
+    meeting = 64 * float(np.spacing(max(extent, 1e-100)))
+    slabs = list(pairwise(slabs_of(curves).tolist()))
+    size = -(-len(slabs) // PARTS) if len(curves.starts) > WORTH_DIVIDING else len(slabs)
+    parts = [slabs[start : start + size] for start in range(0, len(slabs), size)]
+    least = min(each(lambda part: _least(mission, curves, part, meeting, checkpoint), parts))
+    return np.inf if least == FAR else _proven(least)
+
+
+def _least(
+    mission: Mission,
+    curves: Curves,
+    slabs: list[tuple[float, float]],
+    meeting: float,
+    checkpoint: Callable[[], None],
+) -> float:
     count, dimension = mission.formations.shape[1:]
-    reach, metric = mission.radius + mission.margin / 2, mission.metric
-    origin, axes = curves.positions[0], axes_of(dimension)
-    extent = max(np.abs(curves.positions - origin).max() * metric.max(), 1e-100)
-    search = _Search(
-        metric,
-        64 * float(np.spacing(extent)),
-        Stack.of(6, dimension),
-        np.zeros((6, dimension)),
-        np.zeros(dimension),
-        np.zeros((4 * DEPTH, 2), np.int64),
-        np.zeros(2),
-    )
-    tree, mirror = Tree.of(np.zeros((count, 4, dimension)), reach), np.zeros(dimension)
-    least, slabs = FAR, slabs_of(curves).tolist()
-    for start, end in pairwise(slabs):
-        sweep(curves, start, end, origin, metric, tree.items, search.curve, mirror, axes)
+    metric, origin, axes = mission.metric, curves.positions[0], axes_of(dimension)
+    curve, (zero, mirror) = np.zeros((6, dimension)), np.zeros((2, dimension))
+    pending = np.zeros((4 * DEPTH, 2), np.int64)
+    search = _Search(metric, meeting, Stack.of(6, dimension), curve, zero, pending, np.zeros(2))
+    tree = Tree.of(np.zeros((count, 4, dimension)), mission.radius + mission.margin / 2)
+    least = FAR
+    for start, end in slabs:
+        checkpoint()
+        sweep(curves, start, end, origin, metric, tree.items, curve, mirror, axes)
         build(tree)
         one, other, least = _search_slab(curves, tree, start, end, least, search, axes)
         if one >= 0:
             raise _collision(mission, sorted([one, other]), *search.finding)
-    return np.inf if least == FAR else _proven(least)
+    return least
 
 
 def _collision(mission: Mission, pair: list[int], time: float, distance: float) -> CertificateError:

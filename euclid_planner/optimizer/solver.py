@@ -1,0 +1,132 @@
+"""Sweeps over the fleet until nobody is at fault, and decides how long the leg may take."""
+
+from collections.abc import Generator
+
+import numpy as np
+
+from ..arrays import Floats
+from ..bound import move_times
+from ..budget import Budget
+from ..errors import CertificateError, NoPlanError
+from ..kernels import axes_of
+from ..leg import Leg
+from ..motion import Motion
+from ..threads import each
+from ..wording import counted, listing
+from .fleet import MUST_MOVE, Fleet
+from .grid import Grid
+from .seeds import Seed
+from .timing import timed
+from .turns import Desk, Round, take_turns
+
+STUCK = 8  # sweeps without a new best, after which the leg is stretched whatever is to blame
+HOPELESS = 120  # such sweeps, after which the seed is given up
+BETTER = 0.95  # of the best so far, to count as a new best
+MENDINGS = 4
+BATCH = 100_000  # pieces between two looks at the clock
+WORTH_DIVIDING = 20_000  # pieces of a fleet
+FEWEST_DIVIDED = 40  # pieces of a robot
+SEAM_SHIFTS = (-2, 2, -4, 4)  # pieces
+
+
+def optimize(
+    leg: Leg, seed: Seed, budget: Budget
+) -> Generator[Motion, CertificateError, NoPlanError]:
+    """Yields a motion, and mends it if it is sent a fault that the optimizer has overlooked.
+
+    When it gives up, it returns the reason, which names the robots that could not be separated.
+    """
+    solver = _Solver(leg, seed, budget)
+    for _ in range(MENDINGS):
+        if not solver.settle():
+            return solver.refusal()
+        fault = yield timed(leg, seed.knots, solver.fleet.control)
+        solver.fleet.status[np.isin(leg.mission.names, fault.robots) & ~leg.mission.pinned] = (
+            MUST_MOVE
+        )
+    return NoPlanError(f"no plan was found {leg}, although one may exist: {fault}", fault.robots)
+
+
+class _Solver:
+    def __init__(self, leg: Leg, seed: Seed, budget: Budget) -> None:
+        self._leg, self._knots, self._budget = leg, seed.knots, budget
+        self._axes, self._tuning = axes_of(leg.mission.dimension), seed.tuning
+        self.fleet = Fleet.of(leg, seed.control, seed.tuning)
+        self._grid = Grid.of(self.fleet, seed.knots, self._axes)
+        count, pieces = self.fleet.status.shape
+        divided = count * pieces >= WORTH_DIVIDING and pieces >= FEWEST_DIVIDED
+        self._desks = [Desk.of(self.fleet) for _ in range(1 + divided)]
+        self._order = np.argsort(-move_times(leg.mission, leg.goal - leg.start), kind="stable")
+        self._at_fault = np.zeros(count, bool)
+        self._stretch, self._sweeps = seed.stretch, 0
+
+    def settle(self) -> bool:
+        """Sweep until all pieces are settled. Returns whether they are."""
+        tuning, late = self._tuning, self._budget.left() / 2
+        faults: list[float] = []
+        best, stuck = np.inf, 0
+        while self.fleet.status.any():
+            if stuck > HOPELESS or self._budget.spent():
+                return False
+            shakes, since_shake = divmod(stuck, tuning.detour_period)
+            overlap, excess = self._sweep(0 if since_shake else shakes)
+            faults.append(overlap + excess)
+            best, stuck = (faults[-1], 0) if faults[-1] < BETTER * best else (best, stuck + 1)
+            if not excess:
+                continue
+            if stuck > STUCK or self._budget.left() < late:
+                self._stretch *= 1 + tuning.haste * tuning.growth
+            elif len(faults) > 3 and faults[-1] > (1 - tuning.stall) * faults[-4]:
+                self._stretch *= 1 + tuning.growth * (excess >= tuning.blame * overlap)
+        return True
+
+    def refusal(self) -> NoPlanError:
+        robots = set(
+            np.flatnonzero(
+                self._at_fault if self._at_fault.any() else self.fleet.status.any(axis=1)
+            )
+        )
+        robots |= {desk.contacts.culprits[robot] for desk in self._desks for robot in robots} - {-1}
+        names = [self._leg.mission.names[robot] for robot in sorted(robots)]
+        fault = "could not be separated" if len(names) > 1 else "could not be kept clear"
+        when = "within the time limit" if self._budget.spent() else "although one may exist"
+        return NoPlanError(
+            f"no plan was found {self._leg}, {when}: {listing(names)} {fault}", names
+        )
+
+    def _sweep(self, shake: int) -> Floats:
+        """Give every robot a turn. Returns the overlap and the excess that they found."""
+        status = self.fleet.status
+        seams = self._seams()
+        scene = self.fleet, self._knots, self._grid, self._leg.mission.scenery
+
+        def take(part: int) -> None:
+            desk, batch = self._desks[part], max(1, BATCH // status.shape[1])
+            task = Round(seams[part], seams[part + 1], self._stretch, shake)
+            desk.at_fault[:], desk.found[:] = False, 0
+            for first in range(0, len(self._order), batch):
+                if first and self._budget.spent():
+                    break
+                robots = self._order[first : first + batch]
+                take_turns(robots, task, *scene, desk, self._axes)
+
+        each(take, range(len(self._desks)))
+        self._at_fault = np.any([desk.at_fault for desk in self._desks], axis=0)
+        self.fleet.turns[self._at_fault] += 1
+        self._sweeps += 1
+        self._budget.report(f"sweep {self._sweeps}, {counted(self._at_fault.sum(), 'robot')} to go")
+        return np.sum([desk.found for desk in self._desks], axis=0)
+
+    def _seams(self) -> list[int]:
+        """Where time is cut, so that threads can mend the parts side by side.
+
+        The control points at a seam cannot move, so it keeps shifting about the middle of the work.
+        """
+        pieces = self.fleet.status.shape[1]
+        if len(self._desks) == 1:
+            return [0, pieces]
+        work = np.count_nonzero(self.fleet.status, axis=0).cumsum()
+        seam = (
+            int(np.searchsorted(work, work[-1] / 2)) + SEAM_SHIFTS[self._sweeps % len(SEAM_SHIFTS)]
+        )
+        return [0, min(max(seam, 0), pieces), pieces]
