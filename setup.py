@@ -24,6 +24,7 @@ HAS_WHEELS = "sys_platform == 'linux' and platform_machine == 'x86_64' and pytho
 ROS_WHEELS = [
     "ros-rclpy[fastrtps]==9.1.2",
     "ros-nav-msgs==5.5.1",
+    "ros-rosgraph-msgs==2.3.0",
     "ros-std-srvs==5.5.1",
     "ros-trajectory-msgs==5.5.1",
     "ros-visualization-msgs==5.5.1",
@@ -90,10 +91,10 @@ setup(
         *((f"share/{NAME}/{name}", files_in(name)) for name in ("config", "examples", "launch")),
         (f"lib/{NAME}", files_in("scripts")),
     ],
-    install_requires=["numba>=0.58", "numpy>=1.24", "PyYAML>=5.4", "scipy>=1.10"],
+    install_requires=["numba>=0.58", "numpy>=1.24", "pillow>=9", "PyYAML>=5.4", "scipy>=1.10"],
     extras_require={
         "ros": [f"{wheel}; {HAS_WHEELS}" for wheel in ROS_WHEELS],
-        "test": ["hypothesis", "pytest"],
+        "test": ["hypothesis", "mujoco", "pytest"],
         "dev": ["mypy", "pytest-xdist", "ruff", "types-PyYAML"],
     },
     entry_points={"console_scripts": [f"euclid-planner = {NAME}.cli:main"]},

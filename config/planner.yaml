@@ -19,3 +19,13 @@
     trajectory_topic: "{robot}/joint_trajectory"
     joint_names: ["x", "y", "z"]
     start_delay: 0.5
+
+    # Supervised execution. docs/simulation.md says how to choose these.
+    odom_topic: "{robot}/odom"
+    tracking_tolerance: 0.1
+    least_tolerance: 0.05
+    max_turn_rate: 0.0
+    arrival_tolerance: 0.1
+    odometry_timeout: 0.25
+    braking_factor: 2.0
+    braking_delay: 0.08

@@ -10,11 +10,20 @@ imports ROS.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from .errors import Cancelled, CertificateError, EuclidError, InputError, NoPlanError
+from .errors import (
+    BusyError,
+    Cancelled,
+    CertificateError,
+    EuclidError,
+    InputError,
+    NoPlanError,
+    RosError,
+    TrackingError,
+)
 
 if TYPE_CHECKING:
     from .certificate import certify
-    from .formats.mission_file import load_mission
+    from .formats.mission_file import load_mission, save_mission
     from .formats.plan_file import load_plan, save_plan
     from .mission import Mission
     from .obstacles import Box, Cylinder, Sphere
@@ -23,7 +32,7 @@ if TYPE_CHECKING:
 
 _MODULES = {
     "certificate": ["certify"],
-    "formats.mission_file": ["load_mission"],
+    "formats.mission_file": ["load_mission", "save_mission"],
     "formats.plan_file": ["load_plan", "save_plan"],
     "mission": ["Mission"],
     "obstacles": ["Box", "Cylinder", "Sphere"],
@@ -33,6 +42,7 @@ _MODULES = {
 
 __all__ = [
     "Box",
+    "BusyError",
     "Cancelled",
     "CertificateError",
     "Cylinder",
@@ -41,12 +51,15 @@ __all__ = [
     "Mission",
     "NoPlanError",
     "Plan",
+    "RosError",
     "Sphere",
+    "TrackingError",
     "Trajectory",
     "certify",
     "load_mission",
     "load_plan",
     "plan",
+    "save_mission",
     "save_plan",
 ]
 

@@ -35,7 +35,15 @@ class CertificateError(EuclidError):
 
 
 class Cancelled(EuclidError):
-    """The caller cancelled the planning."""
+    """Planning or execution was cancelled, replaced, or stopped on request."""
+
+
+class TrackingError(EuclidError):
+    """A robot strayed from its trajectory, or fell silent."""
+
+
+class BusyError(EuclidError):
+    """The fleet is executing another mission."""
 
 
 class RosError(EuclidError):

@@ -9,6 +9,7 @@ from .kernels import allocating_kernel, inlined, kernel
 from .obstacles import Solids
 
 LEAF_SIZE = 4
+HALVINGS = 30  # of a segment, at most, to find where it is closest to a solid
 
 
 class Scenery(NamedTuple):
@@ -36,6 +37,14 @@ class Scenery(NamedTuple):
         if len(self.order):
             _nearest(self, np.array(points, order="C"), distances, indices)
         return distances, indices
+
+    def clearances(self, starts: Floats, ends: Floats, floor: float, within: float) -> Floats:
+        """`segment_clearance` for segments from `starts` to `ends` (segments, d)."""
+        distances = np.full(len(starts), float(within))
+        if len(self.order):
+            starts, ends = np.array(starts, order="C"), np.array(ends, order="C")
+            _clearances(self, starts, ends, float(floor), distances)
+        return distances
 
 
 @inlined
@@ -95,6 +104,71 @@ def nearest_solid(
                 within, nearest = distance, index
         leaf = next_leaf(scenery, leaf + 1, point, max(within, 0.0))
     return within, nearest
+
+
+@inlined
+def next_leaf_along(scenery: Scenery, node: int, start: Floats, end: Floats, reach: float) -> int:
+    """The first leaf from `node` on whose box, widened by `reach`, a segment enters, or -1."""
+    while node < len(scenery.nodes):
+        enters, leaves = 0.0, 1.0
+        for axis in range(len(start)):
+            rate = 1 / (end[axis] - start[axis] + 1e-200)
+            one = (scenery.low[node, axis] - reach - start[axis]) * rate
+            other = (scenery.high[node, axis] + reach - start[axis]) * rate
+            enters, leaves = max(enters, min(one, other)), min(leaves, max(one, other))
+        if enters > leaves:
+            node = scenery.nodes[node, 2]
+        elif scenery.nodes[node, 2] == node + 1:
+            return node
+        else:
+            node += 1
+    return -1
+
+
+@kernel
+def segment_clearance(
+    scenery: Scenery, start: Floats, end: Floats, floor: float, within: float, scratch: Floats
+) -> float:
+    """A segment's least signed distance to any solid, but at most `within`.
+
+    Any distance below `floor` ends the search. `scratch` is (2, d).
+    """
+    leaf = next_leaf_along(scenery, 0, start, end, within)
+    while leaf >= 0 and within >= floor:
+        for solid in scenery.order[scenery.nodes[leaf, 0] : scenery.nodes[leaf, 1]]:
+            within = _closest_along(scenery.solids, solid, start, end, within, scratch)
+        leaf = next_leaf_along(scenery, leaf + 1, start, end, max(within, 0.0))
+    return within
+
+
+@inlined
+def _closest_along(
+    solids: Solids, solid: int, start: Floats, end: Floats, least: float, scratch: Floats
+) -> float:
+    """Bisection on the slope of the distance, which is convex, while it may fall below `least`."""
+    point, normal, low, high, share = scratch[0], scratch[1], 0.0, 1.0, 0.0
+    for step in range(HALVINGS):
+        for axis in range(len(start)):
+            point[axis] = start[axis] + share * (end[axis] - start[axis])
+        distance, slope = signed_distance(solids, solid, point, normal), 0.0
+        for axis in range(len(start)):
+            slope += normal[axis] * (end[axis] - start[axis])
+        least = min(least, distance)
+        low, high = (share, high) if slope < 0 else (low, share)
+        if distance - abs(slope) * (high - low) >= least:
+            break
+        share = high if step == 0 else (low + high) / 2
+    return least
+
+
+@allocating_kernel
+def _clearances(
+    scenery: Scenery, starts: Floats, ends: Floats, floor: float, distances: Floats
+) -> None:
+    scratch = np.empty((2, starts.shape[1]))
+    for row in range(len(starts)):
+        start, end = starts[row], ends[row]
+        distances[row] = segment_clearance(scenery, start, end, floor, distances[row], scratch)
 
 
 @allocating_kernel

@@ -1,24 +1,29 @@
-"""Starts the planner node, calls it with an example fleet, and prints what the robots received."""
-
-from pathlib import Path
+"""Flies a simulated fleet through real ROS nodes, and reports how it went."""
 
 import rclpy
-from trajectory_msgs.msg import JointTrajectory
+from std_msgs.msg import UInt32
 
-import euclid_planner
+from euclid_planner.cli.terminal import summary
+from euclid_planner.patterns import pattern_mission
+from euclid_planner.ros.bringup import Bringup
 from euclid_planner.ros.client import Client
-from euclid_planner.ros.processes import node_process
+from euclid_planner.ros.outbox import LATCHED
+from euclid_planner.ros.processes import fleet_processes
 
-mission = euclid_planner.load_mission(Path(__file__).with_name("swap.yaml"))
-rclpy.init()
-robots, received = rclpy.create_node("robots"), []
-for name in mission.names:
-    robots.create_subscription(
-        JointTrajectory, f"{name}/joint_trajectory", lambda m, n=name: received.append((n, m)), 1
-    )
-with node_process("planner"), Client(timeout=300) as planner:
-    planner.plan(mission)
-    for _ in mission.names:
-        rclpy.spin_once(robots, timeout_sec=5)
-for name, message in received:
-    print(f"{name} received {len(message.points)} points, to {list(message.points[-1].positions)}")
+mission = pattern_mission("circle", 12)
+print("12 differential-drive robots cross a circle, at twice real time.", flush=True)
+with fleet_processes(Bringup(mission, "differential", sim_speed=2)), Client(timeout=300) as planner:
+    plan = planner.execute(mission)
+
+    rclpy.init()
+    listener, contacts = rclpy.create_node("listener"), rclpy.Future()
+    listener.create_subscription(UInt32, "/simulator/contacts", contacts.set_result, LATCHED)
+    rclpy.spin_until_future_complete(listener, contacts, timeout_sec=30)
+
+print(f"\n{summary(plan)}")
+for trajectory in plan.trajectories:
+    x, y = trajectory.positions[-1]
+    print(f"{trajectory.name:<12}followed {len(trajectory.times)} points to ({x:.2f}, {y:.2f})")
+print(f"arrivals    {planner.message}")
+print(f"contacts    {contacts.result().data}")
+print(f"tracking    within {planner.tracking_error:.3f} m")

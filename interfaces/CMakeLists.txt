@@ -1,7 +1,7 @@
 cmake_minimum_required(VERSION 3.20)
 project(euclid_planner_interfaces)
 
-set(dependencies action_msgs builtin_interfaces geometry_msgs std_msgs trajectory_msgs)
+set(dependencies action_msgs builtin_interfaces geometry_msgs nav_msgs std_msgs trajectory_msgs)
 
 find_package(ament_cmake REQUIRED)
 find_package(rosidl_default_generators REQUIRED)

@@ -37,6 +37,22 @@ def build_parser() -> ArgumentParser:
     )
     purpose = call.add_mutually_exclusive_group()
     purpose.add_argument("--dry-run", action="store_true", help="send nothing to the robots")
+    purpose.add_argument(
+        "--execute", action="store_true", help="start from odometry, and supervise until arrival"
+    )
+
+    simulate = command(commands.simulate)
+    _add_mission(simulate)
+    simulate.add_argument(
+        "--kind", default="", help="holonomic, differential or drone; or one a robot, with commas"
+    )
+    simulate.add_argument(
+        "--sim-speed",
+        type=_positive,
+        default=0.0,
+        metavar="X",
+        help="run on /clock, X times real time",
+    )
     return parser
 
 

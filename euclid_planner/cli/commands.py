@@ -5,15 +5,18 @@ Each imports what it needs when it runs, so that `--help` is instant and ROS sta
 
 from __future__ import annotations
 
+import shlex
+import signal
 from argparse import Namespace
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import euclid_planner
 
-from ..errors import InputError
+from ..errors import InputError, RosError
 from ..settings import SETTINGS
-from .terminal import clearance_text, status_line, summary
+from .terminal import clearance_text, feedback_text, status_line, summary
 
 if TYPE_CHECKING:
     from ..mission import Mission
@@ -42,9 +45,31 @@ def call(options: Namespace) -> None:
     _check_output(options.output, options.mission)
     mission = _mission(options)
     with Client(options.node, timeout=options.timeout) as client:
-        result = client.plan(mission, publish=not options.dry_run)
+        if options.execute:
+            with status_line() as show:
+                tell = None if show is None else lambda feedback: show(feedback_text(feedback))
+                result = client.execute(mission, feedback=tell)
+        else:
+            result = client.plan(mission, publish=not options.dry_run)
         _deliver(result, options.output)
         print(client.message)
+        if options.execute:
+            print(f"largest tracking error {client.tracking_error:.3f} m")
+
+
+def simulate(options: Namespace) -> None:
+    """Run planner, followers and simulator, with robots at their first waypoints, until Ctrl-C."""
+    from ..ros.bringup import Bringup
+    from ..ros.processes import fleet_processes, wait_for_any
+
+    fleet = Bringup(_mission(options), options.kind, options.sim_speed)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with suppress(KeyboardInterrupt), fleet_processes(fleet) as processes:
+        print(
+            f"to fly it: euclid-planner call {shlex.quote(str(options.mission))} --execute",
+            flush=True,
+        )
+        raise RosError(f"the {wait_for_any(processes)} ended unexpectedly")
 
 
 def _mission(options: Namespace) -> Mission:

@@ -8,7 +8,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from math import floor, isinf
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ..wording import counted
 
@@ -35,6 +35,13 @@ def clearance_text(clearance: float) -> str:
     if isinf(clearance):
         return "unbounded: no two robots need a distance"
     return f"{floor(clearance * 1000 + 0.01) / 1000:.3f} times the required distance"
+
+
+def feedback_text(feedback: Any) -> str:
+    if not feedback.worst_robot:
+        return str(feedback.phase)
+    worst = f"{feedback.worst_robot} is {feedback.tracking_error:.3f} m off"
+    return f"{feedback.phase}: {feedback.remaining.sec} s to go, {worst}"
 
 
 @contextmanager

@@ -1,6 +1,9 @@
 """Mission files. docs/files.md describes them."""
 
+import json
 from collections.abc import Mapping
+from dataclasses import asdict
+from math import isfinite
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +14,7 @@ from ..obstacles import Box, Cylinder, Obstacle, Sphere
 from ..settings import DEFAULTS, MOST_OBSTACLES, ROBOT_SETTINGS, SETTINGS
 from ..wording import quoted, suggestion
 from . import fields
-from .files import PathLike, naming, read_text
+from .files import PathLike, naming, read_text, replacing
 from .json_text import parse_json
 from .yaml_text import parse_yaml
 
@@ -40,6 +43,32 @@ def load_mission(
         given = {key: _setting(key, document[key], key) for key in SETTINGS if key in document}
         changed = fields.mapping(dict(overrides or {}), "overrides", list(SETTINGS))
         return _mission(document, DEFAULTS | given | changed)
+
+
+def save_mission(mission: Mission, path: PathLike) -> None:
+    """Write a mission as JSON, with every setting spelt out."""
+    document: dict[str, Any] = {"format": FORMAT}
+    document |= {key: getattr(mission, key) for key in SETTINGS if key not in ROBOT_SETTINGS}
+    document["workspace"] = mission.workspace and asdict(mission.workspace)
+    document["obstacles"] = [
+        {"type": type(obstacle).__name__.lower(), **asdict(obstacle)}
+        for obstacle in mission.obstacles
+    ]
+    document["robots"] = [
+        {
+            "name": name,
+            "waypoints": mission.formations[:, index].tolist(),
+            "pinned": bool(mission.pinned[index]),
+            **{
+                key: value
+                for key in ROBOT_SETTINGS
+                if isfinite(value := getattr(mission, key)[index])
+            },
+        }
+        for index, name in enumerate(mission.names)
+    ]
+    with replacing(path) as draft:
+        draft.write_text(json.dumps(document) + "\n", encoding="utf-8")
 
 
 def _parse(path: Path, text: str) -> Any:

@@ -29,7 +29,7 @@ FIRMNESS = 8.0  # weight of a contact with something that cannot give way
 class Contacts(NamedTuple):
     """Contact i asks that normals[i] · Σ_j shares[i, j] control[pieces[i] + j] ≥ levels[i]."""
 
-    count: Ints  # (1,)
+    used: Ints  # (1,) how many there are
     pieces: Ints  # (capacity,)
     shares: Floats  # (capacity, 4)
     normals: Floats  # (capacity, d)
@@ -69,7 +69,7 @@ def meet_robots(
     robot: int,
     piece: int,
     horizon: float,
-    insists: bool,
+    insists: bool | np.bool_,
     axes: Sized,
 ) -> float:
     """Add contacts with the robots that a piece comes within `horizon` of touching.
@@ -102,7 +102,7 @@ def meet_robots(
                 fleet.status[other, piece] = MUST_MOVE
             elif distance < enough:
                 fleet.status[other, piece] = max(fleet.status[other, piece], UNCHECKED)
-        normal = contacts.normals[contacts.count[0]]
+        normal = contacts.normals[contacts.used[0]]
         _way_out(fleet, cubic, when, distance, needed, normal, axes)
         # A thinner cushion must be stiffer, to bear the same load.
         weight = min(fleet.tuning.cushion * size / (cushion + 1e-300), STIFFEST)
@@ -137,7 +137,7 @@ def meet_obstacles(
         if leaf < 0:
             return overlap
         for solid in scenery.order[scenery.nodes[leaf, 0] : scenery.nodes[leaf, 1]]:
-            normal = contacts.normals[contacts.count[0]]
+            normal = contacts.normals[contacts.used[0]]
             place_at(cubic, 0.5, point, axes)
             if signed_distance(scenery.solids, solid, point, normal) > reach:
                 continue
@@ -208,7 +208,7 @@ def _add(
     axes: Sized,
 ) -> None:
     """Complete the contact whose normal is in place. The last slot stays free for that."""
-    index, level = contacts.count[0], depth
+    index, level = contacts.used[0], depth
     for point in range(4):
         share = contacts.shares[index, point] = value_at(knots.basis[piece], point, when)
         for axis in range(len(axes)):
@@ -216,4 +216,4 @@ def _add(
             level += share * contacts.normals[index, axis] * position
     contacts.pieces[index], contacts.weights[index] = piece, weight
     contacts.levels[index], contacts.depths[index] = level, depth
-    contacts.count[0] = min(index + 1, len(contacts.pieces) - 1)
+    contacts.used[0] = min(index + 1, len(contacts.pieces) - 1)

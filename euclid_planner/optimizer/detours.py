@@ -216,10 +216,10 @@ def _block_obstacles(
     axes: Sized,
 ) -> None:
     """Block the spots on the far side of any obstacle's tangent, so that no wall is jumped."""
-    horizon, contacts.count[0] = HALF * fleet.tuning.spacing * fleet.size[robot], 0
+    horizon, contacts.used[0] = HALF * fleet.tuning.spacing * fleet.size[robot], 0
     for piece in (point - 2, point - 1):
         meet_obstacles(fleet, knots, scenery, contacts, robot, piece, horizon, axes)
-    for index in range(contacts.count[0]):
+    for index in range(contacts.used[0]):
         a = b = 0.0
         for axis in range(len(axes)):
             a += contacts.normals[index, axis] * lattice.plane[0, axis]

@@ -96,7 +96,7 @@ def penalty(
             with_system,
             axes,
         )
-    for index in range(contacts.count[0]):
+    for index in range(contacts.used[0]):
         piece, normal, depth = (
             contacts.pieces[index],
             contacts.normals[index],

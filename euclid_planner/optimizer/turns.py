@@ -48,7 +48,7 @@ def _survey(
 ) -> None:
     for robot in range(len(overlaps)):
         for piece in range(len(knots.basis)):
-            contacts.count[0] = 0
+            contacts.used[0] = 0
             overlaps[robot] += meet_robots(
                 fleet, knots, grid, contacts, robot, piece, 0.0, np.bool_(False), axes
             )
@@ -83,7 +83,7 @@ def take_turns(
     for robot in robots:
         status, piece, terms = fleet.status[robot], task.since, _terms(fleet, knots, robot, task)
         while piece < task.until:
-            at_fault, contacts.count[0] = False, 0
+            at_fault, contacts.used[0] = False, 0
             if status[piece] != SETTLED:
                 excess = _excess(fleet, knots, terms, robot, piece, axes)
                 at_fault = excess > 0 or _glance(
@@ -141,7 +141,7 @@ def _mend(
         refile(grid, fleet, knots, robot, first, end, axes)
 
     insists, horizon = at_fault and turns >= tuning.patience, tuning.horizon * size
-    piece, contacts.count[0] = first, 0
+    piece, contacts.used[0] = first, 0
     while piece < end:
         overlap = meet_robots(fleet, knots, grid, contacts, robot, piece, horizon, insists, axes)
         if len(scenery.order):  # as far as a step can go, or it could end behind a wall

@@ -5,14 +5,18 @@ with Client() as planner:
 """
 
 import os
+import threading
 import time
 from collections.abc import Callable
 from typing import Any
 
 import rclpy
+from euclid_planner_interfaces.action import ExecuteMission
 from euclid_planner_interfaces.srv import PlanFleet
+from rclpy.action import ActionClient
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
+from std_srvs.srv import Trigger
 
 from ..errors import RosError
 from ..mission import Mission
@@ -38,6 +42,7 @@ class Client:
         check_topic("the node's name", node, per_robot=False)
         self.message = ""  # the node's last status message; it names robots with no subscriber
         self.start = 0.0  # when the last plan starts, in s on the node's clock
+        self.tracking_error = 0.0  # m, the largest of the last execution
         self._planner, self._timeout = node, timeout
         self._context = rclpy.Context()
         rclpy.init(args=[], context=self._context, signal_handler_options=SignalHandlerOptions.NO)
@@ -45,6 +50,8 @@ class Client:
         self._executor = SingleThreadedExecutor(context=self._context)
         self._executor.add_node(self._node)
         self._plan = self._node.create_client(PlanFleet, f"{node}/plan")
+        self._stop = self._node.create_client(Trigger, f"{node}/stop")
+        self._execute = ActionClient(self._node, ExecuteMission, f"{node}/execute")
 
     def __enter__(self) -> "Client":
         return self
@@ -54,6 +61,7 @@ class Client:
 
     def close(self) -> None:
         self._executor.shutdown()
+        self._execute.destroy()
         self._node.destroy_node()
         self._context.try_shutdown()
 
@@ -72,6 +80,54 @@ class Client:
             start=time_message(round(start * NANOSECONDS)),
         )
         return self._plan_in(self._call(self._plan, request, _planning_time(mission)))
+
+    def execute(
+        self,
+        mission: Mission,
+        *,
+        from_current_positions: bool = True,
+        feedback: Callable[[ExecuteMission.Feedback], None] | None = None,
+    ) -> Plan:
+        """Have the node fly a mission, and wait until odometry shows that the fleet has arrived.
+
+        An interrupt, or any other exception meanwhile, cancels the goal, so the fleet brakes.
+
+        Raises:
+            TrackingError, Cancelled: where the fleet has braked instead.
+            InputError, NoPlanError, RosError: as for `plan`.
+        """
+        goal = ExecuteMission.Goal(
+            mission=mission_message(mission), from_current_positions=from_current_positions
+        )
+        action, news = self._execute, threading.Event()
+
+        def on_feedback(message: Any) -> None:
+            news.set()
+            if feedback:
+                feedback(message.feedback)
+
+        def is_over() -> bool:
+            return done.done() or not action.server_is_ready()
+
+        self._wait(action.server_is_ready, 0.0, "is not running")
+        handle = self._answer(
+            action.send_goal_async(goal, on_feedback), 0.0, action.server_is_ready
+        )
+        done, patience = handle.get_result_async(), 2 * _planning_time(mission)
+        try:
+            while not is_over():  # for as long as feedback shows that the node is at work
+                news.clear()
+                self._wait(lambda: news.is_set() or is_over(), patience, "has gone quiet")
+        except BaseException:
+            self._executor.spin_until_future_complete(handle.cancel_goal_async(), 1.0)
+            raise
+        result = self._answer(done, 0.0, action.server_is_ready).result
+        self.tracking_error = result.max_tracking_error
+        return self._plan_in(result)
+
+    def stop(self) -> None:
+        """Brake the whole fleet along its paths."""
+        self.message = self._call(self._stop, Trigger.Request(), 0.0).message
 
     def _call(self, service: Any, request: Any, patience: float) -> Any:
         self._wait(service.service_is_ready, 0.0, "is not running")

@@ -1,4 +1,4 @@
-"""Gets a finished plan to the robots, and to whoever watches."""
+"""Gets plans to the robots and to whoever watches, and brakes the robots that are under way."""
 
 import threading
 from collections.abc import Mapping, Sequence
@@ -12,16 +12,18 @@ from trajectory_msgs.msg import JointTrajectory
 from visualization_msgs.msg import MarkerArray
 
 from ..errors import InputError
+from ..execution.supervision import SETTLING_TIME, Flight
 from ..mission import Mission
-from ..trajectory import Plan
+from ..trajectory import Plan, Trajectory
 from .markers import plan_markers
 from .names import topics_of
 from .outbox import LATCHED, Outbox
-from .plan_messages import stamp
-from .times import SECOND
+from .plan_messages import stamp, trajectory_message
+from .times import SECOND, seconds_now, time_message
 
 LATECOMER_PERIOD = 0.05  # s
 SENDING_TIME = 40e-6  # s a point, by which a large plan's start is put off so that it arrives
+BRAKING_TIME = 1e-3  # s a robot, likewise, to work out and send how it brakes
 
 
 class Dispatcher:
@@ -32,9 +34,14 @@ class Dispatcher:
         self._markers = node.create_publisher(MarkerArray, "~/markers", LATCHED)
         self._display = ThreadPoolExecutor(1)
         self._showing: Future[None] | None = None
+        self._flights: dict[Flight, Mapping[str, Any]] = {}  # with the options that each went with
+        self._flight_of: dict[str, Flight] = {}  # each robot's latest
         self.lock = threading.RLock()  # one fleet's trajectories go out whole before the next's
         steady = Clock(clock_type=ClockType.STEADY_TIME)
         node.create_timer(LATECOMER_PERIOD, self._trajectories.serve_latecomers, clock=steady)
+
+    def close(self) -> None:
+        self._display.shutdown(cancel_futures=True)
 
     def topics(self, names: Sequence[str], options: Mapping[str, Any]) -> list[str]:
         """Raises InputError for a name that cannot be in a topic."""
@@ -49,28 +56,84 @@ class Dispatcher:
             )
         return wanted or now + round(delay * SECOND)
 
-    def publish(self, message: msg.Plan, wanted: int, options: Mapping[str, Any]) -> list[str]:
-        """Stamp a plan and send each robot its part. Returns those that nobody listens for."""
-        topics = self.topics(message.names, options)
-        points = sum(len(trajectory.points) for trajectory in message.trajectories)
+    def is_heard(self, names: Sequence[str], options: Mapping[str, Any]) -> bool:
+        return all(map(self._node.count_subscribers, self.topics(names, options)))
+
+    def launch(
+        self,
+        mission: Mission,
+        plan: Plan,
+        message: msg.Plan,
+        wanted: int,
+        options: Mapping[str, Any],
+    ) -> tuple[Flight, list[str]]:
+        """Stamp a plan and send each robot its part. Also returns those that nobody listens for."""
+        topics = self.topics(plan.names, options)
+        points = sum(len(trajectory.times) for trajectory in plan.trajectories)
         with self.lock:
             heard = self._trajectories.connect(topics)
             start = self.start_time(wanted, options["start_delay"] + SENDING_TIME * points)
             stamp(message, start)
             self._trajectories.send(topics, message.trajectories, start)
-        return [name for name, listens in zip(message.names, heard, strict=True) if not listens]
+            flight = Flight(mission, plan, start / SECOND)
+            self._forget_finished()
+            self._flights[flight] = {**options, "frame_id": message.header.frame_id}
+            self._flight_of.update(dict.fromkeys(plan.names, flight))
+            self._show(mission, plan, message)
+        return flight, [
+            name for name, listens in zip(plan.names, heard, strict=True) if not listens
+        ]
 
-    def show(self, mission: Mission, plan: Plan, message: msg.Plan) -> None:
+    def brake(self, halts: Sequence[Trajectory] = ()) -> int:
+        """Brake all robots that are under way, but halt some as told. Returns how many were."""
+        count = 0
+        with self.lock:
+            self._forget_finished()
+            for flight, options in self._flights.items():
+                own = [halt for halt in halts if self._flight_of.get(halt.name) is flight]
+                self._send(own, self.start_time(0), options)
+                delay = options["braking_delay"] + BRAKING_TIME * len(flight.plan.names)
+                start = self.start_time(0, delay)
+                others = set(flight.plan.names) - {halt.name for halt in own}
+                braking = [
+                    trajectory
+                    for trajectory in flight.brake(start / SECOND, options["braking_factor"])
+                    if trajectory.name in others and self._flight_of[trajectory.name] is flight
+                ]
+                self._send(braking, start, options)
+                count += len(braking)
+        return count
+
+    def moving_until(self) -> float:
+        """When the last robot that is under way will stand, in s."""
+        with self.lock:
+            return max((flight.end for flight in self._flights), default=0.0)
+
+    def _send(
+        self, trajectories: Sequence[Trajectory], start: int, options: Mapping[str, Any]
+    ) -> None:
+        topics = self.topics([trajectory.name for trajectory in trajectories], options)
+        messages = [
+            trajectory_message(trajectory, options["joint_names"], options["frame_id"])
+            for trajectory in trajectories
+        ]
+        for message in messages:
+            message.header.stamp = time_message(start)
+        self._trajectories.send(topics, messages, start + SECOND)
+
+    def _forget_finished(self) -> None:
+        """A flight is kept for as long as its supervisor may still halt a robot."""
+        earliest = seconds_now(self._node) - 2 * SETTLING_TIME
+        self._flight_of = {name: f for name, f in self._flight_of.items() if f.end > earliest}
+        self._flights = {flight: self._flights[flight] for flight in self._flight_of.values()}
+
+    def _show(self, mission: Mission, plan: Plan, message: msg.Plan) -> None:
         """Publish `last_plan` and the markers, without keeping the caller waiting."""
 
         def publish() -> None:
             self._last_plan.publish(message)
             self._markers.publish(plan_markers(mission, plan, message.header.frame_id))
 
-        with self.lock:
-            if self._showing:
-                self._showing.cancel()  # a plan that still waits its turn is out of date
-            self._showing = self._display.submit(publish)
-
-    def close(self) -> None:
-        self._display.shutdown(cancel_futures=True)
+        if self._showing:
+            self._showing.cancel()  # a plan that still waits its turn is out of date
+        self._showing = self._display.submit(publish)

@@ -1,12 +1,13 @@
 """RViz markers of a plan: paths, goals and obstacles."""
 
-from collections.abc import Sequence
-from colorsys import hsv_to_rgb
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
+from ..arrays import Floats
+from ..colours import GREY, robot_colour
 from ..mission import Mission
 from ..obstacles import Box, Obstacle
 from ..trajectory import Plan
@@ -15,12 +16,6 @@ from .mission_messages import point_message
 MOST_PATH_POINTS = 30_000  # for the whole fleet
 MOST_OBSTACLES = 5_000
 SAMPLES_PER_PIECE = 3
-GREY = (0.55, 0.57, 0.6)
-
-
-def robot_colour(index: int) -> tuple[float, float, float]:
-    """Hues a golden angle apart, so that neighbours in the list look different."""
-    return hsv_to_rgb((0.58 + 0.381966 * index) % 1, 0.7, 0.85)
 
 
 def marker(frame: str, group: str, index: int, kind: int, colour: tuple[float, ...]) -> Marker:
@@ -30,7 +25,7 @@ def marker(frame: str, group: str, index: int, kind: int, colour: tuple[float, .
     return made
 
 
-def place(made: Marker, centre: Sequence[float], size: Sequence[float]) -> Marker:
+def place(made: Marker, centre: Iterable[float], size: Sequence[float]) -> Marker:
     made.pose.position = point_message(centre)
     made.scale.x, made.scale.y, made.scale.z = (max(float(side), 1e-3) for side in size)
     return made
@@ -40,8 +35,10 @@ def plan_markers(mission: Mission, plan: Plan, frame: str) -> MarkerArray:
     markers = [Marker(action=Marker.DELETEALL)]
     markers[0].header.frame_id = frame
     most = max(2, MOST_PATH_POINTS // len(plan.names))
-    for index, trajectory in enumerate(plan.trajectories):
-        colour, width = robot_colour(index), max(2 * mission.radius[index], 0.05)
+    for index, (trajectory, width) in enumerate(
+        zip(plan.trajectories, _widths(mission), strict=True)
+    ):
+        colour = robot_colour(index)
         pieces = len(trajectory.times) - 1
         steps = np.linspace(0, pieces, min(most, SAMPLES_PER_PIECE * pieces + 1))
         samples = trajectory.at(np.interp(steps, np.arange(pieces + 1), trajectory.times))
@@ -53,6 +50,24 @@ def plan_markers(mission: Mission, plan: Plan, frame: str) -> MarkerArray:
     for index, obstacle in enumerate(mission.obstacles[:MOST_OBSTACLES]):
         markers.append(_obstacle_marker(frame, index, obstacle, height))
     return MarkerArray(markers=markers)
+
+
+def robot_markers(mission: Mission, positions: Floats, frame: str) -> MarkerArray:
+    return MarkerArray(
+        markers=[
+            place(
+                marker(frame, "robots", index, Marker.SPHERE, robot_colour(index)),
+                centre,
+                [size] * 3,
+            )
+            for index, (centre, size) in enumerate(zip(positions, _widths(mission), strict=True))
+        ]
+    )
+
+
+def _widths(mission: Mission) -> list[float]:
+    """How large each robot is drawn. A point must still be seen."""
+    return [max(2 * radius, 0.05) for radius in mission.radius.tolist()]
 
 
 def _obstacle_marker(frame: str, index: int, obstacle: Obstacle, height: float) -> Marker:

@@ -1,14 +1,16 @@
 """Between `Mission` and its message."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from itertools import chain
 from math import isfinite
 from typing import Any
 
+import numpy as np
 from euclid_planner_interfaces import msg
 from geometry_msgs.msg import Point
 
 from .. import validation
+from ..arrays import Floats
 from ..errors import InputError
 from ..mission import Mission
 from ..obstacles import Box, Cylinder, Obstacle, Sphere
@@ -18,7 +20,7 @@ from ..wording import quoted
 INHERIT = -1.0
 
 
-def point_message(point: Sequence[float]) -> Point:
+def point_message(point: Iterable[float]) -> Point:
     """From 2 or 3 coordinates. ROS corrupts any number in a float field that is not a float."""
     x, y, z = (*map(float, point), 0.0)[:3]
     return Point(x=x, y=y, z=z)
@@ -26,16 +28,36 @@ def point_message(point: Sequence[float]) -> Point:
 
 def mission_of(message: msg.Mission, defaults: Mapping[str, Any] = DEFAULTS) -> Mission:
     """The mission, with `defaults` for what it inherits. Raises InputError."""
-    return Mission(**mission_arguments(message, defaults))
+    return _mission(message, defaults, dimension_of(message))
 
 
-def mission_arguments(message: msg.Mission, defaults: Mapping[str, Any]) -> dict[str, Any]:
-    """The arguments of `Mission` that a message stands for."""
+def goal_mission_of(
+    goal: Any, defaults: Mapping[str, Any], standing: Floats | None = None
+) -> Mission:
+    """The mission of an ExecuteMission goal, for robots that stand at (k, 3).
+
+    A goal that starts from there may have one waypoint a robot, which is then given twice. And it
+    is 3-D, unless it says otherwise, where a robot is further than its radius from their height.
+    """
+    message, dimension = goal.mission, dimension_of(goal.mission)
+    if not goal.from_current_positions:
+        return _mission(message, defaults, dimension)
+    repeats = 2 if all(len(robot.waypoints) == 1 for robot in message.robots) else 1
+    mission = _mission(message, defaults, dimension, repeats)
+    if standing is not None and message.dimension == 0 and dimension == 2:
+        climbs = np.abs(standing[:, 2] - message.robots[0].waypoints[0].z)
+        if (climbs > np.maximum(mission.radius, defaults["arrival_tolerance"])).any():
+            return _mission(message, defaults, 3, repeats)
+    return mission
+
+
+def _mission(
+    message: msg.Mission, defaults: Mapping[str, Any], dimension: int, repeats: int = 1
+) -> Mission:
     robots = message.robots
     validation.size(max((len(robot.waypoints) for robot in robots), default=0), len(robots))
     validation.at_most(len(message.obstacles), MOST_OBSTACLES, "obstacles")
     names = validation.robot_names([robot.name for robot in robots])
-    dimension = dimension_of(message)
 
     def place(point: Point) -> tuple[float, ...]:
         return (point.x, point.y, point.z)[:dimension]
@@ -46,13 +68,14 @@ def mission_arguments(message: msg.Mission, defaults: Mapping[str, Any]) -> dict
         arguments[key] = [_inherited(getattr(robot, key), fleet) for robot in robots]
     if message.workspace != msg.Box():
         arguments["workspace"] = Box(place(message.workspace.min), place(message.workspace.max))
-    routes = [[place(point) for point in robot.waypoints] for robot in robots]
-    return arguments | {
-        "formations": validation.stacked(routes, names),
-        "names": names,
-        "pinned": [robot.pinned for robot in robots],
-        "obstacles": [_obstacle_of(i, one, dimension) for i, one in enumerate(message.obstacles)],
-    }
+    routes = [[place(point) for point in robot.waypoints] * repeats for robot in robots]
+    return Mission(
+        validation.stacked(routes, names),
+        names,
+        pinned=[robot.pinned for robot in robots],
+        obstacles=[_obstacle_of(i, one, dimension) for i, one in enumerate(message.obstacles)],
+        **arguments,
+    )
 
 
 def dimension_of(message: msg.Mission) -> int:

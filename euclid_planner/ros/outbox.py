@@ -58,9 +58,11 @@ class Outbox:
             return [self._matched(topic) > 0 for topic in topics]
 
     def send(self, topics: Sequence[str], messages: Sequence[Any], expiry: int) -> None:
-        """Publish on topics that were connected. `expiry` is in ns on the node's clock."""
+        """Publish at once. `expiry` is in ns on the node's clock."""
         with self._lock:
             for topic, message in zip(topics, messages, strict=True):
+                if topic not in self._publishers and self._node.count_subscribers(topic):
+                    self._publishers[topic] = quiet_publisher(self._node, self._kind, topic, 10)
                 if topic in self._publishers:
                     self._offers[topic] = message, self._matched(topic), expiry
                     self._publishers[topic].publish(message)

@@ -1,9 +1,9 @@
 """Node parameters that are described and checked, when declared and whenever they are set."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 from math import inf
-from typing import Any
+from typing import Any, TypeVar
 
 from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
 from rclpy.node import Node
@@ -13,12 +13,13 @@ from ..wording import quoted
 from .names import check_topic
 
 Check = Callable[[str, Any], object]  # of a name and a value; raises InputError
-_KINDS = {bool: "true or false", float: "a number", str: "text", list: "a list of text"}
+Options = TypeVar("Options")
+_KINDS = {bool: "true or false", float: "a number", str: "text"}
 
 
 @dataclass(frozen=True)
 class Declaration:
-    default: Any  # a truth value, a float, text or a list of text
+    default: Any  # a truth value, a float or text, or a list of such
     description: str
     check: Check | None = None
     read_only: bool = False
@@ -40,18 +41,23 @@ class Parameters:
         node.add_on_set_parameters_callback(self._on_set)
 
     def __getitem__(self, name: str) -> Any:
-        value = self._node.get_parameter(name).value
-        return float(value) if type(value) is int else value
+        return _normal(self._node.get_parameter(name).value)
+
+    def as_a(self, kind: type[Options]) -> Options:
+        """The dataclass whose fields `declarations_of` has made parameters of."""
+        return kind(**{name: self[name] for name in kind.__annotations__})
 
     def snapshot(self) -> dict[str, Any]:
         return {name: self[name] for name in self._declarations}
 
     def _checked(self, name: str, value: Any) -> None:
         declaration = self._declarations[name]
-        kind = type(declaration.default)
-        value = float(value) if type(value) is int else value
-        if type(value) is not kind or (kind is list and any(type(x) is not str for x in value)):
-            raise InputError(f"{name} must be {_KINDS[kind]}, not {quoted(value)}")
+        value, default = _normal(value), declaration.default
+        if isinstance(default, list):
+            if not isinstance(value, list) or any(type(x) is not type(default[0]) for x in value):
+                raise InputError(f"{name} must be a list like {default}, not {quoted(value)}")
+        elif type(value) is not type(default):
+            raise InputError(f"{name} must be {_KINDS[type(default)]}, not {quoted(value)}")
         if declaration.check:
             declaration.check(name, value)
 
@@ -63,6 +69,27 @@ class Parameters:
         except InputError as error:
             return SetParametersResult(successful=False, reason=str(error))
         return SetParametersResult(successful=True)
+
+
+def _normal(value: Any) -> Any:
+    if isinstance(value, Sequence) and not isinstance(value, str):
+        return [_normal(item) for item in value]
+    return float(value) if type(value) is int else value
+
+
+def fixed(declaration: Declaration) -> Declaration:
+    """The same parameter, for a node that reads it only when it starts."""
+    return replace(declaration, read_only=True)
+
+
+def declarations_of(kind: Any) -> dict[str, Declaration]:
+    """Parameters for a dataclass of `option` fields."""
+    return {
+        field.name: Declaration(
+            field.default, field.metadata["meaning"], between(field.metadata["least"])
+        )
+        for field in fields(kind)
+    }
 
 
 def between(least: float, most: float = inf) -> Check:
@@ -88,3 +115,7 @@ def _check_not_empty(name: str, text: str) -> None:
 FRAME = Declaration("map", "the frame of missions and trajectories", _check_not_empty)
 JOINTS = Declaration(["x", "y", "z"], "joint names; may hold {robot}", _check_joints)
 TRAJECTORY_TOPIC = Declaration("{robot}/joint_trajectory", "each robot's trajectory", check_topic)
+ODOMETRY_TOPIC = Declaration("{robot}/odom", "each robot's odometry", check_topic)
+COMMAND_TOPIC = fixed(Declaration("{robot}/cmd_vel", "each robot's velocity command", check_topic))
+KINDS = fixed(Declaration(["holonomic"], "holonomic, differential or drone: for all, or for each"))
+RATE = fixed(Declaration(50.0, "steps a second", between(1, 1000)))

@@ -40,8 +40,13 @@ def trajectory_message(
     return message
 
 
-def trajectory_of(name: str, message: JointTrajectory) -> Trajectory:
-    """Raises InputError unless it has 2 full points or more, at rising times."""
+def trajectory_of(
+    name: str, message: JointTrajectory, columns: Sequence[int] | None = None
+) -> Trajectory:
+    """`columns` says which joint each coordinate is, where they are not in order.
+
+    Raises InputError unless it has 2 full points or more, at rising times.
+    """
     points, joints = message.points, len(message.joint_names)
     rows = [[getattr(point, field) for point in points] for field in _FIELDS]
     if len(points) < 2 or any(len(row) != joints for field in rows for row in field):
@@ -53,7 +58,7 @@ def trajectory_of(name: str, message: JointTrajectory) -> Trajectory:
     values = np.array(rows, float)
     if (np.diff(times) <= 0).any() or not np.isfinite(values).all():
         raise InputError("a trajectory needs finite values, at times that rise strictly")
-    return Trajectory(name, times, *values)
+    return Trajectory(name, times, *(values if columns is None else values[..., columns]))
 
 
 def plan_message(plan: Plan, joints: Sequence[str], frame: str) -> msg.Plan:

@@ -1,8 +1,17 @@
 """The planner node's parameters. config/planner.yaml lists the same ones."""
 
 from .. import validation
+from ..execution.preparation import Allowances
 from ..settings import SETTINGS
-from .parameters import FRAME, JOINTS, TRAJECTORY_TOPIC, Declaration, between
+from .parameters import (
+    FRAME,
+    JOINTS,
+    ODOMETRY_TOPIC,
+    TRAJECTORY_TOPIC,
+    Declaration,
+    between,
+    declarations_of,
+)
 
 PLANNER_PARAMETERS = {
     **{
@@ -17,4 +26,10 @@ PLANNER_PARAMETERS = {
     "joint_names": JOINTS,
     "trajectory_topic": TRAJECTORY_TOPIC,
     "start_delay": Declaration(0.5, "s from a finished plan to its start", between(0.001, 3600)),
+    "odom_topic": ODOMETRY_TOPIC,
+    **declarations_of(Allowances),
+    "arrival_tolerance": Declaration(
+        0.1, "m from its goal at which a robot has arrived", between(0)
+    ),
+    "odometry_timeout": Declaration(0.25, "s after which a robot is silent", between(0.001)),
 }

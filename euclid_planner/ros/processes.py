@@ -4,12 +4,13 @@ import signal
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any
 
-import yaml
+from .bringup import Bringup, parameter_file
 
 PATIENCE = 10.0  # s for a node to end by itself, after it was asked to
 
@@ -38,16 +39,22 @@ def node_process(
             process.wait()
 
 
-class _Dumper(yaml.SafeDumper):
-    """Quotes all text. ROS would read a robot called `y` or `no` as a truth value."""
+@contextmanager
+def fleet_processes(
+    fleet: Bringup, output: IO[bytes] | None = None
+) -> Iterator[dict[str, subprocess.Popen[bytes]]]:
+    """Run simulator, follower and planner while the block lasts."""
+    with tempfile.TemporaryDirectory() as folder, ExitStack() as stack:
+        yield {
+            executable: stack.enter_context(node_process(executable, parameters, output=output))
+            for executable, parameters in fleet.parameters(Path(folder)).items()
+        }
 
 
-_Dumper.add_representer(
-    str, lambda dumper, text: dumper.represent_scalar("tag:yaml.org,2002:str", text, style='"')
-)
-
-
-def parameter_file(path: Path, parameters: Mapping[str, Any]) -> Path:
-    document = {"/**": {"ros__parameters": dict(parameters)}}
-    path.write_text(yaml.dump(document, Dumper=_Dumper, allow_unicode=True), encoding="utf-8")
-    return path
+def wait_for_any(processes: Mapping[str, subprocess.Popen[bytes]]) -> str:
+    """Returns the name of the first process to end."""
+    while True:
+        for name, process in processes.items():
+            if process.poll() is not None:
+                return name
+        time.sleep(0.2)

@@ -5,12 +5,22 @@ import traceback
 from euclid_planner_interfaces.msg import Status
 from rclpy.node import Node
 
-from ..errors import Cancelled, EuclidError, InputError, NoPlanError, RosError
+from ..errors import (
+    BusyError,
+    Cancelled,
+    EuclidError,
+    InputError,
+    NoPlanError,
+    RosError,
+    TrackingError,
+)
 
 _CODES: dict[type[EuclidError], int] = {
     InputError: Status.INVALID_MISSION,
     NoPlanError: Status.NO_PLAN,
+    BusyError: Status.BUSY,
     Cancelled: Status.STOPPED,
+    TrackingError: Status.TRACKING_LOST,
 }
 
 

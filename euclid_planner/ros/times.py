@@ -1,6 +1,7 @@
 """ROS times and durations, as whole nanoseconds."""
 
 from builtin_interfaces.msg import Duration, Time
+from rclpy.node import Node
 
 SECOND = 1_000_000_000
 
@@ -15,3 +16,7 @@ def time_message(nanoseconds: int) -> Time:
 
 def nanoseconds_of(message: Time | Duration) -> int:
     return int(message.sec) * SECOND + int(message.nanosec)
+
+
+def seconds_now(node: Node) -> float:
+    return int(node.get_clock().now().nanoseconds) / SECOND

@@ -95,6 +95,6 @@ def test_the_grid_and_the_contacts_find_every_overlap(seed):
             curve(np.linspace(*knots.times[piece : piece + 2], 200)) for curve in curves
         )
         least = np.linalg.norm((np.array(others) - own) * mission.metric, axis=2).min()
-        contacts.count[0] = 0
+        contacts.used[0] = 0
         found = meet_robots(fleet, knots, grid, contacts, 0, piece, 0.1, False, AXES) > 0
         assert found == (least < 0.5) or 0.5 < least < 0.53

@@ -27,7 +27,7 @@ class Probe:
 
     def __init__(self, stack, log, domain):
         self._stack, self._log, self._clients = stack, log, {}
-        self.domain = domain
+        self.domain, self.folder = domain, log.parent
         context = rclpy.Context()
         rclpy.init(
             args=[],
@@ -57,7 +57,7 @@ class Probe:
     def log(self):
         return self._log.read_text() if self._log.exists() else ""
 
-    def until(self, condition, seconds=PATIENCE):
+    def until(self, condition, seconds=60):
         deadline = time.monotonic() + seconds
         while not (value := condition()):
             assert time.monotonic() < deadline, f"gave up waiting\n{self.log}"
@@ -78,7 +78,7 @@ class Probe:
         if name not in self._clients:
             qos = rclpy.qos.QoSProfile(depth=100)
             self._clients[name] = self.node.create_client(kind, name, qos_profile=qos)
-        self.until(self._clients[name].service_is_ready)
+        self.until(self._clients[name].service_is_ready, PATIENCE)
         return self._clients[name]
 
     def result(self, future):
@@ -96,11 +96,11 @@ class Probe:
         answer = self.call(GetParameters, "/euclid_planner/get_parameters", request)
         return parameter_value_to_python(answer.values[0])
 
-    def set(self, name, value):
+    def set(self, name, value, node="/euclid_planner"):
         request = SetParameters.Request(
             parameters=[Parameter(name, value=value).to_parameter_msg()]
         )
-        return self.call(SetParameters, "/euclid_planner/set_parameters", request).results[0]
+        return self.call(SetParameters, f"{node}/set_parameters", request).results[0]
 
     def now(self):
         return self.node.get_clock().now().nanoseconds

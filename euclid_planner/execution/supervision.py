@@ -1,0 +1,112 @@
+"""Watches a fleet's odometry against its plan."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Floats
+from ..mission import Mission
+from ..trajectory import Plan, Trajectory
+from .braking import braked, holding
+from .poses import Poses
+from .reference import Reference
+
+STILL = 0.05  # m/s
+SETTLING_TIME = 2.0  # s after the end of the trajectories, for odometry to show the fleet at rest
+
+
+class Flight:
+    """A plan under way, and where its robots should be as it is braked."""
+
+    def __init__(self, mission: Mission, plan: Plan, start: float) -> None:
+        self.mission, self.plan, self.start = mission, plan, start
+        self.end = start + plan.duration
+        self.braking: tuple[list[Trajectory], float] | None = None  # and when that begins
+
+    def brake(self, time: float, factor: float) -> list[Trajectory]:
+        """Trajectories that start at `time`. There are none if the fleet is braking already."""
+        if self.braking:
+            return []
+        trajectories = braked(self.mission, self.plan, time - self.start, factor)
+        self.braking, self.end = (trajectories, time), time + trajectories[0].times[-1]
+        return trajectories
+
+
+@dataclass(frozen=True)
+class Tolerances:
+    tracking: float  # m that a robot may be off its trajectory
+    arrival: float  # m that it may be off its last point
+    silence: float  # s that its odometry may be old
+
+
+class Supervisor:
+    """Judges a flight. Call `observe` with each new look at the odometry."""
+
+    def __init__(self, flight: Flight, tolerances: Tolerances) -> None:
+        self._flight, self._tolerances = flight, tolerances
+        self._names = flight.plan.names
+        self._planned = _reference(flight.plan.trajectories, flight.start)
+        self._braked: Reference | None = None
+        self._lost = np.zeros(len(self._names), bool)
+        self.fault = ""  # the first thing that went wrong
+        self.finished = False  # whether the fleet has arrived or come to a stop
+        self.formations_reached = 0
+        self.worst_robot, self.error, self.largest_error = self._names[0], 0.0, 0.0
+
+    def observe(self, now: float, poses: Poses) -> list[Trajectory]:
+        """Returns trajectories that halt the robots that were just lost, where they were last seen.
+
+        Left to catch up with the fleet, such a robot could run into one that has stopped on its
+        path.
+        """
+        flight, tolerances = self._flight, self._tolerances
+        positions = poses.positions[:, : flight.plan.dimension]
+        errors = np.linalg.norm(self._expected(poses.stamps) - positions, axis=1) * ~self._lost
+        self.worst_robot, self.error = self._names[errors.argmax()], float(errors.max())
+        self.largest_error = max(self.largest_error, self.error)
+
+        overdue = now > flight.end + SETTLING_TIME
+        moving = np.linalg.norm(poses.velocities, axis=1) > STILL
+        away = (errors > tolerances.arrival) & (flight.braking is None)
+        silent = np.abs(now - poses.stamps) > tolerances.silence
+        lost = ~self._lost & (silent | (errors > tolerances.tracking) | (away & overdue))
+        if lost.any() and not self.fault:
+            robot = int(np.where(lost, errors, -1).argmax())
+            self.fault = self._describe(robot, now - poses.stamps[robot], errors[robot])
+        self._lost |= lost
+
+        seen = poses.stamps[~silent].min(initial=now)
+        if not self.fault and not flight.braking:
+            self.formations_reached = int((flight.start + flight.plan.arrivals[:-1] <= seen).sum())
+        if self.fault and not flight.braking:
+            self.finished = False
+        else:
+            at_rest = seen >= flight.end and not ((moving | away) & ~silent).any()
+            self.finished = bool(overdue or at_rest)
+            self.formations_reached += int(self.finished and not flight.braking)
+        return [holding(self._names[robot], positions[robot]) for robot in np.flatnonzero(lost)]
+
+    def _expected(self, times: Floats) -> Floats:
+        expected = self._planned.at(times)
+        if braking := self._flight.braking:
+            self._braked = self._braked or _reference(*braking)
+            expected = np.where((times < braking[1])[:, None], expected, self._braked.at(times))
+        return expected[:, : self._flight.plan.dimension]
+
+    def _describe(self, robot: int, age: float, error: float) -> str:
+        name, tolerances = self._names[robot], self._tolerances
+        if abs(age) > tolerances.silence:
+            return f"{name} fell silent: its last odometry is {age:.2f} s old"
+        if error > tolerances.tracking:
+            return f"{name} strayed {error:.3f} m, and may be {tolerances.tracking:.3f} m off"
+        return (
+            f"{name} stopped {error:.3f} m from its goal, and may be {tolerances.arrival:.3f} m off"
+        )
+
+
+def _reference(trajectories: Sequence[Trajectory], start: float) -> Reference:
+    reference = Reference(len(trajectories))
+    for robot, trajectory in enumerate(trajectories):
+        reference.assign(robot, trajectory, start)
+    return reference

@@ -1,0 +1,113 @@
+"""Turns trajectories and odometry into body-frame velocity commands.
+
+The wanted velocity is the trajectory's, looked ahead by the robot's lag, plus feedback on the
+position error. A holonomic base or a drone takes it as it is. A differential base drives the part
+of it that lies along its heading, forwards or backwards, and turns toward the rest.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..arrays import Flags, Floats
+from ..trajectory import Trajectory
+from .kinds import DIFFERENTIAL, DRONE
+from .options import option
+from .poses import Poses, turned
+from .reference import Reference
+
+CREEP = 0.08  # m/s: below this speed, a wanted velocity says little about where to head
+LOOK_AHEADS = np.array([0.15, 0.3, 0.6, 1.2, 2.4])  # s, to see which way a robot at rest will go
+SETTING_OFF = 0.005  # m by which it must have moved then
+
+
+@dataclass(frozen=True)
+class Tuning:
+    position_gain: float = option(3.0, "feedback on the position error, in 1/s")
+    heading_gain: float = option(5.0, "feedback on a differential base's heading, in 1/s")
+    velocity_lag: float = option(0.1, "s that a robot takes to follow a command")
+    max_correction: float = option(0.5, "m/s that feedback may add")
+    max_turn_rate: float = option(2.5, "rad/s that a differential base is told at most")
+    odometry_timeout: float = option(0.3, "s after which odometry is stale", least=0.001)
+    give_up_distance: float = option(1.0, "m off its trajectory at which a robot stops")
+
+
+class Tracker:
+    """The controllers of a fleet.
+
+    A robot gives its trajectory up when its odometry goes stale or it is too far off. Catching up
+    later would take it along a path at a time for which nothing was proven.
+    """
+
+    def __init__(self, kinds: Sequence[str]) -> None:
+        self._differential, self._flies = (
+            np.array(kinds) == kind for kind in (DIFFERENTIAL, DRONE)
+        )
+        self._reference = Reference(len(kinds))
+        self._waiting: dict[int, tuple[Trajectory, float]] = {}
+        self.given_up: list[tuple[int, str]] = []  # in the last step: who, and why
+
+    def follow(self, robot: int, trajectory: Trajectory, start: float) -> None:
+        """A trajectory that is under way goes on until the new one starts."""
+        self._waiting[robot] = trajectory, start
+
+    def step(self, now: float, poses: Poses, tuning: Tuning) -> tuple[Floats, Flags]:
+        """Commands (k, 4) of x, y, z and yaw rate, and which robots are being driven."""
+        reference = self._reference
+        for robot, (trajectory, start) in list(self._waiting.items()):
+            if start <= now or not reference.starts[robot] <= now < reference.ends[robot]:
+                reference.assign(robot, trajectory, start)
+                del self._waiting[robot]
+
+        axes = reference.axes.copy()
+        axes[:, 2] *= self._flies
+        # The error is taken at the time of the measurement, so that its delay is no error.
+        error = (reference.at(poses.stamps) - poses.positions) * axes
+        distance = np.linalg.norm(error, axis=1)
+        driven = self._driven(now, now - poses.stamps, distance, tuning)
+        gain = np.minimum(tuning.position_gain, tuning.max_correction / (distance + 1e-9))
+        ahead = now + tuning.velocity_lag
+        wanted = reference.at(ahead, 1) * axes + gain[:, None] * error
+
+        commands = np.column_stack([turned(wanted, -poses.headings), np.zeros(len(wanted))])
+        if self._differential.any():
+            turn = self._turn_rates(ahead, wanted, poses.headings, tuning)
+            commands[self._differential, 1] = 0
+            commands[self._differential, 3] = turn[self._differential]
+        commands[~driven] = 0
+        return commands, driven
+
+    def _driven(self, now: float, ages: Floats, distances: Floats, tuning: Tuning) -> Flags:
+        reference, self.given_up = self._reference, []
+        stale, far = np.abs(ages) > tuning.odometry_timeout, distances > tuning.give_up_distance
+        due = now < reference.ends
+        for robot in np.flatnonzero(due & (now >= reference.starts) & (stale | far)).tolist():
+            reason = (
+                "its odometry is stale" if stale[robot] else f"it is {distances[robot]:.2f} m off"
+            )
+            self.given_up.append((robot, reason))
+            reference.drop(robot)
+        return due & ~stale & ~far
+
+    def _turn_rates(self, time: float, wanted: Floats, headings: Floats, tuning: Tuning) -> Floats:
+        velocity, acceleration = (_planar(self._reference.at(time, order)) for order in (1, 2))
+        curving = (velocity.conj() * acceleration).imag / (abs(velocity) ** 2 + CREEP**2)
+        # A robot at rest turns to where it will go next.
+        times = np.maximum(time, self._reference.starts) + np.r_[0, LOOK_AHEADS][:, None]
+        here, *later = _planar(self._reference.at(times))
+        moves = np.array(later) - here
+        first = (abs(moves) > SETTING_OFF).argmax(axis=0)
+        onward = moves[first, np.arange(len(here))]
+        onward /= np.maximum(abs(onward), SETTING_OFF)
+        aim = np.where((abs(velocity) < CREEP) & (abs(onward) > 0.99), onward, _planar(wanted))
+        # Either end of the robot may lead, so angles count modulo a half turn.
+        off = (np.angle(aim) - headings + np.pi / 2) % np.pi - np.pi / 2
+        certainty = abs(aim) ** 2 / (abs(aim) ** 2 + CREEP**2)
+        rates = curving + tuning.heading_gain * certainty * off
+        return np.clip(rates, -tuning.max_turn_rate, tuning.max_turn_rate)
+
+
+def _planar(vectors: Floats) -> NDArray[np.complex128]:
+    return vectors[..., 0] + 1j * vectors[..., 1]

@@ -1,0 +1,46 @@
+"""The latest message of each robot, fetched when it is needed."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from rclpy.callback_groups import CallbackGroup
+from rclpy.event_handler import SubscriptionEventCallbacks
+from rclpy.node import Node
+from rclpy.qos import QoSProfile, ReliabilityPolicy
+
+LATEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)  # matches any publisher
+
+
+class _NeverExecuted(CallbackGroup):
+    def can_execute(self, entity: Any) -> bool:
+        return False
+
+
+class Inbox:
+    """Subscriptions that are polled, from any one thread.
+
+    rclpy's executor goes over all its entities for each message, so with callbacks the cost of a
+    control step would grow with the square of the fleet.
+    """
+
+    def __init__(
+        self, node: Node, kind: type, topics: Sequence[str], qos: QoSProfile = LATEST
+    ) -> None:
+        self._node, self._kind = node, kind
+        group, events = _NeverExecuted(), SubscriptionEventCallbacks(use_default_callbacks=False)
+        self._subscriptions = [
+            node.create_subscription(
+                kind, topic, lambda _: None, qos, callback_group=group, event_callbacks=events
+            )
+            for topic in topics
+        ]
+
+    def news(self) -> Iterator[tuple[int, Any]]:
+        """The next message, and its topic's index, for each topic that has one."""
+        for index, subscription in enumerate(self._subscriptions):
+            if taken := subscription.handle.take_message(self._kind, False):
+                yield index, taken[0]
+
+    def close(self) -> None:
+        for subscription in self._subscriptions:
+            self._node.destroy_subscription(subscription)

@@ -1,0 +1,102 @@
+"""The generated world and bridge. Gazebo itself is not run."""
+
+import subprocess
+import sys
+from ctypes.util import find_library
+from xml.etree import ElementTree
+
+import pytest
+import yaml
+
+from euclid_planner import Box, Cylinder, InputError, Mission, Sphere
+from euclid_planner.formats.sdf import world_sdf
+from euclid_planner.ros.bringup import Bringup
+from euclid_planner.ros.gazebo import write_gazebo_files
+
+FLAT = Mission(
+    [[[0, 0], [4, 0], [8, 0]], [[4, 0], [8, 0], [0, 0]]],
+    ["y", "no", "ground"],
+    radius=[0, 0.2, 0.3],
+    obstacles=[Box([0, 2], [1, 2]), Sphere([3, 3], 0.5), Cylinder([5, 3], 0.5)],
+)
+MIXED = Bringup(FLAT, "holonomic, differential, drone")
+AERIAL = Bringup(
+    Mission(
+        [[[0, 0, 1]], [[4, 0, 2]]],
+        obstacles=[Box([0, 2, 1], [1, 3, 2]), Sphere([3, 3, 1], 0.5), Cylinder([5, 3], 0.5)],
+    )
+)
+
+
+def sdformat_accepts(path):
+    library = find_library("sdformat12") or pytest.skip("libsdformat12 is not installed")
+    code = "import ctypes, sys; sys.exit(ctypes.CDLL(sys.argv[1]).cmdCheck(sys.argv[2].encode()))"
+    run = subprocess.run([sys.executable, "-c", code, library, path], capture_output=True)
+    return run.returncode == 0 and b"Warning" not in run.stdout + run.stderr
+
+
+@pytest.mark.parametrize("fleet", [MIXED, AERIAL])
+def test_libsdformat_accepts_the_world_and_not_a_spoilt_one(tmp_path, fleet):
+    write_gazebo_files(fleet, tmp_path)
+    world = tmp_path / "world.sdf"
+    assert sdformat_accepts(world)
+    assert len(ElementTree.parse(world).findall("*/model[static]/link/collision")) == 3
+    world.write_text(world.read_text().replace("solid1", "solid0"))
+    assert not sdformat_accepts(world)
+
+
+def test_world_bridge_and_a_running_follower_agree_on_every_topic(probe, tmp_path):
+    parameters = write_gazebo_files(MIXED, tmp_path)
+    assert all(values["use_sim_time"] for values in parameters.values())
+    bridge = yaml.safe_load((tmp_path / "bridge.yaml").read_text())
+    world = ElementTree.parse(tmp_path / "world.sdf")
+
+    def bridged(direction):
+        entries = [entry for entry in bridge if entry["direction"] == direction]
+        ros = {
+            ("/" + entry["ros_topic_name"].lstrip("/"), entry["ros_type_name"]) for entry in entries
+        }
+        return ros, {entry["gz_topic_name"] for entry in entries}
+
+    (to_gz, commands), (to_ros, reports) = bridged("ROS_TO_GZ"), bridged("GZ_TO_ROS")
+    assert commands == {topic.text for topic in world.iterfind(".//plugin/topic")}
+    assert reports == {"/clock"} | {topic.text for topic in world.iterfind(".//plugin/odom_topic")}
+
+    probe.start("follower", parameters["follower"])
+    probe.until(lambda: "follower" in probe.node.get_node_names() and "driving" in probe.log)
+
+    def used(lookup, *kinds):
+        return {
+            (topic, types[0])
+            for topic, types in lookup("follower", "/")
+            if types[0].endswith(kinds)
+        }
+
+    probe.until(
+        lambda: used(probe.node.get_publisher_names_and_types_by_node, "Twist") == to_gz, 10
+    )
+    assert used(probe.node.get_subscriber_names_and_types_by_node, "Odometry", "Clock") == to_ros
+
+
+def test_a_name_stays_text():
+    name = '"/><plugin name="x'
+    world = ElementTree.fromstring(world_sdf(Mission([[[0, 0]], [[1, 0]]], [name]), ["drone"]))
+    assert world.findall("*/model")[-1].get("name") == name
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"robots": "many"}, "must be numbers"),
+        ({"robots": "0"}, "no robots"),
+        ({"pattern": "star"}, "circle, shuffle or mirror"),
+        ({"kind": "boat"}, "'boat'"),
+        ({"kind": "drone,drone"}, "2 kinds for 5 robots"),
+        ({"mission": "missing.yaml"}, "missing.yaml"),
+    ],
+)
+def test_launch_arguments_are_checked(changes, words):
+    arguments = {"mission": "", "robots": "5", "pattern": "shuffle", "kind": "drone"}
+    assert Bringup.of(arguments).mission.formations.shape == (2, 5, 3)
+    with pytest.raises(InputError, match=words):
+        Bringup.of(arguments | changes)

@@ -1,0 +1,63 @@
+"""A simulated fleet of real processes, seen through its topics."""
+
+from types import SimpleNamespace
+
+import numpy as np
+from euclid_planner_interfaces.action import ExecuteMission
+from rclpy.action import ActionClient
+from std_msgs.msg import UInt32
+
+from euclid_planner.ros.bringup import Bringup
+from euclid_planner.ros.mission_messages import mission_message
+from euclid_planner.ros.odometry import OdometryReader
+from euclid_planner.ros.outbox import LATCHED
+
+from .ros import PATIENCE
+
+
+class SimulatedFleet:
+    def __init__(self, probe, mission, kind="", **changes):
+        self._probe, self._dimension = probe, mission.dimension
+        parameters = Bringup(mission, kind, sim_speed=2).parameters(probe.folder)
+        self.processes = {
+            node: probe.start(node, values | changes.get(node, {}))
+            for node, values in parameters.items()
+        }
+        self._odometry = OdometryReader(probe.node, [f"/{name}/odom" for name in mission.names])
+        self._contacts = probe.listen(UInt32, "/simulator/contacts", LATCHED)
+        self._action = ActionClient(probe.node, ExecuteMission, "/euclid_planner/execute")
+        probe.until(self._action.server_is_ready, PATIENCE)
+        probe.until(lambda: self._contacts and self._time() > 0)
+        probe.until(lambda: probe.node.count_subscribers(f"/{mission.names[-1]}/joint_trajectory"))
+
+    def _time(self):
+        return self._odometry.read().stamps.max()
+
+    def wait(self, simulated_seconds):
+        end = self._time() + simulated_seconds
+        self._probe.until(lambda: self._time() >= end)
+
+    def positions(self):
+        return self._odometry.read().positions[:, : self._dimension].copy()
+
+    def inject(self, fault, robots):
+        assert self._probe.set(fault, robots, "/simulator").successful
+
+    def execute(self, mission, only_last=False):
+        goal, feedback = ExecuteMission.Goal(mission=mission_message(mission)), []
+        for robot in goal.mission.robots if only_last else []:
+            robot.waypoints = robot.waypoints[-1:]
+        sent = self._action.send_goal_async(goal, lambda message: feedback.append(message.feedback))
+        return SimpleNamespace(handle=self._probe.result(sent), feedback=feedback)
+
+    def finish(self, run):
+        answer = self._probe.result(run.handle.get_result_async())
+        run.result, run.status = answer.result, answer.status
+        return run.result
+
+    def assert_at(self, formation):
+        """And at rest, and that nothing has touched."""
+        self.wait(1.0)
+        assert np.linalg.norm(self.positions() - formation, axis=1).max() < 0.08
+        assert np.abs(self._odometry.read().velocities).max() < 0.01
+        assert [message.data for message in self._contacts] == [0]
