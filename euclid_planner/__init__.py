@@ -16,6 +16,7 @@ from .errors import (
     CertificateError,
     EuclidError,
     InputError,
+    MapWarning,
     NoPlanError,
     RosError,
     TrackingError,
@@ -24,18 +25,22 @@ from .errors import (
 if TYPE_CHECKING:
     from .certificate import certify
     from .formats.mission_file import load_mission, save_mission
+    from .formats.nav2_map import load_map, save_map
     from .formats.plan_file import load_plan, save_plan
     from .mission import Mission
     from .obstacles import Box, Cylinder, Sphere
+    from .occupancy import OccupancyMap
     from .planning import plan
     from .trajectory import Plan, Trajectory
 
 _MODULES = {
     "certificate": ["certify"],
     "formats.mission_file": ["load_mission", "save_mission"],
+    "formats.nav2_map": ["load_map", "save_map"],
     "formats.plan_file": ["load_plan", "save_plan"],
     "mission": ["Mission"],
     "obstacles": ["Box", "Cylinder", "Sphere"],
+    "occupancy": ["OccupancyMap"],
     "planning": ["plan"],
     "trajectory": ["Plan", "Trajectory"],
 }
@@ -48,17 +53,21 @@ __all__ = [
     "Cylinder",
     "EuclidError",
     "InputError",
+    "MapWarning",
     "Mission",
     "NoPlanError",
+    "OccupancyMap",
     "Plan",
     "RosError",
     "Sphere",
     "TrackingError",
     "Trajectory",
     "certify",
+    "load_map",
     "load_mission",
     "load_plan",
     "plan",
+    "save_map",
     "save_mission",
     "save_plan",
 ]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .arrays import Floats
+from .arrays import Floats, Ints
 from .mission import Mission
 
 
@@ -12,15 +12,21 @@ def rest_to_rest(distance: Floats, speed: Floats, acceleration: Floats) -> Float
     return distance / np.maximum(peak, 1e-300) + peak / acceleration
 
 
-def move_times(mission: Mission, moves: Floats) -> Floats:
-    """The least time (..., k) in which each robot makes its move (..., k, d)."""
-    distance = np.linalg.norm(moves, axis=-1)
-    times = rest_to_rest(distance, mission.max_speed, mission.max_acceleration)
+def travel_times(
+    mission: Mission, distances: Floats, climbs: Floats, robots: Ints | slice = slice(None)
+) -> Floats:
+    """The least time (..., robots) for each distance, of which in 3-D so much is up or down."""
+    acceleration = mission.max_acceleration[robots]
+    times = rest_to_rest(distances, mission.max_speed[robots], acceleration)
     if mission.dimension == 3:
-        climb = np.abs(moves[..., 2])
-        climbing = rest_to_rest(climb, mission.max_vertical_speed, mission.max_acceleration)
+        climbing = rest_to_rest(climbs, mission.max_vertical_speed[robots], acceleration)
         times = np.maximum(times, climbing)
     return times
+
+
+def move_times(mission: Mission, moves: Floats) -> Floats:
+    """The least time (..., k) in which each robot makes its move (..., k, d)."""
+    return travel_times(mission, np.linalg.norm(moves, axis=-1), np.abs(moves[..., -1]))
 
 
 def time_bound(mission: Mission) -> float:

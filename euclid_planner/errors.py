@@ -46,5 +46,9 @@ class BusyError(EuclidError):
     """The fleet is executing another mission."""
 
 
+class MapWarning(UserWarning):
+    """A map was read as its file says, which is probably not what was meant."""
+
+
 class RosError(EuclidError):
     """ROS is not installed, or the node does not answer."""

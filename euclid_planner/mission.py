@@ -2,14 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from copy import copy
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import validation
-from .arrays import Flags, Floats
+from .arrays import Flags, Floats, Ints
 from .obstacles import Box, Obstacle, Solids
+from .occupancy import BORDERS, OccupancyMap
 from .placement import check_placement
 from .scenery import Scenery
 from .settings import DEFAULTS
@@ -39,6 +41,7 @@ class Mission:
     dwell: float
     workspace: Box | None
     obstacles: tuple[Obstacle, ...]
+    map: OccupancyMap | None
     assignment: str
     method: str
     construction: str
@@ -59,6 +62,7 @@ class Mission:
         dwell: float = DEFAULTS["dwell"],
         workspace: Box | None = None,
         obstacles: Sequence[Obstacle] = (),
+        map: OccupancyMap | None = None,
         assignment: str = DEFAULTS["assignment"],
         method: str = DEFAULTS["method"],
         construction: str = DEFAULTS["construction"],
@@ -80,6 +84,7 @@ class Mission:
             dwell=validation.number("dwell", dwell),
             workspace=workspace and validation.box("the workspace", workspace, dimension),
             obstacles=validation.obstacles(obstacles, dimension),
+            map=validation.occupancy(map),
             assignment=validation.choice("assignment", assignment),
             method=validation.choice("method", method),
             construction=validation.construction(construction, dimension),
@@ -102,14 +107,37 @@ class Mission:
             [1, 1, 1 / self.downwash] if self.dimension == 3 else [1.0] * self.dimension
         )
 
-    @cached_property
+    @property
     def solids(self) -> Solids:
-        return Solids.of(self.obstacles, self.dimension)
+        """The obstacles, and after them the map."""
+        return self.scenery.solids
 
     @cached_property
     def scenery(self) -> Scenery:
-        return Scenery.of(self.solids)
+        return scenery_of(self.obstacles, self.map, self.dimension)
 
     def solid_name(self, index: int) -> str:
         """How a message speaks of one of the solids."""
-        return f"obstacle {index}"
+        if index < len(self.obstacles):
+            return f"obstacle {index}"
+        is_border = index >= len(self.solids.radius) - BORDERS
+        return "the area beyond the map" if is_border else "an obstacle or unknown area of the map"
+
+    def assigned(self, taken: Ints) -> "Mission":
+        """A copy in which robot r has the point of robot `taken[f, r]` in formation f.
+
+        It is not checked again, so the caller must see to it that each robot fits its points.
+        """
+        mission = copy(self)
+        formations = np.take_along_axis(self.formations, taken[:, :, None], axis=1)
+        formations.flags.writeable = False
+        vars(mission).update(formations=formations, assignment="fixed")
+        return mission
+
+
+@lru_cache(maxsize=3)  # a building stays the same over many missions
+def scenery_of(
+    obstacles: tuple[Obstacle, ...], grid: OccupancyMap | None, dimension: int
+) -> Scenery:
+    solids = Solids.of(obstacles, dimension)
+    return Scenery.of(solids.joined(grid.solids(dimension)) if grid else solids)

@@ -61,7 +61,11 @@ class Solids(NamedTuple):
                 given = len(obstacle.center)
                 low[index, :given] = high[index, :given] = obstacle.center
                 radius[index] = obstacle.radius
-        return cls(low, high, radius, np.tile([1.0, 0.0], (len(obstacles), 1)))
+        return cls.boxes(low, high)._replace(radius=radius)
+
+    @classmethod
+    def boxes(cls, low: Floats, high: Floats) -> "Solids":
+        return cls(low, high, np.zeros(len(low)), np.tile([1.0, 0.0], (len(low), 1)))
 
     def joined(self, other: "Solids") -> "Solids":
         return Solids(*(np.concatenate(pair) for pair in zip(self, other, strict=True)))

@@ -9,6 +9,7 @@ MOST_FORMATIONS = 1_000
 MOST_WAYPOINTS = 1_000_000
 MOST_COORDINATES = 16
 MOST_OBSTACLES = 100_000
+MOST_CELLS = 64_000_000  # of a map
 LARGEST_VALUE = 1e8  # of a coordinate or a setting
 SMALLEST_VALUE = 1e-9  # of a setting that must be positive
 

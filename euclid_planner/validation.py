@@ -11,6 +11,7 @@ from . import settings
 from .arrays import Flags, Floats
 from .errors import InputError
 from .obstacles import Box, Cylinder, Obstacle, Sphere
+from .occupancy import OccupancyMap
 from .settings import LARGEST_VALUE, SETTINGS, SMALLEST_VALUE
 from .wording import counted, listing, point_text, quoted
 
@@ -148,6 +149,12 @@ def box(label: str, value: Box, dimension: int) -> Box:
 def obstacles(values: Sequence[Obstacle], dimension: int) -> tuple[Obstacle, ...]:
     at_most(len(values), settings.MOST_OBSTACLES, "obstacles")
     return tuple(_obstacle(f"obstacle {i}", value, dimension) for i, value in enumerate(values))
+
+
+def occupancy(value: OccupancyMap | None) -> OccupancyMap | None:
+    if not isinstance(value, OccupancyMap | None):
+        raise InputError(f"map must be an OccupancyMap, as load_map gives, not {quoted(value)}")
+    return value
 
 
 def _obstacle(label: str, value: Obstacle, dimension: int) -> Obstacle:

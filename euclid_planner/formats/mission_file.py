@@ -16,10 +16,11 @@ from ..wording import quoted, suggestion
 from . import fields
 from .files import PathLike, naming, read_text, replacing
 from .json_text import parse_json
+from .nav2_map import load_map, save_map
 from .yaml_text import parse_yaml
 
 FORMAT = 1
-_KEYS = ("robots", *SETTINGS, "workspace", "obstacles", "format")
+_KEYS = ("robots", *SETTINGS, "workspace", "obstacles", "map", "format")
 _ROBOT_KEYS = ("name", "waypoints", *ROBOT_SETTINGS, "pinned")
 _SHAPES = {"box": ("min", "max"), "sphere": ("center", "radius"), "cylinder": ("center", "radius")}
 
@@ -40,13 +41,20 @@ def load_mission(
         document = fields.mapping(_parse(Path(path), text), "the mission", _KEYS, ["robots"])
         if (version := fields.number(document.get("format", 1.0), "format")) != FORMAT:
             raise InputError(f"the mission has format {version:g}, and this release reads {FORMAT}")
-        given = {key: _setting(key, document[key], key) for key in SETTINGS if key in document}
+        given: dict[str, Any] = {
+            key: _setting(key, document[key], key) for key in SETTINGS if key in document
+        }
         changed = fields.mapping(dict(overrides or {}), "overrides", list(SETTINGS))
+        if not fields.is_none(document.get("map")):
+            given["map"] = load_map(Path(path).parent / fields.text(document["map"], "map"))
         return _mission(document, DEFAULTS | given | changed)
 
 
 def save_mission(mission: Mission, path: PathLike) -> None:
-    """Write a mission as JSON, with every setting spelt out."""
+    """Write a mission as JSON, with every setting spelt out.
+
+    A map goes beside it: for `hall.json`, into `hall.map.yaml` and `hall.map.png`.
+    """
     document: dict[str, Any] = {"format": FORMAT}
     document |= {key: getattr(mission, key) for key in SETTINGS if key not in ROBOT_SETTINGS}
     document["workspace"] = mission.workspace and asdict(mission.workspace)
@@ -68,6 +76,9 @@ def save_mission(mission: Mission, path: PathLike) -> None:
         for index, name in enumerate(mission.names)
     ]
     with replacing(path) as draft:
+        if mission.map:
+            document["map"] = f"{Path(path).stem}.map.yaml"
+            save_map(mission.map, Path(path).with_name(document["map"]))
         draft.write_text(json.dumps(document) + "\n", encoding="utf-8")
 
 

@@ -9,8 +9,8 @@ the lower bound and grows only while the fleet makes no progress.
 The method is local. It is neither complete nor continuous in the query.
 """
 
-from .seeds import Seed, straight_seed
+from .seeds import Seed, route_seed, scheduled_seed
 from .solver import optimize
 from .tuning import Tuning
 
-__all__ = ["Seed", "Tuning", "optimize", "straight_seed"]
+__all__ = ["Seed", "Tuning", "optimize", "route_seed", "scheduled_seed"]

@@ -1,12 +1,14 @@
 """Where the optimizer starts: knots for a leg, and a first spline for every robot."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Flags, Floats
 from ..bound import rest_to_rest
 from ..leg import Leg
+from ..schedule import Schedule, distances_along, interpolated
 from .crowds import thinned
 from .fleet import Fleet
 from .spline import Knots
@@ -14,7 +16,6 @@ from .timing import ACCELERATION_NOISE
 from .tuning import Tuning
 from .turns import survey
 
-MOST_PIECES = 600  # of a leg; a longer one gets longer pieces in its middle
 MOST_PIECES_IN_ALL = 4_000_000  # of the fleet, which bounds the memory
 PROFILES = 48  # shapes of a trapezoid to choose from
 
@@ -27,23 +28,55 @@ class Seed:
     tuning: Tuning
 
 
-def straight_seed(leg: Leg, tuning: Tuning) -> Seed:
-    """Everybody goes straight, and all arrive together.
+def route_seed(leg: Leg, routes: Sequence[Floats], tuning: Tuning) -> Seed:
+    """Everybody follows their own route (corners, d), and all arrive together.
 
     Robots that run into others keep right, which turns a symmetric jam into a roundabout.
     """
     moves = leg.goal - leg.start
-    lengths = np.linalg.norm(moves, axis=1)
-    knots, progress, stretch = paced(leg, lengths, leg.heights(moves), tuning)
+    lengths, climbs = np.linalg.norm(moves, axis=1), leg.heights(moves)
+    winding = {robot: distances_along(way) for robot, way in enumerate(routes) if len(way) > 2}
+    for robot, along in winding.items():
+        lengths[robot], climbs[robot] = along[-1], leg.heights(np.diff(routes[robot], axis=0)).sum()
+    knots, progress, stretch = paced(leg, lengths, climbs, tuning)
     control = (leg.start - leg.origin)[:, None] + progress[:, :, None] * moves[:, None]
+    for robot, along in winding.items():
+        control[robot] = interpolated(
+            progress[robot] * along[-1], along, routes[robot] - leg.origin
+        )
     overlaps = survey(Fleet.of(leg, control, tuning), knots)
     if overlaps.any():
         bends = np.minimum(tuning.keep_right * overlaps * leg.size, tuning.most_bend * lengths)
         arches = (4 * progress * (1 - progress)) * bends[:, None]
         bent = control + arches[:, :, None] * _rightward(leg, moves)[:, None]
         bent = thinned(leg, knots, bent, progress, tuning)
-        control[overlaps > 0] = bent[overlaps > 0]
+        chosen = (overlaps > 0) & _clear_of_obstacles(leg, bent)
+        control[chosen] = bent[chosen]
     return Seed(knots, control, stretch, tuning)
+
+
+def scheduled_seed(leg: Leg, schedule: Schedule, tuning: Tuning) -> Seed:
+    """Everybody keeps to the schedule, on a clock that starts and stops gently."""
+    mission, length = leg.mission, schedule.duration
+    ramp = min(float(np.median(mission.max_speed / mission.max_acceleration)), length)
+    knots = knots_for(leg, length + ramp, ramp, tuning)
+    times = knots.centres
+    early, late = np.minimum(times, ramp), np.maximum(times - length, 0)
+    clock = times - early + (early**2 - late**2) / (2 * ramp)
+    clock[:3], clock[-3:] = 0, length
+    return Seed(knots, schedule.at(clock) - leg.origin, tuning.leeway, tuning)
+
+
+def _clear_of_obstacles(leg: Leg, control: Floats) -> Flags:
+    """(k,) whose control polygons (k, m + 3, d) are not so deep in anything as to be stuck."""
+    scenery, (count, _, dimension) = leg.mission.scenery, control.shape
+    if not len(scenery.order):
+        return np.ones(count, bool)
+    starts, ends = (
+        (points + leg.origin).reshape(-1, dimension) for points in (control[:, :-1], control[:, 1:])
+    )
+    clearances = scenery.clearances(starts, ends, 0, leg.size.max())
+    return np.asarray(clearances.reshape(count, -1).min(axis=1) > leg.size / 4)
 
 
 def _rightward(leg: Leg, moves: Floats) -> Floats:
@@ -83,7 +116,7 @@ def knots_for(leg: Leg, duration: float, ramp: float, tuning: Tuning) -> Knots:
     mission = leg.mission
     speeds = np.minimum(mission.max_speed, mission.max_acceleration * duration / 2)
     natural = tuning.piece_length * float(np.median(leg.size / speeds))
-    most = min(MOST_PIECES, MOST_PIECES_IN_ALL // len(speeds))
+    most = min(tuning.most_pieces, MOST_PIECES_IN_ALL // len(speeds))
     finest = max(min(natural, ramp / 2), 1e-6 * duration)
     # Far from zero, rounded positions would swamp the acceleration on too short a piece.
     shortest = np.cbrt(

@@ -4,7 +4,7 @@ from collections.abc import Generator
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Flags, Floats
 from ..bound import move_times
 from ..budget import Budget
 from ..errors import CertificateError, NoPlanError
@@ -13,16 +13,16 @@ from ..leg import Leg
 from ..motion import Motion
 from ..threads import each
 from ..wording import counted, listing
-from .fleet import MUST_MOVE, Fleet
+from .fleet import MUST_MOVE, SETTLED, UNCHECKED, Fleet
 from .grid import Grid
 from .seeds import Seed
 from .timing import timed
 from .turns import Desk, Round, take_turns
 
 STUCK = 8  # sweeps without a new best, after which the leg is stretched whatever is to blame
-HOPELESS = 120  # such sweeps, after which the seed is given up
 BETTER = 0.95  # of the best so far, to count as a new best
 MENDINGS = 4
+FINEST_SQUEEZE = 0.02
 BATCH = 100_000  # pieces between two looks at the clock
 WORTH_DIVIDING = 20_000  # pieces of a fleet
 FEWEST_DIVIDED = 40  # pieces of a robot
@@ -37,13 +37,13 @@ def optimize(
     When it gives up, it returns the reason, which names the robots that could not be separated.
     """
     solver = _Solver(leg, seed, budget)
-    for _ in range(MENDINGS):
+    for attempt in range(MENDINGS):
         if not solver.settle():
             return solver.refusal()
+        if attempt == 0:
+            solver.improve()
         fault = yield timed(leg, seed.knots, solver.fleet.control)
-        solver.fleet.status[np.isin(leg.mission.names, fault.robots) & ~leg.mission.pinned] = (
-            MUST_MOVE
-        )
+        solver.rouse(np.isin(leg.mission.names, fault.robots), MUST_MOVE)
     return NoPlanError(f"no plan was found {leg}, although one may exist: {fault}", fault.robots)
 
 
@@ -59,14 +59,36 @@ class _Solver:
         self._order = np.argsort(-move_times(leg.mission, leg.goal - leg.start), kind="stable")
         self._at_fault = np.zeros(count, bool)
         self._stretch, self._sweeps = seed.stretch, 0
+        self._most_stretch = seed.stretch * seed.tuning.most_stretch
 
-    def settle(self) -> bool:
+    def rouse(self, robots: Flags | bool, status: int) -> None:
+        self.fleet.status[robots & ~self.fleet.pinned] = status
+
+    def improve(self) -> None:
+        """Shorten a settled fleet's paths and duration, for as long as it settles again."""
+        tuning, step = self._tuning, self._tuning.squeeze
+        moves = np.ptp(self.fleet.control, axis=1).any(axis=1)
+        while step >= FINEST_SQUEEZE and not self._budget.spent():
+            control, stretch = self.fleet.control.copy(), self._stretch
+            self._stretch *= 1 - step
+            for _ in range(tuning.polish):
+                self.fleet.turns[:] = 0
+                self.rouse(moves, MUST_MOVE)
+                self._sweep(0)
+            self.rouse(True, UNCHECKED)
+            if not self.settle(stretch * (1 - step / 3)):
+                self.fleet.control[:], self.fleet.status[:] = control, SETTLED
+                self._grid = Grid.of(self.fleet, self._knots, self._axes)
+                self._stretch, step = stretch, step / 2
+
+    def settle(self, most_stretch: float | None = None) -> bool:
         """Sweep until all pieces are settled. Returns whether they are."""
+        most_stretch = most_stretch or self._most_stretch
         tuning, late = self._tuning, self._budget.left() / 2
         faults: list[float] = []
         best, stuck = np.inf, 0
         while self.fleet.status.any():
-            if stuck > HOPELESS or self._budget.spent():
+            if stuck > tuning.hopeless or self._stretch > most_stretch or self._budget.spent():
                 return False
             shakes, since_shake = divmod(stuck, tuning.detour_period)
             overlap, excess = self._sweep(0 if since_shake else shakes)

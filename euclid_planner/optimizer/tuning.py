@@ -40,8 +40,14 @@ class Tuning(NamedTuple):
     growth: float = 0.013  # by this share a sweep,
     blame: float = 0.25  # if the excess is at least this share of the overlap
     haste: float = 2.5  # times that growth, when the fleet is stuck or time runs out
+    hopeless: int = 120  # sweeps without a new best, after which the seed is given up,
+    most_stretch: float = 1e9  # as it is when the leg has grown to this many times its duration
+    squeeze: float = 0.0  # share by which a settled leg is shortened again, at first
+    polish: int = 0  # sweeps in which everybody shortens their path, at fault or not
 
     # Seeds
+    leeway: float = 1.15  # on a schedule's duration, for the turns that it takes in no time
+    most_pieces: int = 600  # of a leg; a longer one gets longer pieces in its middle
     piece_length: float = 2.2  # that a typical robot travels on one piece
     keep_right: float = 0.018  # sideways bend of a straight seed, for each overlap on it
     most_bend: float = 0.16  # of the move's length

@@ -56,8 +56,10 @@ class Dispatcher:
             )
         return wanted or now + round(delay * SECOND)
 
-    def is_heard(self, names: Sequence[str], options: Mapping[str, Any]) -> bool:
-        return all(map(self._node.count_subscribers, self.topics(names, options)))
+    def connect(self, names: Sequence[str], options: Mapping[str, Any]) -> bool:
+        """Make the robots' publishers ahead of a plan. Returns whether all are listened to."""
+        with self.lock:
+            return all(self._trajectories.connect(self.topics(names, options)))
 
     def launch(
         self,

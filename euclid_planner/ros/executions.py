@@ -150,11 +150,8 @@ class _Run:
 
         began = time.monotonic()
         patience = DISCOVERY_TIME + POLL * len(self._names)
-        for is_ready in (
-            lambda: not silent(),
-            lambda: self._dispatcher.is_heard(self._names, self._options),
-        ):
-            self._wait(is_ready, began + patience)
+        self._wait(lambda: self._dispatcher.connect(self._names, self._options), began + patience)
+        self._wait(lambda: not silent(), began + patience)
         if names := silent():
             raise TrackingError(f"there is no recent odometry of {listing(names)}", names)
         rest = max(self._dispatcher.moving_until(), seconds_now(self._node))

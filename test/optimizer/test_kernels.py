@@ -9,7 +9,7 @@ from support.missions import seeds
 from euclid_planner import Mission, Sphere
 from euclid_planner.kernels import axes_of
 from euclid_planner.leg import Leg
-from euclid_planner.optimizer import Tuning, banded, straight_seed
+from euclid_planner.optimizer import Tuning, banded, route_seed
 from euclid_planner.optimizer.contacts import Contacts, meet_obstacles, meet_robots
 from euclid_planner.optimizer.fleet import Fleet
 from euclid_planner.optimizer.grid import Grid
@@ -51,7 +51,7 @@ def tangle(seed):
     ring = np.array([[np.cos(a), np.sin(a), 0.1 * a] for a in np.arange(6)]) * 2
     mission = Mission([ring, -ring], downwash=1.5, obstacles=[Sphere([0.5, 0.2, 0], 0.3)])
     leg = Leg(mission, 0)
-    seed = straight_seed(leg, Tuning())
+    seed = route_seed(leg, np.stack([leg.start, leg.goal], axis=1), Tuning())
     fleet = Fleet.of(leg, seed.control, Tuning(cushion=0.5))
     fleet.control[:, 3:-3] += random.normal(size=fleet.control[:, 3:-3].shape) * 0.1
     grid, contacts = Grid.of(fleet, seed.knots, AXES), Contacts.of(fleet)

@@ -29,6 +29,7 @@ class SimulatedFleet:
         probe.until(self._action.server_is_ready, PATIENCE)
         probe.until(lambda: self._contacts and self._time() > 0)
         probe.until(lambda: probe.node.count_subscribers(f"/{mission.names[-1]}/joint_trajectory"))
+        probe.idle(1)  # that the probe sees them all does not mean that they see each other yet
 
     def _time(self):
         return self._odometry.read().stamps.max()
