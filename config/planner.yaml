@@ -15,6 +15,10 @@
     time_limit: 60.0
     frame_id: map
 
+    # The map of missions that bring none.
+    map_topic: map
+    map_highest_free: 0.0
+
     # How trajectories go out.
     trajectory_topic: "{robot}/joint_trajectory"
     joint_names: ["x", "y", "z"]

@@ -5,7 +5,6 @@ Where obstacles are in the way, distances are those on a roadmap.
 """
 
 from bisect import bisect_left
-from collections.abc import Iterator
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
@@ -43,17 +42,22 @@ def assign(mission: Mission, budget: Budget) -> Ints:
         if len(mission.solids.radius):
             terrain = Terrain(Leg(mission.assigned(taken), index - 1))
             if terrain.hinders(start, points[taken[index]]).any():
-                ways = _Ways(terrain, taken[index])
+                ways = _Ways(terrain, taken[index], budget)
                 taken[index] = _fitting(mission, index, start, ways, budget)
     return taken
 
 
 class _Ways:
-    def __init__(self, terrain: Terrain, taken: Ints) -> None:
-        self._roadmap, self._needs = Roadmap.of(terrain), terrain.needs
+    def __init__(self, terrain: Terrain, taken: Ints, budget: Budget) -> None:
+        self._roadmap, self._needs, self._budget = (
+            Roadmap.of(terrain, budget),
+            terrain.needs,
+            budget,
+        )
         self._nodes = self._roadmap.goals[np.argsort(taken)]
 
     def lengths(self, robot: int, points: Ints) -> Floats:
+        self._budget.enforce()
         distances = self._roadmap.distances(self._roadmap.starts[robot], self._needs[robot])
         return distances[self._nodes[points]]
 
@@ -74,7 +78,7 @@ def _fitting(
             budget.enforce()
             distances = cdist(start[robots], points[places])
             if ways:
-                distances = np.array([ways.lengths(r, places) for r in _watched(robots, budget)])
+                distances = np.array([ways.lengths(r, places) for r in robots.tolist()])
                 longest = np.max(distances, initial=1.0, where=np.isfinite(distances))
                 distances = np.minimum(distances, NO_WAY * longest)
             climbs = cdist(start[robots, -1:], points[places, -1:])
@@ -92,12 +96,6 @@ def _fitting(
         excess = np.where(mission.pinned, -np.inf, radius - radius[taken])
         barred = np.where(excess[ones] >= excess[others], ones, others)
         largest[taken[barred]] = np.nextafter(radius[barred], -np.inf)
-
-
-def _watched(robots: Ints, budget: Budget) -> Iterator[int]:
-    for robot in robots.tolist():
-        budget.enforce()
-        yield robot
 
 
 def _parts(start: Floats, points: Floats, robots: Ints, places: Ints) -> list[tuple[Ints, Ints]]:

@@ -1,5 +1,6 @@
 """One leg of a mission: from a formation to the next."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -7,6 +8,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from .arrays import Floats, Ints
+from .errors import NoPlanError
 from .mission import Mission
 
 POINT_ROOM = 0.2  # of their least distance in a formation, which point robots are kept apart by
@@ -19,6 +21,11 @@ class Leg:
 
     def __str__(self) -> str:
         return f"from formation {self.index} to {self.index + 1}"
+
+    def refusal(self, cause: str, robots: Sequence[str], is_late: bool = False) -> NoPlanError:
+        """The error for a search that has given up, or run out of time."""
+        when = "within the time limit" if is_late else "although one may exist"
+        return NoPlanError(f"no plan was found {self}, {when}: {cause}", robots)
 
     @property
     def start(self) -> Floats:

@@ -1,8 +1,8 @@
 """A fleet, its formations and its surroundings. A `Mission` that exists is valid."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from copy import copy
+from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import numpy as np

@@ -54,7 +54,7 @@ def warm_up() -> None:
         plan(mission)
         with Budget.started(mission.time_limit) as budget:  # what only harder missions call for
             leg = Leg(mission, 0)
-            coordinate(Terrain(leg), *shortest_routes(Terrain(leg), budget), budget)
+            coordinate(Terrain(leg), shortest_routes(Terrain(leg), budget), budget)
 
 
 def _certified(mission: Mission, budget: Budget) -> Plan:

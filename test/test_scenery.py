@@ -34,6 +34,19 @@ def test_the_tree_finds_the_nearest_obstacle(seed):
 
 
 @given(seeds)
+def test_the_clearance_of_a_segment_is_that_of_its_closest_point(seed):
+    random = np.random.default_rng(seed)
+    scenery = Scenery.of(Solids.of(clutter(random, 40), 3))
+    starts, ends = random.uniform(0, 30, (2, 10, 3))
+    ends[0], ends[1, 1:] = starts[0], starts[1, 1:]
+    points = np.linspace(starts, ends, 4000)
+    sampled = scenery.nearest(points.reshape(-1, 3), 5.0)[0].reshape(4000, -1).min(axis=0)
+    found = scenery.clearances(starts, ends, 0, 5.0)
+    np.testing.assert_allclose(np.maximum(found, 0), np.maximum(sampled, 0), atol=5e-3)
+    assert (found <= np.maximum(sampled, 0) + 1e-7).all()
+
+
+@given(seeds)
 def test_the_normal_is_the_gradient_of_the_distance(seed):
     random = np.random.default_rng(seed)
     solids = Solids.of(clutter(random, 3), 3)._replace(turn=np.tile([0.6, 0.8], (3, 1)))

@@ -1,6 +1,7 @@
 """The `euclid-planner` command. Exit status: 0 done, 1 no plan or a failed check, 2 bad input."""
 
 import sys
+import warnings
 from collections.abc import Sequence
 
 from ..errors import EuclidError, InputError
@@ -14,13 +15,19 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="replace")  # a name may not fit the terminal's encoding
     try:
-        options.run(options)
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_: _tell(f"warning: {message}")
+            options.run(options)
     except EuclidError as error:
-        print(f"euclid-planner: {error}", file=sys.stderr)
+        _tell(str(error))
         return 2 if isinstance(error, InputError) else 1
     except MemoryError:
-        print("euclid-planner: there is not enough memory for this mission", file=sys.stderr)
+        _tell("there is not enough memory for this mission")
         return 1
     except KeyboardInterrupt:
         return INTERRUPTED
     return 0
+
+
+def _tell(text: str) -> None:
+    print(f"euclid-planner: {text}", file=sys.stderr)

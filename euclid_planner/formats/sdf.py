@@ -109,6 +109,8 @@ def _scenery(world: Element, mission: Mission) -> None:
     pose = _pose([*(low + high)[:2] / 2, ground - 0.01])
     _shape(link, "visual", "ground", "plane", pose, (0.9, 0.9, 0.9), size=(high - low)[:2] + 20)
     for index, (near, far, radius, (cos, sin)) in enumerate(zip(*mission.solids, strict=True)):
+        if (far - near)[:2].max() >= ENDLESS / 2:
+            continue  # what is beyond a map
         is_upright = len(near) == 2 or far[2] >= ENDLESS
         if is_upright:
             near, far = np.r_[near[:2], ground], np.r_[far[:2], top]

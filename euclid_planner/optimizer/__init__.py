@@ -10,7 +10,7 @@ The method is local. It is neither complete nor continuous in the query.
 """
 
 from .seeds import Seed, route_seed, scheduled_seed
-from .solver import optimize
+from .solver import Optimizer
 from .tuning import Tuning
 
-__all__ = ["Seed", "Tuning", "optimize", "route_seed", "scheduled_seed"]
+__all__ = ["Optimizer", "Seed", "Tuning", "route_seed", "scheduled_seed"]

@@ -27,6 +27,10 @@ class Seed:
     stretch: float  # by how much the knots' times are stretched at first
     tuning: Tuning
 
+    @property
+    def duration(self) -> float:
+        return float(self.stretch * self.knots.times[-1])
+
 
 def route_seed(leg: Leg, routes: Sequence[Floats], tuning: Tuning) -> Seed:
     """Everybody follows their own route (corners, d), and all arrive together.

@@ -29,65 +29,77 @@ FEWEST_DIVIDED = 40  # pieces of a robot
 SEAM_SHIFTS = (-2, 2, -4, 4)  # pieces
 
 
-def optimize(
-    leg: Leg, seed: Seed, budget: Budget
-) -> Generator[Motion, CertificateError, NoPlanError]:
-    """Yields a motion, and mends it if it is sent a fault that the optimizer has overlooked.
+class Optimizer:
+    """Optimizes a seed as soon as it is made."""
 
-    When it gives up, it returns the reason, which names the robots that could not be separated.
-    """
-    solver = _Solver(leg, seed, budget)
-    for attempt in range(MENDINGS):
-        if not solver.settle():
-            return solver.refusal()
-        if attempt == 0:
-            solver.improve()
-        fault = yield timed(leg, seed.knots, solver.fleet.control)
-        solver.rouse(np.isin(leg.mission.names, fault.robots), MUST_MOVE)
-    return NoPlanError(f"no plan was found {leg}, although one may exist: {fault}", fault.robots)
-
-
-class _Solver:
     def __init__(self, leg: Leg, seed: Seed, budget: Budget) -> None:
         self._leg, self._knots, self._budget = leg, seed.knots, budget
         self._axes, self._tuning = axes_of(leg.mission.dimension), seed.tuning
-        self.fleet = Fleet.of(leg, seed.control, seed.tuning)
-        self._grid = Grid.of(self.fleet, seed.knots, self._axes)
-        count, pieces = self.fleet.status.shape
+        self._fleet = Fleet.of(leg, seed.control, seed.tuning)
+        self._grid = Grid.of(self._fleet, seed.knots, self._axes)
+        count, pieces = self._fleet.status.shape
         divided = count * pieces >= WORTH_DIVIDING and pieces >= FEWEST_DIVIDED
-        self._desks = [Desk.of(self.fleet) for _ in range(1 + divided)]
+        self._desks = [Desk.of(self._fleet) for _ in range(1 + divided)]
         self._order = np.argsort(-move_times(leg.mission, leg.goal - leg.start), kind="stable")
         self._at_fault = np.zeros(count, bool)
         self._stretch, self._sweeps = seed.stretch, 0
         self._most_stretch = seed.stretch * seed.tuning.most_stretch
+        self._is_settled = self._settle(self._most_stretch)
+        if self._is_settled:
+            self._improve()
 
-    def rouse(self, robots: Flags | bool, status: int) -> None:
-        self.fleet.status[robots & ~self.fleet.pinned] = status
+    @property
+    def duration(self) -> float:
+        """About how many seconds the motion takes; infinite if there is none."""
+        return self._stretch * self._knots.times[-1] if self._is_settled else np.inf
 
-    def improve(self) -> None:
+    def motions(self) -> Generator[Motion, CertificateError, None]:
+        """Yields the motion, and mends it if it is sent a fault that was overlooked."""
+        mission = self._leg.mission
+        for _ in range(MENDINGS):
+            if not self._is_settled:
+                return
+            fault = yield timed(self._leg, self._knots, self._fleet.control)
+            self._rouse(np.isin(mission.names, fault.robots), MUST_MOVE)
+            self._is_settled = self._settle(self._most_stretch)
+            self._at_fault |= np.isin(mission.names, fault.robots)
+        self._is_settled = False
+
+    def refusal(self) -> NoPlanError:
+        """Why there is no motion, naming the robots that could not be separated."""
+        faulty = self._at_fault if self._at_fault.any() else self._fleet.status.any(axis=1)
+        robots = set(np.flatnonzero(faulty))
+        robots |= {desk.contacts.culprits[robot] for desk in self._desks for robot in robots} - {-1}
+        names = [self._leg.mission.names[robot] for robot in sorted(robots)]
+        fault = "could not be separated" if len(names) > 1 else "could not be kept clear"
+        return self._leg.refusal(f"{listing(names)} {fault}", names, self._budget.spent())
+
+    def _rouse(self, robots: Flags | bool, status: int) -> None:
+        self._fleet.status[robots & ~self._fleet.pinned] = status
+
+    def _improve(self) -> None:
         """Shorten a settled fleet's paths and duration, for as long as it settles again."""
         tuning, step = self._tuning, self._tuning.squeeze
-        moves = np.ptp(self.fleet.control, axis=1).any(axis=1)
+        moves = np.ptp(self._fleet.control, axis=1).any(axis=1)
         while step >= FINEST_SQUEEZE and not self._budget.spent():
-            control, stretch = self.fleet.control.copy(), self._stretch
+            control, stretch = self._fleet.control.copy(), self._stretch
             self._stretch *= 1 - step
             for _ in range(tuning.polish):
-                self.fleet.turns[:] = 0
-                self.rouse(moves, MUST_MOVE)
+                self._fleet.turns[:] = 0
+                self._rouse(moves, MUST_MOVE)
                 self._sweep(0)
-            self.rouse(True, UNCHECKED)
-            if not self.settle(stretch * (1 - step / 3)):
-                self.fleet.control[:], self.fleet.status[:] = control, SETTLED
-                self._grid = Grid.of(self.fleet, self._knots, self._axes)
+            self._rouse(True, UNCHECKED)
+            if not self._settle(stretch * (1 - step / 3)):
+                self._fleet.control[:], self._fleet.status[:] = control, SETTLED
+                self._grid = Grid.of(self._fleet, self._knots, self._axes)
                 self._stretch, step = stretch, step / 2
 
-    def settle(self, most_stretch: float | None = None) -> bool:
+    def _settle(self, most_stretch: float) -> bool:
         """Sweep until all pieces are settled. Returns whether they are."""
-        most_stretch = most_stretch or self._most_stretch
         tuning, late = self._tuning, self._budget.left() / 2
         faults: list[float] = []
         best, stuck = np.inf, 0
-        while self.fleet.status.any():
+        while self._fleet.status.any():
             if stuck > tuning.hopeless or self._stretch > most_stretch or self._budget.spent():
                 return False
             shakes, since_shake = divmod(stuck, tuning.detour_period)
@@ -102,25 +114,11 @@ class _Solver:
                 self._stretch *= 1 + tuning.growth * (excess >= tuning.blame * overlap)
         return True
 
-    def refusal(self) -> NoPlanError:
-        robots = set(
-            np.flatnonzero(
-                self._at_fault if self._at_fault.any() else self.fleet.status.any(axis=1)
-            )
-        )
-        robots |= {desk.contacts.culprits[robot] for desk in self._desks for robot in robots} - {-1}
-        names = [self._leg.mission.names[robot] for robot in sorted(robots)]
-        fault = "could not be separated" if len(names) > 1 else "could not be kept clear"
-        when = "within the time limit" if self._budget.spent() else "although one may exist"
-        return NoPlanError(
-            f"no plan was found {self._leg}, {when}: {listing(names)} {fault}", names
-        )
-
     def _sweep(self, shake: int) -> Floats:
         """Give every robot a turn. Returns the overlap and the excess that they found."""
-        status = self.fleet.status
+        status = self._fleet.status
         seams = self._seams()
-        scene = self.fleet, self._knots, self._grid, self._leg.mission.scenery
+        scene = self._fleet, self._knots, self._grid, self._leg.mission.scenery
 
         def take(part: int) -> None:
             desk, batch = self._desks[part], max(1, BATCH // status.shape[1])
@@ -134,7 +132,7 @@ class _Solver:
 
         each(take, range(len(self._desks)))
         self._at_fault = np.any([desk.at_fault for desk in self._desks], axis=0)
-        self.fleet.turns[self._at_fault] += 1
+        self._fleet.turns[self._at_fault] += 1
         self._sweeps += 1
         self._budget.report(f"sweep {self._sweeps}, {counted(self._at_fault.sum(), 'robot')} to go")
         return np.sum([desk.found for desk in self._desks], axis=0)
@@ -144,10 +142,10 @@ class _Solver:
 
         The control points at a seam cannot move, so it keeps shifting about the middle of the work.
         """
-        pieces = self.fleet.status.shape[1]
+        pieces = self._fleet.status.shape[1]
         if len(self._desks) == 1:
             return [0, pieces]
-        work = np.count_nonzero(self.fleet.status, axis=0).cumsum()
+        work = np.count_nonzero(self._fleet.status, axis=0).cumsum()
         seam = (
             int(np.searchsorted(work, work[-1] / 2)) + SEAM_SHIFTS[self._sweeps % len(SEAM_SHIFTS)]
         )

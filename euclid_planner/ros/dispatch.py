@@ -6,6 +6,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any
 
 from euclid_planner_interfaces import msg
+from nav_msgs.msg import OccupancyGrid
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 from trajectory_msgs.msg import JointTrajectory
@@ -14,7 +15,9 @@ from visualization_msgs.msg import MarkerArray
 from ..errors import InputError
 from ..execution.supervision import SETTLING_TIME, Flight
 from ..mission import Mission
+from ..occupancy import OccupancyMap
 from ..trajectory import Plan, Trajectory
+from .maps import map_message
 from .markers import plan_markers
 from .names import topics_of
 from .outbox import LATCHED, Outbox
@@ -32,6 +35,8 @@ class Dispatcher:
         self._trajectories = Outbox(node, JointTrajectory)
         self._last_plan = node.create_publisher(msg.Plan, "~/last_plan", LATCHED)
         self._markers = node.create_publisher(MarkerArray, "~/markers", LATCHED)
+        self._map = node.create_publisher(OccupancyGrid, "~/map", LATCHED)
+        self._shown_map: OccupancyMap | None = None
         self._display = ThreadPoolExecutor(1)
         self._showing: Future[None] | None = None
         self._flights: dict[Flight, Mapping[str, Any]] = {}  # with the options that each went with
@@ -130,11 +135,14 @@ class Dispatcher:
         self._flights = {flight: self._flights[flight] for flight in self._flight_of.values()}
 
     def _show(self, mission: Mission, plan: Plan, message: msg.Plan) -> None:
-        """Publish `last_plan` and the markers, without keeping the caller waiting."""
+        """Publish `last_plan`, the markers and the map, without keeping the caller waiting."""
 
         def publish() -> None:
             self._last_plan.publish(message)
             self._markers.publish(plan_markers(mission, plan, message.header.frame_id))
+            if mission.map and mission.map is not self._shown_map:
+                self._shown_map = mission.map
+                self._map.publish(map_message(mission.map, message.header.frame_id))
 
         if self._showing:
             self._showing.cancel()  # a plan that still waits its turn is out of date

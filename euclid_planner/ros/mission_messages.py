@@ -16,6 +16,7 @@ from ..mission import Mission
 from ..obstacles import Box, Cylinder, Obstacle, Sphere
 from ..settings import DEFAULTS, MOST_OBSTACLES, ROBOT_SETTINGS, SETTINGS
 from ..wording import quoted
+from .maps import has_map, map_message, map_of
 
 INHERIT = -1.0
 
@@ -68,6 +69,10 @@ def _mission(
         arguments[key] = [_inherited(getattr(robot, key), fleet) for robot in robots]
     if message.workspace != msg.Box():
         arguments["workspace"] = Box(place(message.workspace.min), place(message.workspace.max))
+    arguments["map"] = defaults.get("map")
+    if has_map(message.map):
+        frame = message.frame_id or defaults.get("frame_id", "")
+        arguments["map"] = map_of(message.map, frame, defaults.get("map_highest_free", 0))
     routes = [[place(point) for point in robot.waypoints] * repeats for robot in robots]
     return Mission(
         validation.stacked(routes, names),
@@ -141,6 +146,8 @@ def mission_message(mission: Mission) -> msg.Mission:
     if box := mission.workspace:
         message.workspace = msg.Box(min=point_message(box.min), max=point_message(box.max))
     message.obstacles = [_obstacle_message(obstacle) for obstacle in mission.obstacles]
+    if mission.map:
+        message.map = map_message(mission.map)
     return message
 
 

@@ -16,6 +16,7 @@ from ..planning import plan, warm_up
 from ..wording import counted
 from .dispatch import Dispatcher
 from .executions import Executions
+from .maps import MapListener, has_map
 from .mission_messages import mission_of
 from .parameters import Parameters
 from .plan_messages import plan_message, stamp
@@ -40,9 +41,12 @@ class PlannerNode(Node):
         self._calls: dict[threading.Event, bool] = {}  # what cancels each, and if it publishes
         self._workers, self._brakes = ThreadPoolExecutor(WORKERS), ThreadPoolExecutor(1)
         self._dispatcher = Dispatcher(self)
-        self.get_logger().info("loading kernels; the first start compiles them, in about a minute")
+        self._maps = MapListener(self, self._options["map_topic"])
+        self.get_logger().info(
+            "loading kernels; the first start compiles them, in about two minutes"
+        )
         warm_up()
-        self._executions = Executions(self, self._options, self._dispatcher)
+        self._executions = Executions(self, self._options, self._dispatcher, self._maps)
         self.create_service(
             Trigger, "~/stop", self._on_stop, callback_group=ReentrantCallbackGroup()
         )
@@ -87,8 +91,9 @@ class PlannerNode(Node):
     def _answer(
         self, request: PlanFleet.Request, options: dict[str, Any], cancel: threading.Event
     ) -> PlanFleet.Response:
-        mission, wanted = mission_of(request.mission, options), nanoseconds_of(request.start)
-        dispatcher = self._dispatcher
+        remarks = [] if has_map(request.mission.map) else self._maps.wait()
+        mission = mission_of(request.mission, self._maps.defaults(request.mission, options))
+        dispatcher, wanted = self._dispatcher, nanoseconds_of(request.start)
         # What could not be sent is refused before it is planned.
         dispatcher.topics(mission.names, options)
         dispatcher.start_time(wanted)
@@ -102,12 +107,12 @@ class PlannerNode(Node):
             with dispatcher.lock:
                 self._check_free(cancel)
                 _, unheard = dispatcher.launch(mission, result, message, wanted, options)
-            text += " and published" + (
-                f"; no subscriber for {', '.join(unheard)}" if unheard else ""
-            )
+            text += " and published"
+            remarks += [f"no subscriber for {', '.join(unheard)}"] if unheard else []
         else:
             stamp(message, dispatcher.start_time(wanted, options["start_delay"]))
-        return PlanFleet.Response(success=True, status=Status(message=text), plan=message)
+        status = Status(message="; ".join([text, *remarks]))
+        return PlanFleet.Response(success=True, status=status, plan=message)
 
     def _check_free(self, cancel: threading.Event) -> None:
         if cancel.is_set():

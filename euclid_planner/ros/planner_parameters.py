@@ -3,6 +3,7 @@
 from .. import validation
 from ..execution.preparation import Allowances
 from ..settings import SETTINGS
+from .names import check_topic
 from .parameters import (
     FRAME,
     JOINTS,
@@ -11,7 +12,14 @@ from .parameters import (
     Declaration,
     between,
     declarations_of,
+    fixed,
 )
+
+
+def _check_map_topic(name: str, topic: str) -> None:
+    if topic:
+        check_topic(name, topic, per_robot=False)
+
 
 PLANNER_PARAMETERS = {
     **{
@@ -26,6 +34,10 @@ PLANNER_PARAMETERS = {
     "joint_names": JOINTS,
     "trajectory_topic": TRAJECTORY_TOPIC,
     "start_delay": Declaration(0.5, "s from a finished plan to its start", between(0.001, 3600)),
+    "map_topic": fixed(
+        Declaration("map", "an OccupancyGrid to plan in; or empty", _check_map_topic)
+    ),
+    "map_highest_free": Declaration(0.0, "occupancy up to which a cell is free", between(0, 99)),
     "odom_topic": ODOMETRY_TOPIC,
     **declarations_of(Allowances),
     "arrival_tolerance": Declaration(

@@ -9,7 +9,7 @@ not complete: `proofs` tells the missions that have no plan from those where non
 from .coordination import coordinate
 from .proofs import check_room_to_pass
 from .roadmap import Roadmap
-from .routes import shortest_routes
+from .routes import Routes, shortest_routes
 from .terrain import Terrain
 
-__all__ = ["Roadmap", "Terrain", "check_room_to_pass", "coordinate", "shortest_routes"]
+__all__ = ["Roadmap", "Routes", "Terrain", "check_room_to_pass", "coordinate", "shortest_routes"]

@@ -7,17 +7,17 @@ step aside. At the end every robot tries to hurry, which takes the dawdling out 
 """
 
 from collections import Counter, deque
-from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Flags, Floats
 from ..budget import Budget
 from ..errors import NoPlanError
 from ..schedule import Schedule, distances_along, interpolated
 from ..wording import counted, listing
 from .roadmap import Roadmap
+from .routes import Routes
 from .search import Traveller, quickest_path
 from .shortcuts import pulled
 from .terrain import Terrain
@@ -25,33 +25,33 @@ from .traffic import FOREVER, Traffic, standing
 
 TICKS = 5  # in which the fastest robot gets from one sample to the next
 HEAD_START = 1.5  # sizes that a robot has the time to go, before others may run over its start
-MOST_FAILURES = 300  # of one robot
+MOST_FAILURES = 500  # of one robot
+TRIES = 2  # to get through a random part of the traffic
 MOST_HURRIES = 6
 TABLES = 50_000_000  # distances that are kept, of all robots together
 MOST_STOPS = 2000  # points of interest along one route
 
 
-def coordinate(
-    terrain: Terrain, routes: Sequence[Floats], fineness: int, budget: Budget
-) -> Schedule:
+def coordinate(terrain: Terrain, routes: Routes, budget: Budget) -> Schedule:
     """Raises NoPlanError, naming the robots that were in each other's way."""
-    planner = _Coordinator(terrain, routes, fineness)
-    planner.find_paths(budget)
+    planner = _Coordinator(terrain, routes, budget)
+    planner.find_paths()
     for _ in range(MOST_HURRIES):
-        if not planner.hurry(budget):
+        if not planner.hurry():
             break
     return planner.schedule()
 
 
 class _Coordinator:
-    def __init__(self, terrain: Terrain, routes: Sequence[Floats], fineness: int) -> None:
+    def __init__(self, terrain: Terrain, routes: Routes, budget: Budget) -> None:
         leg, mission = terrain.leg, terrain.leg.mission
-        self._terrain, self._leg, self._random = terrain, leg, np.random.default_rng(0)
-        interest = np.concatenate([_stops(route, leg.size.max()) for route in routes])
-        self._roadmap = roadmap = Roadmap.of(terrain, interest, fineness)
+        self._terrain, self._leg, self._budget = terrain, leg, budget
+        self._random = np.random.default_rng(0)
+        interest = np.concatenate([_stops(route, leg.size.max()) for route in routes.corners])
+        self._roadmap = roadmap = Roadmap.of(terrain, budget, routes.fineness, interest)
         self._distances = lru_cache(max(TABLES // len(roadmap.nodes), 2))(roadmap.distances)
 
-        lengths = np.array([distances_along(route)[-1] for route in routes])
+        lengths = np.array([distances_along(route)[-1] for route in routes.corners])
         speeds = np.minimum(mission.max_speed, np.sqrt(mission.max_acceleration * lengths.max()))
         self._stride = roadmap.spacing / TICKS
         self._tick = self._stride / speeds[~mission.pinned].max()
@@ -61,14 +61,14 @@ class _Coordinator:
         order = np.argsort(-lengths * self._paces, kind="stable")
         self._movers: list[int] = order[~mission.pinned[order]].tolist()
         # Each path ends by standing FOREVER, once it is planned.
-        self._paths = {robot: self._unplanned(robot) for robot in range(len(routes))}
+        self._paths = {robot: self._unplanned(robot) for robot in range(len(lengths))}
 
-    def find_paths(self, budget: Budget) -> None:
-        waiting, failures = deque(self._movers), Counter[int]()
+    def find_paths(self) -> None:
+        waiting, failures, budget = deque(self._movers), Counter[int](), self._budget
         while waiting:
             budget.report(f"taking turns, {counted(len(waiting), 'robot')} to go")
             if budget.spent() or max(failures.values(), default=0) > MOST_FAILURES:
-                raise self._refusal(failures or Counter(waiting), budget)
+                raise self._refusal(failures or Counter(waiting))
             robot = waiting.popleft()
             traffic = self._traffic(robot)
             if (path := self._quickest(robot, traffic)) is None:
@@ -80,11 +80,11 @@ class _Coordinator:
                         waiting.appendleft(other)
             self._paths[robot] = path
 
-    def hurry(self, budget: Budget) -> bool:
+    def hurry(self) -> bool:
         """Plan each robot again among all the others. Returns whether that was worth it."""
         before = sum(path[-2, -1] for path in self._paths.values())
         for robot in sorted(self._movers, key=lambda robot: -self._paths[robot][-2, -1]):
-            if budget.spent():
+            if self._budget.spent():
                 return False
             path = self._quickest(robot, self._traffic(robot))
             if path is not None and path[-2, -1] <= self._paths[robot][-2, -1]:
@@ -105,11 +105,9 @@ class _Coordinator:
             [np.minimum(path[:, -1], end) * self._tick for path in paths],
         )
 
-    def _traffic(self, robot: int, is_empty: bool = False) -> Traffic:
-        paths = self._paths
-        if is_empty:
-            paths = {pin: paths[pin] for pin in np.flatnonzero(self._leg.mission.pinned).tolist()}
-        return Traffic.of(self._leg, robot, paths, self._stride)
+    def _traffic(self, robot: int, minded: Flags | bool = True) -> Traffic:
+        others = np.flatnonzero(self._leg.mission.pinned | minded).tolist()
+        return Traffic.of(self._leg, robot, {o: self._paths[o] for o in others}, self._stride)
 
     def _unplanned(self, robot: int) -> Floats:
         head_start = np.ceil(HEAD_START * self._leg.size[robot] * self._paces[robot])
@@ -130,45 +128,45 @@ class _Coordinator:
         return np.r_[path, [[*path[-1, :-1], FOREVER]]]
 
     def _right_of_way(self, robot: int, failures: int) -> Floats:
-        """A path that minds only the pinned robots."""
-        traffic, random = self._traffic(robot, is_empty=True), self._random
+        """A path that minds only some of the others, or else only those that are pinned."""
+        random, traffic = self._random, self._traffic(robot, minded=False)
         if (path := self._quickest(robot, traffic)) is None:
             name = self._leg.mission.names[robot]
-            raise NoPlanError(
-                f"no plan was found {self._leg}, although one may exist: {name} finds no way",
-                [name],
-            )
+            raise self._leg.refusal(f"{name} finds no way past the pinned robots", [name])
         if failures == 1:
             return path
-        pauses = np.ceil(random.random(2) ** 2 * self._horizon * min(failures / 2, 4))
-        if random.random() < 0.5:
-            # A node at any scale of distance from the goal, near or far.
+        for _ in range(TRIES * random.integers(2)):
+            some = self._traffic(robot, random.random(len(self._paths)) < 0.6)
+            if (polite := self._quickest(robot, some)) is not None:
+                return polite
+        pauses, horizon = random.random(2) * min(failures / 4, 2), self._horizon
+        if random.random() < min(failures / 8, 0.75):
+            # By way of a node at any scale of distance from the goal, near or far.
             ahead = self._distances(self._roadmap.goals[robot], self._terrain.needs[robot])
-            rank = int(np.isfinite(ahead).sum() ** np.sqrt(random.random())) - 1
+            rank = int(np.isfinite(ahead).sum() ** (random.random() ** 0.25)) - 1
             via = int(np.argpartition(ahead, rank)[rank])
             there = self._quickest(robot, traffic, target=via)
             back = self._quickest(robot, traffic, source=via)
             if there is not None and back is not None:
-                path = _followed(there, pauses[1], back)
-        return _followed(standing(self._leg.start[robot], 0, FOREVER), pauses[0], path)
+                horizon = max(horizon, there[-2, -1])
+                path = _followed(there, pauses[1] * horizon, back)
+        return _followed(standing(self._leg.start[robot], 0, FOREVER), pauses[0] * horizon, path)
 
-    def _refusal(self, failures: Counter[int], budget: Budget) -> NoPlanError:
+    def _refusal(self, failures: Counter[int]) -> NoPlanError:
         most = max(failures.values())
         robots = {robot for robot, count in failures.items() if count > most / 4}
         if len(robots) == 1:
             robot = min(robots)
             robots |= set(self._traffic(robot).crossed_by(self._right_of_way(robot, 1)))
         names = [self._leg.mission.names[robot] for robot in sorted(robots)]
-        when = "within the time limit" if budget.spent() else "although one may exist"
-        return NoPlanError(
-            f"no plan was found {self._leg}, {when}: {listing(names)} found no room to pass", names
-        )
+        cause = f"{listing(names)} found no room to pass"
+        return self._leg.refusal(cause, names, self._budget.spent())
 
 
 def _followed(path: Floats, pause: float, onward: Floats) -> Floats:
     """A path, and after a pause on its last point, another that starts there."""
     onward = onward.copy()
-    onward[:-1, -1] += path[-2, -1] + pause
+    onward[:-1, -1] += path[-2, -1] + np.ceil(pause)
     return np.r_[path[:-1], onward]
 
 

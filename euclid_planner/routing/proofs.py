@@ -11,6 +11,7 @@ from .terrain import Terrain
 
 SURE = 1 - 2e-6  # of a distance: less than the certificate would let pass
 MOST_CELLS = 1_000_000  # of one flood
+MOST_AXES = 4  # in more, so many cells would not reach around anything
 CELL_RADII = (0.35, 0.1, 0.025)  # robot sizes
 
 
@@ -39,7 +40,7 @@ def check_connected(terrain: Terrain, robot: int) -> None:
     """A robot has no plan if walls enclose its start or its goal, and not the other."""
     leg, name = terrain.leg, terrain.leg.mission.names[robot]
     ends = {"goal": leg.goal[robot], "start": leg.start[robot]}
-    for share in CELL_RADII:
+    for share in CELL_RADII if leg.mission.dimension <= MOST_AXES else ():
         for (which, point), other in zip(ends.items(), reversed(ends.values()), strict=True):
             if _is_enclosed(terrain, point, other, leg.room[robot], share * leg.size[robot]):
                 raise NoPlanError(
@@ -55,7 +56,7 @@ def _is_enclosed(
 ) -> bool:
     """Flood a window around the point, through every cell that may hold a spot with that room."""
     low, high = terrain.region
-    side = 2 * radius / np.sqrt(max(np.count_nonzero(high > low), 1))
+    side = 2 * radius / np.sqrt(np.count_nonzero(high > low) or 1)
     counts = np.floor((high - low) / side) + 1
     window = counts.copy()
     while window.prod() > MOST_CELLS:

@@ -10,15 +10,17 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..arrays import Floats, Ints
+from ..budget import Budget
 from ..kernels import allocating_kernel, inlined
-from ..threads import each
+from ..threads import each, thread_count
 from .samples import sample
 from .terrain import Terrain
 
 SPACING = 0.7  # sizes of the smallest robot; at most 1, or a passage could lie between samples
 FINEST = 1 / 8  # sizes of the largest robot, below which the smallest is not minded
-QUOTA = 60_000
-NEIGHBOURS = {2: 16, 3: 26}
+# For 2, 3 and more dimensions: the cells of one size that are halved, and the edges of a node.
+QUOTAS = (100_000, 25_000, 1000)
+NEIGHBOURS = (16, 26, 26)
 KEEP_RIGHT = 1.03  # on lengths left of the beeline, so that robots that meet take different sides
 
 
@@ -32,24 +34,24 @@ class Roadmap(NamedTuple):
     spacing: float  # m between the closest samples
 
     @classmethod
-    def of(cls, terrain: Terrain, interest: Floats | None = None, fineness: int = 1) -> "Roadmap":
+    def of(
+        cls, terrain: Terrain, budget: Budget, fineness: int = 1, interest: Floats | None = None
+    ) -> "Roadmap":
         """It is dense along obstacles, at the waypoints, and around the `interest` (points, d)."""
         leg, needs = terrain.leg, terrain.needs
         sizes = leg.size[~leg.mission.pinned]
         spacing = SPACING * max(sizes.min(), FINEST * sizes.max()) / fineness
         waypoints, own = np.unique(np.r_[leg.start, leg.goal], axis=0, return_inverse=True)
         interest = waypoints if interest is None else np.r_[waypoints, interest]
-        nodes = np.r_[waypoints, sample(terrain, interest, spacing, QUOTA * fineness**2)]
+        quota = QUOTAS[min(leg.mission.dimension - 2, 2)] * fineness
+        nodes = np.r_[waypoints, sample(terrain, interest, spacing, quota, budget)]
+
+        def clearances_of(pairs: Ints) -> Floats:
+            budget.enforce()
+            return terrain.scenery.clearances(*nodes[pairs.T], needs.min(), needs.max())
 
         pairs = _neighbours(nodes)
-        clearances = np.concatenate(
-            each(
-                lambda part: terrain.scenery.clearances(
-                    nodes[part[:, 0]], nodes[part[:, 1]], needs.min(), needs.max()
-                ),
-                np.array_split(pairs, 8),
-            )
-        )
+        clearances = np.concatenate(each(clearances_of, np.array_split(pairs, 8)))
         pairs, clearances = (values[clearances >= needs.min()] for values in (pairs, clearances))
         sources, targets = np.r_[pairs, pairs[:, ::-1]].T
         order = np.argsort(sources, kind="stable")
@@ -76,8 +78,8 @@ class Roadmap(NamedTuple):
 
 def _neighbours(nodes: Floats) -> Ints:
     """(pairs, 2) each pair once, in which either node is among the other's nearest."""
-    count = min(NEIGHBOURS[min(nodes.shape[1], 3)] + 1, len(nodes))
-    near = cKDTree(nodes).query(nodes, range(1, count + 1))[1]
+    count = min(NEIGHBOURS[min(nodes.shape[1] - 2, 2)] + 1, len(nodes))
+    near = cKDTree(nodes).query(nodes, range(1, count + 1), workers=thread_count())[1]
     own = np.arange(len(nodes))[:, None]
     keys = np.sort(np.minimum(own, near) * len(nodes) + np.maximum(own, near), axis=None)
     pairs = np.column_stack(np.divmod(keys[np.diff(keys, prepend=-1) > 0], len(nodes)))

@@ -1,10 +1,11 @@
 """Each robot's shortest way around the obstacles, as if it were alone."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..arrays import Floats
 from ..budget import Budget
-from ..errors import NoPlanError
 from ..threads import each
 from .proofs import check_connected
 from .roadmap import Roadmap
@@ -16,32 +17,29 @@ FINENESSES = (1, 2, 4)
 BATCH = 32  # robots between two looks at the clock
 
 
-def shortest_routes(terrain: Terrain, budget: Budget) -> tuple[list[Floats], int]:
-    """The corners (corners, d) of every robot's route, and how fine a roadmap they took.
+class Routes(NamedTuple):
+    corners: list[Floats]  # (corners, d) for each robot
+    fineness: int  # of the roadmap that they took
 
-    Raises:
-        NoPlanError: where a robot has no way to its goal.
-    """
+
+def shortest_routes(terrain: Terrain, budget: Budget) -> Routes:
+    """Raises NoPlanError where a robot has no way to its goal."""
     leg = terrain.leg
     routes = list(np.stack([leg.start, leg.goal], axis=1))
     lost = np.flatnonzero(terrain.hinders(leg.start, leg.goal)).tolist()
     if not lost:
-        return routes, FINENESSES[0]
+        return Routes(routes, FINENESSES[0])
     for fineness in FINENESSES:
         budget.enforce()
         budget.report("finding routes")
-        found = _routes(terrain, Roadmap.of(terrain, fineness=fineness), lost, budget)
+        found = _routes(terrain, Roadmap.of(terrain, budget, fineness), lost, budget)
         routes = [found.get(robot, route) for robot, route in enumerate(routes)]
         if not (lost := [robot for robot in lost if robot not in found]):
-            return routes, fineness
+            return Routes(routes, fineness)
         if fineness == FINENESSES[0]:
             check_connected(terrain, lost[0])
     name = leg.mission.names[lost[0]]
-    raise NoPlanError(
-        f"no plan was found {leg}, although one may exist: {name} finds no passage that is wide"
-        " enough",
-        [name],
-    )
+    raise leg.refusal(f"{name} finds no passage that is wide enough", [name])
 
 
 def _routes(

@@ -9,6 +9,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..arrays import Floats
+from ..budget import Budget
 from ..kernels import allocating_kernel
 from ..scenery import Scenery, nearest_solid, signed_distance
 from .terrain import Terrain
@@ -20,7 +21,9 @@ MIXED = 1.2  # largest over smallest robot, above which both get samples of thei
 BISECTIONS = 14
 
 
-def sample(terrain: Terrain, interest: Floats, spacing: float, quota: int) -> Floats:
+def sample(
+    terrain: Terrain, interest: Floats, spacing: float, quota: int, budget: Budget
+) -> Floats:
     """Points (samples, d) that at least the smallest robot can stand on.
 
     At most `quota` cells of each size are halved, those nearest to the `interest` (points, d).
@@ -28,6 +31,7 @@ def sample(terrain: Terrain, interest: Floats, spacing: float, quota: int) -> Fl
     leg, scenery, moves = terrain.leg, terrain.scenery, ~terrain.leg.mission.pinned
     least, comfort = terrain.needs[moves].min(), (leg.room + COMFORT * leg.size)[moves]
     centres = _cell_centres(terrain, interest, spacing, quota, least, comfort.max())
+    budget.enforce()
     if not len(scenery.order):
         return centres
     centres = centres[scenery.nearest(centres, comfort.max())[0] > 0]

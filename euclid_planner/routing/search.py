@@ -16,6 +16,9 @@ from .roadmap import Roadmap, edge_length
 from .traffic import FOREVER, Traffic, first_meeting
 
 MOST_STEPS = 2_000_000
+GREED = 1.15  # on the time still to go: paths may be that much slower, for a far smaller search
+WORTH_REOPENING = 5  # ticks by which a state must be reached sooner, to be explored again
+SLACK = 15  # ticks
 RETRY = 0.3  # of an edge's time: how much later it is tried again after a robot has come by
 
 
@@ -43,7 +46,8 @@ def quickest_path(
     `ahead` (nodes,) is how far each node is from the target, in m.
     """
     move, latest = np.empty((2, roadmap.nodes.shape[1] + 1)), np.full(len(ahead), -1)
-    soonest = _vacant_from(roadmap, traffic, target, move)
+    # Until then, any way will do; else all of them would be tried before one that is a tick late.
+    soonest = _vacant_from(roadmap, traffic, target, move) + SLACK
     states = [State(source, 0.0, _safe_until(roadmap, traffic, source, 0.0, move), 0.0, -1, -1)]
     latest[source], reached = 0, 0
     queue = [(0.0, 0.0, 0.0, 0, 0)]  # the estimate, metres ahead, departure, state and edge
@@ -57,7 +61,7 @@ def quickest_path(
                 if roadmap.clearances[edge] >= who.need:
                     node = roadmap.targets[edge]
                     estimate = state.arrival + _ticks(roadmap, who, state.node, node)
-                    estimate = max(estimate + ahead[node] * who.pace, soonest)
+                    estimate = max(estimate + ahead[node] * who.pace * GREED, soonest)
                     heappush(queue, (estimate, ahead[node], state.arrival, reached, edge))
         if not queue:
             break
@@ -68,7 +72,7 @@ def quickest_path(
             roadmap, traffic, states, latest, parent, node, departure, ticks, move
         )
         if retry + ticks < FOREVER and retry <= states[parent].until:
-            estimate = max(retry + ticks + ahead[node] * who.pace, soonest)
+            estimate = max(retry + ticks + ahead[node] * who.pace * GREED, soonest)
             heappush(queue, (estimate, ahead[node], retry, parent, edge))
     return np.empty((0, move.shape[1]))
 
@@ -100,6 +104,8 @@ def _arrive(
     while known >= 0 and states[known].until != until:
         known = states[known].sibling
     if known >= 0:
+        if arrival > states[known].arrival - WORTH_REOPENING:
+            return -1, until + 1 - ticks
         states[known] = State(node, arrival, until, departure, parent, states[known].sibling)
     else:
         states.append(State(node, arrival, until, departure, parent, latest[node]))

@@ -4,7 +4,7 @@ std_msgs/Header header                      # stamp: when every robot starts
 string[] names
 trajectory_msgs/JointTrajectory[] trajectories
 builtin_interfaces/Duration[] arrivals      # when each formation is reached
-string method                               # optimized, sequential, or mixed across legs
+string method                               # optimized, routed, sequential, or mixed across legs
 int32 region -1                             # the sequential planner's domain of continuity
 float64 clearance                           # proven least distance over required distance
 float64 makespan_ratio                      # moving time over its straight-line lower bound

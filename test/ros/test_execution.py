@@ -14,7 +14,7 @@ from support.fleets import SimulatedFleet
 from support.missions import ROOT, swap
 from support.ros import request_for
 
-from euclid_planner import Mission
+from euclid_planner import Mission, load_mission
 from euclid_planner.cli import main
 from euclid_planner.execution.kinds import KINDS
 from euclid_planner.patterns import pattern_mission
@@ -31,6 +31,13 @@ def test_sixteen_robots_cross_a_circle(probe, kind):
     assert fleet.finish(run).status.message == "16 robots arrived"
     assert 0 < run.result.max_tracking_error < 0.1
     assert {"waiting", "moving"} <= {feedback.phase for feedback in run.feedback}
+    fleet.assert_at(mission.formations[-1])
+
+
+def test_the_warehouse_example_runs_without_contact(probe):
+    mission = load_mission(ROOT / "examples" / "warehouse.yaml")
+    fleet = SimulatedFleet(probe, mission)
+    assert fleet.finish(fleet.execute(mission)).status.message == "6 robots arrived"
     fleet.assert_at(mission.formations[-1])
 
 

@@ -101,7 +101,9 @@ def scanned_building(side=2000, robots=20, seed=0):
     random = np.random.default_rng(seed)
     blocked = floor_plan(random, side // 200, 199, [24, 30, 40])
     blocked = np.pad(blocked, (0, side - len(blocked)), constant_values=True)
-    blocked |= ndimage.binary_dilation(blocked, iterations=2) & (random.random(blocked.shape) < 0.35)
+    blocked |= ndimage.binary_dilation(blocked, iterations=2) & (
+        random.random(blocked.shape) < 0.35
+    )
     blocked |= random.random(blocked.shape) < 2e-4
     formations = [spots(random, blocked, 0.05, robots, 0.25) for _ in range(2)]
     return Mission(formations, map=OccupancyMap(blocked, 0.05))

@@ -74,6 +74,10 @@ def assert_valid(mission, plan):
     assert sampled_clearance(mission, plan, 400) >= plan.clearance * (1 - 1e-7) > 1 - 2e-6
     if plan.assignment is None:
         np.testing.assert_allclose(plan.at(plan.arrivals), mission.formations, rtol=0, atol=1e-6)
+    if len(mission.solids.radius):
+        room = mission.radius + mission.margin
+        for points in plan.at(np.linspace(0, plan.duration, 400)):
+            assert (mission.scenery.nearest(points, 2 * room.max())[0] >= room * (1 - 1e-5)).all()
     for robot, trajectory in enumerate(plan.trajectories):
         knots = trajectory.times
         times = (knots[:-1, None] + np.diff(knots)[:, None] * np.linspace(0, 1, 9)).ravel()
