@@ -4,12 +4,7 @@ The longest move takes as little time as it can, and within that time the total 
 Where obstacles are in the way, distances are those on a roadmap.
 """
 
-from bisect import bisect_left
-
 import numpy as np
-from scipy.optimize import linear_sum_assignment
-from scipy.sparse import csr_matrix
-from scipy.sparse.csgraph import maximum_bipartite_matching
 from scipy.spatial.distance import cdist
 
 from .arrays import Floats, Ints
@@ -20,9 +15,10 @@ from .leg import Leg
 from .mission import Mission
 from .placement import TOUCHING, close_pairs
 from .routing import Roadmap, Terrain
+from .routing.matching import bottleneck, cheapest
 from .wording import listing
 
-MOST_EXACT = 2500  # robots; the work grows with their cube, so more are divided by position
+MOST_EXACT = 2500  # robots; memory grows with their square, so more are divided by position
 TIE_BREAK = 1e-6  # weight of the squared distance, which keeps robots in a row from overtaking
 NO_WAY = 1e3  # times the longest distance, for a point that the roadmap does not lead to
 
@@ -84,11 +80,11 @@ def _fitting(
             climbs = cdist(start[robots, -1:], points[places, -1:])
             times = travel_times(mission, distances.T, climbs.T, robots).T
             times[radius[robots, None] > largest[places]] = np.inf
-            if (level := _bottleneck(times, budget)) == np.inf:
+            if (level := bottleneck(times, budget)) == np.inf:
                 raise _too_large(mission, index, robots[np.isinf(times).any(axis=1)])
             costs = distances * (1 + TIE_BREAK * distances / (distances.max() or 1))
             costs[times > level * (1 + 1e-9)] = np.inf
-            taken[robots] = places[linear_sum_assignment(costs)[1]]
+            taken[robots] = places[cheapest(costs, budget)]
         reach = (radius + mission.margin / 2) * (1 - TOUCHING)
         ones, others, _ = close_pairs(points[taken] * mission.metric, reach)
         if not len(ones):
@@ -108,20 +104,6 @@ def _parts(start: Floats, points: Floats, robots: Ints, places: Ints) -> list[tu
         for which, where in ((robots, start), (places, points))
     )
     return [part for half in zip(*halves, strict=True) for part in _parts(start, points, *half)]
-
-
-def _bottleneck(times: Floats, budget: Budget) -> float:
-    """The least that the largest of the times (robots, places) of an assignment can be."""
-
-    def suffices(level: float) -> bool:
-        budget.enforce()
-        return bool((maximum_bipartite_matching(csr_matrix(times <= level)) >= 0).all())
-
-    least = max(times.min(axis=0).max(), times.min(axis=1).max())
-    if suffices(least):
-        return float(least)
-    levels = np.unique(times[times > least])
-    return float(levels[bisect_left(levels, True, key=suffices)])
 
 
 def _too_large(mission: Mission, index: int, robots: Ints) -> NoPlanError:

@@ -28,6 +28,7 @@ HEAD_START = 1.5  # sizes that a robot has the time to go, before others may run
 MOST_FAILURES = 500  # of one robot
 TRIES = 2  # to get through a random part of the traffic
 MOST_HURRIES = 6
+THOROUGH_STEPS, MOST_STEPS = 30_000, 2_000_000  # of one search
 TABLES = 50_000_000  # distances that are kept, of all robots together
 MOST_STOPS = 2000  # points of interest along one route
 
@@ -35,8 +36,8 @@ MOST_STOPS = 2000  # points of interest along one route
 def coordinate(terrain: Terrain, routes: Routes, budget: Budget) -> Schedule:
     """Raises NoPlanError, naming the robots that were in each other's way."""
     planner = _Coordinator(terrain, routes, budget)
-    planner.find_paths()
-    for _ in range(MOST_HURRIES):
+    failures = planner.find_paths()
+    for _ in range(min(failures, MOST_HURRIES)):
         if not planner.hurry():
             break
     return planner.schedule()
@@ -63,7 +64,8 @@ class _Coordinator:
         # Each path ends by standing FOREVER, once it is planned.
         self._paths = {robot: self._unplanned(robot) for robot in range(len(lengths))}
 
-    def find_paths(self) -> None:
+    def find_paths(self) -> int:
+        """Returns how often a robot had to be given the right of way."""
         waiting, failures, budget = deque(self._movers), Counter[int](), self._budget
         while waiting:
             budget.report(f"taking turns, {counted(len(waiting), 'robot')} to go")
@@ -79,6 +81,7 @@ class _Coordinator:
                     if other not in waiting:
                         waiting.appendleft(other)
             self._paths[robot] = path
+        return failures.total()
 
     def hurry(self) -> bool:
         """Plan each robot again among all the others. Returns whether that was worth it."""
@@ -120,9 +123,17 @@ class _Coordinator:
         roadmap, need = self._roadmap, self._terrain.needs[robot]
         source = roadmap.starts[robot] if source < 0 else source
         target = roadmap.goals[robot] if target < 0 else target
-        who = Traveller(need, self._paces[robot], self._climbing_paces[robot])
-        path = quickest_path(roadmap, traffic, who, source, target, self._distances(target, need))
-        if not len(path):
+        paces, ahead = (
+            (self._paces[robot], self._climbing_paces[robot]),
+            self._distances(target, need),
+        )
+        # In a long queue, to make sure of the quickest path is to try them all.
+        latest = max(path[-2, -1] for path in self._paths.values())
+        for effort in ((0.0, THOROUGH_STEPS), (latest + 2 * self._horizon, MOST_STEPS)):
+            who = Traveller(need, *paces, *effort)
+            if len(path := quickest_path(roadmap, traffic, who, source, target, ahead)):
+                break
+        else:
             return None
         path = pulled(path, self._terrain.scenery, need, traffic, keep_waits=True)
         return np.r_[path, [[*path[-1, :-1], FOREVER]]]

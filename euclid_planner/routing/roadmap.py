@@ -48,7 +48,8 @@ class Roadmap(NamedTuple):
 
         def clearances_of(pairs: Ints) -> Floats:
             budget.enforce()
-            return terrain.scenery.clearances(*nodes[pairs.T], needs.min(), needs.max())
+            starts, ends = nodes[pairs.T]
+            return terrain.scenery.clearances(starts, ends, needs.min(), needs.max())
 
         pairs = _neighbours(nodes)
         clearances = np.concatenate(each(clearances_of, np.array_split(pairs, 8)))

@@ -15,7 +15,6 @@ from ..kernels import allocating_kernel, inlined
 from .roadmap import Roadmap, edge_length
 from .traffic import FOREVER, Traffic, first_meeting
 
-MOST_STEPS = 2_000_000
 GREED = 1.15  # on the time still to go: paths may be that much slower, for a far smaller search
 WORTH_REOPENING = 5  # ticks by which a state must be reached sooner, to be explored again
 SLACK = 15  # ticks
@@ -26,6 +25,8 @@ class Traveller(NamedTuple):
     need: float  # the least clearance of its edges
     pace: float  # ticks a metre
     climbing_pace: float  # ticks a metre along the last axis
+    good_enough: float  # the tick until which any arrival will do, which makes for a short search
+    most_steps: int  # of the search
 
 
 class State(NamedTuple):
@@ -47,34 +48,53 @@ def quickest_path(
     """
     move, latest = np.empty((2, roadmap.nodes.shape[1] + 1)), np.full(len(ahead), -1)
     # Until then, any way will do; else all of them would be tried before one that is a tick late.
-    soonest = _vacant_from(roadmap, traffic, target, move) + SLACK
-    states = [State(source, 0.0, _safe_until(roadmap, traffic, source, 0.0, move), 0.0, -1, -1)]
+    soonest = max(_vacant_from(roadmap, traffic, target, move), who.good_enough) + SLACK
+    until = min(np.floor(_next_visit(roadmap, traffic, source, 0.0, move)[0]), FOREVER)
+    states = [State(source, 0.0, until, 0.0, -1, -1)]
     latest[source], reached = 0, 0
     queue = [(0.0, 0.0, 0.0, 0, 0)]  # the estimate, metres ahead, departure, state and edge
     queue.pop()
-    for _ in range(MOST_STEPS * (soonest < FOREVER)):
+
+    def offer(parent: int, edge: int, departure: float) -> None:
+        node = roadmap.targets[edge]
+        ticks = _ticks(roadmap, who, states[parent].node, node)
+        arrival = _unknown_from(states, latest[node], departure + ticks)
+        if arrival < FOREVER and arrival - ticks <= states[parent].until:
+            estimate = max(arrival + ahead[node] * who.pace * GREED, soonest)
+            heappush(queue, (estimate, ahead[node], arrival - ticks, parent, edge))
+
+    for _ in range(who.most_steps * (soonest < FOREVER)):
         if reached >= 0:
             state = states[reached]
             if state.node == target and state.until == FOREVER:
                 return _path(roadmap, states, reached)
             for edge in range(roadmap.first[state.node], roadmap.first[state.node + 1]):
                 if roadmap.clearances[edge] >= who.need:
-                    node = roadmap.targets[edge]
-                    estimate = state.arrival + _ticks(roadmap, who, state.node, node)
-                    estimate = max(estimate + ahead[node] * who.pace * GREED, soonest)
-                    heappush(queue, (estimate, ahead[node], state.arrival, reached, edge))
+                    offer(reached, edge, state.arrival)
         if not queue:
             break
         _, _, departure, parent, edge = heappop(queue)
         node = roadmap.targets[edge]
         ticks = _ticks(roadmap, who, states[parent].node, node)
-        reached, retry = _arrive(
-            roadmap, traffic, states, latest, parent, node, departure, ticks, move
-        )
-        if retry + ticks < FOREVER and retry <= states[parent].until:
-            estimate = max(retry + ticks + ahead[node] * who.pace * GREED, soonest)
-            heappush(queue, (estimate, ahead[node], retry, parent, edge))
+        reached, retry = -1, _unknown_from(states, latest[node], departure + ticks) - ticks
+        if retry == departure:
+            reached, retry = _arrive(
+                roadmap, traffic, states, latest, parent, node, departure, ticks, move
+            )
+        offer(parent, edge, retry)
     return np.empty((0, move.shape[1]))
+
+
+@allocating_kernel
+def _unknown_from(states: list[State], first: int, tick: float) -> float:
+    """The first tick from this one on that none of a node's states covers yet."""
+    known = first
+    while known >= 0:
+        if states[known].arrival <= tick <= states[known].until:
+            tick, known = states[known].until + 1, first
+        else:
+            known = states[known].sibling
+    return tick
 
 
 @allocating_kernel
@@ -90,22 +110,23 @@ def _arrive(
     move: Floats,
 ) -> tuple[int, float]:
     """Try an edge. Returns the state that is new or sooner by it, or -1, and when to try next."""
-    arrival, known = departure + ticks, latest[node]
-    while known >= 0 and not states[known].arrival <= arrival <= states[known].until:
-        known = states[known].sibling
-    if known >= 0:
-        return -1, states[known].until + 1 - ticks
-    _place(roadmap, states[parent].node, departure, move[0])
-    _place(roadmap, node, arrival, move[1])
-    meeting, standing = first_meeting(traffic, move[0], move[1])
-    if meeting < np.inf:
-        return -1, max(departure + np.ceil(RETRY * ticks), standing + 1 - ticks)
-    until, known = _safe_until(roadmap, traffic, node, arrival, move), latest[node]
+    arrival = departure + ticks
+    taken, freed = _next_visit(roadmap, traffic, node, arrival, move)
+    if taken <= arrival:  # a state with no parent keeps other edges from trying it too
+        states.append(State(node, arrival, max(np.ceil(freed) - 1, arrival), 0.0, -1, latest[node]))
+        latest[node] = len(states) - 1
+        return -1, states[-1].until + 1 - ticks
+    until, known = min(np.floor(taken), FOREVER), latest[node]
     while known >= 0 and states[known].until != until:
         known = states[known].sibling
+    if known >= 0 and arrival > states[known].arrival - WORTH_REOPENING:
+        return -1, until + 1 - ticks
+    _place(roadmap, states[parent].node, departure, move[0])
+    _place(roadmap, node, arrival, move[1])
+    meeting, parting = first_meeting(traffic, move[0], move[1])
+    if meeting < np.inf:
+        return -1, max(departure + np.ceil(RETRY * ticks), np.floor(parting) - ticks)
     if known >= 0:
-        if arrival > states[known].arrival - WORTH_REOPENING:
-            return -1, until + 1 - ticks
         states[known] = State(node, arrival, until, departure, parent, states[known].sibling)
     else:
         states.append(State(node, arrival, until, departure, parent, latest[node]))
@@ -127,23 +148,24 @@ def _place(roadmap: Roadmap, node: int, tick: float, point: Floats) -> None:
 
 
 @inlined
-def _safe_until(roadmap: Roadmap, traffic: Traffic, node: int, tick: float, move: Floats) -> float:
+def _next_visit(
+    roadmap: Roadmap, traffic: Traffic, node: int, tick: float, move: Floats
+) -> tuple[float, float]:
+    """From when until when somebody is next near a node."""
     _place(roadmap, node, tick, move[0])
     _place(roadmap, node, FOREVER, move[1])
-    return min(np.floor(first_meeting(traffic, move[0], move[1])[0]), FOREVER)
+    return first_meeting(traffic, move[0], move[1])
 
 
 @inlined
 def _vacant_from(roadmap: Roadmap, traffic: Traffic, node: int, move: Floats) -> float:
     """The first tick from which nobody comes near a node any more."""
     tick = 0.0
-    _place(roadmap, node, FOREVER, move[1])
     while tick < FOREVER:
-        _place(roadmap, node, tick, move[0])
-        meeting, standing = first_meeting(traffic, move[0], move[1])
-        if meeting == np.inf:
+        taken, freed = _next_visit(roadmap, traffic, node, tick, move)
+        if taken == np.inf:
             break
-        tick = max(np.floor(meeting) + 1, standing)
+        tick = max(np.ceil(freed), tick + 1)
     return tick
 
 

@@ -57,17 +57,16 @@ def standing(point: Floats, since: float, until: float) -> Floats:
 def first_meeting(traffic: Traffic, start: Floats, end: Floats) -> tuple[float, float]:
     """When a move between two points (d + 1,) first gets too close to anybody; infinite if never.
 
-    Also returns until when that robot stands where it is, or zero if it is moving.
+    Also returns until when that lasts, which is for as long as the other stands, if it does.
     """
     tree, earliest, until = traffic.tree, np.inf, 0.0
     leaf = next_leaf_along(tree, 0, start, end, 0.0)
     while leaf >= 0:
         for move in tree.order[tree.nodes[leaf, 0] : tree.nodes[leaf, 1]]:
-            time = _meeting(traffic, move, start, end)
-            if time < earliest:
-                earliest, until = time, traffic.moves[move, 1, -1]
-                for axis in range(len(traffic.metric)):
-                    until *= traffic.moves[move, 0, axis] == traffic.moves[move, 1, axis]
+            if traffic.moves[move, 0, -1] < earliest:
+                begins, ends = _meeting(traffic, move, start, end)
+                if begins < earliest:
+                    earliest, until = begins, ends
         leaf = next_leaf_along(tree, leaf + 1, start, end, 0.0)
     return earliest, until
 
@@ -76,15 +75,17 @@ def first_meeting(traffic: Traffic, start: Floats, end: Floats) -> tuple[float, 
 def _meet_all(traffic: Traffic, path: Floats, times: Floats) -> None:
     for point in range(len(path) - 1):
         for move in range(len(times)):
-            times[move] = min(times[move], _meeting(traffic, move, path[point], path[point + 1]))
+            begins, _ = _meeting(traffic, move, path[point], path[point + 1])
+            times[move] = min(times[move], begins)
 
 
 @inlined
-def _meeting(traffic: Traffic, move: int, start: Floats, end: Floats) -> float:
+def _meeting(traffic: Traffic, move: int, start: Floats, end: Floats) -> tuple[float, float]:
     before, after = traffic.moves[move, 0], traffic.moves[move, 1]
     since, until = max(start[-1], before[-1]), min(end[-1], after[-1])
     if since >= until:
-        return np.inf
+        return np.inf, 0.0
+    is_parked = True
     apart, closing, speed = -(traffic.needed[move] ** 2), 0.0, 0.0
     for axis, factor in enumerate(traffic.metric):
         own = (end[axis] - start[axis]) / (end[-1] - start[-1])
@@ -92,9 +93,10 @@ def _meeting(traffic: Traffic, move: int, start: Floats, end: Floats) -> float:
         offset = start[axis] - before[axis] + own * (since - start[-1])
         offset, rate = (offset - theirs * (since - before[-1])) * factor, (own - theirs) * factor
         apart, closing, speed = apart + offset**2, closing - offset * rate, speed + rate**2
-    if apart < 0:
-        return since
-    if closing <= 0 or closing**2 <= speed * apart:
-        return np.inf
-    time = since + apart / (closing + np.sqrt(closing**2 - speed * apart))
-    return time if time < until else np.inf
+        is_parked &= theirs == 0
+    if apart >= 0 and (closing <= 0 or closing**2 <= speed * apart):
+        return np.inf, 0.0
+    root = np.sqrt(closing**2 - speed * apart)
+    begins = since if apart < 0 else since + apart / (closing + root)
+    ends = after[-1] if is_parked or speed == 0 else since + (closing + root) / speed
+    return (begins, min(ends, after[-1])) if begins < until else (np.inf, 0.0)
