@@ -23,6 +23,9 @@
     trajectory_topic: "{robot}/joint_trajectory"
     joint_names: ["x", "y", "z"]
     start_delay: 0.5
+    multi_dof_topic: ""
+    multi_dof_period: 0.0
+    path_topic: ""
 
     # Supervised execution. docs/simulation.md says how to choose these.
     odom_topic: "{robot}/odom"

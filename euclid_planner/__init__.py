@@ -24,6 +24,7 @@ from .errors import (
 
 if TYPE_CHECKING:
     from .certificate import certify
+    from .exports import export_plan
     from .formats.mission_file import load_mission, save_mission
     from .formats.nav2_map import load_map, save_map
     from .formats.plan_file import load_plan, save_plan
@@ -32,9 +33,11 @@ if TYPE_CHECKING:
     from .occupancy import OccupancyMap
     from .planning import plan
     from .trajectory import Plan, Trajectory
+    from .views import show
 
 _MODULES = {
     "certificate": ["certify"],
+    "exports": ["export_plan"],
     "formats.mission_file": ["load_mission", "save_mission"],
     "formats.nav2_map": ["load_map", "save_map"],
     "formats.plan_file": ["load_plan", "save_plan"],
@@ -43,6 +46,7 @@ _MODULES = {
     "occupancy": ["OccupancyMap"],
     "planning": ["plan"],
     "trajectory": ["Plan", "Trajectory"],
+    "views": ["show"],
 }
 
 __all__ = [
@@ -63,6 +67,7 @@ __all__ = [
     "TrackingError",
     "Trajectory",
     "certify",
+    "export_plan",
     "load_map",
     "load_mission",
     "load_plan",
@@ -70,6 +75,7 @@ __all__ = [
     "save_map",
     "save_mission",
     "save_plan",
+    "show",
 ]
 
 

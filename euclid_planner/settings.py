@@ -12,6 +12,8 @@ MOST_OBSTACLES = 100_000
 MOST_CELLS = 64_000_000  # of a map
 LARGEST_VALUE = 1e8  # of a coordinate or a setting
 SMALLEST_VALUE = 1e-9  # of a setting that must be positive
+EXPORT_FORMATS = ("csv", "crazyflie", "skybrush")
+EXPORT_RATE = 20.0  # samples a second
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .arrays import Floats, Ints
+from .errors import InputError
 
 NANOSECONDS = 1e9  # in a second
+DRAWN_SAMPLES = 4  # of a piece
+LARGEST_VALUE = 1e15  # a plan with more than this is out of range, and its squares could overflow
 
 
 def nanoseconds(seconds: ArrayLike) -> Ints:
@@ -36,6 +39,12 @@ class Trajectory:
         piece = np.searchsorted(self.times[1:-1], inside, side="right")
         values = polynomial(self.coefficients(piece), inside - self.times[piece], derivative)
         return values if derivative == 0 else values * (times == inside)[..., None]
+
+    def drawn_times(self, most: int = 2000) -> Floats:
+        """Times at which to sample the path for display: a few on each piece."""
+        pieces = len(self.times) - 1
+        steps = np.linspace(0, pieces, min(most, DRAWN_SAMPLES * pieces + 1))
+        return np.interp(steps, np.arange(pieces + 1), self.times)
 
     def coefficients(self, pieces: Ints) -> Floats:
         """(*pieces.shape, 6, d): those pieces' polynomials, ascending, in their own seconds."""
@@ -98,3 +107,16 @@ class Plan:
     def at(self, times: ArrayLike, derivative: int = 0) -> Floats:
         """`Trajectory.at` for the whole fleet, with shape (*times.shape, k, d)."""
         return np.stack([one.at(times, derivative) for one in self.trajectories], axis=-2)
+
+
+def check_playable(plan: Plan) -> None:
+    """Raises InputError for a plan that describes no motion at all, safe or not."""
+    for one in plan.trajectories:
+        values = np.c_[one.times, one.positions, one.velocities, one.accelerations]
+        is_finite = (np.abs(values) < LARGEST_VALUE).all()
+        if not (is_finite and len(values) > 1 and one.times[0] == 0):
+            raise InputError(f"{one.name} needs 2 finite points or more, from time 0", [one.name])
+        if np.diff(one.times).min() < 0.5 / NANOSECONDS:
+            raise InputError(f"the times of {one.name} must rise strictly", [one.name])
+    if not (np.abs(plan.arrivals) < LARGEST_VALUE).all():
+        raise InputError("the arrivals must be finite")

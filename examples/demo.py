@@ -3,6 +3,7 @@
 import rclpy
 from std_msgs.msg import UInt32
 
+from euclid_planner import show
 from euclid_planner.cli.terminal import summary
 from euclid_planner.patterns import pattern_mission
 from euclid_planner.ros.bringup import Bringup
@@ -27,3 +28,6 @@ for trajectory in plan.trajectories:
 print(f"arrivals    {planner.message}")
 print(f"contacts    {contacts.result().data}")
 print(f"tracking    within {planner.tracking_error:.3f} m")
+
+show(mission, plan, "demo.html", "demo")
+print("picture     demo.html: open it in a browser")

@@ -8,11 +8,10 @@ from ..arrays import Floats, Ints
 from ..errors import CertificateError
 from ..kernels import inlined, kernel
 from ..mission import Mission
-from ..trajectory import Plan
+from ..trajectory import LARGEST_VALUE, Plan
 from ..wording import counted, listing
 
 TOLERANCE = 1e-6  # relative, on distances and limits
-LARGEST_VALUE = 1e15  # a plan with more than this is out of range, and its squares could overflow
 LATEST_TIME = 2.0**31  # s
 
 

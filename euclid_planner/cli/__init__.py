@@ -1,5 +1,6 @@
 """The `euclid-planner` command. Exit status: 0 done, 1 no plan or a failed check, 2 bad input."""
 
+import gc
 import sys
 import warnings
 from collections.abc import Sequence
@@ -8,6 +9,7 @@ from ..errors import EuclidError, InputError
 from .arguments import build_parser
 
 INTERRUPTED = 130
+GARBAGE_THRESHOLD = 500_000  # objects
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -27,6 +29,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return INTERRUPTED
     return 0
+
+
+def script() -> int:
+    """`main` for a process of its own. Imports make many objects but no garbage to look for."""
+    gc.set_threshold(GARBAGE_THRESHOLD)
+    status = main()
+    gc.freeze()
+    return status
 
 
 def _tell(text: str) -> None:

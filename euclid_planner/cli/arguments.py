@@ -5,7 +5,7 @@ from collections.abc import Callable
 from math import inf
 from pathlib import Path
 
-from ..settings import SETTINGS
+from ..settings import EXPORT_FORMATS, EXPORT_RATE, SETTINGS
 from . import commands
 
 
@@ -53,11 +53,39 @@ def build_parser() -> ArgumentParser:
         metavar="X",
         help="run on /clock, X times real time",
     )
+
+    show = command(commands.show)
+    _add_mission(show)
+    show.add_argument(
+        "plan", type=Path, nargs="?", metavar="PLAN", help="GIF and HTML make one if need be"
+    )
+    show.add_argument(
+        "-o", "--output", type=Path, required=True, metavar="FILE", help=".png, .svg, .gif or .html"
+    )
+
+    export = command(commands.export)
+    export.add_argument("plan", type=Path, metavar="PLAN", help="a plan file")
+    export.add_argument("--format", choices=EXPORT_FORMATS, required=True)
+    export.add_argument(
+        "-o",
+        "--output",
+        type=Path,
+        required=True,
+        metavar="PATH",
+        help="a file; for crazyflie, a folder",
+    )
+    export.add_argument(
+        "--rate", type=_positive, default=EXPORT_RATE, help="samples a second (%(default)s)"
+    )
+    export.add_argument(
+        "--height", type=float, default=0.0, help="m at which drones fly a 2-D plan"
+    )
+    _add_mission(export, "--mission")
     return parser
 
 
-def _add_mission(parser: ArgumentParser) -> None:
-    parser.add_argument("mission", type=Path, metavar="MISSION", help="a JSON or YAML file")
+def _add_mission(parser: ArgumentParser, name: str = "mission") -> None:
+    parser.add_argument(name, type=Path, metavar="MISSION", help="a JSON, YAML or CSV file")
     parser.add_argument("--encoding", help="the file's code page, if not Unicode or Windows-1252")
     group = parser.add_argument_group("settings of the fleet, which override the file's")
     for key, setting in SETTINGS.items():

@@ -72,6 +72,39 @@ def simulate(options: Namespace) -> None:
         raise RosError(f"the {wait_for_any(processes)} ended unexpectedly")
 
 
+def show(options: Namespace) -> None:
+    """Draw a mission or its plan, as a picture, an animation or a page."""
+    from ..views import MOVING, kind_of
+
+    _check_output(options.output, options.mission, options.plan)
+    is_moving, mission = kind_of(options.output) in MOVING, _mission(options)
+    result = options.plan and euclid_planner.load_plan(options.plan)
+    if result is None and is_moving:
+        with status_line() as progress:
+            result = euclid_planner.plan(mission, progress=progress)
+    euclid_planner.show(mission, result, options.output, options.mission.stem)
+    print(f"wrote {options.output}")
+
+
+def export(options: Namespace) -> None:
+    """Write a plan in the format of another stack."""
+    _check_output(options.output, options.plan, options.mission)
+    given, mission = euclid_planner.load_plan(options.plan), options.mission and _mission(options)
+    written = euclid_planner.export_plan(
+        given,
+        options.format,
+        options.output,
+        rate=options.rate,
+        height=options.height,
+        mission=mission,
+    )
+    print(f"wrote {options.output}")
+    if written is not given:
+        print(f"fitted with fewer pieces and certified again; it takes {written.duration:.5g} s")
+    if given.dimension == 2 and options.format != "csv" and not options.height:
+        print("the plan is 2-D, so z is 0: --height lifts it")
+
+
 def _mission(options: Namespace) -> Mission:
     overrides = {key: value for key in SETTINGS if (value := getattr(options, key)) is not None}
     return euclid_planner.load_mission(options.mission, overrides, options.encoding)

@@ -4,6 +4,7 @@ import codecs
 import os
 import secrets
 import shutil
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -14,6 +15,7 @@ PathLike = str | os.PathLike[str]
 
 MEGABYTE = 2**20
 LARGEST_FILE = 64 * MEGABYTE
+_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",
     codecs.BOM_UTF32_LE: "utf-32",
@@ -51,6 +53,8 @@ def read_text(path: PathLike, encoding: str | None = None, most: int = LARGEST_F
     such, and else Windows-1252. A wrong code page can change letters in a name, but no number.
     """
     data = read_bytes(path, most)
+    if data.startswith(_WORKBOOKS):
+        raise InputError("this is a workbook or an archive, not text; save the sheet as CSV")
     marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
     if not marked and not encoding and b"\0" in data[:2]:
         marked = "utf-16-be" if data[0] == 0 else "utf-16-le"
@@ -87,3 +91,22 @@ def replacing(path: PathLike) -> Iterator[Path]:
     finally:
         if draft and os.path.lexists(draft):
             draft.unlink()
+
+
+@contextmanager
+def filling(folder: PathLike) -> Iterator[Path]:
+    """Yields a folder to write to, whose files move into `folder` only if all goes well."""
+    target = Path(folder)
+    try:
+        target = target.resolve()
+        beside = target if target.is_dir() else target.parent
+        with tempfile.TemporaryDirectory(prefix=".", dir=beside) as draft:
+            yield Path(draft)
+            files = {file: target / file.name for file in Path(draft).iterdir()}
+            for path in filter(Path.is_dir, files.values()):
+                raise InputError(f"{path}: cannot be written: it is a folder")
+            target.mkdir(exist_ok=True)
+            for file, path in files.items():
+                file.replace(path)
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be written: {error.strerror or error}") from None

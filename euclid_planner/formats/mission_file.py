@@ -14,6 +14,7 @@ from ..obstacles import Box, Cylinder, Obstacle, Sphere
 from ..settings import DEFAULTS, MOST_OBSTACLES, ROBOT_SETTINGS, SETTINGS
 from ..wording import quoted, suggestion
 from . import fields
+from .csv_mission import has_header, parse_csv
 from .files import PathLike, naming, read_text, replacing
 from .json_text import parse_json
 from .nav2_map import load_map, save_map
@@ -28,7 +29,7 @@ _SHAPES = {"box": ("min", "max"), "sphere": ("center", "radius"), "cylinder": ("
 def load_mission(
     path: PathLike, overrides: Mapping[str, float | str] | None = None, encoding: str | None = None
 ) -> Mission:
-    """Read a JSON or YAML file.
+    """Read a JSON, YAML or CSV file.
 
     `overrides` replace the fleet's settings; a value that is given on a robot still holds for it.
     `encoding` names the code page of a file that is neither Unicode nor Windows-1252.
@@ -83,9 +84,13 @@ def save_mission(mission: Mission, path: PathLike) -> None:
 
 
 def _parse(path: Path, text: str) -> Any:
-    suffix = path.suffix.lower().strip()
-    if suffix == ".json" or (suffix not in (".yaml", ".yml") and text.lstrip().startswith("{")):
+    """By the suffix, and where that is unknown, by the content."""
+    suffix = path.suffix.lower().replace(" ", "")
+    is_known = suffix in (".json", ".yaml", ".yml", ".csv", ".tsv")
+    if suffix == ".json" or (not is_known and text.lstrip().startswith("{")):
         return parse_json(text)
+    if suffix in (".csv", ".tsv") or (not is_known and has_header(text)):
+        return {"robots": [{"name": n, "waypoints": way} for n, way in parse_csv(text).items()]}
     return parse_yaml(text)
 
 

@@ -7,9 +7,7 @@ from typing import Any
 
 from euclid_planner_interfaces import msg
 from nav_msgs.msg import OccupancyGrid
-from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
-from trajectory_msgs.msg import JointTrajectory
 from visualization_msgs.msg import MarkerArray
 
 from ..errors import InputError
@@ -17,14 +15,13 @@ from ..execution.supervision import SETTLING_TIME, Flight
 from ..mission import Mission
 from ..occupancy import OccupancyMap
 from ..trajectory import Plan, Trajectory
+from .channels import Channels, points_to_send
 from .maps import map_message
 from .markers import plan_markers
-from .names import topics_of
-from .outbox import LATCHED, Outbox
+from .outbox import LATCHED
 from .plan_messages import stamp, trajectory_message
 from .times import SECOND, seconds_now, time_message
 
-LATECOMER_PERIOD = 0.05  # s
 SENDING_TIME = 40e-6  # s a point, by which a large plan's start is put off so that it arrives
 BRAKING_TIME = 1e-3  # s a robot, likewise, to work out and send how it brakes
 
@@ -32,7 +29,7 @@ BRAKING_TIME = 1e-3  # s a robot, likewise, to work out and send how it brakes
 class Dispatcher:
     def __init__(self, node: Node) -> None:
         self._node = node
-        self._trajectories = Outbox(node, JointTrajectory)
+        self._channels = Channels(node)
         self._last_plan = node.create_publisher(msg.Plan, "~/last_plan", LATCHED)
         self._markers = node.create_publisher(MarkerArray, "~/markers", LATCHED)
         self._map = node.create_publisher(OccupancyGrid, "~/map", LATCHED)
@@ -42,15 +39,13 @@ class Dispatcher:
         self._flights: dict[Flight, Mapping[str, Any]] = {}  # with the options that each went with
         self._flight_of: dict[str, Flight] = {}  # each robot's latest
         self.lock = threading.RLock()  # one fleet's trajectories go out whole before the next's
-        steady = Clock(clock_type=ClockType.STEADY_TIME)
-        node.create_timer(LATECOMER_PERIOD, self._trajectories.serve_latecomers, clock=steady)
 
     def close(self) -> None:
         self._display.shutdown(cancel_futures=True)
 
-    def topics(self, names: Sequence[str], options: Mapping[str, Any]) -> list[str]:
+    def check_names(self, names: Sequence[str], options: Mapping[str, Any]) -> None:
         """Raises InputError for a name that cannot be in a topic."""
-        return topics_of(options["trajectory_topic"], names, self._node.get_namespace())
+        self._channels.topics(names, options)
 
     def start_time(self, wanted: int, delay: float = 0.0) -> int:
         """The wanted time in ns, or for zero, `delay` seconds from now."""
@@ -64,7 +59,7 @@ class Dispatcher:
     def connect(self, names: Sequence[str], options: Mapping[str, Any]) -> bool:
         """Make the robots' publishers ahead of a plan. Returns whether all are listened to."""
         with self.lock:
-            return all(self._trajectories.connect(self.topics(names, options)))
+            return not self._channels.connect(names, options)
 
     def launch(
         self,
@@ -75,21 +70,18 @@ class Dispatcher:
         options: Mapping[str, Any],
     ) -> tuple[Flight, list[str]]:
         """Stamp a plan and send each robot its part. Also returns those that nobody listens for."""
-        topics = self.topics(plan.names, options)
-        points = sum(len(trajectory.times) for trajectory in plan.trajectories)
+        points = points_to_send(plan.trajectories, options)
         with self.lock:
-            heard = self._trajectories.connect(topics)
+            unheard = self._channels.connect(plan.names, options)
             start = self.start_time(wanted, options["start_delay"] + SENDING_TIME * points)
             stamp(message, start)
-            self._trajectories.send(topics, message.trajectories, start)
+            self._channels.send(plan.trajectories, message.trajectories, start, options)
             flight = Flight(mission, plan, start / SECOND)
             self._forget_finished()
             self._flights[flight] = {**options, "frame_id": message.header.frame_id}
             self._flight_of.update(dict.fromkeys(plan.names, flight))
             self._show(mission, plan, message)
-        return flight, [
-            name for name, listens in zip(plan.names, heard, strict=True) if not listens
-        ]
+        return flight, unheard
 
     def brake(self, halts: Sequence[Trajectory] = ()) -> int:
         """Brake all robots that are under way, but halt some as told. Returns how many were."""
@@ -119,14 +111,13 @@ class Dispatcher:
     def _send(
         self, trajectories: Sequence[Trajectory], start: int, options: Mapping[str, Any]
     ) -> None:
-        topics = self.topics([trajectory.name for trajectory in trajectories], options)
         messages = [
             trajectory_message(trajectory, options["joint_names"], options["frame_id"])
             for trajectory in trajectories
         ]
         for message in messages:
             message.header.stamp = time_message(start)
-        self._trajectories.send(topics, messages, start + SECOND)
+        self._channels.send(trajectories, messages, start + SECOND, options)
 
     def _forget_finished(self) -> None:
         """A flight is kept for as long as its supervisor may still halt a robot."""

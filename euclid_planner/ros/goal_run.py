@@ -52,7 +52,7 @@ class Run:
     def check(self) -> None:
         """Raises InputError for what is wrong with the goal wherever the robots stand."""
         names = self._mission().names
-        self._dispatcher.topics(names, self._options)
+        self._dispatcher.check_names(names, self._options)
         self._odometry_topics = topics_of(
             self._options["odom_topic"], names, self._node.get_namespace()
         )

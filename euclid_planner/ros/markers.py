@@ -15,7 +15,6 @@ from .mission_messages import point_message
 
 MOST_PATH_POINTS = 30_000  # for the whole fleet
 MOST_OBSTACLES = 5_000
-SAMPLES_PER_PIECE = 3
 
 
 def marker(frame: str, group: str, index: int, kind: int, colour: tuple[float, ...]) -> Marker:
@@ -39,9 +38,7 @@ def plan_markers(mission: Mission, plan: Plan, frame: str) -> MarkerArray:
         zip(plan.trajectories, _widths(mission), strict=True)
     ):
         colour = robot_colour(index)
-        pieces = len(trajectory.times) - 1
-        steps = np.linspace(0, pieces, min(most, SAMPLES_PER_PIECE * pieces + 1))
-        samples = trajectory.at(np.interp(steps, np.arange(pieces + 1), trajectory.times))
+        samples = trajectory.at(trajectory.drawn_times(most))
         path = marker(frame, "paths", index, Marker.LINE_STRIP, colour)
         path.points, path.scale.x = [point_message(p) for p in samples.tolist()], float(width) / 10
         goal = marker(frame, "goals", index, Marker.SPHERE, (*colour, 0.3))

@@ -31,6 +31,11 @@ def check_topic(key: str, template: str, *, per_robot: bool = True) -> None:
         raise InputError(f"{key} is not a valid topic name: {quoted(template)}")
 
 
+def check_optional_topic(key: str, template: str, *, per_robot: bool = True) -> None:
+    if template:
+        check_topic(key, template, per_robot=per_robot)
+
+
 def topics_of(template: str, robots: Sequence[str], namespace: str) -> list[str]:
     """Each robot's absolute topic. Raises InputError for a name that cannot be in one."""
     prefix = "" if template.startswith("/") else namespace.rstrip("/") + "/"

@@ -95,7 +95,7 @@ class PlannerNode(Node):
         mission = mission_of(request.mission, self._maps.defaults(request.mission, options))
         dispatcher, wanted = self._dispatcher, nanoseconds_of(request.start)
         # What could not be sent is refused before it is planned.
-        dispatcher.topics(mission.names, options)
+        dispatcher.check_names(mission.names, options)
         dispatcher.start_time(wanted)
         if request.publish:
             self._check_free(cancel)

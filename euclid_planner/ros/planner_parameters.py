@@ -1,9 +1,11 @@
 """The planner node's parameters. config/planner.yaml lists the same ones."""
 
+from functools import partial
+
 from .. import validation
 from ..execution.preparation import Allowances
 from ..settings import SETTINGS
-from .names import check_topic
+from .names import check_optional_topic
 from .parameters import (
     FRAME,
     JOINTS,
@@ -14,12 +16,6 @@ from .parameters import (
     declarations_of,
     fixed,
 )
-
-
-def _check_map_topic(name: str, topic: str) -> None:
-    if topic:
-        check_topic(name, topic, per_robot=False)
-
 
 PLANNER_PARAMETERS = {
     **{
@@ -34,8 +30,17 @@ PLANNER_PARAMETERS = {
     "joint_names": JOINTS,
     "trajectory_topic": TRAJECTORY_TOPIC,
     "start_delay": Declaration(0.5, "s from a finished plan to its start", between(0.001, 3600)),
+    "multi_dof_topic": Declaration(
+        "", "each robot's MultiDOFJointTrajectory; or empty", check_optional_topic
+    ),
+    "multi_dof_period": Declaration(0.0, "s between its points; 0 for the plan's own", between(0)),
+    "path_topic": Declaration("", "each robot's Path, for display; or empty", check_optional_topic),
     "map_topic": fixed(
-        Declaration("map", "an OccupancyGrid to plan in; or empty", _check_map_topic)
+        Declaration(
+            "map",
+            "an OccupancyGrid to plan in; or empty",
+            partial(check_optional_topic, per_robot=False),
+        )
     ),
     "map_highest_free": Declaration(0.0, "occupancy up to which a cell is free", between(0, 99)),
     "odom_topic": ODOMETRY_TOPIC,

@@ -1,7 +1,6 @@
 """Proofs that a leg has no plan. Each raises NoPlanError if it can give one."""
 
 import numpy as np
-from scipy import ndimage
 
 from ..arrays import Floats
 from ..errors import NoPlanError
@@ -55,6 +54,8 @@ def _is_enclosed(
     terrain: Terrain, point: Floats, other: Floats, room: float, radius: float
 ) -> bool:
     """Flood a window around the point, through every cell that may hold a spot with that room."""
+    from scipy import ndimage  # slow to import
+
     low, high = terrain.region
     side = 2 * radius / np.sqrt(np.count_nonzero(high > low) or 1)
     counts = np.floor((high - low) / side) + 1

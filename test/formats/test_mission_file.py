@@ -19,15 +19,6 @@ obstacles:
 """
 
 
-@pytest.fixture
-def load(tmp_path):
-    def load(content, name="mission.yaml", **arguments):
-        (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
-        return load_mission(tmp_path / name, **arguments)
-
-    return load
-
-
 @pytest.mark.parametrize("name", ["m.yaml", "m.YML", "m.json", "m.JSON", "json.txt", "m"])
 def test_json_and_yaml_hold_the_same_mission(load, name):
     mission = load(json.dumps(yaml.safe_load(FULL)) if "json" in name.lower() else FULL, name)

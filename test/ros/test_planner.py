@@ -10,10 +10,12 @@ import yaml
 from euclid_planner_interfaces import msg
 from euclid_planner_interfaces.msg import Status
 from euclid_planner_interfaces.srv import PlanFleet
+from nav_msgs.msg import Path as PathMessage
 from rosgraph_msgs.msg import Clock
+from std_srvs.srv import Trigger
 from support.missions import ROOT, SWAP, lattice_formations, swap
 from support.ros import assert_controller_accepts, probing, request_for
-from trajectory_msgs.msg import JointTrajectory
+from trajectory_msgs.msg import JointTrajectory, MultiDOFJointTrajectory
 from visualization_msgs.msg import MarkerArray
 
 from euclid_planner import Box, InputError, Mission, NoPlanError, certify, load_plan
@@ -183,6 +185,35 @@ def test_the_client_and_the_call_command(ros, tmp_path, capsys):
     assert main(["call", str(ROOT / "examples/swap.yaml"), "-o", str(tmp_path / "plan.json")]) == 0
     assert "published" in capsys.readouterr().out
     assert len(load_plan(tmp_path / "plan.json").arrivals) == 3
+
+
+def test_other_kinds_of_message_are_published_and_braked_on_request(ros):
+    for name, value in {"multi_dof_topic": "{robot}/command", "path_topic": "{robot}/path"}.items():
+        assert ros.set(name, value).successful
+    commands = ros.listen(MultiDOFJointTrajectory, "/kite/command")
+    paths = ros.listen(PathMessage, "/kite/path")
+    ros.idle(0.2)
+    answer = ros.plan(request_for(named("kite", "lark")))
+    assert answer.status.message.endswith("no subscriber for lark")
+    ros.until(lambda: commands and paths, 10)
+    assert commands[0].header == paths[0].header == answer.plan.header
+    for given, same in zip(answer.plan.trajectories[0].points, commands[0].points, strict=True):
+        parts = same.transforms[0].translation, same.velocities[0].linear
+        assert [v for part in parts for v in (part.x, part.y)] == pytest.approx(
+            [*given.positions, *given.velocities], abs=1e-9
+        )
+        assert (same.time_from_start, same.transforms[0].rotation.w) == (given.time_from_start, 1)
+    assert [paths[0].poses[at].pose.position.x for at in (0, -1)] == pytest.approx([0, 4])
+    ros.call(Trigger, "/euclid_planner/stop")
+    ros.until(lambda: commands[-1].header != answer.plan.header, 10)
+
+    assert ros.set("multi_dof_period", 0.01).successful
+    ros.plan(request_for(named("kite", "lark")))
+    ros.until(lambda: len(commands[-1].points) > 500, 10)
+    assert ros.set("path_topic", "{robot}/command").successful
+    assert "share the topic" in ros.plan(request_for(swap())).status.message
+    for name, value in {"multi_dof_topic": "", "path_topic": "", "multi_dof_period": 0.0}.items():
+        assert ros.set(name, value).successful
 
 
 def test_namespace_names_and_simulated_time_then_interrupt_while_planning(probe):

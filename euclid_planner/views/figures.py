@@ -1,0 +1,166 @@
+"""Stills and animations, with matplotlib.
+
+3-D is drawn in parallel projection, in which a ball is a disc of its true size.
+"""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from textwrap import fill
+from typing import Any
+
+import numpy as np
+from matplotlib import rc_context
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.collections import EllipseCollection, LineCollection, PolyCollection
+from matplotlib.colors import ListedColormap
+from matplotlib.figure import Figure
+from matplotlib.transforms import Affine2D
+from PIL import Image
+
+from ..arrays import Floats
+from ..colours import GREY
+from .scene import MOST_NAMED, PITCH, YAW, Scene, corners_of, edges_of, spatial
+
+FRAME_TIME = 0.05  # s
+LONGEST_ANIMATION = 8.0  # s; a longer plan is sped up
+HOLD = 0.8  # s on the first and on the last frame
+SMALLEST_DISC = 1 / 400  # of the scene, so that a point can be seen
+LONGEST_NAME = 24  # characters
+_STYLE: dict[Any, Any] = {"font.size": 9, "text.parse_math": False, "svg.fonttype": "none"}
+
+# The directions (2, 3) of the picture's right and up.
+TOP, SIDE = np.eye(3)[:2], np.eye(3)[::2]
+OBLIQUE = np.array(
+    [
+        [np.cos(YAW), np.sin(YAW), 0],
+        [-np.sin(YAW) * np.sin(PITCH), np.cos(YAW) * np.sin(PITCH), np.cos(PITCH)],
+    ]
+)
+
+
+def save_still(scene: Scene, path: Path, kind: str) -> None:
+    """Robots are drawn where they start, and as rings on their later waypoints."""
+    with _figure(scene, 7.5 if scene.is_flat else 10.5) as figure:
+        layout = "a" if scene.is_flat else "aab;aac"
+        views = [TOP] if scene.is_flat else [OBLIQUE, TOP, SIDE]
+        for axes, view in zip(figure.subplot_mosaic(layout).values(), views, strict=True):
+            _draw_stage(axes, scene, view)
+            _Robots(axes, scene, view, is_named=view is views[0]).move(scene.formations[0])
+        figure.savefig(path, format=kind, dpi=150)
+
+
+def save_animation(scene: Scene, path: Path, kind: str) -> None:
+    assert scene.plan
+    duration = scene.plan.duration
+    times = np.linspace(0, duration, int(min(duration, LONGEST_ANIMATION) / FRAME_TIME) + 2)
+    with _figure(scene, 6) as figure:
+        axes, view = figure.subplots(), TOP if scene.is_flat else OBLIQUE
+        _draw_stage(axes, scene, view)
+        canvas = FigureCanvasAgg(figure)
+        canvas.draw()
+        stage, robots = canvas.copy_from_bbox(figure.bbox), _Robots(axes, scene, view)
+        clock, frames = figure.text(0.99, 0.01, "", ha="right", va="bottom"), []
+        for time, points in zip(times, spatial(scene.plan.at(times)), strict=True):
+            canvas.restore_region(stage)
+            robots.move(points)
+            clock.set_text(f"{time:.1f} s")
+            for artist in (robots.discs, *robots.labels, clock):
+                figure.draw_artist(artist)
+            frames.append(Image.fromarray(np.asarray(canvas.buffer_rgba())[..., :3].copy()))
+    # With one palette for all frames, only what moves is stored again.
+    palette = frames[0].quantize(255, Image.Quantize.FASTOCTREE)
+    first, *rest = (frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames)
+    waits = [round(1000 * wait) for wait in (HOLD, *[FRAME_TIME] * (len(rest) - 1), HOLD)]
+    first.save(path, kind, save_all=True, append_images=rest, duration=waits, loop=0)
+
+
+@contextmanager
+def _figure(scene: Scene, width: float) -> Iterator[Figure]:
+    across, up = np.ptp(corners_of(*scene.bounds) @ (TOP if scene.is_flat else OBLIQUE).T, axis=0)
+    height = (min(width, 7.5) - 0.6) * np.clip(
+        up / across, 0.3 if scene.is_flat else 0.6, 1.1
+    ) + 0.9
+    with rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")  # of a name, which the font lacks
+        figure = Figure((width, height), dpi=100, layout="constrained")
+        caption = ": ".join(filter(None, [scene.title, scene.caption]))
+        figure.suptitle(fill(caption, int(12 * width)), size=10)
+        yield figure
+
+
+def _draw_stage(axes: Axes, scene: Scene, view: Floats) -> None:
+    """All that does not move."""
+    solid = 1 if scene.is_flat else 0.25
+    if (grid := scene.mission.map) and view is not SIDE:
+        origin, right, _, up = scene.map_corners @ view.T
+        placed = Affine2D.from_values(*(right - origin), *(up - origin), *origin) + axes.transData
+        colours = ListedColormap([(1, 1, 1), GREY])
+        extent = (0, 1, 0, 1)
+        axes.imshow(
+            grid.blocked, colours, vmin=0, vmax=1, origin="lower", extent=extent, transform=placed
+        )
+        axes.set_facecolor(GREY)
+    if view is OBLIQUE:
+        _draw_frame(axes, scene)
+    faces = PolyCollection(list(scene.faces @ view.T), color=(*GREY, solid), linewidth=0.5)
+    axes.add_collection(faces)
+    shade = (*GREY, min(2 * solid, 1))
+    _discs(axes, scene.balls[:, :3] @ view.T, scene.balls[:, 3], facecolors=[shade])
+    axes.add_collection(LineCollection(list(scene.walls @ view.T), color="0.3", lw=0.6, ls="--"))
+
+    thin = float(np.clip(5 / np.sqrt(len(scene.paths)), 0.25, 1.3))
+    paths, style = [path @ view.T for path in scene.paths], "-" if scene.plan else ":"
+    axes.add_collection(LineCollection(paths, color=scene.colours, lw=thin, ls=style, alpha=0.6))
+    for points in scene.formations[1:] @ view.T:
+        _discs(axes, points, _radii(scene), facecolors="none", edgecolors=scene.colours, lw=thin)
+
+    corners = corners_of(*scene.bounds) @ view.T
+    (left, bottom), (right, top) = corners.min(axis=0), corners.max(axis=0)
+    axes.set(xlim=(left, right), ylim=(bottom, top), aspect="equal")
+    if view is not OBLIQUE:
+        axes.set(xlabel="x (m)", ylabel="y (m)" if view is TOP else "z (m)")
+
+
+def _draw_frame(axes: Axes, scene: Scene) -> None:
+    """A box with its extent written on it takes the place of the axes."""
+    low, high = scene.bounds
+    axes.set_axis_off()
+    axes.add_collection(LineCollection(list(edges_of(low, high) @ OBLIQUE.T), color="0.8", lw=0.6))
+    for axis, shares in enumerate([(0.5, 0, 0), (0, 0.5, 0), (1, 0, 0.5)]):
+        text = f"{'xyz'[axis]}: {low[axis]:.1f} to {high[axis]:.1f} m"
+        x, y = (low + shares * (high - low)) @ OBLIQUE.T
+        axes.text(x, y, text, color="0.35", ha="center", va="top", size=8)
+
+
+class _Robots:
+    def __init__(self, axes: Axes, scene: Scene, view: Floats, is_named: bool = True) -> None:
+        self._view, self._radii = view, _radii(scene)
+        self.discs = _discs(axes, np.zeros((1, 2)), self._radii, facecolors=scene.colours, zorder=3)
+        names = scene.mission.names if is_named and len(self._radii) <= MOST_NAMED else ()
+        self.labels = [
+            axes.text(0, 0, name[:LONGEST_NAME], ha="center", va="bottom", size=8, clip_on=True)
+            for name in names
+        ]
+
+    def move(self, points: Floats) -> None:
+        places = points @ self._view.T
+        self.discs.set_offsets(places)
+        for label, (x, y), radius in zip(self.labels, places, self._radii, strict=False):
+            label.set_position((x, y + radius))
+
+
+def _radii(scene: Scene) -> Floats:
+    return np.maximum(scene.mission.radius, SMALLEST_DISC * np.ptp(scene.bounds, axis=0).max())
+
+
+def _discs(axes: Axes, centres: Floats, radii: Floats, **style: Any) -> EllipseCollection:
+    discs = EllipseCollection(
+        2 * radii, 2 * radii, 0, units="xy", offsets=centres, offset_transform=axes.transData
+    )
+    discs.set(**style)
+    if len(radii):
+        axes.add_collection(discs, autolim=False)
+    return discs

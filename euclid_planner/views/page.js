@@ -1,0 +1,285 @@
+"use strict";
+// Plays a plan. What stands still is on one canvas, drawn only when the view changes; the robots
+// are on another. Positions are relative to data.centre, and are drawn in parallel projection.
+
+const $ = (selector) => document.querySelector(selector);
+const data = JSON.parse($("#data").textContent);
+const unpack = (text) => {
+  const raw = atob(text), bytes = new Uint8Array(raw.length);
+  for (let i = 0; i < raw.length; i++) bytes[i] = raw.charCodeAt(i);
+  return new Float64Array(bytes.buffer);
+};
+const [points, waypoints, faces, balls, walls] =
+  ["points", "waypoints", "faces", "balls", "walls"].map((key) => unpack(data[key]));
+
+const POINT = 10; // numbers: the time, then position, velocity and acceleration
+const GREY = "#8c9199", SERIES = ["#1f6fb5", "#c75b12"];
+const MANY = 300; // robots, whose paths are off at first
+const MOST_LABELS = 250; // in view; zoom in to see the names of more
+const count = data.names.length, robots = [...data.names.keys()];
+const camera = { yaw: 0, pitch: Math.PI / 2, scale: 1, x: 0, y: 0 };
+const state = { time: 0, playing: false, pointer: null, isStageStale: true, isDue: false };
+const mapImage = new Image();
+let project;
+
+// Motion
+
+function positionAt(robot, time) {
+  let low = data.first[robot], high = data.first[robot + 1] - 1;
+  while (high - low > 1) {
+    const middle = (low + high) >> 1;
+    if (points[middle * POINT] <= time) low = middle; else high = middle;
+  }
+  const a = low * POINT, b = a + POINT, h = points[b] - points[a];
+  const s = Math.min((time - points[a]) / h, 1), r = 1 - s, s3 = s ** 3, r3 = r ** 3;
+  const rise = s3 * (10 - 15 * s + 6 * s * s); // the quintic Hermite curve
+  return [1, 2, 3].map((i) =>
+    points[a + i] + rise * (points[b + i] - points[a + i])
+    + h * (s * r3 * (1 + 3 * s) * points[a + i + 3] - r * s3 * (1 + 3 * r) * points[b + i + 3])
+    + h * h / 2 * (s * s * r3 * points[a + i + 6] + r * r * s3 * points[b + i + 6]));
+}
+
+function tracePath(pen, robot) {
+  pen.moveTo(...project(positionAt(robot, 0)));
+  for (let point = data.first[robot]; point < data.first[robot + 1] - 1; point++) {
+    const start = points[point * POINT], span = points[(point + 1) * POINT] - start;
+    const steps = count > MANY ? 2 : 6;
+    for (let step = 1; step <= steps; step++) {
+      pen.lineTo(...project(positionAt(robot, start + span * step / steps)));
+    }
+  }
+}
+
+// The view
+
+function projection({ yaw, pitch, scale, x, y }) {
+  const [cy, sy, cp, sp] = [Math.cos(yaw), Math.sin(yaw), Math.cos(pitch), Math.sin(pitch)];
+  return (p, at = 0) => {
+    const ahead = cy * p[at + 1] - sy * p[at];
+    const right = cy * p[at] + sy * p[at + 1], up = sp * ahead + cp * p[at + 2];
+    return [x + scale * right, y - scale * up, cp * ahead - sp * p[at + 2]]; // and the depth
+  };
+}
+
+const corners = [...Array(8).keys()].map((i) => data.size.map((side, axis) => side * ((i >> axis & 1) - 0.5)));
+
+function fit() {
+  Object.assign(camera, data.camera, { scale: 1, x: 0, y: 0 });
+  const { clientWidth: width, clientHeight: height } = $("main"), seen = corners.map((p) => projection(camera)(p));
+  const reach = (axis) => 2.08 * Math.max(...seen.map((p) => p[axis]));
+  Object.assign(camera, { scale: Math.min(width / reach(0), height / reach(1)), x: width / 2, y: height / 2 });
+  redraw(true);
+}
+
+// Drawing
+
+function cleared(canvas) {
+  const [width, height] = [canvas.clientWidth, canvas.clientHeight].map((side) => Math.round(side * devicePixelRatio));
+  if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
+  const pen = canvas.getContext("2d");
+  pen.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
+  pen.clearRect(0, 0, canvas.clientWidth, canvas.clientHeight);
+  return Object.assign(pen, { font: "12px system-ui, sans-serif", globalAlpha: 1, lineWidth: 1, textAlign: "left" });
+}
+
+function stroke(pen, colour, trace) {
+  pen.strokeStyle = colour;
+  pen.beginPath();
+  trace();
+  pen.stroke();
+}
+
+const pixelsOf = (radius) => Math.max(radius * camera.scale, 1.5);
+const traceDisc = (pen, [x, y], radius) => pen.arc(x, y, pixelsOf(radius), 0, 2 * Math.PI);
+
+function fillDisc(pen, colour, place, radius) {
+  pen.fillStyle = colour;
+  pen.beginPath();
+  traceDisc(pen, place, radius);
+  pen.fill();
+}
+
+function drawStage() {
+  const pen = cleared($("#stage"));
+  if (mapImage.naturalWidth) drawMap(pen);
+  if (data.camera) {
+    stroke(pen, "#ddd", () => corners.forEach((corner, i) => [1, 2, 4].forEach((bit) => {
+      pen.moveTo(...project(corner));
+      pen.lineTo(...project(corners[i | bit]));
+    })));
+  }
+  Object.assign(pen, { fillStyle: GREY, globalAlpha: data.camera ? 0.25 : 1 });
+  for (let at = 0; at < faces.length; at += 12) {
+    stroke(pen, GREY, () => [0, 3, 6, 9, 0].forEach((corner) => pen.lineTo(...project(faces, at + corner))));
+    pen.fill();
+  }
+  pen.globalAlpha = data.camera ? 0.5 : 1;
+  for (let at = 0; at < balls.length; at += 4) fillDisc(pen, GREY, project(balls, at), balls[at + 3]);
+  pen.setLineDash([5, 4]);
+  for (let at = 0; at < walls.length; at += 6) {
+    stroke(pen, "#555", () => [0, 3].forEach((end) => pen.lineTo(...project(walls, at + end))));
+  }
+  pen.setLineDash([]);
+  pen.globalAlpha = 0.5;
+  for (let at = 0; at < waypoints.length; at += 3) {
+    const robot = at / 3 % count;
+    stroke(pen, data.colours[robot], () => traceDisc(pen, project(waypoints, at), data.radii[robot]));
+  }
+  if ($("#paths").checked) robots.forEach((robot) => stroke(pen, data.colours[robot], () => tracePath(pen, robot)));
+  drawRuler(pen);
+}
+
+function drawMap(pen) {
+  const [origin, right, , up] = data.map.corners.map((corner) => project(corner));
+  pen.save();
+  pen.transform(right[0] - origin[0], right[1] - origin[1], up[0] - origin[0], up[1] - origin[1], origin[0], origin[1]);
+  pen.imageSmoothingEnabled = Math.hypot(right[0] - origin[0], right[1] - origin[1]) < mapImage.naturalWidth;
+  pen.drawImage(mapImage, 0, 0, 1, 1);
+  pen.restore();
+}
+
+function drawRuler(pen) {
+  const metres = 10 ** Math.floor(Math.log10(200 / camera.scale)), y = $("main").clientHeight - 12;
+  Object.assign(pen, { globalAlpha: 1, fillStyle: "#222" });
+  pen.fillRect(14, y, metres * camera.scale, 2);
+  pen.fillText(`${+metres.toPrecision(1)} m`, 14, y - 5);
+}
+
+function drawFleet() {
+  const pen = cleared($("#fleet")), { clientWidth: width, clientHeight: height } = $("main");
+  const positions = robots.map((robot) => positionAt(robot, state.time)), places = positions.map((p) => project(p));
+  const seen = robots.filter((robot) => {
+    const [x, y] = places[robot], radius = pixelsOf(data.radii[robot]);
+    return x > -radius && y > -radius && x < width + radius && y < height + radius;
+  });
+  if (data.camera) seen.sort((one, other) => places[other][2] - places[one][2]);
+  seen.forEach((robot) => fillDisc(pen, data.colours[robot], places[robot], data.radii[robot]));
+
+  const label = (robot, text) => {
+    const [x, y] = places[robot], above = y - pixelsOf(data.radii[robot]) - 4;
+    Object.assign(pen, { textAlign: "center", fillStyle: "#222", strokeStyle: "#fff", lineWidth: 3, lineJoin: "round" });
+    pen.strokeText(text, x, above);
+    pen.fillText(text, x, above);
+  };
+  const isUnder = (robot) =>
+    Math.hypot(places[robot][0] - state.pointer[0], places[robot][1] - state.pointer[1]) < pixelsOf(data.radii[robot]) + 4;
+  const picked = state.pointer ? seen.findLast(isUnder) : undefined;
+  if ($("#names").checked && seen.length <= MOST_LABELS) {
+    seen.filter((robot) => robot !== picked).forEach((robot) => label(robot, data.names[robot]));
+  }
+  if (picked !== undefined) {
+    pen.lineWidth = 2.5;
+    stroke(pen, data.colours[picked], () => tracePath(pen, picked));
+    const where = positions[picked].slice(0, data.camera ? 3 : 2).map((value, axis) => (value + data.centre[axis]).toFixed(2));
+    label(picked, `${data.names[picked]} (${where.join(", ")})`);
+  }
+  $("#hint").textContent = $("#names").checked && seen.length > MOST_LABELS ? "Zoom in to see the names"
+    : data.camera ? "Drag to turn, with Shift to move; scroll to zoom" : "Drag to move; scroll to zoom";
+}
+
+function drawChart(id) {
+  const canvas = $(`#${id} canvas`), pen = cleared(canvas), series = Object.entries(data.charts[id]);
+  const { clientWidth: width, clientHeight: height } = canvas, share = state.time / data.duration;
+  const all = series.flatMap(([, values]) => values), low = Math.min(0, ...all), high = Math.max(1e-9, ...all);
+  const level = (value) => height - 3 - (value - low) / (high - low) * (height - 20);
+  Object.assign(pen, { fillStyle: "#666" });
+  for (const value of [0, high]) {
+    stroke(pen, "#ddd", () => [0, width].forEach((x) => pen.lineTo(x, level(value))));
+    pen.fillText(+value.toPrecision(3), 0, level(value) - 3);
+  }
+  series.forEach(([name, values], index) => {
+    const last = values.length - 1;
+    stroke(pen, SERIES[index], () => values.forEach((value, i) => pen.lineTo(i / last * width, level(value))));
+    $(`#${id} figcaption`).children[index].textContent = `${name} ${values[Math.round(share * last)].toFixed(3)}`;
+  });
+  stroke(pen, "#222", () => [0, height].forEach((y) => pen.lineTo(share * width, y)));
+}
+
+function draw() {
+  project = projection(camera);
+  if (state.isStageStale) drawStage();
+  state.isStageStale = false;
+  drawFleet();
+  Object.keys(data.charts).forEach(drawChart);
+  $("#scrub").value = state.time;
+  $("#clock").textContent = `${state.time.toFixed(2)} / ${data.duration.toFixed(2)} s`;
+  $("#play").textContent = state.playing ? "Pause" : "Play";
+}
+
+function redraw(hasViewChanged = false) {
+  state.isStageStale ||= hasViewChanged;
+  if (state.isDue) return;
+  const asked = performance.now();
+  state.isDue = true;
+  requestAnimationFrame(() => {
+    state.isDue = false;
+    if (state.playing) {
+      state.time = Math.min(state.time + (performance.now() - asked) / 1000 * parseFloat($("#pace").value), data.duration);
+      state.playing = state.time < data.duration;
+      redraw();
+    }
+    draw();
+  });
+}
+
+// Controls
+
+function togglePlay() {
+  if (state.time >= data.duration) state.time = 0;
+  state.playing = !state.playing;
+  redraw();
+}
+
+function seek(time) {
+  Object.assign(state, { time: Math.min(Math.max(time, 0), data.duration), playing: false });
+  redraw();
+}
+
+function onPointer(event) {
+  state.pointer = event.buttons ? null : [event.offsetX, event.offsetY];
+  if (event.buttons === 1 && data.camera && !event.shiftKey) {
+    camera.yaw -= event.movementX / 200;
+    camera.pitch = Math.min(Math.max(camera.pitch + event.movementY / 200, 0), Math.PI / 2);
+  } else if (event.buttons) {
+    camera.x += event.movementX;
+    camera.y += event.movementY;
+  }
+  redraw(event.buttons > 0);
+}
+
+function onWheel(event) {
+  const factor = Math.exp(-event.deltaY * (event.deltaMode ? 0.05 : 0.002));
+  camera.scale *= factor;
+  camera.x = event.offsetX + (camera.x - event.offsetX) * factor;
+  camera.y = event.offsetY + (camera.y - event.offsetY) * factor;
+  event.preventDefault();
+  redraw(true);
+}
+
+document.title = $("h1").textContent = data.title;
+$("#caption").textContent = data.caption;
+$("#scrub").max = data.duration;
+$("#names").checked = data.isNamed;
+$("#paths").checked = count <= MANY;
+for (const option of $("#pace").options) option.textContent += " ×";
+for (const [id, series] of Object.entries(data.charts)) {
+  Object.keys(series).forEach((_, index) => {
+    $(`#${id} figcaption`).appendChild(document.createElement("span")).style.color = SERIES[index];
+  });
+  const canvas = $(`#${id} canvas`);
+  canvas.onpointerdown = canvas.onpointermove = (event) => {
+    if (event.buttons) seek(event.offsetX / canvas.clientWidth * data.duration);
+  };
+}
+$("#play").onclick = togglePlay;
+$("#fit").onclick = fit;
+$("#scrub").oninput = (event) => seek(+event.target.value);
+$("#names").onchange = $("#paths").onchange = mapImage.onload = () => redraw(true);
+$("main").onpointermove = onPointer;
+$("main").onpointerleave = () => { state.pointer = null; redraw(); };
+$("main").addEventListener("wheel", onWheel, { passive: false });
+onkeydown = (event) => { if (event.key === " " && event.target === document.body) togglePlay(); };
+onresize = fit;
+if (data.map) mapImage.src = data.map.image;
+fit();
+draw();

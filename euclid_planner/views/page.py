@@ -1,0 +1,99 @@
+"""One HTML page that plays a plan, and needs nothing else. page.js says how it reads the data."""
+
+import base64
+import io
+import json
+from importlib.resources import files
+
+import numpy as np
+from numpy.typing import ArrayLike
+from PIL import Image
+from scipy.spatial import cKDTree
+
+from ..arrays import Floats
+from ..mission import Mission
+from ..trajectory import Plan
+from .scene import MOST_NAMED, PITCH, YAW, Scene, spatial
+
+CHART_SAMPLES = (120, 1000)  # at least, and at most
+CHART_WORK = 600_000  # samples times robots
+NEIGHBOURS = 6  # nearest centres, among which a robot's closest surface is looked for
+
+
+def page_of(scene: Scene) -> str:
+    mission, plan, centre = scene.mission, scene.plan, scene.bounds.mean(axis=0)
+    assert plan
+    points = [
+        np.c_[
+            one.times,
+            spatial(one.positions) - centre,
+            spatial(one.velocities),
+            spatial(one.accelerations),
+        ]
+        for one in plan.trajectories
+    ]
+    data = {
+        "title": scene.title or "euclid_planner",
+        "caption": scene.caption,
+        "names": mission.names,
+        "isNamed": len(mission.names) <= MOST_NAMED,
+        "camera": None if scene.is_flat else {"yaw": YAW, "pitch": PITCH},
+        "duration": max(float(one.times[-1]) for one in plan.trajectories),
+        "centre": centre.tolist(),
+        "size": np.ptp(scene.bounds, axis=0).tolist(),
+        "colours": [
+            f"#{bytes(rgb).hex()}" for rgb in np.rint(255 * scene.colours).astype(np.uint8)
+        ],
+        "radii": mission.radius.tolist(),
+        "first": np.cumsum([0, *map(len, points)]).tolist(),
+        "points": _packed(np.concatenate(points)),
+        "waypoints": _packed(scene.formations[1:] - centre),
+        "faces": _packed(scene.faces - centre),
+        "balls": _packed(scene.balls - np.r_[centre, 0]),
+        "walls": _packed(scene.walls - centre),
+        "map": _map(scene, centre),
+        "charts": _charts(mission, plan),
+    }
+    # With no "<" in it, no name can end the script element that holds the data.
+    text = json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")
+    frame, script = (
+        (files(__package__) / f"page.{kind}").read_text("utf-8") for kind in ("html", "js")
+    )
+    return frame.replace("/* page.js */", script).replace('"the data"', text)
+
+
+def _packed(values: ArrayLike) -> str:
+    return base64.b64encode(np.asarray(values, "<f8").tobytes()).decode()
+
+
+def _map(scene: Scene, centre: Floats) -> dict[str, object] | None:
+    if not (grid := scene.mission.map):
+        return None
+    image, png = Image.fromarray(np.where(grid.blocked, np.uint8(145), np.uint8(255))), io.BytesIO()
+    image.save(png, "PNG")
+    source = "data:image/png;base64," + base64.b64encode(png.getvalue()).decode()
+    return {"image": source, "corners": (scene.map_corners - centre).tolist()}
+
+
+def _charts(mission: Mission, plan: Plan) -> dict[str, dict[str, list[float]]]:
+    """Series at even times. A clearance is what is left beyond the distance needed, in m."""
+    robots = len(mission.names)
+    times = np.linspace(0, plan.duration, np.clip(CHART_WORK // robots, *CHART_SAMPLES))
+    frames, speeds = plan.at(times), np.linalg.norm(plan.at(times, 1), axis=2)
+    clearance = {}
+    if robots > 1:
+        clearance["robots"] = [_robot_gap(mission, points) for points in frames]
+    if len(mission.solids.radius):
+        room = mission.radius + mission.margin
+        gaps = (mission.scenery.nearest(points, np.inf)[0] - room for points in frames)
+        clearance["obstacles"] = [float(gap.min()) for gap in gaps]
+    speed = {"fastest": speeds.max(axis=1).tolist(), "mean": speeds.mean(axis=1).tolist()}
+    return {"clearance": clearance, "speed": speed}
+
+
+def _robot_gap(mission: Mission, points: Floats) -> float:
+    points, reach = points * mission.metric, mission.radius + mission.margin / 2
+    distances, others = cKDTree(points).query(
+        points, range(2, min(NEIGHBOURS + 1, len(points)) + 1)
+    )
+    return float((distances - reach[:, None] - reach[others]).min())

@@ -1,0 +1,150 @@
+"""What every picture shows, as plain geometry with three coordinates."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations, product
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arrays import Floats
+from ..certificate import certify
+from ..colours import robot_colour
+from ..errors import CertificateError, InputError
+from ..mission import Mission
+from ..obstacles import Box, Cylinder, Obstacle, Sphere
+from ..trajectory import Plan, check_playable
+from ..wording import counted
+
+AROUND = 2.5  # radii of free space around the fleet
+NEARBY = 0.5  # of the fleet's extent: obstacles are shown up to this far from it
+CYLINDER_SIDES = 16
+MOST_NAMED = 24  # robots; more names would hide the picture
+YAW, PITCH = -0.5, 0.45  # rad, from which 3-D is first seen
+_BOX_FACES = [[0, 1, 3, 2], [4, 5, 7, 6], [0, 1, 5, 4], [2, 3, 7, 6], [0, 2, 6, 4], [1, 3, 7, 5]]
+_BOX_EDGES = [(a, b) for a, b in combinations(range(8), 2) if a ^ b in (1, 2, 4)]
+
+
+def spatial(points: ArrayLike) -> Floats:
+    """Points (..., d) with their coordinates cut or filled up to three."""
+    points = np.asarray(points, float)[..., :3]
+    return np.pad(points, [(0, 0)] * (points.ndim - 1) + [(0, 3 - points.shape[-1])])
+
+
+def corners_of(low: Floats, high: Floats) -> Floats:
+    return np.array(list(product(*zip(low, high, strict=True))))
+
+
+def edges_of(low: Floats, high: Floats) -> Floats:
+    """(12, 2, 3)"""
+    return corners_of(low, high)[_BOX_EDGES]
+
+
+@dataclass(frozen=True)
+class Scene:
+    mission: Mission
+    plan: Plan | None
+    title: str
+
+    def __post_init__(self) -> None:
+        if plan := self.plan:
+            check_playable(plan)
+            if (plan.names, plan.dimension) != (self.mission.names, self.mission.dimension):
+                raise InputError("the plan has other robots or coordinates than the mission")
+
+    @property
+    def is_flat(self) -> bool:
+        return self.mission.dimension == 2
+
+    @cached_property
+    def caption(self) -> str:
+        count, robots, _ = self.mission.formations.shape
+        fleet = f"{counted(robots, 'robot')}, {count} formations"
+        if self.plan is None:
+            return f"{fleet}, not planned"
+        try:
+            certify(self.mission, self.plan)
+        except CertificateError as error:
+            return f"{fleet}, NOT CERTIFIED: {error}"
+        return f"{fleet}, {self.plan.duration:.4g} s, certified"
+
+    @cached_property
+    def colours(self) -> Floats:
+        """(k, 3) pinned robots are dark."""
+        colours = np.array([robot_colour(index) for index in range(len(self.mission.names))])
+        return np.where(self.mission.pinned[:, None], 0.25, colours)
+
+    @cached_property
+    def formations(self) -> Floats:
+        """(n, k, 3) with each point at the robot that takes it."""
+        return spatial(self.plan.at(self.plan.arrivals) if self.plan else self.mission.formations)
+
+    @cached_property
+    def paths(self) -> list[Floats]:
+        """(points, 3) for each robot. Without a plan they are straight, if it is known whose."""
+        if self.plan:
+            return [spatial(one.at(one.drawn_times())) for one in self.plan.trajectories]
+        return list(
+            self.formations[: 1 if self.mission.assignment == "free" else None].swapaxes(0, 1)
+        )
+
+    @cached_property
+    def bounds(self) -> Floats:
+        """(2, 3) a box around the fleet's motion, and the surroundings near it."""
+        mission, points = self.mission, np.concatenate([*self.paths, *self.formations])
+        low, high = points.min(axis=0), points.max(axis=0)
+        extent = max((high - low).max(), mission.radius.max()) or 1.0
+        others = [spatial(corner) for corner in mission.solids.bounds()]
+        others = [values[: len(mission.obstacles)] for values in others]
+        if box := mission.workspace:
+            others.append(spatial([box.min, box.max]))
+        if mission.map:
+            others.append(np.c_[mission.map.corners, np.full(4, low[2])])
+        things = np.concatenate(others)
+        is_near = (things > low - NEARBY * extent) & (things < high + NEARBY * extent)
+        things, around = np.where(is_near, things, low), AROUND * mission.radius.max() + extent / 50
+        bounds = np.array([np.vstack([low, things]).min(0), np.vstack([high, things]).max(0)])
+        return bounds + np.outer([-around, around], [1, 1, not self.is_flat])
+
+    @cached_property
+    def faces(self) -> Floats:
+        """(faces, 4, 3) of the obstacles that are not drawn as balls, cut off at the bounds."""
+        faces = [self._faces(one) for one in self.mission.obstacles if not self._is_ball(one)]
+        return np.concatenate([np.zeros((0, 4, 3)), *faces])
+
+    @cached_property
+    def balls(self) -> Floats:
+        """(balls, 4) centres and radii."""
+        round_ones = (one for one in self.mission.obstacles if not isinstance(one, Box))
+        balls = [[*spatial(one.center), one.radius] for one in round_ones if self._is_ball(one)]
+        return np.reshape(balls, (-1, 4))
+
+    @property
+    def walls(self) -> Floats:
+        """(edges, 2, 3) of the workspace."""
+        box = self.mission.workspace
+        return edges_of(spatial(box.min), spatial(box.max)) if box else np.zeros((0, 2, 3))
+
+    @property
+    def map_corners(self) -> Floats:
+        """(4, 3) the map lies on the floor of the picture."""
+        corners = self.mission.map.corners if self.mission.map else np.zeros((4, 2))
+        return np.c_[corners, np.full(4, self.bounds[0, 2])]
+
+    def _is_ball(self, obstacle: Obstacle) -> bool:
+        return isinstance(obstacle, Sphere) or (self.is_flat and isinstance(obstacle, Cylinder))
+
+    def _faces(self, obstacle: Obstacle) -> Floats:
+        (low, high), floor, top = self.bounds, *self.bounds[:, 2]
+        if isinstance(obstacle, Box):
+            ends = spatial([obstacle.min, obstacle.max])
+            if self.is_flat:
+                return corners_of(*ends)[_BOX_FACES[-1:]]
+            is_seen = (ends[0] <= high).all() and (ends[1] >= low).all()
+            return corners_of(*np.clip(ends, low, high))[_BOX_FACES][: 6 * is_seen]
+        angles = np.linspace(0, 2 * np.pi, CYLINDER_SIDES + 1)
+        ring = np.add(obstacle.center, obstacle.radius * np.c_[np.cos(angles), np.sin(angles)])
+        rims = [(ring[:-1], floor), (ring[1:], floor), (ring[1:], top), (ring[:-1], top)]
+        sides = np.stack([np.insert(rim, 2, z, axis=1) for rim, z in rims], axis=1)
+        half, lid = CYLINDER_SIDES // 2, sides[:, 3]
+        return np.r_[sides, [lid[[i, i + 1, -i - 2, -i - 1]] for i in range(half - 1)]]

@@ -1,0 +1,65 @@
+"""Whatever a request holds, converting it gives a mission or an InputError, and nothing else."""
+
+from contextlib import suppress
+from dataclasses import fields, replace
+
+import numpy as np
+from euclid_planner_interfaces import msg
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+from rclpy.serialization import deserialize_message, serialize_message
+from support.missions import free_space_mission, seeds, swap
+
+from euclid_planner import Box, Cylinder, InputError, OccupancyMap, Sphere
+from euclid_planner.ros.mission_messages import mission_message, mission_of
+
+FURNISHED = swap(
+    workspace=Box([-1, -1], [5, 1]),
+    obstacles=[Box([1, 1], [2, 2]), Sphere([3, 2], 0.5), Cylinder([0, 3], 1)],
+    map=OccupancyMap(np.zeros((4, 4)), 5, (-10, -10, 0)),
+)
+BY_TYPE = {
+    "double": st.floats(),
+    "float": st.floats(width=32),
+    "string": st.text(max_size=6),
+    "boolean": st.booleans(),
+    "uint8": st.integers(0, 255),
+    "uint32": st.integers(0, 2**32 - 1),
+}
+
+
+def places(message):
+    for name, kind in message.get_fields_and_field_types().items():
+        value = getattr(message, name)
+        if kind in BY_TYPE:
+            yield message, name, BY_TYPE[kind]
+        if kind.startswith("sequence"):
+            yield message, name, st.sampled_from([value[:0], value[:1], value * 2])
+        for inner in value if isinstance(value, list) else [value]:
+            if hasattr(inner, "get_fields_and_field_types"):
+                yield from places(inner)
+
+
+def delivered(message):
+    return deserialize_message(serialize_message(message), msg.Mission)
+
+
+@settings(max_examples=600)
+@given(st.data())
+def test_any_value_in_any_field(data):
+    message = mission_message(FURNISHED)
+    for owner, name, values in data.draw(
+        st.lists(st.sampled_from(list(places(message))), max_size=3)
+    ):
+        setattr(owner, name, data.draw(values))
+    with suppress(InputError):
+        assert np.isfinite(mission_of(message).formations).all()
+
+
+@given(seeds)
+def test_a_mission_survives_the_wire(seed):
+    mission = free_space_mission(seed) if seed % 8 else replace(FURNISHED, map=None)
+    assume(mission.dimension <= 3)
+    back = mission_of(delivered(mission_message(mission)))
+    for field in fields(mission):
+        np.testing.assert_equal(getattr(back, field.name), getattr(mission, field.name))

@@ -1,0 +1,148 @@
+import csv
+import io
+import zipfile
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from numpy.polynomial.polynomial import polyval
+from support.missions import ROOT, SWAP, swap
+
+from euclid_planner import (
+    InputError,
+    Mission,
+    NoPlanError,
+    certify,
+    export_plan,
+    load_mission,
+    plan,
+    save_mission,
+)
+from euclid_planner.cli import main
+from euclid_planner.exports.names import file_names
+
+NASTY = [
+    "../up",
+    "/etc/x",
+    "a\\b",
+    "=1+1",
+    "-2",
+    "@x",
+    " +y",
+    "Ada",
+    "ada",
+    "NUL",
+    "é" * 200,
+    'a,"b',
+]
+
+
+def rows_of(text):
+    return list(csv.reader(io.StringIO(text)))
+
+
+def flown(path, times):
+    """As the firmware evaluates a file."""
+    pieces = np.loadtxt(path, delimiter=",", skiprows=1)
+    assert pieces.shape[1] == 33
+    assert 2 <= len(pieces) <= 31
+    starts = np.r_[0, pieces[:-1, 0].cumsum()]
+    at = np.searchsorted(starts, times, side="right") - 1
+    terms = pieces[at, 1:].reshape(-1, 4, 8).T
+    return polyval(np.minimum(times - starts[at], pieces[at, 0]), terms, tensor=False).T
+
+
+def test_sampled_csv(tmp_path):
+    result = plan(swap())
+    export_plan(result, "csv", tmp_path / "out.csv", rate=10)
+    header, *rows = rows_of((tmp_path / "out.csv").read_text())
+    assert header == ["robot", "time", "x", "y", "vx", "vy", "ax", "ay"]
+    values = np.array([row[1:] for row in rows if row[0] == "bolt"], float)
+    times = values[:, 0]
+    assert (times[1], times[-1]) == (0.1, result.duration)
+    states = np.hstack([result["bolt"].at(times, order) for order in range(3)])
+    np.testing.assert_allclose(values[:, 1:], states, atol=1e-8)
+
+
+def test_skybrush(tmp_path):
+    result = plan(swap())
+    export_plan(result, "skybrush", tmp_path / "show.zip", height=2)
+    with zipfile.ZipFile(tmp_path / "show.zip") as archive:
+        assert archive.namelist() == ["ada.csv", "bolt.csv"]
+        header, *rows = rows_of(archive.read("ada.csv").decode("ascii"))
+    assert header == ["Time_msec", "x_m", "y_m", "z_m", "Red", "Green", "Blue"]
+    ticks = np.array([int(row[0]) for row in rows])
+    assert (np.diff(ticks) > 0).all()
+    assert ticks[-1] >= 1000 * result.duration
+    places = np.array([row[1:4] for row in rows], float)
+    np.testing.assert_allclose(
+        places, np.insert(result["ada"].at(ticks / 1000), 2, 2, 1), atol=1e-6
+    )
+
+
+def test_crazyflie_pieces_are_the_plans_own_and_an_idle_drone_gets_two(tmp_path):
+    result = plan(Mission([[[0, 0, 1], [9, 9, 1]], [[2, 1, 2], [9, 9, 1]]]))
+    assert export_plan(result, "crazyflie", tmp_path / "out") is result
+    times = np.linspace(0, result.duration, 200)
+    for one in result.trajectories:
+        path = flown(tmp_path / "out" / f"{one.name}.csv", times)
+        np.testing.assert_allclose(path, np.insert(one.at(times), 3, 0, 1), atol=1e-9)
+
+
+@pytest.mark.parametrize(("example", "stops"), [("swap", [0, 1, 2, 0]), ("warehouse", [0, 1, 0])])
+def test_too_many_pieces_are_refitted_and_certified_again(tmp_path, example, stops):
+    mission = replace(load_mission(ROOT / "examples" / f"{example}.yaml"), dwell=1)
+    mission = replace(mission, formations=mission.formations[stops])
+    result = plan(replace(mission, margin=mission.margin + 0.02))
+    with pytest.raises(InputError, match="holds 31: give the mission"):
+        export_plan(result, "crazyflie", tmp_path / "out")
+    assert not list(tmp_path.iterdir())
+    fit = export_plan(result, "crazyflie", tmp_path / "out", mission=mission, height=1)
+    assert certify(mission, fit) == fit.clearance
+    assert fit.duration < 1.15 * result.duration
+    times = np.linspace(0, fit.duration, 200)
+    path = flown(tmp_path / "out" / "ada.csv", times)
+    np.testing.assert_allclose(path[:, :2], fit["ada"].at(times), atol=1e-9)
+
+
+@pytest.mark.parametrize(("laps", "words"), [(9, "but with that few "), (20, "make its 40 stops")])
+def test_a_fit_that_cannot_be_certified_is_refused(tmp_path, laps, words):
+    mission = Mission(SWAP * laps)
+    with pytest.raises(NoPlanError, match=words):
+        export_plan(plan(mission), "crazyflie", tmp_path / "out", mission=mission)
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_name_is_never_a_path_or_a_formula(tmp_path):
+    row = np.arange(len(NASTY))[:, None] * [1, 0]
+    result = plan(Mission([row, row + np.array([0, 1])], NASTY))
+    export_plan(result, "crazyflie", tmp_path / "out")
+    files = [path.relative_to(tmp_path).parts for path in tmp_path.rglob("*.csv")]
+    assert sorted(files) == sorted(("out", name) for name in file_names(NASTY))
+    assert len({name.lower() for _, name in files}) == len(NASTY)
+    assert {"%2E%2E%2Fup.csv", "Ada~7.csv", "NUL~9.csv"} <= set(file_names(NASTY))
+    export_plan(result, "csv", tmp_path / "table")
+    names = list(dict.fromkeys(r[0] for r in rows_of((tmp_path / "table").read_text("utf-8"))[1:]))
+    assert [name.removeprefix("'") for name in names] == NASTY
+    assert not any(name.strip()[0] in "=+-@" for name in names)
+
+
+def test_the_command_leaves_other_files_alone(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    mission = "laps.json"
+    save_mission(Mission(SWAP * 2, ["ada", "bolt"]), mission)
+    (tmp_path / "out").mkdir()
+    (tmp_path / "out" / "notes.txt").write_text("precious")
+    assert main(["plan", mission, "-o", "plan.json", "--margin", "0.05"]) == 0
+    export = ["export", "plan.json", "--format", "crazyflie", "--mission", mission]
+    assert main([*export, "-o", "out/notes.txt"]) == 2
+    assert main([*export, "-o", "out"]) == 0
+    assert "certified again" in capsys.readouterr().out
+    assert {file.name for file in (tmp_path / "out").iterdir()} == {
+        "ada.csv",
+        "bolt.csv",
+        "notes.txt",
+    }
+    assert (tmp_path / "out" / "notes.txt").read_text() == "precious"
+    assert main(["export", "plan.json", "--format", "csv", "--rate", "1e9", "-o", "x.csv"]) == 2
+    assert "rows" in capsys.readouterr().err
