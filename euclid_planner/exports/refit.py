@@ -48,9 +48,8 @@ def _refit(trajectory: Trajectory, pieces: int) -> Trajectory:
         raise NoPlanError(f"{name} cannot make its {stops.sum()} stops", [name])
     kept = _most_needed(trajectory, stops, pieces + 1)
     knots, origin = trajectory.times[kept], trajectory.positions[0]
-    states = np.concatenate(
-        [trajectory.positions[kept] - origin, *(trajectory.at(knots, order) for order in (1, 2))]
-    )
+    given = trajectory.positions - origin, trajectory.velocities, trajectory.accelerations
+    states = np.concatenate([values[kept] for values in given])
     # A trajectory is linear in its states, so this one's coordinates are their weights.
     basis = Trajectory("", knots, *np.split(np.eye(len(states)), 3))
     times, weight = _samples(trajectory), SMOOTHING * np.median(np.diff(knots)) ** 2

@@ -162,8 +162,9 @@ def _mend(
 @inlined
 def _terms(fleet: Fleet, knots: Knots, robot: int, task: Round) -> Terms:
     tuning, weight, usual = fleet.tuning, 1 / fleet.size[robot] ** 2, knots.usual
-    stretch = task.stretch
-    smoothing = 1.0 if task.shake else max(tuning.fading ** fleet.turns[robot], tuning.faint)
+    stretch, turns = task.stretch, fleet.turns[robot]
+    faint = tuning.faint / (1 + (turns / tuning.lingering) ** 2)
+    smoothing = 1.0 if task.shake else max(tuning.fading**turns, faint)
     return Terms(
         fleet.limits[robot, 0] * stretch,
         fleet.limits[robot, 1] * stretch,
