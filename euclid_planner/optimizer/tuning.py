@@ -49,7 +49,7 @@ class Tuning(NamedTuple):
     # Seeds
     leeway: float = 1.15  # on a schedule's duration, for the turns that it takes in no time
     most_pieces: int = 600  # of a leg; a longer one gets longer pieces in its middle
-    piece_length: float = 2.6  # that a typical robot travels on one piece
+    piece_length: float = 2.2  # that a typical robot travels on one piece
     keep_right: float = 0.023  # sideways bend of a straight seed, for each overlap on it
     most_bend: float = 0.21  # of the move's length
     crowd: float = 0.45  # robots per size² (or size³) above which they are thinned out

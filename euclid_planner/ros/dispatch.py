@@ -1,6 +1,7 @@
 """Gets plans to the robots and to whoever watches, and brakes the robots that are under way."""
 
 import threading
+import time
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any
@@ -22,7 +23,8 @@ from .outbox import LATCHED
 from .plan_messages import stamp, trajectory_message
 from .times import SECOND, seconds_now, time_message
 
-SENDING_TIME = 40e-6  # s a point, by which a large plan's start is put off so that it arrives
+SENDING_TIME = 100e-6  # s a point, by which a large plan's start is put off so that it arrives
+DISPLAY_DELAY = 0.03  # s for which the answer to a call has the interpreter to itself
 BRAKING_TIME = 1e-3  # s a robot, likewise, to work out and send how it brakes
 
 
@@ -129,6 +131,7 @@ class Dispatcher:
         """Publish `last_plan`, the markers and the map, without keeping the caller waiting."""
 
         def publish() -> None:
+            time.sleep(DISPLAY_DELAY)
             self._last_plan.publish(message)
             self._markers.publish(plan_markers(mission, plan, message.header.frame_id))
             if mission.map and mission.map is not self._shown_map:

@@ -1,5 +1,6 @@
 """Running a node as a process, and running slow work beside its executor."""
 
+import gc
 import signal
 import sys
 import threading
@@ -17,6 +18,7 @@ from ..errors import InputError
 
 Result = TypeVar("Result")
 SIGNAL_LATENCY = 0.1  # s
+GARBAGE_THRESHOLD = 20_000  # objects
 
 
 def run_node(make: Callable[[], Node]) -> None:
@@ -31,6 +33,9 @@ def run_node(make: Callable[[], Node]) -> None:
     try:
         rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
         node = make()
+        # Messages are many small objects, and looking for garbage among them would double the cost.
+        gc.freeze()
+        gc.set_threshold(GARBAGE_THRESHOLD)
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, lambda *_: ending.set())
         executor = SingleThreadedExecutor()
