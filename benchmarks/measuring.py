@@ -1,10 +1,11 @@
 """Measures one planner on one mission, in a process of its own so that its memory can be told."""
 
-import resource
+import re
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, replace
 from multiprocessing import get_context
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -32,6 +33,7 @@ def measured(planner: Callable[..., Figures], *arguments: Any) -> Figures:
 
 def _measure(planner: Callable[..., Figures], *arguments: Any) -> Figures:
     warm_up()
+    Path("/proc/self/clear_refs").write_text("5")  # Linux counts the peak anew from here
     before = _peak()
     runs = [planner(*arguments)]
     megabytes = _peak() - before
@@ -41,7 +43,7 @@ def _measure(planner: Callable[..., Figures], *arguments: Any) -> Figures:
 
 
 def _peak() -> float:
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    return int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]) / 1024
 
 
 def euclid(mission: Mission, method: str) -> Figures:

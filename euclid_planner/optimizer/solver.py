@@ -4,7 +4,7 @@ from collections.abc import Generator
 
 import numpy as np
 
-from ..arrays import Flags, Floats
+from ..arrays import Flags, Floats, Ints
 from ..bound import move_times
 from ..budget import Budget
 from ..errors import CertificateError, NoPlanError
@@ -24,6 +24,7 @@ BETTER = 0.95  # of the best so far, to count as a new best
 MENDINGS = 4
 FINEST_SQUEEZE = 0.02
 BATCH = 100_000  # pieces between two looks at the clock
+DISTRICT = 2  # longest moves
 WORTH_DIVIDING = 20_000  # pieces of a fleet
 FEWEST_DIVIDED = 40  # pieces of a robot
 SEAM_SHIFTS = (-2, 2, -4, 4)  # pieces
@@ -40,7 +41,7 @@ class Optimizer:
         count, pieces = self._fleet.status.shape
         divided = count * pieces >= WORTH_DIVIDING and pieces >= FEWEST_DIVIDED
         self._desks = [Desk.of(self._fleet) for _ in range(1 + divided)]
-        self._order = np.argsort(-move_times(leg.mission, leg.goal - leg.start), kind="stable")
+        self._order = _order_of_turns(leg)
         self._at_fault = np.zeros(count, bool)
         self._stretch, self._sweeps = seed.stretch, 0
         self._most_stretch = seed.stretch * seed.tuning.most_stretch
@@ -150,3 +151,14 @@ class Optimizer:
             int(np.searchsorted(work, work[-1] / 2)) + SEAM_SHIFTS[self._sweeps % len(SEAM_SHIFTS)]
         )
         return [0, min(max(seam, 0), pieces), pieces]
+
+
+def _order_of_turns(leg: Leg) -> Ints:
+    """The most urgent robots first.
+
+    A fleet that is spread far goes district by district, which keeps neighbours in the cache.
+    """
+    moves = leg.goal - leg.start
+    district = DISTRICT * (np.linalg.norm(moves, axis=1).max() + leg.size.max())
+    districts = (leg.start - leg.start.min(axis=0)) // district
+    return np.lexsort((-move_times(leg.mission, moves), *districts.T))
