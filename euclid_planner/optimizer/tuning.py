@@ -31,7 +31,7 @@ class Tuning(NamedTuple):
     # Detours
     first_detour: bool = True  # whether a robot's first turn begins with one
     detour_period: int = 25  # sweeps without progress, after which all at fault take one
-    spacing: float = 0.21  # of the lattice
+    spacing: float = 0.24  # of the lattice
     haste_cost: float = 0.54
     excess_cost: float = 2.6
     grudge: float = 0.03  # weight per turn on the robot that it keeps running into
@@ -39,7 +39,7 @@ class Tuning(NamedTuple):
     # The duration
     stall: float = 0.38  # progress over three sweeps, below which the leg is stretched
     growth: float = 0.014  # by this share a sweep,
-    blame: float = 0.2  # if the excess is at least this share of the overlap
+    blame: float = 0.3  # if the excess is at least this share of the overlap
     haste: float = 2.5  # times that growth, when the fleet is stuck or time runs out
     hopeless: int = 120  # sweeps without a new best, after which the seed is given up,
     most_stretch: float = 1e9  # as it is when the leg has grown to this many times its duration

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from support.missions import assert_valid, free_space_mission, lattice_formations, seeds, swap
 
-from euclid_planner import Box, Cancelled, Mission, NoPlanError, plan, planning
+from euclid_planner import Box, Cancelled, Mission, NoPlanError, plan, proposals
 from euclid_planner.patterns import pattern_mission
 
 
@@ -90,12 +90,12 @@ def test_when_time_is_up_auto_falls_back_and_optimized_names_the_robots():
 
 
 def test_the_fallback_is_leg_by_leg(monkeypatch):
-    optimized = planning._optimized
+    optimized = proposals._optimized
 
     def failing_on_the_second_leg(leg, budget):
         return optimized(leg, budget.share(0) if leg.index == 1 else budget)
 
-    monkeypatch.setattr(planning, "_optimized", failing_on_the_second_leg)
+    monkeypatch.setattr(proposals, "_optimized", failing_on_the_second_leg)
     mission = Mission([*swap().formations] * 2)
     result = plan(mission)
     first, second, third = np.diff(result.arrivals)

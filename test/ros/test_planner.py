@@ -164,10 +164,12 @@ def test_nothing_piles_up_over_a_thousand_calls(ros):
     def megabytes():
         return int(Path(f"/proc/{ros.process.pid}/statm").read_text().split()[1]) * 4096 / 2**20
 
-    for index in range(1000):
-        if index == 300:
+    client = ros.client(PlanFleet, "/euclid_planner/plan")
+    for first in range(0, 1000, 4):
+        if first == 300:
             settled = megabytes()
-        assert ros.plan(request_for(named(f"e{index}", f"f{index}"))).success
+        requests = (request_for(named(f"e{first + i}", f"f{first + i}")) for i in range(4))
+        assert all(ros.result(call).success for call in list(map(client.call_async, requests)))
     assert megabytes() - settled < 15
     published = ros.node.get_publisher_names_and_types_by_node
     ros.until(lambda: len(published("euclid_planner", "/")) < SPARE_PUBLISHERS + 15, 10)

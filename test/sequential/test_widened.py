@@ -45,12 +45,12 @@ def test_points_per_robot_do_not_grow_with_the_fleet():
 @pytest.mark.parametrize(
     ("settings", "words"),
     [
-        ({"workspace": Box([0, -0.1], [4, 0.1])}, "workspace"),
+        ({"workspace": Box([0, -0.1], [4, 1])}, "workspace"),
         ({"obstacles": [Sphere([2, 0], 0.3)]}, "obstacle 0"),
     ],
 )
 def test_it_says_where_it_does_not_fit(settings, words):
-    with pytest.raises(NoPlanError, match=f"sequential.*ada.*{words}"):
+    with pytest.raises(NoPlanError, match=f"sequential.*(ada|bolt).*{words}"):
         plan(swap(method="sequential", **settings))
 
 
