@@ -46,8 +46,8 @@ class BusyError(EuclidError):
     """The fleet is executing another mission."""
 
 
-class MapWarning(UserWarning):
-    """A map was read as its file says, which is probably not what was meant."""
+class InputWarning(UserWarning):
+    """A file was read, but perhaps not as it was meant."""
 
 
 class RosError(EuclidError):

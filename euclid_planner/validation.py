@@ -1,5 +1,6 @@
 """Checks of a mission's single values. Each returns the value in its normal form."""
 
+import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from numbers import Real
@@ -82,7 +83,7 @@ def fleet(formations: ArrayLike, names: Sequence[str] | None) -> tuple[Floats, t
 
 def robot_names(names: Sequence[str]) -> tuple[str, ...]:
     for index, name in enumerate(names):
-        if not isinstance(name, str) or not name.strip() or not name.isprintable():
+        if not isinstance(name, str) or not name.strip() or not _is_text(name):
             raise InputError(f"robot {index} needs a name of printable text, not {quoted(name)}")
     for name, count in Counter(names).most_common(1):
         if count > 1:
@@ -155,6 +156,11 @@ def occupancy(value: OccupancyMap | None) -> OccupancyMap | None:
     if not isinstance(value, OccupancyMap | None):
         raise InputError(f"map must be an OccupancyMap, as load_map gives, not {quoted(value)}")
     return value
+
+
+def _is_text(name: str) -> bool:
+    """Unlike `isprintable`, this lets joiners and all kinds of space pass."""
+    return all(c.isprintable() or unicodedata.category(c) in ("Cf", "Zs") for c in name)
 
 
 def _obstacle(label: str, value: Obstacle, dimension: int) -> Obstacle:

@@ -3,18 +3,21 @@
 import csv
 import io
 import re
+import warnings
 from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
 
 from .. import validation
-from ..errors import InputError
+from ..errors import InputError, InputWarning
 from ..settings import MOST_WAYPOINTS
 from ..wording import quoted, suggestion
 
 COLUMNS = ("robot", "x", "y", "z")
 DELIMITERS = ",;\t|"
 HEADER_WITHIN = 100  # lines; what stands above the header is a title
+_PLACE_WORDS = {"x", "y", "z", "height", "altitude", "robots"}
+_SETTING_WORDS = {"radius", "speed", "acceleration", "pinned", "margin", "downwash", "dwell"}
 _METRES = re.compile(r"([xyz])[ _/]*(m|\(m\)|\[m\])")
 _NUMBER = re.compile(r"[-+]?([0-9]+([.,][0-9]*)?|[.,][0-9]+)(e[-+]?[0-9]+)?", re.I)
 _MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
@@ -46,7 +49,7 @@ def parse_csv(text: str) -> dict[str, list[list[float]]]:
         validation.at_most(count, MOST_WAYPOINTS, "waypoints or more")
         row += [""] * (len(titles) - len(row))
         for index, value in enumerate(row):
-            if value and index not in columns.values():
+            if value and not (index < len(titles) and titles[index]):
                 raise InputError(
                     f"line {line}: {quoted(value)} stands in column {index + 1}, which has no"
                     " header" + ("; are there decimal commas without quotes?" * (delimiter == ","))
@@ -74,14 +77,24 @@ def _header(text: str) -> tuple[int, str, list[str]] | None:
 def _columns(line: int, titles: list[str]) -> dict[str, int]:
     for title in filter(None, titles):
         if title not in COLUMNS:
-            hint = suggestion(title, COLUMNS)
-            raise InputError(f"line {line}: there is an unknown column {quoted(title)}: {hint}")
-        if titles.count(title) > 1:
+            _pass_over(line, title)
+        elif titles.count(title) > 1:
             raise InputError(f"line {line}: the column '{title}' is repeated")
     for title in COLUMNS[:3]:
         if title not in titles:
             raise InputError(f"line {line}: the column '{title}' is missing")
     return {title: titles.index(title) for title in COLUMNS if title in titles}
+
+
+def _pass_over(line: int, title: str) -> None:
+    """Remarks may stand beside the waypoints. What looks as if it should count may not."""
+    unknown = f"line {line}: there is an unknown column {quoted(title)}"
+    words = set(re.findall("[a-z]+", title))
+    if words & _SETTING_WORDS:
+        raise InputError(f"{unknown}: give settings as flags, or for each robot in a YAML mission")
+    if words & _PLACE_WORDS:
+        raise InputError(f"{unknown}: {suggestion(title, COLUMNS)}")
+    warnings.warn(f"{unknown}, which is ignored", InputWarning, stacklevel=2)
 
 
 def _rows(text: str, header: int, delimiter: str) -> Iterator[tuple[int, list[str]]]:

@@ -5,11 +5,12 @@ import os
 import secrets
 import shutil
 import tempfile
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from ..errors import InputError
+from ..errors import InputError, InputWarning
 
 PathLike = str | os.PathLike[str]
 
@@ -50,7 +51,8 @@ def read_text(path: PathLike, encoding: str | None = None, most: int = LARGEST_F
     """A file's text, with plain line ends.
 
     A byte-order mark decides the encoding; then `encoding`; then UTF-8 if the file is valid as
-    such, and else Windows-1252. A wrong code page can change letters in a name, but no number.
+    such, and else Windows-1252, with an InputWarning. A wrong code page can change letters in a
+    name, but no number.
     """
     data = read_bytes(path, most)
     if data.startswith(_WORKBOOKS):
@@ -66,9 +68,13 @@ def read_text(path: PathLike, encoding: str | None = None, most: int = LARGEST_F
         except UnicodeError:
             continue
         if "\0" not in text:
+            if name == "cp1252" and not given:
+                guess = "read as Windows-1252; if names look wrong, give the file's --encoding"
+                warnings.warn(f"{path}: {guess}", InputWarning, stacklevel=2)
             text = text.lstrip("\ufeff").rstrip("\x1a")
             return text.replace("\r\n", "\n").replace("\r", "\n")
-    raise InputError(f"this is not text in {given or 'a known encoding'}; save it as UTF-8")
+    advice = "save it as UTF-8, or give its --encoding"
+    raise InputError(f"this is not text in {given or 'a known encoding'}; {advice}")
 
 
 @contextmanager

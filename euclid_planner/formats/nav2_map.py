@@ -10,7 +10,7 @@ import numpy as np
 from PIL import Image, UnidentifiedImageError
 
 from ..arrays import Flags, Floats
-from ..errors import InputError, MapWarning
+from ..errors import InputError, InputWarning
 from ..occupancy import OccupancyMap, check_cell_count
 from ..wording import listing, quoted
 from . import fields
@@ -26,7 +26,7 @@ _REQUIRED = ("image", "resolution", "origin", "negate", "occupied_thresh", "free
 def load_map(path: PathLike) -> OccupancyMap:
     """Every cell is blocked but those that map_server would publish as free.
 
-    Warns with MapWarning where that includes cells that were saved as unknown.
+    Warns with InputWarning where that includes cells that were saved as unknown.
 
     Raises:
         InputError: naming the file, the place and the cause.
@@ -48,7 +48,7 @@ def load_map(path: PathLike) -> OccupancyMap:
             warnings.warn(
                 f"{path}: free_thresh {free:g} reads {unknown:,} cells of grey 205 as free, though"
                 " that is how unknown cells are saved; 0.196 would block them",
-                MapWarning,
+                InputWarning,
                 stacklevel=2,
             )
         return OccupancyMap(~is_free[::-1], resolution, origin)

@@ -9,6 +9,7 @@ import numpy as np
 from ..arrays import Floats, Ints
 from ..errors import InputError
 from ..trajectory import Plan, Trajectory
+from ..validation import robot_names
 from . import fields
 from .files import MEGABYTE, PathLike, naming, read_text, replacing
 from .json_text import parse_json
@@ -52,6 +53,7 @@ def load_plan(path: PathLike) -> Plan:
         trajectories = tuple(_trajectory(index, entry) for index, entry in enumerate(robots))
         if len({trajectory.positions.shape[1] for trajectory in trajectories}) != 1:
             raise InputError("the plan needs robots, all with the same number of coordinates")
+        robot_names([trajectory.name for trajectory in trajectories])
         figures = {
             key: if_null if document[key] is None else fields.number(document[key], key)
             for key, if_null in _FIGURES.items()

@@ -1,6 +1,6 @@
 import pytest
 
-from euclid_planner import InputError
+from euclid_planner import InputError, InputWarning
 
 CLEAN = "robot,x,y\nadé,0,0.5\nadé,4.25,0\n007,4.25,0\n007,0,-1.5\n"
 EUROPEAN = CLEAN.replace(",", ";").replace(".", ",")
@@ -32,6 +32,14 @@ def test_files_as_people_save_them_give_the_same_mission(load, content, name):
     assert mission.formations.tolist() == [[[0, 0.5], [4.25, 0]], [[4.25, 0], [0, -1.5]]]
 
 
+def test_remarks_and_a_guessed_code_page_are_warned_of(load):
+    with pytest.warns(InputWarning, match="'remarks', which is ignored"):
+        mission = load("robot,remarks,x,y\na\xa0b,first,0,0\na\xa0b,,1,1", "m.csv")
+    assert mission.names == ("a\xa0b",)
+    with pytest.warns(InputWarning, match="Windows-1252"):
+        load(CLEAN.encode("cp1252"), "m.csv")
+
+
 def test_a_z_column_and_overrides(load):
     mission = load("robot;x;y;z\na;0;0;1,250\na;1;1;2", "m.csv", overrides={"radius": 0.1})
     assert (mission.formations[:, 0, 2].tolist(), mission.radius[0]) == ([1.25, 2], 0.1)
@@ -52,6 +60,7 @@ def test_a_z_column_and_overrides(load):
         (CLEAN.replace("x,y", "x,y,X"), "line 1: the column 'x' is repeated"),
         (CLEAN.replace("x,y", "x,y,z (cm)"), "unknown column 'z .cm.'"),
         (CLEAN.replace("robot", "robots"), "did you mean 'robot'"),
+        (CLEAN.replace("x,y", "x,y,Max speed"), "give settings as flags"),
         ("robot,x,z\n", "the column 'y' is missing"),
         ("a,0,0\na,1,1", "no line has the headers"),
         ("robot,x,y\n", "no robots"),

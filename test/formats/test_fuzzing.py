@@ -2,7 +2,6 @@
 
 import json
 import shutil
-import warnings
 from contextlib import suppress
 
 import pytest
@@ -14,7 +13,6 @@ from support.missions import ROOT, swap
 from euclid_planner import (
     CertificateError,
     InputError,
-    MapWarning,
     certify,
     export_plan,
     load_map,
@@ -23,6 +21,8 @@ from euclid_planner import (
     plan,
     save_plan,
 )
+
+pytestmark = pytest.mark.filterwarnings("ignore::euclid_planner.InputWarning")
 
 MISSION = """
 radius: 0.2
@@ -87,9 +87,7 @@ def read_spoilt(folder, name, content):
     whole = path.read_bytes()
     path.write_bytes(content)
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", MapWarning)
-            read(path)
+        read(path)
     except InputError as error:
         assert content != whole
         assert str(folder) in str(error) or name == "plan.json"

@@ -3,7 +3,7 @@ import pytest
 from PIL import Image
 from support.missions import ROOT
 
-from euclid_planner import InputError, MapWarning, load_map, load_mission, save_mission
+from euclid_planner import InputError, InputWarning, load_map, load_mission, save_mission
 from euclid_planner.cli import main
 
 SETTINGS = {
@@ -54,7 +54,7 @@ def test_the_modes_of_map_server(saved, row, changes, blocked):
 
 def test_a_threshold_that_frees_unknown_cells_is_warned_of(saved, capsys):
     path = saved(np.full((40, 40), 205), free_thresh=0.25, origin="[0, 0, 0]")
-    with pytest.warns(MapWarning, match="1,600 cells of grey 205 as free"):
+    with pytest.warns(InputWarning, match="1,600 cells of grey 205 as free"):
         assert not load_map(path).blocked.any()
     mission = path.with_name("mission.yaml")
     mission.write_text("map: map.yaml\nrobots: [{name: ada, waypoints: [[1, 1], [1, 1.5]]}]")
