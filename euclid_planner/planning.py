@@ -10,7 +10,7 @@ from .assignment import assign
 from .bound import time_bound
 from .budget import Budget, Progress
 from .certificate import certify
-from .errors import CertificateError
+from .errors import CertificateError, InputError
 from .leg import Leg
 from .mission import Mission
 from .motion import assemble
@@ -19,6 +19,7 @@ from .proposals import proposals_for
 from .routing import Terrain, coordinate, shortest_routes
 from .sequential.widened import SequentialPlanner
 from .trajectory import Plan
+from .wording import quoted
 
 SEARCH_SHARE = 0.85  # of the time limit; the rest is for a fallback and the certificate
 LEG_SHARES = 3  # one hard leg may use this many times its even share of the time
@@ -36,13 +37,15 @@ def plan(
         NoPlanError: where no plan exists, or none was found within the mission's time limit.
         Cancelled: once `cancel` is set.
     """
+    if not isinstance(mission, Mission):
+        raise InputError(f"plan needs a Mission, as load_mission gives, not {quoted(mission)}")
     with Budget.started(mission.time_limit, cancel, progress) as budget:
         taken = assign(mission, budget) if mission.assignment == "free" else None
         fixed = mission if taken is None else mission.assigned(taken)
         result = replace(_certified(fixed, budget), assignment=taken)
         bound = time_bound(fixed)
         moving = result.duration - mission.dwell * (len(mission.formations) - 2)
-        ratio = moving / bound if bound else 1.0
+        ratio = moving / bound if bound else np.inf if moving > 1e-6 else 1.0
         return replace(result, makespan_ratio=ratio, planning_time=budget.stopwatch.elapsed())
 
 

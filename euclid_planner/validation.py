@@ -71,7 +71,10 @@ def fleet(formations: ArrayLike, names: Sequence[str] | None) -> tuple[Floats, t
         raise InputError(f"waypoints need 2 coordinates or more, not {dimension}")
     names = robot_names([f"r{index}" for index in range(robots)] if names is None else names)
     if len(names) != robots:
-        raise InputError(f"there are {counted(len(names), 'name')} for {counted(robots, 'robot')}")
+        raise InputError(
+            f"there are {counted(len(names), 'name')} for {counted(robots, 'robot')}, as"
+            f" formations has the shape (formations, robots, coordinates) = {points.shape}"
+        )
     for formation, robot in np.argwhere(~(np.abs(points) <= LARGEST_VALUE).all(axis=2))[:1]:
         raise InputError(
             f"{names[robot]} is at {point_text(points[formation, robot])} in formation"

@@ -38,6 +38,7 @@ def test_plan_then_check(folder, capsys):
         (["plan", "swap.yaml", "-o", "swap.yaml"], 2, "overwrite"),
         (["plan", "swap.yaml", "-o", "nowhere/plan.json"], 2, "no folder"),
         (["plan", "swap.yaml", "-o", "."], 2, "cannot be written"),
+        (["plan", "swap.yaml", "-o", "plan.csv"], 2, "is .json, not .csv"),
         (["check", "swap.yaml", "old.json"], 2, "old.json"),
     ],
 )

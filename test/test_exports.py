@@ -144,5 +144,7 @@ def test_the_command_leaves_other_files_alone(tmp_path, monkeypatch, capsys):
         "notes.txt",
     }
     assert (tmp_path / "out" / "notes.txt").read_text() == "precious"
+    assert main([*export, "--radius", "1", "--format", "csv", "-o", "x.csv"]) == 1
+    assert main([*export, "--format", "skybrush", "-o", "x.csv"]) == 2
     assert main(["export", "plan.json", "--format", "csv", "--rate", "1e9", "-o", "x.csv"]) == 2
     assert "rows" in capsys.readouterr().err

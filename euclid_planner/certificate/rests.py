@@ -8,6 +8,7 @@ from ..errors import CertificateError
 from ..kernels import kernel
 from ..mission import Mission
 from ..trajectory import Plan
+from ..wording import point_text
 from .confinement import find_escape
 from .curves import (
     LATEST_TIME,
@@ -62,7 +63,8 @@ def _stays(mission: Mission, plan: Plan) -> list[tuple[float, float]]:
     count, seconds = len(mission.formations), np.asarray(plan.arrivals, float)
     if seconds.shape != (count,) or seconds[0] != 0 or not (np.abs(seconds) < LATEST_TIME).all():
         raise CertificateError(
-            f"the plan needs {count} arrival times, one for each formation, starting with 0",
+            f"the plan needs {count} arrival times, one for each of the mission's formations and"
+            f" starting with 0, but has {point_text(seconds.ravel()[: count + 2])}",
             guarantee=4,
         )
     arrivals = np.rint(seconds * 1e9)

@@ -80,12 +80,14 @@ def build_parser() -> ArgumentParser:
     export.add_argument(
         "--height", type=float, default=0.0, help="m at which drones fly a 2-D plan"
     )
-    _add_mission(export, "--mission")
+    _add_mission(export, "--mission", "certify the plan, and any fit to it, against this")
     return parser
 
 
-def _add_mission(parser: ArgumentParser, name: str = "mission") -> None:
-    parser.add_argument(name, type=Path, metavar="MISSION", help="a JSON, YAML or CSV file")
+def _add_mission(
+    parser: ArgumentParser, name: str = "mission", help: str = "a JSON, YAML or CSV file"
+) -> None:
+    parser.add_argument(name, type=Path, metavar="MISSION", help=help)
     parser.add_argument("--encoding", help="the file's code page, if not Unicode or Windows-1252")
     group = parser.add_argument_group("settings of the fleet, which override the file's")
     for key, setting in SETTINGS.items():

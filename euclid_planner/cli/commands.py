@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING
 import euclid_planner
 
 from ..errors import InputError, RosError
+from ..formats.files import check_suffix
 from ..settings import SETTINGS
 from .terminal import clearance_text, feedback_text, status_line, summary
 
@@ -25,7 +26,7 @@ if TYPE_CHECKING:
 
 def plan(options: Namespace) -> None:
     """Plan a mission, and print a summary."""
-    _check_output(options.output, options.mission)
+    _check_output(options.output, options.mission, kind=".json")
     mission = _mission(options)
     with status_line() as progress:
         result = euclid_planner.plan(mission, progress=progress)
@@ -42,7 +43,7 @@ def call(options: Namespace) -> None:
     """Send a mission to a running node."""
     from ..ros.client import Client
 
-    _check_output(options.output, options.mission)
+    _check_output(options.output, options.mission, kind=".json")
     mission = _mission(options)
     with Client(options.node, timeout=options.timeout) as client:
         if options.execute:
@@ -65,10 +66,8 @@ def simulate(options: Namespace) -> None:
     fleet = Bringup(_mission(options), options.kind, options.sim_speed)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with suppress(KeyboardInterrupt), fleet_processes(fleet) as processes:
-        print(
-            f"to fly it: euclid-planner call {shlex.quote(str(options.mission))} --execute",
-            flush=True,
-        )
+        command = f"euclid-planner call {shlex.quote(str(options.mission))} --execute"
+        print(f"once the planner is ready, fly it: {command}", flush=True)
         raise RosError(f"the {wait_for_any(processes)} ended unexpectedly")
 
 
@@ -89,6 +88,8 @@ def show(options: Namespace) -> None:
 def export(options: Namespace) -> None:
     """Write a plan in the format of another stack."""
     _check_output(options.output, options.plan, options.mission)
+    if _overrides(options) and not options.mission:
+        raise InputError("the fleet's settings apply only with --mission")
     given, mission = euclid_planner.load_plan(options.plan), options.mission and _mission(options)
     written = euclid_planner.export_plan(
         given,
@@ -105,15 +106,20 @@ def export(options: Namespace) -> None:
         print("the plan is 2-D, so z is 0: --height lifts it")
 
 
+def _overrides(options: Namespace) -> dict[str, float | str]:
+    return {key: value for key in SETTINGS if (value := getattr(options, key)) is not None}
+
+
 def _mission(options: Namespace) -> Mission:
-    overrides = {key: value for key in SETTINGS if (value := getattr(options, key)) is not None}
-    return euclid_planner.load_mission(options.mission, overrides, options.encoding)
+    return euclid_planner.load_mission(options.mission, _overrides(options), options.encoding)
 
 
-def _check_output(output: Path | None, *inputs: Path | None) -> None:
+def _check_output(output: Path | None, *inputs: Path | None, kind: str = "") -> None:
     """Refuse an output that cannot work, before any time is spent."""
     if output is None:
         return
+    if kind:
+        check_suffix(output, kind)
     if not output.absolute().parent.is_dir():
         raise InputError(f"{output}: cannot be written: there is no folder {output.parent}")
     if output.exists() and any(path and path.exists() and output.samefile(path) for path in inputs):

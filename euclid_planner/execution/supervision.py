@@ -96,7 +96,9 @@ class Supervisor:
 
     def _describe(self, robot: int, age: float, error: float) -> str:
         name, tolerances = self._names[robot], self._tolerances
-        if abs(age) > tolerances.silence:
+        if age < -tolerances.silence:
+            return f"{name} is on another clock: its odometry is {-age:.2f} s ahead"
+        if age > tolerances.silence:
             return f"{name} fell silent: its last odometry is {age:.2f} s old"
         if error > tolerances.tracking:
             return f"{name} strayed {error:.3f} m, and may be {tolerances.tracking:.3f} m off"

@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..certificate import certify
 from ..errors import InputError
-from ..formats.files import PathLike
+from ..formats.files import PathLike, check_suffix
 from ..mission import Mission
 from ..settings import EXPORT_FORMATS, EXPORT_RATE, LARGEST_VALUE
 from ..trajectory import Plan, check_playable
@@ -26,17 +27,22 @@ def export_plan(
     """Write a plan as `csv`, `crazyflie` or `skybrush`, and return the plan that was written.
 
     `rate` is in samples a second. Drones fly a 2-D plan at `height`. A plan with too many pieces
-    for a Crazyflie is fitted with fewer, and needs its `mission` to be certified again.
+    for a Crazyflie is fitted with fewer, and needs its `mission` to be certified again. Where that
+    is given, the plan is certified for any format.
 
     Raises:
         InputError: where the plan does not suit the format, or cannot be written.
+        CertificateError: where the plan is not valid for the mission.
         NoPlanError: where no fit can be certified.
     """
     if format not in EXPORT_FORMATS:
         raise InputError(f"format must be {listing(EXPORT_FORMATS, 'or')}, not {quoted(format)}")
     check_playable(plan)
+    check_suffix(path, {"csv": ".csv", "skybrush": ".zip"}.get(format, "a folder"))
+    if mission:
+        certify(mission, plan)
     if format == "csv":
-        write_csv(plan, path, rate)
+        write_csv(_in_space(plan, height) if height else plan, path, rate)
     elif format == "skybrush":
         write_skybrush(_in_space(plan, height), path, rate)
     else:

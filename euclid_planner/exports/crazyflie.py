@@ -29,7 +29,6 @@ def fitted(plan: Plan, mission: Mission | None) -> Plan:
             f"{excess}: give the mission (--mission), so that a fit with fewer can be certified",
             [longest.name],
         )
-    certify(mission, plan)
     try:
         fit = refitted(mission, plan, MOST_PIECES)
         return replace(fit, clearance=certify(mission, fit))

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from .. import validation
 from ..errors import InputError, InputWarning
 from ..settings import MOST_WAYPOINTS
-from ..wording import quoted, suggestion
+from ..wording import quoted
 
 COLUMNS = ("robot", "x", "y", "z")
 DELIMITERS = ",;\t|"
@@ -19,6 +19,7 @@ HEADER_WITHIN = 100  # lines; what stands above the header is a title
 _PLACE_WORDS = {"x", "y", "z", "height", "altitude", "robots"}
 _SETTING_WORDS = {"radius", "speed", "acceleration", "pinned", "margin", "downwash", "dwell"}
 _METRES = re.compile(r"([xyz])[ _/]*(m|\(m\)|\[m\])")
+_UNIT = re.compile(r" ?[(\[_].*")
 _NUMBER = re.compile(r"[-+]?([0-9]+([.,][0-9]*)?|[.,][0-9]+)(e[-+]?[0-9]+)?", re.I)
 _MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 
@@ -69,7 +70,7 @@ def _header(text: str) -> tuple[int, str, list[str]] | None:
         for delimiter in DELIMITERS if len(line) < csv.field_size_limit() else "":
             cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
             titles = [_METRES.sub(r"\1", cell.strip().lower()) for cell in cells]
-            if len(set(titles) & set(COLUMNS)) > 1:
+            if len({_UNIT.sub("", title) for title in titles} & set(COLUMNS)) > 1:
                 return number, delimiter, titles
     return None
 
@@ -93,7 +94,7 @@ def _pass_over(line: int, title: str) -> None:
     if words & _SETTING_WORDS:
         raise InputError(f"{unknown}: give settings as flags, or for each robot in a YAML mission")
     if words & _PLACE_WORDS:
-        raise InputError(f"{unknown}: {suggestion(title, COLUMNS)}")
+        raise InputError(f"{unknown}: the columns are robot, x, y and z, in metres")
     warnings.warn(f"{unknown}, which is ignored", InputWarning, stacklevel=2)
 
 

@@ -16,6 +16,7 @@ PathLike = str | os.PathLike[str]
 
 MEGABYTE = 2**20
 LARGEST_FILE = 64 * MEGABYTE
+_KINDS = (".json", ".csv", ".zip", ".png", ".svg", ".gif", ".html")
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",
@@ -75,6 +76,12 @@ def read_text(path: PathLike, encoding: str | None = None, most: int = LARGEST_F
             return text.replace("\r\n", "\n").replace("\r", "\n")
     advice = "save it as UTF-8, or give its --encoding"
     raise InputError(f"this is not text in {given or 'a known encoding'}; {advice}")
+
+
+def check_suffix(path: PathLike, kind: str) -> None:
+    """Raises InputError for an output whose name promises another kind of file than it gets."""
+    if (suffix := Path(path).suffix.lower()) in _KINDS and suffix != kind:
+        raise InputError(f"{path}: what is written here is {kind}, not {suffix}")
 
 
 @contextmanager

@@ -15,13 +15,14 @@ from ..settings import DEFAULTS, MOST_OBSTACLES, ROBOT_SETTINGS, SETTINGS
 from ..wording import quoted, suggestion
 from . import fields
 from .csv_mission import has_header, parse_csv
-from .files import PathLike, naming, read_text, replacing
+from .files import PathLike, check_suffix, naming, read_text, replacing
 from .json_text import parse_json
 from .nav2_map import load_map, save_map
 from .yaml_text import parse_yaml
 
 FORMAT = 1
 _KEYS = ("robots", *SETTINGS, "workspace", "obstacles", "map", "format")
+_LOOKALIKES = {"arrivals": "a plan", "free_thresh": "a map, for a mission's key 'map'"}
 _ROBOT_KEYS = ("name", "waypoints", *ROBOT_SETTINGS, "pinned")
 _SHAPES = {"box": ("min", "max"), "sphere": ("center", "radius"), "cylinder": ("center", "radius")}
 
@@ -39,7 +40,10 @@ def load_mission(
     """
     with naming(path):
         text = read_text(path, encoding)
-        document = fields.mapping(_parse(Path(path), text), "the mission", _KEYS, ["robots"])
+        document = fields.mapping(_parse(Path(path), text), "the mission", None)
+        for key in _LOOKALIKES.keys() & document:
+            raise InputError(f"this is {_LOOKALIKES[key]}, not a mission")
+        fields.mapping(document, "the mission", _KEYS, ["robots"])
         if (version := fields.number(document.get("format", 1.0), "format")) != FORMAT:
             raise InputError(f"the mission has format {version:g}, and this release reads {FORMAT}")
         given: dict[str, Any] = {
@@ -56,8 +60,11 @@ def save_mission(mission: Mission, path: PathLike) -> None:
 
     A map goes beside it: for `hall.json`, into `hall.map.yaml` and `hall.map.png`.
     """
+    check_suffix(path, ".json")
     document: dict[str, Any] = {"format": FORMAT}
     document |= {key: getattr(mission, key) for key in SETTINGS if key not in ROBOT_SETTINGS}
+    own = [key for key in ROBOT_SETTINGS if len(set(getattr(mission, key))) > 1]
+    document |= _robot_settings(mission, 0, [key for key in ROBOT_SETTINGS if key not in own])
     document["workspace"] = mission.workspace and asdict(mission.workspace)
     document["obstacles"] = [
         {"type": type(obstacle).__name__.lower(), **asdict(obstacle)}
@@ -68,11 +75,7 @@ def save_mission(mission: Mission, path: PathLike) -> None:
             "name": name,
             "waypoints": mission.formations[:, index].tolist(),
             "pinned": bool(mission.pinned[index]),
-            **{
-                key: value
-                for key in ROBOT_SETTINGS
-                if isfinite(value := getattr(mission, key)[index])
-            },
+            **_robot_settings(mission, index, own),
         }
         for index, name in enumerate(mission.names)
     ]
@@ -81,6 +84,10 @@ def save_mission(mission: Mission, path: PathLike) -> None:
             document["map"] = f"{Path(path).stem}.map.yaml"
             save_map(mission.map, Path(path).with_name(document["map"]))
         draft.write_text(json.dumps(document) + "\n", encoding="utf-8")
+
+
+def _robot_settings(mission: Mission, robot: int, keys: list[str]) -> dict[str, float]:
+    return {key: value for key in keys if isfinite(value := getattr(mission, key)[robot])}
 
 
 def _parse(path: Path, text: str) -> Any:

@@ -32,6 +32,8 @@ def load_map(path: PathLike) -> OccupancyMap:
         InputError: naming the file, the place and the cause.
     """
     with naming(path):
+        if Path(path).suffix.lower() in Image.registered_extensions():
+            raise InputError("this is an image: name the map's YAML file, which gives its scale")
         document = fields.mapping(parse_yaml(read_text(path)), "the map", None, _REQUIRED)
         mode = fields.text(document.get("mode", "trinary"), "mode").lower()
         if mode not in _MODES:

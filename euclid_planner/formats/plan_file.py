@@ -11,7 +11,7 @@ from ..errors import InputError
 from ..trajectory import Plan, Trajectory
 from ..validation import robot_names
 from . import fields
-from .files import MEGABYTE, PathLike, naming, read_text, replacing
+from .files import MEGABYTE, PathLike, check_suffix, naming, read_text, replacing
 from .json_text import parse_json
 
 FORMAT = 1
@@ -22,6 +22,7 @@ _FIGURES = {"clearance": inf, "makespan_ratio": nan, "planning_time": nan}  # an
 
 def save_plan(plan: Plan, path: PathLike) -> None:
     """Write a plan with every digit, one robot a line. A failure leaves the old file as it was."""
+    check_suffix(path, ".json")
     head: dict[str, Any] = {"format": FORMAT, "method": plan.method, "region": plan.region}
     for key, if_null in _FIGURES.items():
         if isfinite(value := getattr(plan, key)) or value == if_null:

@@ -35,7 +35,7 @@ from .parameters import (
 )
 from .plan_messages import trajectory_of
 from .running import run_node
-from .times import SECOND, nanoseconds_of, seconds_now
+from .times import SECOND, nanoseconds_of, seconds_after, seconds_now
 
 ZEROS = 5  # commands of zero that end a drive; after them the topic is left to others
 FAREWELL = 0.1  # s for the last commands to leave before the process does
@@ -106,7 +106,9 @@ class FollowerNode(Node):
             except InputError as error:
                 self.get_logger().error(f"{self._names[robot]} ignores a trajectory: {error}")
         poses = self._poses()
-        commands, driven = self._tracker.step(seconds_now(self), poses, self._options.as_a(Tuning))
+        commands, driven = self._tracker.step(
+            seconds_after(self, poses.stamps), poses, self._options.as_a(Tuning)
+        )
         for robot, reason in self._tracker.given_up:
             self.get_logger().warning(f"{self._names[robot]} gives its trajectory up: {reason}")
         self._zeros_due = np.where(driven, ZEROS + 1, self._zeros_due - (self._zeros_due > 0))

@@ -25,7 +25,7 @@ from .names import topics_of
 from .odometry import OdometryReader
 from .parameters import Parameters
 from .plan_messages import plan_message
-from .times import SECOND, duration_message, seconds_now
+from .times import SECOND, duration_message, seconds_after, seconds_now
 
 POLL = 0.01  # s between two looks at the odometry
 FEEDBACK_PERIOD = 0.1  # s
@@ -87,7 +87,8 @@ class Run:
         timeout = self._options["odometry_timeout"]
 
         def silent() -> list[str]:
-            ages = np.abs(odometry.read().stamps - seconds_now(self._node))
+            stamps = odometry.read().stamps
+            ages = np.abs(stamps - seconds_after(self._node, stamps))
             return [self._names[robot] for robot in np.flatnonzero(ages > timeout)]
 
         def moving() -> list[str]:
@@ -142,8 +143,9 @@ class Run:
         arrival = min(options["arrival_tolerance"], tracking)
         supervisor = Supervisor(flight, Tolerances(tracking, arrival, options["odometry_timeout"]))
         while not supervisor.finished:
-            now = seconds_now(self._node)
-            halts = supervisor.observe(now, odometry.read())
+            poses = odometry.read()
+            now = seconds_after(self._node, poses.stamps)
+            halts = supervisor.observe(now, poses)
             if halts or (self._stopped.is_set() and not flight.braking):
                 self._dispatcher.brake(halts)
             if not self.is_watched and flight.braking:

@@ -1,10 +1,12 @@
 import json
+from dataclasses import fields, replace
 
+import numpy as np
 import pytest
 import yaml
 from support.missions import SWAP
 
-from euclid_planner import Box, Cylinder, InputError, Sphere, load_mission
+from euclid_planner import Box, Cylinder, InputError, Sphere, load_mission, save_mission
 
 ROBOTS = """robots:
   - {name: adé, waypoints: [[0, 0], [4, 0]]}
@@ -26,6 +28,14 @@ def test_json_and_yaml_hold_the_same_mission(load, name):
     assert mission.max_speed.tolist() == [2, 0.5]
     assert mission.workspace == Box((-1, -2), (5, 2))
     assert mission.obstacles == (Box((1, 1), (2, 2)), Sphere((2, -1), 0.2), Cylinder((3, -1), 0.1))
+
+
+def test_a_saved_mission_loads_whole(load, tmp_path):
+    mission = replace(load(FULL), max_vertical_speed=[1, np.inf], margin=0.1)
+    save_mission(mission, tmp_path / "saved.json")
+    again = load_mission(tmp_path / "saved.json")
+    for field in fields(mission):
+        np.testing.assert_equal(getattr(again, field.name), getattr(mission, field.name))
 
 
 def test_overrides_replace_the_fleets_settings_but_not_a_robots(load):
@@ -74,6 +84,9 @@ BOMB = "a0: &a0 [1, 1]\n" + "".join(f"a{i + 1}: &a{i + 1} [*a{i}, *a{i}]\n" for 
         ("m.yaml", ROBOTS + "obstacles: [{type: boxx}]", "did you mean 'box'"),
         ("m.yaml", ROBOTS + "format: 2", "format 2"),
         ("m.yaml", ROBOTS + "---\n" + ROBOTS, "several documents"),
+        ("m.json", '{"region": 1, "arrivals": []}', "this is a plan"),
+        ("m.yaml", "image: a.pgm\nfree_thresh: 0.1", "this is a map"),
+        ("m.yaml", ROBOTS + "map: a.pgm", "name the map's YAML file"),
         ("m.yaml", "robots: [", "line 2.*not valid YAML"),
         ("m.json", '{"robots": [,]}', "line 1, column 13"),
         ("m.yaml", "# nothing", "empty"),

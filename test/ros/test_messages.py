@@ -1,5 +1,6 @@
 """Whatever a request holds, converting it gives a mission or an InputError, and nothing else."""
 
+import time
 from contextlib import suppress
 from dataclasses import fields, replace
 
@@ -7,11 +8,13 @@ import numpy as np
 from euclid_planner_interfaces import msg
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
+from rclpy.parameter import Parameter
 from rclpy.serialization import deserialize_message, serialize_message
 from support.missions import free_space_mission, seeds, swap
 
 from euclid_planner import Box, Cylinder, InputError, OccupancyMap, Sphere
 from euclid_planner.ros.mission_messages import mission_message, mission_of
+from euclid_planner.ros.times import seconds_after
 
 FURNISHED = swap(
     workspace=Box([-1, -1], [5, 1]),
@@ -54,6 +57,13 @@ def test_any_value_in_any_field(data):
         setattr(owner, name, data.draw(values))
     with suppress(InputError):
         assert np.isfinite(mission_of(message).formations).all()
+
+
+def test_simulated_time_is_at_least_what_odometry_shows(probe):
+    stamps = np.array([-np.inf, 0.3, 1e9])
+    assert seconds_after(probe.node, stamps + time.time()) <= time.time() + 1e-3
+    probe.node.set_parameters([Parameter("use_sim_time", value=True)])
+    assert seconds_after(probe.node, stamps) == 0.3
 
 
 @given(seeds)
