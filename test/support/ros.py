@@ -57,10 +57,10 @@ class Probe:
     def log(self):
         return self._log.read_text() if self._log.exists() else ""
 
-    def until(self, condition, seconds=60):
+    def until(self, condition, seconds=60, explain=str):
         deadline = time.monotonic() + seconds
         while not (value := condition()):
-            assert time.monotonic() < deadline, f"gave up waiting\n{self.log}"
+            assert time.monotonic() < deadline, f"gave up waiting {explain()}\n{self.log}"
             self.executor.spin_once(0.02)
         return value
 
