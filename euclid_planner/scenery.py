@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ._util.kernels import allocating_kernel, inlined, kernel
 from .arrays import Floats, Ints
-from .kernels import allocating_kernel, inlined, kernel
 from .obstacles import Solids
 
 LEAF_SIZE = 4

@@ -1,29 +1,88 @@
+"""The kernels' cache, on a small package of its own and in real processes."""
+
 import os
 import subprocess
 import sys
 
 import pytest
 
-CODE = """
-import numpy as np
-from euclid_planner.optimizer.banded import solve
-solve(np.ones((20, 8)), np.ones(20), 0, 1, (0, 0))
-print(solve.stats.cache_path, len(solve.stats.cache_hits))
-"""
+FILES = {
+    "constants.py": "FACTOR = 2\nOFFSET = 0",
+    "shapes.py": "from typing import NamedTuple\nclass Pair(NamedTuple):\n  one: int\n  two: int",
+    "far/inner.py": (
+        "import constants\nfrom constants import FACTOR\n"
+        "from euclid_planner._util.kernels import inlined\n"
+        "@inlined\ndef scaled(x): return FACTOR * x + constants.OFFSET"
+    ),
+    "outer.py": (
+        "from far.inner import scaled\nfrom shapes import Pair\n"
+        "from euclid_planner._util.kernels import kernel\n"
+        "@kernel\ndef total(pair): return scaled(pair.one) + pair.two\n"
+        "print(total(Pair(one=10, two=1)), len(total.stats.cache_hits))"
+    ),
+}
 
 
-@pytest.mark.parametrize("has_home", [True, False])
-def test_kernels_are_cached_outside_the_install(tmp_path, has_home):
-    environment = {
-        k: v for k, v in os.environ.items() if k not in ("NUMBA_CACHE_DIR", "XDG_CACHE_HOME")
-    }
-    environment |= {
-        "HOME": str(tmp_path / "home") if has_home else os.devnull,
-        "TMPDIR": str(tmp_path),
-    }
-    for hits in ("0", "1"):
-        path, count = subprocess.check_output(
-            [sys.executable, "-c", CODE], env=environment, text=True
-        ).split()
-        assert path.startswith(str(tmp_path / ("home" if has_home else "cache-")))
-        assert count == hits
+class Package:
+    def __init__(self, folder):
+        self.folder, self.home = folder, folder / "home"
+        (folder / "far").mkdir()
+        for name, text in FILES.items():
+            (folder / name).write_text(text)
+
+    def start(self, **variables):
+        own = {
+            k: v for k, v in os.environ.items() if k not in ("NUMBA_CACHE_DIR", "XDG_CACHE_HOME")
+        }
+        own |= {"HOME": str(self.home), "TMPDIR": str(self.folder)} | variables
+        command = [sys.executable, "-B", self.folder / "outer.py"]
+        return subprocess.Popen(command, env=own, stdout=subprocess.PIPE, text=True)
+
+    def run(self, **variables):
+        """The kernel's result, and whether it came from the cache."""
+        return tuple(map(int, self.start(**variables).communicate()[0].split()))
+
+    def edit(self, name, old, new):
+        (self.folder / name).write_text((self.folder / name).read_text().replace(old, new))
+
+
+@pytest.fixture
+def package(tmp_path):
+    return Package(tmp_path)
+
+
+def test_a_change_to_any_file_that_a_kernel_depends_on_is_noticed(package):
+    assert package.run() == (21, False)
+    package.edit("constants.py", "FACTOR", "# a remark\nUNUSED = 1\nFACTOR")
+    assert package.run() == (21, True)
+    for name, old, new, result in [
+        ("constants.py", "FACTOR = 2", "FACTOR = 3", 31),
+        ("constants.py", "OFFSET = 0", "OFFSET = 5", 36),
+        ("far/inner.py", "x +", "x -", 26),
+        ("shapes.py", "one: int\n  two", "two: int\n  one", 26),
+    ]:
+        package.edit(name, old, new)
+        assert package.run() == (result, False)
+
+
+def test_another_processor_gets_code_of_its_own(package):
+    package.run()
+    assert package.run(NUMBA_CPU_NAME="generic") == (21, False)
+    assert package.run() == (21, True)
+
+
+def test_without_a_home_the_cache_is_in_a_private_folder(package):
+    assert [package.run(HOME=os.devnull)[1] for _ in range(2)] == [False, True]
+    assert list(package.folder.glob("cache-*/euclid_planner/total-*"))
+
+
+@pytest.mark.parametrize(
+    "damage", [lambda data: b"", lambda data: data[:-9], lambda data: data[:999] + data[999:][::-1]]
+)
+def test_processes_that_start_together_leave_a_whole_cache_that_heals_when_damaged(package, damage):
+    together = [package.start() for _ in range(3)]
+    assert {process.communicate()[0].split()[0] for process in together} == {"21"}
+    assert package.run() == (21, True)
+    for file in (package.home / ".cache" / "euclid_planner").iterdir():
+        file.write_bytes(damage(file.read_bytes()))
+    assert [package.run() for _ in range(2)] == [(21, False), (21, True)]

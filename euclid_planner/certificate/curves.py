@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._util.kernels import inlined, kernel
 from ..arrays import Floats, Ints
 from ..errors import CertificateError
-from ..kernels import inlined, kernel
 from ..mission import Mission
 from ..trajectory import LARGEST_VALUE, Plan
 from ..wording import counted, listing

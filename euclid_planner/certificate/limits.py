@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from .._util.kernels import kernel
 from ..arrays import Floats
 from ..errors import CertificateError
-from ..kernels import kernel
 from ..mission import Mission
 from ..wording import told_apart
 from .curves import TOLERANCE, Curves, velocity_curve

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._util.kernels import axes_of, inlined, kernel
 from ..arrays import Floats, Ints
 from ..errors import CertificateError
-from ..kernels import axes_of, inlined, kernel
 from ..mission import Mission
 from ..threads import each
 from ..wording import told_apart

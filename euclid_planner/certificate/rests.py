@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.spatial import cKDTree
 
+from .._util.kernels import kernel
 from ..arrays import Floats
 from ..errors import CertificateError
-from ..kernels import kernel
 from ..mission import Mission
 from ..trajectory import Plan
 from ..wording import point_text

@@ -4,9 +4,9 @@ from collections.abc import Sized
 
 import numpy as np
 
+from .._util.kernels import axes_of, inlined, kernel
 from ..arrays import Floats, Ints
 from ..errors import CertificateError
-from ..kernels import axes_of, inlined, kernel
 from ..mission import Mission
 from ..obstacles import Solids
 from ..wording import told_apart

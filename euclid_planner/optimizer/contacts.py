@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._util.kernels import inlined, kernel
 from ..arrays import Floats, Ints
-from ..kernels import inlined, kernel
 from ..scenery import Scenery, next_leaf, signed_distance
 from .cubics import closest_to_solid, closest_to_zero, place_at, rate_at, value_at
 from .fleet import MUST_MOVE, UNCHECKED, Fleet

@@ -7,9 +7,9 @@ is too high, the pressure bends whole paths: each is offset by two sine waves of
 
 import numpy as np
 
+from .._util.kernels import allocating_kernel, inlined
 from ..arrays import Floats, Ints
 from ..bound import move_times
-from ..kernels import allocating_kernel, inlined
 from ..leg import Leg
 from .spline import Knots
 from .tuning import Tuning

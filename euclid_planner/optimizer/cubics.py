@@ -4,8 +4,8 @@ from collections.abc import Sized
 
 import numpy as np
 
+from .._util.kernels import inlined
 from ..arrays import Floats
-from ..kernels import inlined
 from ..scenery import Scenery, signed_distance
 
 

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._util.kernels import inlined, kernel
 from ..arrays import Floats
-from ..kernels import inlined, kernel
 from ..scenery import Scenery
 from .contacts import FIRMNESS, Contacts, meet_obstacles
 from .fleet import Fleet

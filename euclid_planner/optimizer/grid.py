@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from .._util.kernels import inlined, kernel
 from ..arrays import Floats, Ints
-from ..kernels import inlined, kernel
 from .fleet import Fleet
 from .spline import Knots
 

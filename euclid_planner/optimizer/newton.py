@@ -4,8 +4,8 @@ from collections.abc import Sized
 
 import numpy as np
 
+from .._util.kernels import inlined, kernel
 from ..arrays import Floats
-from ..kernels import inlined, kernel
 from . import banded
 from .contacts import Contacts
 from .fleet import Fleet

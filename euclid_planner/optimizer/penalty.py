@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._util.kernels import inlined, kernel
 from ..arrays import Floats
-from ..kernels import inlined, kernel
 from .contacts import Contacts
 from .spline import Knots
 

@@ -4,11 +4,11 @@ from collections.abc import Generator
 
 import numpy as np
 
+from .._util.kernels import axes_of
 from ..arrays import Flags, Floats, Ints
 from ..bound import move_times
 from ..budget import Budget
 from ..errors import CertificateError, NoPlanError
-from ..kernels import axes_of
 from ..leg import Leg
 from ..motion import Motion
 from ..threads import each

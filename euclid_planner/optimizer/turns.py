@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._util.kernels import axes_of, inlined, kernel
 from ..arrays import Flags, Floats, Ints
-from ..kernels import axes_of, inlined, kernel
 from ..scenery import Scenery
 from .contacts import Contacts, meet_obstacles, meet_robots
 from .detours import Lattice, detour

@@ -5,9 +5,9 @@ from bisect import bisect_left
 import numpy as np
 from scipy.sparse import csr_matrix
 
+from .._util.kernels import allocating_kernel
 from ..arrays import Floats, Ints
 from ..budget import Budget
-from ..kernels import allocating_kernel
 
 AUCTION_FROM = 200  # rows
 BID_STEPS = 0.2 ** np.arange(1, 9)  # of the costs' range

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import cKDTree
 
+from .._util.kernels import allocating_kernel, inlined
 from ..arrays import Floats, Ints
 from ..budget import Budget
-from ..kernels import allocating_kernel, inlined
 from ..threads import each, thread_count
 from .samples import sample
 from .terrain import Terrain

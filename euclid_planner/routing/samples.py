@@ -8,9 +8,9 @@ is found even if it barely fits a robot and lies askew to the lattice.
 import numpy as np
 from scipy.spatial import cKDTree
 
+from .._util.kernels import allocating_kernel
 from ..arrays import Floats
 from ..budget import Budget
-from ..kernels import allocating_kernel
 from ..scenery import Scenery, nearest_solid, signed_distance
 from .terrain import Terrain
 

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._util.kernels import allocating_kernel, inlined
 from ..arrays import Floats, Ints
-from ..kernels import allocating_kernel, inlined
 from .roadmap import Roadmap, edge_length
 from .traffic import FOREVER, Traffic, first_meeting
 

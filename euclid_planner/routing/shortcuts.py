@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from .._util.kernels import allocating_kernel
 from ..arrays import Flags, Floats
-from ..kernels import allocating_kernel
 from ..scenery import Scenery, segment_clearance
 from .traffic import Traffic, first_meeting
 

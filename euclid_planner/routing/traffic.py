@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._util.kernels import inlined, kernel
 from ..arrays import Floats, Ints
-from ..kernels import inlined, kernel
 from ..leg import Leg
 from ..obstacles import Solids
 from ..scenery import Scenery, next_leaf_along

@@ -7,7 +7,7 @@ from scipy.linalg import solveh_banded
 from support.missions import seeds
 
 from euclid_planner import Mission, Sphere
-from euclid_planner.kernels import axes_of
+from euclid_planner._util.kernels import axes_of
 from euclid_planner.leg import Leg
 from euclid_planner.optimizer import Tuning, banded, route_seed
 from euclid_planner.optimizer.contacts import Contacts, meet_obstacles, meet_robots

@@ -1,0 +1,44 @@
+"""Decorators that compile hot loops with numba, and keep them compiled in a cache."""
+
+from collections.abc import Callable, Sized
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+
+from .cache import KernelCache
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that allocates no array, which spares it all reference counting."""
+    return _compiled(function, _nrt=False)
+
+
+def inlined(function: Function) -> Function:
+    """Compile a small kernel that is merged into the kernels that call it."""
+    return _compiled(function, _nrt=False, forceinline=True)
+
+
+def allocating_kernel(function: Function) -> Function:
+    """Compile a function that makes arrays or lists."""
+    return _compiled(function, _nrt=True)
+
+
+def axes_of(dimension: int) -> Sized:
+    """Something of length `dimension`, for kernels to loop over.
+
+    A tuple's length is part of its type, so 2-D and 3-D get kernels with unrolled loops. All
+    higher dimensions share one more version.
+    """
+    return (0,) * dimension if dimension <= 3 else np.zeros(dimension, np.int64)
+
+
+def _compiled(function: Function, **options: bool) -> Function:
+    compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(
+        function
+    )
+    if not numba.config.DISABLE_JIT:
+        compiled._cache = KernelCache(compiled)
+    return cast(Function, compiled)

@@ -1,0 +1,101 @@
+"""Compiled kernels on disk: those that came with the install, and those compiled since.
+
+Each version of a kernel is one file, named after all that it depends on. It appears whole, by a
+rename, and begins with a checksum. So processes share no index that they could corrupt, and a
+damaged file is a miss that the next compilation replaces. numba's own cache has neither property.
+"""
+
+import getpass
+import hashlib
+import os
+import pickle
+import secrets
+import sys
+import tempfile
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import llvmlite
+import numba
+from numba.core import caching, compiler, serialize, sigutils
+
+from .fingerprints import fingerprint, layout
+
+INSTALLED = Path(__file__).with_name("compiled")
+CHECKSUM_SIZE = hashlib.sha256().digest_size
+
+
+class KernelCache(caching.NullCache):
+    """Takes the place of numba's cache, for one kernel."""
+
+    def __init__(self, kernel: Any) -> None:
+        self._kernel = kernel
+
+    @property
+    def cache_path(self) -> str:
+        return str(writable_folder())
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        context.refresh()
+        name = self.file_name(signature)
+        payload = _intact(INSTALLED, name) or _intact(writable_folder(), name)
+        return payload and compiler.CompileResult._rebuild(context, *pickle.loads(payload))
+
+    def save_overload(self, signature: Any, result: Any) -> None:
+        if result.library.has_dynamic_globals or not (folder := writable_folder()):
+            return
+        payload, draft = serialize.dumps(result._reduce()), folder / f".{secrets.token_hex(8)}"
+        with suppress(OSError):  # on a full disk, the next process compiles again
+            try:
+                draft.write_bytes(hashlib.sha256(payload).digest() + payload)
+                draft.replace(folder / self.file_name(signature))
+            finally:
+                draft.unlink(missing_ok=True)
+
+    def file_name(self, signature: Any) -> str:
+        arguments, _ = sigutils.normalize_signature(signature)
+        key = (
+            fingerprint(self._kernel),
+            [layout(argument) for argument in arguments],
+            self._kernel.targetctx.codegen().magic_tuple(),  # the processor and its features
+            (numba.__version__, llvmlite.__version__, sys.implementation.cache_tag),
+            (int(numba.config.OPT), numba.config.BOUNDSCHECK),
+        )
+        return f"{self._kernel.__name__}-{hashlib.sha256(repr(key).encode()).hexdigest()[:24]}.bin"
+
+
+def _intact(folder: Path | None, name: str) -> bytes | None:
+    try:
+        data = (folder / name).read_bytes() if folder else b""
+    except OSError:
+        return None
+    checksum, payload = data[:CHECKSUM_SIZE], data[CHECKSUM_SIZE:]
+    return payload if hashlib.sha256(payload).digest() == checksum else None
+
+
+@cache
+def writable_folder() -> Path | None:
+    """Outside the install, which may be read-only. Without one, each process compiles anew."""
+    for base in (
+        lambda: Path(os.environ["NUMBA_CACHE_DIR"]),
+        lambda: Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"),
+        _private_temporary_folder,
+    ):
+        with suppress(KeyError, OSError, RuntimeError):
+            folder = base() / "euclid_planner"
+            folder.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+            return folder
+    return None
+
+
+def _private_temporary_folder() -> Path:
+    folder = Path(tempfile.gettempdir(), f"cache-{getpass.getuser()}")
+    folder.mkdir(mode=0o700, exist_ok=True)
+    # The cache holds code, so a folder that somebody else could have filled will not do.
+    status = folder.lstat()
+    if os.name == "posix" and (status.st_uid != os.getuid() or status.st_mode & 0o022):
+        raise PermissionError(folder)
+    return folder
