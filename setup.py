@@ -103,7 +103,7 @@ setup(
         "ros": [f"{wheel}; {HAS_WHEELS}" for wheel in ROS_WHEELS],
         "test": ["hypothesis", "mujoco", "pytest"],
         "benchmark": ["pyrvo"],
-        "dev": ["mypy", "pytest-xdist", "ruff", "types-PyYAML"],
+        "dev": ["import-linter>=2.6", "mypy", "pytest-xdist", "ruff", "types-PyYAML"],
     },
     entry_points={"console_scripts": [f"euclid-planner = {NAME}.cli:script"]},
     distclass=RosDistribution,

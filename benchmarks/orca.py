@@ -11,8 +11,8 @@ from measuring import Figures
 from scipy.spatial import cKDTree
 
 from euclid_planner import Mission
-from euclid_planner.arrays import Floats
-from euclid_planner.bound import time_bound
+from euclid_planner._util.arrays import Floats
+from euclid_planner.planning.bounds import time_bound
 
 PADDING, NOISE, NEIGHBOURS = 1.15, 0.2, 15
 ARRIVED = 0.05  # radii from the goal

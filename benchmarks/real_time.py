@@ -5,9 +5,9 @@ import sys
 
 from euclid_planner import EuclidError
 from euclid_planner.patterns import pattern_mission
-from euclid_planner.ros.bringup import Bringup
+from euclid_planner.ros.bringup.fleet import Bringup
+from euclid_planner.ros.bringup.processes import fleet_processes
 from euclid_planner.ros.client import Client
-from euclid_planner.ros.processes import fleet_processes
 
 for count in map(int, sys.argv[1:] or (25, 50, 100, 150, 200)):
     mission = pattern_mission("shuffle", count)

@@ -9,10 +9,10 @@ from rclpy.qos import QoSProfile
 from trajectory_msgs.msg import JointTrajectory
 
 from euclid_planner.patterns import pattern_mission
-from euclid_planner.ros.inbox import Inbox
-from euclid_planner.ros.mission_messages import mission_message
-from euclid_planner.ros.processes import node_process
-from euclid_planner.ros.times import SECOND, nanoseconds_of
+from euclid_planner.ros.bringup.processes import node_process
+from euclid_planner.ros.conversions.missions import mission_message
+from euclid_planner.ros.conversions.times import SECOND, nanoseconds_of
+from euclid_planner.ros.transport.inbox import Inbox
 
 PATIENCE = 300  # s
 

@@ -10,6 +10,7 @@ imports ROS.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from ._util import moved
 from .errors import (
     BusyError,
     Cancelled,
@@ -28,11 +29,11 @@ if TYPE_CHECKING:
     from .formats.mission_file import load_mission, save_mission
     from .formats.nav2_map import load_map, save_map
     from .formats.plan_file import load_plan, save_plan
-    from .mission import Mission
-    from .obstacles import Box, Cylinder, Sphere
-    from .occupancy import OccupancyMap
+    from .model.mission import Mission
+    from .model.obstacles import Box, Cylinder, Sphere
+    from .model.occupancy import OccupancyMap
+    from .model.trajectory import Plan, Trajectory
     from .planning import plan
-    from .trajectory import Plan, Trajectory
     from .views import show
 
 _MODULES = {
@@ -41,11 +42,11 @@ _MODULES = {
     "formats.mission_file": ["load_mission", "save_mission"],
     "formats.nav2_map": ["load_map", "save_map"],
     "formats.plan_file": ["load_plan", "save_plan"],
-    "mission": ["Mission"],
-    "obstacles": ["Box", "Cylinder", "Sphere"],
-    "occupancy": ["OccupancyMap"],
+    "model.mission": ["Mission"],
+    "model.obstacles": ["Box", "Cylinder", "Sphere"],
+    "model.occupancy": ["OccupancyMap"],
     "planning": ["plan"],
-    "trajectory": ["Plan", "Trajectory"],
+    "model.trajectory": ["Plan", "Trajectory"],
     "views": ["show"],
 }
 
@@ -77,6 +78,9 @@ __all__ = [
     "save_plan",
     "show",
 ]
+
+
+moved.keep_importable()
 
 
 def __getattr__(name: str) -> Any:

@@ -4,12 +4,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from . import validation
-from .arrays import Floats
+from ._util.arrays import Floats
+from ._util.wording import listing, quoted
 from .errors import InputError
-from .mission import Mission
-from .settings import DEFAULTS
-from .wording import listing, quoted
+from .model import validation
+from .model.mission import Mission
+from .model.settings import DEFAULTS
 
 SPACING = 4  # radii between neighbours
 HEIGHT = 1.5  # m at which a 3-D pattern begins

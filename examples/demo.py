@@ -6,10 +6,10 @@ from std_msgs.msg import UInt32
 from euclid_planner import show
 from euclid_planner.cli.terminal import summary
 from euclid_planner.patterns import pattern_mission
-from euclid_planner.ros.bringup import Bringup
+from euclid_planner.ros.bringup.fleet import Bringup
+from euclid_planner.ros.bringup.processes import fleet_processes
 from euclid_planner.ros.client import Client
-from euclid_planner.ros.outbox import LATCHED
-from euclid_planner.ros.processes import fleet_processes
+from euclid_planner.ros.transport.outbox import LATCHED
 
 mission = pattern_mission("circle", 12)
 print("12 differential-drive robots cross a circle, at twice real time.", flush=True)

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from launch import LaunchDescription
 
-from euclid_planner.ros.launching import fleet_description, nodes
+from euclid_planner.ros.bringup.launching import fleet_description, nodes
 
 
 def generate_launch_description() -> LaunchDescription:

@@ -10,9 +10,9 @@ from launch.substitutions import PathJoinSubstitution
 from launch_ros.actions import Node
 from launch_ros.substitutions import FindPackageShare
 
-from euclid_planner.ros.bringup import Bringup
-from euclid_planner.ros.gazebo import write_gazebo_files
-from euclid_planner.ros.launching import fleet_description, nodes
+from euclid_planner.ros.bringup.fleet import Bringup
+from euclid_planner.ros.bringup.gazebo import write_gazebo_files
+from euclid_planner.ros.bringup.launching import fleet_description, nodes
 
 
 def actions(fleet: Bringup, folder: Path, arguments: Mapping[str, str]) -> list[Action]:

@@ -8,7 +8,7 @@ from support.manual import PAGES, commands, run_python, snippets
 from support.missions import ROOT
 
 from euclid_planner import load_mission, load_plan, plan
-from euclid_planner.settings import SETTINGS
+from euclid_planner.model.settings import SETTINGS
 
 
 def test_the_commands_and_programs_of_every_page(tmp_path):

@@ -13,8 +13,8 @@ from scipy import ndimage
 from support.missions import ROOT, SWAP, swap
 
 from euclid_planner import Box, Cylinder, InputError, Mission, OccupancyMap, Sphere, plan, show
+from euclid_planner._util.colours import GREY, robot_colour
 from euclid_planner.cli import main
-from euclid_planner.colours import GREY, robot_colour
 
 NAMES = ["</script><img src=x onerror=alert(1)>", '$x^$ "the data" 名']
 BROWSER = shutil.which("chromium") or shutil.which("chromium-browser")

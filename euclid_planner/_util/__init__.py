@@ -1,1 +1,1 @@
-"""Helpers that know nothing of robots."""
+"""Small helpers for every layer: array types, kernels, threads, colours and wording."""

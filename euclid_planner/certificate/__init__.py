@@ -13,8 +13,8 @@ claim is either proven for a whole piece, or refuted by a point on the curve.
 
 from collections.abc import Callable
 
-from ..mission import Mission
-from ..trajectory import Plan
+from ..model.mission import Mission
+from ..model.trajectory import Plan
 from .curves import TOLERANCE, curves_of
 from .limits import check_limits
 from .pairs import check_pairs

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._util.arrays import Floats, Ints
 from .._util.kernels import kernel
-from ..arrays import Floats, Ints
 from .curves import Curves, piece_at, position_curve
 from .hulls import Stack, find_exit
 

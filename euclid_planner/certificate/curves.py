@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._util.arrays import Floats, Ints
 from .._util.kernels import inlined, kernel
-from ..arrays import Floats, Ints
+from .._util.wording import counted, listing
 from ..errors import CertificateError
-from ..mission import Mission
-from ..trajectory import LARGEST_VALUE, Plan
-from ..wording import counted, listing
+from ..model.mission import Mission
+from ..model.trajectory import LARGEST_VALUE, Plan
 
 TOLERANCE = 1e-6  # relative, on distances and limits
 LATEST_TIME = 2.0**31  # s

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._util.arrays import Floats
 from .._util.kernels import inlined, kernel
-from ..arrays import Floats
 
 DEPTH = 50  # halvings, after which a curve is a point and an open claim counts as refuted
 PRECISION = 1e-4  # relative, of a least distance

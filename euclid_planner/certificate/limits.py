@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from .._util.arrays import Floats
 from .._util.kernels import kernel
-from ..arrays import Floats
+from .._util.wording import told_apart
 from ..errors import CertificateError
-from ..mission import Mission
-from ..wording import told_apart
+from ..model.mission import Mission
 from .curves import TOLERANCE, Curves, velocity_curve
 from .hulls import Stack, find_exit
 

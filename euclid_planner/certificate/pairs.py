@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._util.arrays import Floats, Ints
 from .._util.kernels import axes_of, inlined, kernel
-from ..arrays import Floats, Ints
+from .._util.threads import each
+from .._util.wording import told_apart
 from ..errors import CertificateError
-from ..mission import Mission
-from ..threads import each
-from ..wording import told_apart
+from ..model.mission import Mission
 from .curves import TOLERANCE, Curves, piece_at, position_curve
 from .hulls import DEPTH, PRECISION, Stack, closest_approach
 from .sweeps import slabs_of, sweep

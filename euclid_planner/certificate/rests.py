@@ -3,12 +3,12 @@
 import numpy as np
 from scipy.spatial import cKDTree
 
+from .._util.arrays import Floats
 from .._util.kernels import kernel
-from ..arrays import Floats
+from .._util.wording import point_text
 from ..errors import CertificateError
-from ..mission import Mission
-from ..trajectory import Plan
-from ..wording import point_text
+from ..model.mission import Mission
+from ..model.trajectory import Plan
 from .confinement import find_escape
 from .curves import (
     LATEST_TIME,

@@ -4,12 +4,12 @@ from collections.abc import Sized
 
 import numpy as np
 
+from .._util.arrays import Floats, Ints
 from .._util.kernels import axes_of, inlined, kernel
-from ..arrays import Floats, Ints
+from .._util.wording import told_apart
 from ..errors import CertificateError
-from ..mission import Mission
-from ..obstacles import Solids
-from ..wording import told_apart
+from ..geometry.solids import Solids
+from ..model.mission import Mission
 from .confinement import find_escape
 from .curves import TOLERANCE, Curves, position_curve, position_tolerance
 from .hulls import DEPTH, Stack, closest_approach

@@ -4,8 +4,8 @@ from collections.abc import Sized
 
 import numpy as np
 
+from .._util.arrays import Floats
 from .._util.kernels import inlined, kernel
-from ..arrays import Floats
 from .curves import Curves, piece_at, position_curve
 
 

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._util.arrays import Floats, Ints
 from .._util.kernels import inlined, kernel
-from ..arrays import Floats, Ints
 
 LEAF_SIZE = 6
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from math import inf
 from pathlib import Path
 
-from ..settings import EXPORT_FORMATS, EXPORT_RATE, SETTINGS
+from ..model.settings import EXPORT_FORMATS, EXPORT_RATE, SETTINGS
 from . import commands
 
 

@@ -16,12 +16,12 @@ import euclid_planner
 
 from ..errors import InputError, RosError
 from ..formats.files import check_suffix
-from ..settings import SETTINGS
+from ..model.settings import SETTINGS
 from .terminal import clearance_text, feedback_text, status_line, summary
 
 if TYPE_CHECKING:
-    from ..mission import Mission
-    from ..trajectory import Plan
+    from ..model.mission import Mission
+    from ..model.trajectory import Plan
 
 
 def plan(options: Namespace) -> None:
@@ -60,8 +60,8 @@ def call(options: Namespace) -> None:
 
 def simulate(options: Namespace) -> None:
     """Run planner, followers and simulator, with robots at their first waypoints, until Ctrl-C."""
-    from ..ros.bringup import Bringup
-    from ..ros.processes import fleet_processes, wait_for_any
+    from ..ros.bringup.fleet import Bringup
+    from ..ros.bringup.processes import fleet_processes, wait_for_any
 
     fleet = Bringup(_mission(options), options.kind, options.sim_speed)
     signal.signal(signal.SIGTERM, signal.default_int_handler)

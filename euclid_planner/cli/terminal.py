@@ -10,10 +10,10 @@ from contextlib import contextmanager
 from math import floor, isinf
 from typing import TYPE_CHECKING, Any
 
-from ..wording import counted
+from .._util.wording import counted
 
 if TYPE_CHECKING:
-    from ..trajectory import Plan
+    from ..model.trajectory import Plan
 
 REFRESH = 0.2  # s between two updates of the status line
 _ERASE = "\r\x1b[K"

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..arrays import Flags, Floats
-from ..mission import Mission
+from .._util.arrays import Flags, Floats
+from ..model.mission import Mission
 from .kinds import DIFFERENTIAL, DRONE
 from .options import option
 from .poses import Poses, in_space, turned
@@ -78,7 +78,7 @@ class Bodies:
         one, other = cKDTree(points).query_pairs(2 * radius.max(), output_type="ndarray").T
         hit = np.linalg.norm(points[one] - points[other], axis=1) < radius[one] + radius[other]
         touching = set(zip(one[hit].tolist(), other[hit].tolist(), strict=True))
-        distances, _ = mission.scenery.nearest(points, radius.max())
+        distances, _ = mission.obstacle_index.nearest(points, radius.max())
         touching |= {(robot, -1) for robot in np.flatnonzero(distances < radius).tolist()}
         names = (*mission.names, "an obstacle")
         self.contacts += [

@@ -6,9 +6,9 @@ proven still holds. The clock's rate falls from 1 to 0 along an S-curve.
 
 import numpy as np
 
-from ..arrays import Floats
-from ..mission import Mission
-from ..trajectory import NANOSECONDS, Plan, Trajectory
+from .._util.arrays import Floats
+from ..model.mission import Mission
+from ..model.trajectory import NANOSECONDS, Plan, Trajectory
 
 SHORTEST = 0.05  # s of braking
 STEPS = 8  # even steps, besides the plan's own points

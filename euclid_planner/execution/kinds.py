@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
+from .._util.wording import counted, listing, quoted
 from ..errors import InputError
-from ..wording import counted, listing, quoted
 
 HOLONOMIC, DIFFERENTIAL, DRONE = KINDS = ("holonomic", "differential", "drone")
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Floats
+from .._util.arrays import Floats
 from ..errors import InputError, NoPlanError
-from ..mission import Mission
+from ..model.mission import Mission
+from ..model.trajectory import Plan, Trajectory
 from ..planning import plan
-from ..trajectory import Plan, Trajectory
 from .braking import braking_time
 from .options import option
 from .spacing import spread, widest_margin

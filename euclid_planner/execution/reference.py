@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..arrays import Floats
-from ..trajectory import Trajectory, polynomial
+from .._util.arrays import Floats
+from ..model.trajectory import Trajectory, polynomial
 from .poses import in_space
 
 

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..arrays import Floats
+from .._util.arrays import Floats
 from ..errors import InputError
-from ..mission import Mission
-from ..scenery import signed_distance
+from ..geometry.obstacle_index import signed_distance
+from ..model.mission import Mission
 
 HALVINGS = 12
 MOST_ROUNDS = 500
@@ -46,7 +46,7 @@ def spread(mission: Mission, points: Floats) -> Floats:
         shares = np.where(depths > 0, depths + OVERSHOOT, 0) / distances / 2
         np.add.at(pushes, one, offsets * shares[:, None] / mission.metric)
         np.subtract.at(pushes, other, offsets * shares[:, None] / mission.metric)
-        distances, solids = mission.scenery.nearest(points, room.max())
+        distances, solids = mission.obstacle_index.nearest(points, room.max())
         for robot in np.flatnonzero(distances < room):
             normal = np.zeros(mission.dimension)
             signed_distance(mission.solids, solids[robot], points[robot], normal)

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats
-from ..mission import Mission
-from ..trajectory import Plan, Trajectory
+from .._util.arrays import Floats
+from ..model.mission import Mission
+from ..model.trajectory import Plan, Trajectory
 from .braking import braked, holding
 from .poses import Poses
 from .reference import Reference

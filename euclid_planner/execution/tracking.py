@@ -11,8 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Flags, Floats
-from ..trajectory import Trajectory
+from .._util.arrays import Flags, Floats
+from ..model.trajectory import Trajectory
 from .kinds import DIFFERENTIAL, DRONE
 from .options import option
 from .poses import Poses, turned

@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from .._util.wording import listing, quoted
 from ..certificate import certify
 from ..errors import InputError
 from ..formats.files import PathLike, check_suffix
-from ..mission import Mission
-from ..settings import EXPORT_FORMATS, EXPORT_RATE, LARGEST_VALUE
-from ..trajectory import Plan, check_playable
-from ..wording import listing, quoted
+from ..model.mission import Mission
+from ..model.settings import EXPORT_FORMATS, EXPORT_RATE, LARGEST_VALUE
+from ..model.trajectory import Plan, check_playable
 from .crazyflie import fitted, write_crazyflie
 from .samples import write_csv, write_skybrush
 

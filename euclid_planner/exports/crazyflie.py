@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Floats
+from .._util.arrays import Floats
 from ..certificate import certify
 from ..errors import CertificateError, InputError, NoPlanError
 from ..formats.files import PathLike, filling
-from ..mission import Mission
-from ..trajectory import Plan, Trajectory
+from ..model.mission import Mission
+from ..model.trajectory import Plan, Trajectory
 from .names import file_names
 from .refit import refitted
 

@@ -8,10 +8,10 @@ from dataclasses import astuple, replace
 
 import numpy as np
 
-from ..arrays import Flags, Floats
+from .._util.arrays import Flags, Floats
 from ..errors import NoPlanError
-from ..mission import Mission
-from ..trajectory import NANOSECONDS, Plan, Trajectory, nanoseconds
+from ..model.mission import Mission
+from ..model.trajectory import NANOSECONDS, Plan, Trajectory, nanoseconds
 
 SAMPLES = 8  # of a piece
 SMOOTHING = 0.003  # weight of the acceleration's error, times the square of a typical piece's time

@@ -4,11 +4,11 @@ import zipfile
 
 import numpy as np
 
-from ..arrays import Floats
-from ..colours import robot_colour
+from .._util.arrays import Floats
+from .._util.colours import robot_colour
 from ..errors import InputError
 from ..formats.files import PathLike, replacing
-from ..trajectory import Plan
+from ..model.trajectory import Plan
 from .names import file_names, text_cell
 
 MOST_ROWS = 50_000_000

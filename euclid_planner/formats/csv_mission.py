@@ -8,10 +8,10 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
 
-from .. import validation
+from .._util.wording import quoted
 from ..errors import InputError, InputWarning
-from ..settings import MOST_WAYPOINTS
-from ..wording import quoted
+from ..model import validation
+from ..model.settings import MOST_WAYPOINTS
 
 COLUMNS = ("robot", "x", "y", "z")
 DELIMITERS = ",;\t|"

@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
+from .._util.wording import quoted, suggestion
 from ..errors import InputError
-from ..wording import quoted, suggestion
 
 NUMBER = re.compile(r"[-+]?(([0-9]+(\.[0-9]*)?|\.[0-9]+)(e[-+]?[0-9]+)?|\.?inf|\.?nan)", re.I)
 _TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}

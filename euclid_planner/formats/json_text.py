@@ -4,8 +4,8 @@ import json
 import re
 from typing import Any
 
+from .._util.wording import quoted
 from ..errors import InputError
-from ..wording import quoted
 
 _STRING_OR_BRACE = re.compile(r'("(?:[^"\\]|\\.)*")(\s*:)?|[{}]')
 

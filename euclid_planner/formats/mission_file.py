@@ -7,12 +7,12 @@ from math import isfinite
 from pathlib import Path
 from typing import Any
 
-from .. import validation
+from .._util.wording import quoted, suggestion
 from ..errors import InputError
-from ..mission import Mission
-from ..obstacles import Box, Cylinder, Obstacle, Sphere
-from ..settings import DEFAULTS, MOST_OBSTACLES, ROBOT_SETTINGS, SETTINGS
-from ..wording import quoted, suggestion
+from ..model import validation
+from ..model.mission import Mission
+from ..model.obstacles import Box, Cylinder, Obstacle, Sphere
+from ..model.settings import DEFAULTS, MOST_OBSTACLES, ROBOT_SETTINGS, SETTINGS
 from . import fields
 from .csv_mission import has_header, parse_csv
 from .files import PathLike, check_suffix, naming, read_text, replacing

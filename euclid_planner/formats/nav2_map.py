@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from PIL import Image, UnidentifiedImageError
 
-from ..arrays import Flags, Floats
+from .._util.arrays import Flags, Floats
+from .._util.wording import listing, quoted
 from ..errors import InputError, InputWarning
-from ..occupancy import OccupancyMap, check_cell_count
-from ..wording import listing, quoted
+from ..model.occupancy import OccupancyMap, check_cell_count
 from . import fields
 from .files import PathLike, naming, read_bytes, read_text, replacing
 from .yaml_text import parse_yaml

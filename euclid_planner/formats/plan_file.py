@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from .._util.arrays import Floats, Ints
 from ..errors import InputError
-from ..trajectory import Plan, Trajectory
-from ..validation import robot_names
+from ..model.trajectory import Plan, Trajectory
+from ..model.validation import robot_names
 from . import fields
 from .files import MEGABYTE, PathLike, check_suffix, naming, read_text, replacing
 from .json_text import parse_json

@@ -10,10 +10,10 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 import numpy as np
 
-from ..colours import GREY, robot_colour
+from .._util.colours import GREY, robot_colour
 from ..execution.kinds import DIFFERENTIAL, DRONE
-from ..mission import Mission
-from ..obstacles import ENDLESS
+from ..geometry.solids import ENDLESS
+from ..model.mission import Mission
 
 SCENERY = "the-scenery"  # no robot can have this name, as no topic can
 SMALLEST = 0.02  # m: a point still needs a body

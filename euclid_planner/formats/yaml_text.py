@@ -9,8 +9,8 @@ from typing import Any
 
 import yaml
 
+from .._util.wording import quoted
 from ..errors import InputError
-from ..wording import quoted
 from .fields import Bare
 
 DEEPEST = 20

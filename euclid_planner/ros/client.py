@@ -19,13 +19,13 @@ from rclpy.signals import SignalHandlerOptions
 from std_srvs.srv import Trigger
 
 from ..errors import RosError
-from ..mission import Mission
-from ..trajectory import NANOSECONDS, Plan
-from .mission_messages import mission_message
+from ..model.mission import Mission
+from ..model.trajectory import NANOSECONDS, Plan
+from .conversions.missions import mission_message
+from .conversions.plans import plan_of
+from .conversions.statuses import error_of
+from .conversions.times import nanoseconds_of, time_message
 from .names import check_topic
-from .plan_messages import plan_of
-from .statuses import error_of
-from .times import nanoseconds_of, time_message
 
 POLL = 0.05  # s
 TRANSFER_TIME = 2e-3  # s a waypoint, for a large request and its answer to travel

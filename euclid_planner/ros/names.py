@@ -3,8 +3,8 @@
 import re
 from collections.abc import Sequence
 
+from .._util.wording import quoted
 from ..errors import InputError
-from ..wording import quoted
 
 LONGEST_TOPIC = 247
 _TOKEN = r"[A-Za-z][A-Za-z0-9_]*"

@@ -12,10 +12,10 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import validation
-from ..arrays import Floats
+from .._util.arrays import Floats
 from ..errors import InputError
-from ..mission import Mission
+from ..model import validation
+from ..model.mission import Mission
 from .domains import Domain, Shadow, domain_of
 
 Deformation = Callable[[float], Floats]  # from t in [0, 1] to positions (k, d)

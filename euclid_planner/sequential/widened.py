@@ -10,9 +10,8 @@ Every step depends continuously on the query within the paper's domains.
 
 import numpy as np
 
-from ..arrays import Floats, Ints
-from ..mission import Mission
-from ..motion import Motion, through
+from .._util.arrays import Floats, Ints
+from ..model.mission import Mission
 from .domains import Domain, domain_of
 
 SPARE = 1.001  # on every gap, so that rounding never makes a touch an overlap
@@ -38,13 +37,13 @@ class SequentialPlanner:
         """The index ℓ of the mission's domain of continuity."""
         return self._domain.region if self._domain else len(self._formations)
 
-    def leg(self, index: int) -> Motion:
-        """From formation `index` to the next. A lone robot goes straight."""
+    def keyframes(self, index: int) -> Floats:
+        """(frames, k, d) from formation `index` to the next. A lone robot goes straight."""
         start, end = self._formations[index : index + 2]
         frames = [start, *(self._via(self._domain, index) if self._domain else []), end]
         keyframes = np.repeat(self._mission.formations[index][None], len(frames), axis=0)
         keyframes[:, self._movers] = frames
-        return through("sequential", self._mission, _without_idle_steps(keyframes))
+        return _without_idle_steps(keyframes)
 
     def _via(self, domain: Domain, index: int) -> list[Floats]:
         pivot = self._formations[index : index + 2].mean(axis=(0, 1))

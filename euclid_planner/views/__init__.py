@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
+from .._util.wording import listing
 from ..errors import InputError
 from ..formats.files import PathLike, replacing
-from ..mission import Mission
-from ..trajectory import Plan
-from ..wording import listing
+from ..model.mission import Mission
+from ..model.trajectory import Plan
 from .scene import Scene
 
 STILLS, MOVING = (".png", ".svg"), (".gif", ".html")

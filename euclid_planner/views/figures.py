@@ -20,8 +20,8 @@ from matplotlib.figure import Figure
 from matplotlib.transforms import Affine2D
 from PIL import Image
 
-from ..arrays import Floats
-from ..colours import GREY
+from .._util.arrays import Floats
+from .._util.colours import GREY
 from .scene import MOST_NAMED, PITCH, YAW, Scene, corners_of, edges_of, spatial
 
 FRAME_TIME = 0.05  # s

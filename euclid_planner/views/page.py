@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 from PIL import Image
 from scipy.spatial import cKDTree
 
-from ..arrays import Floats
-from ..mission import Mission
-from ..trajectory import Plan
+from .._util.arrays import Floats
+from ..model.mission import Mission
+from ..model.trajectory import Plan
 from .scene import MOST_NAMED, PITCH, YAW, Scene, spatial
 
 CHART_SAMPLES = (120, 1000)  # at least, and at most
@@ -85,7 +85,7 @@ def _charts(mission: Mission, plan: Plan) -> dict[str, dict[str, list[float]]]:
         clearance["robots"] = [_robot_gap(mission, points) for points in frames]
     if len(mission.solids.radius):
         room = mission.radius + mission.margin
-        gaps = (mission.scenery.nearest(points, np.inf)[0] - room for points in frames)
+        gaps = (mission.obstacle_index.nearest(points, np.inf)[0] - room for points in frames)
         clearance["obstacles"] = [float(gap.min()) for gap in gaps]
     speed = {"fastest": speeds.max(axis=1).tolist(), "mean": speeds.mean(axis=1).tolist()}
     return {"clearance": clearance, "speed": speed}

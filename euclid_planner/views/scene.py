@@ -7,14 +7,14 @@ from itertools import combinations, product
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Floats
+from .._util.arrays import Floats
+from .._util.colours import robot_colour
+from .._util.wording import counted
 from ..certificate import certify
-from ..colours import robot_colour
 from ..errors import CertificateError, InputError
-from ..mission import Mission
-from ..obstacles import Box, Cylinder, Obstacle, Sphere
-from ..trajectory import Plan, check_playable
-from ..wording import counted
+from ..model.mission import Mission
+from ..model.obstacles import Box, Cylinder, Obstacle, Sphere
+from ..model.trajectory import Plan, check_playable
 
 AROUND = 2.5  # radii of free space around the fleet
 NEARBY = 0.5  # of the fleet's extent: obstacles are shown up to this far from it

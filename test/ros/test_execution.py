@@ -18,7 +18,7 @@ from euclid_planner import Mission, load_mission
 from euclid_planner.cli import main
 from euclid_planner.execution.kinds import KINDS
 from euclid_planner.patterns import pattern_mission
-from euclid_planner.ros.plan_messages import plan_of
+from euclid_planner.ros.conversions.plans import plan_of
 
 CROSSING = Mission([[[-3, 0], [0, -3]], [[3, 0], [0, 3]]], ["ada", "bolt"])
 

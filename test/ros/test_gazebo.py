@@ -10,8 +10,8 @@ import yaml
 
 from euclid_planner import Box, Cylinder, InputError, Mission, Sphere
 from euclid_planner.formats.sdf import world_sdf
-from euclid_planner.ros.bringup import Bringup
-from euclid_planner.ros.gazebo import write_gazebo_files
+from euclid_planner.ros.bringup.fleet import Bringup
+from euclid_planner.ros.bringup.gazebo import write_gazebo_files
 
 FLAT = Mission(
     [[[0, 0], [4, 0], [8, 0]], [[4, 0], [8, 0], [0, 0]]],

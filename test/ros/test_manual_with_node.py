@@ -13,9 +13,9 @@ from support.manual import PAGES, commands, run_python, snippets
 from support.missions import ROOT
 from support.ros import probing
 
-from euclid_planner.ros.follower import FOLLOWER_PARAMETERS
-from euclid_planner.ros.planner_parameters import PLANNER_PARAMETERS
-from euclid_planner.ros.simulator import SIMULATOR_PARAMETERS
+from euclid_planner.ros.nodes.follower import FOLLOWER_PARAMETERS
+from euclid_planner.ros.nodes.planner_parameters import PLANNER_PARAMETERS
+from euclid_planner.ros.nodes.simulator import SIMULATOR_PARAMETERS
 
 (SERVICE_CALL,) = map(shlex.split, commands(ROOT / "README.md", "ros2 service call"))
 

@@ -10,9 +10,9 @@ from support.missions import swap
 from support.ros import request_for
 
 from euclid_planner import CertificateError, InputError, OccupancyMap, certify
-from euclid_planner.ros.maps import map_message, map_of
-from euclid_planner.ros.outbox import LATCHED
-from euclid_planner.ros.plan_messages import plan_of
+from euclid_planner.ros.conversions.maps import map_message, map_of
+from euclid_planner.ros.conversions.plans import plan_of
+from euclid_planner.ros.transport.outbox import LATCHED
 
 
 def with_pillar(height):

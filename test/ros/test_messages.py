@@ -13,8 +13,8 @@ from rclpy.serialization import deserialize_message, serialize_message
 from support.missions import free_space_mission, seeds, swap
 
 from euclid_planner import Box, Cylinder, InputError, OccupancyMap, Sphere
-from euclid_planner.ros.mission_messages import mission_message, mission_of
-from euclid_planner.ros.times import seconds_after
+from euclid_planner.ros.conversions.missions import mission_message, mission_of
+from euclid_planner.ros.conversions.times import seconds_after
 
 FURNISHED = swap(
     workspace=Box([-1, -1], [5, 1]),

@@ -22,11 +22,11 @@ from euclid_planner import Box, InputError, Mission, NoPlanError, certify, load_
 from euclid_planner.cli import main
 from euclid_planner.errors import RosError
 from euclid_planner.ros.client import Client
-from euclid_planner.ros.mission_messages import point_message
-from euclid_planner.ros.outbox import LATCHED, SPARE_PUBLISHERS
-from euclid_planner.ros.plan_messages import plan_of
-from euclid_planner.ros.planner_parameters import PLANNER_PARAMETERS
-from euclid_planner.ros.times import SECOND, nanoseconds_of, time_message
+from euclid_planner.ros.conversions.missions import point_message
+from euclid_planner.ros.conversions.plans import plan_of
+from euclid_planner.ros.conversions.times import SECOND, nanoseconds_of, time_message
+from euclid_planner.ros.nodes.planner_parameters import PLANNER_PARAMETERS
+from euclid_planner.ros.transport.outbox import LATCHED, SPARE_PUBLISHERS
 
 CONFIG = ROOT / "config" / "planner.yaml"
 

@@ -7,10 +7,10 @@ from euclid_planner_interfaces.action import ExecuteMission
 from rclpy.action import ActionClient
 from std_msgs.msg import UInt32
 
-from euclid_planner.ros.bringup import Bringup
-from euclid_planner.ros.mission_messages import mission_message
-from euclid_planner.ros.odometry import OdometryReader
-from euclid_planner.ros.outbox import LATCHED
+from euclid_planner.ros.bringup.fleet import Bringup
+from euclid_planner.ros.conversions.missions import mission_message
+from euclid_planner.ros.transport.odometry import OdometryReader
+from euclid_planner.ros.transport.outbox import LATCHED
 
 from .ros import PATIENCE
 

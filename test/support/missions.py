@@ -77,7 +77,9 @@ def assert_valid(mission, plan):
     if len(mission.solids.radius):
         room = mission.radius + mission.margin
         for points in plan.at(np.linspace(0, plan.duration, 400)):
-            assert (mission.scenery.nearest(points, 2 * room.max())[0] >= room * (1 - 1e-5)).all()
+            assert (
+                mission.obstacle_index.nearest(points, 2 * room.max())[0] >= room * (1 - 1e-5)
+            ).all()
     for robot, trajectory in enumerate(plan.trajectories):
         knots = trajectory.times
         times = (knots[:-1, None] + np.diff(knots)[:, None] * np.linspace(0, 1, 9)).ravel()

@@ -13,9 +13,9 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.parameter import Parameter, parameter_value_to_python
 from rclpy.signals import SignalHandlerOptions
 
-from euclid_planner.ros.mission_messages import mission_message
-from euclid_planner.ros.processes import node_process
-from euclid_planner.ros.times import nanoseconds_of
+from euclid_planner.ros.bringup.processes import node_process
+from euclid_planner.ros.conversions.missions import mission_message
+from euclid_planner.ros.conversions.times import nanoseconds_of
 
 PATIENCE = 240  # s; a first start compiles kernels
 _worker = int(os.environ.get("PYTEST_XDIST_WORKER", "gw0")[2:])

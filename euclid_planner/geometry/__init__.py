@@ -1,0 +1,1 @@
+"""Distances and spatial indexes, on plain arrays."""

@@ -1,0 +1,1 @@
+"""The data: missions, maps, trajectories and their settings. What exists is valid."""

@@ -1,0 +1,149 @@
+"""A fleet, its formations and its surroundings. A `Mission` that exists is valid."""
+
+from collections.abc import Sequence
+from copy import copy
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._util.arrays import Flags, Floats, Ints
+from ..geometry.obstacle_index import ObstacleIndex
+from ..geometry.solids import Solids
+from . import validation
+from .obstacles import Box, Obstacle, solids_of
+from .occupancy import BORDERS, OccupancyMap
+from .placement import check_placement
+from .settings import DEFAULTS
+
+
+@dataclass(frozen=True, eq=False, init=False, repr=False)
+class Mission:
+    """What to plan, in metres and seconds. docs/files.md explains each setting.
+
+    `formations` has shape (n, k, d): n formations of k robots with d coordinates. A setting of
+    the robots takes one value for the fleet or one for each. Use `dataclasses.replace` for a
+    changed copy.
+
+    Raises:
+        InputError: naming the robot, the formation and the value at fault.
+    """
+
+    formations: Floats  # (n, k, d)
+    names: tuple[str, ...]
+    radius: Floats  # (k,)
+    max_speed: Floats  # (k,)
+    max_acceleration: Floats  # (k,)
+    max_vertical_speed: Floats  # (k,), infinite where there is no limit; counts in 3-D only
+    pinned: Flags  # (k,)
+    margin: float
+    downwash: float  # counts in 3-D only
+    dwell: float
+    workspace: Box | None
+    obstacles: tuple[Obstacle, ...]
+    map: OccupancyMap | None
+    assignment: str
+    method: str
+    construction: str
+    time_limit: float
+
+    def __init__(
+        self,
+        formations: ArrayLike,
+        names: Sequence[str] | None = None,
+        *,
+        radius: ArrayLike = DEFAULTS["radius"],
+        max_speed: ArrayLike = DEFAULTS["max_speed"],
+        max_acceleration: ArrayLike = DEFAULTS["max_acceleration"],
+        max_vertical_speed: ArrayLike | None = None,
+        pinned: ArrayLike = False,
+        margin: float = DEFAULTS["margin"],
+        downwash: float = DEFAULTS["downwash"],
+        dwell: float = DEFAULTS["dwell"],
+        workspace: Box | None = None,
+        obstacles: Sequence[Obstacle] = (),
+        map: OccupancyMap | None = None,
+        assignment: str = DEFAULTS["assignment"],
+        method: str = DEFAULTS["method"],
+        construction: str = DEFAULTS["construction"],
+        time_limit: float = DEFAULTS["time_limit"],
+    ) -> None:
+        points, names = validation.fleet(formations, names)
+        dimension = points.shape[2]
+        climb = np.inf if max_vertical_speed is None else max_vertical_speed
+        vars(self).update(
+            formations=points,
+            names=names,
+            radius=validation.per_robot("radius", radius, names),
+            max_speed=validation.per_robot("max_speed", max_speed, names),
+            max_acceleration=validation.per_robot("max_acceleration", max_acceleration, names),
+            max_vertical_speed=validation.per_robot("max_vertical_speed", climb, names),
+            pinned=validation.pinned(pinned, points, names),
+            margin=validation.number("margin", margin),
+            downwash=validation.number("downwash", downwash),
+            dwell=validation.number("dwell", dwell),
+            workspace=workspace and validation.box("the workspace", workspace, dimension),
+            obstacles=validation.obstacles(obstacles, dimension),
+            map=validation.occupancy(map),
+            assignment=validation.choice("assignment", assignment),
+            method=validation.choice("method", method),
+            construction=validation.construction(construction, dimension),
+            time_limit=validation.number("time_limit", time_limit),
+        )
+        check_placement(self)
+
+    def __repr__(self) -> str:
+        count, robots, dimension = self.formations.shape
+        return f"<Mission: {robots} robots, {count} formations, {dimension}-D>"
+
+    @property
+    def dimension(self) -> int:
+        return self.formations.shape[2]
+
+    @property
+    def metric(self) -> Floats:
+        """(d,) factors on the offset between two robots, before its length is taken."""
+        return np.array(
+            [1, 1, 1 / self.downwash] if self.dimension == 3 else [1.0] * self.dimension
+        )
+
+    @property
+    def solids(self) -> Solids:
+        """The obstacles, and after them the map."""
+        return self.obstacle_index.solids
+
+    @cached_property
+    def obstacle_index(self) -> ObstacleIndex:
+        return obstacle_index_of(self.obstacles, self.map, self.dimension)
+
+    @property
+    def scenery(self) -> ObstacleIndex:
+        """The same as `obstacle_index`."""
+        return self.obstacle_index
+
+    def solid_name(self, index: int) -> str:
+        """How a message speaks of one of the solids."""
+        if index < len(self.obstacles):
+            return f"obstacle {index}"
+        is_border = index >= len(self.solids.radius) - BORDERS
+        return "the area beyond the map" if is_border else "an obstacle or unknown area of the map"
+
+    def assigned(self, taken: Ints) -> "Mission":
+        """A copy in which robot r has the point of robot `taken[f, r]` in formation f.
+
+        It is not checked again, so the caller must see to it that each robot fits its points.
+        """
+        mission = copy(self)
+        formations = np.take_along_axis(self.formations, taken[:, :, None], axis=1)
+        formations.flags.writeable = False
+        vars(mission).update(formations=formations, assignment="fixed")
+        return mission
+
+
+@lru_cache(maxsize=3)  # a building stays the same over many missions
+def obstacle_index_of(
+    obstacles: tuple[Obstacle, ...], grid: OccupancyMap | None, dimension: int
+) -> ObstacleIndex:
+    solids = solids_of(obstacles, dimension)
+    return ObstacleIndex.of(solids.joined(grid.solids(dimension)) if grid else solids)

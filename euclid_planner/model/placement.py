@@ -1,0 +1,95 @@
+"""Checks that each formation fits: robots apart, inside the workspace, clear of obstacles."""
+
+from typing import Protocol
+
+import numpy as np
+
+from .._util.arrays import Flags, Floats
+from .._util.wording import point_text, told_apart
+from ..errors import InputError
+from ..geometry.obstacle_index import ObstacleIndex
+from ..geometry.pairs import close_pairs
+from .obstacles import Box
+
+# Formations that touch may overlap by this share of the required distance, as rounding makes
+# them. It is well inside the certificate's tolerance, so that they can be planned.
+TOUCHING = 2e-7
+
+
+class Placed(Protocol):
+    """What these checks read of a mission that is being made."""
+
+    @property
+    def formations(self) -> Floats: ...
+    @property
+    def names(self) -> tuple[str, ...]: ...
+    @property
+    def radius(self) -> Floats: ...
+    @property
+    def pinned(self) -> Flags: ...
+    @property
+    def margin(self) -> float: ...
+    @property
+    def metric(self) -> Floats: ...
+    @property
+    def assignment(self) -> str: ...
+    @property
+    def workspace(self) -> Box | None: ...
+    @property
+    def obstacle_index(self) -> ObstacleIndex: ...
+    def solid_name(self, index: int) -> str: ...
+
+
+def check_placement(mission: Placed) -> None:
+    """Raises InputError for the first formation that does not fit."""
+    radius = mission.radius
+    for index, points in enumerate(mission.formations):
+        _check_pairs(mission, index, points * mission.metric, radius)
+        _check_workspace(mission, index, points)
+        _check_obstacles(mission, index, points, radius)
+        if mission.assignment == "free" and not mission.pinned.all():
+            # Who stands where is open from here on, so a point need only fit the smallest robot.
+            radius = np.where(mission.pinned, radius, radius[~mission.pinned].min())
+
+
+def _check_pairs(mission: Placed, index: int, points: Floats, radius: Floats) -> None:
+    reach = radius + mission.margin / 2
+    ones, others, distances = close_pairs(points, reach * (1 - TOUCHING))
+    if len(ones):
+        pair = sorted([ones[0], others[0]])
+        names = [mission.names[robot] for robot in pair]
+        apart, needed = told_apart(distances[0], reach[pair].sum())
+        fault = f"{apart} m apart, and they need {needed} m"
+        raise InputError(
+            f"{names[0]} and {names[1]} overlap in formation {index}: "
+            + (fault if reach[pair].any() else "they are at the same point"),
+            names,
+        )
+
+
+def _check_workspace(mission: Placed, index: int, points: Floats) -> None:
+    if (box := mission.workspace) is None:
+        return
+    rounding = 2 * np.spacing(np.abs(points).max())
+    beyond = np.maximum(np.subtract(box.min, points), points - box.max).max(axis=1)
+    for robot in np.flatnonzero(beyond > rounding)[:1]:
+        raise InputError(
+            f"{mission.names[robot]} is outside the workspace in formation {index}:"
+            f" {point_text(points[robot])} is {beyond[robot]:.3g} m beyond the box from"
+            f" {point_text(box.min)} to {point_text(box.max)}",
+            [mission.names[robot]],
+        )
+
+
+def _check_obstacles(mission: Placed, index: int, points: Floats, radius: Floats) -> None:
+    needed = radius + mission.margin
+    distances, solids = mission.obstacle_index.nearest(points, needed.max())
+    for robot in np.flatnonzero(distances < needed * (1 - TOUCHING))[:1]:
+        name, solid = mission.names[robot], mission.solid_name(solids[robot])
+        where = f"in formation {index}, at {point_text(points[robot])}"
+        if distances[robot] <= 0:
+            raise InputError(f"{name} is inside {solid} {where}", [name])
+        away, room = told_apart(distances[robot], needed[robot])
+        raise InputError(
+            f"{name} is too close to {solid} {where}: {away} m away, and it needs {room} m", [name]
+        )

@@ -1,0 +1,122 @@
+"""Trajectories and plans: what the planner returns."""
+
+from dataclasses import dataclass
+from math import nan, perm
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._util.arrays import Floats, Ints
+from ..errors import InputError
+
+NANOSECONDS = 1e9  # in a second
+DRAWN_SAMPLES = 4  # of a piece
+LARGEST_VALUE = 1e15  # a plan with more than this is out of range, and its squares could overflow
+
+
+def nanoseconds(seconds: ArrayLike) -> Ints:
+    """Times as a ROS message carries them."""
+    return np.rint(np.multiply(seconds, NANOSECONDS)).astype(np.int64)
+
+
+@dataclass(frozen=True, eq=False)
+class Trajectory:
+    """One robot's points. Between two of them it follows the quintic Hermite curve."""
+
+    name: str
+    times: Floats  # (points,) in s
+    positions: Floats  # (points, d)
+    velocities: Floats  # (points, d)
+    accelerations: Floats  # (points, d)
+
+    def at(self, times: ArrayLike, derivative: int = 0) -> Floats:
+        """Position, or its first or second derivative, with shape (*times.shape, d).
+
+        Before the start and after the end, the robot holds its point.
+        """
+        times = np.asarray(times, float)
+        inside = np.clip(times, self.times[0], self.times[-1])
+        piece = np.searchsorted(self.times[1:-1], inside, side="right")
+        values = polynomial(self.coefficients(piece), inside - self.times[piece], derivative)
+        return values if derivative == 0 else values * (times == inside)[..., None]
+
+    def drawn_times(self, most: int = 2000) -> Floats:
+        """Times at which to sample the path for display: a few on each piece."""
+        pieces = len(self.times) - 1
+        steps = np.linspace(0, pieces, min(most, DRAWN_SAMPLES * pieces + 1))
+        return np.interp(steps, np.arange(pieces + 1), self.times)
+
+    def coefficients(self, pieces: Ints) -> Floats:
+        """(*pieces.shape, 6, d): those pieces' polynomials, ascending, in their own seconds."""
+        start, end = pieces, pieces + 1
+        span = (self.times[end] - self.times[start])[..., None]
+        p, v, a = self.positions, self.velocities, self.accelerations
+        # What is left to do after coasting at the first point's acceleration, as accelerations.
+        place = ((p[end] - p[start]) / span - v[start]) / span - a[start] / 2
+        pace = (v[end] - v[start]) / span - a[start]
+        push = a[end] - a[start]
+        higher = [
+            (10 * place - 4 * pace + push / 2) / span,
+            (-15 * place + 7 * pace - push) / span**2,
+            (6 * place - 3 * pace + push / 2) / span**3,
+        ]
+        return np.stack([p[start], v[start], a[start] / 2, *higher], axis=-2)
+
+
+def polynomial(coefficients: Floats, times: Floats, derivative: int = 0) -> Floats:
+    """Evaluate polynomials (..., terms, d) at times (...)."""
+    total = np.zeros_like(coefficients[..., 0, :])
+    for power in range(coefficients.shape[-2] - 1, derivative - 1, -1):
+        total = total * times[..., None] + perm(power, derivative) * coefficients[..., power, :]
+    return total
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Plan:
+    """Trajectories on one clock, in the mission's order of robots."""
+
+    trajectories: tuple[Trajectory, ...]
+    arrivals: Floats  # (n,) when each formation is reached, in s
+    method: str = ""  # optimized, sequential, routed, or mixed across legs
+    region: int = -1  # the sequential planner's domain of continuity
+    clearance: float = nan  # proven least distance over required distance
+    makespan_ratio: float = nan  # moving time over its straight-line lower bound
+    planning_time: float = nan  # s
+    assignment: Ints | None = None  # (n, k) if free: whose listed point each robot takes
+
+    def __repr__(self) -> str:
+        return f"<Plan: {len(self.trajectories)} robots, {self.duration:.6g} s, {self.method}>"
+
+    def __getitem__(self, name: str) -> Trajectory:
+        """The trajectory of the robot with this name."""
+        return {trajectory.name: trajectory for trajectory in self.trajectories}[name]
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(trajectory.name for trajectory in self.trajectories)
+
+    @property
+    def dimension(self) -> int:
+        return self.trajectories[0].positions.shape[1]
+
+    @property
+    def duration(self) -> float:
+        """When the last formation is reached, in s."""
+        return float(self.arrivals[-1])
+
+    def at(self, times: ArrayLike, derivative: int = 0) -> Floats:
+        """`Trajectory.at` for the whole fleet, with shape (*times.shape, k, d)."""
+        return np.stack([one.at(times, derivative) for one in self.trajectories], axis=-2)
+
+
+def check_playable(plan: Plan) -> None:
+    """Raises InputError for a plan that describes no motion at all, safe or not."""
+    for one in plan.trajectories:
+        values = np.c_[one.times, one.positions, one.velocities, one.accelerations]
+        is_finite = (np.abs(values) < LARGEST_VALUE).all()
+        if not (is_finite and len(values) > 1 and one.times[0] == 0):
+            raise InputError(f"{one.name} needs 2 finite points or more, from time 0", [one.name])
+        if np.diff(one.times).min() < 0.5 / NANOSECONDS:
+            raise InputError(f"the times of {one.name} must rise strictly", [one.name])
+    if not (np.abs(plan.arrivals) < LARGEST_VALUE).all():
+        raise InputError("the arrivals must be finite")

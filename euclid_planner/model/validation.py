@@ -1,0 +1,210 @@
+"""Checks of a mission's single values. Each returns the value in its normal form."""
+
+import unicodedata
+from collections import Counter
+from collections.abc import Sequence
+from numbers import Real
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._util.arrays import Flags, Floats
+from .._util.wording import counted, listing, point_text, quoted
+from ..errors import InputError
+from . import settings
+from .obstacles import Box, Cylinder, Obstacle, Sphere
+from .occupancy import OccupancyMap
+from .settings import LARGEST_VALUE, SETTINGS, SMALLEST_VALUE
+
+_IN_RANGE = f"coordinates must be numbers within ±{LARGEST_VALUE:g}"
+
+
+def at_most(count: int, most: int, things: str) -> None:
+    if count > most:
+        raise InputError(f"the mission has {count:,} {things}, and the limit is {most:,}")
+
+
+def size(formations: int, robots: int) -> None:
+    if robots == 0:
+        raise InputError("the mission has no robots")
+    at_most(robots, settings.MOST_ROBOTS, "robots")
+    at_most(formations, settings.MOST_FORMATIONS, "formations")
+    at_most(formations * robots, settings.MOST_WAYPOINTS, "waypoints")
+
+
+def stacked(routes: Sequence[Sequence[Sequence[float]]], names: Sequence[str]) -> Floats:
+    """The formations (n, k, d) of one list of waypoints per robot."""
+    size(len(routes[0]) if routes else 0, len(routes))
+    first = routes[0]
+    for name, route in zip(names, routes, strict=True):
+        if len(route) < 2:
+            raise InputError(
+                f"{name} has {counted(len(route), 'waypoint')}, and needs 2 waypoints or more",
+                [name],
+            )
+        if len(route) != len(first):
+            raise InputError(
+                f"{name} has {len(route)} waypoints, but {names[0]} has {len(first)}", [name]
+            )
+        for index, point in enumerate(route):
+            if len(point) != len(first[0]):
+                raise InputError(
+                    f"{name} has {counted(len(point), 'coordinate')} in formation {index},"
+                    f" but {names[0]} starts with {len(first[0])}",
+                    [name],
+                )
+    return np.array(routes, float).swapaxes(0, 1)
+
+
+def fleet(formations: ArrayLike, names: Sequence[str] | None) -> tuple[Floats, tuple[str, ...]]:
+    points = _numbers("formations", formations)
+    if points.ndim != 3:
+        raise InputError(
+            f"formations must have the shape (formations, robots, coordinates), not {points.shape}"
+        )
+    count, robots, dimension = points.shape
+    size(count, robots)
+    at_most(dimension, settings.MOST_COORDINATES, "coordinates")
+    if count < 2:
+        raise InputError(f"each robot needs 2 waypoints or more, not {count}")
+    if dimension < 2:
+        raise InputError(f"waypoints need 2 coordinates or more, not {dimension}")
+    names = robot_names([f"r{index}" for index in range(robots)] if names is None else names)
+    if len(names) != robots:
+        raise InputError(
+            f"there are {counted(len(names), 'name')} for {counted(robots, 'robot')}, as"
+            f" formations has the shape (formations, robots, coordinates) = {points.shape}"
+        )
+    for formation, robot in np.argwhere(~(np.abs(points) <= LARGEST_VALUE).all(axis=2))[:1]:
+        raise InputError(
+            f"{names[robot]} is at {point_text(points[formation, robot])} in formation"
+            f" {formation}: {_IN_RANGE}",
+            [names[robot]],
+        )
+    return points, names
+
+
+def robot_names(names: Sequence[str]) -> tuple[str, ...]:
+    for index, name in enumerate(names):
+        if not isinstance(name, str) or not name.strip() or not _is_text(name):
+            raise InputError(f"robot {index} needs a name of printable text, not {quoted(name)}")
+    for name, count in Counter(names).most_common(1):
+        if count > 1:
+            raise InputError(f"{count} robots are called {name}: names must differ", [name])
+    return tuple(map(str, names))
+
+
+def number(key: str, value: object) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise InputError(f"{key} must be a number, not {quoted(value)}")
+    if not _allowed(key, np.float64(value)):
+        raise InputError(f"{key} {_rule(key, float(value))}")
+    return float(value)
+
+
+def per_robot(key: str, value: ArrayLike, names: Sequence[str]) -> Floats:
+    values = _numbers(key, value)
+    if values.ndim == 0:
+        values = _numbers(key, np.full(len(names), number(key, float(values))))
+    if values.shape != (len(names),):
+        raise InputError(f"{key} needs one value, or one for each of {len(names)} robots")
+    for robot in np.flatnonzero(~_allowed(key, values))[:1]:
+        raise InputError(f"{key} of {names[robot]} {_rule(key, values[robot])}", [names[robot]])
+    return values
+
+
+def pinned(value: ArrayLike, formations: Floats, names: Sequence[str]) -> Flags:
+    numbers = _numbers("pinned", value)
+    if numbers.shape not in ((), (len(names),)) or ((numbers != 0) & (numbers != 1)).any():
+        raise InputError(f"pinned needs one truth value, or one for each of {len(names)} robots")
+    flags = np.broadcast_to(numbers == 1, len(names))
+    for formation, robot in np.argwhere((formations != formations[0]).any(axis=2) & flags)[:1]:
+        raise InputError(
+            f"{names[robot]} is pinned at {point_text(formations[0, robot])}, but formation"
+            f" {formation} has it at {point_text(formations[formation, robot])}",
+            [names[robot]],
+        )
+    return flags
+
+
+def choice(key: str, value: object) -> str:
+    choices = SETTINGS[key].choices
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"{key} must be {listing(choices, 'or')}, not {quoted(value)}")
+    return str(value)
+
+
+def construction(value: object, dimension: int) -> str:
+    if value == "even" and dimension % 2:
+        raise InputError(f"construction 'even' needs an even dimension, not {dimension}")
+    return choice("construction", value)
+
+
+def box(label: str, value: Box, dimension: int) -> Box:
+    if not isinstance(value, Box):
+        raise InputError(f"{label} must be a Box, not {quoted(value)}")
+    low = _point(f"min of {label}", value.min, dimension)
+    high = _point(f"max of {label}", value.max, dimension)
+    if any(a > b for a, b in zip(low, high, strict=True)):
+        raise InputError(f"min {point_text(low)} of {label} exceeds its max {point_text(high)}")
+    return Box(low, high)
+
+
+def obstacles(values: Sequence[Obstacle], dimension: int) -> tuple[Obstacle, ...]:
+    at_most(len(values), settings.MOST_OBSTACLES, "obstacles")
+    return tuple(_obstacle(f"obstacle {i}", value, dimension) for i, value in enumerate(values))
+
+
+def occupancy(value: OccupancyMap | None) -> OccupancyMap | None:
+    if not isinstance(value, OccupancyMap | None):
+        raise InputError(f"map must be an OccupancyMap, as load_map gives, not {quoted(value)}")
+    return value
+
+
+def _is_text(name: str) -> bool:
+    """Unlike `isprintable`, this lets joiners and all kinds of space pass."""
+    return all(c.isprintable() or unicodedata.category(c) in ("Cf", "Zs") for c in name)
+
+
+def _obstacle(label: str, value: Obstacle, dimension: int) -> Obstacle:
+    if isinstance(value, Box):
+        return box(label, value, dimension)
+    if not isinstance(value, Sphere | Cylinder):
+        raise InputError(f"{label} must be a Box, a Sphere or a Cylinder, not {quoted(value)}")
+    center = _point(f"center of {label}", value.center, dimension if type(value) is Sphere else 2)
+    try:
+        return type(value)(center, number("radius", value.radius))
+    except InputError as error:
+        raise InputError(f"{label}: {error}") from None
+
+
+def _point(label: str, value: ArrayLike, dimension: int) -> tuple[float, ...]:
+    point = _numbers(label, value)
+    if point.shape != (dimension,):
+        raise InputError(f"{label} needs {dimension} coordinates, not {quoted(point.tolist())}")
+    coordinates = tuple(point.tolist())
+    if not all(abs(coordinate) <= LARGEST_VALUE for coordinate in coordinates):
+        raise InputError(f"{label} is {point_text(coordinates)}: {_IN_RANGE}")
+    return coordinates
+
+
+def _numbers(label: str, value: ArrayLike) -> Floats:
+    """A read-only copy."""
+    try:
+        numbers = np.array(value, float, order="C")
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"{label} must be an array of numbers, not {quoted(value)}") from None
+    numbers.flags.writeable = False
+    return numbers
+
+
+def _allowed(key: str, values: Floats | np.float64) -> Flags:
+    least = 0.0 if SETTINGS[key].may_be_zero else SMALLEST_VALUE
+    in_range = (values >= least) & (values <= LARGEST_VALUE)
+    return np.asarray(in_range | (values == SETTINGS[key].default))
+
+
+def _rule(key: str, value: float) -> str:
+    if value > 0:
+        return f"must be from {SMALLEST_VALUE:g} to {LARGEST_VALUE:g}, not {value:g}"
+    return f"must be {'zero or more' if SETTINGS[key].may_be_zero else 'positive'}, not {value:g}"

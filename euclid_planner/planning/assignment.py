@@ -1,0 +1,115 @@
+"""Free assignment: who takes which point, leg by leg.
+
+The longest move takes as little time as it can, and within that time the total distance is least.
+Where obstacles are in the way, distances are those on a roadmap.
+"""
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from .._util.arrays import Floats, Ints
+from .._util.wording import listing
+from ..errors import NoPlanError
+from ..geometry.pairs import close_pairs
+from ..model.mission import Mission
+from ..model.placement import TOUCHING
+from .bounds import travel_times
+from .budget import Budget
+from .leg import Leg
+from .routing import Roadmap, Terrain
+from .routing.matching import bottleneck, cheapest
+
+MOST_EXACT = 2500  # robots; memory grows with their square, so more are divided by position
+TIE_BREAK = 1e-6  # weight of the squared distance, which keeps robots in a row from overtaking
+NO_WAY = 1e3  # times the longest distance, for a point that the roadmap does not lead to
+
+
+def assign(mission: Mission, budget: Budget) -> Ints:
+    """(n, k) whose listed point each robot takes. A pinned robot keeps its own.
+
+    Raises:
+        NoPlanError: where the robots were not found to fit a formation in any order.
+    """
+    count, robots, _ = mission.formations.shape
+    taken = np.tile(np.arange(robots), (count, 1))
+    for index in range(1, count if not mission.pinned.all() else 1):
+        budget.report(f"assigning formation {index}")
+        start, points = mission.formations[index - 1, taken[index - 1]], mission.formations[index]
+        taken[index] = _fitting(mission, index, start, None, budget)
+        if len(mission.solids.radius):
+            terrain = Terrain(Leg(mission.assigned(taken), index - 1))
+            if terrain.hinders(start, points[taken[index]]).any():
+                ways = _Ways(terrain, taken[index], budget)
+                taken[index] = _fitting(mission, index, start, ways, budget)
+    return taken
+
+
+class _Ways:
+    def __init__(self, terrain: Terrain, taken: Ints, budget: Budget) -> None:
+        self._roadmap, self._needs, self._budget = (
+            Roadmap.of(terrain, budget),
+            terrain.needs,
+            budget,
+        )
+        self._nodes = self._roadmap.goals[np.argsort(taken)]
+
+    def lengths(self, robot: int, points: Ints) -> Floats:
+        self._budget.enforce()
+        distances = self._roadmap.distances(self._roadmap.starts[robot], self._needs[robot])
+        return distances[self._nodes[points]]
+
+
+def _fitting(
+    mission: Mission, index: int, start: Floats, ways: _Ways | None, budget: Budget
+) -> Ints:
+    """(k,) the best assignment in which nobody overlaps.
+
+    Where two robots do, one that is larger than its point's listed robot is barred from that point.
+    So the listed order stays possible, if it fits.
+    """
+    points, radius, taken = mission.formations[index], mission.radius, np.arange(len(start))
+    clearances = mission.obstacle_index.nearest(points, 2 * (radius.max() + mission.margin) + 1)[0]
+    largest, movers = clearances / (1 - TOUCHING) - mission.margin, np.flatnonzero(~mission.pinned)
+    while True:
+        for robots, places in _parts(start, points, movers, movers):
+            budget.enforce()
+            distances = cdist(start[robots], points[places])
+            if ways:
+                distances = np.array([ways.lengths(r, places) for r in robots.tolist()])
+                longest = np.max(distances, initial=1.0, where=np.isfinite(distances))
+                distances = np.minimum(distances, NO_WAY * longest)
+            climbs = cdist(start[robots, -1:], points[places, -1:])
+            times = travel_times(mission, distances.T, climbs.T, robots).T
+            times[radius[robots, None] > largest[places]] = np.inf
+            if (level := bottleneck(times, budget)) == np.inf:
+                raise _too_large(mission, index, robots[np.isinf(times).any(axis=1)])
+            costs = distances * (1 + TIE_BREAK * distances / (distances.max() or 1))
+            costs[times > level * (1 + 1e-9)] = np.inf
+            taken[robots] = places[cheapest(costs, budget)]
+        reach = (radius + mission.margin / 2) * (1 - TOUCHING)
+        ones, others, _ = close_pairs(points[taken] * mission.metric, reach)
+        if not len(ones):
+            return taken
+        excess = np.where(mission.pinned, -np.inf, radius - radius[taken])
+        barred = np.where(excess[ones] >= excess[others], ones, others)
+        largest[taken[barred]] = np.nextafter(radius[barred], -np.inf)
+
+
+def _parts(start: Floats, points: Floats, robots: Ints, places: Ints) -> list[tuple[Ints, Ints]]:
+    """Halve the robots and the places alike, along their widest axis, until both are few enough."""
+    if len(robots) <= MOST_EXACT:
+        return [(robots, places)]
+    axis = (np.ptp(start[robots], axis=0) + np.ptp(points[places], axis=0)).argmax()
+    halves = (
+        np.array_split(which[np.argsort(where[which, axis], kind="stable")], 2)
+        for which, where in ((robots, start), (places, points))
+    )
+    return [part for half in zip(*halves, strict=True) for part in _parts(start, points, *half)]
+
+
+def _too_large(mission: Mission, index: int, robots: Ints) -> NoPlanError:
+    names = [mission.names[robot] for robot in robots]
+    return NoPlanError(
+        f"no plan was found: too few points of formation {index} have room for {listing(names)}",
+        names,
+    )

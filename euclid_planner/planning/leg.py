@@ -1,0 +1,90 @@
+"""One leg of a mission: from a formation to the next."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from .._util.arrays import Floats, Ints
+from ..errors import NoPlanError
+from ..model.mission import Mission
+
+POINT_ROOM = 0.2  # of their least distance in a formation, which point robots are kept apart by
+
+
+@dataclass(frozen=True)
+class Leg:
+    mission: Mission
+    index: int
+
+    def __str__(self) -> str:
+        return f"from formation {self.index} to {self.index + 1}"
+
+    def refusal(self, cause: str, robots: Sequence[str], is_late: bool = False) -> NoPlanError:
+        """The error for a search that has given up, or run out of time."""
+        when = "within the time limit" if is_late else "although one may exist"
+        return NoPlanError(f"no plan was found {self}, {when}: {cause}", robots)
+
+    @property
+    def start(self) -> Floats:
+        return self.mission.formations[self.index]
+
+    @property
+    def goal(self) -> Floats:
+        return self.mission.formations[self.index + 1]
+
+    @property
+    def origin(self) -> Floats:
+        """(d,) a point near the fleet. Far from zero, sums lose digits that they keep near it."""
+        return self.start[0]
+
+    @cached_property
+    def rounding(self) -> float:
+        """By how much rounding may change the difference of two positions, in m."""
+        return 2 * float(np.spacing(np.abs([self.start, self.goal]).max() + self.size.max()))
+
+    @cached_property
+    def reach(self) -> Floats:
+        """(k,) two robots must stay the sum of their reaches apart."""
+        return self.mission.radius + self.mission.margin / 2
+
+    @cached_property
+    def room(self) -> Floats:
+        """(k,) how far each robot must stay from obstacles."""
+        return self.mission.radius + self.mission.margin
+
+    @cached_property
+    def least_gap(self) -> float:
+        """A distance that every pair can be asked to keep, so that points have one to aim for."""
+        if self.reach.all():
+            return 0.0
+        gaps = [np.ptp([self.start, self.goal], axis=(0, 1)).max() or 1.0]
+        if len(self.start) > 1:
+            for points in (self.start * self.mission.metric, self.goal * self.mission.metric):
+                gaps.append(cKDTree(points).query(points, k=2)[0][:, 1].min())
+        return float(min(POINT_ROOM * min(gaps), self.reach[self.reach > 0].min(initial=np.inf)))
+
+    @cached_property
+    def size(self) -> Floats:
+        """(k,) each robot's own length scale: its diameter, which for a point is the least gap."""
+        return np.maximum(2 * self.reach, self.least_gap)
+
+    @cached_property
+    def walls(self) -> tuple[Floats, Floats]:
+        """The workspace's corners (d,), infinite where there is none."""
+        if box := self.mission.workspace:
+            return np.array(box.min), np.array(box.max)
+        endless = np.full(self.mission.dimension, np.inf)
+        return -endless, endless
+
+    @cached_property
+    def roomy_axes(self) -> Ints:
+        """(d,) the axes in order, but with those last along which two robots cannot pass."""
+        low, high = self.walls
+        return np.argsort((high - low) * self.mission.metric < self.size.min(), kind="stable")
+
+    def heights(self, moves: Floats) -> Floats:
+        """How much of each move (..., d) counts against the vertical speed limit."""
+        return np.abs(moves[..., 2]) if self.mission.dimension == 3 else np.zeros(moves.shape[:-1])

@@ -1,0 +1,135 @@
+"""A fleet's motion on shared times: what a planner returns for one leg."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._util.arrays import Flags, Floats, Ints
+from ..errors import NoPlanError
+from ..model.mission import Mission
+from ..model.trajectory import NANOSECONDS, Plan, Trajectory
+
+LONGEST_PLAN = 2.0**31 - 1  # s that a ROS duration can hold
+SHORTEST_PLAN = 1_000_000  # ns: even a fleet that never moves needs a second point
+HEADROOM = 0.999  # share of the limits that straight moves use; the rest absorbs rounding
+LEAST_CRUISE = 0.1  # of a ramp's time, so that the piece between two ramps never vanishes
+RAMP_PEAK = 1.5  # peak over mean acceleration, where speed rises along a cubic S-curve
+
+
+@dataclass(frozen=True, eq=False)
+class Motion:
+    """From rest to rest, with zero acceleration at both ends."""
+
+    method: str
+    times: Ints  # (m,) in ns, from 0
+    positions: Floats  # (k, m, d)
+    velocities: Floats  # (k, m, d)
+    accelerations: Floats  # (k, m, d)
+    kept: Flags  # (k, m): the points that each robot's trajectory consists of
+
+
+def standstill(method: str, formation: Floats) -> Motion:
+    """The motion of a leg that takes no time."""
+    positions = formation[:, None]
+    rest = np.zeros_like(positions)
+    return Motion(
+        method, np.zeros(1, np.int64), positions, rest, rest, np.ones(rest.shape[:2], bool)
+    )
+
+
+def through(method: str, mission: Mission, keyframes: Floats) -> Motion:
+    """Move straight from each keyframe (frames, k, d) to the next, all robots in step.
+
+    Each move speeds up, cruises and slows down, as fast as the most burdened robot can.
+    """
+    keyframes = keyframes[np.r_[True, np.diff(keyframes, axis=0).any(axis=(1, 2))]]
+    if len(keyframes) == 1:
+        return standstill(method, keyframes[0])
+    moves = np.diff(keyframes, axis=0)
+    ramp, cruise = _phases(mission, moves, np.spacing(np.abs(keyframes).max()))
+    rate, early = NANOSECONDS / (ramp + cruise), ramp / (ramp + cruise) / 2
+    still = np.zeros_like(rate)
+
+    def at_phases(*shares: Floats) -> Floats:
+        """(k, moves, 3, d): each move times one factor for each of its three points."""
+        return moves.swapaxes(0, 1)[:, :, None] * np.column_stack(shares)[:, :, None]
+
+    def closed(values: Floats, last: Floats) -> Floats:
+        return np.concatenate([values.reshape(len(last), -1, last.shape[1]), last[:, None]], axis=1)
+
+    starts, end = keyframes[:-1].swapaxes(0, 1)[:, :, None], keyframes[-1]
+    positions = closed(starts + at_phases(still, early, 1 - early), end)
+    velocities = closed(at_phases(still, rate, rate), np.zeros_like(end))
+    times = whole_nanoseconds(np.r_[0, np.column_stack([ramp, cruise, ramp]).cumsum()])
+    kept = np.ones(positions.shape[:2], bool)
+    return Motion(method, times, positions, velocities, np.zeros_like(positions), kept)
+
+
+def _phases(mission: Mission, moves: Floats, rounding: float) -> tuple[Floats, Floats]:
+    """How many whole nanoseconds each move (moves, k, d) ramps and cruises."""
+    distance = np.linalg.norm(moves, axis=2)
+    travel = (distance / mission.max_speed).max(axis=1)
+    if mission.dimension == 3:
+        travel = np.maximum(
+            travel, (np.abs(moves[..., 2]) / mission.max_vertical_speed).max(axis=1)
+        )
+    effort = RAMP_PEAK * (distance / mission.max_acceleration).max(axis=1) / HEADROOM
+    # A move peaks at a speed of distance / (ramp + cruise), reached within one ramp.
+    travel = np.maximum(travel / HEADROOM, np.sqrt(effort * (1 + LEAST_CRUISE)))
+    ramp = effort / np.maximum(travel, 1e-300)
+    # Positions are rounded, which over too short a piece would eat up the headroom.
+    noise = 10 * rounding / (1 - HEADROOM)
+    slowest = min(mission.max_speed.min(), mission.max_vertical_speed.min())
+    shortest = max(np.sqrt(noise / mission.max_acceleration.min()), noise / slowest)
+    ramp = np.ceil(np.maximum(ramp, shortest) * NANOSECONDS)
+    return ramp, np.ceil(np.maximum(travel * NANOSECONDS - ramp, shortest * NANOSECONDS))
+
+
+def whole_nanoseconds(times: Floats) -> Ints:
+    """Round rising times in ns. Raises NoPlanError where a ROS message could not hold them."""
+    if not times[-1] <= LONGEST_PLAN * NANOSECONDS:
+        raise NoPlanError(
+            f"the plan would take {times[-1] / NANOSECONDS:.3g} s,"
+            f" and a trajectory can last {LONGEST_PLAN:.3g} s at most"
+        )
+    return np.rint(times).astype(np.int64)
+
+
+def assemble(mission: Mission, legs: Sequence[Motion]) -> Plan:
+    """Join the legs into one trajectory per robot, with a dwell between them. Not certified."""
+    dwell = int(np.ceil(mission.dwell * NANOSECONDS))
+    spans = [int(leg.times[-1]) + dwell for leg in legs]
+    whole_nanoseconds(np.array([float(sum(spans) - dwell)]))
+    departures = np.cumsum([0, *spans[:-1]])
+    arrivals = np.r_[0, departures + spans - dwell]
+    if arrivals[-1] == 0:
+        legs, departures = [legs[0], legs[0]], np.array([0, SHORTEST_PLAN])
+
+    times = np.concatenate([leg.times + start for leg, start in zip(legs, departures, strict=True)])
+    positions, velocities, accelerations, kept = (
+        np.concatenate([getattr(leg, key) for leg in legs], axis=1)
+        for key in ("positions", "velocities", "accelerations", "kept")
+    )
+    kept[:, 1:] &= np.diff(times) > 0  # without a dwell, one leg ends on the next one's start
+    robots, columns = np.nonzero(kept)
+    points = [values[kept] for values in (positions, velocities, accelerations)]
+    needed = ~_amid_rest(robots, *points)
+    points = [times[columns[needed]] / NANOSECONDS, *(values[needed] for values in points)]
+    edges = np.searchsorted(robots[needed], np.arange(len(kept) + 1)).tolist()
+    trajectories = tuple(
+        Trajectory(name, *(values[start:end] for values in points))
+        for name, start, end in zip(mission.names, edges, edges[1:], strict=False)
+    )
+    methods = {leg.method for leg in legs if leg.times[-1]} or {legs[0].method}
+    return Plan(trajectories, arrivals / NANOSECONDS, "mixed" if len(methods) > 1 else min(methods))
+
+
+def _amid_rest(robots: Ints, positions: Floats, velocities: Floats, accelerations: Floats) -> Flags:
+    """The points at which a robot stands still, and also does on the pieces before and after."""
+    amid = np.zeros(len(robots), bool)
+    inner = 1 + np.flatnonzero((robots[2:] == robots[:-2]) & (velocities[1:-1, 0] == 0))
+    around = inner + np.array([[-1], [0], [1]])
+    moving = (positions[around] != positions[inner]) | (velocities[around] != 0)
+    amid[inner] = ~(moving | (accelerations[around] != 0)).any(axis=(0, 2))
+    return amid

@@ -1,0 +1,57 @@
+"""What the optimizer's kernels know of the robots."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._util.arrays import Flags, Floats, Ints
+from ..leg import Leg
+from .tuning import Tuning
+
+SETTLED, UNCHECKED, MUST_MOVE = 0, 1, 2
+
+
+class Fleet(NamedTuple):
+    """Positions are relative to `origin`."""
+
+    control: Floats  # (k, m + 3, d)
+    reach: Floats  # (k,) two robots stay the sum of their reaches apart,
+    least_gap: float  # and at least this
+    room: Floats  # (k,) to obstacles
+    size: Floats  # (k,)
+    limits: Floats  # (k, 3) speed, vertical speed and acceleration
+    pinned: Flags  # (k,)
+    metric: Floats  # (d,)
+    walls: Floats  # (2, d)
+    roomy_axes: Ints  # (d,)
+    origin: Floats  # (d,)
+    status: NDArray[np.int8]  # (k, m) of each piece
+    turns: Ints  # (k,) in how many sweeps each has been at fault
+    tuning: Tuning
+
+    @classmethod
+    def of(cls, leg: Leg, control: Floats, tuning: Tuning) -> "Fleet":
+        mission, (count, points, dimension) = leg.mission, control.shape
+        climb = mission.max_vertical_speed if dimension == 3 else np.full(count, np.inf)
+        walls = np.array(leg.walls) - leg.origin
+        control = np.array(control, order="C")
+        control[:, 3:-3] = np.clip(control[:, 3:-3], *walls)
+        status = np.full((count, points - 3), UNCHECKED, np.int8)
+        status[mission.pinned] = SETTLED
+        return cls(
+            control,
+            leg.reach,
+            leg.least_gap,
+            leg.room,
+            leg.size,
+            np.column_stack([mission.max_speed, climb, mission.max_acceleration]),
+            np.array(mission.pinned),
+            mission.metric,
+            walls,
+            leg.roomy_axes,
+            np.array(leg.origin),
+            status,
+            np.zeros(count, np.int64),
+            tuning,
+        )

@@ -1,0 +1,80 @@
+"""A damped Newton step on one robot's penalty, inside the workspace."""
+
+from collections.abc import Sized
+
+import numpy as np
+
+from ..._util.arrays import Floats
+from ..._util.kernels import inlined, kernel
+from . import banded
+from .contacts import Contacts
+from .fleet import Fleet
+from .penalty import System, Terms, penalty
+from .spline import Knots
+
+HALVINGS = 14  # of a step that does not pay
+HELD = 1e30  # stiffness of a coordinate that is pressed against a wall
+
+
+@kernel
+def descend(
+    fleet: Fleet,
+    knots: Knots,
+    contacts: Contacts,
+    system: System,
+    terms: Terms,
+    robot: int,
+    first: int,
+    end: int,
+    axes: Sized,
+) -> None:
+    """Move the control points that only pieces `first` to `end` feel.
+
+    Control points stay within the walls, and with them the whole spline.
+    """
+    control, walls, tuning, size = (
+        fleet.control[robot],
+        fleet.walls,
+        fleet.tuning,
+        fleet.size[robot],
+    )
+    dimension, trial, step = len(axes), system.trial, system.descent
+    for row in range(first * dimension, (end + 4) * dimension):
+        step[row] = 0.0
+        for column in range(4 * dimension):
+            system.band[row, column] = 0.0
+    before = penalty(control, first, end, knots, contacts, terms, system, True, axes)
+    for point in range(first + 3, end):
+        for axis in range(dimension):
+            row, value = point * dimension + axis, control[point, axis]
+            pressed_down = value <= walls[0, axis] and step[row] <= 0
+            pressed_up = value >= walls[1, axis] and step[row] >= 0
+            system.band[row, 0] *= HELD if pressed_down or pressed_up else 1.0
+            system.band[row, 0] += tuning.damping / size**2
+    banded.solve(system.band, step, (first + 3) * dimension, end * dimension, axes)
+
+    furthest = 0.0
+    for point in range(first + 3, end):
+        squared = 0.0
+        for axis in range(dimension):
+            squared += step[point * dimension + axis] ** 2
+        furthest = max(furthest, squared)
+    share = min(tuning.overshoot, tuning.longest_step * size / np.sqrt(furthest))
+    _copy(control, trial, first, end + 3, axes)
+    for _ in range(HALVINGS):
+        for point in range(first + 3, end):
+            for axis in range(dimension):
+                moved = control[point, axis] + share * step[point * dimension + axis]
+                trial[point, axis] = min(max(moved, walls[0, axis]), walls[1, axis])
+        after = penalty(trial, first, end, knots, contacts, terms, system, False, axes)
+        if after < before:
+            _copy(trial, control, first + 3, end, axes)
+            return
+        share /= 2
+
+
+@inlined
+def _copy(source: Floats, target: Floats, first: int, end: int, axes: Sized) -> None:
+    for point in range(first, end):
+        for axis in range(len(axes)):
+            target[point, axis] = source[point, axis]

@@ -1,0 +1,148 @@
+"""Where the optimizer starts: knots for a leg, and a first spline for every robot."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..._util.arrays import Flags, Floats
+from ...geometry.polylines import distances_along, interpolated
+from ..bounds import rest_to_rest
+from ..leg import Leg
+from ..schedule import Schedule
+from .crowds import thinned
+from .fleet import Fleet
+from .spline import Knots
+from .timing import ACCELERATION_NOISE
+from .tuning import Tuning
+from .turns import survey
+
+MOST_PIECES_IN_ALL = 4_000_000  # of the fleet, which bounds the memory
+PROFILES = 48  # shapes of a trapezoid to choose from
+
+
+@dataclass(frozen=True)
+class Seed:
+    knots: Knots
+    control: Floats  # (k, m + 3, d), relative to the leg's origin
+    stretch: float  # by how much the knots' times are stretched at first
+    tuning: Tuning
+
+    @property
+    def duration(self) -> float:
+        return float(self.stretch * self.knots.times[-1])
+
+
+def route_seed(leg: Leg, routes: Sequence[Floats], tuning: Tuning) -> Seed:
+    """Everybody follows their own route (corners, d), and all arrive together.
+
+    Robots that run into others keep right, which turns a symmetric jam into a roundabout.
+    """
+    moves = leg.goal - leg.start
+    lengths, climbs = np.linalg.norm(moves, axis=1), leg.heights(moves)
+    winding = {robot: distances_along(way) for robot, way in enumerate(routes) if len(way) > 2}
+    for robot, along in winding.items():
+        lengths[robot], climbs[robot] = along[-1], leg.heights(np.diff(routes[robot], axis=0)).sum()
+    knots, progress, stretch = paced(leg, lengths, climbs, tuning)
+    control = (leg.start - leg.origin)[:, None] + progress[:, :, None] * moves[:, None]
+    for robot, along in winding.items():
+        control[robot] = interpolated(
+            progress[robot] * along[-1], along, routes[robot] - leg.origin
+        )
+    overlaps = survey(Fleet.of(leg, control, tuning), knots)
+    if overlaps.any():
+        bends = np.minimum(tuning.keep_right * overlaps * leg.size, tuning.most_bend * lengths)
+        arches = (4 * progress * (1 - progress)) * bends[:, None]
+        bent = control + arches[:, :, None] * _rightward(leg, moves)[:, None]
+        bent = thinned(leg, knots, bent, progress, tuning)
+        chosen = (overlaps > 0) & _clear_of_obstacles(leg, bent)
+        control[chosen] = bent[chosen]
+    return Seed(knots, control, stretch, tuning)
+
+
+def scheduled_seed(leg: Leg, schedule: Schedule, tuning: Tuning) -> Seed:
+    """Everybody keeps to the schedule, on a clock that starts and stops gently."""
+    mission, length = leg.mission, schedule.duration
+    ramp = min(float(np.median(mission.max_speed / mission.max_acceleration)), length)
+    knots = knots_for(leg, length + ramp, ramp, tuning)
+    times = knots.centres
+    early, late = np.minimum(times, ramp), np.maximum(times - length, 0)
+    clock = times - early + (early**2 - late**2) / (2 * ramp)
+    clock[:3], clock[-3:] = 0, length
+    return Seed(knots, schedule.at(clock) - leg.origin, tuning.leeway, tuning)
+
+
+def _clear_of_obstacles(leg: Leg, control: Floats) -> Flags:
+    """(k,) whose control polygons (k, m + 3, d) are not so deep in anything as to be stuck."""
+    scenery, (count, _, dimension) = leg.mission.obstacle_index, control.shape
+    if not len(scenery.order):
+        return np.ones(count, bool)
+    starts, ends = (
+        (points + leg.origin).reshape(-1, dimension) for points in (control[:, :-1], control[:, 1:])
+    )
+    clearances = scenery.clearances(starts, ends, 0, leg.size.max())
+    return np.asarray(clearances.reshape(count, -1).min(axis=1) > leg.size / 4)
+
+
+def _rightward(leg: Leg, moves: Floats) -> Floats:
+    """(k, d) unit vectors to the right of the moves, and for a steep move, to some side."""
+    one, robots = leg.roomy_axes[0], np.arange(len(moves))
+    steep = np.linalg.norm(moves[:, leg.roomy_axes[:2]], axis=1) < np.abs(moves).max(axis=1) / 4
+    two = np.where(steep, np.abs(moves).argmax(axis=1), leg.roomy_axes[1])
+    right = np.zeros_like(moves)
+    right[:, one], right[robots, two] = moves[robots, two], -moves[:, one]
+    return right / np.maximum(np.linalg.norm(right, axis=1, keepdims=True), 1e-300)
+
+
+def paced(leg: Leg, lengths: Floats, climbs: Floats, tuning: Tuning) -> tuple[Knots, Floats, float]:
+    """Time paths of these lengths (k,), which climb or sink by so much.
+
+    Returns the knots, each robot's progress (k, m + 3) from 0 to 1 as control points, and the
+    stretch of time at which the slowest robot keeps to its limits.
+    """
+    mission = leg.mission
+    steepness = np.maximum(climbs / np.maximum(lengths, 1e-300), 1e-12)
+    speed = np.minimum(mission.max_speed, mission.max_vertical_speed / steepness)
+    times = rest_to_rest(lengths, speed, mission.max_acceleration)
+    ramps = np.minimum(speed / mission.max_acceleration, times / 2)
+    knots = knots_for(leg, times.max(), ramps[times > 0.8 * times.max()].min(), tuning)
+    shapes, top_speed, top_acceleration = _trapezoids(knots)
+    stretches = np.maximum(
+        np.outer(lengths / speed, top_speed),
+        np.sqrt(np.outer(lengths / mission.max_acceleration, top_acceleration)),
+    )
+    # Rounding must not choose between equals, or a convoy that touches would be pulled apart.
+    best = (stretches <= stretches.min(axis=1, keepdims=True) * (1 + 1e-6)).argmax(axis=1)
+    return knots, shapes[best], float(stretches.min(axis=1).max())
+
+
+def knots_for(leg: Leg, duration: float, ramp: float, tuning: Tuning) -> Knots:
+    """Knots for a leg whose busiest robots take `ramp` seconds to reach their speed."""
+    mission = leg.mission
+    speeds = np.minimum(mission.max_speed, mission.max_acceleration * duration / 2)
+    natural = tuning.piece_length * float(np.median(leg.size / speeds))
+    most = min(tuning.most_pieces, MOST_PIECES_IN_ALL // len(speeds))
+    finest = max(min(natural, ramp / 2), 1e-6 * duration)
+    # Far from zero, rounded positions would swamp the acceleration on too short a piece.
+    shortest = np.cbrt(
+        ACCELERATION_NOISE * leg.rounding * duration / mission.max_acceleration.min()
+    )
+    knots = Knots.graded(duration, shortest, finest, max(natural, duration / most))
+    return knots._replace(usual=min(knots.usual, natural))
+
+
+def _trapezoids(knots: Knots) -> tuple[Floats, Floats, Floats]:
+    """Moves from 0 to 1 that speed up for more and more knots, with their peaks."""
+    pieces = len(knots.basis)
+    rising = (pieces - 1) // 2
+    lengths = np.unique(np.round(4 * np.geomspace(1, rising, PROFILES)) / 4)
+    half = np.clip(lengths[:, None] - np.arange(rising), 0, 1)
+    acceleration = np.zeros((len(lengths), pieces + 1))
+    acceleration[:, 1 : rising + 1], acceleration[:, -2 : -rising - 2 : -1] = half, -half
+    velocity = np.cumsum(acceleration * (knots.pace[1:] / knots.push[:, 2]), axis=1)
+    shapes = np.zeros((len(lengths), pieces + 3))
+    shapes[:, 2:] = np.cumsum(velocity / knots.pace[1:], axis=1)
+    travelled = shapes[:, -3].copy()
+    shapes /= travelled[:, None]
+    shapes[:, -3:] = 1
+    return shapes, velocity.max(axis=1) / travelled, 1 / travelled

@@ -1,0 +1,66 @@
+"""From the fleet's splines to trajectory points, as fast as the limits allow.
+
+Stretching everybody's time by one factor keeps every distance, so the limits are met here,
+after the geometry is settled.
+"""
+
+import numpy as np
+
+from ..._util.arrays import Flags, Floats
+from ...model.trajectory import NANOSECONDS
+from ..leg import Leg
+from ..motion import Motion, whole_nanoseconds
+from .spline import Knots
+
+SHORTEST_PIECE = 1e-7  # s
+# A quintic whose end is off by e over a time h gains at most these times e / h and e / h².
+SPEED_NOISE, ACCELERATION_NOISE = 2.0, 6.0
+
+
+def timed(leg: Leg, knots: Knots, control: Floats) -> Motion:
+    """The motion of control points (k, m + 3, d)."""
+    p, v, a = knots.states(control)
+    positions = leg.start[:, None] + (p - control[:, :1])
+    positions[:, -1] = leg.goal
+    stretch = _least_stretch(leg, knots, v, a)
+    times = whole_nanoseconds(knots.times * stretch * NANOSECONDS)
+    kept = _kinks(knots, control, a)
+    return Motion("optimized", times, positions, v / stretch, a / stretch**2, kept)
+
+
+def _least_stretch(leg: Leg, knots: Knots, v: Floats, a: Floats) -> float:
+    """With room for what rounding the times and the positions will do to the curves."""
+    mission, spans = leg.mission, np.diff(knots.times)
+    # The velocity on a piece is a parabola. These points hold it, once it is cut in two.
+    lead = spans[:, None] / 4
+    hull = v[:, :-1] + a[:, :-1] * lead, v[:, 1:] - a[:, 1:] * lead
+    speed, climb = np.maximum(*map(_lengths, hull)), np.maximum(*map(leg.heights, hull))
+    ends = _lengths(a)
+    acceleration = np.maximum(ends[:, :-1], ends[:, 1:])
+
+    def needed(error: Floats | float) -> float:
+        pace, push = SPEED_NOISE * error / spans, ACCELERATION_NOISE * error / spans**2
+        return max(
+            ((speed + pace).max(axis=1) / mission.max_speed).max(),
+            ((climb + pace * (climb > 0)).max(axis=1) / mission.max_vertical_speed).max(),
+            np.sqrt(((acceleration + push).max(axis=1) / mission.max_acceleration).max()),
+            SHORTEST_PIECE / spans.min(),
+        )
+
+    tick = 1 / NANOSECONDS / needed(0.0)
+    return needed((speed + acceleration * spans) * tick + leg.rounding * (speed > 0))
+
+
+def _kinks(knots: Knots, control: Floats, a: Floats) -> Flags:
+    """(k, m + 1) the knots at which a robot's jerk changes. Between them it is one cubic."""
+    spans = np.diff(knots.times)
+    share = (spans[:-1] / (spans[:-1] + spans[1:]))[:, None]
+    kink = _lengths(a[:, 1:-1] - a[:, :-2] - share * (a[:, 2:] - a[:, :-2]))
+    noise = 8 * np.spacing(np.abs(control).max()) * -knots.push[:, 1]
+    kept = np.ones(a.shape[:2], bool)
+    kept[:, 1:-1] = kink > noise[1:-1] + (1 - share[:, 0]) * noise[:-2] + share[:, 0] * noise[2:]
+    return kept
+
+
+def _lengths(vectors: Floats) -> Floats:
+    return np.sqrt(np.einsum("...i,...i", vectors, vectors))

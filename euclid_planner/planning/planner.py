@@ -1,0 +1,84 @@
+"""The planner's one entry point: from a mission to a certified plan."""
+
+import threading
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+
+from .._util.wording import quoted
+from ..certificate import certify
+from ..errors import CertificateError, InputError
+from ..model.mission import Mission
+from ..model.obstacles import Cylinder
+from ..model.trajectory import Plan
+from ..sequential.widened import SequentialPlanner
+from .assignment import assign
+from .bounds import time_bound
+from .budget import Budget, Progress
+from .leg import Leg
+from .motion import assemble
+from .proposals import proposals_for
+from .routing import Terrain, coordinate, shortest_routes
+
+SEARCH_SHARE = 0.85  # of the time limit; the rest is for a fallback and the certificate
+LEG_SHARES = 3  # one hard leg may use this many times its even share of the time
+
+
+def plan(
+    mission: Mission, *, cancel: threading.Event | None = None, progress: Progress | None = None
+) -> Plan:
+    """Plan a mission, and prove that the plan keeps its guarantees.
+
+    Setting `cancel` from another thread ends the call. `progress` is called with a line of text
+    now and then. Time spent compiling kernels counts neither as planning nor against the limit.
+
+    Raises:
+        NoPlanError: where no plan exists, or none was found within the mission's time limit.
+        Cancelled: once `cancel` is set.
+    """
+    if not isinstance(mission, Mission):
+        raise InputError(f"plan needs a Mission, as load_mission gives, not {quoted(mission)}")
+    with Budget.started(mission.time_limit, cancel, progress) as budget:
+        taken = assign(mission, budget) if mission.assignment == "free" else None
+        fixed = mission if taken is None else mission.assigned(taken)
+        result = replace(_certified(fixed, budget), assignment=taken)
+        bound = time_bound(fixed)
+        moving = result.duration - mission.dwell * (len(mission.formations) - 2)
+        ratio = moving / bound if bound else np.inf if moving > 1e-6 else 1.0
+        return replace(result, makespan_ratio=ratio, planning_time=budget.stopwatch.elapsed())
+
+
+def warm_up() -> None:
+    """Load the kernels for 2-D and 3-D, compiling them if they are not cached yet."""
+    for dimension in (2, 3):
+        ends = np.outer([0, 4, 4, 0], np.eye(dimension)[0]).reshape(2, 2, dimension)
+        mission = Mission(ends, obstacles=[Cylinder((2, 0), 0.5)])
+        plan(mission)
+        with Budget.started(mission.time_limit) as budget:  # what only harder missions call for
+            leg = Leg(mission, 0)
+            coordinate(Terrain(leg), shortest_routes(Terrain(leg), budget), budget)
+
+
+def _certified(mission: Mission, budget: Budget) -> Plan:
+    count, search = len(mission.formations) - 1, budget.share(SEARCH_SHARE)
+    sequential = cache(lambda: SequentialPlanner(mission))
+    proposals, motions = [], []
+    for index in range(count):
+        budget.enforce()
+        share = search.share(min(1, LEG_SHARES / (count - index)), f"leg {index + 1} of {count}")
+        proposals.append(proposals_for(Leg(mission, index), sequential, share))
+        motions.append(next(proposals[index]))
+    while True:
+        result = assemble(mission, motions)
+        budget.report("certifying")
+        try:
+            clearance = certify(mission, result, budget.enforce)
+        except CertificateError as error:
+            index = int(np.searchsorted(result.arrivals[1:-1], error.time))
+            motions[index] = proposals[index].send(error)
+        else:
+            is_sequential = any(motion.method == "sequential" for motion in motions)
+            return replace(
+                result, clearance=clearance, region=sequential().region if is_sequential else -1
+            )

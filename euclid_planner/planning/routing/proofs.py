@@ -1,0 +1,78 @@
+"""Proofs that a leg has no plan. Each raises NoPlanError if it can give one."""
+
+import numpy as np
+
+from ..._util.arrays import Floats
+from ..._util.wording import point_text, told_apart
+from ...errors import NoPlanError
+from ..leg import Leg
+from .terrain import Terrain
+
+SURE = 1 - 2e-6  # of a distance: less than the certificate would let pass
+MOST_CELLS = 1_000_000  # of one flood
+MOST_AXES = 4  # in more, so many cells would not reach around anything
+CELL_RADII = (0.35, 0.1, 0.025)  # robot sizes
+
+
+def check_room_to_pass(leg: Leg) -> None:
+    """Robots keep their order along a workspace that is too narrow for two abreast."""
+    low, high = leg.walls
+    sides = (high - low) * leg.mission.metric
+    along = int(sides.argmax())
+    width = float(np.linalg.norm(np.delete(sides, along)))
+    # If any two of these must swap, so must two neighbours.
+    wide = np.flatnonzero((leg.reach * SURE > width / 2) | (width == 0))
+    order = wide[np.argsort(leg.start[wide, along])]
+    for place in np.flatnonzero(np.diff(leg.goal[order, along]) < 0)[:1]:
+        pair = np.sort(order[place : place + 2])
+        names = [leg.mission.names[robot] for robot in pair]
+        has, needs = told_apart(width, leg.reach[pair].sum())
+        raise NoPlanError(
+            f"no plan exists {leg}: {names[0]} and {names[1]} have no room to pass, as the"
+            f" workspace is {has} m wide" + (f", and they need {needs} m" if width else ""),
+            names,
+            proven=True,
+        )
+
+
+def check_connected(terrain: Terrain, robot: int) -> None:
+    """A robot has no plan if walls enclose its start or its goal, and not the other."""
+    leg, name = terrain.leg, terrain.leg.mission.names[robot]
+    ends = {"goal": leg.goal[robot], "start": leg.start[robot]}
+    for share in CELL_RADII if leg.mission.dimension <= MOST_AXES else ():
+        for (which, point), other in zip(ends.items(), reversed(ends.values()), strict=True):
+            if _is_enclosed(terrain, point, other, leg.room[robot], share * leg.size[robot]):
+                raise NoPlanError(
+                    f"no plan exists {leg}: the {which} of {name} at {point_text(point)} is walled"
+                    f" off, with no gap of the {2 * leg.room[robot]:.3g} m that it needs",
+                    [name],
+                    proven=True,
+                )
+
+
+def _is_enclosed(
+    terrain: Terrain, point: Floats, other: Floats, room: float, radius: float
+) -> bool:
+    """Flood a window around the point, through every cell that may hold a spot with that room."""
+    from scipy import ndimage  # slow to import
+
+    low, high = terrain.region
+    side = 2 * radius / np.sqrt(np.count_nonzero(high > low) or 1)
+    counts = np.floor((high - low) / side) + 1
+    window = counts.copy()
+    while window.prod() > MOST_CELLS:
+        window[window.argmax()] = np.floor(window.max() * 0.9)
+    offset = np.clip(np.floor((point - low) / side) - window // 2, 0, counts - window)
+    shape = window.astype(int)
+    centres = low + (np.indices(tuple(shape)).reshape(len(low), -1).T + offset + 0.5) * side
+    clearances = terrain.obstacle_index.nearest(np.minimum(centres, high), room + radius)[0]
+    labels = ndimage.label((clearances + radius >= room * SURE).reshape(shape))[0]
+    own, theirs = ((np.floor((p - low) / side) - offset).astype(int) for p in (point, other))
+    flooded = labels == labels[tuple(own)]
+    if ((theirs >= 0) & (theirs < shape)).all() and flooded[tuple(theirs)]:
+        return False
+    return not any(
+        is_open and flooded.take(face, axis).any()
+        for axis in range(len(low))
+        for face, is_open in ((0, offset[axis] > 0), (-1, (offset + window < counts)[axis]))
+    )

@@ -1,0 +1,126 @@
+"""A graph of straight moves through the free space.
+
+Each edge knows its own clearance, so one roadmap serves robots of all sizes.
+"""
+
+from heapq import heappop, heappush
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ..._util.arrays import Floats, Ints
+from ..._util.kernels import allocating_kernel, inlined
+from ..._util.threads import each, thread_count
+from ..budget import Budget
+from .samples import sample
+from .terrain import Terrain
+
+SPACING = 0.7  # sizes of the smallest robot; at most 1, or a passage could lie between samples
+FINEST = 1 / 8  # sizes of the largest robot, below which the smallest is not minded
+# For 2, 3 and more dimensions: the cells of one size that are halved, and the edges of a node.
+QUOTAS = (100_000, 25_000, 1000)
+NEIGHBOURS = (16, 26, 26)
+KEEP_RIGHT = 1.03  # on lengths left of the beeline, so that robots that meet take different sides
+
+
+class Roadmap(NamedTuple):
+    nodes: Floats  # (nodes, d)
+    first: Ints  # (nodes + 1,) the range of each node's edges
+    targets: Ints  # (edges,)
+    clearances: Floats  # (edges,)
+    starts: Ints  # (k,) each robot's nodes
+    goals: Ints  # (k,)
+    spacing: float  # m between the closest samples
+
+    @classmethod
+    def of(
+        cls, terrain: Terrain, budget: Budget, fineness: int = 1, interest: Floats | None = None
+    ) -> "Roadmap":
+        """It is dense along obstacles, at the waypoints, and around the `interest` (points, d)."""
+        leg, needs = terrain.leg, terrain.needs
+        sizes = leg.size[~leg.mission.pinned]
+        spacing = SPACING * max(sizes.min(), FINEST * sizes.max()) / fineness
+        waypoints, own = np.unique(np.r_[leg.start, leg.goal], axis=0, return_inverse=True)
+        interest = waypoints if interest is None else np.r_[waypoints, interest]
+        quota = QUOTAS[min(leg.mission.dimension - 2, 2)] * fineness
+        nodes = np.r_[waypoints, sample(terrain, interest, spacing, quota, budget)]
+
+        def clearances_of(pairs: Ints) -> Floats:
+            budget.enforce()
+            starts, ends = nodes[pairs.T]
+            return terrain.obstacle_index.clearances(starts, ends, needs.min(), needs.max())
+
+        pairs = _neighbours(nodes)
+        clearances = np.concatenate(each(clearances_of, np.array_split(pairs, 8)))
+        pairs, clearances = (values[clearances >= needs.min()] for values in (pairs, clearances))
+        sources, targets = np.r_[pairs, pairs[:, ::-1]].T
+        order = np.argsort(sources, kind="stable")
+        first = np.searchsorted(sources[order], np.arange(len(nodes) + 1))
+        starts, goals = own.reshape(2, -1)
+        return cls(
+            nodes, first, targets[order], np.tile(clearances, 2)[order], starts, goals, spacing
+        )
+
+    def distances(self, source: int, need: float) -> Floats:
+        """(nodes,) how far each is from the source on edges this clear; infinite if cut off."""
+        return _explore(self, source, -1, need)[0]
+
+    def path(self, source: int, target: int, need: float) -> Floats | None:
+        """The points (points, d) of a shortest path on edges this clear, if there is one."""
+        distances, parents = _explore(self, source, target, need)
+        if distances[target] == np.inf:
+            return None
+        nodes = [target]
+        while nodes[-1] != source:
+            nodes.append(parents[nodes[-1]])
+        return self.nodes[nodes[::-1]]
+
+
+def _neighbours(nodes: Floats) -> Ints:
+    """(pairs, 2) each pair once, in which either node is among the other's nearest."""
+    count = min(NEIGHBOURS[min(nodes.shape[1] - 2, 2)] + 1, len(nodes))
+    near = cKDTree(nodes).query(nodes, range(1, count + 1), workers=thread_count())[1]
+    own = np.arange(len(nodes))[:, None]
+    keys = np.sort(np.minimum(own, near) * len(nodes) + np.maximum(own, near), axis=None)
+    pairs = np.column_stack(np.divmod(keys[np.diff(keys, prepend=-1) > 0], len(nodes)))
+    return pairs[pairs[:, 0] != pairs[:, 1]]
+
+
+@inlined
+def edge_length(nodes: Floats, one: int, other: int) -> float:
+    squared = 0.0
+    for axis in range(nodes.shape[1]):
+        squared += (nodes[one, axis] - nodes[other, axis]) ** 2
+    return np.sqrt(squared)
+
+
+@inlined
+def _is_left(nodes: Floats, source: int, target: int, node: int) -> bool:
+    x, y = nodes[target, 0] - nodes[source, 0], nodes[target, 1] - nodes[source, 1]
+    return x * (nodes[node, 1] - nodes[source, 1]) > y * (nodes[node, 0] - nodes[source, 0])
+
+
+@allocating_kernel
+def _explore(roadmap: Roadmap, source: int, target: int, need: float) -> tuple[Floats, Ints]:
+    """Distances and parents (nodes,) by A*, or without a target (-1) by Dijkstra's algorithm."""
+    nodes = roadmap.nodes
+    distances, parents = np.full(len(nodes), np.inf), np.empty(len(nodes), np.int64)
+    done, queue = np.zeros(len(nodes), np.bool_), [(0.0, source)]
+    distances[source] = 0.0
+    while queue and (target < 0 or not done[target]):
+        node = heappop(queue)[1]
+        if done[node]:
+            continue
+        done[node] = True
+        for edge in range(roadmap.first[node], roadmap.first[node + 1]):
+            other = roadmap.targets[edge]
+            if done[other] or roadmap.clearances[edge] < need:
+                continue
+            bias = KEEP_RIGHT if target >= 0 and _is_left(nodes, source, target, other) else 1.0
+            distance = distances[node] + bias * edge_length(nodes, node, other)
+            if distance < distances[other]:
+                distances[other], parents[other] = distance, node
+                ahead = edge_length(nodes, other, target) if target >= 0 else 0.0
+                heappush(queue, (distance + ahead, other))
+    return distances, parents

@@ -1,0 +1,91 @@
+"""What the nodes of a simulated fleet must be told, for launch files and plain processes alike."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from ...errors import InputError
+from ...execution.kinds import DIFFERENTIAL, DRONE, HOLONOMIC, kinds_of
+from ...execution.tracking import Tuning
+from ...formats.mission_file import load_mission, save_mission
+from ...model.mission import Mission
+from ...patterns import pattern_mission
+from ..names import check_robot_name
+
+# Messages a second that each node handles at most: larger fleets are stepped less often.
+MESSAGE_BUDGET = 2000
+RATES = (10.0, 50.0)  # steps a second, at least and at most
+
+
+@dataclass(frozen=True)
+class Bringup:
+    """Raises InputError for a fleet that cannot be simulated."""
+
+    mission: Mission
+    kind: str = ""  # for all, or for each with commas between; by default drones in 3-D
+    sim_speed: float = 0.0  # of simulated time over real time; zero for the wall clock
+
+    def __post_init__(self) -> None:
+        if self.mission.dimension > 3:
+            raise InputError(f"only 2-D and 3-D can be simulated, not {self.mission.dimension}-D")
+        for name, kind in zip(self.mission.names, self.kinds, strict=True):
+            check_robot_name(name)
+            if self.mission.dimension == 3 and kind != DRONE:
+                raise InputError(
+                    f"the mission is 3-D, so {name} must be a drone, not {kind}", [name]
+                )
+
+    @classmethod
+    def of(cls, arguments: Mapping[str, str]) -> "Bringup":
+        """From a launch file's arguments: `mission`, or else `robots` and `pattern`."""
+        try:
+            count, speed = int(arguments["robots"]), float(arguments.get("sim_speed", 0))
+        except ValueError as error:
+            raise InputError(f"robots and sim_speed must be numbers: {error}") from None
+        if arguments["mission"]:
+            mission = load_mission(Path(arguments["mission"]).expanduser())
+        else:
+            mission = pattern_mission(arguments["pattern"], count, 2 + (arguments["kind"] == DRONE))
+        return cls(mission, arguments["kind"], speed)
+
+    @property
+    def kinds(self) -> list[str]:
+        kinds = self.kind or (DRONE if self.mission.dimension == 3 else HOLONOMIC)
+        return kinds_of([kind.strip() for kind in kinds.split(",")], len(self.mission.names))
+
+    def parameters(self, folder: Path) -> dict[str, dict[str, Any]]:
+        """Each executable's parameters. The mission is saved in `folder` for the simulator."""
+        save_mission(self.mission, folder / "mission.json")
+        rate = min(max(MESSAGE_BUDGET / len(self.kinds), RATES[0]), RATES[1])
+        clock, shared = {"use_sim_time": self.sim_speed > 0}, {"kinds": self.kinds, "rate": rate}
+        return {
+            "simulator": {
+                "mission": str(folder / "mission.json"),
+                "publish_clock": self.sim_speed > 0,
+                "real_time_factor": self.sim_speed or 1.0,
+                **shared,
+            },
+            "follower": {"robots": list(self.mission.names), **shared, **clock},
+            "planner": {
+                "max_turn_rate": Tuning().max_turn_rate * (DIFFERENTIAL in self.kinds),
+                **clock,
+            },
+        }
+
+
+class _Dumper(yaml.SafeDumper):
+    """Quotes all text, as ROS would read a robot called `y` or `no` as a truth value."""
+
+
+_Dumper.add_representer(
+    str, lambda dumper, text: dumper.represent_scalar("tag:yaml.org,2002:str", text, style='"')
+)
+
+
+def parameter_file(path: Path, parameters: Mapping[str, Any]) -> Path:
+    document = {"/**": {"ros__parameters": dict(parameters)}}
+    path.write_text(yaml.dump(document, Dumper=_Dumper, allow_unicode=True), encoding="utf-8")
+    return path

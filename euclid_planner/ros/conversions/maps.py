@@ -1,0 +1,44 @@
+"""Between `OccupancyMap` and OccupancyGrid."""
+
+from array import array
+from math import atan2, cos, hypot, sin
+
+import numpy as np
+from nav_msgs.msg import OccupancyGrid
+
+from ...errors import InputError
+from ...model.occupancy import OccupancyMap, blocked_in
+
+OCCUPIED = 100
+MOST_TILT = 1e-4  # of the origin's quaternion
+
+
+def has_map(message: OccupancyGrid) -> bool:
+    return bool(len(message.data) or message.info.width or message.info.height)
+
+
+def map_of(message: OccupancyGrid, frame: str, highest_free: float = 0) -> OccupancyMap:
+    """The map, for a mission in this frame. Raises InputError."""
+    info, own = message.info, message.header.frame_id
+    if own and frame and own.lstrip("/") != frame.lstrip("/"):
+        raise InputError(f"the map is in the frame '{own}', but the mission is in '{frame}'")
+    if len(message.data) != info.width * info.height:
+        raise InputError(
+            f"the map has {len(message.data):,} cells, not {info.width} x {info.height}"
+        )
+    at, q = info.origin.position, info.origin.orientation
+    if not hypot(q.x, q.y) <= MOST_TILT * hypot(q.z, q.w):
+        raise InputError("the map's origin must be level: it may only turn about z")
+    cells = np.asarray(message.data, np.int8).reshape(info.height, info.width)
+    resolution = float(f"{info.resolution:.7g}")  # 0.05, before it became a float32
+    origin = at.x, at.y, 2 * atan2(q.z, q.w)
+    return OccupancyMap(blocked_in(cells, highest_free), resolution, origin)
+
+
+def map_message(grid: OccupancyMap, frame: str = "") -> OccupancyGrid:
+    message = OccupancyGrid(data=array("b", (grid.blocked * np.int8(OCCUPIED)).tobytes()))
+    message.header.frame_id, info = frame, message.info
+    (info.height, info.width), info.resolution = grid.blocked.shape, grid.resolution
+    info.origin.position.x, info.origin.position.y, yaw = grid.origin
+    info.origin.orientation.z, info.origin.orientation.w = sin(yaw / 2), cos(yaw / 2)
+    return message

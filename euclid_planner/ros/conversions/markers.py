@@ -1,0 +1,79 @@
+"""RViz markers of a plan: paths, goals and obstacles."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+from std_msgs.msg import ColorRGBA
+from visualization_msgs.msg import Marker, MarkerArray
+
+from ..._util.arrays import Floats
+from ..._util.colours import GREY, robot_colour
+from ...model.mission import Mission
+from ...model.obstacles import Box, Obstacle
+from ...model.trajectory import Plan
+from .missions import point_message
+
+MOST_PATH_POINTS = 30_000  # for the whole fleet
+MOST_OBSTACLES = 5_000
+
+
+def marker(frame: str, group: str, index: int, kind: int, colour: tuple[float, ...]) -> Marker:
+    red, green, blue, alpha = (*colour, 1.0)[:4]
+    made = Marker(ns=group, id=index, type=kind, color=ColorRGBA(r=red, g=green, b=blue, a=alpha))
+    made.header.frame_id = frame
+    return made
+
+
+def place(made: Marker, centre: Iterable[float], size: Sequence[float]) -> Marker:
+    made.pose.position = point_message(centre)
+    made.scale.x, made.scale.y, made.scale.z = (max(float(side), 1e-3) for side in size)
+    return made
+
+
+def plan_markers(mission: Mission, plan: Plan, frame: str) -> MarkerArray:
+    markers = [Marker(action=Marker.DELETEALL)]
+    markers[0].header.frame_id = frame
+    most = max(2, MOST_PATH_POINTS // len(plan.names))
+    for index, (trajectory, width) in enumerate(
+        zip(plan.trajectories, _widths(mission), strict=True)
+    ):
+        colour = robot_colour(index)
+        samples = trajectory.at(trajectory.drawn_times(most))
+        path = marker(frame, "paths", index, Marker.LINE_STRIP, colour)
+        path.points, path.scale.x = [point_message(p) for p in samples.tolist()], float(width) / 10
+        goal = marker(frame, "goals", index, Marker.SPHERE, (*colour, 0.3))
+        markers += [path, place(goal, trajectory.positions[-1], [width] * 3)]
+    height = max(1.0, mission.formations[..., 2:].max(initial=0.0) + 1)
+    for index, obstacle in enumerate(mission.obstacles[:MOST_OBSTACLES]):
+        markers.append(_obstacle_marker(frame, index, obstacle, height))
+    return MarkerArray(markers=markers)
+
+
+def robot_markers(mission: Mission, positions: Floats, frame: str) -> MarkerArray:
+    return MarkerArray(
+        markers=[
+            place(
+                marker(frame, "robots", index, Marker.SPHERE, robot_colour(index)),
+                centre,
+                [size] * 3,
+            )
+            for index, (centre, size) in enumerate(zip(positions, _widths(mission), strict=True))
+        ]
+    )
+
+
+def _widths(mission: Mission) -> list[float]:
+    """How large each robot is drawn. A point must still be seen."""
+    return [max(2 * radius, 0.05) for radius in mission.radius.tolist()]
+
+
+def _obstacle_marker(frame: str, index: int, obstacle: Obstacle, height: float) -> Marker:
+    """What has no height of its own is drawn `height` tall."""
+    if isinstance(obstacle, Box):
+        kind, size = Marker.CUBE, np.subtract(obstacle.max, obstacle.min).tolist()
+        centre = (np.add(obstacle.min, obstacle.max) / 2).tolist()
+    else:
+        centre, size = list(obstacle.center), [2 * obstacle.radius] * len(obstacle.center)
+        kind = Marker.SPHERE if len(centre) == 3 else Marker.CYLINDER
+    made = marker(frame, "obstacles", index, kind, GREY)
+    return place(made, [*centre, height / 2][:3], [*size, height][:3])

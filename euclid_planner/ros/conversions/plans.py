@@ -1,0 +1,98 @@
+"""Between plans or trajectories and their messages."""
+
+from array import array
+from collections.abc import Sequence
+
+import numpy as np
+from euclid_planner_interfaces import msg
+from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
+
+from ...errors import InputError
+from ...model.trajectory import NANOSECONDS, Plan, Trajectory, nanoseconds
+from ..names import filled
+from .times import duration_message, nanoseconds_of, time_message
+
+_FIELDS = ("positions", "velocities", "accelerations")
+
+
+def trajectory_message(
+    trajectory: Trajectory, joints: Sequence[str], frame: str
+) -> JointTrajectory:
+    """A message that is yet to be stamped."""
+    dimension = trajectory.positions.shape[1]
+    if len(joints) < dimension:
+        raise InputError(f"the mission is 3-D, but joint_names has only {len(joints)} names")
+    message = JointTrajectory()
+    message.header.frame_id = frame
+    message.joint_names = [filled(joint, trajectory.name) for joint in joints[:dimension]]
+    rows = (getattr(trajectory, field).tolist() for field in _FIELDS)
+    message.points = [
+        JointTrajectoryPoint(
+            positions=array("d", position),
+            velocities=array("d", velocity),
+            accelerations=array("d", acceleration),
+            time_from_start=duration_message(time),
+        )
+        for time, position, velocity, acceleration in zip(
+            nanoseconds(trajectory.times).tolist(), *rows, strict=True
+        )
+    ]
+    return message
+
+
+def trajectory_of(
+    name: str, message: JointTrajectory, columns: Sequence[int] | None = None
+) -> Trajectory:
+    """`columns` says which joint each coordinate is, where they are not in order.
+
+    Raises InputError unless it has 2 full points or more, at rising times.
+    """
+    points, joints = message.points, len(message.joint_names)
+    rows = [[getattr(point, field) for point in points] for field in _FIELDS]
+    if len(points) < 2 or any(len(row) != joints for field in rows for row in field):
+        raise InputError(
+            "a trajectory needs 2 points or more, each with a position, a velocity and an"
+            " acceleration for every joint"
+        )
+    times = np.array([nanoseconds_of(point.time_from_start) for point in points]) / NANOSECONDS
+    values = np.array(rows, float)
+    if (np.diff(times) <= 0).any() or not np.isfinite(values).all():
+        raise InputError("a trajectory needs finite values, at times that rise strictly")
+    return Trajectory(name, times, *(values if columns is None else values[..., columns]))
+
+
+def plan_message(plan: Plan, joints: Sequence[str], frame: str) -> msg.Plan:
+    """A message that is yet to be stamped."""
+    message = msg.Plan(
+        names=list(plan.names),
+        trajectories=[trajectory_message(one, joints, frame) for one in plan.trajectories],
+        arrivals=[duration_message(time) for time in nanoseconds(plan.arrivals).tolist()],
+        method=plan.method,
+        region=plan.region,
+        clearance=float(plan.clearance),
+        makespan_ratio=float(plan.makespan_ratio),
+        planning_time=float(plan.planning_time),
+        assignment=[] if plan.assignment is None else plan.assignment.ravel().tolist(),
+    )
+    message.header.frame_id = frame
+    return message
+
+
+def stamp(message: msg.Plan, start: int) -> None:
+    """Give a plan and all its trajectories one start time, in ns."""
+    for stamped in (message, *message.trajectories):
+        stamped.header.stamp = time_message(start)
+
+
+def plan_of(message: msg.Plan) -> Plan:
+    taken = np.array(message.assignment, np.int64)
+    return Plan(
+        tuple(map(trajectory_of, message.names, message.trajectories)),
+        np.array([nanoseconds_of(arrival) for arrival in message.arrivals]) / NANOSECONDS,
+        message.method,
+        message.region,
+        message.clearance,
+        message.makespan_ratio,
+        message.planning_time,
+        taken.reshape(-1, len(message.names)) if len(taken) else None,
+    )

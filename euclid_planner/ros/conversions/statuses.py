@@ -1,0 +1,39 @@
+"""Between exceptions and `Status` messages."""
+
+import traceback
+
+from euclid_planner_interfaces.msg import Status
+from rclpy.node import Node
+
+from ...errors import (
+    BusyError,
+    Cancelled,
+    EuclidError,
+    InputError,
+    NoPlanError,
+    RosError,
+    TrackingError,
+)
+
+_CODES: dict[type[EuclidError], int] = {
+    InputError: Status.INVALID_MISSION,
+    NoPlanError: Status.NO_PLAN,
+    BusyError: Status.BUSY,
+    Cancelled: Status.STOPPED,
+    TrackingError: Status.TRACKING_LOST,
+}
+
+
+def logged_status(node: Node, error: Exception) -> Status:
+    """The status for a failed request. Whatever went wrong, the node answers and goes on."""
+    for kind, code in _CODES.items():
+        if isinstance(error, kind):
+            node.get_logger().warning(str(error))
+            return Status(code=code, message=str(error))
+    node.get_logger().error("".join(traceback.format_exception(error)))
+    return Status(code=Status.INTERNAL_ERROR, message=f"{type(error).__name__}: {error}")
+
+
+def error_of(status: Status) -> EuclidError:
+    kinds = {code: kind for kind, code in _CODES.items()}
+    return kinds.get(status.code, RosError)(status.message)

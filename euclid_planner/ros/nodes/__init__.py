@@ -1,0 +1,1 @@
+"""The executables, and their parameters. They pass messages on, and decide nothing."""

@@ -1,0 +1,121 @@
+"""Node parameters that are described and checked, when declared and whenever they are set."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, fields, replace
+from math import inf
+from typing import Any, TypeVar
+
+from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
+from rclpy.node import Node
+
+from ..._util.wording import quoted
+from ...errors import InputError
+from ..names import check_topic
+
+Check = Callable[[str, Any], object]  # of a name and a value; raises InputError
+Options = TypeVar("Options")
+_KINDS = {bool: "true or false", float: "a number", str: "text"}
+
+
+@dataclass(frozen=True)
+class Declaration:
+    default: Any  # a truth value, a float or text, or a list of such
+    description: str
+    check: Check | None = None
+    read_only: bool = False
+
+
+class Parameters:
+    """Declares a node's parameters, and reads them by name."""
+
+    def __init__(self, node: Node, declarations: Mapping[str, Declaration]) -> None:
+        self._node, self._declarations = node, declarations
+        for name, declaration in declarations.items():
+            # With a fixed type, ROS would refuse `radius:=1` for not being `1.0`.
+            descriptor = ParameterDescriptor(
+                description=declaration.description,
+                read_only=declaration.read_only,
+                dynamic_typing=True,
+            )
+            self._checked(name, node.declare_parameter(name, declaration.default, descriptor).value)
+        node.add_on_set_parameters_callback(self._on_set)
+
+    def __getitem__(self, name: str) -> Any:
+        return _normal(self._node.get_parameter(name).value)
+
+    def as_a(self, kind: type[Options]) -> Options:
+        """The dataclass whose fields `declarations_of` has made parameters of."""
+        return kind(**{name: self[name] for name in kind.__annotations__})
+
+    def snapshot(self) -> dict[str, Any]:
+        return {name: self[name] for name in self._declarations}
+
+    def _checked(self, name: str, value: Any) -> None:
+        declaration = self._declarations[name]
+        value, default = _normal(value), declaration.default
+        if isinstance(default, list):
+            if not isinstance(value, list) or any(type(x) is not type(default[0]) for x in value):
+                raise InputError(f"{name} must be a list like {default}, not {quoted(value)}")
+        elif type(value) is not type(default):
+            raise InputError(f"{name} must be {_KINDS[type(default)]}, not {quoted(value)}")
+        if declaration.check:
+            declaration.check(name, value)
+
+    def _on_set(self, changes: Sequence[Any]) -> SetParametersResult:
+        try:
+            for change in changes:
+                if change.name in self._declarations:
+                    self._checked(change.name, change.value)
+        except InputError as error:
+            return SetParametersResult(successful=False, reason=str(error))
+        return SetParametersResult(successful=True)
+
+
+def _normal(value: Any) -> Any:
+    if isinstance(value, Sequence) and not isinstance(value, str):
+        return [_normal(item) for item in value]
+    return float(value) if type(value) is int else value
+
+
+def fixed(declaration: Declaration) -> Declaration:
+    """The same parameter, for a node that reads it only when it starts."""
+    return replace(declaration, read_only=True)
+
+
+def declarations_of(kind: Any) -> dict[str, Declaration]:
+    """Parameters for a dataclass of `option` fields."""
+    return {
+        field.name: Declaration(
+            field.default, field.metadata["meaning"], between(field.metadata["least"])
+        )
+        for field in fields(kind)
+    }
+
+
+def between(least: float, most: float = inf) -> Check:
+    def check(name: str, value: float) -> None:
+        if not least <= value <= most or value == inf:
+            wanted = f"{least:g} or more" if most == inf else f"from {least:g} to {most:g}"
+            raise InputError(f"{name} must be {wanted}, not {value:g}")
+
+    return check
+
+
+def _check_joints(name: str, joints: list[str]) -> None:
+    if len(joints) not in (2, 3) or len(set(joints)) < len(joints) or not all(joints):
+        raise InputError(f"{name} must be 2 or 3 different names, not {quoted(joints)}")
+
+
+def _check_not_empty(name: str, text: str) -> None:
+    if not text:
+        raise InputError(f"{name} must not be empty")
+
+
+# What all the nodes must agree on.
+FRAME = Declaration("map", "the frame of missions and trajectories", _check_not_empty)
+JOINTS = Declaration(["x", "y", "z"], "joint names; may hold {robot}", _check_joints)
+TRAJECTORY_TOPIC = Declaration("{robot}/joint_trajectory", "each robot's trajectory", check_topic)
+ODOMETRY_TOPIC = Declaration("{robot}/odom", "each robot's odometry", check_topic)
+COMMAND_TOPIC = fixed(Declaration("{robot}/cmd_vel", "each robot's velocity command", check_topic))
+KINDS = fixed(Declaration(["holonomic"], "holonomic, differential or drone: for all, or for each"))
+RATE = fixed(Declaration(50.0, "steps a second", between(1, 1000)))

@@ -1,0 +1,52 @@
+"""The planner node's parameters. config/planner.yaml lists the same ones."""
+
+from functools import partial
+
+from ...execution.preparation import Allowances
+from ...model import validation
+from ...model.settings import SETTINGS
+from ..names import check_optional_topic
+from .parameters import (
+    FRAME,
+    JOINTS,
+    ODOMETRY_TOPIC,
+    TRAJECTORY_TOPIC,
+    Declaration,
+    between,
+    declarations_of,
+    fixed,
+)
+
+PLANNER_PARAMETERS = {
+    **{
+        key: Declaration(
+            setting.default,
+            f"default for missions: {setting.meaning}",
+            validation.choice if setting.choices else validation.number,
+        )
+        for key, setting in SETTINGS.items()
+    },
+    "frame_id": FRAME,
+    "joint_names": JOINTS,
+    "trajectory_topic": TRAJECTORY_TOPIC,
+    "start_delay": Declaration(0.5, "s from a finished plan to its start", between(0.001, 3600)),
+    "multi_dof_topic": Declaration(
+        "", "each robot's MultiDOFJointTrajectory; or empty", check_optional_topic
+    ),
+    "multi_dof_period": Declaration(0.0, "s between its points; 0 for the plan's own", between(0)),
+    "path_topic": Declaration("", "each robot's Path, for display; or empty", check_optional_topic),
+    "map_topic": fixed(
+        Declaration(
+            "map",
+            "an OccupancyGrid to plan in; or empty",
+            partial(check_optional_topic, per_robot=False),
+        )
+    ),
+    "map_highest_free": Declaration(0.0, "occupancy up to which a cell is free", between(0, 99)),
+    "odom_topic": ODOMETRY_TOPIC,
+    **declarations_of(Allowances),
+    "arrival_tolerance": Declaration(
+        0.1, "m from its goal at which a robot has arrived", between(0)
+    ),
+    "odometry_timeout": Declaration(0.25, "s after which a robot is silent", between(0.001)),
+}

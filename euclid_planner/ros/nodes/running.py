@@ -1,0 +1,69 @@
+"""Running a node as a process, and running slow work beside its executor."""
+
+import gc
+import signal
+import sys
+import threading
+from collections.abc import Callable
+from concurrent.futures import Executor
+from typing import Any, TypeVar
+
+import rclpy
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.node import Node
+from rclpy.signals import SignalHandlerOptions
+from rclpy.task import Future
+
+from ...errors import InputError
+
+Result = TypeVar("Result")
+SIGNAL_LATENCY = 0.1  # s
+GARBAGE_THRESHOLD = 20_000  # objects
+
+
+def run_node(make: Callable[[], Node]) -> None:
+    """Spin a node until SIGINT or SIGTERM.
+
+    Then the node's `close` method is called while ROS is still up, so that it can still publish.
+    """
+    ending = threading.Event()
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, signal.default_int_handler)
+    node = None
+    try:
+        rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+        node = make()
+        # Messages are many small objects, and looking for garbage among them would double the cost.
+        gc.freeze()
+        gc.set_threshold(GARBAGE_THRESHOLD)
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, lambda *_: ending.set())
+        executor = SingleThreadedExecutor()
+        executor.add_node(node)
+        while not ending.is_set():
+            executor.spin_once(SIGNAL_LATENCY)
+    except InputError as error:
+        print(f"euclid-planner: {error}", file=sys.stderr)
+        sys.exit(2)
+    except KeyboardInterrupt:
+        pass
+    finally:
+        if node is not None:
+            node.close()
+            node.destroy_node()
+        rclpy.try_shutdown()
+
+
+async def beside(node: Node, pool: Executor, work: Callable[[], Result]) -> Result:
+    """Await work on another thread, so that the node goes on answering meanwhile."""
+    executor = node.executor
+    done = Future(executor=executor)
+
+    def finish(_: Any) -> None:
+        done.set_result(True)
+        executor.wake()
+
+    job = pool.submit(work)
+    job.add_done_callback(finish)
+    await done
+    return job.result()

@@ -1,0 +1,142 @@
+"""The simulator node: velocity commands in, odometry out, on the topics of Gazebo's bridge."""
+
+import time
+
+import numpy as np
+from geometry_msgs.msg import Twist
+from rclpy.clock import Clock as RosClock
+from rclpy.clock import ClockType
+from rclpy.node import Node
+from rosgraph_msgs.msg import Clock
+from std_msgs.msg import UInt32
+from visualization_msgs.msg import MarkerArray
+
+from ..._util.arrays import Flags
+from ..._util.wording import counted
+from ...errors import InputError
+from ...execution.bodies import Bodies, Physics
+from ...execution.kinds import kinds_of
+from ...formats.mission_file import load_mission
+from ..conversions.markers import robot_markers
+from ..conversions.times import SECOND, seconds_now, time_message
+from ..names import topics_of
+from ..transport.inbox import Inbox
+from ..transport.odometry import OdometryWriter
+from ..transport.outbox import LATCHED
+from .parameters import (
+    COMMAND_TOPIC,
+    FRAME,
+    KINDS,
+    ODOMETRY_TOPIC,
+    RATE,
+    Declaration,
+    Parameters,
+    between,
+    declarations_of,
+    fixed,
+)
+from .running import run_node
+
+MARKER_PERIOD = 0.1  # s
+MISSED_STEPS = 2  # without a command for a moving robot, after which simulated time waits
+LONGEST_WAIT = 1.0  # s that it waits
+LONGEST_CATCH_UP = 1.0  # s of the wall clock that one step may make up for
+
+SIMULATOR_PARAMETERS = {
+    "mission": fixed(Declaration("", "a mission file, for its robots and obstacles")),
+    "kinds": KINDS,
+    "rate": RATE,
+    "frame_id": fixed(FRAME),
+    "odom_topic": fixed(ODOMETRY_TOPIC),
+    "cmd_vel_topic": COMMAND_TOPIC,
+    "seed": fixed(Declaration(0.0, "of the noise and the first headings", between(0, 2**32))),
+    "publish_clock": fixed(Declaration(False, "run on simulated time, and publish it on /clock")),
+    "real_time_factor": fixed(Declaration(1.0, "of simulated time, at most", between(0.01, 100))),
+    "held": Declaration([""], "fault: robots that cannot move"),
+    "silent": Declaration([""], "fault: robots that publish no odometry"),
+    "frozen": Declaration([""], "fault: robots whose odometry repeats one pose, with new stamps"),
+    **{name: fixed(declaration) for name, declaration in declarations_of(Physics).items()},
+}
+
+
+class SimulatorNode(Node):
+    """A command holds until the next one, as in Gazebo."""
+
+    def __init__(self) -> None:
+        super().__init__("simulator")
+        options = self._options = Parameters(self, SIMULATOR_PARAMETERS)
+        if not options["mission"]:
+            raise InputError("the parameter mission must name a mission file")
+        mission = self._mission = load_mission(options["mission"])
+        names, namespace = mission.names, self.get_namespace()
+        kinds = kinds_of(options["kinds"], len(names))
+        self._bodies = Bodies(mission, kinds, options.as_a(Physics), int(options["seed"]))
+        self._inbox = Inbox(self, Twist, topics_of(options["cmd_vel_topic"], names, namespace))
+        topics = topics_of(options["odom_topic"], names, namespace)
+        self._odometry = OdometryWriter(self, topics, names, options["frame_id"])
+        self._commands, self._missed = np.zeros((len(names), 4)), np.zeros(len(names), int)
+
+        self._simulated = (
+            self.create_publisher(Clock, "/clock", 1) if options["publish_clock"] else None
+        )
+        self._markers = self.create_publisher(MarkerArray, "~/markers", 1)
+        self._contacts = self.create_publisher(UInt32, "~/contacts", LATCHED)
+        self._contacts.publish(UInt32(data=0))
+        self._bodies.advance(self._commands, 1e-3)  # loads the kernels before time counts
+        self._time = 0.0 if self._simulated else seconds_now(self)
+        self._reported, self._stepped = self._bodies.measure(self._time), time.monotonic()
+        factor = options["real_time_factor"] if self._simulated else 1.0
+        steady = RosClock(clock_type=ClockType.STEADY_TIME)
+        self.create_timer(1 / options["rate"] / factor, self._step, clock=steady)
+        self.create_timer(MARKER_PERIOD, self._show, clock=steady)
+        self.get_logger().info(f"simulating {counted(len(names), 'robot')}")
+
+    def close(self) -> None:
+        self.get_logger().info(f"{counted(len(self._bodies.contacts), 'contact')} in all")
+
+    def _step(self) -> None:
+        for robot, twist in self._inbox.news():
+            command = twist.linear.x, twist.linear.y, twist.linear.z, twist.angular.z
+            self._commands[robot], self._missed[robot] = (
+                np.nan_to_num(command, posinf=0, neginf=0),
+                0,
+            )
+        if self._simulated and self._followers_are_behind():
+            return
+        now = self._time + 1 / self._options["rate"] if self._simulated else seconds_now(self)
+        known = len(self._bodies.contacts)
+        if now > self._time:
+            duration = min(now - self._time, LONGEST_CATCH_UP)
+            self._bodies.advance(self._commands, duration, self._with_fault("held"))
+        self._time, self._stepped, self._missed = now, time.monotonic(), self._missed + 1
+        self._report(now)
+        for contact in self._bodies.contacts[known:]:
+            self.get_logger().warning(f"contact between {contact}")
+            self._contacts.publish(UInt32(data=len(self._bodies.contacts)))
+
+    def _followers_are_behind(self) -> bool:
+        """On a busy machine, simulated time slows down rather than leave robots unsteered."""
+        is_due = (self._commands.any(axis=1) & (self._missed == MISSED_STEPS)).any()
+        return bool(is_due) and time.monotonic() - self._stepped < LONGEST_WAIT
+
+    def _report(self, now: float) -> None:
+        poses, frozen = self._bodies.measure(now), self._with_fault("frozen")
+        for key in ("positions", "headings", "velocities", "turn_rates"):
+            getattr(poses, key)[frozen] = getattr(self._reported, key)[frozen]
+        self._reported = poses
+        self._odometry.write(poses, np.flatnonzero(~self._with_fault("silent")).tolist())
+        if self._simulated:
+            self._simulated.publish(Clock(clock=time_message(round(now * SECOND))))
+
+    def _with_fault(self, fault: str) -> Flags:
+        robots = self._options[fault]
+        return np.array([name in robots for name in self._mission.names])
+
+    def _show(self) -> None:
+        if self._markers.get_subscription_count():
+            frame = self._options["frame_id"]
+            self._markers.publish(robot_markers(self._mission, self._bodies.positions, frame))
+
+
+def main() -> None:
+    run_node(SimulatorNode)

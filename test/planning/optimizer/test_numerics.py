@@ -1,0 +1,100 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from numpy.testing import assert_allclose
+from scipy.interpolate import BSpline
+from scipy.linalg import solveh_banded
+from support.missions import seeds
+
+from euclid_planner import Mission, Sphere
+from euclid_planner._util.kernels import axes_of
+from euclid_planner.planning.leg import Leg
+from euclid_planner.planning.optimizer import Tuning, banded, route_seed
+from euclid_planner.planning.optimizer.contacts import Contacts, meet_obstacles, meet_robots
+from euclid_planner.planning.optimizer.fleet import Fleet
+from euclid_planner.planning.optimizer.grid import Grid
+from euclid_planner.planning.optimizer.penalty import System, Terms, penalty
+from euclid_planner.planning.optimizer.spline import Knots
+
+AXES = axes_of(3)
+
+
+def spline_of(knots, control):
+    return BSpline(np.pad(knots.times, 3, mode="edge"), control, 3)
+
+
+@given(seeds)
+def test_the_spline_agrees_with_scipy(seed):
+    random = np.random.default_rng(seed)
+    knots = Knots.of(np.r_[0, np.cumsum(random.uniform(0.1, 1, 9))])
+    control = np.pad(random.normal(size=(8, 2)), [(2, 2), (0, 0)], mode="edge")
+    reference = spline_of(knots, control)
+    for order, values in enumerate(knots.states(control)):
+        assert_allclose(values, reference(knots.times, order), atol=1e-9)
+    for piece in range(9):
+        place = 0.3 ** np.arange(4) @ knots.basis[piece] @ control[piece : piece + 4]
+        assert_allclose(place, reference(np.interp(piece + 0.3, range(10), knots.times)))
+
+
+def test_the_banded_solver_agrees_with_lapack():
+    random = np.random.default_rng(0)
+    band, vector = random.normal(size=(50, 12)), random.normal(size=50)
+    band[:, 0] = 30
+    expected = solveh_banded(band[5:35].T, vector[5:35], lower=True)
+    banded.solve(band, vector, 5, 35, AXES)
+    assert_allclose(vector[5:35], expected)
+
+
+def tangle(seed):
+    """A fleet on ragged splines, and the contacts of its first robot."""
+    random = np.random.default_rng(seed)
+    ring = np.array([[np.cos(a), np.sin(a), 0.1 * a] for a in np.arange(6)]) * 2
+    mission = Mission([ring, -ring], downwash=1.5, obstacles=[Sphere([0.5, 0.2, 0], 0.3)])
+    leg = Leg(mission, 0)
+    seed = route_seed(leg, np.stack([leg.start, leg.goal], axis=1), Tuning())
+    fleet = Fleet.of(leg, seed.control, Tuning(cushion=0.5))
+    fleet.control[:, 3:-3] += random.normal(size=fleet.control[:, 3:-3].shape) * 0.1
+    grid, contacts = Grid.of(fleet, seed.knots, AXES), Contacts.of(fleet)
+    return mission, fleet, seed.knots, grid, contacts
+
+
+@settings(max_examples=10)
+@given(seeds)
+def test_the_gradient_and_the_hessian_match_finite_differences(seed):
+    mission, fleet, knots, grid, contacts = tangle(seed)
+    pieces, control = len(knots.basis), fleet.control[0]
+    for piece in range(pieces):
+        meet_robots(fleet, knots, grid, contacts, 0, piece, 0.5, False, AXES)
+        meet_obstacles(fleet, knots, mission.obstacle_index, contacts, 0, piece, 0.5, AXES)
+    assert (contacts.depths > 0).any()
+    terms = Terms(0.8, 0.1, 0.7, 4.0, 2.0, 0.1, 0.2, 0.0)
+
+    def evaluate(points):
+        system = System.of(*control.shape)
+        return penalty(points, 0, pieces, knots, contacts, terms, system, True, AXES), system
+
+    step = np.zeros_like(control)
+    step[3:-3] = np.random.default_rng(seed).normal(size=step[3:-3].shape) * 1e-7
+    (ahead, after), (behind, before) = evaluate(control + step), evaluate(control - step)
+    system, size, free = evaluate(control)[1], control.size, slice(9, control.size - 9)
+    assert (ahead - behind) / 2 == pytest.approx(
+        -2 * system.descent[:size] @ step.ravel(), rel=1e-4
+    )
+    upper = sum(np.diag(system.band[: size - offset, offset], offset) for offset in range(12))
+    change = (upper + np.triu(upper, 1).T) @ step.ravel()
+    assert_allclose(change[free], (before.descent - after.descent)[free] / 2, rtol=1e-3, atol=1e-11)
+
+
+@settings(max_examples=20)
+@given(seeds)
+def test_the_grid_and_the_contacts_find_every_overlap(seed):
+    mission, fleet, knots, grid, contacts = tangle(seed)
+    curves = [spline_of(knots, control) for control in fleet.control]
+    for piece in range(len(knots.basis)):
+        own, *others = (
+            curve(np.linspace(*knots.times[piece : piece + 2], 200)) for curve in curves
+        )
+        least = np.linalg.norm((np.array(others) - own) * mission.metric, axis=2).min()
+        contacts.used[0] = 0
+        found = meet_robots(fleet, knots, grid, contacts, 0, piece, 0.1, False, AXES) > 0
+        assert found == (least < 0.5) or 0.5 < least < 0.53

@@ -1,0 +1,119 @@
+import threading
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from support.missions import assert_valid, free_space_mission, lattice_formations, seeds, swap
+
+from euclid_planner import Box, Cancelled, Mission, NoPlanError, plan
+from euclid_planner.patterns import pattern_mission
+from euclid_planner.planning import proposals
+
+
+@settings(max_examples=150)
+@given(seeds)
+def test_missions_of_every_kind_are_optimized(seed):
+    mission = free_space_mission(seed)
+    result = plan(mission)
+    assert_valid(mission, result)
+    assert (result.method, result.region) == ("optimized", -1)
+
+
+@pytest.mark.parametrize(
+    ("pattern", "count", "dimension", "most"),
+    [
+        ("circle", 2, 2, 1.05),
+        ("circle", 40, 2, 1.15),
+        ("shuffle", 100, 2, 1.1),
+        ("mirror", 64, 3, 1.15),
+    ],
+)
+def test_fleets_fly_close_to_the_bound_at_any_scale_and_place(pattern, count, dimension, most):
+    mission = pattern_mission(pattern, count, dimension)
+    lengths = ("formations", "radius", "max_speed", "max_acceleration")
+    for scale, shift in [(1, 0), (1e-3, 0), (1e3, 0), (1, 7e6)]:
+        scaled = replace(mission, **{key: getattr(mission, key) * scale for key in lengths})
+        assert (
+            1 <= plan(replace(scaled, formations=scaled.formations + shift)).makespan_ratio < most
+        )
+
+
+@pytest.mark.parametrize("distance", [1e-6, 1e-3, 1, 40, 5e4])
+def test_a_clear_way_is_straight_and_takes_few_points(distance):
+    formations = [[[0, 0], [9, 0], [-0.5, 0]], [[0, distance], [9 + distance, 0], [-0.5, distance]]]
+    result = plan(Mission(formations))
+    assert result.makespan_ratio < 1.02
+    for trajectory, still_axis in zip(result.trajectories, [0, 1, 0], strict=True):
+        assert len(trajectory.times) <= 10
+        assert np.ptp(trajectory.positions[:, still_axis]) == 0
+
+
+def test_an_idle_robot_stays_put_unless_it_is_in_the_way():
+    formations = [[[0, 0], [3, 0], [8, 0]], [[6, 0], [3, 0], [8, 0]]]
+    result = plan(
+        Mission(formations, ["ada", "in_the_way", "aside"], workspace=Box([0, -0.3], [8, 0.3]))
+    )
+    assert len(result["aside"].times) == 2
+    assert np.ptp(result["in_the_way"].positions[:, 1]) > 0.19
+
+
+def test_a_leg_in_which_nobody_moves_takes_no_time():
+    start, goal = swap().formations
+    arrivals = plan(Mission([start, start, goal, goal], dwell=2)).arrivals
+    assert (arrivals[1], arrivals[3] - arrivals[2]) == (0, pytest.approx(2))
+    assert plan(Mission([start, start])).duration == 0
+
+
+@pytest.mark.parametrize("top", [[4, 2, 0], [4, 0, 2], [4, 0.1, 2], [4, 2, 2]])
+def test_robots_pass_each_other_in_whatever_room_the_workspace_has(top):
+    formations = np.pad(swap().formations, [(0, 0), (0, 0), (0, 1)])
+    mission = Mission(formations, workspace=Box([0, 0, 0], top), method="optimized")
+    assert plan(mission).makespan_ratio < 1.2
+
+
+def test_the_plan_is_the_same_for_any_number_of_threads(monkeypatch):
+    mission = Mission(lattice_formations(np.random.default_rng(0), 2, 500, 2, side=45))
+    plans = []
+    for threads in ("1", "2", "2"):
+        monkeypatch.setattr(
+            "euclid_planner._util.threads.thread_count", lambda count=threads: int(count)
+        )
+        result = plan(mission)
+        plans.append([result.clearance, *(vars(one) for one in result.trajectories)])
+    np.testing.assert_equal(plans[0], plans[1])
+    np.testing.assert_equal(plans[0], plans[2])
+
+
+def test_when_time_is_up_auto_falls_back_and_optimized_names_the_robots():
+    result = plan(swap(time_limit=1e-9))
+    assert (result.method, result.region) == ("sequential", 3)
+    with pytest.raises(NoPlanError, match="time limit: ada and bolt could not be separated"):
+        plan(swap(time_limit=1e-9, method="optimized"))
+
+
+def test_the_fallback_is_leg_by_leg(monkeypatch):
+    optimized = proposals._optimized
+
+    def failing_on_the_second_leg(leg, budget):
+        return optimized(leg, budget.share(0) if leg.index == 1 else budget)
+
+    monkeypatch.setattr(proposals, "_optimized", failing_on_the_second_leg)
+    mission = Mission([*swap().formations] * 2)
+    result = plan(mission)
+    first, second, third = np.diff(result.arrivals)
+    assert result.method == "mixed"
+    assert max(first, third) < 0.8 * second
+
+
+def test_it_reports_progress_and_can_be_cancelled():
+    cancel, reports = threading.Event(), []
+
+    def on_progress(text):
+        reports.append(text)
+        if "sweep 2" in text:
+            cancel.set()
+
+    with pytest.raises(Cancelled):
+        plan(pattern_mission("circle", 30), cancel=cancel, progress=on_progress)
+    assert reports[-1].startswith("leg 1 of 1: sweep 2")
