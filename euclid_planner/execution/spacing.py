@@ -33,25 +33,25 @@ def spread(mission: Mission, points: Floats) -> Floats:
 
     Pinned robots stay. Where there is no room, the points come back as they are by then.
     """
-    points, reach = points.copy(), mission.radius + mission.margin / 2
-    free, room = ~mission.pinned[:, None], mission.radius + mission.margin
+    points, radii = points.copy(), mission.radius + mission.margin / 2
+    free, required = ~mission.pinned[:, None], mission.radius + mission.margin
     for _ in range(MOST_ROUNDS):
         if box := mission.workspace:
             points = np.clip(points, box.min, box.max)
-        scaled, pushes = points * mission.metric, np.zeros_like(points)
-        one, other = cKDTree(scaled).query_pairs(2 * reach.max(), output_type="ndarray").T
+        scaled, shifts = points * mission.metric, np.zeros_like(points)
+        one, other = cKDTree(scaled).query_pairs(2 * radii.max(), output_type="ndarray").T
         offsets = scaled[one] - scaled[other]
         distances = np.maximum(np.linalg.norm(offsets, axis=1), 1e-12)
-        depths = reach[one] + reach[other] - distances
+        depths = radii[one] + radii[other] - distances
         shares = np.where(depths > 0, depths + OVERSHOOT, 0) / distances / 2
-        np.add.at(pushes, one, offsets * shares[:, None] / mission.metric)
-        np.subtract.at(pushes, other, offsets * shares[:, None] / mission.metric)
-        distances, solids = mission.obstacle_index.nearest(points, room.max())
-        for robot in np.flatnonzero(distances < room):
+        np.add.at(shifts, one, offsets * shares[:, None] / mission.metric)
+        np.subtract.at(shifts, other, offsets * shares[:, None] / mission.metric)
+        distances, solids = mission.obstacle_index.nearest(points, required.max())
+        for robot in np.flatnonzero(distances < required):
             normal = np.zeros(mission.dimension)
             signed_distance(mission.solids, solids[robot], points[robot], normal)
-            pushes[robot] += normal * (room[robot] - distances[robot] + OVERSHOOT)
-        if not (pushes * free).any():
+            shifts[robot] += normal * (required[robot] - distances[robot] + OVERSHOOT)
+        if not (shifts * free).any():
             break
-        points += pushes * free
+        points += shifts * free
     return points

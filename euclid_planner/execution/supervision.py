@@ -6,31 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._util.arrays import Floats
-from ..model.mission import Mission
-from ..model.trajectory import Plan, Trajectory
-from .braking import braked, holding
+from ..model.trajectory import Trajectory
+from .braking import holding
+from .flight import SETTLING_TIME, Flight
 from .poses import Poses
 from .reference import Reference
 
 STILL = 0.05  # m/s
-SETTLING_TIME = 2.0  # s after the end of the trajectories, for odometry to show the fleet at rest
-
-
-class Flight:
-    """A plan under way, and where its robots should be as it is braked."""
-
-    def __init__(self, mission: Mission, plan: Plan, start: float) -> None:
-        self.mission, self.plan, self.start = mission, plan, start
-        self.end = start + plan.duration
-        self.braking: tuple[list[Trajectory], float] | None = None  # and when that begins
-
-    def brake(self, time: float, factor: float) -> list[Trajectory]:
-        """Trajectories that start at `time`. There are none if the fleet is braking already."""
-        if self.braking:
-            return []
-        trajectories = braked(self.mission, self.plan, time - self.start, factor)
-        self.braking, self.end = (trajectories, time), time + trajectories[0].times[-1]
-        return trajectories
 
 
 @dataclass(frozen=True)
@@ -44,7 +26,7 @@ class Supervisor:
     """Judges a flight. Call `observe` with each new look at the odometry."""
 
     def __init__(self, flight: Flight, tolerances: Tolerances) -> None:
-        self._flight, self._tolerances = flight, tolerances
+        self.flight, self._tolerances = flight, tolerances
         self._names = flight.plan.names
         self._planned = _reference(flight.plan.trajectories, flight.start)
         self._braked: Reference | None = None
@@ -60,7 +42,7 @@ class Supervisor:
         Left to catch up with the fleet, such a robot could run into one that has stopped on its
         path.
         """
-        flight, tolerances = self._flight, self._tolerances
+        flight, tolerances = self.flight, self._tolerances
         positions = poses.positions[:, : flight.plan.dimension]
         errors = np.linalg.norm(self._expected(poses.stamps) - positions, axis=1) * ~self._lost
         self.worst_robot, self.error = self._names[errors.argmax()], float(errors.max())
@@ -89,10 +71,10 @@ class Supervisor:
 
     def _expected(self, times: Floats) -> Floats:
         expected = self._planned.at(times)
-        if braking := self._flight.braking:
+        if braking := self.flight.braking:
             self._braked = self._braked or _reference(*braking)
             expected = np.where((times < braking[1])[:, None], expected, self._braked.at(times))
-        return expected[:, : self._flight.plan.dimension]
+        return expected[:, : self.flight.plan.dimension]
 
     def _describe(self, robot: int, age: float, error: float) -> str:
         name, tolerances = self._names[robot], self._tolerances

@@ -24,7 +24,7 @@ SETTING_OFF = 0.005  # m by which it must have moved then
 
 
 @dataclass(frozen=True)
-class Tuning:
+class TrackerSettings:
     position_gain: float = option(3.0, "feedback on the position error, in 1/s")
     heading_gain: float = option(5.0, "feedback on a differential base's heading, in 1/s")
     velocity_lag: float = option(0.1, "s that a robot takes to follow a command")
@@ -53,7 +53,7 @@ class Tracker:
         """A trajectory that is under way goes on until the new one starts."""
         self._waiting[robot] = trajectory, start
 
-    def step(self, now: float, poses: Poses, tuning: Tuning) -> tuple[Floats, Flags]:
+    def step(self, now: float, poses: Poses, settings: TrackerSettings) -> tuple[Floats, Flags]:
         """Commands (k, 4) of x, y, z and yaw rate, and which robots are being driven."""
         reference = self._reference
         for robot, (trajectory, start) in list(self._waiting.items()):
@@ -66,22 +66,24 @@ class Tracker:
         # The error is taken at the time of the measurement, so that its delay is no error.
         error = (reference.at(poses.stamps) - poses.positions) * axes
         distance = np.linalg.norm(error, axis=1)
-        driven = self._driven(now, now - poses.stamps, distance, tuning)
-        gain = np.minimum(tuning.position_gain, tuning.max_correction / (distance + 1e-9))
-        ahead = now + tuning.velocity_lag
+        driven = self._driven(now, now - poses.stamps, distance, settings)
+        gain = np.minimum(settings.position_gain, settings.max_correction / (distance + 1e-9))
+        ahead = now + settings.velocity_lag
         wanted = reference.at(ahead, 1) * axes + gain[:, None] * error
 
         commands = np.column_stack([turned(wanted, -poses.headings), np.zeros(len(wanted))])
         if self._differential.any():
-            turn = self._turn_rates(ahead, wanted, poses.headings, tuning)
+            turn = self._turn_rates(ahead, wanted, poses.headings, settings)
             commands[self._differential, 1] = 0
             commands[self._differential, 3] = turn[self._differential]
         commands[~driven] = 0
         return commands, driven
 
-    def _driven(self, now: float, ages: Floats, distances: Floats, tuning: Tuning) -> Flags:
+    def _driven(
+        self, now: float, ages: Floats, distances: Floats, settings: TrackerSettings
+    ) -> Flags:
         reference, self.given_up = self._reference, []
-        stale, far = np.abs(ages) > tuning.odometry_timeout, distances > tuning.give_up_distance
+        stale, far = np.abs(ages) > settings.odometry_timeout, distances > settings.give_up_distance
         due = now < reference.ends
         for robot in np.flatnonzero(due & (now >= reference.starts) & (stale | far)).tolist():
             reason = (
@@ -91,7 +93,9 @@ class Tracker:
             reference.drop(robot)
         return due & ~stale & ~far
 
-    def _turn_rates(self, time: float, wanted: Floats, headings: Floats, tuning: Tuning) -> Floats:
+    def _turn_rates(
+        self, time: float, wanted: Floats, headings: Floats, settings: TrackerSettings
+    ) -> Floats:
         velocity, acceleration = (_planar(self._reference.at(time, order)) for order in (1, 2))
         curving = (velocity.conj() * acceleration).imag / (abs(velocity) ** 2 + CREEP**2)
         # A robot at rest turns to where it will go next.
@@ -105,8 +109,8 @@ class Tracker:
         # Either end of the robot may lead, so angles count modulo a half turn.
         off = (np.angle(aim) - headings + np.pi / 2) % np.pi - np.pi / 2
         certainty = abs(aim) ** 2 / (abs(aim) ** 2 + CREEP**2)
-        rates = curving + tuning.heading_gain * certainty * off
-        return np.clip(rates, -tuning.max_turn_rate, tuning.max_turn_rate)
+        rates = curving + settings.heading_gain * certainty * off
+        return np.clip(rates, -settings.max_turn_rate, settings.max_turn_rate)
 
 
 def _planar(vectors: Floats) -> NDArray[np.complex128]:

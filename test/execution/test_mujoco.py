@@ -118,5 +118,5 @@ def test_on_straight_lines_they_collide(kind):
             robot, plan(Mission(mission.formations[:, [robot]])).trajectories[0], 1.5
         )
     for now in np.arange(0, 7, STEP):
-        world.advance(loop.tracker.step(now, world.measure(now), loop.tuning)[0], STEP)
+        world.advance(loop.tracker.step(now, world.measure(now), loop.settings)[0], STEP)
     assert len(world.contacts) >= 8

@@ -7,7 +7,8 @@ from support.missions import swap
 
 from euclid_planner import Box, InputError, Mission, certify
 from euclid_planner.execution.bodies import Bodies, Physics
-from euclid_planner.execution.preparation import Allowances, prepared
+from euclid_planner.execution.limits import ExecutionLimits
+from euclid_planner.execution.preparation import prepared
 
 CROSSING = Mission([[[-3, 0], [0, -3]], [[3, 0], [0, 3]]], ["ada", "bolt"])
 
@@ -40,7 +41,7 @@ def test_arrival_takes_odometry_and_not_just_the_clock():
 
 def test_robots_within_each_others_margin_step_apart_and_keep_all_of_it_later():
     standing = np.array([[2, 0], [2, 0.51]])
-    ready = prepared(swap(margin=0.4), standing, Allowances())
+    ready = prepared(swap(margin=0.4), standing, ExecutionLimits())
     mission, plan = ready.mission, ready.plan
     assert mission.margin == 0.4
     np.testing.assert_allclose(plan.at(0), standing)
@@ -49,16 +50,16 @@ def test_robots_within_each_others_margin_step_apart_and_keep_all_of_it_later():
 
 def test_an_added_margin_shrinks_to_what_the_formations_and_the_passages_leave():
     close = Mission([[[0, 0], [0.6, 0]], [[0.6, 0], [0, 0]]])
-    assert prepared(close, close.formations[0], Allowances()).mission.margin == pytest.approx(
+    assert prepared(close, close.formations[0], ExecutionLimits()).mission.margin == pytest.approx(
         0.1, abs=1e-3
     )
     narrow = swap(workspace=Box([0, -0.3], [4, 0.3]))
-    assert prepared(narrow, narrow.formations[0], Allowances()).mission.margin == 0
+    assert prepared(narrow, narrow.formations[0], ExecutionLimits()).mission.margin == 0
 
 
 def test_robots_must_be_on_their_first_waypoints_unless_they_start_where_they_stand():
     with pytest.raises(InputError, match=r"bolt stands 1\.000 m from"):
-        prepared(swap(), np.array([[0, 0], [4, 1]]), Allowances(), from_standing=False)
+        prepared(swap(), np.array([[0, 0], [4, 1]]), ExecutionLimits(), from_standing=False)
 
 
 def test_the_simulator_counts_each_contact_once():

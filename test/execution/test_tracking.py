@@ -9,7 +9,7 @@ from support.missions import lattice_formations, seeds, swap
 from euclid_planner import Mission, plan
 from euclid_planner.execution.kinds import KINDS
 from euclid_planner.execution.poses import Poses
-from euclid_planner.execution.tracking import Tracker, Tuning
+from euclid_planner.execution.tracking import Tracker, TrackerSettings
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -33,7 +33,7 @@ def command_at(tracker, now, age=0.0, heading=0.0, off=0.0):
     poses = Poses.unknown(1)
     poses.stamps[:], poses.headings[:] = now - age, heading
     poses.positions[0, :2] = swapping()["ada"].at(now - age) + off
-    return tracker.step(now, poses, Tuning())[0][0]
+    return tracker.step(now, poses, TrackerSettings())[0][0]
 
 
 @pytest.fixture

@@ -90,6 +90,21 @@ def test_a_fault_in_a_crossing_ends_without_contact(probe, fault, words):
     fleet.assert_at(fleet.positions())
 
 
+@pytest.mark.parametrize("node", ["follower", "planner"])
+def test_simulated_time_waits_for_a_node_that_the_machine_keeps_waiting(probe, node):
+    fleet = SimulatedFleet(probe, swap())
+    run = fleet.execute(swap())
+    for moment in (lambda: True, lambda: run.feedback, lambda: fleet.positions()[0, 0] > 0.1):
+        probe.until(moment)
+        fleet.processes[node].send_signal(signal.SIGSTOP)
+        before = probe.now()
+        probe.idle(1.5)
+        fleet.processes[node].send_signal(signal.SIGCONT)
+        assert probe.now() - before < 0.1e9
+    assert fleet.finish(run).status.message == "2 robots arrived"
+    fleet.assert_at(swap().formations[-1])
+
+
 def test_the_fleet_finishes_its_plan_when_the_planner_is_killed(probe):
     fleet = SimulatedFleet(probe, CROSSING)
     fleet.execute(CROSSING)

@@ -4,11 +4,15 @@ from types import SimpleNamespace
 
 import numpy as np
 from euclid_planner_interfaces.action import ExecuteMission
+from rcl_interfaces.srv import SetParameters
 from rclpy.action import ActionClient
+from rclpy.parameter import Parameter
 from std_msgs.msg import UInt32
+from std_srvs.srv import Trigger
 
 from euclid_planner.ros.bringup.fleet import Bringup
 from euclid_planner.ros.conversions.missions import mission_message
+from euclid_planner.ros.transport.lockstep import Participant
 from euclid_planner.ros.transport.odometry import OdometryReader
 from euclid_planner.ros.transport.outbox import LATCHED
 
@@ -18,7 +22,8 @@ from .ros import PATIENCE
 class SimulatedFleet:
     def __init__(self, probe, mission, kind="", **changes):
         self._probe, self._dimension = probe, mission.dimension
-        parameters = Bringup(mission, kind, sim_speed=2).parameters(probe.folder)
+        parameters = Bringup(mission, kind, sim_speed=8).parameters(probe.folder)
+        parameters["simulator"]["lockstep_nodes"] += 1
         self.processes = {
             node: probe.start(node, values | changes.get(node, {}))
             for node, values in parameters.items()
@@ -26,10 +31,16 @@ class SimulatedFleet:
         self._odometry = OdometryReader(probe.node, [f"/{name}/odom" for name in mission.names])
         self._contacts = probe.listen(UInt32, "/simulator/contacts", LATCHED)
         self._action = ActionClient(probe.node, ExecuteMission, "/euclid_planner/execute")
+        self._join_lockstep()
         probe.until(self._action.server_is_ready, PATIENCE)
         probe.until(lambda: self._contacts and self._time() > 0)
-        probe.until(lambda: probe.node.count_subscribers(f"/{mission.names[-1]}/joint_trajectory"))
-        probe.idle(1)  # that the probe sees them all does not mean that they see each other yet
+        probe.client(Trigger, "/euclid_planner/stop")
+        probe.client(SetParameters, "/simulator/set_parameters")
+
+    def _join_lockstep(self):
+        """Simulated time then passes only while the test looks on."""
+        self._probe.node.set_parameters([Parameter("use_sim_time", value=True)])
+        participant = Participant(self._probe.node, lambda: participant.finish({}))
 
     def _time(self):
         return self._odometry.read().stamps.max()

@@ -1,45 +1,103 @@
-"""The whole control loop without ROS: tracker, supervisor and simulated bodies."""
+"""The whole control loop without ROS: the node's own goals, a tracker and simulated bodies."""
+
+from concurrent.futures import Executor, Future
 
 import numpy as np
 
+from euclid_planner import Cancelled, TrackingError
 from euclid_planner.execution.bodies import Bodies, Physics
-from euclid_planner.execution.preparation import Allowances, prepared
-from euclid_planner.execution.supervision import Flight, Supervisor, Tolerances
-from euclid_planner.execution.tracking import Tracker, Tuning
+from euclid_planner.execution.dispatch import Dispatcher
+from euclid_planner.execution.goal import Request, State
+from euclid_planner.execution.goal_queue import GoalQueue
+from euclid_planner.execution.limits import ExecutionLimits
+from euclid_planner.execution.tracking import Tracker, TrackerSettings
 
 STEP = 0.02
 
 
-def allowances_for(kind):
-    return Allowances(max_turn_rate=Tuning().max_turn_rate * (kind == "differential"))
+class AtOnce(Executor):
+    def submit(self, work, *arguments):
+        future = Future()
+        try:
+            future.set_result(work(*arguments))
+        except Exception as error:
+            future.set_exception(error)
+        return future
+
+
+class TrackerLink:
+    """Hands trajectories straight to a tracker."""
+
+    def __init__(self, tracker, names):
+        self._tracker, self._names, self.deaf = tracker, names, []
+
+    def connect(self):
+        return not self.deaf
+
+    def unheard(self):
+        return self.deaf
+
+    def load(self, mission, plan):
+        self._plan = plan
+        return 0.0
+
+    def send_plan(self, start):
+        self.send(self._plan.trajectories, start)
+
+    def send(self, trajectories, start):
+        for trajectory in trajectories:
+            self._tracker.follow(self._names.index(trajectory.name), trajectory, start)
 
 
 class Loop:
-    def __init__(self, mission, kind, bodies=None, seed=0, tuning=None):
+    def __init__(self, mission, kind="holonomic", bodies=None, seed=0):
         kinds = [kind] * len(mission.names)
         self.bodies = bodies or Bodies(mission, kinds, Physics(), seed)
-        self.tracker, self.allowances = Tracker(kinds), allowances_for(kind)
-        self.now, self.tuning = 100.0, tuning or Tuning()
+        self.tracker, self.settings = Tracker(kinds), TrackerSettings()
+        self.limits = ExecutionLimits(
+            max_turn_rate=self.settings.max_turn_rate * (kind == "differential")
+        )
+        self.link = TrackerLink(self.tracker, mission.names)
+        self.goals = GoalQueue(Dispatcher(), AtOnce())
+        self.now = self.real_time = 100.0
+        self.held = self.silent = np.zeros(len(kinds), bool)
+
+    def submit(self, mission, **options):
+        request = Request(mission.names, lambda _: mission, self.link, self.limits, **options)
+        return self.goals.submit(lambda: request)
+
+    def step(self):
+        poses = self.bodies.measure(self.now)
+        poses.stamps[self.silent] = -np.inf
+        if goal := self.goals.current():
+            goal.step(self.now, poses, self.real_time)
+        commands, _ = self.tracker.step(self.now, poses, self.settings)
+        self.bodies.advance(commands, STEP, self.held)
+        self.now, self.real_time = self.now + STEP, self.real_time + STEP
+
+    def until(self, condition, seconds=600):
+        for _ in range(round(seconds / STEP)):
+            if condition():
+                return
+            self.step()
+        raise AssertionError("gave up waiting")
+
+    def finish(self, goal):
+        self.until(lambda: goal.state is State.DONE)
+        return goal
 
     def fly(self, mission, held=lambda time: False, stop_at=np.inf, only_last=False):
-        """Execute as the node does, and return the supervisor. Times count from the start."""
-        standing = self.bodies.measure(self.now).positions[:, : mission.dimension]
-        ready = prepared(mission, standing, self.allowances, only_last=only_last)
-        mission, plan, tolerance = ready.mission, ready.plan, ready.tolerance
-        flight = self.flight = Flight(mission, plan, self.now + 0.5 + self.allowances.turning_time)
-        supervisor = Supervisor(flight, Tolerances(tolerance, min(tolerance, 0.1), 0.25))
-        self.send(plan, plan.trajectories, flight.start)
-        while not supervisor.finished:
-            poses = self.bodies.measure(self.now)
-            halts = supervisor.observe(self.now, poses)
-            if halts or self.now - flight.start >= stop_at:
-                self.send(plan, flight.brake(self.now + 0.08, 2.0), self.now + 0.08)
-                self.send(plan, halts, self.now)
-            commands, _ = self.tracker.step(self.now, poses, self.tuning)
-            self.bodies.advance(commands, STEP, held(self.now - flight.start))
-            self.now += STEP
-        return supervisor
+        """Execute a goal, and return its supervisor. Times count from the plan's start."""
+        goal = self.submit(mission, only_last=only_last)
 
-    def send(self, plan, trajectories, start):
-        for trajectory in trajectories:
-            self.tracker.follow(plan.names.index(trajectory.name), trajectory, start)
+        def is_done():
+            time = self.now - goal.supervisor.flight.start if goal.supervisor else -np.inf
+            self.held = held(time) if goal.supervisor else False
+            if time >= stop_at:
+                goal.stop("stopped")
+            return goal.state is State.DONE
+
+        self.until(is_done)
+        if not (goal.supervisor and isinstance(goal.error, Cancelled | TrackingError | None)):
+            raise goal.error
+        return goal.supervisor

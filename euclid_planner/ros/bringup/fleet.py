@@ -9,7 +9,7 @@ import yaml
 
 from ...errors import InputError
 from ...execution.kinds import DIFFERENTIAL, DRONE, HOLONOMIC, kinds_of
-from ...execution.tracking import Tuning
+from ...execution.tracking import TrackerSettings
 from ...formats.mission_file import load_mission, save_mission
 from ...model.mission import Mission
 from ...patterns import pattern_mission
@@ -66,11 +66,12 @@ class Bringup:
                 "mission": str(folder / "mission.json"),
                 "publish_clock": self.sim_speed > 0,
                 "real_time_factor": self.sim_speed or 1.0,
+                "lockstep_nodes": 2,  # the follower and the planner
                 **shared,
             },
             "follower": {"robots": list(self.mission.names), **shared, **clock},
             "planner": {
-                "max_turn_rate": Tuning().max_turn_rate * (DIFFERENTIAL in self.kinds),
+                "max_turn_rate": TrackerSettings().max_turn_rate * (DIFFERENTIAL in self.kinds),
                 **clock,
             },
         }

@@ -5,11 +5,9 @@ from itertools import chain
 from math import isfinite
 from typing import Any
 
-import numpy as np
 from euclid_planner_interfaces import msg
 from geometry_msgs.msg import Point
 
-from ..._util.arrays import Floats
 from ..._util.wording import quoted
 from ...errors import InputError
 from ...model import validation
@@ -32,24 +30,15 @@ def mission_of(message: msg.Mission, defaults: Mapping[str, Any] = DEFAULTS) -> 
     return _mission(message, defaults, dimension_of(message))
 
 
-def goal_mission_of(
-    goal: Any, defaults: Mapping[str, Any], standing: Floats | None = None
-) -> Mission:
-    """The mission of an ExecuteMission goal, for robots that stand at (k, 3).
+def goal_mission_of(goal: Any, defaults: Mapping[str, Any], dimension: int = 0) -> Mission:
+    """The mission of an ExecuteMission goal. A robot's only waypoint is given twice."""
+    message = goal.mission
+    repeats = 2 if goal.from_current_positions and has_one_formation(message) else 1
+    return _mission(message, defaults, dimension or dimension_of(message), repeats)
 
-    A goal that starts from there may have one waypoint a robot, which is then given twice. And it
-    is 3-D, unless it says otherwise, where a robot is further than its radius from their height.
-    """
-    message, dimension = goal.mission, dimension_of(goal.mission)
-    if not goal.from_current_positions:
-        return _mission(message, defaults, dimension)
-    repeats = 2 if all(len(robot.waypoints) == 1 for robot in message.robots) else 1
-    mission = _mission(message, defaults, dimension, repeats)
-    if standing is not None and message.dimension == 0 and dimension == 2:
-        climbs = np.abs(standing[:, 2] - message.robots[0].waypoints[0].z)
-        if (climbs > np.maximum(mission.radius, defaults["arrival_tolerance"])).any():
-            return _mission(message, defaults, 3, repeats)
-    return mission
+
+def has_one_formation(message: msg.Mission) -> bool:
+    return all(len(robot.waypoints) == 1 for robot in message.robots)
 
 
 def _mission(

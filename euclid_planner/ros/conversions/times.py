@@ -1,7 +1,11 @@
 """ROS times and durations, as whole nanoseconds."""
 
+from collections.abc import Callable
+
 from builtin_interfaces.msg import Duration, Time
+from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
+from rclpy.timer import Timer
 
 from ..._util.arrays import Floats
 
@@ -19,6 +23,11 @@ def time_message(nanoseconds: int) -> Time:
 
 def nanoseconds_of(message: Time | Duration) -> int:
     return int(message.sec) * SECOND + int(message.nanosec)
+
+
+def steady_timer(node: Node, period: float, callback: Callable[[], None]) -> Timer:
+    """One that runs on real time, whatever simulated time does."""
+    return node.create_timer(period, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
 
 def seconds_now(node: Node) -> float:

@@ -14,14 +14,15 @@ from ..._util.wording import counted
 from ...errors import InputError
 from ...execution.kinds import kinds_of
 from ...execution.poses import Poses
-from ...execution.tracking import Tracker, Tuning
+from ...execution.tracking import Tracker, TrackerSettings
 from ...model.validation import robot_names
 from ..conversions.plans import trajectory_of
 from ..conversions.times import SECOND, nanoseconds_of, seconds_after, seconds_now
 from ..names import check_topic, filled, topics_of
+from ..transport.endpoints import quiet_publisher
 from ..transport.inbox import Inbox
+from ..transport.lockstep import Participant
 from ..transport.odometry import OdometryReader, OdometryWriter
-from ..transport.outbox import quiet_publisher
 from .parameters import (
     COMMAND_TOPIC,
     FRAME,
@@ -38,7 +39,7 @@ from .parameters import (
 from .running import run_node
 
 ZEROS = 5  # commands of zero that end a drive; after them the topic is left to others
-FAREWELL = 0.1  # s for the last commands to leave before the process does
+FLUSH_TIME = 0.1  # s for the last commands to leave before the process does
 
 
 def _check_origin(name: str, origin: list[float]) -> None:
@@ -59,7 +60,7 @@ FOLLOWER_PARAMETERS = {
     "placed_odom_topic": fixed(
         Declaration("{robot}/placed_odom", "odometry in the mission's frame", check_topic)
     ),
-    **declarations_of(Tuning),
+    **declarations_of(TrackerSettings),
 }
 
 
@@ -91,37 +92,48 @@ class FollowerNode(Node):
                 self, topics("placed_odom_topic"), names, options["frame_id"]
             )
         self._forwarded = np.full(len(names), -np.inf)
-        self.create_timer(1 / options["rate"], self._step)
+        self._received = dict.fromkeys(names, -1)  # the stamp of each robot's latest trajectory
+        self._timer = self.create_timer(1 / options["rate"], self._step)
+        self._lockstep = Participant(self, self._on_simulated_step, follows=True)
         self.get_logger().info(f"driving {counted(len(names), 'robot')}")
 
     def close(self) -> None:
         for _ in range(ZEROS):
             self._send(np.zeros((len(self._names), 4)), range(len(self._names)))
-            time.sleep(FAREWELL / ZEROS)
+            time.sleep(FLUSH_TIME / ZEROS)
 
-    def _step(self) -> None:
+    def _on_simulated_step(self) -> None:
+        if not self._timer.is_ready():  # else the control step is about to answer
+            self._receive()
+            self._lockstep.finish(self._received)
+
+    def _receive(self) -> None:
         for robot, message in self._trajectories.news():
+            self._received[self._names[robot]] = nanoseconds_of(message.header.stamp)
             try:
                 self._follow(robot, message)
             except InputError as error:
                 self.get_logger().error(f"{self._names[robot]} ignores a trajectory: {error}")
+
+    def _step(self) -> None:
+        self._receive()
         poses = self._poses()
         commands, driven = self._tracker.step(
-            seconds_after(self, poses.stamps), poses, self._options.as_a(Tuning)
+            seconds_after(self, poses.stamps), poses, self._options.as_a(TrackerSettings)
         )
         for robot, reason in self._tracker.given_up:
             self.get_logger().warning(f"{self._names[robot]} gives its trajectory up: {reason}")
         self._zeros_due = np.where(driven, ZEROS + 1, self._zeros_due - (self._zeros_due > 0))
         self._send(commands, np.flatnonzero(self._zeros_due).tolist())
+        self._lockstep.finish(self._received)
 
     def _follow(self, robot: int, message: JointTrajectory) -> None:
         name, frame = self._names[robot], self._options["frame_id"]
         if message.header.frame_id not in ("", frame):
             raise InputError(f"it is in the frame '{message.header.frame_id}', not '{frame}'")
         given = list(message.joint_names)
-        joints = [filled(joint, name) for joint in self._options["joint_names"]][
-            : max(len(given), 2)
-        ]
+        joints = [filled(joint, name) for joint in self._options["joint_names"]]
+        joints = joints[: max(len(given), 2)]
         if sorted(given) != sorted(joints):
             raise InputError(f"its joints are {given}, not {joints}")
         trajectory = trajectory_of(name, message, [given.index(joint) for joint in joints])

@@ -44,8 +44,7 @@ class Parameters:
         return _normal(self._node.get_parameter(name).value)
 
     def as_a(self, kind: type[Options]) -> Options:
-        """The dataclass whose fields `declarations_of` has made parameters of."""
-        return kind(**{name: self[name] for name in kind.__annotations__})
+        return built_from(kind, self)
 
     def snapshot(self) -> dict[str, Any]:
         return {name: self[name] for name in self._declarations}
@@ -77,6 +76,11 @@ def _normal(value: Any) -> Any:
     return float(value) if type(value) is int else value
 
 
+def built_from(kind: type[Options], values: Parameters | Mapping[str, Any]) -> Options:
+    """The dataclass whose fields `declarations_of` has made parameters of."""
+    return kind(**{name: values[name] for name in kind.__annotations__})
+
+
 def fixed(declaration: Declaration) -> Declaration:
     """The same parameter, for a node that reads it only when it starts."""
     return replace(declaration, read_only=True)
@@ -86,7 +90,9 @@ def declarations_of(kind: Any) -> dict[str, Declaration]:
     """Parameters for a dataclass of `option` fields."""
     return {
         field.name: Declaration(
-            field.default, field.metadata["meaning"], between(field.metadata["least"])
+            field.default,
+            field.metadata["meaning"],
+            between(field.metadata["least"], field.metadata["most"]),
         )
         for field in fields(kind)
     }

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from ...execution.preparation import Allowances
+from ...execution.limits import ExecutionLimits
 from ...model import validation
 from ...model.settings import SETTINGS
 from ..names import check_optional_topic
@@ -29,7 +29,6 @@ PLANNER_PARAMETERS = {
     "frame_id": FRAME,
     "joint_names": JOINTS,
     "trajectory_topic": TRAJECTORY_TOPIC,
-    "start_delay": Declaration(0.5, "s from a finished plan to its start", between(0.001, 3600)),
     "multi_dof_topic": Declaration(
         "", "each robot's MultiDOFJointTrajectory; or empty", check_optional_topic
     ),
@@ -44,9 +43,5 @@ PLANNER_PARAMETERS = {
     ),
     "map_highest_free": Declaration(0.0, "occupancy up to which a cell is free", between(0, 99)),
     "odom_topic": ODOMETRY_TOPIC,
-    **declarations_of(Allowances),
-    "arrival_tolerance": Declaration(
-        0.1, "m from its goal at which a robot has arrived", between(0)
-    ),
-    "odometry_timeout": Declaration(0.25, "s after which a robot is silent", between(0.001)),
+    **declarations_of(ExecutionLimits),
 }

@@ -1,4 +1,4 @@
-"""Running a node as a process, and running slow work beside its executor."""
+"""Running a node as a process, and running slow work off its executor."""
 
 import gc
 import signal
@@ -54,7 +54,7 @@ def run_node(make: Callable[[], Node]) -> None:
         rclpy.try_shutdown()
 
 
-async def beside(node: Node, pool: Executor, work: Callable[[], Result]) -> Result:
+async def on_worker(node: Node, pool: Executor, work: Callable[[], Result]) -> Result:
     """Await work on another thread, so that the node goes on answering meanwhile."""
     executor = node.executor
     done = Future(executor=executor)

@@ -1,13 +1,8 @@
 """The simulator node: velocity commands in, odometry out, on the topics of Gazebo's bridge."""
 
-import time
-
 import numpy as np
 from geometry_msgs.msg import Twist
-from rclpy.clock import Clock as RosClock
-from rclpy.clock import ClockType
 from rclpy.node import Node
-from rosgraph_msgs.msg import Clock
 from std_msgs.msg import UInt32
 from visualization_msgs.msg import MarkerArray
 
@@ -18,9 +13,10 @@ from ...execution.bodies import Bodies, Physics
 from ...execution.kinds import kinds_of
 from ...formats.mission_file import load_mission
 from ..conversions.markers import robot_markers
-from ..conversions.times import SECOND, seconds_now, time_message
+from ..conversions.times import SECOND, seconds_now, steady_timer
 from ..names import topics_of
 from ..transport.inbox import Inbox
+from ..transport.lockstep import Timekeeper
 from ..transport.odometry import OdometryWriter
 from ..transport.outbox import LATCHED
 from .parameters import (
@@ -52,6 +48,7 @@ SIMULATOR_PARAMETERS = {
     "seed": fixed(Declaration(0.0, "of the noise and the first headings", between(0, 2**32))),
     "publish_clock": fixed(Declaration(False, "run on simulated time, and publish it on /clock")),
     "real_time_factor": fixed(Declaration(1.0, "of simulated time, at most", between(0.01, 100))),
+    "lockstep_nodes": fixed(Declaration(0.0, "that must join before time begins", between(0))),
     "held": Declaration([""], "fault: robots that cannot move"),
     "silent": Declaration([""], "fault: robots that publish no odometry"),
     "frozen": Declaration([""], "fault: robots whose odometry repeats one pose, with new stamps"),
@@ -76,57 +73,68 @@ class SimulatorNode(Node):
         self._odometry = OdometryWriter(self, topics, names, options["frame_id"])
         self._commands, self._missed = np.zeros((len(names), 4)), np.zeros(len(names), int)
 
-        self._simulated = (
-            self.create_publisher(Clock, "/clock", 1) if options["publish_clock"] else None
-        )
         self._markers = self.create_publisher(MarkerArray, "~/markers", 1)
         self._contacts = self.create_publisher(UInt32, "~/contacts", LATCHED)
         self._contacts.publish(UInt32(data=0))
         self._bodies.advance(self._commands, 1e-3)  # loads the kernels before time counts
-        self._time = 0.0 if self._simulated else seconds_now(self)
-        self._reported, self._stepped = self._bodies.measure(self._time), time.monotonic()
-        factor = options["real_time_factor"] if self._simulated else 1.0
-        steady = RosClock(clock_type=ClockType.STEADY_TIME)
-        self.create_timer(1 / options["rate"] / factor, self._step, clock=steady)
-        self.create_timer(MARKER_PERIOD, self._show, clock=steady)
+        if options["publish_clock"]:
+            self._time, keeper = 0.0, Timekeeper(self, int(options["lockstep_nodes"]))
+            period = 1 / options["rate"] / options["real_time_factor"]
+            steady_timer(self, period, lambda: self._step_in_lockstep(keeper))
+        else:
+            self._time = seconds_now(self)
+            steady_timer(self, 1 / options["rate"], self._step_on_the_clock)
+        self._reported = self._bodies.measure(self._time)
+        steady_timer(self, MARKER_PERIOD, self._show)
         self.get_logger().info(f"simulating {counted(len(names), 'robot')}")
 
     def close(self) -> None:
         self.get_logger().info(f"{counted(len(self._bodies.contacts), 'contact')} in all")
 
-    def _step(self) -> None:
+    def _step_on_the_clock(self) -> None:
+        self._receive()
+        self._advance(seconds_now(self))
+        self._report()
+
+    def _step_in_lockstep(self, keeper: Timekeeper) -> None:
+        is_over = keeper.is_over()
+        self._receive()
+        if is_over and not self._is_unsteered(keeper):
+            keeper.advance(round(SECOND / self._options["rate"]))
+            self._advance(keeper.now / SECOND)
+        elif not keeper.needs_repeating():
+            return
+        self._report()
+        keeper.announce()
+
+    def _is_unsteered(self, keeper: Timekeeper) -> bool:
+        """A controller that is not in lockstep shows by its missing commands that it is behind."""
+        due = np.flatnonzero(self._commands.any(axis=1) & (self._missed == MISSED_STEPS))
+        behind = {self._mission.names[robot] for robot in due} - keeper.followed()
+        return bool(behind) and keeper.duration < LONGEST_WAIT
+
+    def _receive(self) -> None:
         for robot, twist in self._inbox.news():
             command = twist.linear.x, twist.linear.y, twist.linear.z, twist.angular.z
-            self._commands[robot], self._missed[robot] = (
-                np.nan_to_num(command, posinf=0, neginf=0),
-                0,
-            )
-        if self._simulated and self._followers_are_behind():
-            return
-        now = self._time + 1 / self._options["rate"] if self._simulated else seconds_now(self)
+            self._commands[robot] = np.nan_to_num(command, posinf=0, neginf=0)
+            self._missed[robot] = 0
+
+    def _advance(self, now: float) -> None:
         known = len(self._bodies.contacts)
         if now > self._time:
             duration = min(now - self._time, LONGEST_CATCH_UP)
             self._bodies.advance(self._commands, duration, self._with_fault("held"))
-        self._time, self._stepped, self._missed = now, time.monotonic(), self._missed + 1
-        self._report(now)
-        for contact in self._bodies.contacts[known:]:
-            self.get_logger().warning(f"contact between {contact}")
-            self._contacts.publish(UInt32(data=len(self._bodies.contacts)))
-
-    def _followers_are_behind(self) -> bool:
-        """On a busy machine, simulated time slows down rather than leave robots unsteered."""
-        is_due = (self._commands.any(axis=1) & (self._missed == MISSED_STEPS)).any()
-        return bool(is_due) and time.monotonic() - self._stepped < LONGEST_WAIT
-
-    def _report(self, now: float) -> None:
+        self._time, self._missed = now, self._missed + 1
         poses, frozen = self._bodies.measure(now), self._with_fault("frozen")
         for key in ("positions", "headings", "velocities", "turn_rates"):
             getattr(poses, key)[frozen] = getattr(self._reported, key)[frozen]
         self._reported = poses
-        self._odometry.write(poses, np.flatnonzero(~self._with_fault("silent")).tolist())
-        if self._simulated:
-            self._simulated.publish(Clock(clock=time_message(round(now * SECOND))))
+        for contact in self._bodies.contacts[known:]:
+            self.get_logger().warning(f"contact between {contact}")
+            self._contacts.publish(UInt32(data=len(self._bodies.contacts)))
+
+    def _report(self) -> None:
+        self._odometry.write(self._reported, np.flatnonzero(~self._with_fault("silent")).tolist())
 
     def _with_fault(self, fault: str) -> Flags:
         robots = self._options[fault]

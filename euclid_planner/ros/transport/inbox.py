@@ -4,9 +4,10 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from rclpy.callback_groups import CallbackGroup
-from rclpy.event_handler import SubscriptionEventCallbacks
 from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
+
+from .endpoints import quiet_subscription
 
 LATEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)  # matches any publisher
 
@@ -27,12 +28,9 @@ class Inbox:
         self, node: Node, kind: type, topics: Sequence[str], qos: QoSProfile = LATEST
     ) -> None:
         self._node, self._kind = node, kind
-        group, events = _NeverExecuted(), SubscriptionEventCallbacks(use_default_callbacks=False)
+        group = _NeverExecuted()
         self._subscriptions = [
-            node.create_subscription(
-                kind, topic, lambda _: None, qos, callback_group=group, event_callbacks=events
-            )
-            for topic in topics
+            quiet_subscription(node, kind, topic, lambda _: None, qos, group) for topic in topics
         ]
 
     def news(self) -> Iterator[tuple[int, Any]]:

@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from nav_msgs.msg import OccupancyGrid
-from rclpy.event_handler import SubscriptionEventCallbacks
 from rclpy.node import Node
 
 from ...model.occupancy import OccupancyMap
 from ..conversions.maps import has_map, map_of
+from .endpoints import quiet_subscription
 from .inbox import LATEST
 from .outbox import LATCHED
 
@@ -24,12 +24,11 @@ class MapListener:
         self._message, self._arrived = OccupancyGrid(), threading.Event()
         self._converted: tuple[tuple[Any, ...], OccupancyMap] | None = None
         for qos in (LATCHED, LATEST) if topic else ():
-            quiet = SubscriptionEventCallbacks(use_default_callbacks=False)
-            node.create_subscription(OccupancyGrid, topic, self._on_map, qos, event_callbacks=quiet)
+            quiet_subscription(node, OccupancyGrid, topic, self._on_map, qos)
 
-    def wait(self) -> list[str]:
-        """Give a map that is on its way the time to arrive. Returns a remark if it does not."""
-        is_due = self._topic and not self._arrived.is_set()
+    def wait(self, mission: Any) -> list[str]:
+        """Let the map arrive that a mission message inherits. Returns a remark if it does not."""
+        is_due = self._topic and not self._arrived.is_set() and not has_map(mission.map)
         if is_due and self._node.count_publishers(self._topic) and not self._arrived.wait(PATIENCE):
             return [f"no map has arrived on the topic {self._topic} yet"]
         return []

@@ -8,8 +8,8 @@ from rclpy.node import Node
 
 from ...execution.poses import Poses
 from ..conversions.times import SECOND, nanoseconds_of, time_message
+from .endpoints import quiet_publisher
 from .inbox import Inbox
-from .outbox import quiet_publisher
 
 
 class OdometryReader:

@@ -1,34 +1,25 @@
 """Publishers for fleets whose names come and go."""
 
 import threading
-import time
 from collections import OrderedDict
 from collections.abc import Sequence
 from typing import Any
 
-from rclpy.event_handler import PublisherEventCallbacks
 from rclpy.node import Node
 from rclpy.publisher import Publisher
 from rclpy.qos import DurabilityPolicy, QoSProfile
 
+from .endpoints import quiet_publisher
+
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 SPARE_PUBLISHERS = 128  # kept beyond the current fleet's, for fleets that take turns
-MATCH_TIMEOUT = 5.0  # s that a fleet waits for subscribers that are known but not yet matched
-DISCOVERY_GRACE = 0.02  # s for news of a subscriber that was made just before the request
-POLL = 0.002  # s
-
-
-def quiet_publisher(node: Node, kind: type, topic: str, qos: QoSProfile | int) -> Publisher:
-    """A publisher without event handlers, each of which would slow every turn of the executor."""
-    callbacks = PublisherEventCallbacks(use_default_callbacks=False)
-    return node.create_publisher(kind, topic, qos, event_callbacks=callbacks)
 
 
 class Outbox:
     """Sends one message of one type to each robot.
 
-    Controllers subscribe with the default QoS, so latching would not help them. Instead a new
-    publisher waits until it has matched its subscribers, and a message is sent again to whoever
+    Controllers subscribe with the default QoS, so latching would not help them. Instead a plan
+    waits until each publisher has matched its subscribers, and a message is sent again to whoever
     is discovered before it expires.
     """
 
@@ -38,12 +29,10 @@ class Outbox:
         self._publishers: OrderedDict[str, Publisher] = OrderedDict()  # least recently used first
         self._offers: dict[str, tuple[Any, int, int]] = {}  # message, subscribers served, expiry
 
-    def connect(self, topics: Sequence[str]) -> list[bool]:
-        """Make publishers and wait for their subscribers. Returns which topics have any."""
+    def connect(self, topics: Sequence[str]) -> bool:
+        """Make publishers. Returns whether they have matched all subscribers that are known."""
         with self._lock:
             known = self._node.count_subscribers
-            if any(topic not in self._publishers and not known(topic) for topic in topics):
-                time.sleep(DISCOVERY_GRACE)
             # Publishers are slow to make, so a large fleet gets them only where someone listens.
             wanted = [t for t in topics if len(topics) <= SPARE_PUBLISHERS or known(t)]
             for topic in wanted:
@@ -54,8 +43,15 @@ class Outbox:
                 topic, publisher = self._publishers.popitem(last=False)
                 self._offers.pop(topic, None)
                 self._node.destroy_publisher(publisher)
-            self._await_matches(wanted)
+            return all(self._matched(topic) >= self._compatible(topic) for topic in wanted)
+
+    def heard(self, topics: Sequence[str]) -> list[bool]:
+        """Which topics have a subscriber that is matched."""
+        with self._lock:
             return [self._matched(topic) > 0 for topic in topics]
+
+    def is_unknown(self, topic: str) -> bool:
+        return topic not in self._publishers and not self._node.count_subscribers(topic)
 
     def send(self, topics: Sequence[str], messages: Sequence[Any], expiry: int) -> None:
         """Publish at once. `expiry` is in ns on the node's clock."""
@@ -84,12 +80,6 @@ class Outbox:
     def _matched(self, topic: str) -> int:
         publisher = self._publishers.get(topic)
         return publisher.get_subscription_count() if publisher else 0
-
-    def _await_matches(self, topics: Sequence[str]) -> None:
-        deadline = time.monotonic() + MATCH_TIMEOUT
-        for topic in topics:
-            while self._matched(topic) < self._compatible(topic) and time.monotonic() < deadline:
-                time.sleep(POLL)
 
     def _compatible(self, topic: str) -> int:
         """How many subscribers there are that a publisher can match."""

@@ -1,0 +1,177 @@
+"""The life of one supervised mission, as a state machine.
+
+    CHECK → CONNECT → SETTLE → PLAN → WATCH → BRAKE → DONE
+
+A fleet that arrives skips BRAKE. A stop or an error before WATCH leads straight to DONE.
+"""
+
+import threading
+from collections.abc import Callable
+from concurrent.futures import Executor, Future
+from dataclasses import dataclass
+from enum import Enum, auto
+
+import numpy as np
+
+from .._util.arrays import Flags, Floats
+from .._util.wording import counted, listing
+from ..errors import Cancelled, TrackingError
+from ..model.mission import Mission
+from .dispatch import Dispatcher
+from .flight import SETTLING_TIME, Flight, Link
+from .limits import ExecutionLimits
+from .poses import Poses
+from .preparation import Prepared, prepared
+from .supervision import STILL, Supervisor, Tolerances
+
+DISCOVERY_TIME = 5.0  # s of real time for the first odometry, and for controllers to subscribe
+DISCOVERY_TIME_EACH = 0.01  # s more for each robot
+
+
+class State(Enum):
+    CHECK = auto()  # the request is being validated
+    CONNECT = auto()  # waiting for odometry, and for controllers to listen
+    SETTLE = auto()  # waiting for the fleet to stand
+    PLAN = auto()
+    WATCH = auto()
+    BRAKE = auto()
+    DONE = auto()
+
+
+@dataclass(frozen=True)
+class Request:
+    names: tuple[str, ...]
+    mission_for: Callable[[Floats], Mission]  # robots that stand at (k, 3)
+    link: Link
+    limits: ExecutionLimits
+    from_standing: bool = True  # as for `prepared`
+    only_last: bool = False
+    remarks: tuple[str, ...] = ()
+
+
+class Goal:
+    """Call `step` often, from one thread. What takes long is left to `workers`."""
+
+    def __init__(
+        self, check: Callable[[], Request], dispatcher: Dispatcher, workers: Executor
+    ) -> None:
+        self._dispatcher, self._workers = dispatcher, workers
+        self._check = workers.submit(check)
+        self._stopped, self._reason = threading.Event(), ""
+        self._began: tuple[float, float] | None = None  # on the fleet's clock, and in real time
+        self._remarks: list[str] = []
+        self.state = State.CHECK
+        self.supervisor: Supervisor | None = None  # from WATCH on
+        self.error: Exception | None = None  # once DONE: why the fleet has not arrived
+
+    @property
+    def request(self) -> Request:
+        return self._check.result()
+
+    @property
+    def summary(self) -> str:
+        """Of a goal that is DONE without an error."""
+        arrived = f"{counted(len(self.request.names), 'robot')} arrived"
+        return "; ".join([arrived, *self.request.remarks, *self._remarks])
+
+    def stop(self, reason: str) -> None:
+        self._reason = self._reason or reason
+        self._stopped.set()
+
+    def leave_check(self) -> bool:
+        """Go on to CONNECT or DONE if the check has ended. Returns whether it has."""
+        if not self._check.done():
+            return False
+        error = self._check.exception()
+        self.error = error if isinstance(error, Exception) else None
+        self.state = State.DONE if error else State.CONNECT
+        return True
+
+    def step(self, now: float, poses: Poses, real_time: float) -> None:
+        """`real_time` is on any steady clock. It limits waits that simulated time could skip."""
+        try:
+            if self.supervisor:
+                self._watch(now, poses, self.supervisor)
+            elif self._stopped.is_set():
+                raise Cancelled(f"{self._reason} before the fleet set off")
+            elif self.state is State.CONNECT:
+                self._connect(now, poses, real_time)
+            elif self.state is State.SETTLE:
+                self._settle(now, poses)
+            elif self.state is State.PLAN and self._planning.done():
+                self._launch(now, *self._planning.result())
+        except Exception as error:
+            self.state, self.error = State.DONE, error
+            if self.supervisor and not self.supervisor.finished:
+                self._dispatcher.brake(now)
+
+    def _connect(self, now: float, poses: Poses, real_time: float) -> None:
+        request = self.request
+        if self._began is None:
+            self._began = now, real_time
+            self._dispatcher.brake(now)  # what a service call has set moving
+        if now == self._began[0]:  # simulated time stands until the controllers are up
+            self._running_since = real_time
+        patience = DISCOVERY_TIME + DISCOVERY_TIME_EACH * len(request.names)
+        is_reached = request.link.connect() or real_time > self._running_since + patience
+        silent = self._named(np.abs(poses.stamps - now) > request.limits.odometry_timeout)
+        if silent and real_time > self._began[1] + patience:
+            raise TrackingError(f"there is no recent odometry of {listing(silent)}", silent)
+        if is_reached and not silent:
+            self.state, self._at_rest = State.SETTLE, max(self._dispatcher.moving_until, now)
+
+    def _settle(self, now: float, poses: Poses) -> None:
+        moving = self._named(np.linalg.norm(poses.velocities, axis=1) > STILL)
+        if moving and now > self._at_rest + SETTLING_TIME:
+            raise TrackingError(f"{listing(moving)} must stand still for a new plan", moving)
+        if not moving and now >= self._at_rest:
+            self.state = State.PLAN
+            self._planning: Future[tuple[Prepared, float]] = self._workers.submit(
+                self._plan, poses.positions.copy()
+            )
+
+    def _plan(self, standing: Floats) -> tuple[Prepared, float]:
+        """On a worker's thread. Also returns how long the plan will take to send."""
+        request = self.request
+        asked = request.mission_for(standing)
+        ready = prepared(
+            asked,
+            standing[:, : asked.dimension],
+            request.limits,
+            self._stopped,
+            from_standing=request.from_standing,
+            only_last=request.only_last,
+        )
+        margin, wanted = ready.mission.margin, request.limits.margin(asked)
+        if margin < wanted - 1e-3:
+            self._remarks.append(
+                f"there was room for a margin of {margin:.3f} m, not {wanted:.3f} m"
+            )
+        return ready, request.link.load(ready.mission, ready.plan)
+
+    def _launch(self, now: float, ready: Prepared, sending_time: float) -> None:
+        link, limits = self.request.link, self.request.limits
+        start = now + max(limits.start_delay, limits.turning_time) + sending_time
+        flight = Flight(ready.mission, ready.plan, start, link, limits)
+        if unheard := link.unheard():
+            self._remarks.insert(0, f"no subscriber for {listing(unheard)}")
+        self._dispatcher.launch(now, flight)
+        arrival = min(limits.arrival_tolerance, ready.tolerance)
+        tolerances = Tolerances(ready.tolerance, arrival, limits.odometry_timeout)
+        self.state, self.supervisor = State.WATCH, Supervisor(flight, tolerances)
+
+    def _watch(self, now: float, poses: Poses, supervisor: Supervisor) -> None:
+        flight, halts = supervisor.flight, supervisor.observe(now, poses)
+        if halts or (self._stopped.is_set() and not flight.braking and not supervisor.finished):
+            self._dispatcher.brake(now, halts)
+        if not supervisor.finished:
+            self.state = State.BRAKE if flight.braking else State.WATCH
+        elif supervisor.fault:
+            raise TrackingError(f"{supervisor.fault}; the fleet has braked")
+        elif flight.braking:
+            raise Cancelled(f"{self._reason or 'stopped on request'}; the fleet has braked")
+        else:
+            self.state = State.DONE
+
+    def _named(self, robots: Flags) -> list[str]:
+        return [self.request.names[robot] for robot in np.flatnonzero(robots)]

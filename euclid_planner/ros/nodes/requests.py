@@ -1,0 +1,67 @@
+"""Reads what callers ask of the planner node. All of it may take long, so it is for workers."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from euclid_planner_interfaces.action import ExecuteMission
+from euclid_planner_interfaces.srv import PlanFleet
+
+from ..._util.arrays import Floats
+from ...execution.goal import Request
+from ...execution.limits import ExecutionLimits
+from ...model.mission import Mission
+from ..conversions.missions import goal_mission_of, has_one_formation, mission_of
+from ..conversions.times import nanoseconds_of
+from ..names import topics_of
+from ..transport.channels import Channels, TopicLink
+from ..transport.map_listener import MapListener
+from .parameters import built_from
+
+
+class Requests:
+    """Its methods raise InputError for what could not be planned or sent."""
+
+    def __init__(self, channels: Channels, maps: MapListener) -> None:
+        self._channels, self._maps = channels, maps
+
+    def of_call(
+        self, call: PlanFleet.Request, options: Mapping[str, Any]
+    ) -> tuple[Mission, TopicLink, list[str]]:
+        """Also returns remarks for the answer."""
+        remarks = self._maps.wait(call.mission)
+        mission = mission_of(call.mission, self._maps.defaults(call.mission, options))
+        link = self._link(call.mission, mission, options, nanoseconds_of(call.start))
+        return mission, link, remarks
+
+    def of_goal(self, goal: ExecuteMission.Goal, options: Mapping[str, Any]) -> Request:
+        message, limits = goal.mission, built_from(ExecutionLimits, options)
+        remarks, defaults = self._maps.wait(message), self._maps.defaults(message, options)
+        checked = goal_mission_of(goal, defaults)
+        topics_of(options["odom_topic"], checked.names, self._channels.namespace)
+
+        def mission_for(standing: Floats) -> Mission:
+            """In the latest map. It is 3-D where a robot must climb, unless it says otherwise."""
+            climbs = np.abs(standing[:, 2] - message.robots[0].waypoints[0].z)
+            may_climb = goal.from_current_positions and message.dimension == 0
+            must_climb = (climbs > np.maximum(checked.radius, limits.arrival_tolerance)).any()
+            dimension = 3 if may_climb and must_climb else checked.dimension
+            latest = self._maps.defaults(message, options)
+            is_same = dimension == checked.dimension and latest.get("map") is defaults.get("map")
+            return checked if is_same else goal_mission_of(goal, latest, dimension)
+
+        return Request(
+            checked.names,
+            mission_for,
+            self._link(message, checked, options),
+            limits,
+            from_standing=goal.from_current_positions,
+            only_last=has_one_formation(message),
+            remarks=tuple(remarks),
+        )
+
+    def _link(
+        self, message: Any, mission: Mission, options: Mapping[str, Any], start: int = 0
+    ) -> TopicLink:
+        options = {**options, "frame_id": message.frame_id or options["frame_id"]}
+        return TopicLink(self._channels, mission.names, options, start)
