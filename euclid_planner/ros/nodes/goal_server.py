@@ -69,8 +69,7 @@ class GoalServer:
             current.step(now, poses, time.monotonic())
         for goal in list(self._callers):
             self._report(goal, now)
-        if not self._callers:
-            self._timer.cancel()
+        (self._timer.reset if self._callers else self._timer.cancel)()
         self._on_stepped()
 
     def _odometry_of(self, goal: Goal) -> OdometryReader:

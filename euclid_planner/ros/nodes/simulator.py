@@ -13,7 +13,7 @@ from ...execution.bodies import Bodies, Physics
 from ...execution.kinds import kinds_of
 from ...formats.mission_file import load_mission
 from ..conversions.markers import robot_markers
-from ..conversions.times import SECOND, seconds_now, steady_timer
+from ..conversions.times import seconds_now, steady_timer
 from ..names import topics_of
 from ..transport.inbox import Inbox
 from ..transport.lockstep import Timekeeper
@@ -78,9 +78,9 @@ class SimulatorNode(Node):
         self._contacts.publish(UInt32(data=0))
         self._bodies.advance(self._commands, 1e-3)  # loads the kernels before time counts
         if options["publish_clock"]:
-            self._time, keeper = 0.0, Timekeeper(self, int(options["lockstep_nodes"]))
-            period = 1 / options["rate"] / options["real_time_factor"]
-            steady_timer(self, period, lambda: self._step_in_lockstep(keeper))
+            self._time, step = 0.0, 1 / options["rate"]
+            period, awaited = step / options["real_time_factor"], int(options["lockstep_nodes"])
+            self._timekeeper = Timekeeper(self, self, step, period, awaited)
         else:
             self._time = seconds_now(self)
             steady_timer(self, 1 / options["rate"], self._step_on_the_clock)
@@ -93,25 +93,13 @@ class SimulatorNode(Node):
 
     def _step_on_the_clock(self) -> None:
         self._receive()
-        self._advance(seconds_now(self))
-        self._report()
+        self.advance(seconds_now(self))
+        self.report()
 
-    def _step_in_lockstep(self, keeper: Timekeeper) -> None:
-        is_over = keeper.is_over()
+    def is_steered(self, followed: set[str], waited: float) -> bool:
         self._receive()
-        if is_over and not self._is_unsteered(keeper):
-            keeper.advance(round(SECOND / self._options["rate"]))
-            self._advance(keeper.now / SECOND)
-        elif not keeper.needs_repeating():
-            return
-        self._report()
-        keeper.announce()
-
-    def _is_unsteered(self, keeper: Timekeeper) -> bool:
-        """A controller that is not in lockstep shows by its missing commands that it is behind."""
         due = np.flatnonzero(self._commands.any(axis=1) & (self._missed == MISSED_STEPS))
-        behind = {self._mission.names[robot] for robot in due} - keeper.followed()
-        return bool(behind) and keeper.duration < LONGEST_WAIT
+        return waited > LONGEST_WAIT or all(self._mission.names[robot] in followed for robot in due)
 
     def _receive(self) -> None:
         for robot, twist in self._inbox.news():
@@ -119,7 +107,7 @@ class SimulatorNode(Node):
             self._commands[robot] = np.nan_to_num(command, posinf=0, neginf=0)
             self._missed[robot] = 0
 
-    def _advance(self, now: float) -> None:
+    def advance(self, now: float) -> None:
         known = len(self._bodies.contacts)
         if now > self._time:
             duration = min(now - self._time, LONGEST_CATCH_UP)
@@ -133,7 +121,7 @@ class SimulatorNode(Node):
             self.get_logger().warning(f"contact between {contact}")
             self._contacts.publish(UInt32(data=len(self._bodies.contacts)))
 
-    def _report(self) -> None:
+    def report(self) -> None:
         self._odometry.write(self._reported, np.flatnonzero(~self._with_fault("silent")).tolist())
 
     def _with_fault(self, fault: str) -> Flags:

@@ -3,6 +3,7 @@
 import secrets
 import time
 from collections.abc import Callable, Mapping
+from typing import Protocol
 
 from builtin_interfaces.msg import Time
 from euclid_planner_interfaces.msg import StepDone
@@ -11,7 +12,7 @@ from rosgraph_msgs.msg import Clock
 
 from ..._util.wording import counted
 from ...execution.lockstep import Lockstep, Report
-from ..conversions.times import nanoseconds_of, time_message
+from ..conversions.times import SECOND, nanoseconds_of, steady_timer, time_message
 from .endpoints import quiet_publisher, quiet_subscription
 
 STEP_TOPIC, DONE_TOPIC = "/clock/step", "/clock/step_done"
@@ -19,49 +20,73 @@ REPEAT_PERIOD = 0.1  # s after which a step that is not over is announced again
 WORTH_TELLING = 30.0  # s that a step has lasted
 
 
-class Timekeeper:
-    """The simulator's side. Make it last: whoever has discovered it then knows the other topics."""
+class Simulation(Protocol):
+    def is_steered(self, followed: set[str], waited: float) -> bool:
+        """Whether a step may end, as far as controllers go that take no part in lockstep."""
 
-    def __init__(self, node: Node, awaited: int) -> None:
-        self._node, self._lockstep = node, Lockstep(awaited)
+    def advance(self, now: float) -> None: ...
+
+    def report(self) -> None:
+        """Publish the odometry."""
+
+
+class Timekeeper:
+    """The simulator's side. Make it last: whoever has discovered it then knows the other topics.
+
+    A step is `step` s of simulated time, and lasts at least `period` s of real time.
+    """
+
+    def __init__(
+        self, node: Node, simulation: Simulation, step: float, period: float, awaited: int
+    ) -> None:
+        self._node, self._simulation, self._lockstep = node, simulation, Lockstep(awaited)
+        self._now, self._step = 0, round(step * SECOND)
+        self._began = self._announced = time.monotonic()
         self._clock = quiet_publisher(node, Clock, "/clock", 1)
         self._steps = quiet_publisher(node, Time, STEP_TOPIC, 1)
         quiet_subscription(node, StepDone, DONE_TOPIC, self._on_done, 1000)
-        self._began = self._announced = time.monotonic()
-        self.now = 0  # ns
-        self.followed = self._lockstep.followed
+        self._pace = steady_timer(node, period, self._go_on)  # paused while a step is overdue
+        steady_timer(node, REPEAT_PERIOD, self._repeat)
 
-    @property
-    def duration(self) -> float:
-        """How long the step has lasted, in s of real time."""
-        return time.monotonic() - self._began
+    def _go_on(self) -> None:
+        real_time = time.monotonic()
+        if not self._lockstep.is_over(self._node.count_publishers(DONE_TOPIC), real_time):
+            self._pace.cancel()
+            return
+        if self._pace.is_canceled():
+            self._pace.reset()
+        if self._simulation.is_steered(self._lockstep.followed(), real_time - self._began):
+            self._now, self._began = self._now + self._step, real_time
+            self._lockstep.begin(self._now)
+            self._simulation.advance(self._now / SECOND)
+            self._announce()
 
-    def is_over(self) -> bool:
-        nodes = self._node.count_publishers(DONE_TOPIC)
-        if self.duration > WORTH_TELLING and (missing := self._lockstep.missing(nodes)):
-            self._node.get_logger().info(
-                f"simulated time waits for {counted(missing, 'node')}",
-                throttle_duration_sec=WORTH_TELLING,
+    def _repeat(self) -> None:
+        """For nodes that have missed the step, or that were busy when it came."""
+        if self._pace.is_canceled():
+            self._go_on()
+        if time.monotonic() > self._announced + REPEAT_PERIOD / 2 and self._pace.is_canceled():
+            self._announce()
+        if time.monotonic() > self._began + WORTH_TELLING:
+            missing = counted(
+                self._lockstep.missing(self._node.count_publishers(DONE_TOPIC)), "node"
             )
-        return self._lockstep.is_over(nodes, time.monotonic())
+            self._node.get_logger().info(
+                f"simulated time waits for {missing}", throttle_duration_sec=WORTH_TELLING
+            )
 
-    def needs_repeating(self) -> bool:
-        return time.monotonic() > self._announced + REPEAT_PERIOD
-
-    def advance(self, nanoseconds: int) -> None:
-        self.now, self._began = self.now + nanoseconds, time.monotonic()
-        self._lockstep.begin(self.now)
-
-    def announce(self) -> None:
-        """After the step's odometry."""
+    def _announce(self) -> None:
         self._announced = time.monotonic()
-        self._clock.publish(Clock(clock=time_message(self.now)))
-        self._steps.publish(time_message(self.now))
+        self._simulation.report()
+        self._clock.publish(Clock(clock=time_message(self._now)))
+        self._steps.publish(time_message(self._now))
 
     def _on_done(self, message: StepDone) -> None:
         starts = dict(zip(message.robots, message.starts, strict=False))
         report = Report(nanoseconds_of(message.stamp), message.follows, starts)
         self._lockstep.hear(message.node, report)
+        if self._pace.is_canceled():
+            self._go_on()
 
 
 class Participant:
