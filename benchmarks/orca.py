@@ -48,16 +48,17 @@ def _frames(mission: Mission, step: float, most: int) -> Floats:
     start, *goals = mission.formations - mission.formations[0, 0]
     for x, y in start.tolist():
         world.add_agent((x, y))
-    frames, random, push = [start], np.random.default_rng(0), mission.max_acceleration
+    frames, random, acceleration = [start], np.random.default_rng(0), mission.max_acceleration
     for goal in goals:
         for steps in range(1, most):
             offsets = goal - frames[-1]
             left = np.linalg.norm(offsets, axis=1)
             if left.max() < ARRIVED * radius:
                 break
-            pace = np.min([push * steps * step, np.sqrt(2 * push * left), left / step], axis=0)
+            starting, braking = acceleration * steps * step, np.sqrt(2 * acceleration * left)
+            wanted = np.min([starting, braking, left / step], axis=0)
             aims = offsets / (left[:, None] + 1e-12) + random.normal(0, NOISE, offsets.shape)
-            for robot, (x, y) in enumerate((aims * np.minimum(pace, speed)[:, None]).tolist()):
+            for robot, (x, y) in enumerate((aims * np.minimum(wanted, speed)[:, None]).tolist()):
                 world.set_agent_pref_velocity(robot, (x, y))
             world.do_step()
             frames.append(np.array([world.get_agent_position(r).to_tuple() for r in robots]))

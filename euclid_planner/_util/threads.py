@@ -11,9 +11,8 @@ Result = TypeVar("Result")
 
 def thread_count() -> int:
     """The cores that the process may use, or numba's usual setting where that is lower."""
-    cores = (
-        len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    )
+    has_affinity = hasattr(os, "sched_getaffinity")
+    cores = len(os.sched_getaffinity(0)) if has_affinity else os.cpu_count() or 1
     return min(cores, int(os.environ.get("NUMBA_NUM_THREADS") or cores))
 
 

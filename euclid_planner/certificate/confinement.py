@@ -15,9 +15,9 @@ def find_escape(
     interval: tuple[float, float],
     low: ArrayLike,
     high: ArrayLike,
-    reach: float,
+    tolerance: float,
 ) -> tuple[int, float, float]:
-    """One of the robots that gets further than `reach` from its box, when in s, and how far.
+    """One of the robots that gets further than `tolerance` from its box, when in s, and how far.
 
     The interval is in ns, and the boxes broadcast to (robots, d). The robot is -1 where all stay.
     """
@@ -26,7 +26,7 @@ def find_escape(
     sizes = np.asarray(high, float) - corners
     stack = Stack.of(6, dimension)
     return _find_escape(
-        curves, robots, *interval, corners, sizes, np.zeros(dimension), reach, stack
+        curves, robots, *interval, corners, sizes, np.zeros(dimension), tolerance, stack
     )
 
 
@@ -39,14 +39,14 @@ def _find_escape(
     corners: Floats,
     sizes: Floats,
     zero: Floats,
-    reach: float,
+    tolerance: float,
     stack: Stack,
 ) -> tuple[int, float, float]:
     for row, robot in enumerate(robots):
         for piece in range(piece_at(curves, robot, start), curves.first[robot + 1]):
             since, until = max(start, curves.starts[piece]), min(end, curves.ends[piece])
             position_curve(curves, piece, since, until, corners[row], stack.parts[0])
-            where, distance = find_exit(stack, zero, sizes[row], reach)
+            where, distance = find_exit(stack, zero, sizes[row], tolerance)
             if where >= 0:
                 return robot, (since + (where * (until - since) if where else 0.0)) * 1e-9, distance
             if until >= end:

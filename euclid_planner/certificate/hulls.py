@@ -1,6 +1,6 @@
 """The two proofs: that a Bézier curve stays inside a rounded box, or that it stays outside one.
 
-A rounded box is every point within some reach of a box. A speed limit, a workspace, an obstacle
+A rounded box is every point within some radius of a box. A speed limit, a workspace, an obstacle
 and the space around another robot are all of that form.
 """
 
@@ -29,10 +29,10 @@ class Stack(NamedTuple):
 
 
 @kernel
-def find_exit(stack: Stack, low: Floats, high: Floats, reach: float) -> tuple[float, float]:
-    """A parameter at which the curve is further than `reach` from the box, and that distance.
+def find_exit(stack: Stack, low: Floats, high: Floats, radius: float) -> tuple[float, float]:
+    """A parameter at which the curve is further than `radius` from the box, and that distance.
 
-    The parameter is negative where the curve is proven to stay within reach.
+    The parameter is negative where the curve is proven to stay within that radius.
     """
     parts, spans = stack.parts, stack.spans
     top, last = 0, parts.shape[1] - 1
@@ -44,10 +44,10 @@ def find_exit(stack: Stack, low: Floats, high: Floats, reach: float) -> tuple[fl
             for axis in range(len(low)):
                 value = parts[top, point, axis]
                 squared += max(low[axis] - value, value - high[axis], 0.0) ** 2
-            if squared > reach**2 and point in (0, last):
+            if squared > radius**2 and point in (0, last):
                 return spans[top, 0] + spans[top, 1] * point / last, np.sqrt(squared)
             farthest = max(farthest, squared)
-        if farthest <= reach**2:
+        if farthest <= radius**2:
             top -= 1
         elif spans[top, 1] < 0.5**DEPTH:
             return spans[top, 0], np.sqrt(farthest)
@@ -135,9 +135,8 @@ def _halve(stack: Stack, top: int) -> int:
         for axis in range(parts.shape[2]):
             parts[top + 1, level, axis] = parts[top, 0, axis]
             for point in range(points - 1 - level):
-                parts[top, point, axis] = (
-                    parts[top, point, axis] + parts[top, point + 1, axis]
-                ) / 2
+                here, onward = parts[top, point, axis], parts[top, point + 1, axis]
+                parts[top, point, axis] = (here + onward) / 2
     start, width = spans[top, 0], spans[top, 1] / 2
     spans[top, 0], spans[top, 1] = start + width, width
     spans[top + 1, 0], spans[top + 1, 1] = start, width

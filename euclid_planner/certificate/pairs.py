@@ -28,7 +28,7 @@ WORTH_DIVIDING = 10_000  # points
 
 class _Search(NamedTuple):
     metric: Floats  # (d,)
-    meeting: float  # m: robots that are closer than this are at one point, but for rounding
+    coincident: float  # m: robots that are closer than this are at one point, but for rounding
     stack: Stack
     curve: Floats  # (6, d) scratch
     zero: Floats  # (d,)
@@ -39,11 +39,11 @@ class _Search(NamedTuple):
 def check_pairs(mission: Mission, curves: Curves, checkpoint: Callable[[], None]) -> float:
     """Returns the proven clearance."""
     extent = np.abs(curves.positions - curves.positions[0]).max() * mission.metric.max()
-    meeting = 64 * float(np.spacing(max(extent, 1e-100)))
+    coincident = 64 * float(np.spacing(max(extent, 1e-100)))
     slabs = list(pairwise(slabs_of(curves).tolist()))
     size = -(-len(slabs) // PARTS) if len(curves.starts) > WORTH_DIVIDING else len(slabs)
     parts = [slabs[start : start + size] for start in range(0, len(slabs), size)]
-    least = min(each(lambda part: _least(mission, curves, part, meeting, checkpoint), parts))
+    least = min(each(lambda part: _least(mission, curves, part, coincident, checkpoint), parts))
     return np.inf if least == FAR else _proven(least)
 
 
@@ -51,14 +51,14 @@ def _least(
     mission: Mission,
     curves: Curves,
     slabs: list[tuple[float, float]],
-    meeting: float,
+    coincident: float,
     checkpoint: Callable[[], None],
 ) -> float:
     count, dimension = mission.formations.shape[1:]
     metric, origin, axes = mission.metric, curves.positions[0], axes_of(dimension)
     curve, (zero, mirror) = np.zeros((6, dimension)), np.zeros((2, dimension))
     pending = np.zeros((4 * DEPTH, 2), np.int64)
-    search = _Search(metric, meeting, Stack.of(6, dimension), curve, zero, pending, np.zeros(2))
+    search = _Search(metric, coincident, Stack.of(6, dimension), curve, zero, pending, np.zeros(2))
     tree = Tree.of(np.zeros((count, 4, dimension)), mission.radius + mission.margin / 2)
     least = FAR
     for start, end in slabs:
@@ -96,8 +96,9 @@ def _search_slab(
     pending[0, 0] = pending[0, 1] = 1
     while top >= 0:
         left, right, top = pending[top, 0], pending[top, 1], top - 1
-        room = _proven(least) * (tree.node_reach[left] + tree.node_reach[right]) + search.meeting
-        if squared_gap(tree.boxes, left, tree.boxes, right, axes) > room**2:
+        needed = tree.node_radius[left] + tree.node_radius[right]
+        within = _proven(least) * needed + search.coincident
+        if squared_gap(tree.boxes, left, tree.boxes, right, axes) > within**2:
             continue
         if not is_leaf(tree, left):
             for child in range(2 * left, 2 * left + 2):
@@ -108,9 +109,9 @@ def _search_slab(
         for place in range(tree.ranges[left, 0], tree.ranges[left, 1]):
             one = tree.order[place]
             for other in tree.order[max(place + 1, tree.ranges[right, 0]) : tree.ranges[right, 1]]:
-                needed = tree.reach[one] + tree.reach[other]
-                room = _proven(least) * needed + search.meeting
-                if squared_gap(tree.items, one, tree.items, other, axes) <= room**2:
+                needed = tree.radius[one] + tree.radius[other]
+                within = _proven(least) * needed + search.coincident
+                if squared_gap(tree.items, one, tree.items, other, axes) <= within**2:
                     least = _examine(curves, one, other, start, end, needed, least, search)
                     if least < 0:
                         return one, other, least
@@ -131,7 +132,7 @@ def _examine(
     """The least clearance seen, now with this pair's; or -1 and a finding where they collide."""
     first, second = piece_at(curves, one, start), piece_at(curves, other, start)
     offset, zero = search.stack.parts[0], search.zero
-    allowed = max(needed * (1 - TOLERANCE), search.meeting)
+    allowed = max(needed * (1 - TOLERANCE), search.coincident)
     while start < end:
         until = min(end, curves.ends[first], curves.ends[second])
         position_curve(curves, first, start, until, curves.positions[first], offset)
@@ -143,10 +144,8 @@ def _examine(
         known = max(least * needed, allowed)
         distance, where = closest_approach(search.stack, zero, zero, allowed, known)
         if distance < allowed:
-            search.finding[0], search.finding[1] = (
-                (start + where * (until - start)) * 1e-9,
-                distance,
-            )
+            search.finding[0] = (start + where * (until - start)) * 1e-9
+            search.finding[1] = distance
             return -1.0
         if where >= 0:
             least = distance / needed

@@ -24,7 +24,7 @@ from .curves import (
 
 def check_rests(mission: Mission, plan: Plan, curves: Curves) -> None:
     _check_ends(mission, curves)
-    everyone, reach = np.arange(len(mission.names)), position_tolerance(mission)
+    everyone, tolerance = np.arange(len(mission.names)), position_tolerance(mission)
     for index, (arrival, departure) in enumerate(_stays(mission, plan)):
         places, speeds = np.zeros_like(mission.formations[0]), np.zeros(len(everyone))
         _states(curves, arrival, places, speeds, np.zeros((6, mission.dimension)))
@@ -32,7 +32,7 @@ def check_rests(mission: Mission, plan: Plan, curves: Curves) -> None:
         if index and mission.assignment == "free":
             points = _matched(mission, index, places, arrival)
         robot, time, miss = find_escape(
-            curves, everyone, (arrival, departure), points, points, reach
+            curves, everyone, (arrival, departure), points, points, tolerance
         )
         if robot >= 0:
             raise _broken(mission, robot, time, f"is {miss:.3g} m off formation {index}")
@@ -41,7 +41,7 @@ def check_rests(mission: Mission, plan: Plan, curves: Curves) -> None:
             raise _broken(mission, robot, arrival * 1e-9, fault)
     pinned = np.flatnonzero(mission.pinned)
     pins = mission.formations[0, pinned]
-    robot, time, miss = find_escape(curves, pinned, (0.0, np.inf), pins, pins, reach)
+    robot, time, miss = find_escape(curves, pinned, (0.0, np.inf), pins, pins, tolerance)
     if robot >= 0:
         raise _broken(mission, robot, time, f"is pinned, but has moved {miss:.3g} m")
 

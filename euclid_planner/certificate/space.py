@@ -19,8 +19,8 @@ from .tree import Tree, build, is_leaf, squared_gap
 def check_workspace(mission: Mission, curves: Curves) -> None:
     if (box := mission.workspace) is None:
         return
-    everyone, reach = np.arange(len(mission.names)), position_tolerance(mission)
-    robot, time, beyond = find_escape(curves, everyone, (0.0, np.inf), box.min, box.max, reach)
+    everyone, tolerance = np.arange(len(mission.names)), position_tolerance(mission)
+    robot, time, beyond = find_escape(curves, everyone, (0.0, np.inf), box.min, box.max, tolerance)
     if robot >= 0:
         name = mission.names[robot]
         raise CertificateError(
@@ -38,15 +38,15 @@ def check_obstacles(mission: Mission, curves: Curves) -> None:
     low, high = solids.bounds()
     tree = Tree.of(np.stack([low, low, high, high], axis=1), np.zeros(len(low)))
     build(tree)
-    room = mission.radius + mission.margin
+    clearance = mission.radius + mission.margin
     # A point robot may touch an obstacle, which takes an absolute tolerance to prove.
-    needed = np.where(room > 0, room * (1 - TOLERANCE), -position_tolerance(mission))
+    needed = np.where(clearance > 0, clearance * (1 - TOLERANCE), -position_tolerance(mission))
     scratch = np.zeros((6, dimension)), np.zeros((1, 4, dimension)), np.zeros(DEPTH, np.int64)
     robot, solid, time, distance = _find_contact(
         curves, solids, tree, needed, Stack.of(6, dimension), *scratch, axes_of(dimension)
     )
     if robot >= 0:
-        name, (away, wanted) = mission.names[robot], told_apart(distance, room[robot])
+        name, (away, wanted) = mission.names[robot], told_apart(distance, clearance[robot])
         fault = (
             f"{away} m away, and it needs {wanted} m" if distance > 0 else "its centre is inside"
         )
@@ -72,20 +72,20 @@ def _find_contact(
 ) -> tuple[int, int, float, float]:
     """A robot that is too close to a solid, the solid, the time and the distance; or -1."""
     for robot in range(len(needed)):
-        reach = max(needed[robot], 0.0) ** 2
+        squared = max(needed[robot], 0.0) ** 2
         for piece in range(curves.first[robot], curves.first[robot + 1] - 1):
             start, end = curves.starts[piece], curves.ends[piece]
             _hull_of(curves, piece, curve, hull[0], stack.direction)
             top, pending[0] = 0, 1
             while top >= 0:
                 node, top = pending[top], top - 1
-                if squared_gap(tree.boxes, node, hull, 0, axes) > reach:
+                if squared_gap(tree.boxes, node, hull, 0, axes) > squared:
                     continue
                 if not is_leaf(tree, node):
                     pending[top + 1], pending[top + 2], top = 2 * node, 2 * node + 1, top + 2
                     continue
                 for solid in tree.order[tree.ranges[node, 0] : tree.ranges[node, 1]]:
-                    if squared_gap(tree.items, solid, hull, 0, axes) <= reach:
+                    if squared_gap(tree.items, solid, hull, 0, axes) <= squared:
                         distance, where = _approach(curve, solids, solid, needed[robot], stack)
                         if where >= 0:
                             return robot, solid, (start + where * (end - start)) * 1e-9, distance

@@ -18,20 +18,20 @@ LEAF_SIZE = 6
 
 class Tree(NamedTuple):
     items: Floats  # (items, 4, d) the boxes to be sorted in
-    reach: Floats  # (items,) the room that each needs
+    radius: Floats  # (items,) by which each is inflated
     order: Ints  # (items,) the items, leaf by leaf
     keys: Floats  # (items,) scratch
     boxes: Floats  # (nodes, 4, d)
-    node_reach: Floats  # (nodes,) the most that any item below needs
+    node_radius: Floats  # (nodes,) the largest of any item below
     ranges: Ints  # (nodes, 2) of `order`
 
     @classmethod
-    def of(cls, items: Floats, reach: Floats) -> "Tree":
-        """A tree with room for the items. `build` sorts them in."""
+    def of(cls, items: Floats, radius: Floats) -> "Tree":
+        """A tree with space for the items. `build` sorts them in."""
         count = len(items)
         nodes = 2 * 2 ** max(0, int(np.ceil(np.log2(count / LEAF_SIZE))))
         boxes, ranges = np.zeros((nodes, *items.shape[1:])), np.zeros((nodes, 2), np.int64)
-        return cls(items, reach, np.arange(count), np.zeros(count), boxes, np.zeros(nodes), ranges)
+        return cls(items, radius, np.arange(count), np.zeros(count), boxes, np.zeros(nodes), ranges)
 
 
 @inlined
@@ -79,10 +79,10 @@ def _enclose(tree: Tree, node: int) -> int:
     That is the axis on which they are widely spread, compared with how much they mix.
     """
     members = tree.order[tree.ranges[node, 0] : tree.ranges[node, 1]]
-    reach = 0.0
+    radius = 0.0
     for item in members:
-        reach = max(reach, tree.reach[item])
-    tree.node_reach[node] = reach
+        radius = max(radius, tree.radius[item])
+    tree.node_radius[node] = radius
     best, best_score = 0, -1.0
     for axis in range(tree.items.shape[2]):
         low_start = low_end = least_move = lowest = np.inf
@@ -96,7 +96,7 @@ def _enclose(tree: Tree, node: int) -> int:
             lowest, highest = min(lowest, middle), max(highest, middle)
         tree.boxes[node, 0, axis], tree.boxes[node, 1, axis] = low_start, low_end
         tree.boxes[node, 2, axis], tree.boxes[node, 3, axis] = high_start, high_end
-        score = (highest - lowest) / (most_move - least_move + 2 * reach + 1e-100)
+        score = (highest - lowest) / (most_move - least_move + 2 * radius + 1e-100)
         if score > best_score:
             best, best_score = axis, score
     return best

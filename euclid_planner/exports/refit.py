@@ -23,7 +23,7 @@ def refitted(mission: Mission, plan: Plan, pieces: int) -> Plan:
     fits = [
         _refit(one, pieces) if len(one.times) > pieces + 1 else one for one in plan.trajectories
     ]
-    stretch = HEADROOM * max(1, *(_haste(mission, *pair) for pair in enumerate(fits)))
+    stretch = HEADROOM * max(1, *(_least_stretch(mission, *pair) for pair in enumerate(fits)))
 
     def later(times: Floats) -> Floats:
         return nanoseconds(times * stretch) / NANOSECONDS
@@ -54,9 +54,8 @@ def _refit(trajectory: Trajectory, pieces: int) -> Trajectory:
     basis = Trajectory("", knots, *np.split(np.eye(len(states)), 3))
     times, weight = _samples(trajectory), SMOOTHING * np.median(np.diff(knots)) ** 2
     matrix = np.r_[basis.at(times), weight * basis.at(times, 2)]
-    errors = (
-        np.r_[trajectory.at(times) - origin, weight * trajectory.at(times, 2)] - matrix @ states
-    )
+    targets = np.r_[trajectory.at(times) - origin, weight * trajectory.at(times, 2)]
+    errors = targets - matrix @ states
     free = np.tile(~stops[kept], 3)
     states[free] += np.linalg.lstsq(matrix[:, free], errors, rcond=None)[0]
     positions, velocities, accelerations = np.split(states, 3)
@@ -83,7 +82,7 @@ def _most_needed(trajectory: Trajectory, stops: Flags, count: int) -> list[int]:
     return kept
 
 
-def _haste(mission: Mission, robot: int, trajectory: Trajectory) -> float:
+def _least_stretch(mission: Mission, robot: int, trajectory: Trajectory) -> float:
     """By how much time must stretch for the robot to keep its limits."""
     times = _samples(trajectory, 8 * SAMPLES)
     velocities, accelerations = trajectory.at(times, 1), trajectory.at(times, 2)

@@ -112,8 +112,8 @@ def filling(folder: PathLike) -> Iterator[Path]:
     target = Path(folder)
     try:
         target = target.resolve()
-        beside = target if target.is_dir() else target.parent
-        with tempfile.TemporaryDirectory(prefix=".", dir=beside) as draft:
+        parent = target if target.is_dir() else target.parent
+        with tempfile.TemporaryDirectory(prefix=".", dir=parent) as draft:
             yield Path(draft)
             files = {file: target / file.name for file in Path(draft).iterdir()}
             for path in filter(Path.is_dir, files.values()):

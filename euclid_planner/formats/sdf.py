@@ -15,7 +15,7 @@ from ..execution.kinds import DIFFERENTIAL, DRONE
 from ..geometry.solids import ENDLESS
 from ..model.mission import Mission
 
-SCENERY = "the-scenery"  # no robot can have this name, as no topic can
+OBSTACLES = "the-scenery"  # no robot can have this name, as no topic can
 SMALLEST = 0.02  # m: a point still needs a body
 _WORLD_SYSTEMS = {
     "physics": "Physics",
@@ -42,7 +42,7 @@ def world_sdf(mission: Mission, kinds: Sequence[str]) -> str:
     _fill(
         SubElement(world, "light", name="the-sun", type="directional"), direction=(-0.4, 0.2, -0.9)
     )
-    _scenery(world, mission)
+    _obstacles(world, mission)
     for index, kind in enumerate(kinds):
         _robot(world, mission, index, kind)
     indent(root)
@@ -99,10 +99,10 @@ def _robot(world: Element, mission: Mission, index: int, kind: str) -> None:
     )
 
 
-def _scenery(world: Element, mission: Mission) -> None:
+def _obstacles(world: Element, mission: Mission) -> None:
     """The ground, which is only seen, and the solids. What is endless ends above the fleet."""
     link = SubElement(
-        _fill(SubElement(world, "model", name=SCENERY), static="true"), "link", name="link"
+        _fill(SubElement(world, "model", name=OBSTACLES), static="true"), "link", name="link"
     )
     low, high = mission.formations.min(axis=(0, 1)), mission.formations.max(axis=(0, 1))
     ground, top = min(low[2:].sum(), 0.0), high[2:].sum() + 1 + 4 * mission.radius.max()

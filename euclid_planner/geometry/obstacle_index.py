@@ -48,9 +48,9 @@ class ObstacleIndex(NamedTuple):
 
 
 @inlined
-def signed_distance(solids: Solids, index: int, point: Floats, normal: Floats) -> float:
+def signed_distance(solids: Solids, solid: int, point: Floats, normal: Floats) -> float:
     """From a solid's surface to a point (d,), negative inside. Its gradient goes into `normal`."""
-    cos, sin = solids.turn[index, 0], solids.turn[index, 1]
+    cos, sin = solids.turn[solid, 0], solids.turn[solid, 1]
     squared, depth, face, side = 0.0, -np.inf, 0, 1.0
     for axis in range(len(point)):
         local = point[axis]
@@ -58,7 +58,7 @@ def signed_distance(solids: Solids, index: int, point: Floats, normal: Floats) -
             local = cos * point[0] + sin * point[1]
         elif axis == 1:
             local = cos * point[1] - sin * point[0]
-        below, above = solids.low[index, axis] - local, local - solids.high[index, axis]
+        below, above = solids.low[solid, axis] - local, local - solids.high[solid, axis]
         normal[axis] = max(above, 0.0) - max(below, 0.0)
         squared += normal[axis] ** 2
         if max(below, above) > depth:
@@ -70,20 +70,20 @@ def signed_distance(solids: Solids, index: int, point: Floats, normal: Floats) -
     else:
         normal[face] = side
     normal[0], normal[1] = cos * normal[0] - sin * normal[1], sin * normal[0] + cos * normal[1]
-    return depth - solids.radius[index]
+    return depth - solids.radius[solid]
 
 
 @inlined
-def next_leaf(scenery: ObstacleIndex, node: int, point: Floats, reach: float) -> int:
-    """The first leaf from `node` on whose box comes within `reach` of the point, or -1."""
-    while node < len(scenery.nodes):
+def next_leaf(index: ObstacleIndex, node: int, point: Floats, radius: float) -> int:
+    """The first leaf from `node` on whose box comes within `radius` of the point, or -1."""
+    while node < len(index.nodes):
         squared = 0.0
         for axis in range(len(point)):
-            gap = max(scenery.low[node, axis] - point[axis], point[axis] - scenery.high[node, axis])
+            gap = max(index.low[node, axis] - point[axis], point[axis] - index.high[node, axis])
             squared += max(gap, 0.0) ** 2
-        if squared > reach**2:
-            node = scenery.nodes[node, 2]
-        elif scenery.nodes[node, 2] == node + 1:
+        if squared > radius**2:
+            node = index.nodes[node, 2]
+        elif index.nodes[node, 2] == node + 1:
             return node
         else:
             node += 1
@@ -92,35 +92,35 @@ def next_leaf(scenery: ObstacleIndex, node: int, point: Floats, reach: float) ->
 
 @kernel
 def nearest_solid(
-    scenery: ObstacleIndex, point: Floats, within: float, scratch: Floats
+    index: ObstacleIndex, point: Floats, within: float, scratch: Floats
 ) -> tuple[float, int]:
     """`ObstacleIndex.nearest` for one point (d,). `scratch` has that shape too."""
     nearest = -1
-    leaf = next_leaf(scenery, 0, point, within)
+    leaf = next_leaf(index, 0, point, within)
     while leaf >= 0:
-        for index in scenery.order[scenery.nodes[leaf, 0] : scenery.nodes[leaf, 1]]:
-            distance = signed_distance(scenery.solids, index, point, scratch)
+        for solid in index.order[index.nodes[leaf, 0] : index.nodes[leaf, 1]]:
+            distance = signed_distance(index.solids, solid, point, scratch)
             if distance < within:
-                within, nearest = distance, index
-        leaf = next_leaf(scenery, leaf + 1, point, max(within, 0.0))
+                within, nearest = distance, solid
+        leaf = next_leaf(index, leaf + 1, point, max(within, 0.0))
     return within, nearest
 
 
 @inlined
 def next_leaf_along(
-    scenery: ObstacleIndex, node: int, start: Floats, end: Floats, reach: float
+    index: ObstacleIndex, node: int, start: Floats, end: Floats, radius: float
 ) -> int:
-    """The first leaf from `node` on whose box, widened by `reach`, a segment enters, or -1."""
-    while node < len(scenery.nodes):
+    """The first leaf from `node` on whose box, widened by `radius`, a segment enters, or -1."""
+    while node < len(index.nodes):
         enters, leaves = 0.0, 1.0
         for axis in range(len(start)):
             rate = 1 / (end[axis] - start[axis] + 1e-200)
-            one = (scenery.low[node, axis] - reach - start[axis]) * rate
-            other = (scenery.high[node, axis] + reach - start[axis]) * rate
+            one = (index.low[node, axis] - radius - start[axis]) * rate
+            other = (index.high[node, axis] + radius - start[axis]) * rate
             enters, leaves = max(enters, min(one, other)), min(leaves, max(one, other))
         if enters > leaves:
-            node = scenery.nodes[node, 2]
-        elif scenery.nodes[node, 2] == node + 1:
+            node = index.nodes[node, 2]
+        elif index.nodes[node, 2] == node + 1:
             return node
         else:
             node += 1
@@ -129,17 +129,17 @@ def next_leaf_along(
 
 @kernel
 def segment_clearance(
-    scenery: ObstacleIndex, start: Floats, end: Floats, floor: float, within: float, scratch: Floats
+    index: ObstacleIndex, start: Floats, end: Floats, floor: float, within: float, scratch: Floats
 ) -> float:
     """A segment's least signed distance to any solid, but at most `within`.
 
     Any distance below `floor` ends the search. `scratch` is (2, d).
     """
-    leaf = next_leaf_along(scenery, 0, start, end, within)
+    leaf = next_leaf_along(index, 0, start, end, within)
     while leaf >= 0 and within >= floor:
-        for solid in scenery.order[scenery.nodes[leaf, 0] : scenery.nodes[leaf, 1]]:
-            within = _closest_along(scenery.solids, solid, start, end, within, scratch)
-        leaf = next_leaf_along(scenery, leaf + 1, start, end, max(within, 0.0))
+        for solid in index.order[index.nodes[leaf, 0] : index.nodes[leaf, 1]]:
+            within = _closest_along(index.solids, solid, start, end, within, scratch)
+        leaf = next_leaf_along(index, leaf + 1, start, end, max(within, 0.0))
     return within
 
 
@@ -165,19 +165,19 @@ def _closest_along(
 
 @allocating_kernel
 def _clearances(
-    scenery: ObstacleIndex, starts: Floats, ends: Floats, floor: float, distances: Floats
+    index: ObstacleIndex, starts: Floats, ends: Floats, floor: float, distances: Floats
 ) -> None:
     scratch = np.empty((2, starts.shape[1]))
     for row in range(len(starts)):
         start, end = starts[row], ends[row]
-        distances[row] = segment_clearance(scenery, start, end, floor, distances[row], scratch)
+        distances[row] = segment_clearance(index, start, end, floor, distances[row], scratch)
 
 
 @allocating_kernel
-def _nearest(scenery: ObstacleIndex, points: Floats, distances: Floats, indices: Ints) -> None:
+def _nearest(index: ObstacleIndex, points: Floats, distances: Floats, indices: Ints) -> None:
     scratch = np.empty(points.shape[1])
     for row in range(len(points)):
-        distances[row], indices[row] = nearest_solid(scenery, points[row], distances[row], scratch)
+        distances[row], indices[row] = nearest_solid(index, points[row], distances[row], scratch)
 
 
 def _build_tree(low: Floats, high: Floats) -> tuple[Ints, Floats, Floats, Ints]:

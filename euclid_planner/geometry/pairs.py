@@ -8,8 +8,8 @@ from scipy.spatial import cKDTree
 from .._util.arrays import Floats, Ints
 
 
-def close_pairs(points: Floats, reach: Floats) -> tuple[Ints, Ints, Floats]:
-    """Pairs of points (k, d) within the sum of their reaches (k,), and their distances.
+def close_pairs(points: Floats, radius: Floats) -> tuple[Ints, Ints, Floats]:
+    """Pairs of points (k, d) within the sum of their radii (k,), and their distances.
 
     A pair may be listed both ways. Where points coincide, or are closer than half that sum, only
     some such pairs are returned, as there could be k² of them.
@@ -21,13 +21,13 @@ def close_pairs(points: Floats, reach: Floats) -> tuple[Ints, Ints, Floats]:
         return order[twins], order[twins + 1], np.zeros(len(twins))
     tree, own = cKDTree(points), np.arange(len(points))
     distances, neighbours = (column[:, 1] for column in tree.query(points, k=2))
-    if (deep := distances < (reach + reach[neighbours]) / 2).any():
+    if (deep := distances < (radius + radius[neighbours]) / 2).any():
         return own[deep], neighbours[deep], distances[deep]
-    # The larger of two robots finds the smaller within twice its own reach.
-    askers = own[distances <= 2 * reach]
-    found = tree.query_ball_point(points[askers], 2 * reach[askers])
-    one = np.repeat(askers, [len(others) for others in found])
+    # The larger of two robots finds the smaller within twice its own radius.
+    near = own[distances <= 2 * radius]
+    found = tree.query_ball_point(points[near], 2 * radius[near])
+    one = np.repeat(near, [len(others) for others in found])
     other = np.fromiter(chain.from_iterable(found), np.int64)
     distances = np.linalg.norm(points[one] - points[other], axis=1)
-    close = (one != other) & (distances <= reach[one] + reach[other])
+    close = (one != other) & (distances <= radius[one] + radius[other])
     return one[close], other[close], distances[close]

@@ -53,16 +53,16 @@ def check_placement(mission: Placed) -> None:
 
 
 def _check_pairs(mission: Placed, index: int, points: Floats, radius: Floats) -> None:
-    reach = radius + mission.margin / 2
-    ones, others, distances = close_pairs(points, reach * (1 - TOUCHING))
+    inflated = radius + mission.margin / 2
+    ones, others, distances = close_pairs(points, inflated * (1 - TOUCHING))
     if len(ones):
         pair = sorted([ones[0], others[0]])
         names = [mission.names[robot] for robot in pair]
-        apart, needed = told_apart(distances[0], reach[pair].sum())
+        apart, needed = told_apart(distances[0], inflated[pair].sum())
         fault = f"{apart} m apart, and they need {needed} m"
         raise InputError(
             f"{names[0]} and {names[1]} overlap in formation {index}: "
-            + (fault if reach[pair].any() else "they are at the same point"),
+            + (fault if inflated[pair].any() else "they are at the same point"),
             names,
         )
 
@@ -89,7 +89,8 @@ def _check_obstacles(mission: Placed, index: int, points: Floats, radius: Floats
         where = f"in formation {index}, at {point_text(points[robot])}"
         if distances[robot] <= 0:
             raise InputError(f"{name} is inside {solid} {where}", [name])
-        away, room = told_apart(distances[robot], needed[robot])
+        away, required = told_apart(distances[robot], needed[robot])
         raise InputError(
-            f"{name} is too close to {solid} {where}: {away} m away, and it needs {room} m", [name]
+            f"{name} is too close to {solid} {where}: {away} m away, and it needs {required} m",
+            [name],
         )

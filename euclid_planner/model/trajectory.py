@@ -52,13 +52,13 @@ class Trajectory:
         span = (self.times[end] - self.times[start])[..., None]
         p, v, a = self.positions, self.velocities, self.accelerations
         # What is left to do after coasting at the first point's acceleration, as accelerations.
-        place = ((p[end] - p[start]) / span - v[start]) / span - a[start] / 2
-        pace = (v[end] - v[start]) / span - a[start]
-        push = a[end] - a[start]
+        dp = ((p[end] - p[start]) / span - v[start]) / span - a[start] / 2
+        dv = (v[end] - v[start]) / span - a[start]
+        da = a[end] - a[start]
         higher = [
-            (10 * place - 4 * pace + push / 2) / span,
-            (-15 * place + 7 * pace - push) / span**2,
-            (6 * place - 3 * pace + push / 2) / span**3,
+            (10 * dp - 4 * dv + da / 2) / span,
+            (-15 * dp + 7 * dv - da) / span**2,
+            (6 * dp - 3 * dv + da / 2) / span**3,
         ]
         return np.stack([p[start], v[start], a[start] / 2, *higher], axis=-2)
 

@@ -16,12 +16,12 @@ from ..model.placement import TOUCHING
 from .bounds import travel_times
 from .budget import Budget
 from .leg import Leg
-from .routing import Roadmap, Terrain
+from .routing import Environment, Roadmap
 from .routing.matching import bottleneck, cheapest
 
 MOST_EXACT = 2500  # robots; memory grows with their square, so more are divided by position
 TIE_BREAK = 1e-6  # weight of the squared distance, which keeps robots in a row from overtaking
-NO_WAY = 1e3  # times the longest distance, for a point that the roadmap does not lead to
+UNREACHABLE = 1e3  # times the longest distance, for a point that the roadmap does not lead to
 
 
 def assign(mission: Mission, budget: Budget) -> Ints:
@@ -37,30 +37,27 @@ def assign(mission: Mission, budget: Budget) -> Ints:
         start, points = mission.formations[index - 1, taken[index - 1]], mission.formations[index]
         taken[index] = _fitting(mission, index, start, None, budget)
         if len(mission.solids.radius):
-            terrain = Terrain(Leg(mission.assigned(taken), index - 1))
-            if terrain.hinders(start, points[taken[index]]).any():
-                ways = _Ways(terrain, taken[index], budget)
-                taken[index] = _fitting(mission, index, start, ways, budget)
+            environment = Environment(Leg(mission.assigned(taken), index - 1))
+            if environment.blocks(start, points[taken[index]]).any():
+                routed = _RoadmapDistances(environment, taken[index], budget)
+                taken[index] = _fitting(mission, index, start, routed, budget)
     return taken
 
 
-class _Ways:
-    def __init__(self, terrain: Terrain, taken: Ints, budget: Budget) -> None:
-        self._roadmap, self._needs, self._budget = (
-            Roadmap.of(terrain, budget),
-            terrain.needs,
-            budget,
-        )
+class _RoadmapDistances:
+    def __init__(self, environment: Environment, taken: Ints, budget: Budget) -> None:
+        self._roadmap, self._budget = Roadmap.of(environment, budget), budget
+        self._clearances = environment.least_clearance
         self._nodes = self._roadmap.goals[np.argsort(taken)]
 
     def lengths(self, robot: int, points: Ints) -> Floats:
         self._budget.enforce()
-        distances = self._roadmap.distances(self._roadmap.starts[robot], self._needs[robot])
+        distances = self._roadmap.distances(self._roadmap.starts[robot], self._clearances[robot])
         return distances[self._nodes[points]]
 
 
 def _fitting(
-    mission: Mission, index: int, start: Floats, ways: _Ways | None, budget: Budget
+    mission: Mission, index: int, start: Floats, routed: _RoadmapDistances | None, budget: Budget
 ) -> Ints:
     """(k,) the best assignment in which nobody overlaps.
 
@@ -74,10 +71,10 @@ def _fitting(
         for robots, places in _parts(start, points, movers, movers):
             budget.enforce()
             distances = cdist(start[robots], points[places])
-            if ways:
-                distances = np.array([ways.lengths(r, places) for r in robots.tolist()])
+            if routed:
+                distances = np.array([routed.lengths(r, places) for r in robots.tolist()])
                 longest = np.max(distances, initial=1.0, where=np.isfinite(distances))
-                distances = np.minimum(distances, NO_WAY * longest)
+                distances = np.minimum(distances, UNREACHABLE * longest)
             climbs = cdist(start[robots, -1:], points[places, -1:])
             times = travel_times(mission, distances.T, climbs.T, robots).T
             times[radius[robots, None] > largest[places]] = np.inf
@@ -86,8 +83,8 @@ def _fitting(
             costs = distances * (1 + TIE_BREAK * distances / (distances.max() or 1))
             costs[times > level * (1 + 1e-9)] = np.inf
             taken[robots] = places[cheapest(costs, budget)]
-        reach = (radius + mission.margin / 2) * (1 - TOUCHING)
-        ones, others, _ = close_pairs(points[taken] * mission.metric, reach)
+        inflated = (radius + mission.margin / 2) * (1 - TOUCHING)
+        ones, others, _ = close_pairs(points[taken] * mission.metric, inflated)
         if not len(ones):
             return taken
         excess = np.where(mission.pinned, -np.inf, radius - radius[taken])

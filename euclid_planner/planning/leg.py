@@ -11,7 +11,7 @@ from .._util.arrays import Floats, Ints
 from ..errors import NoPlanError
 from ..model.mission import Mission
 
-POINT_ROOM = 0.2  # of their least distance in a formation, which point robots are kept apart by
+POINT_SEPARATION = 0.2  # of their least distance in a formation, which point robots keep
 
 
 @dataclass(frozen=True)
@@ -46,30 +46,31 @@ class Leg:
         return 2 * float(np.spacing(np.abs([self.start, self.goal]).max() + self.size.max()))
 
     @cached_property
-    def reach(self) -> Floats:
-        """(k,) two robots must stay the sum of their reaches apart."""
+    def inflated_radius(self) -> Floats:
+        """(k,) each radius with half the margin. Two robots must stay the sum of theirs apart."""
         return self.mission.radius + self.mission.margin / 2
 
     @cached_property
-    def room(self) -> Floats:
+    def required_clearance(self) -> Floats:
         """(k,) how far each robot must stay from obstacles."""
         return self.mission.radius + self.mission.margin
 
     @cached_property
     def least_gap(self) -> float:
         """A distance that every pair can be asked to keep, so that points have one to aim for."""
-        if self.reach.all():
+        if self.inflated_radius.all():
             return 0.0
         gaps = [np.ptp([self.start, self.goal], axis=(0, 1)).max() or 1.0]
         if len(self.start) > 1:
             for points in (self.start * self.mission.metric, self.goal * self.mission.metric):
                 gaps.append(cKDTree(points).query(points, k=2)[0][:, 1].min())
-        return float(min(POINT_ROOM * min(gaps), self.reach[self.reach > 0].min(initial=np.inf)))
+        smallest = self.inflated_radius[self.inflated_radius > 0].min(initial=np.inf)
+        return float(min(POINT_SEPARATION * min(gaps), smallest))
 
     @cached_property
     def size(self) -> Floats:
         """(k,) each robot's own length scale: its diameter, which for a point is the least gap."""
-        return np.maximum(2 * self.reach, self.least_gap)
+        return np.maximum(2 * self.inflated_radius, self.least_gap)
 
     @cached_property
     def walls(self) -> tuple[Floats, Floats]:
@@ -80,7 +81,7 @@ class Leg:
         return -endless, endless
 
     @cached_property
-    def roomy_axes(self) -> Ints:
+    def passing_axes(self) -> Ints:
         """(d,) the axes in order, but with those last along which two robots cannot pass."""
         low, high = self.walls
         return np.argsort((high - low) * self.mission.metric < self.size.min(), kind="stable")

@@ -71,9 +71,8 @@ def _phases(mission: Mission, moves: Floats, rounding: float) -> tuple[Floats, F
     distance = np.linalg.norm(moves, axis=2)
     travel = (distance / mission.max_speed).max(axis=1)
     if mission.dimension == 3:
-        travel = np.maximum(
-            travel, (np.abs(moves[..., 2]) / mission.max_vertical_speed).max(axis=1)
-        )
+        climbing = (np.abs(moves[..., 2]) / mission.max_vertical_speed).max(axis=1)
+        travel = np.maximum(travel, climbing)
     effort = RAMP_PEAK * (distance / mission.max_acceleration).max(axis=1) / HEADROOM
     # A move peaks at a speed of distance / (ramp + cruise), reached within one ramp.
     travel = np.maximum(travel / HEADROOM, np.sqrt(effort * (1 + LEAST_CRUISE)))

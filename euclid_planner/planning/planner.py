@@ -19,7 +19,7 @@ from .budget import Budget, Progress
 from .leg import Leg
 from .motion import assemble
 from .proposals import proposals_for
-from .routing import Terrain, coordinate, shortest_routes
+from .routing import Environment, prioritized_schedule, shortest_routes
 
 SEARCH_SHARE = 0.85  # of the time limit; the rest is for a fallback and the certificate
 LEG_SHARES = 3  # one hard leg may use this many times its even share of the time
@@ -57,7 +57,9 @@ def warm_up() -> None:
         plan(mission)
         with Budget.started(mission.time_limit) as budget:  # what only harder missions call for
             leg = Leg(mission, 0)
-            coordinate(Terrain(leg), shortest_routes(Terrain(leg), budget), budget)
+            prioritized_schedule(
+                Environment(leg), shortest_routes(Environment(leg), budget), budget
+            )
 
 
 def _certified(mission: Mission, budget: Budget) -> Plan:

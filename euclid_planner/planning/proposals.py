@@ -8,19 +8,23 @@ from .budget import Budget
 from .leg import Leg
 from .motion import Motion, standstill, through
 from .optimizer import Optimizer, Tuning, route_seed, scheduled_seed
-from .routing import Routes, Terrain, check_room_to_pass, coordinate, shortest_routes
+from .routing import Environment, Routes, check_room_to_pass, prioritized_schedule, shortest_routes
 
 # Motions for one leg, the best first. Each is answered with why it could not be certified.
 Proposals = Generator[Motion, CertificateError, None]
 
 USUAL = Tuning()
 RETRIES = [
-    USUAL._replace(piece_length=1.0, keep_right=0.2, cushion=0.03),
-    USUAL._replace(piece_length=0.4, most_bend=0.4, keep_right=1.0, cushion=0.06, detour_period=12),
+    USUAL._replace(piece_length=1.0, keep_right=0.2, buffer=0.03),
+    USUAL._replace(piece_length=0.4, most_bend=0.4, keep_right=1.0, buffer=0.06, detour_period=12),
 ]
-ROUTED = USUAL._replace(piece_length=1.0, most_pieces=5000, hopeless=40, most_stretch=2.0)
-SCHEDULED = ROUTED._replace(first_detour=False, longest_step=0.2, squeeze=0.08, polish=6)
-CAREFUL = SCHEDULED._replace(piece_length=0.3, leeway=4.0, squeeze=0.3, detour_period=1000)
+ROUTED = USUAL._replace(piece_length=1.0, most_pieces=5000, stall_limit=40, most_stretch=2.0)
+SCHEDULED = ROUTED._replace(
+    first_detour=False, trust_radius=0.2, compression=0.08, smoothing_sweeps=6
+)
+CAREFUL = SCHEDULED._replace(
+    piece_length=0.3, schedule_stretch=4.0, compression=0.3, detour_period=1000
+)
 FIRST_SHARE = 0.5  # of the time, for a method that may leave the leg to a schedule
 CONTESTED = 1.15  # growth of a leg's duration from which taking turns may be quicker
 SMALL_FLEET = 120  # robots, for which that is worth finding out
@@ -47,11 +51,11 @@ def proposals_for(
 
 def _optimized(leg: Leg, budget: Budget) -> Proposals:
     """First every robot starts on its own shortest route, as if it were alone."""
-    terrain = Terrain(leg)
+    environment = Environment(leg)
     if (leg.start == leg.goal).all():
         yield standstill("optimized", leg.start)
-    routes = shortest_routes(terrain, budget)
-    if len(terrain.obstacle_index.order):
+    routes = shortest_routes(environment, budget)
+    if len(environment.obstacle_index.order):
         seed = route_seed(leg, routes.corners, ROUTED)
         alone = Optimizer(leg, seed, budget.share(FIRST_SHARE))
         if alone.duration < CONTESTED * seed.duration or len(leg.start) > SMALL_FLEET:
@@ -64,14 +68,16 @@ def _optimized(leg: Leg, budget: Budget) -> Proposals:
                 raise alone.refusal()
         if not leg.mission.workspace:
             raise alone.refusal()
-    yield from _in_turns(terrain, routes, alone, budget)
+    yield from _in_turns(environment, routes, alone, budget)
 
 
-def _in_turns(terrain: Terrain, routes: Routes, alone: Optimizer, budget: Budget) -> Proposals:
+def _in_turns(
+    environment: Environment, routes: Routes, alone: Optimizer, budget: Budget
+) -> Proposals:
     """Then they start on a schedule, which for `auto` is also the fallback."""
-    leg = terrain.leg
+    leg = environment.leg
     try:
-        schedule = coordinate(terrain, routes, budget)
+        schedule = prioritized_schedule(environment, routes, budget)
     except NoPlanError:
         yield from alone.motions()
         raise

@@ -16,7 +16,7 @@ from .._util.arrays import Floats
 from ..errors import InputError
 from ..model import validation
 from ..model.mission import Mission
-from .domains import Domain, Shadow, domain_of
+from .domains import Domain, Projection, domain_of
 
 Deformation = Callable[[float], Floats]  # from t in [0, 1] to positions (k, d)
 
@@ -61,15 +61,15 @@ def plan_path(formations: ArrayLike, construction: str = "auto") -> Path:
 
 def _fold(points: Floats, domain: Domain, index: int) -> Deformation:
     """The homotopy h_j that takes a formation onto the common line."""
-    shadow = domain.shadows[index]
-    along = shadow.along + np.arange(len(points)) * _epsilon(shadow)
-    shift = along - (points - shadow.anchor) @ shadow.direction
-    untied = points + np.outer(shift, shadow.direction)
-    projected = shadow.anchor + np.outer(along, shadow.direction)
+    projection = domain.projections[index]
+    along = projection.along + np.arange(len(points)) * _epsilon(projection)
+    shift = along - (points - projection.anchor) @ projection.direction
+    untied = points + np.outer(shift, projection.direction)
+    projected = projection.anchor + np.outer(along, projection.direction)
     steps = [_straight(points, untied), _straight(untied, projected)]
     if domain.even:
-        along = along + shadow.anchor @ shadow.direction
-        translation = _straight(projected, np.outer(along, shadow.direction))
+        along = along + projection.anchor @ projection.direction
+        translation = _straight(projected, np.outer(along, projection.direction))
         steps += [
             translation,
             _rotation(along, domain.common_direction(index), *domain.turn(index)),
@@ -77,12 +77,14 @@ def _fold(points: Floats, domain: Domain, index: int) -> Deformation:
     return _chain(steps)
 
 
-def _epsilon(shadow: Shadow) -> float:
+def _epsilon(projection: Projection) -> float:
     """ε(C) of the desingularization, which moves robot j by (j - 1) ε; zero without ties."""
-    robots = len(shadow.rank)
-    if shadow.count == robots:
+    robots = len(projection.rank)
+    if projection.count == robots:
         return 0.0
-    return 1.0 if shadow.count == 1 else float(np.diff(np.unique(shadow.along)).min()) / robots
+    if projection.count == 1:
+        return 1.0
+    return float(np.diff(np.unique(projection.along)).min()) / robots
 
 
 def _rotation(along: Floats, target: Floats, across: Floats, angle: float) -> Deformation:

@@ -54,17 +54,17 @@ class SequentialPlanner:
 
     def _fold(self, domain: Domain, index: int, pivot: Floats) -> list[Floats]:
         """The keyframes that take a formation onto the common line through the pivot."""
-        points, shadow = self._formations[index], domain.shadows[index]
-        order = np.argsort(shadow.rank, kind="stable")
-        along = (points - pivot) @ shadow.direction
+        points, projection = self._formations[index], domain.projections[index]
+        order = np.argsort(projection.rank, kind="stable")
+        along = (points - pivot) @ projection.direction
         shift = np.empty_like(along)
         shift[order] = np.r_[0, np.maximum(self._gaps(order) - np.diff(along[order]), 0).cumsum()]
         shift -= shift.max() / 2
         directions = [
-            shadow.direction,
+            projection.direction,
             *_turning(domain.common_direction(index), *domain.turn(index)),
         ]
-        spread = points + np.outer(shift, shadow.direction)
+        spread = points + np.outer(shift, projection.direction)
         return [spread, *(pivot + np.outer(along + shift, direction) for direction in directions)]
 
     def _gaps(self, order: Ints) -> Floats:

@@ -66,8 +66,8 @@ const corners = [...Array(8).keys()].map((i) => data.size.map((side, axis) => si
 function fit() {
   Object.assign(camera, data.camera, { scale: 1, x: 0, y: 0 });
   const { clientWidth: width, clientHeight: height } = $("main"), seen = corners.map((p) => projection(camera)(p));
-  const reach = (axis) => 2.08 * Math.max(...seen.map((p) => p[axis]));
-  Object.assign(camera, { scale: Math.min(width / reach(0), height / reach(1)), x: width / 2, y: height / 2 });
+  const extent = (axis) => 2.08 * Math.max(...seen.map((p) => p[axis]));
+  Object.assign(camera, { scale: Math.min(width / extent(0), height / extent(1)), x: width / 2, y: height / 2 });
   redraw(true);
 }
 
@@ -214,7 +214,7 @@ function redraw(hasViewChanged = false) {
   requestAnimationFrame(() => {
     state.isDue = false;
     if (state.playing) {
-      state.time = Math.min(state.time + (performance.now() - asked) / 1000 * parseFloat($("#pace").value), data.duration);
+      state.time = Math.min(state.time + (performance.now() - asked) / 1000 * parseFloat($("#playback-speed").value), data.duration);
       state.playing = state.time < data.duration;
       redraw();
     }
@@ -261,7 +261,7 @@ $("#caption").textContent = data.caption;
 $("#scrub").max = data.duration;
 $("#names").checked = data.isNamed;
 $("#paths").checked = count <= MANY;
-for (const option of $("#pace").options) option.textContent += " ×";
+for (const option of $("#playback-speed").options) option.textContent += " ×";
 for (const [id, series] of Object.entries(data.charts)) {
   Object.keys(series).forEach((_, index) => {
     $(`#${id} figcaption`).appendChild(document.createElement("span")).style.color = SERIES[index];

@@ -84,16 +84,15 @@ def _charts(mission: Mission, plan: Plan) -> dict[str, dict[str, list[float]]]:
     if robots > 1:
         clearance["robots"] = [_robot_gap(mission, points) for points in frames]
     if len(mission.solids.radius):
-        room = mission.radius + mission.margin
-        gaps = (mission.obstacle_index.nearest(points, np.inf)[0] - room for points in frames)
+        required = mission.radius + mission.margin
+        gaps = (mission.obstacle_index.nearest(points, np.inf)[0] - required for points in frames)
         clearance["obstacles"] = [float(gap.min()) for gap in gaps]
     speed = {"fastest": speeds.max(axis=1).tolist(), "mean": speeds.mean(axis=1).tolist()}
     return {"clearance": clearance, "speed": speed}
 
 
 def _robot_gap(mission: Mission, points: Floats) -> float:
-    points, reach = points * mission.metric, mission.radius + mission.margin / 2
-    distances, others = cKDTree(points).query(
-        points, range(2, min(NEIGHBOURS + 1, len(points)) + 1)
-    )
-    return float((distances - reach[:, None] - reach[others]).min())
+    points, inflated = points * mission.metric, mission.radius + mission.margin / 2
+    ranks = range(2, min(NEIGHBOURS + 1, len(points)) + 1)
+    distances, others = cKDTree(points).query(points, ranks)
+    return float((distances - inflated[:, None] - inflated[others]).min())

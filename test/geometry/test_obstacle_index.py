@@ -36,12 +36,12 @@ def test_the_tree_finds_the_nearest_obstacle(seed):
 @given(seeds)
 def test_the_clearance_of_a_segment_is_that_of_its_closest_point(seed):
     random = np.random.default_rng(seed)
-    scenery = ObstacleIndex.of(solids_of(clutter(random, 40), 3))
+    obstacles = ObstacleIndex.of(solids_of(clutter(random, 40), 3))
     starts, ends = random.uniform(0, 30, (2, 10, 3))
     ends[0], ends[1, 1:] = starts[0], starts[1, 1:]
     points = np.linspace(starts, ends, 4000)
-    sampled = scenery.nearest(points.reshape(-1, 3), 5.0)[0].reshape(4000, -1).min(axis=0)
-    found = scenery.clearances(starts, ends, 0, 5.0)
+    sampled = obstacles.nearest(points.reshape(-1, 3), 5.0)[0].reshape(4000, -1).min(axis=0)
+    found = obstacles.clearances(starts, ends, 0, 5.0)
     np.testing.assert_allclose(np.maximum(found, 0), np.maximum(sampled, 0), atol=5e-3)
     assert (found <= np.maximum(sampled, 0) + 1e-7).all()
 

@@ -15,8 +15,8 @@ def test_the_solids_are_the_blocked_cells_and_all_beyond(seed):
     x, y, yaw = random.uniform(-4, 4, 3)
     cells = np.argwhere(np.pad(blocked, 1) | True) - 0.5
     points = x + 1j * y + 0.3 * np.exp(1j * yaw) * (cells[:, 1] + 1j * cells[:, 0])
-    scenery = ObstacleIndex.of(OccupancyMap(blocked, 0.3, (x, y, yaw)).solids(3))
-    distances, _ = scenery.nearest(np.c_[points.real, points.imag, 1e3 * cells[:, 0]], 1)
+    obstacles = ObstacleIndex.of(OccupancyMap(blocked, 0.3, (x, y, yaw)).solids(3))
+    distances, _ = obstacles.nearest(np.c_[points.real, points.imag, 1e3 * cells[:, 0]], 1)
     assert ((distances < 0) == np.pad(blocked, 1, constant_values=True).ravel()).all()
     assert np.abs(distances).min() > 0.149
 

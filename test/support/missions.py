@@ -62,8 +62,8 @@ def free_space_mission(seed, **settings):
 
 
 def sampled_clearance(mission, plan, samples=1500):
-    reach = mission.radius + mission.margin / 2
-    needed = (reach[:, None] + reach)[np.triu_indices(len(reach), 1)]
+    inflated = mission.radius + mission.margin / 2
+    needed = (inflated[:, None] + inflated)[np.triu_indices(len(inflated), 1)]
     positions = plan.at(np.linspace(0, plan.duration, samples)) * mission.metric
     distances = np.array([pdist(points) for points in positions])
     assert (distances > 0).all()
@@ -75,10 +75,11 @@ def assert_valid(mission, plan):
     if plan.assignment is None:
         np.testing.assert_allclose(plan.at(plan.arrivals), mission.formations, rtol=0, atol=1e-6)
     if len(mission.solids.radius):
-        room = mission.radius + mission.margin
+        required = mission.radius + mission.margin
         for points in plan.at(np.linspace(0, plan.duration, 400)):
             assert (
-                mission.obstacle_index.nearest(points, 2 * room.max())[0] >= room * (1 - 1e-5)
+                mission.obstacle_index.nearest(points, 2 * required.max())[0]
+                >= required * (1 - 1e-5)
             ).all()
     for robot, trajectory in enumerate(plan.trajectories):
         knots = trajectory.times

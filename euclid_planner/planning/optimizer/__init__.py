@@ -6,7 +6,8 @@ its limits, moves the control points around that spot by a damped Newton step on
 the others hold still. Robots with a clear way are never touched. The leg's duration starts at
 the lower bound and grows only while the fleet makes no progress.
 
-The method is local. It is neither complete nor continuous in the query.
+The method is local. It is neither complete nor continuous in the query. docs/optimizer.md has
+its equations.
 """
 
 from .seeds import Seed, route_seed, scheduled_seed

@@ -1,7 +1,7 @@
 """Where a robot comes close to other robots and to obstacles.
 
 Each closest approach on a piece becomes a contact: a half-space that the robot's position at that
-instant should be in. The half-space leaves a cushion, so that a penalty of finite weight ends up
+instant should be in. The half-space leaves a buffer, so that a penalty of finite weight ends up
 keeping the true distance.
 """
 
@@ -12,31 +12,32 @@ import numpy as np
 
 from ..._util.arrays import Floats, Ints
 from ..._util.kernels import inlined, kernel
-from ...geometry.obstacle_index import ObstacleIndex, next_leaf, signed_distance
+from ...geometry.obstacle_index import next_leaf, signed_distance
 from .cubics import closest_to_solid, closest_to_zero, place_at, rate_at, value_at
 from .fleet import MUST_MOVE, UNCHECKED, Fleet
-from .grid import Grid, coefficients, neighbours
+from .grid import coefficients, neighbours
+from .scene import Scene
 from .spline import Knots
 
-CUSHION_GROWTH = 0.03  # of the acceleration limit: robots may touch in a formation
-ENOUGH = 0.1  # of the cushion, which covers the error in finding a closest approach
+BUFFER_GROWTH = 0.03  # of the acceleration limit: from none in a formation, where robots may touch
+LEAST_BUFFER = 0.1  # of the buffer, which covers the error in finding a closest approach
 TOUCH = 5e-7  # relative overlap that is rounding; half of what the certificate allows
 HEAD_ON = 1e-3  # of the distance needed: closer than this, the offset tells no side
-STIFFEST = 1e4  # weight of a contact next to a formation
-FIRMNESS = 8.0  # weight of a contact with something that cannot give way
+MOST_WEIGHT = 1e4  # of a contact whose buffer vanishes, which keeps the system well conditioned
+STATIC_WEIGHT = 8.0  # of a contact with what cannot give way, so that robots yield first
 
 
 class Contacts(NamedTuple):
-    """Contact i asks that normals[i] · Σ_j shares[i, j] control[pieces[i] + j] ≥ levels[i]."""
+    """Contact i asks that normals[i] · Σ_j basis[i, j] control[pieces[i] + j] ≥ offsets[i]."""
 
     used: Ints  # (1,) how many there are
     pieces: Ints  # (capacity,)
-    shares: Floats  # (capacity, 4)
+    basis: Floats  # (capacity, 4)
     normals: Floats  # (capacity, d)
-    levels: Floats  # (capacity,)
+    offsets: Floats  # (capacity,)
     depths: Floats  # (capacity,) by how much it falls short now
     weights: Floats  # (capacity,)
-    culprits: Ints  # (k,) whom each robot was last too close to, or -1
+    last_conflict: Ints  # (k,) whom each robot was last too close to, or -1
     others: Ints  # (k + 1,) scratch
     cubic: Floats  # (4, d) scratch
     point: Floats  # (d,) scratch
@@ -61,22 +62,23 @@ class Contacts(NamedTuple):
 
 
 @kernel
-def meet_robots(
-    fleet: Fleet,
-    knots: Knots,
-    grid: Grid,
+def robot_contacts(
+    scene: Scene,
     contacts: Contacts,
     robot: int,
     piece: int,
     horizon: float,
-    insists: bool | np.bool_,
+    activates: bool | np.bool_,
     axes: Sized,
 ) -> float:
-    """Add contacts with the robots that a piece comes within `horizon` of touching.
+    """Add contacts with the robots that a piece comes within `horizon` (m) of touching.
 
-    Returns the sum of the overlaps, as shares of the robot's size. The robots that it overlaps
-    are marked for a turn of their own, and if it `insists`, so are those that it presses on.
+    At the closest approach, distance = |metric · (own − other's position)|, and the contact's
+    depth = needed + buffer − distance. Returns the overlap: Σ depth / size over those that are too
+    close. These are marked to be checked. With `activates`, all that are inside the buffer by
+    more than a little must move.
     """
+    fleet, knots, grid, _ = scene
     cubic, overlap = contacts.cubic, 0.0
     for slot in range(neighbours(grid, fleet, robot, piece, horizon, contacts.others, axes)):
         other, bend = contacts.others[slot], 0.0
@@ -87,73 +89,69 @@ def meet_robots(
                 cubic[power, axis] = (own[power] - theirs[power]) * fleet.metric[axis]
             bend += abs(cubic[2, axis]) + abs(cubic[3, axis])
         when, distance = closest_to_zero(cubic, axes)
-        needed = max(fleet.reach[robot] + fleet.reach[other], fleet.least_gap)
+        needed = max(fleet.radius[robot] + fleet.radius[other], fleet.least_gap)
         if distance > needed + horizon:
             continue
         size = min(needed, 2 * fleet.size[robot], 2 * fleet.size[other])
-        cushion = _cushion(fleet, knots, robot, piece, when, size)
-        # Robots that move as one need no cushion: they may have to touch all the way.
-        enough = needed * (1 - TOUCH) + min(ENOUGH * cushion, bend)
+        buffer = _buffer(fleet, knots, robot, piece, when, size)
+        # Robots that move as one need no buffer: they may have to touch all the way.
+        enough = needed * (1 - TOUCH) + min(LEAST_BUFFER * buffer, bend)
         if distance < enough:
-            overlap += (needed + cushion - distance) / fleet.size[robot]
-            contacts.culprits[robot] = other
+            overlap += (needed + buffer - distance) / fleet.size[robot]
+            contacts.last_conflict[robot] = other
         if not fleet.pinned[other]:
-            if insists and distance < needed + fleet.tuning.pressed * cushion:
+            if activates and distance < needed + fleet.tuning.activation_share * buffer:
                 fleet.status[other, piece] = MUST_MOVE
             elif distance < enough:
                 fleet.status[other, piece] = max(fleet.status[other, piece], UNCHECKED)
         normal = contacts.normals[contacts.used[0]]
-        _way_out(fleet, cubic, when, distance, needed, normal, axes)
-        # A thinner cushion must be stiffer, to bear the same load.
-        weight = min(fleet.tuning.cushion * size / (cushion + 1e-300), STIFFEST)
-        weight *= FIRMNESS if fleet.pinned[other] else 1.0
-        _add(fleet, knots, contacts, robot, piece, when, needed + cushion - distance, weight, axes)
+        _contact_normal(fleet, cubic, when, distance, needed, normal, axes)
+        # A thinner buffer must be stiffer, to bear the same load.
+        weight = min(fleet.tuning.buffer * size / (buffer + 1e-300), MOST_WEIGHT)
+        weight *= STATIC_WEIGHT if fleet.pinned[other] else 1.0
+        _add(fleet, knots, contacts, robot, piece, when, needed + buffer - distance, weight, axes)
     return overlap
 
 
 @kernel
-def meet_obstacles(
-    fleet: Fleet,
-    knots: Knots,
-    scenery: ObstacleIndex,
-    contacts: Contacts,
-    robot: int,
-    piece: int,
-    horizon: float,
-    axes: Sized,
+def obstacle_contacts(
+    scene: Scene, contacts: Contacts, robot: int, piece: int, horizon: float, axes: Sized
 ) -> float:
-    """As `meet_robots`, for the obstacles."""
+    """As `robot_contacts`, with the signed distance to each solid and the clearance needed."""
+    fleet, knots, _, obstacles = scene
     cubic, point, overlap, radius = contacts.cubic, contacts.point, 0.0, 0.0
     for axis in range(len(axes)):
         c0, c1, c2, c3 = coefficients(knots, fleet.control[robot], piece, axis)
         cubic[0, axis], cubic[1, axis] = c0 + fleet.origin[axis], c1
         cubic[2, axis], cubic[3, axis] = c2, c3
         radius += (abs(c1 + c2 + 0.75 * c3) / 2 + abs(c2 + 1.5 * c3) / 4 + abs(c3) / 8) ** 2
-    radius, needed, size = np.sqrt(radius), fleet.room[robot], fleet.size[robot]
-    reach, leaf = needed + horizon + radius, -1
+    radius, needed, size = np.sqrt(radius), fleet.clearance[robot], fleet.size[robot]
+    within, leaf = needed + horizon + radius, -1
     while True:
         place_at(cubic, 0.5, point, axes)
-        leaf = next_leaf(scenery, leaf + 1, point, reach)
+        leaf = next_leaf(obstacles, leaf + 1, point, within)
         if leaf < 0:
             return overlap
-        for solid in scenery.order[scenery.nodes[leaf, 0] : scenery.nodes[leaf, 1]]:
+        for solid in obstacles.order[obstacles.nodes[leaf, 0] : obstacles.nodes[leaf, 1]]:
             normal = contacts.normals[contacts.used[0]]
             place_at(cubic, 0.5, point, axes)
-            if signed_distance(scenery.solids, solid, point, normal) > reach:
+            if signed_distance(obstacles.solids, solid, point, normal) > within:
                 continue
-            grain = 0.005 * size / (radius + 1e-300)
-            when, distance = closest_to_solid(scenery, solid, cubic, grain, point, normal, axes)
+            resolution = 0.005 * size / (radius + 1e-300)
+            when, distance = closest_to_solid(
+                obstacles, solid, cubic, resolution, point, normal, axes
+            )
             if distance > needed + horizon:
                 continue
-            cushion = _cushion(fleet, knots, robot, piece, when, size)
-            if distance < needed * (1 - TOUCH) + min(ENOUGH * cushion, radius):
-                overlap += (needed + cushion - distance) / size
-            depth = needed + cushion - distance
-            _add(fleet, knots, contacts, robot, piece, when, depth, FIRMNESS, axes)
+            buffer = _buffer(fleet, knots, robot, piece, when, size)
+            if distance < needed * (1 - TOUCH) + min(LEAST_BUFFER * buffer, radius):
+                overlap += (needed + buffer - distance) / size
+            depth = needed + buffer - distance
+            _add(fleet, knots, contacts, robot, piece, when, depth, STATIC_WEIGHT, axes)
 
 
 @inlined
-def _way_out(
+def _contact_normal(
     fleet: Fleet,
     cubic: Floats,
     when: float,
@@ -162,7 +160,7 @@ def _way_out(
     normal: Floats,
     axes: Sized,
 ) -> None:
-    """The gradient of the distance between two robots. Robots that meet head-on keep right."""
+    """The gradient (d,) of the distance between two robots. Those that meet head-on keep right."""
     for axis in range(len(axes)):
         normal[axis] = value_at(cubic, axis, when)
     if distance < HEAD_ON * needed:
@@ -178,8 +176,8 @@ def _sideways(fleet: Fleet, cubic: Floats, when: float, normal: Floats, axes: Si
     for axis in range(len(axes)):
         squared += rate_at(cubic, axis, when) ** 2
         normal[axis] = 0.0
-    for rank, one in enumerate(fleet.roomy_axes):
-        for two in fleet.roomy_axes[rank + 1 :]:
+    for rank, one in enumerate(fleet.passing_axes):
+        for two in fleet.passing_axes[rank + 1 :]:
             x = rate_at(cubic, two, when) * (fleet.walls[0, one] < fleet.walls[1, one])
             y = -rate_at(cubic, one, when) * (fleet.walls[0, two] < fleet.walls[1, two])
             if x**2 + y**2 > squared / (2 * len(axes)):
@@ -189,10 +187,11 @@ def _sideways(fleet: Fleet, cubic: Floats, when: float, normal: Floats, axes: Si
 
 
 @inlined
-def _cushion(fleet: Fleet, knots: Knots, robot: int, piece: int, when: float, size: float) -> float:
+def _buffer(fleet: Fleet, knots: Knots, robot: int, piece: int, when: float, size: float) -> float:
+    """min(buffer · size, BUFFER_GROWTH · max_acceleration · t²) in m, t seconds from a rest."""
     time = knots.times[piece] + when * (knots.times[piece + 1] - knots.times[piece])
     from_rest = min(time, knots.times[-1] - time)
-    return min(fleet.tuning.cushion * size, CUSHION_GROWTH * fleet.limits[robot, 2] * from_rest**2)
+    return min(fleet.tuning.buffer * size, BUFFER_GROWTH * fleet.limits[robot, 2] * from_rest**2)
 
 
 @inlined
@@ -208,12 +207,12 @@ def _add(
     axes: Sized,
 ) -> None:
     """Complete the contact whose normal is in place. The last slot stays free for that."""
-    index, level = contacts.used[0], depth
+    index, offset = contacts.used[0], depth
     for point in range(4):
-        share = contacts.shares[index, point] = value_at(knots.basis[piece], point, when)
+        share = contacts.basis[index, point] = value_at(knots.basis[piece], point, when)
         for axis in range(len(axes)):
             position = fleet.control[robot, piece + point, axis]
-            level += share * contacts.normals[index, axis] * position
+            offset += share * contacts.normals[index, axis] * position
     contacts.pieces[index], contacts.weights[index] = piece, weight
-    contacts.levels[index], contacts.depths[index] = level, depth
+    contacts.offsets[index], contacts.depths[index] = offset, depth
     contacts.used[0] = min(index + 1, len(contacts.pieces) - 1)

@@ -1,6 +1,6 @@
 """Thins out the crowd that straight lines make in the middle of a leg.
 
-Robots that take turns would need hundreds of them to pass the news of a jam to its edge. Here the
+Robots that take turns would need hundreds of sweeps to spread a jam out to its edge. Here the
 fleet is a gas instead. At a few instants its density is measured on a coarse grid, and where that
 is too high, the pressure bends whole paths: each is offset by two sine waves of its progress.
 """
@@ -14,13 +14,13 @@ from ..leg import Leg
 from .spline import Knots
 from .tuning import Tuning
 
-INSTANTS = 7
-WAVES = 2
+INSTANTS = 7  # at which the density is measured; several to each of the waves
+WAVES = 2  # an arch and an S-bend: more would make paths wiggle
 SIDE = 32  # cells along each axis, after which the grid wraps around
-MOMENTUM = 0.7
-WALL_PUSH = 0.3  # pressure on a robot that is one cell beyond a wall
-SMALLEST_CROWD = 250  # robots; across a smaller fleet, news travels fast enough by turns
-SMALLEST_CELL = 1.9  # robot sizes
+MOMENTUM = 0.7  # share of a round's step that carries over, so that few rounds suffice
+WALL_PRESSURE = 0.3  # pressure on a robot that is one cell beyond a wall
+SMALLEST_CROWD = 250  # robots; across a smaller fleet, sweeps spread a jam fast enough
+SMALLEST_CELL = 1.9  # robot sizes; in a smaller cell, a lone robot would look like a crowd
 
 
 def thinned(leg: Leg, knots: Knots, control: Floats, progress: Floats, tuning: Tuning) -> Floats:
@@ -30,21 +30,21 @@ def thinned(leg: Leg, knots: Knots, control: Floats, progress: Floats, tuning: T
     axes = np.flatnonzero(high - low > 2 * size)
     if len(axes) not in (2, 3) or count < SMALLEST_CROWD:
         return control
-    cell = size * max(SMALLEST_CELL, count ** (1 / len(axes)) / tuning.crowd_cells)
+    cell = size * max(SMALLEST_CELL, count ** (1 / len(axes)) / tuning.density_cells)
     scale = mission.metric[axes] / cell
     instants = np.searchsorted(knots.centres, np.linspace(0, knots.times[-1], INSTANTS + 2)[1:-1])
     waves = np.sin(np.pi * progress[:, :, None] * np.arange(1, WAVES + 1))
     waves[:, -3:] = 0
     times = move_times(mission, leg.goal - leg.start)
-    mobility = (1 - (times / times.max()) ** 2 + tuning.urgent_mobility) * (times > 0)
+    mobility = (1 - (times / times.max()) ** 2 + tuning.least_mobility) * (times > 0)
     amplitudes = _diffuse(
         np.ascontiguousarray(control[:, instants][..., axes] * scale),
         np.ascontiguousarray(waves[:, instants]),
         (leg.size / cell) ** len(axes),
-        mobility / mobility[times > 0].mean() * tuning.crowd_step,
+        mobility / mobility[times > 0].mean() * tuning.diffusion_step,
         np.array([low[axes], high[axes]]) / cell,
-        tuning.crowd,
-        tuning.crowd_rounds,
+        tuning.most_density,
+        tuning.diffusion_rounds,
     )
     control = control.copy()
     control[..., axes] += waves @ (amplitudes / scale)
@@ -61,7 +61,10 @@ def _diffuse(
     most: float,
     rounds: int,
 ) -> Floats:
-    """The amplitudes (k, WAVES, axes) that relieve places (k, INSTANTS, axes), in cells."""
+    """The amplitudes (k, WAVES, axes) that relieve places (k, INSTANTS, axes), in cells.
+
+    It is gradient descent with momentum, under the pressure clip(density − most, 0, most).
+    """
     count, _, axes = places.shape
     amplitudes, speeds = np.zeros((count, WAVES, axes)), np.zeros((count, WAVES, axes))
     density, moved = np.zeros(SIDE**axes), np.zeros((count, axes))
@@ -81,14 +84,15 @@ def _diffuse(
             for robot in range(count):
                 for axis in range(axes):
                     place = moved[robot, axis]
-                    force = WALL_PUSH * (min(max(place, walls[0, axis]), walls[1, axis]) - place)
+                    inside = min(max(place, walls[0, axis]), walls[1, axis])
+                    force = WALL_PRESSURE * (inside - place)
                     for corner in range(1 << axes):
                         pressure = min(max(density[cells[robot, corner]] - most, 0.0), most)
                         force -= pressure * shares[robot, corner, 1 + axis]
                     crowded |= force != 0
                     for wave in range(WAVES):
-                        push = mobility[robot] * force * waves[robot, instant, wave]
-                        speeds[robot, wave, axis] += push / (wave + 1) ** 2
+                        impulse = mobility[robot] * force * waves[robot, instant, wave]
+                        speeds[robot, wave, axis] += impulse / (wave + 1) ** 2
             for cell in cells.flat:
                 density[cell] = 0.0
         if not crowded:

@@ -11,7 +11,7 @@ from ...geometry.obstacle_index import ObstacleIndex, signed_distance
 
 @inlined
 def closest_to_zero(cubic: Floats, axes: Sized) -> tuple[float, float]:
-    """When in [0, 1] a cubic (4, d) is closest to the origin, and how close."""
+    """The s in [0, 1] that minimizes |cubic(s)|, for a cubic (4, d), and that minimum."""
     closing = moved = 0.0
     for axis in range(len(axes)):
         move = cubic[1, axis] + cubic[2, axis] + cubic[3, axis]
@@ -41,35 +41,38 @@ def closest_to_zero(cubic: Floats, axes: Sized) -> tuple[float, float]:
 
 @inlined
 def closest_to_solid(
-    scenery: ObstacleIndex,
+    obstacles: ObstacleIndex,
     solid: int,
     cubic: Floats,
-    grain: float,
+    resolution: float,
     point: Floats,
     normal: Floats,
     axes: Sized,
 ) -> tuple[float, float]:
-    """When a cubic is closest to a solid, to within `grain`; how close; and the normal there."""
+    """The s in [0, 1] at which a cubic (4, d) is closest to a solid, and that signed distance.
+
+    s is found to within `resolution`. The distance's gradient there goes into `normal` (d,).
+    """
     when, least = 0.0, np.inf
     for guess in (0.0, 1 / 3, 2 / 3, 1.0):
         place_at(cubic, guess, point, axes)
-        distance = signed_distance(scenery.solids, solid, point, normal)
+        distance = signed_distance(obstacles.solids, solid, point, normal)
         if distance < least:
             when, least = guess, distance
     guess, step = when, 1 / 6
     while True:  # bisection on the distance's slope
         place_at(cubic, guess, point, axes)
-        distance, slope = signed_distance(scenery.solids, solid, point, normal), 0.0
+        distance, slope = signed_distance(obstacles.solids, solid, point, normal), 0.0
         if distance < least:
             when, least = guess, distance
         for axis in range(len(axes)):
             slope += normal[axis] * rate_at(cubic, axis, guess)
         previous, guess = guess, min(max(guess - np.sign(slope) * step, 0.0), 1.0)
-        if guess == previous or step < min(grain, 0.02):
+        if guess == previous or step < min(resolution, 0.02):
             break
         step /= 2
     place_at(cubic, when, point, axes)
-    return when, signed_distance(scenery.solids, solid, point, normal)
+    return when, signed_distance(obstacles.solids, solid, point, normal)
 
 
 @inlined

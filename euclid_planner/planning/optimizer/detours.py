@@ -1,7 +1,7 @@
 """Lets a robot change which side it passes others on, which no Newton step can.
 
 Each control point may shift to any spot of a small lattice around it, in one plane. Dynamic
-programming over time finds the shifts with the least overlap and the least haste. The result is
+programming over time finds the shifts with the least overlap and the least speed. The result is
 rough, and is left to Newton steps to smooth.
 """
 
@@ -12,11 +12,11 @@ import numpy as np
 
 from ..._util.arrays import Floats
 from ..._util.kernels import inlined, kernel
-from ...geometry.obstacle_index import ObstacleIndex
-from .contacts import FIRMNESS, Contacts, meet_obstacles
+from .contacts import STATIC_WEIGHT, Contacts, obstacle_contacts
 from .fleet import Fleet
 from .grid import Grid, neighbours
 from .penalty import Terms
+from .scene import Scene
 from .spline import Knots
 
 HALF = 4  # spots on each side of a control point
@@ -26,7 +26,7 @@ FIRST = STRIDE * ROW + STRIDE  # and blocked rows come before and after it
 SPOTS = (2 * HALF + 1) * ROW
 CENTRE = HALF * ROW + HALF
 BLOCKED = 1e30
-GOLDEN_ANGLE = 2.4  # rad
+GOLDEN_ANGLE = 2.4  # rad by which the lattice turns each attempt, so that no direction repeats
 
 
 class Lattice(NamedTuple):
@@ -44,10 +44,7 @@ class Lattice(NamedTuple):
 
 @kernel
 def detour(
-    fleet: Fleet,
-    knots: Knots,
-    grid: Grid,
-    scenery: ObstacleIndex,
+    scene: Scene,
     contacts: Contacts,
     lattice: Lattice,
     terms: Terms,
@@ -57,29 +54,30 @@ def detour(
     attempt: int,
     axes: Sized,
 ) -> None:
-    """Shift the control points that only pieces `first` to `end` feel."""
+    """Shift the control points that only pieces `first` to `end` depend on.
+
+    The shifts minimize Σ_point (stride cost + overlap cost), by the Viterbi algorithm.
+    """
+    fleet, knots, grid, obstacles = scene
     control, plane = fleet.control[robot], lattice.plane
     _choose_plane(fleet, plane, robot, attempt, axes)
     for spot in range(SPOTS):
         lattice.costs[first + 2, FIRST + spot] = 0.0 if spot == CENTRE else BLOCKED
     for point in range(first + 3, end + 1):
-        _price_strides(fleet, knots, lattice, terms, robot, point, axes)
+        _stride_costs(fleet, knots, lattice, terms, robot, point, axes)
         _advance(lattice, point)
         if point < end:
             costs = lattice.costs[point, FIRST : FIRST + SPOTS]
-            _price_robots(fleet, grid, contacts, lattice, robot, point, costs, axes)
+            _add_overlap_costs(fleet, grid, contacts, lattice, robot, point, costs, axes)
             _block_walls(fleet, lattice, robot, point, costs, axes)
-            if len(scenery.order):
-                _block_obstacles(
-                    fleet, knots, scenery, contacts, lattice, robot, point, costs, axes
-                )
+            if len(obstacles.order):
+                _block_obstacles(scene, contacts, lattice, robot, point, costs, axes)
     spot = CENTRE
     for point in range(end, first + 3, -1):
         spot = _came_from(lattice, point, spot)
+        x, y = lattice.across[0, spot], lattice.across[1, spot]
         for axis in range(len(axes)):
-            shift = (
-                lattice.across[0, spot] * plane[0, axis] + lattice.across[1, spot] * plane[1, axis]
-            )
+            shift = x * plane[0, axis] + y * plane[1, axis]
             moved = control[point - 1, axis] + shift
             control[point - 1, axis] = min(max(moved, fleet.walls[0, axis]), fleet.walls[1, axis])
 
@@ -87,8 +85,9 @@ def detour(
 @inlined
 def _choose_plane(fleet: Fleet, plane: Floats, robot: int, attempt: int, axes: Sized) -> None:
     """Two axes, and a turn between them, that differ from one attempt to the next."""
-    one, two = fleet.roomy_axes[attempt % len(axes)], fleet.roomy_axes[(attempt + 1) % len(axes)]
-    angle, step = GOLDEN_ANGLE * (attempt + robot), fleet.tuning.spacing * fleet.size[robot]
+    one = fleet.passing_axes[attempt % len(axes)]
+    two = fleet.passing_axes[(attempt + 1) % len(axes)]
+    angle, step = GOLDEN_ANGLE * (attempt + robot), fleet.tuning.lattice_spacing * fleet.size[robot]
     for axis in range(len(axes)):
         plane[0, axis] = plane[1, axis] = 0.0
     plane[0, one] = plane[1, two] = step * np.cos(angle)
@@ -96,27 +95,30 @@ def _choose_plane(fleet: Fleet, plane: Floats, robot: int, attempt: int, axes: S
 
 
 @inlined
-def _price_strides(
+def _stride_costs(
     fleet: Fleet, knots: Knots, lattice: Lattice, terms: Terms, robot: int, point: int, axes: Sized
 ) -> None:
-    control, plane, pace = fleet.control[robot], lattice.plane, knots.pace[point - 1]
+    """Each change of shift gives a velocity v, at weight |v|² + limit weight (|v|/limit − 1)₊²."""
+    control, plane, scale = fleet.control[robot], lattice.plane, knots.to_velocity[point - 1]
     # From rest, a robot cannot be as fast as its limit yet.
     time = knots.times[point - 2] + knots.times[point - 1]
     limit = min(terms.speed, terms.acceleration * min(time / 2, knots.times[-1] - time / 2))
-    haste = fleet.tuning.haste_cost * knots.usual / (pace * fleet.size[robot] ** 2)
+    tuning, size = fleet.tuning, fleet.size[robot]
+    weight = tuning.detour_speed_weight * knots.typical_span / (scale * size**2)
     for x in range(-STRIDE, STRIDE + 1):
         for y in range(-STRIDE, STRIDE + 1):
             squared = 0.0
             for axis in range(len(axes)):
                 stride = x * plane[0, axis] + y * plane[1, axis]
-                squared += (pace * (control[point, axis] - control[point - 1, axis] + stride)) ** 2
+                squared += (scale * (control[point, axis] - control[point - 1, axis] + stride)) ** 2
             excess = max(np.sqrt(squared) / limit - 1, 0.0)
-            cost = haste * squared + fleet.tuning.excess_cost * excess**2
+            cost = weight * squared + tuning.detour_limit_weight * excess**2
             lattice.strides[point, x + STRIDE, y + STRIDE] = cost
 
 
 @inlined
 def _advance(lattice: Lattice, point: int) -> None:
+    """costs[point, spot] = min over strides of costs[point − 1, spot − stride] + its cost."""
     costs = lattice.costs[point, FIRST : FIRST + SPOTS]
     for spot in range(SPOTS):
         costs[spot] = BLOCKED
@@ -141,7 +143,7 @@ def _came_from(lattice: Lattice, point: int, spot: int) -> int:
 
 
 @inlined
-def _price_robots(
+def _add_overlap_costs(
     fleet: Fleet,
     grid: Grid,
     contacts: Contacts,
@@ -151,10 +153,13 @@ def _price_robots(
     costs: Floats,
     axes: Sized,
 ) -> None:
-    """Add the overlap with others around the knot at which a control point has most say."""
+    """Add Σ_other weight · (1 − distance² / needed²)₊² to each spot's cost (SPOTS,).
+
+    The distance is the least around the knot at which the control point weighs most.
+    """
     knot, chords, size = point - 1, grid.chords, fleet.size[robot]
     xs, ys = lattice.across[0], lattice.across[1]
-    beyond = HALF * fleet.tuning.spacing * size
+    beyond = HALF * fleet.tuning.lattice_spacing * size
     for slot in range(neighbours(grid, fleet, robot, knot, beyond, contacts.others, axes)):
         other = contacts.others[slot]
         # The offset between the two is p + s m + x a + y b, for s from 0 to 1.
@@ -164,15 +169,14 @@ def _price_robots(
             now = chords[robot, knot, axis] - chords[other, knot, axis]
             after = chords[robot, knot + 1, axis] - chords[other, knot + 1, axis]
             p, m = now - (after - before) / 4, (after - before) / 2
-            a, b = (
-                lattice.plane[0, axis] * fleet.metric[axis],
-                lattice.plane[1, axis] * fleet.metric[axis],
-            )
+            a = lattice.plane[0, axis] * fleet.metric[axis]
+            b = lattice.plane[1, axis] * fleet.metric[axis]
             pp, pm, mm, pa, pb = pp + p * p, pm + p * m, mm + m * m, pa + p * a, pb + p * b
             ma, mb, aa, ab, bb = ma + m * a, mb + m * b, aa + a * a, ab + a * b, bb + b * b
-        inverse = 1 / max(fleet.reach[robot] + fleet.reach[other], fleet.least_gap) ** 2
-        weight = 1 + fleet.tuning.grudge * fleet.turns[robot] * (other == contacts.culprits[robot])
-        weight *= FIRMNESS if fleet.pinned[other] else 1.0
+        inverse = 1 / max(fleet.radius[robot] + fleet.radius[other], fleet.least_gap) ** 2
+        repeats = other == contacts.last_conflict[robot]
+        weight = 1 + fleet.tuning.conflict_weight * fleet.conflict_count[robot] * repeats
+        weight *= STATIC_WEIGHT if fleet.pinned[other] else 1.0
         rate = 1 / (mm + 1e-300)
         for spot in range(SPOTS):
             x, y = xs[spot], ys[spot]
@@ -190,11 +194,8 @@ def _block_walls(
     """Block the spots that are off the lattice or beyond a wall."""
     xs, ys = lattice.across[0], lattice.across[1]
     for axis in range(len(axes)):
-        here, a, b = (
-            fleet.control[robot, point, axis],
-            lattice.plane[0, axis],
-            lattice.plane[1, axis],
-        )
+        here = fleet.control[robot, point, axis]
+        a, b = lattice.plane[0, axis], lattice.plane[1, axis]
         slack = (abs(a) + abs(b)) / 2
         low, high = fleet.walls[0, axis] - here - slack, fleet.walls[1, axis] - here + slack
         for spot in range(SPOTS):
@@ -205,9 +206,7 @@ def _block_walls(
 
 @inlined
 def _block_obstacles(
-    fleet: Fleet,
-    knots: Knots,
-    scenery: ObstacleIndex,
+    scene: Scene,
     contacts: Contacts,
     lattice: Lattice,
     robot: int,
@@ -216,9 +215,10 @@ def _block_obstacles(
     axes: Sized,
 ) -> None:
     """Block the spots on the far side of any obstacle's tangent, so that no wall is jumped."""
-    horizon, contacts.used[0] = HALF * fleet.tuning.spacing * fleet.size[robot], 0
+    fleet, contacts.used[0] = scene.fleet, 0
+    horizon = HALF * fleet.tuning.lattice_spacing * fleet.size[robot]
     for piece in (point - 2, point - 1):
-        meet_obstacles(fleet, knots, scenery, contacts, robot, piece, horizon, axes)
+        obstacle_contacts(scene, contacts, robot, piece, horizon, axes)
     for index in range(contacts.used[0]):
         a = b = 0.0
         for axis in range(len(axes)):

@@ -16,18 +16,18 @@ class Fleet(NamedTuple):
     """Positions are relative to `origin`."""
 
     control: Floats  # (k, m + 3, d)
-    reach: Floats  # (k,) two robots stay the sum of their reaches apart,
+    radius: Floats  # (k,) two robots stay the sum of their radii apart,
     least_gap: float  # and at least this
-    room: Floats  # (k,) to obstacles
-    size: Floats  # (k,)
+    clearance: Floats  # (k,) required from obstacles
+    size: Floats  # (k,) the unit of length of each robot's tuning
     limits: Floats  # (k, 3) speed, vertical speed and acceleration
     pinned: Flags  # (k,)
     metric: Floats  # (d,)
     walls: Floats  # (2, d)
-    roomy_axes: Ints  # (d,)
+    passing_axes: Ints  # (d,)
     origin: Floats  # (d,)
     status: NDArray[np.int8]  # (k, m) of each piece
-    turns: Ints  # (k,) in how many sweeps each has been at fault
+    conflict_count: Ints  # (k,) in how many sweeps each has been at fault
     tuning: Tuning
 
     @classmethod
@@ -41,15 +41,15 @@ class Fleet(NamedTuple):
         status[mission.pinned] = SETTLED
         return cls(
             control,
-            leg.reach,
+            leg.inflated_radius,
             leg.least_gap,
-            leg.room,
+            leg.required_clearance,
             leg.size,
             np.column_stack([mission.max_speed, climb, mission.max_acceleration]),
             np.array(mission.pinned),
             mission.metric,
             walls,
-            leg.roomy_axes,
+            leg.passing_axes,
             np.array(leg.origin),
             status,
             np.zeros(count, np.int64),

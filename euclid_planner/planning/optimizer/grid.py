@@ -16,7 +16,7 @@ from .fleet import Fleet
 from .spline import Knots
 
 Links = NDArray[np.int32]
-CELL = 2.5  # robot diameters
+CELL = 2.5  # robot sizes: about a piece's length, so that a query visits few cells
 
 
 class Grid(NamedTuple):
@@ -79,7 +79,7 @@ def refile(
         cell = 0
         for axis in range(min(len(axes), 3)):
             half = (chords[piece + 1, axis] - chords[piece, axis]) / 2
-            body = abs(half) + sag + max(fleet.reach[robot], fleet.least_gap)
+            body = abs(half) + sag + max(fleet.radius[robot], fleet.least_gap)
             grid.extent[piece, axis] = max(grid.extent[piece, axis], body)
             index = int(np.floor((chords[piece, axis] + half) * grid.density))
             cell = _descend(grid, cell, axis, index)
@@ -108,7 +108,7 @@ def neighbours(
     grid: Grid, fleet: Fleet, robot: int, piece: int, beyond: float, found: Ints, axes: Sized
 ) -> int:
     """List in `found` the robots that may come within `beyond` of touching. Returns how many."""
-    own = fleet.reach[robot] + beyond + grid.chords[robot, piece, len(axes)]
+    own = fleet.radius[robot] + beyond + grid.chords[robot, piece, len(axes)]
     x_from, x_to = _cells_near(grid, robot, piece, 0, own)
     y_from, y_to = _cells_near(grid, robot, piece, 1, own)
     z_from, z_to = _cells_near(grid, robot, piece, 2, own) if len(axes) > 2 else (0, 1)
@@ -119,31 +119,31 @@ def neighbours(
             for z in range(z_from, z_to):
                 other = grid.heads[_descend(grid, column, 2, z), piece]
                 while other >= 0:
-                    room = own + max(fleet.reach[other], fleet.least_gap)
-                    room += grid.chords[other, piece, len(axes)]
+                    near = own + max(fleet.radius[other], fleet.least_gap)
+                    near += grid.chords[other, piece, len(axes)]
                     found[count] = other
-                    count += (other != robot) & _chords_meet(grid, robot, other, piece, room, axes)
+                    count += (other != robot) & _chords_meet(grid, robot, other, piece, near, axes)
                     other = grid.links[other, piece, 0]
     return count
 
 
 @inlined
-def _chords_meet(grid: Grid, one: int, other: int, piece: int, room: float, axes: Sized) -> bool:
+def _chords_meet(grid: Grid, one: int, other: int, piece: int, near: float, axes: Sized) -> bool:
     apart = closing = moved = 0.0
     for axis in range(len(axes)):
         start = grid.chords[one, piece, axis] - grid.chords[other, piece, axis]
         move = grid.chords[one, piece + 1, axis] - grid.chords[other, piece + 1, axis] - start
         apart, closing, moved = apart + start**2, closing - start * move, moved + move**2
     when = min(max(closing / (moved + 1e-300), 0.0), 1.0)
-    return apart + when * (when * moved - 2 * closing) < room**2
+    return apart + when * (when * moved - 2 * closing) < near**2
 
 
 @inlined
 def _cells_near(grid: Grid, robot: int, piece: int, axis: int, own: float) -> tuple[int, int]:
     start, end = grid.chords[robot, piece, axis], grid.chords[robot, piece + 1, axis]
-    reach = own + grid.extent[piece, axis]
-    first = int(np.floor((min(start, end) - reach) * grid.density))
-    last = int(np.floor((max(start, end) + reach) * grid.density))
+    radius = own + grid.extent[piece, axis]
+    first = int(np.floor((min(start, end) - radius) * grid.density))
+    last = int(np.floor((max(start, end) + radius) * grid.density))
     return first, min(last + 1, first + (1 << grid.bits[axis]))
 
 

@@ -12,8 +12,8 @@ from .fleet import Fleet
 from .penalty import System, Terms, penalty
 from .spline import Knots
 
-HALVINGS = 14  # of a step that does not pay
-HELD = 1e30  # stiffness of a coordinate that is pressed against a wall
+HALVINGS = 14  # in the line search; by then a step is too short to matter
+ACTIVE_BOUND = 1e30  # on the diagonal, which holds a coordinate that presses against a wall
 
 
 @kernel
@@ -28,16 +28,16 @@ def descend(
     end: int,
     axes: Sized,
 ) -> None:
-    """Move the control points that only pieces `first` to `end` feel.
+    """Move the control points c (m + 3, d) that only pieces `first` to `end` depend on.
 
-    Control points stay within the walls, and with them the whole spline.
+        (∇²J / 2 + acceleration damping + damping / size² · I) step = −∇J / 2
+        c ← clip(c + share · step, walls)
+
+    The share starts at `over_relaxation`, or less to stay in the trust region, and is halved
+    until J falls. Control points stay within the walls, and with them the whole spline.
     """
-    control, walls, tuning, size = (
-        fleet.control[robot],
-        fleet.walls,
-        fleet.tuning,
-        fleet.size[robot],
-    )
+    control, size = fleet.control[robot], fleet.size[robot]
+    walls, tuning = fleet.walls, fleet.tuning
     dimension, trial, step = len(axes), system.trial, system.descent
     for row in range(first * dimension, (end + 4) * dimension):
         step[row] = 0.0
@@ -47,9 +47,9 @@ def descend(
     for point in range(first + 3, end):
         for axis in range(dimension):
             row, value = point * dimension + axis, control[point, axis]
-            pressed_down = value <= walls[0, axis] and step[row] <= 0
-            pressed_up = value >= walls[1, axis] and step[row] >= 0
-            system.band[row, 0] *= HELD if pressed_down or pressed_up else 1.0
+            at_lower = value <= walls[0, axis] and step[row] <= 0
+            at_upper = value >= walls[1, axis] and step[row] >= 0
+            system.band[row, 0] *= ACTIVE_BOUND if at_lower or at_upper else 1.0
             system.band[row, 0] += tuning.damping / size**2
     banded.solve(system.band, step, (first + 3) * dimension, end * dimension, axes)
 
@@ -59,7 +59,7 @@ def descend(
         for axis in range(dimension):
             squared += step[point * dimension + axis] ** 2
         furthest = max(furthest, squared)
-    share = min(tuning.overshoot, tuning.longest_step * size / np.sqrt(furthest))
+    share = min(tuning.over_relaxation, tuning.trust_radius * size / np.sqrt(furthest))
     _copy(control, trial, first, end + 3, axes)
     for _ in range(HALVINGS):
         for point in range(first + 3, end):

@@ -1,7 +1,7 @@
 """What one robot minimizes on a range of its pieces, while everything else holds still.
 
 It is a convex sum of squares: of how deep it is in each contact, of how far it exceeds its
-limits, and, faintly, of its speed and its acceleration, which keeps paths short and smooth.
+limits, and, with small weights, of its speed and its acceleration, for short and smooth paths.
 """
 
 from collections.abc import Sized
@@ -25,7 +25,7 @@ class Terms(NamedTuple):
     limit_weight: float
     speed_weight: float
     acceleration_weight: float
-    stiffness: float  # counts in the Hessian only, and so damps a step's acceleration
+    acceleration_damping: float  # counts in the Hessian only, and so damps a step's acceleration
 
 
 class System(NamedTuple):
@@ -55,54 +55,48 @@ def penalty(
     with_system: bool,
     axes: Sized,
 ) -> float:
-    """The penalty of control points (m + 3, d) on pieces `first` to `end`.
+    """The penalty J of control points c (m + 3, d) on pieces `first` to `end`.
 
-    `with_system` also adds its derivatives to the system.
+        J = Σ_i speed_weight |v_i|² / to_velocity[i]
+                + limit_weight ((|v_i| / speed − 1)₊² + (|v_i,z| / climb − 1)₊²)
+          + Σ_j acceleration_weight span_j |a_j|² + limit_weight (|a_j| / acceleration − 1)₊²
+          + Σ_n contact_weight weights[n] (offsets[n] − normals[n] · p_n)₊²
+
+    v_i are the velocity's control points, a_j the accelerations at the knots, and p_n the
+    positions at the contacts. `with_system` also adds −∇J / 2 and ∇²J / 2 to the system.
     """
     total, vector = 0.0, system.vector
     for point in range(first + 1, end + 1):
-        pace, squared = knots.pace[point], 0.0
+        scale, squared = knots.to_velocity[point], 0.0
         for axis in range(len(axes)):
-            vector[axis] = pace * (control[point + 1, axis] - control[point, axis])
+            vector[axis] = scale * (control[point + 1, axis] - control[point, axis])
             squared += vector[axis] ** 2
-        weight, shares = terms.speed_weight / pace, (-pace, pace)
+        weight, pair = terms.speed_weight / scale, (-scale, scale)
         total += _norm_terms(
-            system, point, shares, squared, weight, 0.0, terms.speed, terms, with_system, axes
+            system, point, pair, squared, weight, 0.0, terms.speed, terms, with_system, axes
         )
         if len(axes) == 3 and abs(vector[2]) > terms.climb:
             excess, stiffness = abs(vector[2]) - terms.climb, terms.limit_weight / terms.climb**2
             total += stiffness * excess**2
             vector[0], vector[1], vector[2] = 0.0, 0.0, np.sign(vector[2])
             if with_system:
-                _add_square(system, point, shares, vector, -excess, stiffness, axes)
+                _add_square(system, point, pair, vector, -excess, stiffness, axes)
     for knot in range(first + 1, end):
-        stencil, squared = (knots.push[knot, 0], knots.push[knot, 1], knots.push[knot, 2]), 0.0
+        row, squared = knots.to_acceleration[knot], 0.0
+        stencil, limit = (row[0], row[1], row[2]), terms.acceleration
         for axis in range(len(axes)):
             before = control[knot, axis] - control[knot + 1, axis]
             after = control[knot + 2, axis] - control[knot + 1, axis]
             vector[axis] = stencil[0] * before + stencil[2] * after
             squared += vector[axis] ** 2
         span = (knots.times[knot + 1] - knots.times[knot - 1]) / 2
-        weight, damping = terms.acceleration_weight * span, terms.stiffness * span
+        weight, damping = terms.acceleration_weight * span, terms.acceleration_damping * span
         total += _norm_terms(
-            system,
-            knot,
-            stencil,
-            squared,
-            weight,
-            damping,
-            terms.acceleration,
-            terms,
-            with_system,
-            axes,
+            system, knot, stencil, squared, weight, damping, limit, terms, with_system, axes
         )
     for index in range(contacts.used[0]):
-        piece, normal, depth = (
-            contacts.pieces[index],
-            contacts.normals[index],
-            contacts.levels[index],
-        )
-        blend = contacts.shares[index]
+        piece, blend = contacts.pieces[index], contacts.basis[index]
+        normal, depth = contacts.normals[index], contacts.offsets[index]
         for point in range(4):
             for axis in range(len(axes)):
                 depth -= blend[point] * normal[axis] * control[piece + point, axis]
@@ -119,7 +113,7 @@ def penalty(
 def _norm_terms(
     system: System,
     point: int,
-    shares: tuple[float, ...],
+    stencil: tuple[float, ...],
     squared: float,
     weight: float,
     damping: float,
@@ -128,21 +122,24 @@ def _norm_terms(
     with_system: bool,
     axes: Sized,
 ) -> float:
-    """The squares of `system.vector`, a blend of control points, and of its excess over a limit."""
+    """weight |u|² + limit_weight (|u| / limit − 1)₊², where |u|² is `squared`.
+
+    u (d,) is in `system.vector`, and is Σ_j stencil[j] c[point + j].
+    """
     total, vector, dimension = weight * squared, system.vector, len(axes)
     if squared > limit**2:
         norm, stiffness = np.sqrt(squared), terms.limit_weight / limit**2
         total += stiffness * (norm - limit) ** 2
         weight += stiffness * (1 - limit / norm)
         if with_system:
-            _add_square(system, point, shares, vector, 0.0, stiffness * limit / norm**3, axes)
+            _add_square(system, point, stencil, vector, 0.0, stiffness * limit / norm**3, axes)
     if with_system:
-        for one in range(len(shares)):
+        for one in range(len(stencil)):
             for axis in range(dimension):
                 row = (point + one) * dimension + axis
-                system.descent[row] -= weight * shares[one] * vector[axis]
-                for two in range(one, len(shares)):
-                    product = shares[one] * shares[two]
+                system.descent[row] -= weight * stencil[one] * vector[axis]
+                for two in range(one, len(stencil)):
+                    product = stencil[one] * stencil[two]
                     system.band[row, (two - one) * dimension] += (weight + damping) * product
     return total
 
@@ -151,19 +148,19 @@ def _norm_terms(
 def _add_square(
     system: System,
     point: int,
-    shares: tuple[float, ...],
+    stencil: tuple[float, ...],
     normal: Floats,
     depth: float,
     weight: float,
     axes: Sized,
 ) -> None:
-    """Add weight · (depth − normal · the step of a blend of control points)² to the system."""
+    """Add weight (depth − normal · Σ_j stencil[j] step[point + j])² to the system."""
     dimension = len(axes)
-    for one in range(len(shares)):
+    for one in range(len(stencil)):
         for axis in range(dimension):
-            row, slope = (point + one) * dimension + axis, weight * shares[one] * normal[axis]
+            row, slope = (point + one) * dimension + axis, weight * stencil[one] * normal[axis]
             system.descent[row] += slope * depth
-            for two in range(one, len(shares)):
+            for two in range(one, len(stencil)):
                 for other in range(axis if two == one else 0, dimension):
                     column = (two - one) * dimension + other - axis
-                    system.band[row, column] += slope * shares[two] * normal[other]
+                    system.band[row, column] += slope * stencil[two] * normal[other]

@@ -15,10 +15,10 @@ from .fleet import Fleet
 from .spline import Knots
 from .timing import ACCELERATION_NOISE
 from .tuning import Tuning
-from .turns import survey
+from .turns import overlaps_of
 
 MOST_PIECES_IN_ALL = 4_000_000  # of the fleet, which bounds the memory
-PROFILES = 48  # shapes of a trapezoid to choose from
+PROFILES = 48  # trapezoidal speed profiles to choose from, so that one nearly fits every robot
 
 
 @dataclass(frozen=True)
@@ -43,13 +43,13 @@ def route_seed(leg: Leg, routes: Sequence[Floats], tuning: Tuning) -> Seed:
     winding = {robot: distances_along(way) for robot, way in enumerate(routes) if len(way) > 2}
     for robot, along in winding.items():
         lengths[robot], climbs[robot] = along[-1], leg.heights(np.diff(routes[robot], axis=0)).sum()
-    knots, progress, stretch = paced(leg, lengths, climbs, tuning)
+    knots, progress, stretch = time_parameterized(leg, lengths, climbs, tuning)
     control = (leg.start - leg.origin)[:, None] + progress[:, :, None] * moves[:, None]
     for robot, along in winding.items():
         control[robot] = interpolated(
             progress[robot] * along[-1], along, routes[robot] - leg.origin
         )
-    overlaps = survey(Fleet.of(leg, control, tuning), knots)
+    overlaps = overlaps_of(Fleet.of(leg, control, tuning), knots, leg.mission.obstacle_index)
     if overlaps.any():
         bends = np.minimum(tuning.keep_right * overlaps * leg.size, tuning.most_bend * lengths)
         arches = (4 * progress * (1 - progress)) * bends[:, None]
@@ -69,32 +69,33 @@ def scheduled_seed(leg: Leg, schedule: Schedule, tuning: Tuning) -> Seed:
     early, late = np.minimum(times, ramp), np.maximum(times - length, 0)
     clock = times - early + (early**2 - late**2) / (2 * ramp)
     clock[:3], clock[-3:] = 0, length
-    return Seed(knots, schedule.at(clock) - leg.origin, tuning.leeway, tuning)
+    return Seed(knots, schedule.at(clock) - leg.origin, tuning.schedule_stretch, tuning)
 
 
 def _clear_of_obstacles(leg: Leg, control: Floats) -> Flags:
     """(k,) whose control polygons (k, m + 3, d) are not so deep in anything as to be stuck."""
-    scenery, (count, _, dimension) = leg.mission.obstacle_index, control.shape
-    if not len(scenery.order):
+    obstacles, (count, _, dimension) = leg.mission.obstacle_index, control.shape
+    if not len(obstacles.order):
         return np.ones(count, bool)
-    starts, ends = (
-        (points + leg.origin).reshape(-1, dimension) for points in (control[:, :-1], control[:, 1:])
-    )
-    clearances = scenery.clearances(starts, ends, 0, leg.size.max())
+    points = control + leg.origin
+    starts, ends = points[:, :-1].reshape(-1, dimension), points[:, 1:].reshape(-1, dimension)
+    clearances = obstacles.clearances(starts, ends, 0, leg.size.max())
     return np.asarray(clearances.reshape(count, -1).min(axis=1) > leg.size / 4)
 
 
 def _rightward(leg: Leg, moves: Floats) -> Floats:
     """(k, d) unit vectors to the right of the moves, and for a steep move, to some side."""
-    one, robots = leg.roomy_axes[0], np.arange(len(moves))
-    steep = np.linalg.norm(moves[:, leg.roomy_axes[:2]], axis=1) < np.abs(moves).max(axis=1) / 4
-    two = np.where(steep, np.abs(moves).argmax(axis=1), leg.roomy_axes[1])
+    one, robots = leg.passing_axes[0], np.arange(len(moves))
+    steep = np.linalg.norm(moves[:, leg.passing_axes[:2]], axis=1) < np.abs(moves).max(axis=1) / 4
+    two = np.where(steep, np.abs(moves).argmax(axis=1), leg.passing_axes[1])
     right = np.zeros_like(moves)
     right[:, one], right[robots, two] = moves[robots, two], -moves[:, one]
     return right / np.maximum(np.linalg.norm(right, axis=1, keepdims=True), 1e-300)
 
 
-def paced(leg: Leg, lengths: Floats, climbs: Floats, tuning: Tuning) -> tuple[Knots, Floats, float]:
+def time_parameterized(
+    leg: Leg, lengths: Floats, climbs: Floats, tuning: Tuning
+) -> tuple[Knots, Floats, float]:
     """Time paths of these lengths (k,), which climb or sink by so much.
 
     Returns the knots, each robot's progress (k, m + 3) from 0 to 1 as control points, and the
@@ -124,11 +125,10 @@ def knots_for(leg: Leg, duration: float, ramp: float, tuning: Tuning) -> Knots:
     most = min(tuning.most_pieces, MOST_PIECES_IN_ALL // len(speeds))
     finest = max(min(natural, ramp / 2), 1e-6 * duration)
     # Far from zero, rounded positions would swamp the acceleration on too short a piece.
-    shortest = np.cbrt(
-        ACCELERATION_NOISE * leg.rounding * duration / mission.max_acceleration.min()
-    )
+    noise = ACCELERATION_NOISE * leg.rounding
+    shortest = np.cbrt(noise * duration / mission.max_acceleration.min())
     knots = Knots.graded(duration, shortest, finest, max(natural, duration / most))
-    return knots._replace(usual=min(knots.usual, natural))
+    return knots._replace(typical_span=min(knots.typical_span, natural))
 
 
 def _trapezoids(knots: Knots) -> tuple[Floats, Floats, Floats]:
@@ -139,9 +139,10 @@ def _trapezoids(knots: Knots) -> tuple[Floats, Floats, Floats]:
     half = np.clip(lengths[:, None] - np.arange(rising), 0, 1)
     acceleration = np.zeros((len(lengths), pieces + 1))
     acceleration[:, 1 : rising + 1], acceleration[:, -2 : -rising - 2 : -1] = half, -half
-    velocity = np.cumsum(acceleration * (knots.pace[1:] / knots.push[:, 2]), axis=1)
+    spans = knots.to_velocity[1:] / knots.to_acceleration[:, 2]
+    velocity = np.cumsum(acceleration * spans, axis=1)
     shapes = np.zeros((len(lengths), pieces + 3))
-    shapes[:, 2:] = np.cumsum(velocity / knots.pace[1:], axis=1)
+    shapes[:, 2:] = np.cumsum(velocity / knots.to_velocity[1:], axis=1)
     travelled = shapes[:, -3].copy()
     shapes /= travelled[:, None]
     shapes[:, -3:] = 1

@@ -15,19 +15,20 @@ from ..leg import Leg
 from ..motion import Motion
 from .fleet import MUST_MOVE, SETTLED, UNCHECKED, Fleet
 from .grid import Grid
+from .scene import Scene
 from .seeds import Seed
 from .timing import timed
-from .turns import Desk, Round, take_turns
+from .turns import Scratch, Sweep, take_turns
 
-STUCK = 8  # sweeps without a new best, after which the leg is stretched whatever is to blame
-BETTER = 0.95  # of the best so far, to count as a new best
-MENDINGS = 4
-FINEST_SQUEEZE = 0.02
+STALLED = 8  # sweeps without a new best, after which the leg is stretched whatever the cause
+BETTER = 0.95  # of the best so far, to count as a new best rather than as noise
+MOST_REPAIRS = 4  # motions of one seed that the certificate may refuse, before the next is tried
+LEAST_COMPRESSION = 0.02  # share of the duration; to gain less is not worth the sweeps
 BATCH = 100_000  # pieces between two looks at the clock
-DISTRICT = 2  # longest moves
-WORTH_DIVIDING = 20_000  # pieces of a fleet
-FEWEST_DIVIDED = 40  # pieces of a robot
-SEAM_SHIFTS = (-2, 2, -4, 4)  # pieces
+TILE = 2  # longest moves, so that a robot meets only those of its own and the adjoining tiles
+WORTH_DIVIDING = 20_000  # pieces of a fleet, from which a second thread pays for its start
+FEWEST_DIVIDED = 40  # pieces of a robot, so that each part holds a few windows
+SEAM_SHIFTS = (-2, 2, -4, 4)  # pieces: enough to free the control points that a seam holds
 
 
 class Optimizer:
@@ -40,7 +41,7 @@ class Optimizer:
         self._grid = Grid.of(self._fleet, seed.knots, self._axes)
         count, pieces = self._fleet.status.shape
         divided = count * pieces >= WORTH_DIVIDING and pieces >= FEWEST_DIVIDED
-        self._desks = [Desk.of(self._fleet) for _ in range(1 + divided)]
+        self._scratches = [Scratch.of(self._fleet) for _ in range(1 + divided)]
         self._order = _order_of_turns(leg)
         self._at_fault = np.zeros(count, bool)
         self._stretch, self._sweeps = seed.stretch, 0
@@ -55,13 +56,13 @@ class Optimizer:
         return self._stretch * self._knots.times[-1] if self._is_settled else np.inf
 
     def motions(self) -> Generator[Motion, CertificateError, None]:
-        """Yields the motion, and mends it if it is sent a fault that was overlooked."""
+        """Yields the motion, and repairs it if it is sent a fault that was overlooked."""
         mission = self._leg.mission
-        for _ in range(MENDINGS):
+        for _ in range(MOST_REPAIRS):
             if not self._is_settled:
                 return
             fault = yield timed(self._leg, self._knots, self._fleet.control)
-            self._rouse(np.isin(mission.names, fault.robots), MUST_MOVE)
+            self._activate(np.isin(mission.names, fault.robots), MUST_MOVE)
             self._is_settled = self._settle(self._most_stretch)
             self._at_fault |= np.isin(mission.names, fault.robots)
         self._is_settled = False
@@ -70,26 +71,27 @@ class Optimizer:
         """Why there is no motion, naming the robots that could not be separated."""
         faulty = self._at_fault if self._at_fault.any() else self._fleet.status.any(axis=1)
         robots = set(np.flatnonzero(faulty))
-        robots |= {desk.contacts.culprits[robot] for desk in self._desks for robot in robots} - {-1}
+        others = [scratch.contacts.last_conflict for scratch in self._scratches]
+        robots |= {other[robot] for other in others for robot in robots} - {-1}
         names = [self._leg.mission.names[robot] for robot in sorted(robots)]
         fault = "could not be separated" if len(names) > 1 else "could not be kept clear"
         return self._leg.refusal(f"{listing(names)} {fault}", names, self._budget.spent())
 
-    def _rouse(self, robots: Flags | bool, status: int) -> None:
+    def _activate(self, robots: Flags | bool, status: int) -> None:
         self._fleet.status[robots & ~self._fleet.pinned] = status
 
     def _improve(self) -> None:
         """Shorten a settled fleet's paths and duration, for as long as it settles again."""
-        tuning, step = self._tuning, self._tuning.squeeze
+        tuning, step = self._tuning, self._tuning.compression
         moves = np.ptp(self._fleet.control, axis=1).any(axis=1)
-        while step >= FINEST_SQUEEZE and not self._budget.spent():
+        while step >= LEAST_COMPRESSION and not self._budget.spent():
             control, stretch = self._fleet.control.copy(), self._stretch
             self._stretch *= 1 - step
-            for _ in range(tuning.polish):
-                self._fleet.turns[:] = 0
-                self._rouse(moves, MUST_MOVE)
+            for _ in range(tuning.smoothing_sweeps):
+                self._fleet.conflict_count[:] = 0
+                self._activate(moves, MUST_MOVE)
                 self._sweep(0)
-            self._rouse(True, UNCHECKED)
+            self._activate(True, UNCHECKED)
             if not self._settle(stretch * (1 - step / 3)):
                 self._fleet.control[:], self._fleet.status[:] = control, SETTLED
                 self._grid = Grid.of(self._fleet, self._knots, self._axes)
@@ -99,66 +101,65 @@ class Optimizer:
         """Sweep until all pieces are settled. Returns whether they are."""
         tuning, late = self._tuning, self._budget.left() / 2
         faults: list[float] = []
-        best, stuck = np.inf, 0
+        best, stalled = np.inf, 0
         while self._fleet.status.any():
-            if stuck > tuning.hopeless or self._stretch > most_stretch or self._budget.spent():
+            if stalled > tuning.stall_limit or self._stretch > most_stretch or self._budget.spent():
                 return False
-            shakes, since_shake = divmod(stuck, tuning.detour_period)
-            overlap, excess = self._sweep(0 if since_shake else shakes)
+            perturbations, phase = divmod(stalled, tuning.detour_period)
+            overlap, excess = self._sweep(0 if phase else perturbations)
             faults.append(overlap + excess)
-            best, stuck = (faults[-1], 0) if faults[-1] < BETTER * best else (best, stuck + 1)
+            best, stalled = (faults[-1], 0) if faults[-1] < BETTER * best else (best, stalled + 1)
             if not excess:
                 continue
-            if stuck > STUCK or self._budget.left() < late:
-                self._stretch *= 1 + tuning.haste * tuning.growth
-            elif len(faults) > 3 and faults[-1] > (1 - tuning.stall) * faults[-4]:
-                self._stretch *= 1 + tuning.growth * (excess >= tuning.blame * overlap)
+            if stalled > STALLED or self._budget.left() < late:
+                self._stretch *= 1 + tuning.stretch_boost * tuning.stretch_rate
+            elif len(faults) > 3 and faults[-1] > (1 - tuning.least_progress) * faults[-4]:
+                self._stretch *= 1 + tuning.stretch_rate * (excess >= tuning.excess_ratio * overlap)
         return True
 
-    def _sweep(self, shake: int) -> Floats:
+    def _sweep(self, perturbation: int) -> Floats:
         """Give every robot a turn. Returns the overlap and the excess that they found."""
         status = self._fleet.status
         seams = self._seams()
-        scene = self._fleet, self._knots, self._grid, self._leg.mission.obstacle_index
+        scene = Scene(self._fleet, self._knots, self._grid, self._leg.mission.obstacle_index)
 
         def take(part: int) -> None:
-            desk, batch = self._desks[part], max(1, BATCH // status.shape[1])
-            task = Round(seams[part], seams[part + 1], self._stretch, shake)
-            desk.at_fault[:], desk.found[:] = False, 0
+            scratch, batch = self._scratches[part], max(1, BATCH // status.shape[1])
+            sweep = Sweep(seams[part], seams[part + 1], self._stretch, perturbation)
+            scratch.at_fault[:], scratch.found[:] = False, 0
             for first in range(0, len(self._order), batch):
                 if first and self._budget.spent():
                     break
                 robots = self._order[first : first + batch]
-                take_turns(robots, task, *scene, desk, self._axes)
+                take_turns(robots, sweep, scene, scratch, self._axes)
 
-        each(take, range(len(self._desks)))
-        self._at_fault = np.any([desk.at_fault for desk in self._desks], axis=0)
-        self._fleet.turns[self._at_fault] += 1
+        each(take, range(len(self._scratches)))
+        self._at_fault = np.any([scratch.at_fault for scratch in self._scratches], axis=0)
+        self._fleet.conflict_count[self._at_fault] += 1
         self._sweeps += 1
         self._budget.report(f"sweep {self._sweeps}, {counted(self._at_fault.sum(), 'robot')} to go")
-        return np.sum([desk.found for desk in self._desks], axis=0)
+        return np.sum([scratch.found for scratch in self._scratches], axis=0)
 
     def _seams(self) -> list[int]:
-        """Where time is cut, so that threads can mend the parts side by side.
+        """Where time is cut, so that threads can repair the parts side by side.
 
         The control points at a seam cannot move, so it keeps shifting about the middle of the work.
         """
         pieces = self._fleet.status.shape[1]
-        if len(self._desks) == 1:
+        if len(self._scratches) == 1:
             return [0, pieces]
         work = np.count_nonzero(self._fleet.status, axis=0).cumsum()
-        seam = (
-            int(np.searchsorted(work, work[-1] / 2)) + SEAM_SHIFTS[self._sweeps % len(SEAM_SHIFTS)]
-        )
+        shift = SEAM_SHIFTS[self._sweeps % len(SEAM_SHIFTS)]
+        seam = int(np.searchsorted(work, work[-1] / 2)) + shift
         return [0, min(max(seam, 0), pieces), pieces]
 
 
 def _order_of_turns(leg: Leg) -> Ints:
     """The most urgent robots first.
 
-    A fleet that is spread far goes district by district, which keeps neighbours in the cache.
+    A fleet that is spread far goes tile by tile, which keeps neighbours in the cache.
     """
     moves = leg.goal - leg.start
-    district = DISTRICT * (np.linalg.norm(moves, axis=1).max() + leg.size.max())
-    districts = (leg.start - leg.start.min(axis=0)) // district
-    return np.lexsort((-move_times(leg.mission, moves), *districts.T))
+    tile = TILE * (np.linalg.norm(moves, axis=1).max() + leg.size.max())
+    tiles = (leg.start - leg.start.min(axis=0)) // tile
+    return np.lexsort((-move_times(leg.mission, moves), *tiles.T))

@@ -29,7 +29,7 @@ def timed(leg: Leg, knots: Knots, control: Floats) -> Motion:
 
 
 def _least_stretch(leg: Leg, knots: Knots, v: Floats, a: Floats) -> float:
-    """With room for what rounding the times and the positions will do to the curves."""
+    """With an allowance for what rounding the times and the positions will do to the curves."""
     mission, spans = leg.mission, np.diff(knots.times)
     # The velocity on a piece is a parabola. These points hold it, once it is cut in two.
     lead = spans[:, None] / 4
@@ -39,11 +39,11 @@ def _least_stretch(leg: Leg, knots: Knots, v: Floats, a: Floats) -> float:
     acceleration = np.maximum(ends[:, :-1], ends[:, 1:])
 
     def needed(error: Floats | float) -> float:
-        pace, push = SPEED_NOISE * error / spans, ACCELERATION_NOISE * error / spans**2
+        dv, da = SPEED_NOISE * error / spans, ACCELERATION_NOISE * error / spans**2
         return max(
-            ((speed + pace).max(axis=1) / mission.max_speed).max(),
-            ((climb + pace * (climb > 0)).max(axis=1) / mission.max_vertical_speed).max(),
-            np.sqrt(((acceleration + push).max(axis=1) / mission.max_acceleration).max()),
+            ((speed + dv).max(axis=1) / mission.max_speed).max(),
+            ((climb + dv * (climb > 0)).max(axis=1) / mission.max_vertical_speed).max(),
+            np.sqrt(((acceleration + da).max(axis=1) / mission.max_acceleration).max()),
             SHORTEST_PIECE / spans.min(),
         )
 
@@ -56,7 +56,7 @@ def _kinks(knots: Knots, control: Floats, a: Floats) -> Flags:
     spans = np.diff(knots.times)
     share = (spans[:-1] / (spans[:-1] + spans[1:]))[:, None]
     kink = _lengths(a[:, 1:-1] - a[:, :-2] - share * (a[:, 2:] - a[:, :-2]))
-    noise = 8 * np.spacing(np.abs(control).max()) * -knots.push[:, 1]
+    noise = 8 * np.spacing(np.abs(control).max()) * -knots.to_acceleration[:, 1]
     kept = np.ones(a.shape[:2], bool)
     kept[:, 1:-1] = kink > noise[1:-1] + (1 - share[:, 0]) * noise[:-2] + share[:, 0] * noise[2:]
     return kept

@@ -1,59 +1,104 @@
-"""The optimizer's constants. Lengths are in robot sizes, and weights relative to a contact's.
+"""The optimizer's tuned constants, each with its unit and its reason.
+
+A size is the robot's diameter with the margin. A weight has no unit, and that of a contact
+between two robots is 1. A conflict is a sweep in which the robot was at fault.
 
 The values come from an evolutionary search for short, quick plans on a mixed set of missions.
+`./run benchmark tuning` is a search of that kind.
 """
 
 from typing import NamedTuple
 
 
 class Tuning(NamedTuple):
-    # Contacts
-    cushion: float = 0.011  # room that is aimed for beyond the distance needed
-    horizon: float = 0.16  # how near another must be, to be minded during a step
-    pressed: float = 0.92  # share of the cushion left at which a neighbour is asked to make way
-    patience: int = 3  # turns before a robot asks that
+    # --- Contacts
+    # Sizes aimed for beyond the required distance, since a penalty always gives way a little.
+    buffer: float = 0.011
+    # Sizes within which another robot makes a contact, so that a step does not run into it.
+    horizon: float = 0.16
+    # Share of the buffer below which a neighbour must move too, which lets a jam spread out.
+    activation_share: float = 0.92
+    # Conflicts before a robot asks that of its neighbours; most get clear alone.
+    activation_delay: int = 3
 
-    # Newton steps
-    window: float = 5.5  # pieces on each side of a fault that may move,
-    widening: float = 0.04  # and more with each turn
-    longest_step: float = 0.28
-    overshoot: float = 2.2  # over-relaxation: the others will push back
-    damping: float = 0.056  # of a step's size
-    stiffness: float = 0.12  # damping of its curvature, which keeps swerves gentle
+    # --- Newton steps
+    # Pieces on each side of a fault that may move: enough for a swerve, and cheap to solve.
+    window: float = 5.5
+    # Pieces more for each conflict, as a lasting one needs a wider swerve.
+    window_growth: float = 0.04
+    # Sizes that a control point may move in a step, since contacts are linearized.
+    trust_radius: float = 0.28
+    # Factor on the Newton step, since the others will push back.
+    over_relaxation: float = 2.2
+    # Weight on a step's length, which keeps the system definite where no term is active.
+    damping: float = 0.056
+    # Weight on a step's acceleration, which keeps swerves gentle.
+    acceleration_damping: float = 0.12
+    # Weight on the relative excess over a limit, which the whole fleet would pay for in time.
     limit_weight: float = 2.3
+    # Weight on the squared speed, which keeps paths short.
     speed_weight: float = 0.0056
+    # Weight on the squared acceleration, which keeps paths smooth.
     acceleration_weight: float = 0.087
-    fading: float = 0.043  # what is left of these two after each turn,
-    faint: float = 0.0053  # down to this share,
-    lingering: float = 12.0  # which is halved after so many turns, as a crowd needs all its cushion
-    excess: float = 0.0015  # share of time by which a robot may be beyond its limits
+    # Share of those two that is left after each conflict, so that contacts soon prevail.
+    smoothing_decay: float = 0.043
+    # Share at which that decay ends, or paths would grow ragged.
+    smoothing_floor: float = 0.0053
+    # Conflicts after which the floor is half as high, as a crowd needs all of its buffer.
+    floor_halving: float = 12.0
+    # Share of time by which a limit may be exceeded; the final stretch removes that for less.
+    limit_tolerance: float = 0.0015
 
-    # Detours
-    first_detour: bool = True  # whether a robot's first turn begins with one
-    detour_period: int = 25  # sweeps without progress, after which all at fault take one
-    spacing: float = 0.24  # of the lattice
-    haste_cost: float = 0.54
-    excess_cost: float = 2.6
-    grudge: float = 0.03  # weight per turn on the robot that it keeps running into
+    # --- Detours
+    # Whether a robot's first conflict begins with one, to choose its sides before it settles.
+    first_detour: bool = True
+    # Sweeps without progress after which all at fault take one, to leave a local minimum.
+    detour_period: int = 25
+    # Sizes between the lattice's spots, so that four of them take a robot past another.
+    lattice_spacing: float = 0.24
+    # Weight on the squared speed, against 1 for a full overlap, which keeps detours short.
+    detour_speed_weight: float = 0.54
+    # Weight on the relative excess over the speed limit, which keeps them feasible.
+    detour_limit_weight: float = 2.6
+    # Weight more for each conflict on the robot last run into, so that another side is tried.
+    conflict_weight: float = 0.03
 
-    # The duration
-    stall: float = 0.38  # progress over three sweeps, below which the leg is stretched
-    growth: float = 0.014  # by this share a sweep,
-    blame: float = 0.3  # if the excess is at least this share of the overlap
-    haste: float = 2.5  # times that growth, when the fleet is stuck or time runs out
-    hopeless: int = 120  # sweeps without a new best, after which the seed is given up,
-    most_stretch: float = 1e9  # as it is when the leg has grown to this many times its duration
-    squeeze: float = 0.0  # share by which a settled leg is shortened again, at first
-    polish: int = 0  # sweeps in which everybody shortens their path, at fault or not
+    # --- The duration
+    # Share by which faults must fall in three sweeps, or the leg is taken to be too short.
+    least_progress: float = 0.38
+    # Share by which it then grows in a sweep; a larger one overshoots the least duration.
+    stretch_rate: float = 0.014
+    # Excess over overlap that this takes, since more time does not cure mere overlap.
+    excess_ratio: float = 0.3
+    # Factor on the rate when the fleet has stalled or time runs out, to finish at all.
+    stretch_boost: float = 2.5
+    # Sweeps without progress after which the seed is given up, to leave time for the next.
+    stall_limit: int = 120
+    # Factor on the seed's duration at which it is given up too, where a schedule may do better.
+    most_stretch: float = 1e9
+    # Share by which a settled leg is shortened at first, for seeds that have time to spare.
+    compression: float = 0.0
+    # Sweeps before each such try in which all robots move, to straighten a roadmap's corners.
+    smoothing_sweeps: int = 0
 
-    # Seeds
-    leeway: float = 1.15  # on a schedule's duration, for the turns that it takes in no time
-    most_pieces: int = 600  # of a leg; a longer one gets longer pieces in its middle
-    piece_length: float = 2.2  # that a typical robot travels on one piece
-    keep_right: float = 0.023  # sideways bend of a straight seed, for each overlap on it
-    most_bend: float = 0.21  # of the move's length
-    crowd: float = 0.45  # robots per size² (or size³) above which they are thinned out
-    crowd_rounds: int = 18
-    crowd_step: float = 0.095
-    crowd_cells: float = 4.5  # across a fleet that is packed tight
-    urgent_mobility: float = 0.17  # of a robot with no time to spare, where an idle one has 1 more
+    # --- Seeds
+    # Factor on a schedule's duration, for the corners that it takes in no time.
+    schedule_stretch: float = 1.15
+    # Pieces of a leg, which bounds a sweep's cost; a longer leg gets longer ones in its middle.
+    most_pieces: int = 600
+    # Sizes that a typical robot travels on a piece: shorter ones are nimbler, but cost more.
+    piece_length: float = 2.2
+    # Sizes by which a straight seed bends right for each size of overlap, to break symmetry.
+    keep_right: float = 0.023
+    # Share of the move's length that this bend may reach, or it would cost more than it saves.
+    most_bend: float = 0.21
+    # Robots per size² (or size³) above which a crowd is thinned, as it would jam.
+    most_density: float = 0.45
+    # Rounds of that thinning, which need only be rough.
+    diffusion_rounds: int = 18
+    # Cells moved in a round for a unit of the pressure's gradient; too many would oscillate.
+    diffusion_step: float = 0.095
+    # Cells across a tightly packed fleet: few, so that the pressure sees crowds and not robots.
+    density_cells: float = 4.5
+    # Mobility of a robot with no time to spare; an idle one has 1 more, and so gives way.
+    least_mobility: float = 0.17

@@ -6,7 +6,7 @@ from ..._util.arrays import Floats
 from ..._util.wording import point_text, told_apart
 from ...errors import NoPlanError
 from ..leg import Leg
-from .terrain import Terrain
+from .environment import Environment
 
 SURE = 1 - 2e-6  # of a distance: less than the certificate would let pass
 MOST_CELLS = 1_000_000  # of one flood
@@ -21,42 +21,43 @@ def check_room_to_pass(leg: Leg) -> None:
     along = int(sides.argmax())
     width = float(np.linalg.norm(np.delete(sides, along)))
     # If any two of these must swap, so must two neighbours.
-    wide = np.flatnonzero((leg.reach * SURE > width / 2) | (width == 0))
+    wide = np.flatnonzero((leg.inflated_radius * SURE > width / 2) | (width == 0))
     order = wide[np.argsort(leg.start[wide, along])]
     for place in np.flatnonzero(np.diff(leg.goal[order, along]) < 0)[:1]:
         pair = np.sort(order[place : place + 2])
         names = [leg.mission.names[robot] for robot in pair]
-        has, needs = told_apart(width, leg.reach[pair].sum())
+        has, required = told_apart(width, leg.inflated_radius[pair].sum())
         raise NoPlanError(
             f"no plan exists {leg}: {names[0]} and {names[1]} have no room to pass, as the"
-            f" workspace is {has} m wide" + (f", and they need {needs} m" if width else ""),
+            f" workspace is {has} m wide" + (f", and they need {required} m" if width else ""),
             names,
             proven=True,
         )
 
 
-def check_connected(terrain: Terrain, robot: int) -> None:
+def check_connected(environment: Environment, robot: int) -> None:
     """A robot has no plan if walls enclose its start or its goal, and not the other."""
-    leg, name = terrain.leg, terrain.leg.mission.names[robot]
+    leg, name = environment.leg, environment.leg.mission.names[robot]
+    clearance = leg.required_clearance[robot]
     ends = {"goal": leg.goal[robot], "start": leg.start[robot]}
     for share in CELL_RADII if leg.mission.dimension <= MOST_AXES else ():
         for (which, point), other in zip(ends.items(), reversed(ends.values()), strict=True):
-            if _is_enclosed(terrain, point, other, leg.room[robot], share * leg.size[robot]):
+            if _is_enclosed(environment, point, other, clearance, share * leg.size[robot]):
                 raise NoPlanError(
                     f"no plan exists {leg}: the {which} of {name} at {point_text(point)} is walled"
-                    f" off, with no gap of the {2 * leg.room[robot]:.3g} m that it needs",
+                    f" off, with no gap of the {2 * clearance:.3g} m that it needs",
                     [name],
                     proven=True,
                 )
 
 
 def _is_enclosed(
-    terrain: Terrain, point: Floats, other: Floats, room: float, radius: float
+    environment: Environment, point: Floats, other: Floats, clearance: float, radius: float
 ) -> bool:
-    """Flood a window around the point, through every cell that may hold a spot with that room."""
+    """Flood a window around the point, through every cell that may have that clearance."""
     from scipy import ndimage  # slow to import
 
-    low, high = terrain.region
+    low, high = environment.region
     side = 2 * radius / np.sqrt(np.count_nonzero(high > low) or 1)
     counts = np.floor((high - low) / side) + 1
     window = counts.copy()
@@ -65,8 +66,9 @@ def _is_enclosed(
     offset = np.clip(np.floor((point - low) / side) - window // 2, 0, counts - window)
     shape = window.astype(int)
     centres = low + (np.indices(tuple(shape)).reshape(len(low), -1).T + offset + 0.5) * side
-    clearances = terrain.obstacle_index.nearest(np.minimum(centres, high), room + radius)[0]
-    labels = ndimage.label((clearances + radius >= room * SURE).reshape(shape))[0]
+    centres = np.minimum(centres, high)
+    clearances = environment.obstacle_index.nearest(centres, clearance + radius)[0]
+    labels = ndimage.label((clearances + radius >= clearance * SURE).reshape(shape))[0]
     own, theirs = ((np.floor((p - low) / side) - offset).astype(int) for p in (point, other))
     flooded = labels == labels[tuple(own)]
     if ((theirs >= 0) & (theirs < shape)).all() and flooded[tuple(theirs)]:

@@ -13,11 +13,11 @@ from ..._util.arrays import Floats, Ints
 from ..._util.kernels import allocating_kernel, inlined
 from ..._util.threads import each, thread_count
 from ..budget import Budget
+from .environment import Environment
 from .samples import sample
-from .terrain import Terrain
 
 SPACING = 0.7  # sizes of the smallest robot; at most 1, or a passage could lie between samples
-FINEST = 1 / 8  # sizes of the largest robot, below which the smallest is not minded
+FINEST = 1 / 8  # sizes of the largest robot, below which the smallest is ignored
 # For 2, 3 and more dimensions: the cells of one size that are halved, and the edges of a node.
 QUOTAS = (100_000, 25_000, 1000)
 NEIGHBOURS = (16, 26, 26)
@@ -35,25 +35,30 @@ class Roadmap(NamedTuple):
 
     @classmethod
     def of(
-        cls, terrain: Terrain, budget: Budget, fineness: int = 1, interest: Floats | None = None
+        cls,
+        environment: Environment,
+        budget: Budget,
+        fineness: int = 1,
+        interest: Floats | None = None,
     ) -> "Roadmap":
         """It is dense along obstacles, at the waypoints, and around the `interest` (points, d)."""
-        leg, needs = terrain.leg, terrain.needs
+        leg, obstacles = environment.leg, environment.obstacle_index
+        required = environment.least_clearance
         sizes = leg.size[~leg.mission.pinned]
         spacing = SPACING * max(sizes.min(), FINEST * sizes.max()) / fineness
         waypoints, own = np.unique(np.r_[leg.start, leg.goal], axis=0, return_inverse=True)
         interest = waypoints if interest is None else np.r_[waypoints, interest]
         quota = QUOTAS[min(leg.mission.dimension - 2, 2)] * fineness
-        nodes = np.r_[waypoints, sample(terrain, interest, spacing, quota, budget)]
+        nodes = np.r_[waypoints, sample(environment, interest, spacing, quota, budget)]
 
         def clearances_of(pairs: Ints) -> Floats:
             budget.enforce()
             starts, ends = nodes[pairs.T]
-            return terrain.obstacle_index.clearances(starts, ends, needs.min(), needs.max())
+            return obstacles.clearances(starts, ends, required.min(), required.max())
 
         pairs = _neighbours(nodes)
         clearances = np.concatenate(each(clearances_of, np.array_split(pairs, 8)))
-        pairs, clearances = (values[clearances >= needs.min()] for values in (pairs, clearances))
+        pairs, clearances = (values[clearances >= required.min()] for values in (pairs, clearances))
         sources, targets = np.r_[pairs, pairs[:, ::-1]].T
         order = np.argsort(sources, kind="stable")
         first = np.searchsorted(sources[order], np.arange(len(nodes) + 1))
@@ -62,13 +67,13 @@ class Roadmap(NamedTuple):
             nodes, first, targets[order], np.tile(clearances, 2)[order], starts, goals, spacing
         )
 
-    def distances(self, source: int, need: float) -> Floats:
+    def distances(self, source: int, clearance: float) -> Floats:
         """(nodes,) how far each is from the source on edges this clear; infinite if cut off."""
-        return _explore(self, source, -1, need)[0]
+        return _explore(self, source, -1, clearance)[0]
 
-    def path(self, source: int, target: int, need: float) -> Floats | None:
+    def path(self, source: int, target: int, clearance: float) -> Floats | None:
         """The points (points, d) of a shortest path on edges this clear, if there is one."""
-        distances, parents = _explore(self, source, target, need)
+        distances, parents = _explore(self, source, target, clearance)
         if distances[target] == np.inf:
             return None
         nodes = [target]
@@ -102,7 +107,7 @@ def _is_left(nodes: Floats, source: int, target: int, node: int) -> bool:
 
 
 @allocating_kernel
-def _explore(roadmap: Roadmap, source: int, target: int, need: float) -> tuple[Floats, Ints]:
+def _explore(roadmap: Roadmap, source: int, target: int, clearance: float) -> tuple[Floats, Ints]:
     """Distances and parents (nodes,) by A*, or without a target (-1) by Dijkstra's algorithm."""
     nodes = roadmap.nodes
     distances, parents = np.full(len(nodes), np.inf), np.empty(len(nodes), np.int64)
@@ -115,7 +120,7 @@ def _explore(roadmap: Roadmap, source: int, target: int, need: float) -> tuple[F
         done[node] = True
         for edge in range(roadmap.first[node], roadmap.first[node + 1]):
             other = roadmap.targets[edge]
-            if done[other] or roadmap.clearances[edge] < need:
+            if done[other] or roadmap.clearances[edge] < clearance:
                 continue
             bias = KEEP_RIGHT if target >= 0 and _is_left(nodes, source, target, other) else 1.0
             distance = distances[node] + bias * edge_length(nodes, node, other)

@@ -12,53 +12,61 @@ from ..._util.arrays import Floats
 from ..._util.kernels import allocating_kernel
 from ...geometry.obstacle_index import ObstacleIndex, nearest_solid, signed_distance
 from ..budget import Budget
-from .terrain import Terrain
+from .environment import Environment
 
-COMFORT = 0.15  # robot sizes beyond the room needed, to which samples are moved where they can be
+EXTRA_CLEARANCE = 0.15  # robot sizes beyond what is required, which samples get where they can
 GRADING = 2.0  # a cell is halved if anything of interest is within this many of its radii
-ELBOW_ROOM = 3.0  # robot sizes around the points of interest in which samples are dense
+DENSE_RADIUS = 3.0  # robot sizes around the points of interest in which samples are dense
 MIXED = 1.2  # largest over smallest robot, above which both get samples of their own
 BISECTIONS = 14
 
 
 def sample(
-    terrain: Terrain, interest: Floats, spacing: float, quota: int, budget: Budget
+    environment: Environment, interest: Floats, spacing: float, quota: int, budget: Budget
 ) -> Floats:
     """Points (samples, d) that at least the smallest robot can stand on.
 
     At most `quota` cells of each size are halved, those nearest to the `interest` (points, d).
     """
-    leg, scenery, moves = terrain.leg, terrain.obstacle_index, ~terrain.leg.mission.pinned
-    least, comfort = terrain.needs[moves].min(), (leg.room + COMFORT * leg.size)[moves]
-    centres = _cell_centres(terrain, interest, spacing, quota, least, comfort.max())
+    leg, obstacles = environment.leg, environment.obstacle_index
+    moves = ~leg.mission.pinned
+    least = environment.least_clearance[moves].min()
+    wanted = (leg.required_clearance + EXTRA_CLEARANCE * leg.size)[moves]
+    centres = _cell_centres(environment, interest, spacing, quota, least, wanted.max())
     budget.enforce()
-    if not len(scenery.order):
+    if not len(obstacles.order):
         return centres
-    centres = centres[scenery.nearest(centres, comfort.max())[0] > 0]
-    targets = [comfort.max(), *[comfort.min()] * bool(comfort.max() > MIXED * comfort.min())]
-    points = np.concatenate([_retracted(scenery, centres, t, *terrain.region) for t in targets])
-    clearances = scenery.nearest(points, comfort.max())[0]
-    # Of samples that were moved onto one spot, the one with most room stays.
+    centres = centres[obstacles.nearest(centres, wanted.max())[0] > 0]
+    targets = [wanted.max(), *[wanted.min()] * bool(wanted.max() > MIXED * wanted.min())]
+    low, high = environment.region
+    points = np.concatenate([_retracted(obstacles, centres, t, low, high) for t in targets])
+    clearances = obstacles.nearest(points, wanted.max())[0]
+    # Of samples that were moved onto one spot, the one with most clearance stays.
     points = points[np.argsort(-clearances, kind="stable")[: np.count_nonzero(clearances >= least)]]
-    spots = np.rint((points - terrain.region[0]) * (2 / spacing))
+    spots = np.rint((points - low) * (2 / spacing))
     order = np.lexsort(spots.T)
     return points[order[np.diff(spots[order], axis=0, prepend=np.inf).any(axis=1)]]
 
 
 def _cell_centres(
-    terrain: Terrain, interest: Floats, spacing: float, quota: int, least: float, comfort: float
+    environment: Environment,
+    interest: Floats,
+    spacing: float,
+    quota: int,
+    least: float,
+    wanted: float,
 ) -> Floats:
     """The finest cells lie on a lattice that has points on every wall of the workspace."""
-    (low, high), tree = terrain.region, cKDTree(interest)
+    (low, high), tree = environment.region, cKDTree(interest)
     counts = np.ceil((high - low) / spacing) + 1
     spans, corners, leaves = 2 ** np.ceil(np.log2(counts)), np.zeros((1, len(low))), []
-    elbow_room = ELBOW_ROOM * terrain.leg.size.max()
+    dense_radius = DENSE_RADIUS * environment.leg.size.max()
     while spans.max() > 1:
         centres = np.minimum(low + (corners + (spans - 1) / 2) * spacing, high)
         radius = float(np.linalg.norm(spans[counts > 1])) * spacing / 2
-        clearances = terrain.obstacle_index.nearest(centres, comfort + GRADING * radius)[0]
+        clearances = environment.obstacle_index.nearest(centres, wanted + GRADING * radius)[0]
         away, is_open = tree.query(centres)[0], clearances + radius >= least
-        halved = (clearances < comfort + GRADING * radius) | (away < elbow_room + GRADING * radius)
+        halved = (clearances < wanted + GRADING * radius) | (away < dense_radius + GRADING * radius)
         halved &= is_open
         if halved.sum() > quota:
             halved &= away < np.partition(away[halved], quota)[quota]
@@ -72,28 +80,28 @@ def _cell_centres(
 
 @allocating_kernel
 def _retracted(
-    scenery: ObstacleIndex, points: Floats, target: float, low: Floats, high: Floats
+    obstacles: ObstacleIndex, points: Floats, target: float, low: Floats, high: Floats
 ) -> Floats:
     """Move points straight off their nearest solids, until clear by `target` or no clearer."""
     moved, dimension = points.copy(), points.shape[1]
     away, normal, trial = np.empty(dimension), np.empty(dimension), np.empty(dimension)
     for row in range(len(points)):
-        best, solid = nearest_solid(scenery, points[row], target, normal)
+        best, solid = nearest_solid(obstacles, points[row], target, normal)
         if solid < 0:
             continue
-        signed_distance(scenery.solids, solid, points[row], away)
+        signed_distance(obstacles.solids, solid, points[row], away)
         short, far, step = 0.0, target - best, target - best
         for _ in range(BISECTIONS):
             for axis in range(dimension):
                 trial[axis] = min(max(points[row, axis] + step * away[axis], low[axis]), high[axis])
-            clearance, solid = nearest_solid(scenery, trial, target, normal)
+            clearance, solid = nearest_solid(obstacles, trial, target, normal)
             if clearance > best:
                 best = clearance
                 for axis in range(dimension):
                     moved[row, axis] = trial[axis]
             if clearance > 0.999 * target:
                 break
-            signed_distance(scenery.solids, solid, trial, normal)
+            signed_distance(obstacles.solids, solid, trial, normal)
             slope = 0.0
             for axis in range(dimension):
                 slope += normal[axis] * away[axis]

@@ -1,15 +1,19 @@
-"""Pulls a path taut: straight moves take the place of the roadmap's many short ones."""
+"""Path shortcutting: straight moves take the place of the roadmap's many short ones."""
 
 import numpy as np
 
 from ..._util.arrays import Flags, Floats
 from ..._util.kernels import allocating_kernel
 from ...geometry.obstacle_index import ObstacleIndex, segment_clearance
-from .traffic import Traffic, first_meeting
+from .reservations import ReservationTable, first_conflict
 
 
-def pulled(
-    path: Floats, scenery: ObstacleIndex, need: float, traffic: Traffic, keep_waits: bool = False
+def shortcut(
+    path: Floats,
+    obstacles: ObstacleIndex,
+    clearance: float,
+    table: ReservationTable,
+    keep_waits: bool = False,
 ) -> Floats:
     """Those points of a path (points, d + 1) that it takes to stay clear. They keep their ticks."""
     kept = np.zeros(len(path), bool)
@@ -18,12 +22,14 @@ def pulled(
         waits = (path[1:, :-1] == path[:-1, :-1]).all(axis=1)
         kept[1:] |= waits
         kept[:-1] |= waits
-    _pull(np.ascontiguousarray(path), scenery, need, traffic, kept)
+    _keep_corners(np.ascontiguousarray(path), obstacles, clearance, table, kept)
     return path[kept]
 
 
 @allocating_kernel
-def _pull(path: Floats, scenery: ObstacleIndex, need: float, traffic: Traffic, kept: Flags) -> None:
+def _keep_corners(
+    path: Floats, obstacles: ObstacleIndex, clearance: float, table: ReservationTable, kept: Flags
+) -> None:
     """From each point that is kept, find a far one in sight by bisection, and keep it too."""
     dimension = path.shape[1] - 1
     scratch, point, limit = np.empty((2, dimension)), 0, 1
@@ -34,8 +40,8 @@ def _pull(path: Floats, scenery: ObstacleIndex, need: float, traffic: Traffic, k
         while trial > seen:
             start, end = path[point, :dimension], path[trial, :dimension]
             is_clear = (
-                segment_clearance(scenery, start, end, need, need, scratch) >= need
-                and first_meeting(traffic, path[point], path[trial])[0] == np.inf
+                segment_clearance(obstacles, start, end, clearance, clearance, scratch) >= clearance
+                and first_conflict(table, path[point], path[trial])[0] == np.inf
             )
             seen, hidden = (trial, hidden) if is_clear else (seen, trial)
             trial = (seen + hidden) // 2

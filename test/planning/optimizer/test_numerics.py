@@ -10,10 +10,11 @@ from euclid_planner import Mission, Sphere
 from euclid_planner._util.kernels import axes_of
 from euclid_planner.planning.leg import Leg
 from euclid_planner.planning.optimizer import Tuning, banded, route_seed
-from euclid_planner.planning.optimizer.contacts import Contacts, meet_obstacles, meet_robots
+from euclid_planner.planning.optimizer.contacts import Contacts, obstacle_contacts, robot_contacts
 from euclid_planner.planning.optimizer.fleet import Fleet
 from euclid_planner.planning.optimizer.grid import Grid
 from euclid_planner.planning.optimizer.penalty import System, Terms, penalty
+from euclid_planner.planning.optimizer.scene import Scene
 from euclid_planner.planning.optimizer.spline import Knots
 
 AXES = axes_of(3)
@@ -52,20 +53,21 @@ def tangle(seed):
     mission = Mission([ring, -ring], downwash=1.5, obstacles=[Sphere([0.5, 0.2, 0], 0.3)])
     leg = Leg(mission, 0)
     seed = route_seed(leg, np.stack([leg.start, leg.goal], axis=1), Tuning())
-    fleet = Fleet.of(leg, seed.control, Tuning(cushion=0.5))
+    fleet = Fleet.of(leg, seed.control, Tuning(buffer=0.5))
     fleet.control[:, 3:-3] += random.normal(size=fleet.control[:, 3:-3].shape) * 0.1
     grid, contacts = Grid.of(fleet, seed.knots, AXES), Contacts.of(fleet)
-    return mission, fleet, seed.knots, grid, contacts
+    return Scene(fleet, seed.knots, grid, mission.obstacle_index), contacts
 
 
 @settings(max_examples=10)
 @given(seeds)
 def test_the_gradient_and_the_hessian_match_finite_differences(seed):
-    mission, fleet, knots, grid, contacts = tangle(seed)
+    scene, contacts = tangle(seed)
+    fleet, knots = scene.fleet, scene.knots
     pieces, control = len(knots.basis), fleet.control[0]
     for piece in range(pieces):
-        meet_robots(fleet, knots, grid, contacts, 0, piece, 0.5, False, AXES)
-        meet_obstacles(fleet, knots, mission.obstacle_index, contacts, 0, piece, 0.5, AXES)
+        robot_contacts(scene, contacts, 0, piece, 0.5, False, AXES)
+        obstacle_contacts(scene, contacts, 0, piece, 0.5, AXES)
     assert (contacts.depths > 0).any()
     terms = Terms(0.8, 0.1, 0.7, 4.0, 2.0, 0.1, 0.2, 0.0)
 
@@ -88,13 +90,14 @@ def test_the_gradient_and_the_hessian_match_finite_differences(seed):
 @settings(max_examples=20)
 @given(seeds)
 def test_the_grid_and_the_contacts_find_every_overlap(seed):
-    mission, fleet, knots, grid, contacts = tangle(seed)
+    scene, contacts = tangle(seed)
+    fleet, knots = scene.fleet, scene.knots
     curves = [spline_of(knots, control) for control in fleet.control]
     for piece in range(len(knots.basis)):
         own, *others = (
             curve(np.linspace(*knots.times[piece : piece + 2], 200)) for curve in curves
         )
-        least = np.linalg.norm((np.array(others) - own) * mission.metric, axis=2).min()
+        least = np.linalg.norm((np.array(others) - own) * fleet.metric, axis=2).min()
         contacts.used[0] = 0
-        found = meet_robots(fleet, knots, grid, contacts, 0, piece, 0.1, False, AXES) > 0
+        found = robot_contacts(scene, contacts, 0, piece, 0.1, False, AXES) > 0
         assert found == (least < 0.5) or 0.5 < least < 0.53

@@ -10,7 +10,7 @@ from euclid_planner import Box, Cylinder, Mission, NoPlanError, Sphere, certify,
 from euclid_planner.planning.budget import Budget
 from euclid_planner.planning.leg import Leg
 from euclid_planner.planning.motion import assemble, through
-from euclid_planner.planning.routing import Terrain, coordinate, shortest_routes
+from euclid_planner.planning.routing import Environment, prioritized_schedule, shortest_routes
 
 FLAT = Box([-9, -9, 0], [9, 9, 3])
 
@@ -41,9 +41,9 @@ def test_random_mazes(seed):
 @given(seeds)
 def test_a_schedule_is_a_valid_plan_by_itself(seed):
     mission = rooms_mission(seed)
-    terrain = Terrain(Leg(mission, 0))
+    environment = Environment(Leg(mission, 0))
     with Budget.started(60) as budget:
-        schedule = coordinate(terrain, shortest_routes(terrain, budget), budget)
+        schedule = prioritized_schedule(environment, shortest_routes(environment, budget), budget)
     result = assemble(mission, [through("routed", mission, schedule.keyframes())])
     assert certify(mission, result) > 1 - 1e-6
 

@@ -1,4 +1,4 @@
-"""What stays put during a leg: the obstacles, the pinned robots and the workspace."""
+"""A leg's static environment: the obstacles, the pinned robots and the workspace."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,12 +13,12 @@ from ...model.obstacles import Sphere
 from ..leg import Leg
 
 TOUCH = 5e-7  # relative overlap that is rounding; half of what the certificate allows
-POINT_ROOM = 1e-3  # sizes that a point keeps from obstacles, or it could slip between two that abut
+POINT_CLEARANCE = 1e-3  # sizes, or a point robot could slip between two obstacles that abut
 SURROUNDINGS = 4  # sizes of open space around everything, in which robots can pass each other
 
 
 @dataclass(frozen=True)
-class Terrain:
+class Environment:
     leg: Leg
 
     @cached_property
@@ -32,14 +32,12 @@ class Terrain:
         return obstacle_index_of(mission.obstacles + balls, mission.map, mission.dimension)
 
     @cached_property
-    def needs(self) -> Floats:
+    def least_clearance(self) -> Floats:
         """(k,) the least clearance of a way that each robot may take."""
-        leg = self.leg
-        wanted = np.maximum(leg.room, POINT_ROOM * leg.size)
-        ends = [
-            self.obstacle_index.nearest(points, wanted.max())[0] for points in (leg.start, leg.goal)
-        ]
-        return np.maximum(np.min([wanted, *ends], axis=0), leg.room) * (1 - TOUCH)
+        leg, obstacles = self.leg, self.obstacle_index
+        wanted = np.maximum(leg.required_clearance, POINT_CLEARANCE * leg.size)
+        ends = [obstacles.nearest(points, wanted.max())[0] for points in (leg.start, leg.goal)]
+        return np.maximum(np.min([wanted, *ends], axis=0), leg.required_clearance) * (1 - TOUCH)
 
     @cached_property
     def region(self) -> tuple[Floats, Floats]:
@@ -53,9 +51,8 @@ class Terrain:
             low[:2], high[:2] = grid.corners.min(axis=0), grid.corners.max(axis=0)
         return np.maximum(low, leg.walls[0]), np.minimum(high, leg.walls[1])
 
-    def hinders(self, starts: Floats, ends: Floats) -> Flags:
+    def blocks(self, starts: Floats, ends: Floats) -> Flags:
         """(k,) which robots cannot go straight between these points (k, d)."""
-        clearances = self.obstacle_index.clearances(
-            starts, ends, self.needs.min(), self.needs.max()
-        )
-        return (clearances < self.needs) & ~self.leg.mission.pinned
+        required = self.least_clearance
+        clearances = self.obstacle_index.clearances(starts, ends, required.min(), required.max())
+        return (clearances < required) & ~self.leg.mission.pinned
