@@ -14,8 +14,9 @@ claim is either proven for a whole piece, or refuted by a point on the curve.
 from collections.abc import Callable
 
 from ..model.mission import Mission
+from ..model.tolerances import TOLERANCE
 from ..model.trajectory import Plan
-from .curves import TOLERANCE, curves_of
+from .curves import curves_of
 from .limits import check_limits
 from .pairs import check_pairs
 from .rests import check_rests

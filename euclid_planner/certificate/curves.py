@@ -9,9 +9,9 @@ from .._util.kernels import inlined, kernel
 from .._util.wording import counted, listing
 from ..errors import CertificateError
 from ..model.mission import Mission
+from ..model.tolerances import TOLERANCE
 from ..model.trajectory import LARGEST_VALUE, Plan
 
-TOLERANCE = 1e-6  # relative, on distances and limits
 LATEST_TIME = 2.0**31  # s
 
 

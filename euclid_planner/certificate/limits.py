@@ -7,7 +7,8 @@ from .._util.kernels import kernel
 from .._util.wording import told_apart
 from ..errors import CertificateError
 from ..model.mission import Mission
-from .curves import TOLERANCE, Curves, velocity_curve
+from ..model.tolerances import TOLERANCE
+from .curves import Curves, velocity_curve
 from .hulls import Stack, find_exit
 
 

@@ -16,7 +16,8 @@ from .._util.threads import each
 from .._util.wording import told_apart
 from ..errors import CertificateError
 from ..model.mission import Mission
-from .curves import TOLERANCE, Curves, piece_at, position_curve
+from ..model.tolerances import TOLERANCE
+from .curves import Curves, piece_at, position_curve
 from .hulls import DEPTH, PRECISION, Stack, closest_approach
 from .sweeps import slabs_of, sweep
 from .tree import Tree, build, is_leaf, squared_gap

@@ -8,11 +8,11 @@ from .._util.kernels import kernel
 from .._util.wording import point_text
 from ..errors import CertificateError
 from ..model.mission import Mission
+from ..model.tolerances import TOLERANCE
 from ..model.trajectory import Plan
 from .confinement import find_escape
 from .curves import (
     LATEST_TIME,
-    TOLERANCE,
     Curves,
     piece_at,
     position_curve,

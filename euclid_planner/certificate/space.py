@@ -10,8 +10,9 @@ from .._util.wording import told_apart
 from ..errors import CertificateError
 from ..geometry.solids import Solids
 from ..model.mission import Mission
+from ..model.tolerances import TOLERANCE
 from .confinement import find_escape
-from .curves import TOLERANCE, Curves, position_curve, position_tolerance
+from .curves import Curves, position_curve, position_tolerance
 from .hulls import DEPTH, Stack, closest_approach
 from .tree import Tree, build, is_leaf, squared_gap
 

@@ -10,10 +10,7 @@ from ..errors import InputError
 from ..geometry.obstacle_index import ObstacleIndex
 from ..geometry.pairs import close_pairs
 from .obstacles import Box
-
-# Formations that touch may overlap by this share of the required distance, as rounding makes
-# them. It is well inside the certificate's tolerance, so that they can be planned.
-TOUCHING = 2e-7
+from .tolerances import PLACEMENT_TOLERANCE
 
 
 class Placed(Protocol):
@@ -54,7 +51,7 @@ def check_placement(mission: Placed) -> None:
 
 def _check_pairs(mission: Placed, index: int, points: Floats, radius: Floats) -> None:
     inflated = radius + mission.margin / 2
-    ones, others, distances = close_pairs(points, inflated * (1 - TOUCHING))
+    ones, others, distances = close_pairs(points, inflated * (1 - PLACEMENT_TOLERANCE))
     if len(ones):
         pair = sorted([ones[0], others[0]])
         names = [mission.names[robot] for robot in pair]
@@ -84,7 +81,7 @@ def _check_workspace(mission: Placed, index: int, points: Floats) -> None:
 def _check_obstacles(mission: Placed, index: int, points: Floats, radius: Floats) -> None:
     needed = radius + mission.margin
     distances, solids = mission.obstacle_index.nearest(points, needed.max())
-    for robot in np.flatnonzero(distances < needed * (1 - TOUCHING))[:1]:
+    for robot in np.flatnonzero(distances < needed * (1 - PLACEMENT_TOLERANCE))[:1]:
         name, solid = mission.names[robot], mission.solid_name(solids[robot])
         where = f"in formation {index}, at {point_text(points[robot])}"
         if distances[robot] <= 0:

@@ -12,7 +12,7 @@ from .._util.wording import listing
 from ..errors import NoPlanError
 from ..geometry.pairs import close_pairs
 from ..model.mission import Mission
-from ..model.placement import TOUCHING
+from ..model.tolerances import PLACEMENT_TOLERANCE
 from .bounds import travel_times
 from .budget import Budget
 from .leg import Leg
@@ -66,7 +66,8 @@ def _fitting(
     """
     points, radius, taken = mission.formations[index], mission.radius, np.arange(len(start))
     clearances = mission.obstacle_index.nearest(points, 2 * (radius.max() + mission.margin) + 1)[0]
-    largest, movers = clearances / (1 - TOUCHING) - mission.margin, np.flatnonzero(~mission.pinned)
+    largest = clearances / (1 - PLACEMENT_TOLERANCE) - mission.margin
+    movers = np.flatnonzero(~mission.pinned)
     while True:
         for robots, places in _parts(start, points, movers, movers):
             budget.enforce()
@@ -83,7 +84,7 @@ def _fitting(
             costs = distances * (1 + TIE_BREAK * distances / (distances.max() or 1))
             costs[times > level * (1 + 1e-9)] = np.inf
             taken[robots] = places[cheapest(costs, budget)]
-        inflated = (radius + mission.margin / 2) * (1 - TOUCHING)
+        inflated = (radius + mission.margin / 2) * (1 - PLACEMENT_TOLERANCE)
         ones, others, _ = close_pairs(points[taken] * mission.metric, inflated)
         if not len(ones):
             return taken

@@ -13,6 +13,7 @@ import numpy as np
 from ..._util.arrays import Floats, Ints
 from ..._util.kernels import inlined, kernel
 from ...geometry.obstacle_index import next_leaf, signed_distance
+from ...model.tolerances import TOUCH
 from .cubics import closest_to_solid, closest_to_zero, place_at, rate_at, value_at
 from .fleet import MUST_MOVE, UNCHECKED, Fleet
 from .grid import coefficients, neighbours
@@ -21,7 +22,6 @@ from .spline import Knots
 
 BUFFER_GROWTH = 0.03  # of the acceleration limit: from none in a formation, where robots may touch
 LEAST_BUFFER = 0.1  # of the buffer, which covers the error in finding a closest approach
-TOUCH = 5e-7  # relative overlap that is rounding; half of what the certificate allows
 HEAD_ON = 1e-3  # of the distance needed: closer than this, the offset tells no side
 MOST_WEIGHT = 1e4  # of a contact whose buffer vanishes, which keeps the system well conditioned
 STATIC_WEIGHT = 8.0  # of a contact with what cannot give way, so that robots yield first

@@ -10,9 +10,9 @@ from ...geometry.obstacle_index import ObstacleIndex
 from ...geometry.solids import ENDLESS
 from ...model.mission import obstacle_index_of
 from ...model.obstacles import Sphere
+from ...model.tolerances import TOUCH
 from ..leg import Leg
 
-TOUCH = 5e-7  # relative overlap that is rounding; half of what the certificate allows
 POINT_CLEARANCE = 1e-3  # sizes, or a point robot could slip between two obstacles that abut
 SURROUNDINGS = 4  # sizes of open space around everything, in which robots can pass each other
 

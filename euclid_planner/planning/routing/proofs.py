@@ -5,10 +5,11 @@ import numpy as np
 from ..._util.arrays import Floats
 from ..._util.wording import point_text, told_apart
 from ...errors import NoPlanError
+from ...model.tolerances import TOLERANCE
 from ..leg import Leg
 from .environment import Environment
 
-SURE = 1 - 2e-6  # of a distance: less than the certificate would let pass
+SURE = 1 - 2 * TOLERANCE  # of a distance: less than the certificate would let pass
 MOST_CELLS = 1_000_000  # of one flood
 MOST_AXES = 4  # in more, so many cells would not reach around anything
 CELL_RADII = (0.35, 0.1, 0.025)  # robot sizes

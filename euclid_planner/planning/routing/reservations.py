@@ -13,8 +13,8 @@ from ..._util.arrays import Floats, Ints
 from ..._util.kernels import inlined, kernel
 from ...geometry.obstacle_index import ObstacleIndex, next_leaf_along
 from ...geometry.solids import Solids
+from ...model.tolerances import TOUCH
 from ..leg import Leg
-from .environment import TOUCH
 
 FOREVER = 2.0**40  # ticks
 
