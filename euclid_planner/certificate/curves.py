@@ -39,7 +39,8 @@ def curves_of(mission: Mission, plan: Plan) -> Curves:
     )
 
     def refuse(points: Ints, fault: str) -> None:
-        for point in points[:1]:
+        if len(points):
+            point = points[0]
             robot = np.searchsorted(first, point, side="right") - 1
             name = mission.names[robot]
             raise CertificateError(f"{name} {fault} at its point {point - first[robot]}", [name])

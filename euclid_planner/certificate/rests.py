@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.spatial import cKDTree
 
-from .._util.arrays import Floats
+from .._util.arrays import Floats, first_true
 from .._util.kernels import kernel
 from .._util.wording import point_text
 from ..errors import CertificateError
@@ -36,9 +36,9 @@ def check_rests(mission: Mission, plan: Plan, curves: Curves) -> None:
         )
         if robot >= 0:
             raise _broken(mission, robot, time, f"is {miss:.3g} m off formation {index}")
-        for robot in np.flatnonzero(speeds > TOLERANCE * mission.max_speed)[:1]:
-            fault = f"passes formation {index} at {speeds[robot]:.3g} m/s, without resting,"
-            raise _broken(mission, robot, arrival * 1e-9, fault)
+        if (moving := first_true(speeds > TOLERANCE * mission.max_speed)) is not None:
+            fault = f"passes formation {index} at {speeds[moving]:.3g} m/s, without resting,"
+            raise _broken(mission, moving, arrival * 1e-9, fault)
     pinned = np.flatnonzero(mission.pinned)
     pins = mission.formations[0, pinned]
     robot, time, miss = find_escape(curves, pinned, (0.0, np.inf), pins, pins, tolerance)
@@ -53,7 +53,8 @@ def _broken(mission: Mission, robot: int, time: float, fault: str) -> Certificat
 
 def _check_ends(mission: Mission, curves: Curves) -> None:
     for points, verb in ((curves.first[:-1], "starts"), (curves.first[1:] - 1, "ends")):
-        for robot in np.flatnonzero(curves.velocities[points].any(axis=1))[:1]:
+        is_moving = np.asarray(curves.velocities[points].any(axis=1))
+        if (robot := first_true(is_moving)) is not None:
             time = curves.starts[points[robot]] * 1e-9
             raise _broken(mission, robot, time, f"{verb} with a velocity that is not zero")
 
@@ -69,7 +70,8 @@ def _stays(mission: Mission, plan: Plan) -> list[tuple[float, float]]:
         )
     arrivals = np.rint(seconds * 1e9)
     departures = np.r_[0, arrivals[1:-1] + np.rint(mission.dwell * 1e9), np.inf]
-    for index in np.flatnonzero(arrivals[1:] < departures[:-1] - 2 * np.spacing(arrivals[1:]))[:1]:
+    is_early = arrivals[1:] < departures[:-1] - 2 * np.spacing(arrivals[1:])
+    if (index := first_true(is_early)) is not None:
         raise CertificateError(
             f"formation {index + 1} is reached at {seconds[index + 1]:.3f} s, before the fleet"
             f" may leave formation {index} at {departures[index] * 1e-9:.3f} s",
@@ -83,7 +85,7 @@ def _matched(mission: Mission, index: int, places: Floats, arrival: float) -> Fl
     """The formation's points, ordered by the robot that is nearest to each."""
     points = mission.formations[index]
     taken = cKDTree(points).query(places)[1]
-    for point in np.flatnonzero(np.bincount(taken, minlength=len(points)) == 0)[:1]:
+    if (point := first_true(np.bincount(taken, minlength=len(points)) == 0)) is not None:
         raise CertificateError(
             f"nobody takes the point listed for {mission.names[point]} in formation {index}",
             guarantee=4,

@@ -116,8 +116,8 @@ def filling(folder: PathLike) -> Iterator[Path]:
         with tempfile.TemporaryDirectory(prefix=".", dir=parent) as draft:
             yield Path(draft)
             files = {file: target / file.name for file in Path(draft).iterdir()}
-            for path in filter(Path.is_dir, files.values()):
-                raise InputError(f"{path}: cannot be written: it is a folder")
+            if folders := [path for path in files.values() if path.is_dir()]:
+                raise InputError(f"{folders[0]}: cannot be written: it is a folder")
             target.mkdir(exist_ok=True)
             for file, path in files.items():
                 file.replace(path)

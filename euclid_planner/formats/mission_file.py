@@ -41,8 +41,8 @@ def load_mission(
     with naming(path):
         text = read_text(path, encoding)
         document = fields.mapping(_parse(Path(path), text), "the mission", None)
-        for key in _LOOKALIKES.keys() & document:
-            raise InputError(f"this is {_LOOKALIKES[key]}, not a mission")
+        if kinds := [kind for key, kind in _LOOKALIKES.items() if key in document]:
+            raise InputError(f"this is {kinds[0]}, not a mission")
         fields.mapping(document, "the mission", _KEYS, ["robots"])
         if (version := fields.number(document.get("format", 1.0), "format")) != FORMAT:
             raise InputError(f"the mission has format {version:g}, and this release reads {FORMAT}")

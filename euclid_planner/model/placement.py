@@ -4,7 +4,7 @@ from typing import Protocol
 
 import numpy as np
 
-from .._util.arrays import Flags, Floats
+from .._util.arrays import Flags, Floats, first_true
 from .._util.wording import point_text, told_apart
 from ..errors import InputError
 from ..geometry.obstacle_index import ObstacleIndex
@@ -69,7 +69,7 @@ def _check_workspace(mission: Placed, index: int, points: Floats) -> None:
         return
     rounding = 2 * np.spacing(np.abs(points).max())
     beyond = np.maximum(np.subtract(box.min, points), points - box.max).max(axis=1)
-    for robot in np.flatnonzero(beyond > rounding)[:1]:
+    if (robot := first_true(beyond > rounding)) is not None:
         raise InputError(
             f"{mission.names[robot]} is outside the workspace in formation {index}:"
             f" {point_text(points[robot])} is {beyond[robot]:.3g} m beyond the box from"
@@ -81,7 +81,7 @@ def _check_workspace(mission: Placed, index: int, points: Floats) -> None:
 def _check_obstacles(mission: Placed, index: int, points: Floats, radius: Floats) -> None:
     needed = radius + mission.margin
     distances, solids = mission.obstacle_index.nearest(points, needed.max())
-    for robot in np.flatnonzero(distances < needed * (1 - PLACEMENT_TOLERANCE))[:1]:
+    if (robot := first_true(distances < needed * (1 - PLACEMENT_TOLERANCE))) is not None:
         name, solid = mission.names[robot], mission.solid_name(solids[robot])
         where = f"in formation {index}, at {point_text(points[robot])}"
         if distances[robot] <= 0:

@@ -8,7 +8,7 @@ from numbers import Real
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._util.arrays import Flags, Floats
+from .._util.arrays import Flags, Floats, first_true
 from .._util.wording import counted, listing, point_text, quoted
 from ..errors import InputError
 from . import settings
@@ -75,7 +75,8 @@ def fleet(formations: ArrayLike, names: Sequence[str] | None) -> tuple[Floats, t
             f"there are {counted(len(names), 'name')} for {counted(robots, 'robot')}, as"
             f" formations has the shape (formations, robots, coordinates) = {points.shape}"
         )
-    for formation, robot in np.argwhere(~(np.abs(points) <= LARGEST_VALUE).all(axis=2))[:1]:
+    if len(faults := np.argwhere(~(np.abs(points) <= LARGEST_VALUE).all(axis=2))):
+        formation, robot = faults[0]
         raise InputError(
             f"{names[robot]} is at {point_text(points[formation, robot])} in formation"
             f" {formation}: {_IN_RANGE}",
@@ -88,9 +89,9 @@ def robot_names(names: Sequence[str]) -> tuple[str, ...]:
     for index, name in enumerate(names):
         if not isinstance(name, str) or not name.strip() or not _is_text(name):
             raise InputError(f"robot {index} needs a name of printable text, not {quoted(name)}")
-    for name, count in Counter(names).most_common(1):
-        if count > 1:
-            raise InputError(f"{count} robots are called {name}: names must differ", [name])
+    if len(set(names)) < len(names):
+        name, count = Counter(names).most_common(1)[0]
+        raise InputError(f"{count} robots are called {name}: names must differ", [name])
     return tuple(map(str, names))
 
 
@@ -108,7 +109,7 @@ def per_robot(key: str, value: ArrayLike, names: Sequence[str]) -> Floats:
         values = _numbers(key, np.full(len(names), number(key, float(values))))
     if values.shape != (len(names),):
         raise InputError(f"{key} needs one value, or one for each of {len(names)} robots")
-    for robot in np.flatnonzero(~_allowed(key, values))[:1]:
+    if (robot := first_true(~_allowed(key, values))) is not None:
         raise InputError(f"{key} of {names[robot]} {_rule(key, values[robot])}", [names[robot]])
     return values
 
@@ -118,7 +119,8 @@ def pinned(value: ArrayLike, formations: Floats, names: Sequence[str]) -> Flags:
     if numbers.shape not in ((), (len(names),)) or ((numbers != 0) & (numbers != 1)).any():
         raise InputError(f"pinned needs one truth value, or one for each of {len(names)} robots")
     flags = np.broadcast_to(numbers == 1, len(names))
-    for formation, robot in np.argwhere((formations != formations[0]).any(axis=2) & flags)[:1]:
+    if len(faults := np.argwhere((formations != formations[0]).any(axis=2) & flags)):
+        formation, robot = faults[0]
         raise InputError(
             f"{names[robot]} is pinned at {point_text(formations[0, robot])}, but formation"
             f" {formation} has it at {point_text(formations[formation, robot])}",

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..._util.arrays import Floats
+from ..._util.arrays import Floats, first_true
 from ..._util.wording import point_text, told_apart
 from ...errors import NoPlanError
 from ...model.tolerances import TOLERANCE
@@ -24,7 +24,7 @@ def check_room_to_pass(leg: Leg) -> None:
     # If any two of these must swap, so must two neighbours.
     wide = np.flatnonzero((leg.inflated_radius * SURE > width / 2) | (width == 0))
     order = wide[np.argsort(leg.start[wide, along])]
-    for place in np.flatnonzero(np.diff(leg.goal[order, along]) < 0)[:1]:
+    if (place := first_true(np.diff(leg.goal[order, along]) < 0)) is not None:
         pair = np.sort(order[place : place + 2])
         names = [leg.mission.names[robot] for robot in pair]
         has, required = told_apart(width, leg.inflated_radius[pair].sum())
