@@ -1,6 +1,6 @@
 """Where the optimizer starts: knots for a leg, and a first spline for every robot."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -33,14 +33,14 @@ class Seed:
         return float(self.stretch * self.knots.times[-1])
 
 
-def route_seed(leg: Leg, routes: Sequence[Floats], tuning: Tuning) -> Seed:
-    """Everybody follows their own route (corners, d), and all arrive together.
+def route_seed(leg: Leg, routes: Mapping[int, Floats], tuning: Tuning) -> Seed:
+    """Each robot follows its route (corners, d), or else goes straight. All arrive together.
 
     Robots that run into others keep right, which turns a symmetric jam into a roundabout.
     """
     moves = leg.goal - leg.start
     lengths, climbs = np.linalg.norm(moves, axis=1), leg.heights(moves)
-    winding = {robot: distances_along(way) for robot, way in enumerate(routes) if len(way) > 2}
+    winding = {robot: distances_along(way) for robot, way in routes.items() if len(way) > 2}
     for robot, along in winding.items():
         lengths[robot], climbs[robot] = along[-1], leg.heights(np.diff(routes[robot], axis=0)).sum()
     knots, progress, stretch = time_parameterized(leg, lengths, climbs, tuning)

@@ -53,6 +53,8 @@ class Environment:
 
     def blocks(self, starts: Floats, ends: Floats) -> Flags:
         """(k,) which robots cannot go straight between these points (k, d)."""
+        if not len(self.obstacle_index.order):
+            return np.zeros(len(starts), bool)
         required = self.least_clearance
         clearances = self.obstacle_index.clearances(starts, ends, required.min(), required.max())
         return (clearances < required) & ~self.leg.mission.pinned

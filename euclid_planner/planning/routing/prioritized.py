@@ -50,11 +50,13 @@ class _PrioritizedPlanner:
         self._leg, self._budget = leg, budget
         self._obstacles, self._clearance = environment.obstacle_index, environment.least_clearance
         self._random = np.random.default_rng(0)
-        interest = np.concatenate([_stops(route, leg.size.max()) for route in routes.corners])
+        straight = np.stack([leg.start, leg.goal], axis=1)
+        corners = [routes.corners.get(robot, line) for robot, line in enumerate(straight)]
+        interest = np.concatenate([_stops(route, leg.size.max()) for route in corners])
         self._roadmap = roadmap = Roadmap.of(environment, budget, routes.fineness, interest)
         self._distances = lru_cache(max(TABLES // len(roadmap.nodes), 2))(roadmap.distances)
 
-        lengths = np.array([distances_along(route)[-1] for route in routes.corners])
+        lengths = np.array([distances_along(route)[-1] for route in corners])
         speeds = np.minimum(mission.max_speed, np.sqrt(mission.max_acceleration * lengths.max()))
         self._metres_per_tick = roadmap.spacing / TICKS
         self._tick = self._metres_per_tick / speeds[~mission.pinned].max()

@@ -17,12 +17,16 @@ CELL_RADII = (0.35, 0.1, 0.025)  # robot sizes
 
 def check_room_to_pass(leg: Leg) -> None:
     """Robots keep their order along a workspace that is too narrow for two abreast."""
+    if not leg.mission.workspace:
+        return
     low, high = leg.walls
     sides = (high - low) * leg.mission.metric
     along = int(sides.argmax())
     width = float(np.linalg.norm(np.delete(sides, along)))
-    # If any two of these must swap, so must two neighbours.
     wide = np.flatnonzero((leg.inflated_radius * SURE > width / 2) | (width == 0))
+    if len(wide) < 2:
+        return
+    # If any two of these must swap, so must two neighbours.
     order = wide[np.argsort(leg.start[wide, along])]
     if (place := first_true(np.diff(leg.goal[order, along]) < 0)) is not None:
         pair = np.sort(order[place : place + 2])

@@ -18,23 +18,21 @@ BATCH = 32  # robots between two looks at the clock
 
 
 class Routes(NamedTuple):
-    corners: list[Floats]  # (corners, d) for each robot
+    corners: dict[int, Floats]  # (corners, d) for each robot that cannot go straight
     fineness: int  # of the roadmap that they took
 
 
 def shortest_routes(environment: Environment, budget: Budget) -> Routes:
     """Raises NoPlanError where a robot has no way to its goal."""
-    leg = environment.leg
-    routes = list(np.stack([leg.start, leg.goal], axis=1))
+    leg, routes = environment.leg, dict[int, Floats]()
     unrouted = np.flatnonzero(environment.blocks(leg.start, leg.goal)).tolist()
     if not unrouted:
         return Routes(routes, FINENESSES[0])
     for fineness in FINENESSES:
         budget.enforce()
         budget.report("finding routes")
-        found = _routes(environment, Roadmap.of(environment, budget, fineness), unrouted, budget)
-        routes = [found.get(robot, route) for robot, route in enumerate(routes)]
-        if not (unrouted := [robot for robot in unrouted if robot not in found]):
+        routes |= _routes(environment, Roadmap.of(environment, budget, fineness), unrouted, budget)
+        if not (unrouted := [robot for robot in unrouted if robot not in routes]):
             return Routes(routes, fineness)
         if fineness == FINENESSES[0]:
             check_connected(environment, unrouted[0])

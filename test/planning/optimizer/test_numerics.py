@@ -52,7 +52,7 @@ def tangle(seed):
     ring = np.array([[np.cos(a), np.sin(a), 0.1 * a] for a in np.arange(6)]) * 2
     mission = Mission([ring, -ring], downwash=1.5, obstacles=[Sphere([0.5, 0.2, 0], 0.3)])
     leg = Leg(mission, 0)
-    seed = route_seed(leg, np.stack([leg.start, leg.goal], axis=1), Tuning())
+    seed = route_seed(leg, {}, Tuning())
     fleet = Fleet.of(leg, seed.control, Tuning(buffer=0.5))
     fleet.control[:, 3:-3] += random.normal(size=fleet.control[:, 3:-3].shape) * 0.1
     grid, contacts = Grid.of(fleet, seed.knots, AXES), Contacts.of(fleet)
