@@ -54,6 +54,20 @@ def test_a_failure_says_why_and_touches_no_file(folder, capsys, arguments, statu
     assert {file: file.read_bytes() for file in folder.iterdir()} == before
 
 
+def test_verbose_shows_the_log_on_stderr_for_that_command_only(capsys):
+    def log(*flags):
+        assert main(["plan", "swap.yaml", *flags]) == 0
+        printed = capsys.readouterr()
+        assert printed.out.startswith("certified")
+        return printed.err
+
+    brief, full = log("--verbose"), log("-vv")
+    assert brief.count("trying the optimizer") == full.count("trying the optimizer") > 0
+    assert "overlap" not in brief
+    assert "sweep 1: overlap" in full
+    assert log() == ""
+
+
 def test_help_imports_nothing_heavy():
     run = python(
         "import atexit, sys; from euclid_planner.cli import main;"

@@ -11,6 +11,7 @@ Each lies in the convex hull of its control points, and halving it tightens that
 claim is either proven for a whole piece, or refuted by a point on the curve.
 """
 
+import logging
 from collections.abc import Callable
 
 from ..model.mission import Mission
@@ -24,6 +25,8 @@ from .space import check_obstacles, check_workspace
 
 __all__ = ["TOLERANCE", "certify"]
 
+logger = logging.getLogger(__name__)
+
 
 def certify(mission: Mission, plan: Plan, checkpoint: Callable[[], None] = lambda: None) -> float:
     """Prove the guarantees to the relative `TOLERANCE`, and return the clearance.
@@ -36,6 +39,7 @@ def certify(mission: Mission, plan: Plan, checkpoint: Callable[[], None] = lambd
         CertificateError: naming who breaks what, and when.
     """
     curves = curves_of(mission, plan)
+    logger.info("certifying %d points", len(curves.starts))
     check_rests(mission, plan, curves)
     check_limits(mission, curves)
     check_workspace(mission, curves)

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 from ..errors import EuclidError, InputError
 from .arguments import build_parser
+from .terminal import showing_log
 
 INTERRUPTED = 130
 GARBAGE_THRESHOLD = 500_000  # objects
@@ -17,7 +18,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="replace")  # a name may not fit the terminal's encoding
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), showing_log(options.verbose):
             warnings.showwarning = lambda message, *_: _tell(f"warning: {message}")
             options.run(options)
     except EuclidError as error:

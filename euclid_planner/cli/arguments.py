@@ -8,6 +8,8 @@ from pathlib import Path
 from ..model.settings import EXPORT_FORMATS, EXPORT_RATE, SETTINGS
 from . import commands
 
+VERBOSE_HELP = "log what the planner tries on stderr; -vv adds every sweep"
+
 
 def build_parser() -> ArgumentParser:
     parser = ArgumentParser(
@@ -18,6 +20,7 @@ def build_parser() -> ArgumentParser:
     def command(run: Callable[[Namespace], None]) -> ArgumentParser:
         subparser = subparsers.add_parser(run.__name__, help=run.__doc__, description=run.__doc__)
         subparser.set_defaults(run=run)
+        subparser.add_argument("-v", "--verbose", action="count", default=0, help=VERBOSE_HELP)
         return subparser
 
     plan = command(commands.plan)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import shutil
 import sys
 import time
@@ -63,3 +64,22 @@ def status_line() -> Iterator[Callable[[str], None] | None]:
         yield show
     finally:
         print(_ERASE, end="", file=sys.stderr, flush=True)
+
+
+@contextmanager
+def showing_log(verbosity: int) -> Iterator[None]:
+    """Show the package's log on stderr: at 1 from INFO up, and from 2 on DEBUG as well."""
+    if not verbosity:
+        yield
+        return
+    logger, handler = logging.getLogger("euclid_planner"), logging.StreamHandler()
+    erase = _ERASE if sys.stderr.isatty() else ""  # the status line
+    handler.setFormatter(logging.Formatter(erase + "%(asctime)s.%(msecs)03d %(message)s", "%X"))
+    level = logger.level
+    logger.setLevel(logging.INFO if verbosity == 1 else logging.DEBUG)
+    logger.addHandler(handler)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(level)

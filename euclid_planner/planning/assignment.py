@@ -4,6 +4,8 @@ The longest move takes as little time as it can, and within that time the total 
 Where obstacles are in the way, distances are those on a roadmap.
 """
 
+import logging
+
 import numpy as np
 from scipy.spatial.distance import cdist
 
@@ -23,6 +25,8 @@ MOST_EXACT = 2500  # robots; memory grows with their square, so more are divided
 TIE_BREAK = 1e-6  # weight of the squared distance, which keeps robots in a row from overtaking
 UNREACHABLE = 1e3  # times the longest distance, for a point that the roadmap does not lead to
 
+logger = logging.getLogger(__name__)
+
 
 def assign(mission: Mission, budget: Budget) -> Ints:
     """(n, k) whose listed point each robot takes. A pinned robot keeps its own.
@@ -33,6 +37,7 @@ def assign(mission: Mission, budget: Budget) -> Ints:
     count, robots, _ = mission.formations.shape
     taken = np.tile(np.arange(robots), (count, 1))
     for index in range(1, count if not mission.pinned.all() else 1):
+        logger.info("assigning formation %d", index)
         budget.report(f"assigning formation {index}")
         start, points = mission.formations[index - 1, taken[index - 1]], mission.formations[index]
         taken[index] = _fitting(mission, index, start, None, budget)

@@ -1,5 +1,6 @@
 """The time limit, cancellation and progress reports of one call to the planner."""
 
+import logging
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -11,8 +12,11 @@ from numba.core import event
 from ..errors import Cancelled, NoPlanError
 
 GRACE = 0.5  # s past the limit in which a plan that is nearly done may still be finished
+COMPILING = "compiling kernels, which happens once"
 
 Progress = Callable[[str], None]
+
+logger = logging.getLogger(__name__)
 
 
 class Stopwatch(event.Listener):
@@ -22,7 +26,7 @@ class Stopwatch(event.Listener):
         self._progress = progress
         self._thread = threading.get_ident()
         self._started = self._paused = time.perf_counter()
-        self._depth = 0
+        self._depth, self._has_compiled = 0, False
 
     def elapsed(self) -> float:
         return time.perf_counter() - self._started
@@ -30,8 +34,12 @@ class Stopwatch(event.Listener):
     def on_start(self, happening: event.Event) -> None:
         if threading.get_ident() != self._thread:
             return
-        if happening.kind == "numba:compile" and self._progress:
-            self._progress("compiling kernels, which happens once")
+        if happening.kind == "numba:compile":
+            if not self._has_compiled:
+                logger.info(COMPILING)
+            self._has_compiled = True
+            if self._progress:
+                self._progress(COMPILING)
         if self._depth == 0:
             self._paused = time.perf_counter()
         self._depth += 1

@@ -10,8 +10,9 @@ The method is local. It is neither complete nor continuous in the query. docs/op
 its equations.
 """
 
+from . import variants
 from .seeds import Seed, route_seed, scheduled_seed
 from .solver import Optimizer
 from .tuning import Tuning
 
-__all__ = ["Optimizer", "Seed", "Tuning", "route_seed", "scheduled_seed"]
+__all__ = ["Optimizer", "Seed", "Tuning", "route_seed", "scheduled_seed", "variants"]

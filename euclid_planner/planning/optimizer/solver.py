@@ -1,5 +1,6 @@
 """Sweeps over the fleet until nobody is at fault, and decides how long the leg may take."""
 
+import logging
 from collections.abc import Generator
 
 import numpy as np
@@ -29,6 +30,9 @@ TILE = 2  # longest moves, so that a robot meets only those of its own and the a
 WORTH_DIVIDING = 20_000  # pieces of a fleet, from which a second thread pays for its start
 FEWEST_DIVIDED = 40  # pieces of a robot, so that each part holds a few windows
 SEAM_SHIFTS = (-2, 2, -4, 4)  # pieces: enough to free the control points that a seam holds
+SWEEP_LINE = "overlap %.3g, excess %.3g, stretch %.4g"
+
+logger = logging.getLogger(__name__)
 
 
 class Optimizer:
@@ -46,26 +50,28 @@ class Optimizer:
         self._at_fault = np.zeros(count, bool)
         self._stretch, self._sweeps = seed.stretch, 0
         self._most_stretch = seed.stretch * seed.tuning.most_stretch
-        self._is_settled = self._settle(self._most_stretch)
-        if self._is_settled:
+        self.is_settled = self._solve()
+        if self.is_settled:
             self._improve()
+            self._log(logging.INFO, "settled on about %.4g s", self.duration)
 
     @property
     def duration(self) -> float:
         """About how many seconds the motion takes; infinite if there is none."""
-        return self._stretch * self._knots.times[-1] if self._is_settled else np.inf
+        return self._stretch * self._knots.times[-1] if self.is_settled else np.inf
 
     def motions(self) -> Generator[Motion, CertificateError, None]:
         """Yields the motion, and repairs it if it is sent a fault that was overlooked."""
         mission = self._leg.mission
         for _ in range(MOST_REPAIRS):
-            if not self._is_settled:
+            if not self.is_settled:
                 return
             fault = yield timed(self._leg, self._knots, self._fleet.control)
             self._activate(np.isin(mission.names, fault.robots), MUST_MOVE)
-            self._is_settled = self._settle(self._most_stretch)
+            self.is_settled = self._solve()
             self._at_fault |= np.isin(mission.names, fault.robots)
-        self._is_settled = False
+        self.is_settled = False
+        self._log(logging.INFO, "gave up, as %d of its motions were refused", MOST_REPAIRS)
 
     def refusal(self) -> NoPlanError:
         """Why there is no motion, naming the robots that could not be separated."""
@@ -80,6 +86,16 @@ class Optimizer:
     def _activate(self, robots: Flags | bool, status: int) -> None:
         self._fleet.status[robots & ~self._fleet.pinned] = status
 
+    def _log(self, level: int, message: str, *values: object) -> None:
+        if logger.isEnabledFor(level):
+            logger.log(level, f"%s: sweep %d: {message}", self._budget.label, self._sweeps, *values)
+
+    def _solve(self) -> bool:
+        """Settle the fleet, or give the seed up. Returns whether it is settled."""
+        if reason := self._settle(self._most_stretch):
+            self._log(logging.INFO, "gave up, as %s", reason)
+        return reason is None
+
     def _improve(self) -> None:
         """Shorten a settled fleet's paths and duration, for as long as it settles again."""
         tuning, step = self._tuning, self._tuning.compression
@@ -92,30 +108,36 @@ class Optimizer:
                 self._activate(moves, MUST_MOVE)
                 self._sweep(0)
             self._activate(True, UNCHECKED)
-            if not self._settle(stretch * (1 - step / 3)):
+            if reason := self._settle(stretch * (1 - step / 3)):
+                self._log(logging.DEBUG, "took back a compression, as %s", reason)
                 self._fleet.control[:], self._fleet.status[:] = control, SETTLED
                 self._grid = Grid.of(self._fleet, self._knots, self._axes)
                 self._stretch, step = stretch, step / 2
 
-    def _settle(self, most_stretch: float) -> bool:
-        """Sweep until all pieces are settled. Returns whether they are."""
+    def _settle(self, most_stretch: float) -> str | None:
+        """Sweep until all pieces are settled. Returns why it stopped short of that, if it did."""
         tuning, late = self._tuning, self._budget.left() / 2
         faults: list[float] = []
         best, stalled = np.inf, 0
         while self._fleet.status.any():
-            if stalled > tuning.stall_limit or self._stretch > most_stretch or self._budget.spent():
-                return False
+            if stalled > tuning.stall_limit:
+                return f"{stalled} sweeps made no progress"
+            if self._stretch > most_stretch:
+                return "the leg grew too long"
+            if self._budget.spent():
+                return "its time ran out"
             perturbations, phase = divmod(stalled, tuning.detour_period)
             overlap, excess = self._sweep(0 if phase else perturbations)
             faults.append(overlap + excess)
             best, stalled = (faults[-1], 0) if faults[-1] < BETTER * best else (best, stalled + 1)
+            self._log(logging.DEBUG, SWEEP_LINE, overlap, excess, self._stretch)
             if not excess:
                 continue
             if stalled > STALLED or self._budget.left() < late:
                 self._stretch *= 1 + tuning.stretch_boost * tuning.stretch_rate
             elif len(faults) > 3 and faults[-1] > (1 - tuning.least_progress) * faults[-4]:
                 self._stretch *= 1 + tuning.stretch_rate * (excess >= tuning.excess_ratio * overlap)
-        return True
+        return None
 
     def _sweep(self, perturbation: int) -> Floats:
         """Give every robot a turn. Returns the overlap and the excess that they found."""

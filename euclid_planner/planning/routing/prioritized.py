@@ -6,6 +6,7 @@ runs into are planned again. If it keeps failing, it also gets random delays and
 give the others time to step aside. At the end every robot is replanned, which takes those out.
 """
 
+import logging
 from collections import Counter, deque
 from functools import lru_cache
 
@@ -33,6 +34,8 @@ THOROUGH_STEPS, MOST_STEPS = 30_000, 2_000_000  # of one search
 TABLES = 50_000_000  # distances that are kept, of all robots together
 MOST_STOPS = 2000  # points of interest along one route
 
+logger = logging.getLogger(__name__)
+
 
 def prioritized_schedule(environment: Environment, routes: Routes, budget: Budget) -> Schedule:
     """Raises NoPlanError, naming the robots that were in each other's way."""
@@ -41,7 +44,9 @@ def prioritized_schedule(environment: Environment, routes: Routes, budget: Budge
     for _ in range(min(failures, MOST_REPLANS)):
         if not planner.replan():
             break
-    return planner.schedule()
+    schedule = planner.schedule()
+    logger.info("%s: found a schedule of %.4g s", budget.label, schedule.duration)
+    return schedule
 
 
 class _PrioritizedPlanner:
@@ -79,6 +84,8 @@ class _PrioritizedPlanner:
             table = self._reservations(robot)
             if (path := self._quickest(robot, table)) is None:
                 failures[robot] += 1
+                name = self._leg.mission.names[robot]
+                logger.debug("%s: %s finds no path, and gets priority", budget.label, name)
                 path = self._with_priority(robot, failures[robot])
                 for other in self._random.permutation(table.crossed_by(path)).tolist():
                     self._paths[other] = self._unplanned(other)

@@ -1,11 +1,13 @@
 """Each robot's shortest way around the obstacles, as if it were alone."""
 
+import logging
 from typing import NamedTuple
 
 import numpy as np
 
 from ..._util.arrays import Floats
 from ..._util.threads import each
+from ..._util.wording import counted
 from ..budget import Budget
 from .environment import Environment
 from .proofs import check_connected
@@ -15,6 +17,8 @@ from .shortcuts import shortcut
 
 FINENESSES = (1, 2, 4)
 BATCH = 32  # robots between two looks at the clock
+
+logger = logging.getLogger(__name__)
 
 
 class Routes(NamedTuple):
@@ -31,6 +35,8 @@ def shortest_routes(environment: Environment, budget: Budget) -> Routes:
     for fineness in FINENESSES:
         budget.enforce()
         budget.report("finding routes")
+        count = counted(len(unrouted), "robot")
+        logger.info("%s: routing %s on a roadmap of fineness %d", budget.label, count, fineness)
         routes |= _routes(environment, Roadmap.of(environment, budget, fineness), unrouted, budget)
         if not (unrouted := [robot for robot in unrouted if robot not in routes]):
             return Routes(routes, fineness)

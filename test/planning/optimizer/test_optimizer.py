@@ -95,8 +95,8 @@ def test_when_time_is_up_auto_falls_back_and_optimized_names_the_robots():
 def test_the_fallback_is_leg_by_leg(monkeypatch):
     optimized = proposals._optimized
 
-    def failing_on_the_second_leg(leg, budget):
-        return optimized(leg, budget.share(0) if leg.index == 1 else budget)
+    def failing_on_the_second_leg(leg, tuning, budget):
+        return optimized(leg, tuning, budget.share(0) if leg.index == 1 else budget)
 
     monkeypatch.setattr(proposals, "_optimized", failing_on_the_second_leg)
     mission = Mission([*swap().formations] * 2)

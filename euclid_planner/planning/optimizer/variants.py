@@ -1,0 +1,25 @@
+"""How the tuning changes with the kind of seed, and from one attempt to the next."""
+
+from .tuning import Tuning
+
+
+def for_straight_lines(tuning: Tuning) -> tuple[Tuning, ...]:
+    """Each retry has finer pieces, a wider bend and a thicker buffer: slower, but surer."""
+    finer = tuning._replace(piece_length=1.0, keep_right=0.2, buffer=0.03)
+    finest = tuning._replace(piece_length=0.4, keep_right=1.0, buffer=0.06)
+    return tuning, finer, finest._replace(most_bend=0.4, detour_period=12)
+
+
+def for_routes(tuning: Tuning) -> Tuning:
+    """Pieces are short enough for corners. It gives up early, as a schedule comes next."""
+    return tuning._replace(piece_length=1.0, most_pieces=5000, stall_limit=40, most_stretch=2.0)
+
+
+def for_schedule(tuning: Tuning) -> tuple[Tuning, ...]:
+    """A schedule is free of conflicts but slow, so its sides are kept and its time compressed.
+
+    The retry starts so slowly, on pieces so fine, that the splines hardly leave the schedule.
+    """
+    gentle = for_routes(tuning)._replace(first_detour=False, trust_radius=0.2, smoothing_sweeps=6)
+    careful = gentle._replace(piece_length=0.3, schedule_stretch=4.0, detour_period=1000)
+    return gentle._replace(compression=0.08), careful._replace(compression=0.3)
