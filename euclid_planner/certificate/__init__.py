@@ -9,6 +9,9 @@
 A piece of a trajectory, its derivatives and the difference of two pieces are all Bézier curves.
 Each lies in the convex hull of its control points, and halving it tightens that hull. So every
 claim is either proven for a whole piece, or refuted by a point on the curve.
+
+It shares with the planners only how a mission is read: the `Mission`, with its `metric` and its
+reduction of obstacles and maps to `Solids`, and the bounding boxes of those.
 """
 
 import logging
