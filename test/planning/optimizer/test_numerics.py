@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from hypothesis import given, settings
+from numpy.linalg import norm
 from numpy.testing import assert_allclose
 from scipy.interpolate import BSpline
 from scipy.linalg import solveh_banded
@@ -85,6 +86,32 @@ def test_the_gradient_and_the_hessian_match_finite_differences(seed):
     upper = sum(np.diag(system.band[: size - offset, offset], offset) for offset in range(12))
     change = (upper + np.triu(upper, 1).T) @ step.ravel()
     assert_allclose(change[free], (before.descent - after.descent)[free] / 2, rtol=1e-3, atol=1e-11)
+
+
+@settings(max_examples=10)
+@given(seeds)
+def test_the_penalty_is_the_documented_sum(seed):
+    scene, contacts = tangle(seed)
+    knots, control = scene.knots, scene.fleet.control[0]
+    pieces, spline = len(knots.basis), spline_of(knots, control)
+    for piece in range(pieces):
+        robot_contacts(scene, contacts, 0, piece, 0.5, False, AXES)
+        obstacle_contacts(scene, contacts, 0, piece, 0.5, AXES)
+    terms = Terms(0.8, 0.1, 0.7, 4.0, 2.0, 0.1, 0.2, 0.0)
+    velocities = spline.derivative().c[: pieces + 2]
+    speeds, accelerations = norm(velocities, axis=1), norm(spline(knots.times[1:-1], 2), axis=1)
+    ratios = speeds / terms.speed, abs(velocities[:, 2]) / terms.climb
+    excess = np.concatenate([*ratios, accelerations / terms.acceleration]) - 1
+    depths, weights = contacts.depths[: contacts.used[0]], contacts.weights[: contacts.used[0]]
+    expected = (
+        terms.contact_weight * weights @ np.maximum(depths, 0) ** 2
+        + terms.limit_weight * (np.maximum(excess, 0) ** 2).sum()
+        + terms.speed_weight * (speeds**2 / knots.to_velocity).sum()
+        + terms.acceleration_weight * (knots.times[2:] - knots.times[:-2]) / 2 @ accelerations**2
+    )
+    system = System.of(*control.shape)
+    found = penalty(control, 0, pieces, knots, contacts, terms, system, False, AXES)
+    assert found == pytest.approx(expected, rel=1e-9)
 
 
 @settings(max_examples=20)

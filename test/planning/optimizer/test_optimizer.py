@@ -9,6 +9,9 @@ from support.missions import assert_valid, free_space_mission, lattice_formation
 from euclid_planner import Box, Cancelled, Mission, NoPlanError, plan
 from euclid_planner.patterns import pattern_mission
 from euclid_planner.planning import proposals
+from euclid_planner.planning.budget import Budget
+from euclid_planner.planning.optimizer import Tuning
+from euclid_planner.planning.planner import plan_with
 
 
 @settings(max_examples=150)
@@ -104,6 +107,13 @@ def test_the_fallback_is_leg_by_leg(monkeypatch):
     first, second, third = np.diff(result.arrivals)
     assert result.method == "mixed"
     assert max(first, third) < 0.8 * second
+
+
+def test_other_constants_can_be_tried():
+    with Budget.started(60) as budget:
+        usual = plan_with(swap(), Tuning(), budget)
+        wide = plan_with(swap(), Tuning(buffer=0.5), budget)
+    assert plan(swap()).clearance == usual.clearance < wide.clearance
 
 
 def test_it_reports_progress_and_can_be_cancelled():
