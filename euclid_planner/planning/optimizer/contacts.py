@@ -12,12 +12,11 @@ import numpy as np
 
 from ..._util.arrays import Floats, Ints
 from ..._util.kernels import inlined, kernel
-from ...geometry.obstacle_index import next_leaf, signed_distance
+from ...geometry.obstacle_index import ObstacleIndex, next_leaf, signed_distance
 from ...model.tolerances import TOUCH
 from .cubics import closest_to_solid, closest_to_zero, place_at, rate_at, value_at
 from .fleet import MUST_MOVE, UNCHECKED, Fleet
-from .grid import coefficients, neighbours
-from .scene import Scene
+from .grid import Grid, coefficients, neighbours
 from .spline import Knots
 
 BUFFER_GROWTH = 0.03  # of the acceleration limit: from none in a formation, where robots may touch
@@ -63,7 +62,9 @@ class Contacts(NamedTuple):
 
 @kernel
 def robot_contacts(
-    scene: Scene,
+    fleet: Fleet,
+    knots: Knots,
+    grid: Grid,
     contacts: Contacts,
     robot: int,
     piece: int,
@@ -78,7 +79,6 @@ def robot_contacts(
     close. These are marked to be checked. With `activates`, all that are inside the buffer by
     more than a little must move.
     """
-    fleet, knots, grid, _ = scene
     cubic, overlap = contacts.cubic, 0.0
     for slot in range(neighbours(grid, fleet, robot, piece, horizon, contacts.others, axes)):
         other, bend = contacts.others[slot], 0.0
@@ -115,10 +115,16 @@ def robot_contacts(
 
 @kernel
 def obstacle_contacts(
-    scene: Scene, contacts: Contacts, robot: int, piece: int, horizon: float, axes: Sized
+    fleet: Fleet,
+    knots: Knots,
+    obstacles: ObstacleIndex,
+    contacts: Contacts,
+    robot: int,
+    piece: int,
+    horizon: float,
+    axes: Sized,
 ) -> float:
     """As `robot_contacts`, with the signed distance to each solid and the clearance needed."""
-    fleet, knots, _, obstacles = scene
     cubic, point, overlap, radius = contacts.cubic, contacts.point, 0.0, 0.0
     for axis in range(len(axes)):
         c0, c1, c2, c3 = coefficients(knots, fleet.control[robot], piece, axis)

@@ -215,10 +215,11 @@ def _block_obstacles(
     axes: Sized,
 ) -> None:
     """Block the spots on the far side of any obstacle's tangent, so that no wall is jumped."""
-    fleet, contacts.used[0] = scene.fleet, 0
+    fleet, knots, _, obstacles = scene
+    contacts.used[0] = 0
     horizon = HALF * fleet.tuning.lattice_spacing * fleet.size[robot]
     for piece in (point - 2, point - 1):
-        obstacle_contacts(scene, contacts, robot, piece, horizon, axes)
+        obstacle_contacts(fleet, knots, obstacles, contacts, robot, piece, horizon, axes)
     for index in range(contacts.used[0]):
         a = b = 0.0
         for axis in range(len(axes)):

@@ -1,4 +1,7 @@
-"""All that a robot's turn reads, in one argument."""
+"""All that a robot's turn reads, in one argument.
+
+numba passes a tuple field by field, so the kernels that run for every piece take only their parts.
+"""
 
 from typing import NamedTuple
 

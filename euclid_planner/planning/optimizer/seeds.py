@@ -49,7 +49,7 @@ def route_seed(leg: Leg, routes: Mapping[int, Floats], tuning: Tuning) -> Seed:
         control[robot] = interpolated(
             progress[robot] * along[-1], along, routes[robot] - leg.origin
         )
-    overlaps = overlaps_of(Fleet.of(leg, control, tuning), knots, leg.mission.obstacle_index)
+    overlaps = overlaps_of(Fleet.of(leg, control, tuning), knots)
     if overlaps.any():
         bends = np.minimum(tuning.keep_right * overlaps * leg.size, tuning.most_bend * lengths)
         arches = (4 * progress * (1 - progress)) * bends[:, None]

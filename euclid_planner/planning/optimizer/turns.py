@@ -7,7 +7,6 @@ import numpy as np
 
 from ..._util.arrays import Flags, Floats, Ints
 from ..._util.kernels import axes_of, inlined, kernel
-from ...geometry.obstacle_index import ObstacleIndex
 from .contacts import Contacts, obstacle_contacts, robot_contacts
 from .detours import Lattice, detour
 from .fleet import MUST_MOVE, SETTLED, UNCHECKED, Fleet
@@ -36,21 +35,24 @@ class Scratch(NamedTuple):
         return cls(*buffers, np.zeros(count, bool), np.zeros(2))
 
 
-def overlaps_of(fleet: Fleet, knots: Knots, obstacles: ObstacleIndex) -> Floats:
+def overlaps_of(fleet: Fleet, knots: Knots) -> Floats:
     """(k,) how much each robot overlaps other robots, summed over its pieces."""
     axes, overlaps = axes_of(fleet.control.shape[2]), np.zeros(len(fleet.control))
-    scene = Scene(fleet, knots, Grid.of(fleet, knots, axes), obstacles)
-    _sum_overlaps(scene, Contacts.of(fleet), overlaps, axes)
+    _sum_overlaps(fleet, knots, Grid.of(fleet, knots, axes), Contacts.of(fleet), overlaps, axes)
     return overlaps
 
 
 @kernel
-def _sum_overlaps(scene: Scene, contacts: Contacts, overlaps: Floats, axes: Sized) -> None:
+def _sum_overlaps(
+    fleet: Fleet, knots: Knots, grid: Grid, contacts: Contacts, overlaps: Floats, axes: Sized
+) -> None:
     activates = np.bool_(False)
     for robot in range(len(overlaps)):
-        for piece in range(len(scene.knots.basis)):
+        for piece in range(len(knots.basis)):
             contacts.used[0] = 0
-            overlaps[robot] += robot_contacts(scene, contacts, robot, piece, 0.0, activates, axes)
+            overlaps[robot] += robot_contacts(
+                fleet, knots, grid, contacts, robot, piece, 0.0, activates, axes
+            )
 
 
 class Sweep(NamedTuple):
@@ -110,10 +112,14 @@ def _repair(
     activates, horizon = at_fault and conflicts >= tuning.activation_delay, tuning.horizon * size
     piece, contacts.used[0] = first, 0
     while piece < end:
-        overlap = robot_contacts(scene, contacts, robot, piece, horizon, activates, axes)
+        overlap = robot_contacts(
+            fleet, knots, grid, contacts, robot, piece, horizon, activates, axes
+        )
         if len(obstacles.order):  # as far as a step can go, or it could end behind a wall
             step = tuning.trust_radius * size
-            overlap += obstacle_contacts(scene, contacts, robot, piece, step, axes)
+            overlap += obstacle_contacts(
+                fleet, knots, obstacles, contacts, robot, piece, step, axes
+            )
         excess = _excess(fleet, knots, terms, robot, piece, axes)
         if overlap or excess or fleet.status[robot, piece] == MUST_MOVE:
             end = max(end, min(piece + around + 1, sweep.until))
@@ -148,11 +154,12 @@ def _terms(fleet: Fleet, knots: Knots, robot: int, sweep: Sweep) -> Terms:
 @inlined
 def _collides(scene: Scene, contacts: Contacts, robot: int, piece: int, axes: Sized) -> bool:
     """Whether a piece is too close to anything."""
-    horizon, activates = CHECK_HORIZON * scene.fleet.size[robot], np.bool_(False)
-    if robot_contacts(scene, contacts, robot, piece, horizon, activates, axes) > 0:
-        return True
-    has_obstacles = len(scene.obstacles.order) > 0
-    return has_obstacles and obstacle_contacts(scene, contacts, robot, piece, horizon, axes) > 0
+    fleet, knots, grid, obstacles = scene
+    horizon, activates = CHECK_HORIZON * fleet.size[robot], np.bool_(False)
+    overlap = robot_contacts(fleet, knots, grid, contacts, robot, piece, horizon, activates, axes)
+    if overlap <= 0 and len(obstacles.order):
+        overlap = obstacle_contacts(fleet, knots, obstacles, contacts, robot, piece, horizon, axes)
+    return overlap > 0
 
 
 @inlined

@@ -64,11 +64,11 @@ def tangle(seed):
 @given(seeds)
 def test_the_gradient_and_the_hessian_match_finite_differences(seed):
     scene, contacts = tangle(seed)
-    fleet, knots = scene.fleet, scene.knots
+    fleet, knots, grid, obstacles = scene
     pieces, control = len(knots.basis), fleet.control[0]
     for piece in range(pieces):
-        robot_contacts(scene, contacts, 0, piece, 0.5, False, AXES)
-        obstacle_contacts(scene, contacts, 0, piece, 0.5, AXES)
+        robot_contacts(fleet, knots, grid, contacts, 0, piece, 0.5, False, AXES)
+        obstacle_contacts(fleet, knots, obstacles, contacts, 0, piece, 0.5, AXES)
     assert (contacts.depths > 0).any()
     terms = Terms(0.8, 0.1, 0.7, 4.0, 2.0, 0.1, 0.2, 0.0)
 
@@ -92,11 +92,12 @@ def test_the_gradient_and_the_hessian_match_finite_differences(seed):
 @given(seeds)
 def test_the_penalty_is_the_documented_sum(seed):
     scene, contacts = tangle(seed)
-    knots, control = scene.knots, scene.fleet.control[0]
+    fleet, knots, grid, obstacles = scene
+    control = fleet.control[0]
     pieces, spline = len(knots.basis), spline_of(knots, control)
     for piece in range(pieces):
-        robot_contacts(scene, contacts, 0, piece, 0.5, False, AXES)
-        obstacle_contacts(scene, contacts, 0, piece, 0.5, AXES)
+        robot_contacts(fleet, knots, grid, contacts, 0, piece, 0.5, False, AXES)
+        obstacle_contacts(fleet, knots, obstacles, contacts, 0, piece, 0.5, AXES)
     terms = Terms(0.8, 0.1, 0.7, 4.0, 2.0, 0.1, 0.2, 0.0)
     velocities = spline.derivative().c[: pieces + 2]
     speeds, accelerations = norm(velocities, axis=1), norm(spline(knots.times[1:-1], 2), axis=1)
@@ -118,7 +119,7 @@ def test_the_penalty_is_the_documented_sum(seed):
 @given(seeds)
 def test_the_grid_and_the_contacts_find_every_overlap(seed):
     scene, contacts = tangle(seed)
-    fleet, knots = scene.fleet, scene.knots
+    fleet, knots, grid, _ = scene
     curves = [spline_of(knots, control) for control in fleet.control]
     for piece in range(len(knots.basis)):
         own, *others = (
@@ -126,5 +127,5 @@ def test_the_grid_and_the_contacts_find_every_overlap(seed):
         )
         least = np.linalg.norm((np.array(others) - own) * fleet.metric, axis=2).min()
         contacts.used[0] = 0
-        found = robot_contacts(scene, contacts, 0, piece, 0.1, False, AXES) > 0
+        found = robot_contacts(fleet, knots, grid, contacts, 0, piece, 0.1, False, AXES) > 0
         assert found == (least < 0.5) or 0.5 < least < 0.53
