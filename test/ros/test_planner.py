@@ -79,7 +79,7 @@ def test_the_last_plan_and_its_markers_are_latched(ros):
 
 def test_robots_without_a_subscriber_are_named_and_served_if_they_come_in_time(ros):
     ros.listen(JointTrajectory, "/early/joint_trajectory")
-    ros.idle(0.2)
+    ros.be_discovered()
     answer = ros.plan(
         request_for(named("early", "late"), start=time_message(ros.now() + 60 * SECOND))
     )
@@ -194,7 +194,7 @@ def test_other_kinds_of_message_are_published_and_braked_on_request(ros):
         assert ros.set(name, value).successful
     commands = ros.listen(MultiDOFJointTrajectory, "/kite/command")
     paths = ros.listen(PathMessage, "/kite/path")
-    ros.idle(0.2)
+    ros.be_discovered()
     answer = ros.plan(request_for(named("kite", "lark")))
     assert answer.status.message.endswith("no subscriber for lark")
     ros.until(lambda: commands and paths, 10)

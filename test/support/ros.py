@@ -91,6 +91,13 @@ class Probe:
     def plan(self, request, node="/euclid_planner"):
         return self.call(PlanFleet, f"{node}/plan", request)
 
+    def be_discovered(self):
+        """Endpoints are announced in order, so once a new client is answered, all are known."""
+        client = self.node.create_client(GetParameters, "/euclid_planner/get_parameters")
+        self.until(client.service_is_ready)
+        self.result(client.call_async(GetParameters.Request()))
+        self.node.destroy_client(client)
+
     def get(self, name):
         request = GetParameters.Request(names=[name])
         answer = self.call(GetParameters, "/euclid_planner/get_parameters", request)
