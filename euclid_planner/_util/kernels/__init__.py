@@ -6,14 +6,14 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 
-from .cache import KernelCache
+from .dispatchers import Kernel
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that allocates no array, which spares it all reference counting."""
-    return _compiled(function, _nrt=False)
+    return _compiled(function, _nrt=False, forceinline=False)
 
 
 def inlined(function: Function) -> Function:
@@ -23,7 +23,7 @@ def inlined(function: Function) -> Function:
 
 def allocating_kernel(function: Function) -> Function:
     """Compile a function that makes arrays or lists."""
-    return _compiled(function, _nrt=True)
+    return _compiled(function, _nrt=True, forceinline=False)
 
 
 def axes_of(dimension: int) -> Sized:
@@ -36,9 +36,7 @@ def axes_of(dimension: int) -> Sized:
 
 
 def _compiled(function: Function, **options: bool) -> Function:
-    compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(
-        function
-    )
-    if not numba.config.DISABLE_JIT:
-        compiled._cache = KernelCache(compiled)
-    return cast(Function, compiled)
+    if numba.config.DISABLE_JIT:
+        return function
+    usual = {"nopython": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    return cast(Function, Kernel(function, usual | options))
