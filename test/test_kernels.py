@@ -1,10 +1,13 @@
-"""The kernels' cache, on a small package of its own and in real processes."""
+"""How kernels are compiled and cached, in real processes and mostly on a small package."""
 
 import os
 import subprocess
 import sys
 
 import pytest
+from support.missions import ROOT
+
+from euclid_planner._util.kernels import inlined, kernel
 
 FILES = {
     "constants.py": "FACTOR = 2\nOFFSET = 0",
@@ -86,3 +89,37 @@ def test_processes_that_start_together_leave_a_whole_cache_that_heals_when_damag
     for file in (package.home / ".cache" / "euclid_planner").iterdir():
         file.write_bytes(damage(file.read_bytes()))
     assert [package.run() for _ in range(2)] == [(21, False), (21, True)]
+
+
+def test_exported_kernels_serve_a_user_with_an_empty_home(package):
+    installed = package.folder / "compiled"
+    cache = "from euclid_planner._util.kernels import cache\n"
+    script = f"{cache}cache.INSTALLED = type(cache.INSTALLED)({str(installed)!r})\n"
+    script += FILES["outer.py"]
+    (package.folder / "outer.py").write_text(f"{script}\ncache.export(cache.INSTALLED)")
+    package.run()
+    package.edit("constants.py", "FACTOR = 2", "FACTOR = 3")
+    package.run()
+    assert len(list(installed.iterdir())) == 1  # neither the stale version nor the subroutine
+    (package.folder / "outer.py").write_text(script)
+    assert package.run(HOME=str(package.folder / "empty")) == (31, True)
+
+
+@inlined
+def _halved(number):
+    return number / 2
+
+
+@kernel
+def _mean(one, other):
+    return _halved(one) + _halved(other) + _halved(0)
+
+
+def test_a_kernel_can_be_called_from_python_after_another_has_called_it():
+    assert (_mean(1, 2), _halved(5)) == (1.5, 2.5)
+
+
+def test_after_the_warm_up_no_mission_in_2d_or_3d_needs_another_kernel():
+    command = [sys.executable, "-m", "support.variety"]
+    run = subprocess.run(command, cwd=ROOT / "test", capture_output=True, text=True)
+    assert run.stdout == "[]\n", run.stderr

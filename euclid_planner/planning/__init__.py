@@ -4,6 +4,7 @@
 `routing` do not know each other; what they share is the leg, its budget, schedules and motions.
 """
 
-from .planner import plan, warm_up
+from .planner import plan
+from .precompilation import warm_up
 
 __all__ = ["plan", "warm_up"]

@@ -11,7 +11,6 @@ from .._util.wording import quoted
 from ..certificate import certify
 from ..errors import CertificateError, InputError
 from ..model.mission import Mission
-from ..model.obstacles import Cylinder
 from ..model.trajectory import Plan
 from ..sequential.widened import SequentialPlanner
 from .assignment import assign
@@ -21,7 +20,6 @@ from .leg import Leg
 from .motion import assemble
 from .optimizer import Tuning
 from .proposals import proposals_for
-from .routing import Environment, prioritized_schedule, shortest_routes
 
 SEARCH_SHARE = 0.85  # of the time limit; the rest is for a fallback and the certificate
 LEG_SHARES = 3  # one hard leg may use this many times its even share of the time
@@ -60,19 +58,6 @@ def plan_with(mission: Mission, tuning: Tuning, budget: Budget) -> Plan:
     seconds = budget.stopwatch.elapsed()
     logger.info("planned %r in %.3f s", result, seconds)
     return replace(result, makespan_ratio=ratio, planning_time=seconds)
-
-
-def warm_up() -> None:
-    """Load the kernels for 2-D and 3-D, compiling them if they are not cached yet."""
-    for dimension in (2, 3):
-        ends = np.outer([0, 4, 4, 0], np.eye(dimension)[0]).reshape(2, 2, dimension)
-        mission = Mission(ends, obstacles=[Cylinder((2, 0), 0.5)])
-        plan(mission)
-        with Budget.started(mission.time_limit) as budget:  # what only harder missions call for
-            leg = Leg(mission, 0)
-            prioritized_schedule(
-                Environment(leg), shortest_routes(Environment(leg), budget), budget
-            )
 
 
 def _certified(mission: Mission, tuning: Tuning, budget: Budget) -> Plan:

@@ -23,8 +23,10 @@ from numba.core import caching, compiler, serialize, sigutils
 
 from .fingerprints import fingerprint, layout
 
-INSTALLED = Path(__file__).with_name("compiled")
+INSTALLED = Path(__file__).resolve().with_name("compiled")
 CHECKSUM_SIZE = hashlib.sha256().digest_size
+
+requested: set[str] = set()  # the files of all versions that this process has called for
 
 
 class KernelCache(caching.NullCache):
@@ -39,20 +41,15 @@ class KernelCache(caching.NullCache):
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         context.refresh()
-        name = self.file_name(signature)
-        payload = _intact(INSTALLED, name) or _intact(writable_folder(), name)
+        requested.add(name := self.file_name(signature))
+        payload = _read(name)
         return payload and compiler.CompileResult._rebuild(context, *pickle.loads(payload))
 
     def save_overload(self, signature: Any, result: Any) -> None:
         if result.library.has_dynamic_globals or not (folder := writable_folder()):
             return
-        payload, draft = serialize.dumps(result._reduce()), folder / f".{secrets.token_hex(8)}"
         with suppress(OSError):  # on a full disk, the next process compiles again
-            try:
-                draft.write_bytes(hashlib.sha256(payload).digest() + payload)
-                draft.replace(folder / self.file_name(signature))
-            finally:
-                draft.unlink(missing_ok=True)
+            _write(folder / self.file_name(signature), serialize.dumps(result._reduce()))
 
     def file_name(self, signature: Any) -> str:
         arguments, _ = sigutils.normalize_signature(signature)
@@ -64,6 +61,31 @@ class KernelCache(caching.NullCache):
             (int(numba.config.OPT), numba.config.BOUNDSCHECK),
         )
         return f"{self._kernel.__name__}-{hashlib.sha256(repr(key).encode()).hexdigest()[:24]}.bin"
+
+
+def export(folder: Path) -> None:
+    """Make a folder hold the versions that this process has called for, and no others."""
+    folder.mkdir(parents=True, exist_ok=True)
+    for name in requested:
+        if not (payload := _read(name)):
+            raise FileNotFoundError(f"{name} is not in the cache")
+        _write(folder / name, payload)
+    for file in folder.glob("*.bin"):
+        if file.name not in requested:
+            file.unlink()
+
+
+def _write(file: Path, payload: bytes) -> None:
+    draft = file.with_name(f".{secrets.token_hex(8)}")
+    try:
+        draft.write_bytes(hashlib.sha256(payload).digest() + payload)
+        draft.replace(file)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _read(name: str) -> bytes | None:
+    return _intact(INSTALLED, name) or _intact(writable_folder(), name)
 
 
 def _intact(folder: Path | None, name: str) -> bytes | None:
