@@ -1,4 +1,4 @@
-"""Builds the Python package and, where ROS is present, the interfaces along with it.
+"""Builds the Python package, its compiled kernels and, where ROS is present, the interfaces.
 
 colcon does not look for one package inside another, so `interfaces/` is built here with CMake
 and installed as data files.
@@ -6,9 +6,11 @@ and installed as data files.
 
 import os
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from importlib.util import find_spec
 from pathlib import Path
-from subprocess import check_call
+from subprocess import PIPE, check_call, run
+from sysconfig import get_python_version
 from xml.etree import ElementTree
 
 from setuptools import Distribution, find_packages, setup
@@ -19,6 +21,8 @@ ROOT = Path(__file__).resolve().parent
 MANIFEST = ElementTree.parse(ROOT / "package.xml")
 GENERATORS = find_spec("rosidl_adapter")
 WITH_INTERFACES = GENERATORS is not None and not os.environ.get("EUCLID_PLANNER_NO_INTERFACES")
+WITH_KERNELS = not os.environ.get("EUCLID_PLANNER_NO_KERNELS")
+OLDEST_NUMBA = (0, 58)
 
 HAS_WHEELS = "sys_platform == 'linux' and platform_machine == 'x86_64' and python_version < '3.15'"
 ROS_WHEELS = [
@@ -30,23 +34,55 @@ ROS_WHEELS = [
     "ros-visualization-msgs==5.5.1",
 ]
 
+# Run with the folder to fill, and then folders for the packages that the interpreter lacks.
+PRECOMPILE = f"""
+import pathlib, sys
+sys.path += sys.argv[2:]
+import numba
+if numba.version_info.short < {OLDEST_NUMBA}:
+    sys.exit("numba " + numba.__version__ + " is too old")
+from euclid_planner._util.kernels import cache
+from euclid_planner.planning.precompilation import precompile, warm_up
+precompile()
+warm_up()
+cache.export(pathlib.Path(sys.argv[1]))
+"""
 
-class RosDistribution(Distribution):
+
+class CompiledDistribution(Distribution):
     """Makes setuptools run `build_ext` and install data files, in editable installs too."""
 
     def has_ext_modules(self) -> bool:
-        return WITH_INTERFACES
+        return WITH_INTERFACES or WITH_KERNELS
 
     def has_data(self) -> bool:
         return True
 
 
-class BuildInterfaces(build_ext):
-    """Builds `interfaces/` into a staging prefix, and adds what lands there to the data files."""
+class Compile(build_ext):
+    """Compiles the kernels and the interfaces side by side."""
 
     def run(self) -> None:
-        if not WITH_INTERFACES:
-            return
+        steps = {self.compile_kernels: WITH_KERNELS, self.build_interfaces: WITH_INTERFACES}
+        with ThreadPoolExecutor() as pool:
+            for future in [pool.submit(step) for step, is_wanted in steps.items() if is_wanted]:
+                future.result()
+
+    def compile_kernels(self) -> None:
+        """Fills the folder that the package's cache looks in first. A failure only warns."""
+        package = (ROOT if self.inplace else Path(self.build_lib).resolve()) / NAME
+        command = [sys.executable, "-c", PRECOMPILE, package / "_util/kernels/compiled", *sys.path]
+        cache = {"NUMBA_CACHE_DIR": str(Path(self.build_temp).resolve() / "kernels")}
+        for environment in environments_with_numba():
+            attempt = run(
+                command, cwd=ROOT, env=cache | environment, stderr=PIPE, text=True, errors="replace"
+            )
+            if attempt.returncode == 0:
+                return
+        self.warn(f"the kernels will be compiled on first use, as this failed:\n{attempt.stderr}")
+
+    def build_interfaces(self) -> None:
+        """Builds into a staging prefix, and adds what lands there to the data files."""
         build = Path(self.build_temp).resolve() / "interfaces"
         stage = build / "stage"
         environment = dict(os.environ)
@@ -55,8 +91,12 @@ class BuildInterfaces(build_ext):
             environment[key] = os.pathsep.join(filter(None, [environment.get(key), ros_prefix]))
         options = [
             f"-DPython3_EXECUTABLE={sys.executable}",
+            f"-DPYTHON_EXECUTABLE={sys.executable}",  # its name on Humble
+            # Beside the package. Humble would choose local/lib/python3.10/dist-packages.
+            f"-DPYTHON_INSTALL_DIR=lib/python{get_python_version()}/site-packages",
             f"-DCMAKE_INSTALL_PREFIX={stage}",
             "-DBUILD_TESTING=OFF",
+            "--no-warn-unused-cli",
         ]
         # pip builds in a new environment each time, which an old cache would not point to.
         (build / "CMakeCache.txt").unlink(missing_ok=True)
@@ -71,6 +111,18 @@ class BuildInterfaces(build_ext):
             for file in sorted(stage.rglob("*"))
             if file.is_file() and file.suffix != ".pyc"
         ]
+
+
+def environments_with_numba() -> list[dict[str, str]]:
+    """Where the numba that will run the kernels may be found, the likeliest first.
+
+    pip builds with the target's interpreter, but hides its packages by two variables. Where the
+    target has no numba that will do, pip is about to install the one that it fetched for the build.
+    """
+    own = dict(os.environ)
+    if "pip-build-env" not in own.get("PYTHONPATH", ""):
+        return [own]
+    return [{key: own[key] for key in own.keys() - {"PYTHONPATH", "PYTHONNOUSERSITE"}}, own]
 
 
 def files_in(folder: str) -> list[str]:
@@ -93,7 +145,7 @@ setup(
     ],
     install_requires=[
         "matplotlib>=3.6",
-        "numba>=0.58",
+        "numba>={}.{}".format(*OLDEST_NUMBA),
         "numpy>=1.24",
         "pillow>=9",
         "PyYAML>=5.4",
@@ -106,7 +158,7 @@ setup(
         "dev": ["import-linter>=2.6", "mypy", "pytest-xdist", "ruff", "types-PyYAML"],
     },
     entry_points={"console_scripts": [f"euclid-planner = {NAME}.cli:script"]},
-    distclass=RosDistribution,
-    cmdclass={"build_ext": BuildInterfaces},
+    distclass=CompiledDistribution,
+    cmdclass={"build_ext": Compile},
     zip_safe=False,
 )
