@@ -79,16 +79,16 @@ def test_without_a_home_the_cache_is_in_a_private_folder(package):
     assert list(package.folder.glob("cache-*/euclid_planner/total-*"))
 
 
-@pytest.mark.parametrize(
-    "damage", [lambda data: b"", lambda data: data[:-9], lambda data: data[:999] + data[999:][::-1]]
-)
-def test_processes_that_start_together_leave_a_whole_cache_that_heals_when_damaged(package, damage):
+def test_processes_that_start_together_leave_a_whole_cache_that_heals_when_damaged(package):
     together = [package.start() for _ in range(3)]
     assert {process.communicate()[0].split()[0] for process in together} == {"21"}
     assert package.run() == (21, True)
-    for file in (package.home / ".cache" / "euclid_planner").iterdir():
-        file.write_bytes(damage(file.read_bytes()))
-    assert [package.run() for _ in range(2)] == [(21, False), (21, True)]
+    (file,) = (package.home / ".cache" / "euclid_planner").iterdir()
+    whole = file.read_bytes()
+    for damaged in (b"", whole[:-9], whole[:999] + whole[999:][::-1]):
+        file.write_bytes(damaged)
+        assert package.run() == (21, False)
+    assert package.run() == (21, True)
 
 
 def test_exported_kernels_serve_a_user_with_an_empty_home(package):

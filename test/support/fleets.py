@@ -18,12 +18,15 @@ from euclid_planner.ros.transport.outbox import LATCHED
 
 from .ros import PATIENCE
 
+RATE = 20.0  # steps a second, as a fleet of 100 gets: harder to track at, and quicker to simulate
+
 
 class SimulatedFleet:
     def __init__(self, probe, mission, kind="", **changes):
         self._probe, self._dimension = probe, mission.dimension
         parameters = Bringup(mission, kind, sim_speed=8).parameters(probe.folder)
         parameters["simulator"]["lockstep_nodes"] += 1
+        parameters["simulator"]["rate"] = parameters["follower"]["rate"] = RATE
         self.processes = {
             node: probe.start(node, values | changes.get(node, {}))
             for node, values in parameters.items()
