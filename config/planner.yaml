@@ -7,6 +7,7 @@
     max_acceleration: 1.0
     max_vertical_speed: .inf
     margin: 0.0
+    waypoint_margin: -1.0  # the margin
     downwash: 1.0
     dwell: 0.0
     assignment: fixed

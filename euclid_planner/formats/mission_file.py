@@ -63,6 +63,7 @@ def save_mission(mission: Mission, path: PathLike) -> None:
     check_suffix(path, ".json")
     document: dict[str, Any] = {"format": FORMAT}
     document |= {key: getattr(mission, key) for key in SETTINGS if key not in ROBOT_SETTINGS}
+    document = {key: value for key, value in document.items() if value is not None}
     own = [key for key in ROBOT_SETTINGS if len(set(getattr(mission, key))) > 1]
     document |= _robot_settings(mission, 0, [key for key in ROBOT_SETTINGS if key not in own])
     document["workspace"] = mission.workspace and asdict(mission.workspace)

@@ -30,6 +30,8 @@ def save_plan(plan: Plan, path: PathLike) -> None:
     head["arrivals"] = plan.arrivals.tolist()
     if plan.assignment is not None:
         head["assignment"] = plan.assignment.tolist()
+    if plan.warnings:
+        head["warnings"] = plan.warnings
     with replacing(path) as draft, draft.open("w", encoding="utf-8") as file:
         file.write(json.dumps(head).removesuffix("}") + ', "robots": [')
         for index, trajectory in enumerate(plan.trajectories):
@@ -61,12 +63,14 @@ def load_plan(path: PathLike) -> Plan:
             if key in document
         }
         assignment = document.get("assignment")
+        warnings = fields.items(document.get("warnings", []), "warnings")
         return Plan(
             trajectories,
             _array(document["arrivals"], 1, "arrivals"),
             method=fields.text(document.get("method", ""), "method"),
             region=int(_indices([document.get("region", -1.0)], 1, "region")[0]),
             assignment=None if assignment is None else _indices(assignment, 2, "assignment"),
+            warnings=tuple(fields.text(warning, "a warning") for warning in warnings),
             **figures,
         )
 

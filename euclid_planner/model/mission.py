@@ -47,6 +47,9 @@ class Mission:
     method: str
     construction: str
     time_limit: float
+    waypoint_margin: float | None  # None where it is no less than the margin
+    times: tuple[float, ...] | None  # (n,) when each formation is reached
+    keep_out: OccupancyMap | None  # unlike a map, it leaves all that is beyond it free
 
     def __init__(
         self,
@@ -68,6 +71,9 @@ class Mission:
         method: str = DEFAULTS["method"],
         construction: str = DEFAULTS["construction"],
         time_limit: float = DEFAULTS["time_limit"],
+        waypoint_margin: float | None = DEFAULTS["waypoint_margin"],
+        times: ArrayLike | None = None,
+        keep_out: OccupancyMap | None = None,
     ) -> None:
         points, names = validation.fleet(formations, names)
         dimension = points.shape[2]
@@ -85,11 +91,16 @@ class Mission:
             dwell=validation.number("dwell", dwell),
             workspace=workspace and validation.box("the workspace", workspace, dimension),
             obstacles=validation.obstacles(obstacles, dimension),
-            map=validation.occupancy(map),
+            map=validation.occupancy("map", map),
+            keep_out=validation.occupancy("keep_out", keep_out),
             assignment=validation.choice("assignment", assignment),
             method=validation.choice("method", method),
             construction=validation.construction(construction, dimension),
             time_limit=validation.number("time_limit", time_limit),
+        )
+        vars(self).update(
+            waypoint_margin=validation.waypoint_margin(waypoint_margin, self.margin),
+            times=validation.times(times, len(points), self.dwell),
         )
         check_placement(self)
 
@@ -109,13 +120,18 @@ class Mission:
         )
 
     @property
+    def least_margin(self) -> float:
+        """The margin that holds near waypoints."""
+        return self.margin if self.waypoint_margin is None else self.waypoint_margin
+
+    @property
     def solids(self) -> Solids:
-        """The obstacles, and after them the map."""
+        """The obstacles, then the keep-out mask, and last the map."""
         return self.obstacle_index.solids
 
     @cached_property
     def obstacle_index(self) -> ObstacleIndex:
-        return obstacle_index_of(self.obstacles, self.map, self.dimension)
+        return obstacle_index_of(self.obstacles, self.map, self.keep_out, self.dimension)
 
     @property
     def scenery(self) -> ObstacleIndex:
@@ -126,6 +142,8 @@ class Mission:
         """How a message speaks of one of the solids."""
         if index < len(self.obstacles):
             return f"obstacle {index}"
+        if self.keep_out and index < len(self.obstacles) + len(self.keep_out.cells(2).radius):
+            return "a keep-out area"
         is_border = index >= len(self.solids.radius) - BORDERS
         return "the area beyond the map" if is_border else "an obstacle or unknown area of the map"
 
@@ -134,16 +152,25 @@ class Mission:
 
         It is not checked again, so the caller must see to it that each robot fits its points.
         """
-        mission = copy(self)
         formations = np.take_along_axis(self.formations, taken[:, :, None], axis=1)
         formations.flags.writeable = False
-        vars(mission).update(formations=formations, assignment="fixed")
-        return mission
+        return unchecked(self, formations=formations, assignment="fixed")
+
+
+def unchecked(mission: Mission, **changes: object) -> Mission:
+    """A copy for the planner's own use, with values in their normal form and the same solids."""
+    changed = copy(mission)
+    vars(changed).update(changes)
+    return changed
 
 
 @lru_cache(maxsize=3)  # a building stays the same over many missions
 def obstacle_index_of(
-    obstacles: tuple[Obstacle, ...], grid: OccupancyMap | None, dimension: int
+    obstacles: tuple[Obstacle, ...],
+    grid: OccupancyMap | None,
+    keep_out: OccupancyMap | None,
+    dimension: int,
 ) -> ObstacleIndex:
     solids = solids_of(obstacles, dimension)
+    solids = solids.joined(keep_out.cells(dimension)) if keep_out else solids
     return ObstacleIndex.of(solids.joined(grid.solids(dimension)) if grid else solids)

@@ -19,7 +19,7 @@ BORDERS = 4  # the last solids, which cover all that is beyond the map
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
 class OccupancyMap:
-    """Robots keep away from its blocked cells, and from everything beyond it.
+    """Robots keep away from its blocked cells. As a mission's `map`, from all beyond it too.
 
     Raises:
         InputError: naming the value at fault.
@@ -55,6 +55,10 @@ class OccupancyMap:
         outline = np.array([0, columns, columns + 1j * rows, 1j * rows]) * self.resolution
         outline = x + 1j * y + outline * np.exp(1j * yaw)
         return np.column_stack([outline.real, outline.imag])
+
+    def cells(self, dimension: int) -> Solids:
+        """Boxes that cover the blocked cells exactly."""
+        return Solids(*(values[:-BORDERS] for values in self.solids(dimension)))
 
     def solids(self, dimension: int) -> Solids:
         """Boxes that cover the blocked cells exactly, and then the `BORDERS`."""

@@ -31,6 +31,7 @@ SETTINGS = {
     "max_acceleration": Setting(1.0, "acceleration limit in m/s^2", per_robot=True),
     "max_vertical_speed": Setting(inf, "limit on climbing and sinking in m/s", per_robot=True),
     "margin": Setting(0.0, "free space around robots and obstacles in m", may_be_zero=True),
+    "waypoint_margin": Setting(None, "the lesser margin near waypoints in m", may_be_zero=True),
     "downwash": Setting(1.0, "vertical separation over horizontal separation"),
     "dwell": Setting(0.0, "rest at each intermediate formation in s", may_be_zero=True),
     "assignment": Setting("fixed", "whether any robot may take any point", ("fixed", "free")),

@@ -1,5 +1,6 @@
 """Trajectories and plans: what the planner returns."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from math import nan, perm
 
@@ -83,6 +84,7 @@ class Plan:
     makespan_ratio: float = nan  # moving time over its straight-line lower bound
     planning_time: float = nan  # s
     assignment: Ints | None = None  # (n, k) if free: whose listed point each robot takes
+    warnings: tuple[str, ...] = ()  # what its user should know, though it is valid
 
     def __repr__(self) -> str:
         return f"<Plan: {len(self.trajectories)} robots, {self.duration:.6g} s, {self.method}>"
@@ -90,6 +92,16 @@ class Plan:
     def __getitem__(self, name: str) -> Trajectory:
         """The trajectory of the robot with this name."""
         return {trajectory.name: trajectory for trajectory in self.trajectories}[name]
+
+    def __contains__(self, name: object) -> bool:
+        return name in self.names
+
+    def __iter__(self) -> Iterator[str]:
+        """The robots' names, as a dictionary gives its keys."""
+        return iter(self.names)
+
+    def __len__(self) -> int:
+        return len(self.trajectories)
 
     @property
     def names(self) -> tuple[str, ...]:

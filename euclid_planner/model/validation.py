@@ -129,6 +129,34 @@ def pinned(value: ArrayLike, formations: Floats, names: Sequence[str]) -> Flags:
     return flags
 
 
+def waypoint_margin(value: float | None, margin: float) -> float | None:
+    if value is None or (lesser := number("waypoint_margin", value)) == margin:
+        return None
+    if lesser > margin:
+        raise InputError(f"waypoint_margin {lesser:g} must not exceed margin {margin:g}")
+    return lesser
+
+
+def times(value: ArrayLike | None, count: int, dwell: float) -> tuple[float, ...] | None:
+    if value is None:
+        return None
+    seconds = _numbers("times", value)
+    if seconds.shape != (count,):
+        raise InputError(
+            f"times needs one value for each of {count} formations, not {quoted(value)}"
+        )
+    if seconds[0] != 0 or not (np.abs(seconds) <= LARGEST_VALUE).all():
+        raise InputError(f"times must run from 0 to {LARGEST_VALUE:g} at most, not {quoted(value)}")
+    stays = dwell * (np.arange(count - 1) > 0)
+    if (index := first_true(np.diff(seconds) < stays - 1e-9)) is not None:
+        dwelling = f", and the dwell there is {dwell:g} s" if stays[index] else ""
+        raise InputError(
+            f"times has formation {index + 1} at {seconds[index + 1]:g} s, but formation {index} at"
+            f" {seconds[index]:g} s{dwelling}"
+        )
+    return tuple(seconds.tolist())
+
+
 def choice(key: str, value: object) -> str:
     choices = SETTINGS[key].choices
     if not isinstance(value, str) or value not in choices:
@@ -157,9 +185,9 @@ def obstacles(values: Sequence[Obstacle], dimension: int) -> tuple[Obstacle, ...
     return tuple(_obstacle(f"obstacle {i}", value, dimension) for i, value in enumerate(values))
 
 
-def occupancy(value: OccupancyMap | None) -> OccupancyMap | None:
+def occupancy(key: str, value: OccupancyMap | None) -> OccupancyMap | None:
     if not isinstance(value, OccupancyMap | None):
-        raise InputError(f"map must be an OccupancyMap, as load_map gives, not {quoted(value)}")
+        raise InputError(f"{key} must be an OccupancyMap, as load_map gives, not {quoted(value)}")
     return value
 
 

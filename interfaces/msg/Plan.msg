@@ -11,3 +11,4 @@ float64 makespan_ratio                      # moving time over its straight-line
 float64 planning_time                       # s
 int32[] assignment                          # free assignment: robot r takes the point listed for
                                             # robot assignment[f * len(names) + r] in formation f
+string[] warnings                           # what its user should know, though it is valid

@@ -29,7 +29,8 @@ class Environment:
         balls = tuple(Sphere(tuple(self.leg.start[pin]), mission.radius[pin]) for pin in pins)
         if not balls:
             return mission.obstacle_index
-        return obstacle_index_of(mission.obstacles + balls, mission.map, mission.dimension)
+        obstacles = mission.obstacles + balls
+        return obstacle_index_of(obstacles, mission.map, mission.keep_out, mission.dimension)
 
     @cached_property
     def least_clearance(self) -> Floats:

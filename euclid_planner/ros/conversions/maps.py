@@ -1,11 +1,14 @@
 """Between `OccupancyMap` and OccupancyGrid."""
 
 from array import array
+from collections.abc import Callable
 from math import atan2, cos, hypot, sin
 
 import numpy as np
 from nav_msgs.msg import OccupancyGrid
+from numpy.typing import NDArray
 
+from ..._util.arrays import Flags
 from ...errors import InputError
 from ...model.occupancy import OccupancyMap, blocked_in
 
@@ -19,20 +22,31 @@ def has_map(message: OccupancyGrid) -> bool:
 
 def map_of(message: OccupancyGrid, frame: str, highest_free: float = 0) -> OccupancyMap:
     """The map, for a mission in this frame. Raises InputError."""
+    return _grid_of(message, frame, "map", lambda cells: blocked_in(cells, highest_free))
+
+
+def mask_of(message: OccupancyGrid, frame: str) -> OccupancyMap:
+    """The same for a keep-out mask, of which only occupied cells are blocked."""
+    return _grid_of(message, frame, "keep-out mask", lambda cells: cells >= OCCUPIED)
+
+
+def _grid_of(
+    message: OccupancyGrid, frame: str, kind: str, blocked: Callable[[NDArray[np.int8]], Flags]
+) -> OccupancyMap:
     info, own = message.info, message.header.frame_id
     if own and frame and own.lstrip("/") != frame.lstrip("/"):
-        raise InputError(f"the map is in the frame '{own}', but the mission is in '{frame}'")
+        raise InputError(f"the {kind} is in the frame '{own}', but the mission is in '{frame}'")
     if len(message.data) != info.width * info.height:
         raise InputError(
-            f"the map has {len(message.data):,} cells, not {info.width} x {info.height}"
+            f"the {kind} has {len(message.data):,} cells, not {info.width} x {info.height}"
         )
     at, q = info.origin.position, info.origin.orientation
     if not hypot(q.x, q.y) <= MOST_TILT * hypot(q.z, q.w):
-        raise InputError("the map's origin must be level: it may only turn about z")
+        raise InputError(f"the {kind}'s origin must be level: it may only turn about z")
     cells = np.asarray(message.data, np.int8).reshape(info.height, info.width)
     resolution = float(f"{info.resolution:.7g}")  # 0.05, before it became a float32
     origin = at.x, at.y, 2 * atan2(q.z, q.w)
-    return OccupancyMap(blocked_in(cells, highest_free), resolution, origin)
+    return OccupancyMap(blocked(cells), resolution, origin)
 
 
 def map_message(grid: OccupancyMap, frame: str = "") -> OccupancyGrid:

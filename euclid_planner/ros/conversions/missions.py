@@ -14,7 +14,7 @@ from ...model import validation
 from ...model.mission import Mission
 from ...model.obstacles import Box, Cylinder, Obstacle, Sphere
 from ...model.settings import DEFAULTS, MOST_OBSTACLES, ROBOT_SETTINGS, SETTINGS
-from .maps import has_map, map_message, map_of
+from .maps import has_map, map_message, map_of, mask_of
 
 INHERIT = -1.0
 
@@ -53,14 +53,21 @@ def _mission(
         return (point.x, point.y, point.z)[:dimension]
 
     arguments = {key: _inherited(getattr(message, key), defaults[key]) for key in SETTINGS}
+    arguments["waypoint_margin"] = _inherited(arguments["waypoint_margin"], None)
+    if message.waypoint_margin == INHERIT and arguments["waypoint_margin"] is not None:
+        margin = validation.number("margin", arguments["margin"])
+        arguments["waypoint_margin"] = min(arguments["waypoint_margin"], margin)
+    arguments["times"] = list(message.times) or None
     for key in ROBOT_SETTINGS:
         fleet = validation.number(key, arguments[key])
         arguments[key] = [_inherited(getattr(robot, key), fleet) for robot in robots]
     if message.workspace != msg.Box():
         arguments["workspace"] = Box(place(message.workspace.min), place(message.workspace.max))
-    arguments["map"] = defaults.get("map")
+    frame = message.frame_id or defaults.get("frame_id", "")
+    arguments["map"], arguments["keep_out"] = defaults.get("map"), defaults.get("keep_out")
+    if has_map(message.keep_out):
+        arguments["keep_out"] = mask_of(message.keep_out, frame)
     if has_map(message.map):
-        frame = message.frame_id or defaults.get("frame_id", "")
         arguments["map"] = map_of(message.map, frame, defaults.get("map_highest_free", 0))
     routes = [[place(point) for point in robot.waypoints] * repeats for robot in robots]
     return Mission(
@@ -121,7 +128,8 @@ def mission_message(mission: Mission) -> msg.Mission:
     if mission.dimension > 3:
         raise InputError(f"a ROS message holds 2 or 3 coordinates, not {mission.dimension}")
     message = msg.Mission(dimension=mission.dimension)
-    for key in SETTINGS.keys() - ROBOT_SETTINGS:
+    message.waypoint_margin, message.times = mission.least_margin, mission.times or []
+    for key in SETTINGS.keys() - {*ROBOT_SETTINGS, "waypoint_margin"}:
         setattr(message, key, getattr(mission, key))
     message.robots = [
         msg.Robot(
@@ -137,6 +145,8 @@ def mission_message(mission: Mission) -> msg.Mission:
     message.obstacles = [_obstacle_message(obstacle) for obstacle in mission.obstacles]
     if mission.map:
         message.map = map_message(mission.map)
+    if mission.keep_out:
+        message.keep_out = map_message(mission.keep_out)
     return message
 
 

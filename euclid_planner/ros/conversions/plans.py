@@ -73,6 +73,7 @@ def plan_message(plan: Plan, joints: Sequence[str], frame: str) -> msg.Plan:
         makespan_ratio=float(plan.makespan_ratio),
         planning_time=float(plan.planning_time),
         assignment=[] if plan.assignment is None else plan.assignment.ravel().tolist(),
+        warnings=list(plan.warnings),
     )
     message.header.frame_id = frame
     return message
@@ -95,4 +96,5 @@ def plan_of(message: msg.Plan) -> Plan:
         message.makespan_ratio,
         message.planning_time,
         taken.reshape(-1, len(message.names)) if len(taken) else None,
+        tuple(message.warnings),
     )

@@ -5,6 +5,7 @@ from functools import partial
 from ...execution.limits import ExecutionLimits
 from ...model import validation
 from ...model.settings import SETTINGS
+from ..conversions.missions import INHERIT
 from ..names import check_optional_topic
 from .parameters import (
     FRAME,
@@ -26,6 +27,11 @@ PLANNER_PARAMETERS = {
         )
         for key, setting in SETTINGS.items()
     },
+    "waypoint_margin": Declaration(
+        INHERIT,
+        f"default for missions: {SETTINGS['waypoint_margin'].meaning}; -1 for their margin",
+        lambda name, value: value == INHERIT or validation.number(name, value),
+    ),
     "frame_id": FRAME,
     "joint_names": JOINTS,
     "trajectory_topic": TRAJECTORY_TOPIC,
