@@ -1,7 +1,8 @@
 """Proves that a plan keeps its five guarantees at every instant. It knows no planner.
 
 1. Robots stay `radius_i + radius_j + margin` apart, with heights divided by `downwash`.
-2. Centres stay `radius + margin` from every obstacle, and inside the workspace.
+2. Centres stay `radius + margin` from every obstacle, and inside the workspace. In
+   both, `waypoint_margin` takes the margin's place near a robot's own waypoints.
 3. Speed, vertical speed and acceleration stay within each robot's limits.
 4. The fleet rests on each formation at its arrival time, and for the dwell after it.
 5. Times start at 0 and rise strictly, in whole nanoseconds.
@@ -15,18 +16,25 @@ reduction of obstacles and maps to `Solids`, and the bounding boxes of those.
 """
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
+import numpy as np
+
+from .._util.arrays import Floats
 from ..model.mission import Mission
+from ..model.settings import LARGEST_VALUE
 from ..model.tolerances import TOLERANCE
-from ..model.trajectory import Plan
-from .curves import curves_of
+from ..model.trajectory import Plan, Trajectory
+from .confinement import find_escape
+from .curves import Curves, curves_of, position_tolerance
+from .docks import docks_of
 from .limits import check_limits
+from .obstacles import check_obstacles
 from .pairs import check_pairs
-from .rests import check_rests
-from .space import check_obstacles, check_workspace
+from .rests import check_ends, check_rests
+from .workspace import check_workspace
 
-__all__ = ["TOLERANCE", "certify"]
+__all__ = ["TOLERANCE", "certify", "certify_motion", "find_descent"]
 
 logger = logging.getLogger(__name__)
 
@@ -42,9 +50,42 @@ def certify(mission: Mission, plan: Plan, checkpoint: Callable[[], None] = lambd
         CertificateError: naming who breaks what, and when.
     """
     curves = curves_of(mission, plan)
-    logger.info("certifying %d points", len(curves.starts))
-    check_rests(mission, plan, curves)
-    check_limits(mission, curves)
+    waypoints = check_rests(mission, plan, curves)
+    return _check_motion(mission, curves, waypoints, 1.0, checkpoint)
+
+
+def certify_motion(
+    mission: Mission,
+    trajectories: Sequence[Trajectory],
+    waypoints: Floats,
+    acceleration_factor: float = 1.0,
+) -> float:
+    """`certify` for a part of a mission, such as braking: it ends at rest, but on no formation.
+
+    `waypoints` (n, k, d) are those that each robot takes.
+    """
+    curves = curves_of(mission, Plan(tuple(trajectories), np.zeros(0)))
+    check_ends(mission, curves, at_start=False)
+    return _check_motion(mission, curves, waypoints, acceleration_factor, lambda: None)
+
+
+def find_descent(mission: Mission, plan: Plan, floor: float) -> tuple[int, float]:
+    """A robot that gets below a height in a certified 3-D plan, and when in s; or -1."""
+    curves = curves_of(mission, plan)
+    low, everyone = curves.positions.min(axis=0) - LARGEST_VALUE, np.arange(len(mission.names))
+    low[2], tolerance = floor, position_tolerance(mission)
+    return find_escape(curves, everyone, (0.0, np.inf), low, np.inf, tolerance)[:2]
+
+
+def _check_motion(
+    mission: Mission,
+    curves: Curves,
+    waypoints: Floats,
+    acceleration_factor: float,
+    checkpoint: Callable[[], None],
+) -> float:
+    check_limits(mission, curves, acceleration_factor)
     check_workspace(mission, curves)
-    check_obstacles(mission, curves)
-    return check_pairs(mission, curves, checkpoint)
+    docks = docks_of(mission, curves, waypoints)
+    check_obstacles(mission, curves, docks, checkpoint)
+    return check_pairs(mission, curves, docks, checkpoint)

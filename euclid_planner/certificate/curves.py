@@ -87,6 +87,28 @@ def position_tolerance(mission: Mission) -> float:
     return TOLERANCE * min(size, 0.5) + 4 * np.spacing(np.abs(mission.formations).max())
 
 
+def control_points(curves: Curves, pieces: Ints) -> Floats:
+    """(pieces, 6, d) of whole pieces."""
+    is_finite = np.isfinite(curves.ends[pieces])
+    span = np.where(is_finite, curves.ends[pieces] - curves.starts[pieces], 0)[:, None] * 1e-9
+    sides = []
+    for points, inward in ((pieces, 1), (pieces + is_finite, -1)):
+        position, step = curves.positions[points], inward * curves.velocities[points] * span / 5
+        bend = curves.accelerations[points] * span**2 / 20
+        sides += [position, position + step, position + 2 * step + bend][::inward]
+    return np.stack(sides, axis=1)
+
+
+def halves(points: Floats) -> tuple[Floats, Floats]:
+    """The control points (..., points, d) of the earlier and the later half of curves."""
+    earlier, later = [], []
+    while points.shape[-2]:
+        earlier.append(points[..., 0, :])
+        later.append(points[..., -1, :])
+        points = (points[..., :-1, :] + points[..., 1:, :]) / 2
+    return np.stack(earlier, axis=-2), np.stack(later[::-1], axis=-2)
+
+
 @inlined
 def piece_at(curves: Curves, robot: int, time: float) -> int:
     """The piece that a robot is on, just after a time in ns."""

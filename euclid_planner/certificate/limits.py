@@ -12,14 +12,14 @@ from .curves import Curves, velocity_curve
 from .hulls import Stack, find_exit
 
 
-def check_limits(mission: Mission, curves: Curves) -> None:
+def check_limits(mission: Mission, curves: Curves, acceleration_factor: float) -> None:
     dimension = mission.dimension
     every_axis = np.zeros(dimension)
     claims = [("max_speed", "m/s", 1, every_axis), ("max_acceleration", "m/s^2", 2, every_axis)]
     if dimension == 3 and np.isfinite(mission.max_vertical_speed).any():
         claims.append(("max_vertical_speed", "m/s", 1, np.array([np.inf, np.inf, 0.0])))
     for key, unit, order, free in claims:
-        limits = getattr(mission, key)
+        limits = getattr(mission, key) * (acceleration_factor if order == 2 else 1.0)
         stack, scratch = Stack.of(6 - order, dimension), np.zeros((5, dimension))
         robot, time, value = _find_excess(
             curves, limits * (1 + TOLERANCE), -free, free, stack, scratch

@@ -18,6 +18,7 @@ from ..errors import CertificateError
 from ..model.mission import Mission
 from ..model.tolerances import TOLERANCE
 from .curves import Curves, piece_at, position_curve
+from .docks import Docks, docked_until
 from .hulls import DEPTH, PRECISION, Stack, closest_approach
 from .sweeps import slabs_of, sweep
 from .tree import Tree, build, is_leaf, squared_gap
@@ -30,27 +31,33 @@ WORTH_DIVIDING = 10_000  # points
 class _Search(NamedTuple):
     metric: Floats  # (d,)
     coincident: float  # m: robots that are closer than this are at one point, but for rounding
+    docks: Docks
     stack: Stack
     curve: Floats  # (6, d) scratch
     zero: Floats  # (d,)
     pending: Ints  # (pairs of nodes, 2) scratch
-    finding: Floats  # (2,) the time and the distance of a violation
+    finding: Floats  # (3,) the time of a violation, the distance, and the distance needed
 
 
-def check_pairs(mission: Mission, curves: Curves, checkpoint: Callable[[], None]) -> float:
+def check_pairs(
+    mission: Mission, curves: Curves, docks: Docks, checkpoint: Callable[[], None]
+) -> float:
     """Returns the proven clearance."""
     extent = np.abs(curves.positions - curves.positions[0]).max() * mission.metric.max()
     coincident = 64 * float(np.spacing(max(extent, 1e-100)))
     slabs = list(pairwise(slabs_of(curves).tolist()))
     size = -(-len(slabs) // PARTS) if len(curves.starts) > WORTH_DIVIDING else len(slabs)
     parts = [slabs[start : start + size] for start in range(0, len(slabs), size)]
-    least = min(each(lambda part: _least(mission, curves, part, coincident, checkpoint), parts))
+    least = min(
+        each(lambda part: _least(mission, curves, docks, part, coincident, checkpoint), parts)
+    )
     return np.inf if least == FAR else _proven(least)
 
 
 def _least(
     mission: Mission,
     curves: Curves,
+    docks: Docks,
     slabs: list[tuple[float, float]],
     coincident: float,
     checkpoint: Callable[[], None],
@@ -58,8 +65,8 @@ def _least(
     count, dimension = mission.formations.shape[1:]
     metric, origin, axes = mission.metric, curves.positions[0], axes_of(dimension)
     curve, (zero, mirror) = np.zeros((6, dimension)), np.zeros((2, dimension))
-    pending = np.zeros((4 * DEPTH, 2), np.int64)
-    search = _Search(metric, coincident, Stack.of(6, dimension), curve, zero, pending, np.zeros(2))
+    stack, pending = Stack.of(6, dimension), np.zeros((4 * DEPTH, 2), np.int64)
+    search = _Search(metric, coincident, docks, stack, curve, zero, pending, np.zeros(3))
     tree = Tree.of(np.zeros((count, 4, dimension)), mission.radius + mission.margin / 2)
     least = FAR
     for start, end in slabs:
@@ -72,9 +79,10 @@ def _least(
     return least
 
 
-def _collision(mission: Mission, pair: list[int], time: float, distance: float) -> CertificateError:
+def _collision(
+    mission: Mission, pair: list[int], time: float, distance: float, needed: float
+) -> CertificateError:
     names = [mission.names[robot] for robot in pair]
-    needed = mission.radius[pair].sum() + mission.margin
     apart, wanted = told_apart(max(distance, 0.0), needed)
     fault = f"{apart} m apart, and they need {wanted} m" if needed else "they meet in one point"
     return CertificateError(
@@ -126,16 +134,22 @@ def _examine(
     other: int,
     start: float,
     end: float,
-    needed: float,
+    in_flight: float,
     least: float,
     search: _Search,
 ) -> float:
-    """The least clearance seen, now with this pair's; or -1 and a finding where they collide."""
+    """The least clearance seen, now with this pair's; or -1 and a finding where they collide.
+
+    `in_flight` is the distance that they need away from their waypoints.
+    """
     first, second = piece_at(curves, one, start), piece_at(curves, other, start)
     offset, zero = search.stack.parts[0], search.zero
-    allowed = max(needed * (1 - TOLERANCE), search.coincident)
     while start < end:
-        until = min(end, curves.ends[first], curves.ends[second])
+        one_is_docked, one_until = docked_until(search.docks, one, start)
+        other_is_docked, other_until = docked_until(search.docks, other, start)
+        until = min(end, curves.ends[first], curves.ends[second], one_until, other_until)
+        needed = max(in_flight - search.docks.relief * (one_is_docked and other_is_docked), 0.0)
+        allowed = max(needed * (1 - TOLERANCE), search.coincident)
         position_curve(curves, first, start, until, curves.positions[first], offset)
         position_curve(curves, second, start, until, curves.positions[first], search.curve)
         for point in range(6):
@@ -146,7 +160,7 @@ def _examine(
         distance, where = closest_approach(search.stack, zero, zero, allowed, known)
         if distance < allowed:
             search.finding[0] = (start + where * (until - start)) * 1e-9
-            search.finding[1] = distance
+            search.finding[1], search.finding[2] = distance, needed
             return -1.0
         if where >= 0:
             least = distance / needed

@@ -5,7 +5,7 @@ from scipy.spatial import cKDTree
 
 from .._util.arrays import Floats, first_true
 from .._util.kernels import kernel
-from .._util.wording import point_text
+from .._util.wording import point_text, told_apart
 from ..errors import CertificateError
 from ..model.mission import Mission
 from ..model.tolerances import TOLERANCE
@@ -22,15 +22,17 @@ from .curves import (
 )
 
 
-def check_rests(mission: Mission, plan: Plan, curves: Curves) -> None:
-    _check_ends(mission, curves)
+def check_rests(mission: Mission, plan: Plan, curves: Curves) -> Floats:
+    """Returns the waypoints (n, k, d) that each robot takes."""
+    check_ends(mission, curves, at_start=True)
+    waypoints = mission.formations.copy()
     everyone, tolerance = np.arange(len(mission.names)), position_tolerance(mission)
     for index, (arrival, departure) in enumerate(_stays(mission, plan)):
         places, speeds = np.zeros_like(mission.formations[0]), np.zeros(len(everyone))
         _states(curves, arrival, places, speeds, np.zeros((6, mission.dimension)))
         points = mission.formations[index]
         if index and mission.assignment == "free":
-            points = _matched(mission, index, places, arrival)
+            points = waypoints[index] = _matched(mission, index, places, arrival)
         robot, time, miss = find_escape(
             curves, everyone, (arrival, departure), points, points, tolerance
         )
@@ -44,6 +46,7 @@ def check_rests(mission: Mission, plan: Plan, curves: Curves) -> None:
     robot, time, miss = find_escape(curves, pinned, (0.0, np.inf), pins, pins, tolerance)
     if robot >= 0:
         raise _broken(mission, robot, time, f"is pinned, but has moved {miss:.3g} m")
+    return waypoints
 
 
 def _broken(mission: Mission, robot: int, time: float, fault: str) -> CertificateError:
@@ -51,8 +54,9 @@ def _broken(mission: Mission, robot: int, time: float, fault: str) -> Certificat
     return CertificateError(f"{name} {fault} at {time:.3f} s", [name], guarantee=4, time=time)
 
 
-def _check_ends(mission: Mission, curves: Curves) -> None:
-    for points, verb in ((curves.first[:-1], "starts"), (curves.first[1:] - 1, "ends")):
+def check_ends(mission: Mission, curves: Curves, at_start: bool) -> None:
+    starts = [(curves.first[:-1], "starts")] if at_start else []
+    for points, verb in [*starts, (curves.first[1:] - 1, "ends")]:
         is_moving = np.asarray(curves.velocities[points].any(axis=1))
         if (robot := first_true(is_moving)) is not None:
             time = curves.starts[points[robot]] * 1e-9
@@ -69,6 +73,14 @@ def _stays(mission: Mission, plan: Plan) -> list[tuple[float, float]]:
             guarantee=4,
         )
     arrivals = np.rint(seconds * 1e9)
+    due = np.rint(np.multiply(mission.times, 1e9)) if mission.times else arrivals
+    if (index := first_true(np.abs(arrivals - due) > 1 + 2 * np.spacing(due))) is not None:
+        reached, wanted = told_apart(seconds[index], due[index] * 1e-9)
+        raise CertificateError(
+            f"formation {index} is reached at {reached} s, and times has it at {wanted} s",
+            guarantee=4,
+            time=seconds[index],
+        )
     departures = np.r_[0, arrivals[1:-1] + np.rint(mission.dwell * 1e9), np.inf]
     is_early = arrivals[1:] < departures[:-1] - 2 * np.spacing(arrivals[1:])
     if (index := first_true(is_early)) is not None:

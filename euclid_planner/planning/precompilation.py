@@ -11,7 +11,9 @@ from multiprocessing import get_context
 
 import numpy as np
 
+from .._util.kernels import axes_of
 from .._util.threads import thread_count
+from ..certificate.contacts import Surroundings, find_contact
 from ..geometry.obstacle_index import signed_distance
 from ..model.mission import Mission
 from ..model.obstacles import Cylinder
@@ -46,7 +48,9 @@ def _jobs(dimensions: Sequence[int]) -> list[Callable[[], None]]:
 
 
 def _optimize_and_certify(dimension: int) -> None:
-    plan(_swap_around_a_pillar(dimension))
+    plan(mission := _swap_around_a_pillar(dimension))
+    # Python calls this only for point robots that touch an obstacle.
+    find_contact(Surroundings.of(mission), np.zeros((6, dimension)), 0.0, axes_of(dimension))
     if dimension == 2:  # thinning a crowd takes one kernel for all dimensions
         plan(pattern_mission("shuffle", SMALLEST_CROWD))
 
