@@ -12,6 +12,8 @@ from ..geometry.pairs import close_pairs
 from .obstacles import Box
 from .tolerances import PLACEMENT_TOLERANCE
 
+_ADVICE = "; a smaller waypoint_margin would allow that"
+
 
 class Placed(Protocol):
     """What these checks read of a mission that is being made."""
@@ -25,7 +27,7 @@ class Placed(Protocol):
     @property
     def pinned(self) -> Flags: ...
     @property
-    def margin(self) -> float: ...
+    def least_margin(self) -> float: ...
     @property
     def metric(self) -> Floats: ...
     @property
@@ -50,13 +52,19 @@ def check_placement(mission: Placed) -> None:
 
 
 def _check_pairs(mission: Placed, index: int, points: Floats, radius: Floats) -> None:
-    inflated = radius + mission.margin / 2
+    inflated = radius + mission.least_margin / 2
     ones, others, distances = close_pairs(points, inflated * (1 - PLACEMENT_TOLERANCE))
     if len(ones):
         pair = sorted([ones[0], others[0]])
         names = [mission.names[robot] for robot in pair]
         apart, needed = told_apart(distances[0], inflated[pair].sum())
         fault = f"{apart} m apart, and they need {needed} m"
+        if distances[0] and distances[0] >= radius[pair].sum() * (1 - PLACEMENT_TOLERANCE):
+            raise InputError(
+                f"{names[0]} and {names[1]} are within their margin in formation {index}: {fault}"
+                + _ADVICE,
+                names,
+            )
         raise InputError(
             f"{names[0]} and {names[1]} overlap in formation {index}: "
             + (fault if inflated[pair].any() else "they are at the same point"),
@@ -79,7 +87,7 @@ def _check_workspace(mission: Placed, index: int, points: Floats) -> None:
 
 
 def _check_obstacles(mission: Placed, index: int, points: Floats, radius: Floats) -> None:
-    needed = radius + mission.margin
+    needed = radius + mission.least_margin
     distances, solids = mission.obstacle_index.nearest(points, needed.max())
     if (robot := first_true(distances < needed * (1 - PLACEMENT_TOLERANCE))) is not None:
         name, solid = mission.names[robot], mission.solid_name(solids[robot])
@@ -88,6 +96,7 @@ def _check_obstacles(mission: Placed, index: int, points: Floats, radius: Floats
             raise InputError(f"{name} is inside {solid} {where}", [name])
         away, required = told_apart(distances[robot], needed[robot])
         raise InputError(
-            f"{name} is too close to {solid} {where}: {away} m away, and it needs {required} m",
+            f"{name} is too close to {solid} {where}: {away} m away, and it needs {required} m"
+            + (_ADVICE if distances[robot] >= radius[robot] else ""),
             [name],
         )

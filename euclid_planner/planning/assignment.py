@@ -13,7 +13,7 @@ from .._util.arrays import Floats, Ints
 from .._util.wording import listing
 from ..errors import NoPlanError
 from ..geometry.pairs import close_pairs
-from ..model.mission import Mission
+from ..model.mission import Mission, unchecked
 from ..model.tolerances import PLACEMENT_TOLERANCE
 from .bounds import travel_times
 from .budget import Budget
@@ -34,6 +34,7 @@ def assign(mission: Mission, budget: Budget) -> Ints:
     Raises:
         NoPlanError: where the robots were not found to fit a formation in any order.
     """
+    mission = unchecked(mission, margin=mission.least_margin, waypoint_margin=None)
     count, robots, _ = mission.formations.shape
     taken = np.tile(np.arange(robots), (count, 1))
     for index in range(1, count if not mission.pinned.all() else 1):

@@ -18,6 +18,7 @@ POINT_SEPARATION = 0.2  # of their least distance in a formation, which point ro
 class Leg:
     mission: Mission
     index: int
+    floor: float = -np.inf  # the least z, where there is no workspace
 
     def __str__(self) -> str:
         return f"from formation {self.index} to {self.index + 1}"
@@ -74,11 +75,11 @@ class Leg:
 
     @cached_property
     def walls(self) -> tuple[Floats, Floats]:
-        """The workspace's corners (d,), infinite where there is none."""
+        """The workspace's corners (d,). Without one they are infinite, but for the floor."""
         if box := self.mission.workspace:
             return np.array(box.min), np.array(box.max)
         endless = np.full(self.mission.dimension, np.inf)
-        return -endless, endless
+        return np.where(np.arange(len(endless)) == 2, self.floor, -endless), endless
 
     @cached_property
     def passing_axes(self) -> Ints:

@@ -1,7 +1,7 @@
 """A fleet's motion on shared times: what a planner returns for one leg."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -95,6 +95,35 @@ def whole_nanoseconds(times: Floats) -> Ints:
     return np.rint(times).astype(np.int64)
 
 
+def chained(method: str, motions: Sequence[Motion], pause: float = 0.0) -> Motion:
+    """One motion after another, with a rest of so many seconds between any two."""
+    motions = [motion for motion in motions if motion.times[-1]] or motions[:1]
+    rest = int(np.ceil(pause * NANOSECONDS))
+    starts = np.cumsum([0, *(int(motion.times[-1]) + rest for motion in motions[:-1])])
+    return _concatenated(method, motions, starts)
+
+
+def lasting(motion: Motion, nanoseconds: int) -> Motion:
+    """The same paths, slowed evenly to take that long."""
+    if not motion.times[-1]:
+        starts = np.array([0, nanoseconds])
+        return _concatenated(motion.method, [motion, motion], starts) if nanoseconds else motion
+    stretch = nanoseconds / motion.times[-1]
+    times = np.r_[whole_nanoseconds(motion.times * stretch)[:-1], nanoseconds]
+    velocities, accelerations = motion.velocities / stretch, motion.accelerations / stretch**2
+    return replace(motion, times=times, velocities=velocities, accelerations=accelerations)
+
+
+def _concatenated(method: str, motions: Sequence[Motion], starts: Ints) -> Motion:
+    times = np.concatenate([one.times + start for one, start in zip(motions, starts, strict=True)])
+    positions, velocities, accelerations, kept = (
+        np.concatenate([getattr(motion, key) for motion in motions], axis=1)
+        for key in ("positions", "velocities", "accelerations", "kept")
+    )
+    kept[:, 1:] &= np.diff(times) > 0  # without a rest, one motion ends on the next one's start
+    return Motion(method, times, positions, velocities, accelerations, kept)
+
+
 def assemble(mission: Mission, legs: Sequence[Motion]) -> Plan:
     """Join the legs into one trajectory per robot, with a dwell between them. Not certified."""
     dwell = int(np.ceil(mission.dwell * NANOSECONDS))
@@ -105,14 +134,10 @@ def assemble(mission: Mission, legs: Sequence[Motion]) -> Plan:
     if arrivals[-1] == 0:
         legs, departures = [legs[0], legs[0]], np.array([0, SHORTEST_PLAN])
 
-    times = np.concatenate([leg.times + start for leg, start in zip(legs, departures, strict=True)])
-    positions, velocities, accelerations, kept = (
-        np.concatenate([getattr(leg, key) for leg in legs], axis=1)
-        for key in ("positions", "velocities", "accelerations", "kept")
-    )
-    kept[:, 1:] &= np.diff(times) > 0  # without a dwell, one leg ends on the next one's start
+    whole = _concatenated("", legs, departures)
+    times, kept = whole.times, whole.kept
     robots, columns = np.nonzero(kept)
-    points = [values[kept] for values in (positions, velocities, accelerations)]
+    points = [values[kept] for values in (whole.positions, whole.velocities, whole.accelerations)]
     needed = ~_amid_rest(robots, *points)
     points = [times[columns[needed]] / NANOSECONDS, *(values[needed] for values in points)]
     edges = np.searchsorted(robots[needed], np.arange(len(kept) + 1)).tolist()

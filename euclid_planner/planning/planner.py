@@ -2,24 +2,22 @@
 
 import logging
 import threading
+import warnings
 from dataclasses import replace
-from functools import cache
 
 import numpy as np
 
 from .._util.wording import quoted
-from ..certificate import certify
-from ..errors import CertificateError, InputError
+from ..certificate import certify, find_descent
+from ..errors import CertificateError, InputError, InputWarning
 from ..model.mission import Mission
 from ..model.trajectory import Plan
-from ..sequential.widened import SequentialPlanner
 from .assignment import assign
 from .bounds import time_bound
 from .budget import Budget, Progress
-from .leg import Leg
+from .legs import LegPlanner, floor_of
 from .motion import assemble
 from .optimizer import Tuning
-from .proposals import proposals_for
 
 SEARCH_SHARE = 0.85  # of the time limit; the rest is for a fallback and the certificate
 LEG_SHARES = 3  # one hard leg may use this many times its even share of the time
@@ -34,7 +32,8 @@ def plan(
 
     Setting `cancel` from another thread ends the call. `progress` is called with a line of text
     now and then, and the loggers under `euclid_planner` tell what is tried. Time spent compiling
-    kernels counts neither as planning nor against the limit.
+    kernels counts neither as planning nor against the limit. Each of the plan's `warnings` is also
+    issued as an InputWarning.
 
     Raises:
         NoPlanError: where no plan exists, or none was found within the mission's time limit.
@@ -43,15 +42,19 @@ def plan(
     if not isinstance(mission, Mission):
         raise InputError(f"plan needs a Mission, as load_mission gives, not {quoted(mission)}")
     with Budget.started(mission.time_limit, cancel, progress) as budget:
-        return plan_with(mission, Tuning(), budget)
+        result = plan_with(mission, Tuning(), budget)
+    for warning in result.warnings:
+        warnings.warn(warning, InputWarning, stacklevel=2)
+    return result
 
 
-def plan_with(mission: Mission, tuning: Tuning, budget: Budget) -> Plan:
-    """`plan`, with these constants for the optimizer."""
+def plan_with(mission: Mission, tuning: Tuning, budget: Budget, pause: float = 0.0) -> Plan:
+    """`plan`, with constants for the optimizer, and a `pause` in s to turn after undocking."""
     logger.info("planning %r by method %s, within %g s", mission, mission.method, budget.deadline)
     taken = assign(mission, budget) if mission.assignment == "free" else None
     fixed = mission if taken is None else mission.assigned(taken)
-    result = replace(_certified(fixed, tuning, budget), assignment=taken)
+    result = replace(_certified(fixed, LegPlanner(fixed, tuning, pause), budget), assignment=taken)
+    result = replace(result, warnings=_warnings(fixed, result))
     bound = time_bound(fixed)
     moving = result.duration - mission.dwell * (len(mission.formations) - 2)
     ratio = moving / bound if bound else np.inf if moving > 1e-6 else 1.0
@@ -60,14 +63,24 @@ def plan_with(mission: Mission, tuning: Tuning, budget: Budget) -> Plan:
     return replace(result, makespan_ratio=ratio, planning_time=seconds)
 
 
-def _certified(mission: Mission, tuning: Tuning, budget: Budget) -> Plan:
+def _warnings(mission: Mission, result: Plan) -> tuple[str, ...]:
+    floor = floor_of(mission)
+    robot, time = find_descent(mission, result, floor) if floor > -np.inf else (-1, 0.0)
+    if robot < 0:
+        return ()
+    return (
+        f"{mission.names[robot]} goes below z = {floor:g} at {time:.1f} s, as no plan was found"
+        " above it; a workspace would forbid that",
+    )
+
+
+def _certified(mission: Mission, legs: LegPlanner, budget: Budget) -> Plan:
     count, search = len(mission.formations) - 1, budget.share(SEARCH_SHARE)
-    sequential = cache(lambda: SequentialPlanner(mission))
     proposals, motions = [], []
     for index in range(count):
         budget.enforce()
         share = search.share(min(1, LEG_SHARES / (count - index)), f"leg {index + 1} of {count}")
-        proposals.append(proposals_for(Leg(mission, index), sequential, tuning, share))
+        proposals.append(legs.proposals(index, share))
         motions.append(next(proposals[index]))
     while True:
         result = assemble(mission, motions)
@@ -80,6 +93,5 @@ def _certified(mission: Mission, tuning: Tuning, budget: Budget) -> Plan:
             motions[index] = proposals[index].send(error)
         else:
             is_sequential = any(motion.method == "sequential" for motion in motions)
-            return replace(
-                result, clearance=clearance, region=sequential().region if is_sequential else -1
-            )
+            region = legs.sequential().region if is_sequential else -1
+            return replace(result, clearance=clearance, region=region)

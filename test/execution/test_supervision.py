@@ -1,9 +1,7 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
 from support.flying import Loop
-from support.missions import swap
+from support.missions import sampled_clearance, swap
 
 from euclid_planner import Box, InputError, Mission, certify
 from euclid_planner.execution.bodies import Bodies, Physics
@@ -45,7 +43,33 @@ def test_robots_within_each_others_margin_step_apart_and_keep_all_of_it_later():
     mission, plan = ready.mission, ready.plan
     assert mission.margin == 0.4
     np.testing.assert_allclose(plan.at(0), standing)
-    certify(replace(mission, formations=plan.at(plan.arrivals), margin=0.005), plan)
+    assert certify(mission, plan) > 1 - 2e-6
+    assert 0.55 < plan.clearance <= sampled_clearance(swap(margin=0.4), plan) < 0.57
+    assert plan.warnings == ("the fleet steps apart with a margin of only 0.010 m",)
+
+
+@pytest.mark.parametrize(("y", "lowest"), [(0, 0), (-0.3, -0.3)])
+def test_stepping_apart_keeps_to_the_workspace(y, lowest):
+    room = Box([0, 0], [4, 3])
+    standing = np.array([[2, y], [2.1, y + 0.5], [1.5, y + 0.1]])
+    goals = [[0, 0], [4, 0], [2, 3]]
+    ready = prepared(Mission([goals] * 2, margin=0.4, workspace=room), standing, ExecutionLimits())
+    assert ready.plan.at(np.linspace(0, ready.plan.duration, 999))[..., 1].min() >= lowest - 1e-6
+    assert ("the fleet starts outside the workspace" in ready.plan.warnings) == (y < 0)
+    certify(ready.mission, ready.plan)
+
+
+def test_given_times_count_from_the_first_waypoints():
+    ready = prepared(swap(times=[0, 20]), np.array([[0, 2], [4, 2]]), ExecutionLimits())
+    assert np.diff(ready.plan.arrivals)[1] == pytest.approx(20)
+
+
+@pytest.mark.parametrize("kind", ["holonomic", "differential"])
+def test_robots_drive_from_dock_to_dock(kind):
+    ends = [[[1, 1.1], [7, 1.1]], [[7, 1.1], [1, 1.1]]]
+    mission = Mission(ends, margin=0.6, waypoint_margin=0.15, obstacles=[Box([0, 0], [9, 0.7])])
+    loop = Loop(mission, kind)
+    assert (loop.fly(mission).fault, loop.bodies.contacts) == ("", [])
 
 
 def test_an_added_margin_shrinks_to_what_the_formations_and_the_passages_leave():

@@ -6,7 +6,7 @@ from hypothesis import given
 from scipy.spatial.distance import pdist
 from support.missions import SWAP, seeds, swap
 
-from euclid_planner import Box, Cylinder, InputError, Mission, Sphere
+from euclid_planner import Box, Cylinder, InputError, Mission, OccupancyMap, Sphere
 
 
 def test_settings_spread_over_the_fleet_and_cannot_be_changed():
@@ -24,6 +24,13 @@ def test_settings_spread_over_the_fleet_and_cannot_be_changed():
             {"radius": 2.1},
             "ada and bolt overlap in formation 0: 4.00 m apart, and they need 4.20 m",
         ),
+        ({"margin": 4}, "ada and bolt are within their margin in formation 0: .*waypoint_margin"),
+        ({"margin": 1, "waypoint_margin": 2}, "waypoint_margin 2 must not exceed margin 1"),
+        ({"times": [0, 1, 2]}, "times needs one value for each of 2 formations"),
+        ({"times": [1, 9]}, "times must run from 0"),
+        ({"times": [0, -1]}, "formation 1 at -1 s, but formation 0 at 0 s"),
+        ({"keep_out": "mask.yaml"}, "keep_out must be an OccupancyMap"),
+        ({"keep_out": OccupancyMap([[1]], 2, (-1, -1, 0))}, "ada is inside a keep-out area"),
         ({"max_speed": [1, -1]}, "max_speed of bolt must be positive, not -1"),
         ({"max_speed": [1, 2, 3]}, "one for each of 2 robots"),
         ({"margin": float("nan")}, "margin must be zero or more, not nan"),

@@ -1,7 +1,7 @@
 import numpy as np
 from scipy.interpolate import BPoly
 
-from euclid_planner import Trajectory
+from euclid_planner import Plan, Trajectory
 
 
 def test_points_are_joined_by_quintic_hermite_curves_and_the_last_is_held():
@@ -14,3 +14,10 @@ def test_points_are_joined_by_quintic_hermite_curves_and_the_last_is_held():
         )
     np.testing.assert_allclose(trajectory.at(9), states[0, -1])
     assert not trajectory.at([-1, 9], 1).any()
+
+
+def test_a_plan_is_a_collection_of_names():
+    rest = np.zeros((2, 2))
+    plan = Plan(tuple(Trajectory(name, np.arange(2), *[rest] * 3) for name in "ab"), np.arange(2))
+    assert ("a" in plan, "c" in plan, 0 in plan) == (True, False, False)
+    assert (len(plan), [plan[name].name for name in plan]) == (2, ["a", "b"])

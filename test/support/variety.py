@@ -7,9 +7,9 @@ import numpy as np
 
 from euclid_planner import Box, Mission, NoPlanError, OccupancyMap, Sphere, certify, plan
 from euclid_planner._util.kernels import cache
-from euclid_planner.execution.spacing import spread
 from euclid_planner.patterns import pattern_mission
 from euclid_planner.planning import warm_up
+from euclid_planner.planning.spreading import spread
 
 from .missions import SWAP, free_space_mission
 
@@ -34,6 +34,8 @@ def missions(dimension):
     yield Mission(swap, method="sequential", downwash=2, max_vertical_speed=1)
     yield Mission(swap[:, :1], obstacles=[ball])
     yield Mission(swap, obstacles=[ball], assignment="free")
+    yield Mission(swap, obstacles=[ball], margin=1, waypoint_margin=0, times=[0, 60])
+    yield Mission(swap, obstacles=[Sphere(lifted([2, 0]), 2)], radius=0)
     yield Mission(lifted([[[0, 0], [2, 0]], [[4, 0], [2, 0]]]), pinned=[False, True])
 
     flat = Box(lifted([-1, -2]), lifted([5, 2]))

@@ -23,7 +23,8 @@ def check_room_to_pass(leg: Leg) -> None:
     sides = (high - low) * leg.mission.metric
     along = int(sides.argmax())
     width = float(np.linalg.norm(np.delete(sides, along)))
-    wide = np.flatnonzero((leg.inflated_radius * SURE > width / 2) | (width == 0))
+    inflated = leg.mission.radius + leg.mission.least_margin / 2
+    wide = np.flatnonzero((inflated * SURE > width / 2) | (width == 0))
     if len(wide) < 2:
         return
     # If any two of these must swap, so must two neighbours.
@@ -31,7 +32,7 @@ def check_room_to_pass(leg: Leg) -> None:
     if (place := first_true(np.diff(leg.goal[order, along]) < 0)) is not None:
         pair = np.sort(order[place : place + 2])
         names = [leg.mission.names[robot] for robot in pair]
-        has, required = told_apart(width, leg.inflated_radius[pair].sum())
+        has, required = told_apart(width, inflated[pair].sum())
         raise NoPlanError(
             f"no plan exists {leg}: {names[0]} and {names[1]} have no room to pass, as the"
             f" workspace is {has} m wide" + (f", and they need {required} m" if width else ""),
@@ -43,7 +44,7 @@ def check_room_to_pass(leg: Leg) -> None:
 def check_connected(environment: Environment, robot: int) -> None:
     """A robot has no plan if walls enclose its start or its goal, and not the other."""
     leg, name = environment.leg, environment.leg.mission.names[robot]
-    clearance = leg.required_clearance[robot]
+    clearance = leg.mission.radius[robot] + leg.mission.least_margin
     ends = {"goal": leg.goal[robot], "start": leg.start[robot]}
     for share in CELL_RADII if leg.mission.dimension <= MOST_AXES else ():
         for (which, point), other in zip(ends.items(), reversed(ends.values()), strict=True):

@@ -1,0 +1,115 @@
+"""What a leg needs around the planners' own motions: undocking, a floor, and its given time."""
+
+import logging
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cache
+from itertools import pairwise
+
+import numpy as np
+
+from .._util.wording import listing, told_apart
+from ..errors import NoPlanError
+from ..model.mission import Mission, unchecked
+from ..model.trajectory import NANOSECONDS, nanoseconds
+from ..sequential.widened import SequentialPlanner
+from .bounds import move_times
+from .budget import Budget
+from .leg import Leg
+from .motion import Motion, chained, lasting, through
+from .optimizer import Tuning
+from .proposals import Proposals, proposals_for
+from .undocking import crowded, departure
+
+logger = logging.getLogger(__name__)
+
+
+def floor_of(mission: Mission) -> float:
+    """The ground, or the lowest waypoint below it. A workspace takes its place."""
+    if mission.dimension != 3 or mission.workspace:
+        return -np.inf
+    return min(float(mission.formations[..., 2].min()), 0.0)
+
+
+class LegPlanner:
+    """Proposes motions for the legs of one mission. After undocking, robots rest for `pause` s."""
+
+    def __init__(self, mission: Mission, tuning: Tuning, pause: float) -> None:
+        self._mission, self._tuning, self._pause = mission, tuning, pause
+        self._floor = floor_of(mission)
+        self.sequential = cache(lambda: SequentialPlanner(mission))
+
+    def proposals(self, index: int, budget: Budget) -> Proposals:
+        """Raises NoPlanError when it has no more."""
+        leg = Leg(self._mission, index, self._floor)
+        if self._mission.times is None:
+            return self._above_the_floor(leg, budget)
+        return self._on_time(leg, budget)
+
+    def _on_time(self, leg: Leg, budget: Budget) -> Proposals:
+        mission, index = leg.mission, leg.index
+        dwell = int(np.ceil(mission.dwell * NANOSECONDS)) if index else 0
+        span = max(int(np.diff(nanoseconds(mission.times or ()))[index]) - dwell, 0)
+
+        def slowed(motion: Motion) -> Motion:
+            if motion.times[-1] <= span:
+                return lasting(motion, span)
+            bounds, given = move_times(mission, leg.goal - leg.start), span / NANOSECONDS
+            names = [mission.names[robot] for robot in np.flatnonzero(bounds > given)]
+            has, found = told_apart(given, motion.times[-1] / NANOSECONDS)
+            cause = f"times leaves {has} s, and the least time that was found is {found} s"
+            if not names:
+                raise leg.refusal(cause, [mission.names[bounds.argmax()]], budget.spent())
+            text = f"no plan exists {leg}: {cause}; {listing(names)} cannot get there in time"
+            raise NoPlanError(text, names, proven=True)
+
+        return _mapped(slowed, self._above_the_floor(leg, budget))
+
+    def _above_the_floor(self, leg: Leg, budget: Budget) -> Proposals:
+        try:
+            yield from self._between_docks(leg, budget)
+        except NoPlanError as error:
+            if leg.floor == -np.inf:
+                raise
+            logger.info("%s: trying below the floor, as above it %s", budget.label, error)
+            yield from self._between_docks(replace(leg, floor=-np.inf), budget)
+
+    def _between_docks(self, leg: Leg, budget: Budget) -> Proposals:
+        """A docked robot with nowhere to go stays, unless nothing else is found."""
+        docked = crowded(leg, leg.start) | crowded(leg, leg.goal)
+        if not docked.any():
+            yield from proposals_for(leg, self.sequential, self._tuning, budget)
+        if (idle := docked & (leg.start == leg.goal).all(axis=1)).any():
+            mission = unchecked(leg.mission, pinned=leg.mission.pinned | idle)
+            try:
+                yield from self._undocked(replace(leg, mission=mission), budget)
+            except NoPlanError as error:
+                logger.info("%s: idle robots leave their docks too, as %s", budget.label, error)
+        yield from self._undocked(leg, budget)
+
+    def _undocked(self, leg: Leg, budget: Budget) -> Proposals:
+        mission, ways = leg.mission, []
+        for index, (points, onward) in enumerate([(leg.start, leg.goal), (leg.goal, leg.start)]):
+            if (way := departure(leg, points, onward, budget)) is None:
+                names = [mission.names[robot] for robot in np.flatnonzero(crowded(leg, points))]
+                cause = f"near formation {leg.index + index}, {listing(names)} found no place"
+                raise leg.refusal(f"{cause} with the whole margin", names)
+            ways.append(way)
+        formations = mission.formations.copy()
+        formations[leg.index : leg.index + 2] = ways[0][-1], ways[1][-1]
+        inner = replace(leg, mission=unchecked(mission, formations=formations))
+        out, back = (
+            [through("", mission, np.array(move)) for move in pairwise(way)]
+            for way in (ways[0], ways[1][::-1])
+        )
+        sequential = cache(lambda: SequentialPlanner(inner.mission))
+        return _mapped(
+            lambda motion: chained(motion.method, [*out, motion, *back], self._pause),
+            proposals_for(inner, sequential, self._tuning, budget),
+        )
+
+
+def _mapped(change: Callable[[Motion], Motion], proposals: Proposals) -> Proposals:
+    motion = next(proposals)
+    while True:
+        motion = proposals.send((yield change(motion)))

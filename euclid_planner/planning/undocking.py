@@ -1,0 +1,134 @@
+"""Ways out of a formation that leaves less than the margin, to one that leaves all of it.
+
+Robots move straight, and all at once where that will do. A large field of pads has no room for
+that within two margins, so it leaves in waves. An arrival is a departure played backwards.
+"""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import chain
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from .._util.arrays import Flags, Floats, Ints
+from ..certificate import certify_motion
+from ..certificate.docks import RANGE
+from ..errors import CertificateError
+from ..model.mission import unchecked
+from ..model.tolerances import PLACEMENT_TOLERANCE
+from .budget import Budget
+from .leg import Leg
+from .motion import assemble, through
+from .routing.environment import POINT_CLEARANCE
+from .spreading import spread
+
+TOUCHING = 1e-5  # sizes from an obstacle, within which a point robot must first get off it
+HEADINGS = 32  # in which a way out of a bay is looked for
+LENGTHS = np.arange(1, 17) / 16  # of the range of the lesser margin, likewise
+ABREAST = 0.1  # of a wave's step: robots that are less ahead of each other may leave in any order
+SPARE = 1.001  # on a distance, against rounding
+
+
+def crowded(leg: Leg, points: Floats) -> Flags:
+    """(k,) which robots have less than the margin at these points (k, d), or touch as a point."""
+    is_crowded = _too_near_obstacles(leg, points)
+    if leg.mission.waypoint_margin is not None:
+        is_crowded[np.ravel(_close_pairs(leg, points * leg.mission.metric))] = True
+    return is_crowded & ~leg.mission.pinned
+
+
+def departure(leg: Leg, points: Floats, onward: Floats, budget: Budget) -> Floats | None:
+    """Certified keyframes (frames, k, d) from the points. `onward` is where robots are bound."""
+    if not crowded(leg, points).any():
+        return points[None]
+    mission = unchecked(leg.mission, dwell=0.0)
+    for keyframes in chain(_at_once(leg, points), _in_waves(leg, points, onward)):
+        budget.enforce()
+        if not crowded(leg, keyframes[-1]).any() and (keyframes >= leg.walls[0]).all():
+            with suppress(CertificateError):
+                moves = assemble(mission, [through("", mission, keyframes)])
+                certify_motion(mission, moves.trajectories, points[None])
+                return keyframes
+    return None
+
+
+def _too_near_obstacles(leg: Leg, points: Floats) -> Flags:
+    if not len(leg.mission.solids.radius):
+        return np.zeros(len(points), bool)
+    least = np.maximum(leg.required_clearance * (1 - PLACEMENT_TOLERANCE), TOUCHING * leg.size)
+    return np.asarray(leg.mission.obstacle_index.nearest(points, least.max())[0] < least)
+
+
+def _close_pairs(leg: Leg, scaled: Floats) -> tuple[Ints, Ints]:
+    radii = leg.inflated_radius * (1 - PLACEMENT_TOLERANCE)
+    one, other = cKDTree(scaled).query_pairs(2 * radii.max(), output_type="ndarray").T
+    is_close = np.linalg.norm(scaled[one] - scaled[other], axis=1) < radii[one] + radii[other]
+    return one[is_close], other[is_close]
+
+
+def _at_once(leg: Leg, points: Floats) -> Iterator[Floats]:
+    clearance = np.maximum(leg.required_clearance, POINT_CLEARANCE * leg.size)
+    yield np.array([points, spread(leg.mission, points, clearance)])
+    if len(in_bays := np.flatnonzero(_too_near_obstacles(leg, points) & ~leg.mission.pinned)):
+        outside = points.copy()
+        outside[in_bays] = [_exit(leg, r, points[r], clearance[r]) for r in in_bays.tolist()]
+        apart = spread(leg.mission, outside, clearance)
+        yield np.array([points, apart])
+        yield np.array([points, outside, apart])
+
+
+def _exit(leg: Leg, robot: int, point: Floats, clearance: float) -> Floats:
+    """The nearest place with that clearance that a straight move leads to; else the point."""
+    mission, index = leg.mission, leg.mission.obstacle_index
+    lengths = LENGTHS * RANGE * (mission.margin or clearance)
+    ends = (point + lengths[:, None, None] * _directions(leg, HEADINGS)).reshape(-1, len(point))
+    least = (mission.radius[robot] + mission.least_margin) * (1 - PLACEMENT_TOLERANCE)
+    ends = ends[((ends >= leg.walls[0]) & (ends <= leg.walls[1])).all(axis=1)]
+    ends = ends[index.nearest(ends, clearance)[0] >= clearance]
+    ends = ends[index.clearances(np.broadcast_to(point, ends.shape), ends, least, least) >= least]
+    return ends[0] if len(ends) else point
+
+
+def _directions(leg: Leg, headings: int) -> Floats:
+    """(directions, d) up, around in the plane from the map's own x axis on, and down."""
+    grid, axes = leg.mission.map, np.eye(leg.mission.dimension)
+    angles = (grid.origin[2] if grid else 0.0) + 2 * np.pi * np.arange(headings) / headings
+    around = np.round(np.column_stack([np.cos(angles), np.sin(angles)]), 15) @ axes[:2]
+    return np.concatenate([axes[2:], around, -axes[2:]])
+
+
+def _in_waves(leg: Leg, points: Floats, onward: Floats) -> Iterator[Floats]:
+    """Along each of a few directions, beginning with those that lead onward."""
+    directions = _directions(leg, 8)
+    for direction in directions[np.argsort(-directions @ (onward - points).sum(axis=0))]:
+        step = SPARE * leg.size.max() / np.linalg.norm(direction * leg.mission.metric)
+        steps = _steps_ahead(leg, points, step * direction)
+        frames = np.arange(steps.max() + 1)[:, None]
+        yield points + np.maximum(steps - frames[::-1], 0)[..., None] * step * direction
+
+
+def _steps_ahead(leg: Leg, points: Floats, step: Floats) -> Ints:
+    """(k,) how many steps (d,) each robot goes. Those with most set off first, and all end at once.
+
+    From the back to the front, each takes the fewest that keep it clear of those in its lane.
+    """
+    scaled, step = (points - points[0]) * leg.mission.metric, step * leg.mission.metric
+    along = scaled @ step / (step @ step)
+    lane: list[list[int]] = [[] for _ in points]
+    for one, other in zip(*_close_pairs(leg, scaled - along[:, None] * step), strict=True):
+        behind, ahead = sorted([one, other], key=lambda robot: (along[robot], robot))
+        lane[ahead].append(behind)
+    steps, pinned = _too_near_obstacles(leg, points).astype(int), leg.mission.pinned
+    steps[pinned] = 0
+    for robot in np.argsort(along, kind="stable"):
+        others, needed = lane[robot], leg.inflated_radius[robot] + leg.inflated_radius[lane[robot]]
+        is_behind = along[robot] - along[others] > ABREAST
+        while not pinned[robot]:
+            lead = steps[robot] - steps[others]
+            offsets = scaled[robot] - scaled[others] + lead[:, None] * step
+            is_overtaken = is_behind & (along[robot] - along[others] + lead < 0)
+            if not (is_overtaken | (np.linalg.norm(offsets, axis=1) < needed)).any():
+                break
+            steps[robot] += 1
+    return steps
