@@ -4,14 +4,19 @@ The robots then pass through the same joint positions as in the plan, so every d
 proven still holds. The clock's rate falls from 1 to 0 along an S-curve.
 """
 
+from contextlib import suppress
+
 import numpy as np
 
 from .._util.arrays import Floats
+from ..certificate import certify_motion
+from ..errors import CertificateError
 from ..model.mission import Mission
 from ..model.trajectory import NANOSECONDS, Plan, Trajectory
 
 SHORTEST = 0.05  # s of braking
-STEPS = 8  # even steps, besides the plan's own points
+HEADROOM = 1.001  # on the braking time, for what interpolation adds to the acceleration
+STEPS = (8, 16, 32, 64, 128)  # even steps to try, besides the plan's own points
 CLOSEST_POINTS = 1e-4  # s
 _PHASES = np.linspace(0, 1, 2001)
 
@@ -24,15 +29,35 @@ def braking_time(mission: Mission, factor: float) -> float:
     """
     _, rate, change = _clock(_PHASES[1:-1])
     effort = (-change / (factor - rate**2)).max()
-    return max(float(effort * (mission.max_speed / mission.max_acceleration).max()), SHORTEST)
+    return max(
+        float(HEADROOM * effort * (mission.max_speed / mission.max_acceleration).max()), SHORTEST
+    )
 
 
 def braked(mission: Mission, plan: Plan, time: float, factor: float) -> list[Trajectory]:
-    """Trajectories that take over at `time` seconds into the plan, and end at rest."""
+    """Certified trajectories that take over at `time` seconds into the plan, and end at rest.
+
+    They interpolate the slowed plan, so where robots touch it takes more points to stay that close.
+
+    Raises:
+        CertificateError: where no number of points will do.
+    """
     duration = braking_time(mission, factor)
     if time + duration / 2 < 0 or time > plan.duration:
         duration = SHORTEST  # the fleet stands anyway
-    return [_slowed(trajectory, time, duration) for trajectory in plan.trajectories]
+    waypoints = (
+        mission if plan.assignment is None else mission.assigned(plan.assignment)
+    ).formations
+
+    def certified(steps: int) -> list[Trajectory]:
+        trajectories = [_slowed(one, time, duration, steps) for one in plan.trajectories]
+        certify_motion(mission, trajectories, waypoints, factor)
+        return trajectories
+
+    for steps in STEPS[:-1]:
+        with suppress(CertificateError):
+            return certified(steps)
+    return certified(STEPS[-1])
 
 
 def holding(name: str, position: Floats) -> Trajectory:
@@ -41,12 +66,12 @@ def holding(name: str, position: Floats) -> Trajectory:
     return Trajectory(name, np.array([0, SHORTEST]), rest + position, rest, rest)
 
 
-def _slowed(trajectory: Trajectory, time: float, duration: float) -> Trajectory:
+def _slowed(trajectory: Trajectory, time: float, duration: float, steps: int) -> Trajectory:
     # The jerk jumps at the plan's own points, so they must be points of the new curve too.
     own = (trajectory.times - time) / duration
     own = np.interp(own[(own > 0) & (own < 0.5)], _clock(_PHASES)[0], _PHASES)
     gap = CLOSEST_POINTS / duration
-    even = np.linspace(0, 1, STEPS + 1)
+    even = np.linspace(0, 1, steps + 1)
     own = own[(np.abs(own[:, None] - even).min(axis=1) > gap) & (np.diff(own, prepend=-1) > gap)]
     times = np.rint(np.sort(np.r_[even, own]) * duration * NANOSECONDS) / NANOSECONDS
     elapsed, rate, change = (column[:, None] for column in _clock(times / times[-1]))

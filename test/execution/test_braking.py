@@ -1,9 +1,11 @@
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from scipy.spatial.distance import pdist
-from support.missions import lattice_formations, seeds
+from support.missions import free_space_mission, lattice_formations, seeds, swap
 
-from euclid_planner import Mission, Plan, plan
+from euclid_planner import CertificateError, Mission, Plan, plan
+from euclid_planner.certificate import certify_motion
 from euclid_planner.execution.braking import braked
 
 
@@ -22,6 +24,21 @@ def test_braking_keeps_the_distances_and_its_limit(seed):
         np.testing.assert_allclose(stop.at(0, order), flown.at(time, order), atol=1e-9)
     times = np.linspace(0, stop.duration, 2000)
     assert not stop.at(stop.duration, 1).round(12).any()
-    assert min(pdist(points).min() for points in stop.at(times)) > 0.7 - 1e-4
+    assert min(pdist(points).min() for points in stop.at(times)) > 0.7 * (1 - 1e-6)
     assert (np.linalg.norm(stop.at(times, 1), axis=2) < 1.001 * mission.max_speed).all()
     assert (np.linalg.norm(stop.at(times, 2), axis=2) < 1.001 * factor).all()
+
+
+@settings(max_examples=60)
+@given(seeds)
+def test_braking_is_certified_for_missions_of_every_kind(seed):
+    mission, random = free_space_mission(seed), np.random.default_rng(seed)
+    flown = plan(mission)
+    stop = braked(mission, flown, random.uniform(-0.1, 1.1) * flown.duration, 2.0)
+    assert certify_motion(mission, stop, mission.formations, 2.0) > 1 - 2e-6
+
+
+def test_braking_that_is_not_safe_is_not_returned():
+    flown = plan(swap())
+    with pytest.raises(CertificateError, match="ada and bolt collide"):
+        braked(swap(radius=0.3), flown, flown.duration / 2 - 0.2, 2.0)
