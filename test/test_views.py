@@ -13,7 +13,7 @@ from scipy import ndimage
 from support.missions import ROOT, SWAP, swap
 
 from euclid_planner import Box, Cylinder, InputError, Mission, OccupancyMap, Sphere, plan, show
-from euclid_planner._util.colours import GREY, robot_colour
+from euclid_planner._util.colours import GREY, KEEP_OUT, robot_colour
 from euclid_planner.cli import main
 
 NAMES = ["</script><img src=x onerror=alert(1)>", '$x^$ "the data" 名']
@@ -35,6 +35,9 @@ def furnished(dimension):
             Cylinder([2, -1.5], 0.3),
         ],
         map=OccupancyMap(np.eye(20)[::-1] * (np.arange(20) < 3), 0.5, (-2, -6, 0.2)),
+        keep_out=OccupancyMap([[1]], 0.3, (4, -1.9, 0.4)),
+        margin=0.02,
+        waypoint_margin=0.01,
     )
 
 
@@ -43,6 +46,14 @@ def blob(image, colour):
     same = np.abs(np.asarray(image.convert("RGB")) - np.multiply(colour, 255)).max(axis=2) < 12
     labels = ndimage.label(same)[0]
     return ndimage.find_objects(labels)[np.bincount(labels.ravel())[1:].argmax()]
+
+
+def test_a_keep_out_area_is_drawn_in_its_own_colour(tmp_path):
+    mask = OccupancyMap([[1, 1, 0]], 0.6, (2, 0.5, np.pi / 2))
+    show(swap(keep_out=mask), None, tmp_path / "m.png")
+    with Image.open(tmp_path / "m.png") as image:
+        height, width = (span.stop - span.start for span in blob(image, KEEP_OUT))
+    assert height == pytest.approx(2 * width, rel=0.04)
 
 
 def test_robots_and_obstacles_have_their_true_size(tmp_path):

@@ -3,6 +3,7 @@
 from colorsys import hsv_to_rgb
 
 GREY = (0.55, 0.57, 0.6)  # of obstacles
+KEEP_OUT = (0.95, 0.65, 0.6)  # of areas that a mask forbids
 
 
 def robot_colour(index: int) -> tuple[float, float, float]:

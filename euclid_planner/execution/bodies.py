@@ -1,7 +1,7 @@
 """Simulated robots that obey velocity commands, late, within limits and with noise."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -31,7 +31,8 @@ class Bodies:
     def __init__(
         self, mission: Mission, kinds: Sequence[str], physics: Physics, seed: int = 0
     ) -> None:
-        self._mission, self._physics, self._random = mission, physics, np.random.default_rng(seed)
+        self._mission = replace(mission, keep_out=None)  # nothing stands in such an area
+        self._physics, self._random = physics, np.random.default_rng(seed)
         self._freedom = np.array(
             [[1, kind != DIFFERENTIAL, kind == DRONE] for kind in kinds], float
         )

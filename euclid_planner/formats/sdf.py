@@ -6,6 +6,7 @@ their looks and in the commands that they get, not in their dynamics.
 """
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 import numpy as np
@@ -108,7 +109,8 @@ def _obstacles(world: Element, mission: Mission) -> None:
     ground, top = min(low[2:].sum(), 0.0), high[2:].sum() + 1 + 4 * mission.radius.max()
     pose = _pose([*(low + high)[:2] / 2, ground - 0.01])
     _shape(link, "visual", "ground", "plane", pose, (0.9, 0.9, 0.9), size=(high - low)[:2] + 20)
-    for index, (near, far, radius, (cos, sin)) in enumerate(zip(*mission.solids, strict=True)):
+    solids = replace(mission, keep_out=None).solids
+    for index, (near, far, radius, (cos, sin)) in enumerate(zip(*solids, strict=True)):
         if (far - near)[:2].max() >= ENDLESS / 2:
             continue  # what is beyond a map
         is_upright = len(near) == 2 or far[2] >= ENDLESS

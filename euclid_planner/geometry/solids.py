@@ -28,6 +28,13 @@ class Solids(NamedTuple):
     def joined(self, other: "Solids") -> "Solids":
         return Solids(*(np.concatenate(pair) for pair in zip(self, other, strict=True)))
 
+    def outlines(self) -> Floats:
+        """(solids, 4, 2) the corners of each box in the plane, anticlockwise."""
+        x = np.column_stack([self.low[:, 0], self.high[:, 0], self.high[:, 0], self.low[:, 0]])
+        y = np.column_stack([self.low[:, 1], self.low[:, 1], self.high[:, 1], self.high[:, 1]])
+        cos, sin = self.turn[:, :1], self.turn[:, 1:]
+        return np.stack([cos * x - sin * y, sin * x + cos * y], axis=-1)
+
     def bounds(self) -> tuple[Floats, Floats]:
         """The corners of an axis-aligned box around each solid."""
         low, high = self.low.copy(), self.high.copy()

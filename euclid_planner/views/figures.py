@@ -21,7 +21,7 @@ from matplotlib.transforms import Affine2D
 from PIL import Image
 
 from .._util.arrays import Floats
-from .._util.colours import GREY
+from .._util.colours import GREY, KEEP_OUT
 from .scene import MOST_NAMED, PITCH, YAW, Scene, corners_of, edges_of, spatial
 
 FRAME_TIME = 0.05  # s
@@ -105,6 +105,7 @@ def _draw_stage(axes: Axes, scene: Scene, view: Floats) -> None:
         axes.set_facecolor(GREY)
     if view is OBLIQUE:
         _draw_frame(axes, scene)
+    axes.add_collection(PolyCollection(list(scene.keep_out @ view.T), color=KEEP_OUT, lw=0.5))
     faces = PolyCollection(list(scene.faces @ view.T), color=(*GREY, solid), linewidth=0.5)
     axes.add_collection(faces)
     shade = (*GREY, min(2 * solid, 1))

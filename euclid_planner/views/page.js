@@ -9,11 +9,11 @@ const unpack = (text) => {
   for (let i = 0; i < raw.length; i++) bytes[i] = raw.charCodeAt(i);
   return new Float64Array(bytes.buffer);
 };
-const [points, waypoints, faces, balls, walls] =
-  ["points", "waypoints", "faces", "balls", "walls"].map((key) => unpack(data[key]));
+const [points, waypoints, keepOut, faces, balls, walls] =
+  ["points", "waypoints", "keepOut", "faces", "balls", "walls"].map((key) => unpack(data[key]));
 
 const POINT = 10; // numbers: the time, then position, velocity and acceleration
-const GREY = "#8c9199", SERIES = ["#1f6fb5", "#c75b12"];
+const GREY = "#8c9199", KEEP_OUT = "#f2a699", SERIES = ["#1f6fb5", "#c75b12"];
 const MANY = 300; // robots, whose paths are off at first
 const MOST_LABELS = 250; // in view; zoom in to see the names of more
 const count = data.names.length, robots = [...data.names.keys()];
@@ -108,10 +108,12 @@ function drawStage() {
       pen.lineTo(...project(corners[i | bit]));
     })));
   }
-  Object.assign(pen, { fillStyle: GREY, globalAlpha: data.camera ? 0.25 : 1 });
-  for (let at = 0; at < faces.length; at += 12) {
-    stroke(pen, GREY, () => [0, 3, 6, 9, 0].forEach((corner) => pen.lineTo(...project(faces, at + corner))));
-    pen.fill();
+  for (const [colour, corners] of [[KEEP_OUT, keepOut], [GREY, faces]]) {
+    Object.assign(pen, { fillStyle: colour, globalAlpha: data.camera ? 0.25 : 1 });
+    for (let at = 0; at < corners.length; at += 12) {
+      stroke(pen, colour, () => [0, 3, 6, 9, 0].forEach((corner) => pen.lineTo(...project(corners, at + corner))));
+      pen.fill();
+    }
   }
   pen.globalAlpha = data.camera ? 0.5 : 1;
   for (let at = 0; at < balls.length; at += 4) fillDisc(pen, GREY, project(balls, at), balls[at + 3]);

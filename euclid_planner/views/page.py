@@ -11,6 +11,7 @@ from PIL import Image
 from scipy.spatial import cKDTree
 
 from .._util.arrays import Floats
+from ..certificate.docks import RANGE
 from ..model.mission import Mission
 from ..model.trajectory import Plan
 from .scene import MOST_NAMED, PITCH, YAW, Scene, spatial
@@ -49,6 +50,7 @@ def page_of(scene: Scene) -> str:
         "points": _packed(np.concatenate(points)),
         "waypoints": _packed(scene.formations[1:] - centre),
         "faces": _packed(scene.faces - centre),
+        "keepOut": _packed(scene.keep_out - centre),
         "balls": _packed(scene.balls - np.r_[centre, 0]),
         "walls": _packed(scene.walls - centre),
         "map": _map(scene, centre),
@@ -80,19 +82,30 @@ def _charts(mission: Mission, plan: Plan) -> dict[str, dict[str, list[float]]]:
     robots = len(mission.names)
     times = np.linspace(0, plan.duration, np.clip(CHART_WORK // robots, *CHART_SAMPLES))
     frames, speeds = plan.at(times), np.linalg.norm(plan.at(times, 1), axis=2)
-    clearance = {}
+    margins, clearance = _margins(mission, plan, frames), {}
     if robots > 1:
-        clearance["robots"] = [_robot_gap(mission, points) for points in frames]
+        clearance["robots"] = [
+            _robot_gap(mission, *now) for now in zip(frames, margins, strict=True)
+        ]
     if len(mission.solids.radius):
-        required = mission.radius + mission.margin
-        gaps = (mission.obstacle_index.nearest(points, np.inf)[0] - required for points in frames)
-        clearance["obstacles"] = [float(gap.min()) for gap in gaps]
+        distances = [mission.obstacle_index.nearest(points, np.inf)[0] for points in frames]
+        clearance["obstacles"] = (distances - margins - mission.radius).min(axis=1).tolist()
     speed = {"fastest": speeds.max(axis=1).tolist(), "mean": speeds.mean(axis=1).tolist()}
     return {"clearance": clearance, "speed": speed}
 
 
-def _robot_gap(mission: Mission, points: Floats) -> float:
-    points, inflated = points * mission.metric, mission.radius + mission.margin / 2
+def _margins(mission: Mission, plan: Plan, frames: Floats) -> Floats:
+    """(frames, k) the margin that each robot has, which is the lesser one near its waypoints."""
+    margins = np.full(frames.shape[:2], mission.margin)
+    for waypoints in plan.at(plan.arrivals) if mission.waypoint_margin is not None else ():
+        is_near = np.linalg.norm(frames - waypoints, axis=2) <= RANGE * mission.margin
+        margins[is_near] = mission.least_margin
+    return margins
+
+
+def _robot_gap(mission: Mission, points: Floats, margins: Floats) -> float:
+    points, radius = points * mission.metric, mission.radius
     ranks = range(2, min(NEIGHBOURS + 1, len(points)) + 1)
     distances, others = cKDTree(points).query(points, ranks)
-    return float((distances - inflated[:, None] - inflated[others]).min())
+    needed = radius[:, None] + radius[others] + np.maximum(margins[:, None], margins[others])
+    return float((distances - needed).min())

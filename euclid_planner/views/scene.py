@@ -61,12 +61,15 @@ class Scene:
         count, robots, _ = self.mission.formations.shape
         fleet = f"{counted(robots, 'robot')}, {count} formations"
         if self.plan is None:
-            return f"{fleet}, not planned"
+            due = f", due at {self.mission.times[-1]:.4g} s" if self.mission.times else ""
+            return f"{fleet}{due}, not planned"
         try:
             certify(self.mission, self.plan)
         except CertificateError as error:
             return f"{fleet}, NOT CERTIFIED: {error}"
-        return f"{fleet}, {self.plan.duration:.4g} s, certified"
+        return f"{fleet}, {self.plan.duration:.4g} s, " + "; ".join(
+            ["certified", *self.plan.warnings]
+        )
 
     @cached_property
     def colours(self) -> Floats:
@@ -96,6 +99,9 @@ class Scene:
         extent = max((high - low).max(), mission.radius.max()) or 1.0
         others = [spatial(corner) for corner in mission.solids.bounds()]
         others = [values[: len(mission.obstacles)] for values in others]
+        if mission.keep_out:
+            outlines = mission.keep_out.cells(2).outlines().reshape(-1, 2)
+            others.append(np.insert(outlines, 2, low[2], axis=1))
         if box := mission.workspace:
             others.append(spatial([box.min, box.max]))
         if mission.map:
@@ -111,6 +117,13 @@ class Scene:
         """(faces, 4, 3) of the obstacles that are not drawn as balls, cut off at the bounds."""
         faces = [self._faces(one) for one in self.mission.obstacles if not self._is_ball(one)]
         return np.concatenate([np.zeros((0, 4, 3)), *faces])
+
+    @cached_property
+    def keep_out(self) -> Floats:
+        """(faces, 4, 3) of the areas to keep out of, on the floor of the picture."""
+        mask = self.mission.keep_out
+        outlines = mask.cells(2).outlines() if mask else np.zeros((0, 4, 2))
+        return np.insert(outlines, 2, self.bounds[0, 2], axis=2)
 
     @cached_property
     def balls(self) -> Floats:

@@ -7,7 +7,7 @@ from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
 from ..._util.arrays import Floats
-from ..._util.colours import GREY, robot_colour
+from ..._util.colours import GREY, KEEP_OUT, robot_colour
 from ...model.mission import Mission
 from ...model.obstacles import Box, Obstacle
 from ...model.trajectory import Plan
@@ -46,6 +46,11 @@ def plan_markers(mission: Mission, plan: Plan, frame: str) -> MarkerArray:
     height = max(1.0, mission.formations[..., 2:].max(initial=0.0) + 1)
     for index, obstacle in enumerate(mission.obstacles[:MOST_OBSTACLES]):
         markers.append(_obstacle_marker(frame, index, obstacle, height))
+    if mission.keep_out:
+        area = marker(frame, "keep_out", 0, Marker.TRIANGLE_LIST, (*KEEP_OUT, 0.6))
+        corners = mission.keep_out.cells(2).outlines()[:MOST_OBSTACLES, [0, 1, 2, 0, 2, 3]]
+        area.points = [point_message(corner) for corner in corners.reshape(-1, 2).tolist()]
+        markers += [place(area, (0, 0), (1, 1, 1))] if area.points else []
     return MarkerArray(markers=markers)
 
 
