@@ -50,6 +50,7 @@ def certify(mission: Mission, plan: Plan, checkpoint: Callable[[], None] = lambd
         CertificateError: naming who breaks what, and when.
     """
     curves = curves_of(mission, plan)
+    logger.info("certifying %d points", len(curves.starts))
     waypoints = check_rests(mission, plan, curves)
     return _check_motion(mission, curves, waypoints, 1.0, checkpoint)
 
