@@ -64,9 +64,8 @@ def prepared(
         result = planner(mission)
         if np.linalg.norm(apart - start, axis=1).max() > SNAP * tolerance:
             step = _stepping_apart(mission, start)
-            mission, result = _certified_whole(
-                asked, step, mission, _joined(planner(step), result, pause)
-            )
+            result = _joined(planner(step), result, pause)
+            mission, result = _certified_whole(asked, step, mission, result)
         return Prepared(mission, result, tolerance)
 
     added = widest_margin(mission, limits.margin(mission)).margin - mission.margin
@@ -106,15 +105,16 @@ def _stepping_apart(mission: Mission, standing: Floats) -> Mission:
 
     The workspace grows only to take in a robot that stands outside it.
     """
-    box = mission.workspace
+    if box := mission.workspace:
+        corners = np.r_[standing, [box.min, box.max]]
+        box = Box(corners.min(axis=0), corners.max(axis=0))
     bare = replace(
         mission,
         formations=np.array([standing, mission.formations[0]]),
         margin=0,
         waypoint_margin=None,
         times=None,
-        workspace=box
-        and Box(np.minimum(box.min, standing.min(0)), np.maximum(box.max, standing.max(0))),
+        workspace=box,
         assignment="fixed",
     )
     return widest_margin(bare, mission.least_margin)
@@ -142,7 +142,8 @@ def _certified_whole(
         clearance = certify(flown, plan)
     warnings, body = plan.warnings, 2 * asked.radius.min()
     if step.margin < asked.least_margin:
-        clearance *= (body + step.margin) / (body + asked.least_margin) or 1.0
+        share = (body + step.margin) / (body + asked.least_margin)
+        clearance = clearance * share if share else 0.0
         warnings += (f"the fleet steps apart with a margin of only {step.margin:.3f} m",)
     if step.workspace != asked.workspace:
         warnings += ("the fleet starts outside the workspace",)
