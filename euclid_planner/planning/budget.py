@@ -4,14 +4,20 @@ import logging
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
+from typing import Any
 
+import numpy as np
 from numba.core import event
+from numpy.typing import NDArray
 
+from .._util.kernels.interrupts import Interrupt, new_interrupt
 from ..errors import Cancelled, NoPlanError
 
 GRACE = 0.5  # s past the limit in which a plan that is nearly done may still be finished
+WATCH_PERIOD = 0.02  # s between two looks at the budget on behalf of a kernel
+BATCH = 20_000  # points or segments that are looked up between two looks at the budget
 COMPILING = "compiling kernels, which happens once"
 
 Progress = Callable[[str], None]
@@ -29,7 +35,8 @@ class Stopwatch(event.Listener):
         self._depth, self._has_compiled = 0, False
 
     def elapsed(self) -> float:
-        return time.perf_counter() - self._started
+        """Any thread may ask."""
+        return (self._paused if self._depth else time.perf_counter()) - self._started
 
     def on_start(self, happening: event.Event) -> None:
         if threading.get_ident() != self._thread:
@@ -47,9 +54,9 @@ class Stopwatch(event.Listener):
     def on_end(self, happening: event.Event) -> None:
         if threading.get_ident() != self._thread:
             return
-        self._depth -= 1
-        if self._depth == 0:
+        if self._depth == 1:
             self._started += time.perf_counter() - self._paused
+        self._depth -= 1
 
 
 @dataclass(frozen=True)
@@ -58,6 +65,7 @@ class Budget:
 
     stopwatch: Stopwatch
     deadline: float  # s on the stopwatch
+    limit: float  # the deadline of the whole call, of which this budget may be a share
     cancel: threading.Event | None = None
     progress: Progress | None = None
     label: str = ""
@@ -72,7 +80,7 @@ class Budget:
             event.install_listener("numba:compiler_lock", stopwatch),
             event.install_listener("numba:compile", stopwatch),
         ):
-            yield cls(stopwatch, seconds, cancel, progress)
+            yield cls(stopwatch, seconds, seconds, cancel, progress)
 
     def spent(self) -> bool:
         """Whether time is up. Raises Cancelled once the caller has cancelled."""
@@ -82,8 +90,41 @@ class Budget:
 
     def enforce(self) -> None:
         """For work that has nothing to fall back on. Raises NoPlanError once time is well up."""
-        if self.spent() and self.stopwatch.elapsed() > self.deadline + GRACE:
-            raise NoPlanError(f"no plan was found within the time limit of {self.deadline:g} s")
+        if self.spent() and self.stopwatch.elapsed() >= self.deadline + GRACE:
+            raise NoPlanError(f"no plan was found within the time limit of {self.limit:g} s")
+
+    def batched(self, work: Callable[[NDArray[Any]], Any], rows: NDArray[Any]) -> NDArray[Any]:
+        """`work(rows)`, for work that treats each row by itself. The budget is enforced."""
+        results = []
+        for first in range(0, len(rows) or 1, BATCH):
+            self.enforce()
+            results.append(work(rows[first : first + BATCH]))
+        return np.concatenate(results)
+
+    @contextmanager
+    def watched(self, grace: float = 0.0) -> Iterator[Interrupt]:
+        """A flag for kernels, which is set on cancellation or `grace` seconds past the deadline."""
+        interrupt, done = new_interrupt(), threading.Event()
+        extended = replace(self, deadline=self.deadline + grace)
+
+        def watch() -> None:
+            with suppress(Cancelled):
+                while not extended.spent():
+                    if done.wait(WATCH_PERIOD):
+                        return
+            interrupt[0] = True
+
+        watcher = threading.Thread(target=watch, name="budget", daemon=True)
+        watcher.start()
+        try:
+            yield interrupt
+        finally:
+            done.set()
+            watcher.join()
+
+    def affords(self, seconds: float) -> bool:
+        """Whether work that cannot be interrupted would end in time for the whole call."""
+        return self.stopwatch.elapsed() + seconds <= self.limit + GRACE
 
     def left(self) -> float:
         """Seconds."""

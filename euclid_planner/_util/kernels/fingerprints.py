@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 from numba import types
-from numba.extending import is_jitted
+from numba.core.extending import _Intrinsic, is_jitted
 
 _LIBRARIES = ("math", "numba", "numpy")  # numba brings its own code for these
 _PLAIN = (bool, int, float, complex, str, bytes, type(None), type(...), np.generic)
@@ -66,6 +66,8 @@ def _described(value: Any, names: list[str]) -> str:
         return f"{type(value).__name__} {value!s}"
     if is_jitted(value):
         return fingerprint(value)
+    if isinstance(value, _Intrinsic):
+        return _described(value._defn.__code__, names)
     if isinstance(value, np.ndarray):
         return f"{value.dtype} {value.shape} {value.tobytes().hex()}"
     if isinstance(value, tuple | frozenset):
