@@ -8,6 +8,8 @@ import numpy as np
 from .._util.arrays import Floats
 from ..geometry.polylines import interpolated
 
+COORDINATE_COST = 5e-7  # s of planning for each coordinate of the keyframes
+
 
 @dataclass(frozen=True)
 class Schedule:
@@ -24,6 +26,12 @@ class Schedule:
         """(k, times, d)"""
         paths = zip(self.times, self.corners, strict=True)
         return np.array([interpolated(times, marks, corners) for marks, corners in paths])
+
+    @property
+    def keyframe_cost(self) -> float:
+        """About how many seconds it takes to make trajectories of the keyframes."""
+        frames = len(np.unique(np.concatenate(self.times)))
+        return COORDINATE_COST * frames * len(self.corners) * self.corners[0].shape[1]
 
     def keyframes(self) -> Floats:
         """(frames, k, d) the fleet whenever anybody is at a corner."""

@@ -8,11 +8,13 @@ give the others time to step aside. At the end every robot is replanned, which t
 
 import logging
 from collections import Counter, deque
+from contextlib import suppress
 from functools import lru_cache
 
 import numpy as np
 
 from ..._util.arrays import Flags, Floats
+from ..._util.kernels.interrupts import Interrupt
 from ..._util.wording import counted, listing
 from ...errors import NoPlanError
 from ...geometry.polylines import distances_along, interpolated
@@ -39,20 +41,28 @@ logger = logging.getLogger(__name__)
 
 def prioritized_schedule(environment: Environment, routes: Routes, budget: Budget) -> Schedule:
     """Raises NoPlanError, naming the robots that were in each other's way."""
-    planner = _PrioritizedPlanner(environment, routes, budget)
-    failures = planner.find_paths()
-    for _ in range(min(failures, MOST_REPLANS)):
-        if not planner.replan():
-            break
+    with budget.watched() as interrupt:
+        planner = _PrioritizedPlanner(environment, routes, budget, interrupt)
+        failures = planner.find_paths()
+        with suppress(_OutOfTime):
+            for _ in range(min(failures, MOST_REPLANS)):
+                if not planner.replan():
+                    break
     schedule = planner.schedule()
     logger.info("%s: found a schedule of %.4g s", budget.label, schedule.duration)
     return schedule
 
 
+class _OutOfTime(Exception):
+    """A search was cut short, which says nothing about whether there is a path."""
+
+
 class _PrioritizedPlanner:
-    def __init__(self, environment: Environment, routes: Routes, budget: Budget) -> None:
+    def __init__(
+        self, environment: Environment, routes: Routes, budget: Budget, interrupt: Interrupt
+    ) -> None:
         leg, mission = environment.leg, environment.leg.mission
-        self._leg, self._budget = leg, budget
+        self._leg, self._budget, self._interrupt = leg, budget, interrupt
         self._obstacles, self._clearance = environment.obstacle_index, environment.least_clearance
         self._random = np.random.default_rng(0)
         straight = np.stack([leg.start, leg.goal], axis=1)
@@ -72,6 +82,7 @@ class _PrioritizedPlanner:
         self._movers: list[int] = order[~mission.pinned[order]].tolist()
         # Each path ends by standing FOREVER, once it is planned.
         self._paths = {robot: self._unplanned(robot) for robot in range(len(lengths))}
+        self._displaced: dict[int, list[int]] = {}  # by each robot, when it last had priority
 
     def find_paths(self) -> int:
         """Returns how often a robot had to be given the highest priority."""
@@ -80,45 +91,58 @@ class _PrioritizedPlanner:
             budget.report(f"taking turns, {counted(len(waiting), 'robot')} to go")
             if budget.spent() or max(failures.values(), default=0) > MOST_FAILURES:
                 raise self._refusal(failures or Counter(waiting))
-            robot = waiting.popleft()
-            table = self._reservations(robot)
-            if (path := self._quickest(robot, table)) is None:
-                failures[robot] += 1
-                name = self._leg.mission.names[robot]
-                logger.debug("%s: %s finds no path, and gets priority", budget.label, name)
-                path = self._with_priority(robot, failures[robot])
-                for other in self._random.permutation(table.crossed_by(path)).tolist():
-                    self._paths[other] = self._unplanned(other)
-                    if other not in waiting:
-                        waiting.appendleft(other)
-            self._paths[robot] = path
+            try:
+                displaced = self._take_turn(waiting[0], failures)
+            except _OutOfTime:
+                raise self._refusal(failures or Counter(waiting)) from None
+            waiting.popleft()
+            for other in displaced:
+                self._paths[other] = self._unplanned(other)
+                if other not in waiting:
+                    waiting.appendleft(other)
         return failures.total()
 
     def replan(self) -> bool:
         """Plan each robot again among all the others. Returns whether that was worth it."""
         before = sum(path[-2, -1] for path in self._paths.values())
         for robot in sorted(self._movers, key=lambda robot: -self._paths[robot][-2, -1]):
-            if self._budget.spent():
-                return False
             path = self._quickest(robot, self._reservations(robot))
             if path is not None and path[-2, -1] <= self._paths[robot][-2, -1]:
                 self._paths[robot] = path
         return bool(sum(path[-2, -1] for path in self._paths.values()) < 0.99 * before)
 
     def schedule(self) -> Schedule:
-        """Where it can, a robot now goes slowly instead of waiting."""
+        """Where it can, and while there is time to find out, a robot goes slowly, not waiting."""
         end = max(path[-2, -1] for path in self._paths.values())
         for robot in self._movers:
             path, clearance = self._paths[robot].copy(), self._clearance[robot]
             path[-1, -1] = end
             path = path[:-1] if path[-2, -1] == end else path
-            table = self._reservations(robot)
-            self._paths[robot] = shortcut(path, self._obstacles, clearance, table)
+            if not self._budget.spent():
+                path = shortcut(path, self._obstacles, clearance, self._reservations(robot))
+            self._paths[robot] = path
         paths = self._paths.values()
         return Schedule(
             [path[:, :-1] for path in paths],
             [np.minimum(path[:, -1], end) * self._tick for path in paths],
         )
+
+    def _take_turn(self, robot: int, failures: Counter[int]) -> list[int]:
+        """Give a robot a path. Returns those that it runs into, in random order."""
+        table = self._reservations(robot)
+        if (path := self._quickest(robot, table)) is not None:
+            self._paths[robot] = path
+            return []
+        failures[robot] += 1
+        name = self._leg.mission.names[robot]
+        logger.debug("%s: %s finds no path, and gets priority", self._budget.label, name)
+        self._paths[robot] = path = self._with_priority(robot, failures[robot])
+        self._displaced[robot] = self._random.permutation(table.crossed_by(path)).tolist()
+        return self._displaced[robot]
+
+    def _check_time(self) -> None:
+        if self._budget.spent():
+            raise _OutOfTime
 
     def _reservations(self, robot: int, avoided: Flags | bool = True) -> ReservationTable:
         others = np.flatnonzero(self._leg.mission.pinned | avoided).tolist()
@@ -133,6 +157,7 @@ class _PrioritizedPlanner:
     def _quickest(
         self, robot: int, table: ReservationTable, source: int = -1, target: int = -1
     ) -> Floats | None:
+        self._check_time()
         roadmap, clearance = self._roadmap, self._clearance[robot]
         source = roadmap.starts[robot] if source < 0 else source
         target = roadmap.goals[robot] if target < 0 else target
@@ -140,10 +165,11 @@ class _PrioritizedPlanner:
         to_go = self._distances(target, clearance)
         # In a long queue, to make sure of the quickest path is to try them all.
         latest = max(path[-2, -1] for path in self._paths.values())
-        for effort in ((0.0, THOROUGH_STEPS), (latest + 2 * self._horizon, MOST_STEPS)):
-            query = Query(clearance, *rates, *effort)
+        for good_enough, steps in ((0.0, THOROUGH_STEPS), (latest + 2 * self._horizon, MOST_STEPS)):
+            query = Query(clearance, *rates, good_enough, steps, self._interrupt)
             if len(path := quickest_path(roadmap, table, query, source, target, to_go)):
                 break
+            self._check_time()
         else:
             return None
         path = shortcut(path, self._obstacles, clearance, table, keep_waits=True)
@@ -179,7 +205,10 @@ class _PrioritizedPlanner:
         robots = {robot for robot, count in failures.items() if count > most / 4}
         if len(robots) == 1:
             robot = min(robots)
-            robots |= set(self._reservations(robot).crossed_by(self._with_priority(robot, 1)))
+            try:
+                robots.update(self._reservations(robot).crossed_by(self._with_priority(robot, 1)))
+            except _OutOfTime:
+                robots.update(self._displaced.get(robot, ()))
         names = [self._leg.mission.names[robot] for robot in sorted(robots)]
         cause = f"{listing(names)} found no room to pass"
         return self._leg.refusal(cause, names, self._budget.spent())

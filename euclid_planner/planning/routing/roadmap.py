@@ -3,6 +3,7 @@
 Each edge knows its own clearance, so one roadmap serves robots of all sizes.
 """
 
+from functools import partial
 from heapq import heappop, heappush
 from typing import NamedTuple
 
@@ -52,20 +53,16 @@ class Roadmap(NamedTuple):
         nodes = np.r_[waypoints, sample(environment, interest, spacing, quota, budget)]
 
         def clearances_of(pairs: Ints) -> Floats:
-            budget.enforce()
             starts, ends = nodes[pairs.T]
             return obstacles.clearances(starts, ends, required.min(), required.max())
 
-        pairs = _neighbours(nodes)
-        clearances = np.concatenate(each(clearances_of, np.array_split(pairs, 8)))
+        pairs = _neighbours(nodes, budget)
+        parts = each(partial(budget.batched, clearances_of), np.array_split(pairs, 8))
+        clearances = np.concatenate(parts)
         pairs, clearances = (values[clearances >= required.min()] for values in (pairs, clearances))
-        sources, targets = np.r_[pairs, pairs[:, ::-1]].T
-        order = np.argsort(sources, kind="stable")
-        first = np.searchsorted(sources[order], np.arange(len(nodes) + 1))
+        budget.enforce()
         starts, goals = own.reshape(2, -1)
-        return cls(
-            nodes, first, targets[order], np.tile(clearances, 2)[order], starts, goals, spacing
-        )
+        return cls(nodes, *_edges_by_node(pairs, clearances, len(nodes)), starts, goals, spacing)
 
     def distances(self, source: int, clearance: float) -> Floats:
         """(nodes,) how far each is from the source on edges this clear; infinite if cut off."""
@@ -82,14 +79,33 @@ class Roadmap(NamedTuple):
         return self.nodes[nodes[::-1]]
 
 
-def _neighbours(nodes: Floats) -> Ints:
+def _neighbours(nodes: Floats, budget: Budget) -> Ints:
     """(pairs, 2) each pair once, in which either node is among the other's nearest."""
     count = min(NEIGHBOURS[min(nodes.shape[1] - 2, 2)] + 1, len(nodes))
-    near = cKDTree(nodes).query(nodes, range(1, count + 1), workers=thread_count())[1]
+    tree, ranks = cKDTree(nodes), range(1, count + 1)
+    near = budget.batched(lambda some: tree.query(some, ranks, workers=thread_count())[1], nodes)
     own = np.arange(len(nodes))[:, None]
     keys = np.sort(np.minimum(own, near) * len(nodes) + np.maximum(own, near), axis=None)
+    budget.enforce()
     pairs = np.column_stack(np.divmod(keys[np.diff(keys, prepend=-1) > 0], len(nodes)))
     return pairs[pairs[:, 0] != pairs[:, 1]]
+
+
+@allocating_kernel
+def _edges_by_node(pairs: Ints, clearances: Floats, count: int) -> tuple[Ints, Ints, Floats]:
+    """A roadmap's `first`, `targets` and `clearances`, by a counting sort of both directions."""
+    first = np.zeros(count + 1, np.int64)
+    for end in pairs.flat:
+        first[end + 1] += 1
+    for node in range(count):
+        first[node + 1] += first[node]
+    free, targets, clear = first.copy(), np.empty(pairs.size, np.int64), np.empty(pairs.size)
+    for side in range(2):
+        for pair in range(len(pairs)):
+            edge = free[pairs[pair, side]]
+            targets[edge], clear[edge] = pairs[pair, 1 - side], clearances[pair]
+            free[pairs[pair, side]] += 1
+    return first, targets, clear
 
 
 @inlined

@@ -16,7 +16,6 @@ from .roadmap import Roadmap
 from .shortcuts import shortcut
 
 FINENESSES = (1, 2, 4)
-BATCH = 32  # robots between two looks at the clock
 
 logger = logging.getLogger(__name__)
 
@@ -41,7 +40,7 @@ def shortest_routes(environment: Environment, budget: Budget) -> Routes:
         if not (unrouted := [robot for robot in unrouted if robot not in routes]):
             return Routes(routes, fineness)
         if fineness == FINENESSES[0]:
-            check_connected(environment, unrouted[0])
+            check_connected(environment, unrouted[0], budget)
     name = leg.mission.names[unrouted[0]]
     raise leg.refusal(f"{name} finds no passage that is wide enough", [name])
 
@@ -52,6 +51,7 @@ def _routes(
     nobody = ReservationTable.of(environment.leg, 0, {}, 1.0)
 
     def route(robot: int) -> Floats | None:
+        budget.enforce()
         clearance = environment.least_clearance[robot]
         points = roadmap.path(roadmap.starts[robot], roadmap.goals[robot], clearance)
         if points is None:
@@ -60,7 +60,5 @@ def _routes(
         return shortcut(path, environment.obstacle_index, clearance, nobody)[:, :-1]
 
     routes = [route(robots[0])]  # on this thread, whose stopwatch stands while kernels compile
-    for first in range(1, len(robots), BATCH):
-        budget.enforce()
-        routes += each(route, robots[first : first + BATCH])
+    routes += each(route, robots[1:])
     return {robot: way for robot, way in zip(robots, routes, strict=True) if way is not None}

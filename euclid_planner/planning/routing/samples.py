@@ -32,17 +32,21 @@ def sample(
     moves = ~leg.mission.pinned
     least = environment.least_clearance[moves].min()
     wanted = (leg.required_clearance + EXTRA_CLEARANCE * leg.size)[moves]
-    centres = _cell_centres(environment, interest, spacing, quota, least, wanted.max())
-    budget.enforce()
+    centres = _cell_centres(environment, interest, spacing, quota, least, wanted.max(), budget)
     if not len(obstacles.order):
         return centres
-    centres = centres[obstacles.nearest(centres, wanted.max())[0] > 0]
+    centres = centres[_clearances(obstacles, centres, wanted.max(), budget) > 0]
     targets = [wanted.max(), *[wanted.min()] * bool(wanted.max() > MIXED * wanted.min())]
     low, high = environment.region
-    points = np.concatenate([_retracted(obstacles, centres, t, low, high) for t in targets])
-    clearances = obstacles.nearest(points, wanted.max())[0]
+
+    def retracted(target: float) -> Floats:
+        return budget.batched(lambda some: _retracted(obstacles, some, target, low, high), centres)
+
+    points = np.concatenate([retracted(target) for target in targets])
+    clearances = _clearances(obstacles, points, wanted.max(), budget)
     # Of samples that were moved onto one spot, the one with most clearance stays.
     points = points[np.argsort(-clearances, kind="stable")[: np.count_nonzero(clearances >= least)]]
+    budget.enforce()
     spots = np.rint((points - low) * (2 / spacing))
     order = np.lexsort(spots.T)
     return points[order[np.diff(spots[order], axis=0, prepend=np.inf).any(axis=1)]]
@@ -55,17 +59,19 @@ def _cell_centres(
     quota: int,
     least: float,
     wanted: float,
+    budget: Budget,
 ) -> Floats:
     """The finest cells lie on a lattice that has points on every wall of the workspace."""
     (low, high), tree = environment.region, cKDTree(interest)
     counts = np.ceil((high - low) / spacing) + 1
     spans, corners, leaves = 2 ** np.ceil(np.log2(counts)), np.zeros((1, len(low))), []
-    dense_radius = DENSE_RADIUS * environment.leg.size.max()
+    obstacles, dense_radius = environment.obstacle_index, DENSE_RADIUS * environment.leg.size.max()
     while spans.max() > 1:
         centres = np.minimum(low + (corners + (spans - 1) / 2) * spacing, high)
         radius = float(np.linalg.norm(spans[counts > 1])) * spacing / 2
-        clearances = environment.obstacle_index.nearest(centres, wanted + GRADING * radius)[0]
-        away, is_open = tree.query(centres)[0], clearances + radius >= least
+        clearances = _clearances(obstacles, centres, wanted + GRADING * radius, budget)
+        away = budget.batched(lambda some: tree.query(some)[0], centres)
+        is_open = clearances + radius >= least
         halved = (clearances < wanted + GRADING * radius) | (away < dense_radius + GRADING * radius)
         halved &= is_open
         if halved.sum() > quota:
@@ -76,6 +82,10 @@ def _cell_centres(
         upper = corners[halved] + spans * (np.arange(len(low)) == axis)
         corners = np.r_[corners[halved], upper[upper[:, axis] < counts[axis]]]
     return np.concatenate([*leaves, np.minimum(low + corners * spacing, high)])
+
+
+def _clearances(obstacles: ObstacleIndex, points: Floats, within: float, budget: Budget) -> Floats:
+    return budget.batched(lambda some: obstacles.nearest(some, within)[0], points)
 
 
 @allocating_kernel

@@ -12,6 +12,7 @@ import numpy as np
 
 from ..._util.arrays import Floats, Ints
 from ..._util.kernels import allocating_kernel, inlined
+from ..._util.kernels.interrupts import Interrupt, is_set
 from .reservations import FOREVER, ReservationTable, first_conflict
 from .roadmap import Roadmap, edge_length
 
@@ -27,6 +28,7 @@ class Query(NamedTuple):
     ticks_per_rise: float  # for a metre along the last axis
     good_enough: float  # the tick until which any arrival will do, which makes for a short search
     most_steps: int  # of the search
+    interrupt: Interrupt  # ends it without a path
 
 
 class State(NamedTuple):
@@ -72,7 +74,7 @@ def quickest_path(
             for edge in range(roadmap.first[state.node], roadmap.first[state.node + 1]):
                 if roadmap.clearances[edge] >= query.clearance:
                     offer(reached, edge, state.arrival)
-        if not queue:
+        if not queue or is_set(query.interrupt):
             break
         _, _, departure, parent, edge = heappop(queue)
         node = roadmap.targets[edge]
