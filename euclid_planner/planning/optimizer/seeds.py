@@ -8,8 +8,10 @@ import numpy as np
 from ..._util.arrays import Flags, Floats
 from ...geometry.polylines import distances_along, interpolated
 from ..bounds import rest_to_rest
+from ..budget import Budget
 from ..leg import Leg
 from ..schedule import Schedule
+from .batches import batches, in_time
 from .crowds import thinned
 from .fleet import Fleet
 from .spline import Knots
@@ -33,10 +35,11 @@ class Seed:
         return float(self.stretch * self.knots.times[-1])
 
 
-def route_seed(leg: Leg, routes: Mapping[int, Floats], tuning: Tuning) -> Seed:
+def route_seed(leg: Leg, routes: Mapping[int, Floats], tuning: Tuning, budget: Budget) -> Seed:
     """Each robot follows its route (corners, d), or else goes straight. All arrive together.
 
-    Robots that run into others keep right, which turns a symmetric jam into a roundabout.
+    Robots that run into others keep right, which turns a symmetric jam into a roundabout. That
+    is left out once the budget is spent.
     """
     moves = leg.goal - leg.start
     lengths, climbs = np.linalg.norm(moves, axis=1), leg.heights(moves)
@@ -49,14 +52,18 @@ def route_seed(leg: Leg, routes: Mapping[int, Floats], tuning: Tuning) -> Seed:
         control[robot] = interpolated(
             progress[robot] * along[-1], along, routes[robot] - leg.origin
         )
-    overlaps = overlaps_of(Fleet.of(leg, control, tuning), knots)
-    if overlaps.any():
+    if budget.spent():
+        return Seed(knots, control, stretch, tuning)
+    fleet = Fleet.of(leg, control, tuning)
+    overlaps = overlaps_of(fleet, knots, budget)
+    if overlaps.any() and not budget.spent():
         bends = np.minimum(tuning.keep_right * overlaps * leg.size, tuning.most_bend * lengths)
         arches = (4 * progress * (1 - progress)) * bends[:, None]
         bent = control + arches[:, :, None] * _rightward(leg, moves)[:, None]
         bent = thinned(leg, knots, bent, progress, tuning)
-        chosen = (overlaps > 0) & _clear_of_obstacles(leg, bent)
-        control[chosen] = bent[chosen]
+        for robots in in_time(batches(fleet, np.flatnonzero(overlaps > 0)), budget):
+            chosen = robots[_clear_of_obstacles(leg, bent[robots], leg.size[robots])]
+            control[chosen] = bent[chosen]
     return Seed(knots, control, stretch, tuning)
 
 
@@ -72,7 +79,7 @@ def scheduled_seed(leg: Leg, schedule: Schedule, tuning: Tuning) -> Seed:
     return Seed(knots, schedule.at(clock) - leg.origin, tuning.schedule_stretch, tuning)
 
 
-def _clear_of_obstacles(leg: Leg, control: Floats) -> Flags:
+def _clear_of_obstacles(leg: Leg, control: Floats, sizes: Floats) -> Flags:
     """(k,) whose control polygons (k, m + 3, d) are not so deep in anything as to be stuck."""
     obstacles, (count, _, dimension) = leg.mission.obstacle_index, control.shape
     if not len(obstacles.order):
@@ -80,7 +87,7 @@ def _clear_of_obstacles(leg: Leg, control: Floats) -> Flags:
     points = control + leg.origin
     starts, ends = points[:, :-1].reshape(-1, dimension), points[:, 1:].reshape(-1, dimension)
     clearances = obstacles.clearances(starts, ends, 0, leg.size.max())
-    return np.asarray(clearances.reshape(count, -1).min(axis=1) > leg.size / 4)
+    return np.asarray(clearances.reshape(count, -1).min(axis=1) > sizes / 4)
 
 
 def _rightward(leg: Leg, moves: Floats) -> Floats:

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Generator
+from functools import cached_property
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from ..bounds import move_times
 from ..budget import Budget
 from ..leg import Leg
 from ..motion import Motion
+from .batches import batches, in_time
 from .fleet import MUST_MOVE, SETTLED, UNCHECKED, Fleet
 from .grid import Grid
 from .scene import Scene
@@ -25,7 +27,6 @@ STALLED = 8  # sweeps without a new best, after which the leg is stretched whate
 BETTER = 0.95  # of the best so far, to count as a new best rather than as noise
 MOST_REPAIRS = 4  # motions of one seed that the certificate may refuse, before the next is tried
 LEAST_COMPRESSION = 0.02  # share of the duration; to gain less is not worth the sweeps
-BATCH = 100_000  # pieces between two looks at the clock
 TILE = 2  # longest moves, so that a robot meets only those of its own and the adjoining tiles
 WORTH_DIVIDING = 20_000  # pieces of a fleet, from which a second thread pays for its start
 FEWEST_DIVIDED = 40  # pieces of a robot, so that each part holds a few windows
@@ -42,7 +43,6 @@ class Optimizer:
         self._leg, self._knots, self._budget = leg, seed.knots, budget
         self._axes, self._tuning = axes_of(leg.mission.dimension), seed.tuning
         self._fleet = Fleet.of(leg, seed.control, seed.tuning)
-        self._grid = Grid.of(self._fleet, seed.knots, self._axes)
         count, pieces = self._fleet.status.shape
         divided = count * pieces >= WORTH_DIVIDING and pieces >= FEWEST_DIVIDED
         self._scratches = [Scratch.of(self._fleet) for _ in range(1 + divided)]
@@ -83,6 +83,11 @@ class Optimizer:
         fault = "could not be separated" if len(names) > 1 else "could not be kept clear"
         return self._leg.refusal(f"{listing(names)} {fault}", names, self._budget.spent())
 
+    @cached_property
+    def _grid(self) -> Grid:
+        """Made for the first sweep that needs it, which a spent budget never gets to."""
+        return Grid.of(self._fleet, self._knots, self._axes)
+
     def _activate(self, robots: Flags | bool, status: int) -> None:
         self._fleet.status[robots & ~self._fleet.pinned] = status
 
@@ -104,6 +109,8 @@ class Optimizer:
             control, stretch = self._fleet.control.copy(), self._stretch
             self._stretch *= 1 - step
             for _ in range(tuning.smoothing_sweeps):
+                if self._budget.spent():
+                    break
                 self._fleet.conflict_count[:] = 0
                 self._activate(moves, MUST_MOVE)
                 self._sweep(0)
@@ -111,7 +118,7 @@ class Optimizer:
             if reason := self._settle(stretch * (1 - step / 3)):
                 self._log(logging.DEBUG, "took back a compression, as %s", reason)
                 self._fleet.control[:], self._fleet.status[:] = control, SETTLED
-                self._grid = Grid.of(self._fleet, self._knots, self._axes)
+                vars(self).pop("_grid", None)
                 self._stretch, step = stretch, step / 2
 
     def _settle(self, most_stretch: float) -> str | None:
@@ -141,22 +148,19 @@ class Optimizer:
 
     def _sweep(self, perturbation: int) -> Floats:
         """Give every robot a turn. Returns the overlap and the excess that they found."""
-        status = self._fleet.status
-        seams = self._seams()
+        seams, runs = self._seams(), batches(self._fleet, self._order)
         scene = Scene(self._fleet, self._knots, self._grid, self._leg.mission.obstacle_index)
 
         def take(part: int) -> None:
-            scratch, batch = self._scratches[part], max(1, BATCH // status.shape[1])
+            scratch = self._scratches[part]
             sweep = Sweep(seams[part], seams[part + 1], self._stretch, perturbation)
             scratch.at_fault[:], scratch.found[:] = False, 0
-            for first in range(0, len(self._order), batch):
-                if first and self._budget.spent():
-                    break
-                robots = self._order[first : first + batch]
+            for robots in in_time(runs, self._budget):
                 take_turns(robots, sweep, scene, scratch, self._axes)
 
         each(take, range(len(self._scratches)))
-        self._at_fault = np.any([scratch.at_fault for scratch in self._scratches], axis=0)
+        earlier = self._at_fault & self._budget.spent()  # a sweep that is cut short clears nobody
+        self._at_fault = np.any([earlier, *(one.at_fault for one in self._scratches)], axis=0)
         self._fleet.conflict_count[self._at_fault] += 1
         self._sweeps += 1
         self._budget.report(f"sweep {self._sweeps}, {counted(self._at_fault.sum(), 'robot')} to go")

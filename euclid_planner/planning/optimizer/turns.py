@@ -7,6 +7,8 @@ import numpy as np
 
 from ..._util.arrays import Flags, Floats, Ints
 from ..._util.kernels import axes_of, inlined, kernel
+from ..budget import Budget
+from .batches import batches, in_time
 from .contacts import Contacts, obstacle_contacts, robot_contacts
 from .detours import Lattice, detour
 from .fleet import MUST_MOVE, SETTLED, UNCHECKED, Fleet
@@ -35,19 +37,27 @@ class Scratch(NamedTuple):
         return cls(*buffers, np.zeros(count, bool), np.zeros(2))
 
 
-def overlaps_of(fleet: Fleet, knots: Knots) -> Floats:
-    """(k,) how much each robot overlaps other robots, summed over its pieces."""
+def overlaps_of(fleet: Fleet, knots: Knots, budget: Budget) -> Floats:
+    """(k,) how much each robot overlaps others, summed over its pieces; zero once time is up."""
     axes, overlaps = axes_of(fleet.control.shape[2]), np.zeros(len(fleet.control))
-    _sum_overlaps(fleet, knots, Grid.of(fleet, knots, axes), Contacts.of(fleet), overlaps, axes)
+    grid, contacts = Grid.of(fleet, knots, axes), Contacts.of(fleet)
+    for robots in in_time(batches(fleet, np.arange(len(overlaps))), budget):
+        _sum_overlaps(robots, fleet, knots, grid, contacts, overlaps, axes)
     return overlaps
 
 
 @kernel
 def _sum_overlaps(
-    fleet: Fleet, knots: Knots, grid: Grid, contacts: Contacts, overlaps: Floats, axes: Sized
+    robots: Ints,
+    fleet: Fleet,
+    knots: Knots,
+    grid: Grid,
+    contacts: Contacts,
+    overlaps: Floats,
+    axes: Sized,
 ) -> None:
     activates = np.bool_(False)
-    for robot in range(len(overlaps)):
+    for robot in robots:
         for piece in range(len(knots.basis)):
             contacts.used[0] = 0
             overlaps[robot] += robot_contacts(

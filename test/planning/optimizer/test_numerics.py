@@ -9,6 +9,7 @@ from support.missions import seeds
 
 from euclid_planner import Mission, Sphere
 from euclid_planner._util.kernels import axes_of
+from euclid_planner.planning.budget import Budget
 from euclid_planner.planning.leg import Leg
 from euclid_planner.planning.optimizer import Tuning, banded, route_seed
 from euclid_planner.planning.optimizer.contacts import Contacts, obstacle_contacts, robot_contacts
@@ -53,7 +54,8 @@ def tangle(seed):
     ring = np.array([[np.cos(a), np.sin(a), 0.1 * a] for a in np.arange(6)]) * 2
     mission = Mission([ring, -ring], downwash=1.5, obstacles=[Sphere([0.5, 0.2, 0], 0.3)])
     leg = Leg(mission, 0)
-    seed = route_seed(leg, {}, Tuning())
+    with Budget.started(60) as budget:
+        seed = route_seed(leg, {}, Tuning(), budget)
     fleet = Fleet.of(leg, seed.control, Tuning(buffer=0.5))
     fleet.control[:, 3:-3] += random.normal(size=fleet.control[:, 3:-3].shape) * 0.1
     grid, contacts = Grid.of(fleet, seed.knots, AXES), Contacts.of(fleet)
