@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given, settings, strategies
+from hypothesis import given, settings
 from support.buildings import corridor, maze_mission, rooms_mission, scanned_building
 from support.missions import assert_valid, seeds, swap
 
@@ -21,6 +21,20 @@ def planned(mission):
     return result
 
 
+def is_refused(mission):
+    """Either way the answer is checked: a refusal claims no proof, and names robots."""
+    try:
+        planned(mission)
+    except NoPlanError as error:
+        refusal = error
+    else:
+        return False
+    assert not refusal.proven
+    assert set() < set(refusal.robots) <= set(mission.names)
+    assert refusal.robots[0] in str(refusal)
+    return True
+
+
 def heights(result):
     return result.at(np.linspace(0, result.duration, 200))[..., 2]
 
@@ -32,9 +46,16 @@ def test_random_rooms(seed):
 
 
 @settings(max_examples=30)
-@given(strategies.integers(0, 400))  # about one maze in 200 defeats the search; none of these does
-def test_random_mazes(seed):
-    planned(maze_mission(seed))
+@given(seeds)
+def test_a_random_maze_gets_a_valid_plan_or_an_honest_refusal(seed):
+    is_refused(maze_mission(seed))
+
+
+def test_few_mazes_are_refused():
+    """The search is not complete: about one maze in 200 defeats it."""
+    drawn = np.random.default_rng(0).integers(2**32, size=150).tolist()
+    refused = [seed for seed in drawn if is_refused(maze_mission(seed))]
+    assert len(refused) <= 4
 
 
 @settings(max_examples=20)
