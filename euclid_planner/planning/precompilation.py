@@ -23,7 +23,7 @@ from .leg import Leg
 from .optimizer.crowds import SMALLEST_CROWD
 from .planner import plan
 from .routing import Environment, prioritized_schedule, shortest_routes
-from .routing.matching import AUCTION_FROM, cheapest
+from .routing.matching import AUCTION_FROM, bottleneck, cheapest
 from .routing.reservations import ReservationTable, standing
 
 DIMENSIONS = (2, 3)  # all higher ones share the kernels of 4-D, which are compiled on first use
@@ -62,6 +62,7 @@ def _route_and_assign() -> None:
     environment = Environment(leg)
     with Budget.started(mission.time_limit) as budget:
         prioritized_schedule(environment, shortest_routes(environment, budget), budget)
+        bottleneck(np.eye(2), budget)
         cheapest(1 - np.eye(AUCTION_FROM), budget)
     # A schedule that fails asks who is in the way, and execution pushes robots off obstacles.
     ReservationTable.of(leg, 0, {}, 1.0).crossed_by(standing(leg.start[0], 0.0, 1.0))

@@ -51,7 +51,7 @@ def _optimized(leg: Leg, tuning: Tuning, budget: Budget) -> Proposals:
     routes = shortest_routes(environment, budget)
     if len(environment.obstacle_index.order):
         logger.info("%s: trying the optimizer from the shortest routes", budget.label)
-        seed = route_seed(leg, routes.corners, variants.for_routes(tuning))
+        seed = route_seed(leg, routes.corners, variants.for_routes(tuning), budget)
         alone = Optimizer(leg, seed, budget.share(FIRST_SHARE))
         if alone.duration < CONTESTED * seed.duration or len(leg.start) > SMALL_FLEET:
             yield from alone.motions()
@@ -60,7 +60,7 @@ def _optimized(leg: Leg, tuning: Tuning, budget: Budget) -> Proposals:
     else:
         for attempt, variant in enumerate(variants.for_straight_lines(tuning), 1):
             logger.info("%s: trying the optimizer from straight lines (%d)", budget.label, attempt)
-            alone = Optimizer(leg, route_seed(leg, routes.corners, variant), budget)
+            alone = Optimizer(leg, route_seed(leg, routes.corners, variant, budget), budget)
             yield from alone.motions()
             if budget.spent():
                 raise alone.refusal()
@@ -86,7 +86,9 @@ def _scheduled(
         together = Optimizer(leg, scheduled_seed(leg, schedule, variant), budget)
         for rival in sorted([alone, together], key=lambda optimizer: optimizer.duration):
             yield from rival.motions()
-    if leg.mission.method == "auto":
+        if budget.spent():
+            break
+    if leg.mission.method == "auto" and budget.affords(schedule.keyframe_cost):
         logger.info("%s: trying the schedule itself, with a stop at every corner", budget.label)
         yield through("routed", leg.mission, schedule.keyframes())
     raise together.refusal()

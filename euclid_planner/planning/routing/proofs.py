@@ -6,6 +6,7 @@ from ..._util.arrays import Floats, first_true
 from ..._util.wording import point_text, told_apart
 from ...errors import NoPlanError
 from ...model.tolerances import TOLERANCE
+from ..budget import Budget
 from ..leg import Leg
 from .environment import Environment
 
@@ -41,14 +42,14 @@ def check_room_to_pass(leg: Leg) -> None:
         )
 
 
-def check_connected(environment: Environment, robot: int) -> None:
+def check_connected(environment: Environment, robot: int, budget: Budget) -> None:
     """A robot has no plan if walls enclose its start or its goal, and not the other."""
     leg, name = environment.leg, environment.leg.mission.names[robot]
     clearance = leg.mission.radius[robot] + leg.mission.least_margin
     ends = {"goal": leg.goal[robot], "start": leg.start[robot]}
     for share in CELL_RADII if leg.mission.dimension <= MOST_AXES else ():
         for (which, point), other in zip(ends.items(), reversed(ends.values()), strict=True):
-            if _is_enclosed(environment, point, other, clearance, share * leg.size[robot]):
+            if _is_enclosed(environment, point, other, clearance, share * leg.size[robot], budget):
                 raise NoPlanError(
                     f"no plan exists {leg}: the {which} of {name} at {point_text(point)} is walled"
                     f" off, with no gap of the {2 * clearance:.3g} m that it needs",
@@ -58,7 +59,12 @@ def check_connected(environment: Environment, robot: int) -> None:
 
 
 def _is_enclosed(
-    environment: Environment, point: Floats, other: Floats, clearance: float, radius: float
+    environment: Environment,
+    point: Floats,
+    other: Floats,
+    clearance: float,
+    radius: float,
+    budget: Budget,
 ) -> bool:
     """Flood a window around the point, through every cell that may have that clearance."""
     from scipy import ndimage  # slow to import
@@ -73,7 +79,8 @@ def _is_enclosed(
     shape = window.astype(int)
     centres = low + (np.indices(tuple(shape)).reshape(len(low), -1).T + offset + 0.5) * side
     centres = np.minimum(centres, high)
-    clearances = environment.obstacle_index.nearest(centres, clearance + radius)[0]
+    obstacles, within = environment.obstacle_index, clearance + radius
+    clearances = budget.batched(lambda some: obstacles.nearest(some, within)[0], centres)
     labels = ndimage.label((clearances + radius >= clearance * SURE).reshape(shape))[0]
     own, theirs = ((np.floor((p - low) / side) - offset).astype(int) for p in (point, other))
     flooded = labels == labels[tuple(own)]
