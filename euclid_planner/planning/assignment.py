@@ -83,10 +83,12 @@ def _fitting(
                 longest = np.max(distances, initial=1.0, where=np.isfinite(distances))
                 distances = np.minimum(distances, UNREACHABLE * longest)
             climbs = cdist(start[robots, -1:], points[places, -1:])
+            budget.enforce()
             times = travel_times(mission, distances.T, climbs.T, robots).T
             times[radius[robots, None] > largest[places]] = np.inf
             if (level := bottleneck(times, budget)) == np.inf:
                 raise _too_large(mission, index, robots[np.isinf(times).any(axis=1)])
+            budget.enforce()
             costs = distances * (1 + TIE_BREAK * distances / (distances.max() or 1))
             costs[times > level * (1 + 1e-9)] = np.inf
             taken[robots] = places[cheapest(costs, budget)]

@@ -83,6 +83,7 @@ def _certified(mission: Mission, legs: LegPlanner, budget: Budget) -> Plan:
         proposals.append(legs.proposals(index, share))
         motions.append(next(proposals[index]))
     while True:
+        budget.enforce()
         result = assemble(mission, motions)
         budget.report("certifying")
         try:
