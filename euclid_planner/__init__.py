@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from .certificate import certify
     from .exports import export_plan
     from .formats.mission_file import load_mission, save_mission
-    from .formats.nav2_map import load_map, save_map
+    from .formats.nav2_map import load_keep_out, load_map, save_map
     from .formats.plan_file import load_plan, save_plan
     from .model.mission import Mission
     from .model.obstacles import Box, Cylinder, Sphere
@@ -40,7 +40,7 @@ _MODULES = {
     "certificate": ["certify"],
     "exports": ["export_plan"],
     "formats.mission_file": ["load_mission", "save_mission"],
-    "formats.nav2_map": ["load_map", "save_map"],
+    "formats.nav2_map": ["load_keep_out", "load_map", "save_map"],
     "formats.plan_file": ["load_plan", "save_plan"],
     "model.mission": ["Mission"],
     "model.obstacles": ["Box", "Cylinder", "Sphere"],
@@ -69,6 +69,7 @@ __all__ = [
     "Trajectory",
     "certify",
     "export_plan",
+    "load_keep_out",
     "load_map",
     "load_mission",
     "load_plan",

@@ -60,6 +60,11 @@ def flag(value: Any, label: str) -> bool:
     raise _wrong(value, label, "true or false")
 
 
+def switch(value: Any, label: str) -> bool:
+    """A truth value that may also be written 0 or 1."""
+    return value == "1" if value in ("0", "1") else flag(value, label)
+
+
 def text(value: Any, label: str) -> str:
     if isinstance(value, float) and value.is_integer() and abs(value) < 2**53:
         return str(int(value))

@@ -36,6 +36,22 @@ def naming(place: PathLike) -> Iterator[None]:
         raise InputError(f"{place}: {error}", error.robots) from None
 
 
+def located(name: PathLike, folder: PathLike = "") -> Path:
+    """Where a path leads that is written in a file in `folder`. `~` is the home folder."""
+    try:
+        return Path(folder) / Path(name).expanduser()
+    except (RuntimeError, ValueError):  # no such user, so it is a plain name
+        return Path(folder) / name
+
+
+def is_file(path: Path) -> bool:
+    """False, too, for a path that is too long or may not be looked at."""
+    try:
+        return path.is_file()
+    except OSError:
+        return False
+
+
 def read_bytes(path: PathLike, most: int = LARGEST_FILE) -> bytes:
     try:
         with Path(path).open("rb") as file:

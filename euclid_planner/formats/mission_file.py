@@ -1,6 +1,7 @@
 """Mission files. docs/files.md describes them."""
 
 import json
+import os
 from collections.abc import Mapping
 from dataclasses import asdict
 from math import isfinite
@@ -12,35 +13,45 @@ from ..errors import InputError
 from ..model import validation
 from ..model.mission import Mission
 from ..model.obstacles import Box, Cylinder, Obstacle, Sphere
+from ..model.occupancy import OccupancyMap
 from ..model.settings import DEFAULTS, MOST_OBSTACLES, ROBOT_SETTINGS, SETTINGS
 from . import fields
 from .csv_mission import has_header, parse_csv
-from .files import PathLike, check_suffix, naming, read_text, replacing
+from .files import PathLike, check_suffix, located, naming, read_text, replacing
 from .json_text import parse_json
-from .nav2_map import load_map, save_map
+from .movingai import parse_scenario
+from .nav2_map import MapFile, read_map, save_map
 from .yaml_text import parse_yaml
 
 FORMAT = 1
-_KEYS = ("robots", *SETTINGS, "workspace", "obstacles", "map", "format")
+_OVERRIDES = (*SETTINGS, "times", "keep_out")
+_GRIDS = ("map", "keep_out")
+_KEYS = ("robots", *_OVERRIDES, "workspace", "obstacles", "map", "format")
 _LOOKALIKES = {"arrivals": "a plan", "free_thresh": "a map, for a mission's key 'map'"}
 _ROBOT_KEYS = ("name", "waypoints", *ROBOT_SETTINGS, "pinned")
 _SHAPES = {"box": ("min", "max"), "sphere": ("center", "radius"), "cylinder": ("center", "radius")}
 
 
 def load_mission(
-    path: PathLike, overrides: Mapping[str, float | str] | None = None, encoding: str | None = None
+    path: PathLike,
+    overrides: Mapping[str, Any] | None = None,
+    encoding: str | None = None,
+    *,
+    agents: int | None = None,
 ) -> Mission:
-    """Read a JSON, YAML or CSV file.
+    """Read a JSON, YAML or CSV file, or a MovingAI scenario.
 
     `overrides` replace the fleet's settings; a value that is given on a robot still holds for it.
+    They may also give `times`, and `keep_out` as a path or a mask.
     `encoding` names the code page of a file that is neither Unicode nor Windows-1252.
+    `agents` takes only so many of a scenario's agents, from its start.
 
     Raises:
         InputError: naming the file, the place and the cause.
     """
     with naming(path):
         text = read_text(path, encoding)
-        document = fields.mapping(_parse(Path(path), text), "the mission", None)
+        document = fields.mapping(_parse(Path(path), text, agents), "the mission", None)
         if kinds := [kind for key, kind in _LOOKALIKES.items() if key in document]:
             raise InputError(f"this is {kinds[0]}, not a mission")
         fields.mapping(document, "the mission", _KEYS, ["robots"])
@@ -49,20 +60,27 @@ def load_mission(
         given: dict[str, Any] = {
             key: _setting(key, document[key], key) for key in SETTINGS if key in document
         }
-        changed = fields.mapping(dict(overrides or {}), "overrides", list(SETTINGS))
-        if not fields.is_none(document.get("map")):
-            given["map"] = load_map(Path(path).parent / fields.text(document["map"], "map"))
+        if not fields.is_none(document.get("times")):
+            given["times"] = fields.numbers(document["times"], "times")
+        changed = fields.mapping(dict(overrides or {}), "overrides", _OVERRIDES)
+        for key in _GRIDS:
+            if key in changed:
+                changed[key] = _grid(key, changed[key], Path())
+            else:
+                given[key] = _grid(key, document.get(key), Path(path).parent)
         return _mission(document, DEFAULTS | given | changed)
 
 
 def save_mission(mission: Mission, path: PathLike) -> None:
     """Write a mission as JSON, with every setting spelt out.
 
-    A map goes beside it: for `hall.json`, into `hall.map.yaml` and `hall.map.png`.
+    A map goes beside it: for `hall.json`, into `hall.map.yaml` and `hall.map.png`. So does a
+    mask, into `hall.keep_out.yaml` and `hall.keep_out.png`.
     """
     check_suffix(path, ".json")
     document: dict[str, Any] = {"format": FORMAT}
     document |= {key: getattr(mission, key) for key in SETTINGS if key not in ROBOT_SETTINGS}
+    document["times"] = mission.times
     document = {key: value for key, value in document.items() if value is not None}
     own = [key for key in ROBOT_SETTINGS if len(set(getattr(mission, key))) > 1]
     document |= _robot_settings(mission, 0, [key for key in ROBOT_SETTINGS if key not in own])
@@ -81,9 +99,10 @@ def save_mission(mission: Mission, path: PathLike) -> None:
         for index, name in enumerate(mission.names)
     ]
     with replacing(path) as draft:
-        if mission.map:
-            document["map"] = f"{Path(path).stem}.map.yaml"
-            save_map(mission.map, Path(path).with_name(document["map"]))
+        for key in _GRIDS:
+            if grid := getattr(mission, key):
+                document[key] = f"{Path(path).stem}.{key}.yaml"
+                save_map(grid, Path(path).with_name(document[key]))
         draft.write_text(json.dumps(document) + "\n", encoding="utf-8")
 
 
@@ -91,15 +110,30 @@ def _robot_settings(mission: Mission, robot: int, keys: list[str]) -> dict[str, 
     return {key: value for key in keys if isfinite(value := getattr(mission, key)[robot])}
 
 
-def _parse(path: Path, text: str) -> Any:
+def _parse(path: Path, text: str, agents: int | None) -> Any:
     """By the suffix, and where that is unknown, by the content."""
     suffix = path.suffix.lower().replace(" ", "")
     is_known = suffix in (".json", ".yaml", ".yml", ".csv", ".tsv")
+    if suffix == ".scen" or (not is_known and text.lstrip().startswith("version 1")):
+        return parse_scenario(text, path.parent, agents)
+    if agents is not None:
+        raise InputError("agents applies only to a MovingAI scenario, a .scen file")
+    if text.startswith("type octile"):
+        raise InputError(f"this is {_LOOKALIKES['free_thresh']}, not a mission")
     if suffix == ".json" or (not is_known and text.lstrip().startswith("{")):
         return parse_json(text)
     if suffix in (".csv", ".tsv") or (not is_known and has_header(text)):
-        return {"robots": [{"name": n, "waypoints": way} for n, way in parse_csv(text).items()]}
+        return parse_csv(text)
     return parse_yaml(text)
+
+
+def _grid(key: str, value: Any, folder: Path) -> MapFile | OccupancyMap | None:
+    if fields.is_none(value):
+        return None
+    if isinstance(value, OccupancyMap):
+        return value
+    name = value if isinstance(value, os.PathLike) else fields.text(value, key)
+    return read_map(located(name, folder), is_mask=key == "keep_out")
 
 
 def _mission(document: dict[str, Any], settings: dict[str, Any]) -> Mission:
@@ -118,13 +152,18 @@ def _mission(document: dict[str, Any], settings: dict[str, Any]) -> Mission:
         validation.at_most(len(obstacles), MOST_OBSTACLES, "obstacles")
         settings["obstacles"] = [_obstacle(f"obstacle {i}", one) for i, one in enumerate(obstacles)]
     formations = validation.stacked([robot["waypoints"] for robot in robots], names)
+    for key in _GRIDS:
+        if isinstance(file := settings[key], MapFile):
+            if formations.shape[2] >= 2:
+                file.check_floor(formations[..., :2].reshape(-1, 2))
+            settings[key] = file.grid
     return Mission(formations, names, pinned=[robot["pinned"] for robot in robots], **settings)
 
 
-def _setting(key: str, value: Any, label: str) -> float | str:
+def _setting(key: str, value: Any, label: str) -> Any:
     if SETTINGS[key].choices:
         return fields.text(value, label)
-    if key == "max_vertical_speed" and fields.is_none(value):
+    if key in ("max_vertical_speed", "waypoint_margin") and fields.is_none(value):
         return DEFAULTS[key]
     return fields.number(value, label)
 

@@ -1,59 +1,94 @@
-"""Nav2 maps: a YAML file and an image, read by the rules of map_server."""
+"""Nav2's maps and keep-out masks: a YAML file and an image."""
 
-import io
 import json
 import warnings
-from pathlib import Path
-from typing import Any
+from math import isnan
+from pathlib import Path, PureWindowsPath
+from typing import Any, NamedTuple
 
 import numpy as np
-from PIL import Image, UnidentifiedImageError
+from PIL import Image
 
 from .._util.arrays import Flags, Floats
-from .._util.wording import listing, quoted
+from .._util.wording import listing, point_text, quoted
 from ..errors import InputError, InputWarning
-from ..model.occupancy import OccupancyMap, check_cell_count
+from ..model.occupancy import OccupancyMap
 from . import fields
-from .files import PathLike, naming, read_bytes, read_text, replacing
+from .files import PathLike, is_file, located, naming, read_text, replacing
+from .map_image import Interpretation, Pixels, read_pixels
+from .movingai import parse_grid
 from .yaml_text import parse_yaml
 
 SAVED_UNKNOWN = 205 / 255  # the shade that map_saver gives unknown cells
-_IMAGE_FORMATS = ("PPM", "PNG", "BMP", "JPEG", "TIFF", "GIF")  # PPM takes in PGM
 _MODES = ("trinary", "scale", "raw")
 _REQUIRED = ("image", "resolution", "origin", "negate", "occupied_thresh", "free_thresh")
+_PAINT = "which Nav2 does not read as free: give the image an opaque floor"
+
+
+class MapFile(NamedTuple):
+    path: Path
+    grid: OccupancyMap
+    transparent: Flags | None = None  # those of the blocked cells that are
+
+    def check_floor(self, points: Floats) -> None:
+        """Raises InputError where one of the points (n, 2) is blocked by a transparent cell."""
+        if self.transparent is None:
+            return
+        x, y, yaw = self.grid.origin
+        points = points[np.isfinite(points).all(axis=1)]
+        cells = (points @ [1, 1j] - complex(x, y)) * np.exp(-1j * yaw) / self.grid.resolution
+        rows, columns = self.transparent.shape
+        for point, cell in zip(points, cells, strict=True):
+            is_inside = 0 <= cell.real < columns and 0 <= cell.imag < rows
+            if is_inside and self.transparent[int(cell.imag), int(cell.real)]:
+                place = point_text(point)
+                raise InputError(f"{self.path}: the map is transparent at {place}, {_PAINT}")
 
 
 def load_map(path: PathLike) -> OccupancyMap:
-    """Every cell is blocked but those that map_server would publish as free.
+    """A Nav2 map's YAML file, or a MovingAI `.map`.
 
-    Warns with InputWarning where that includes cells that were saved as unknown.
+    Every cell is blocked but those that all releases of map_server publish as free. Warns with
+    InputWarning where that includes cells that were saved as unknown.
 
     Raises:
         InputError: naming the file, the place and the cause.
     """
+    return read_map(located(path), is_mask=False).grid
+
+
+def load_keep_out(path: PathLike) -> OccupancyMap:
+    """A keep-out mask: only the cells that a release of map_server finds occupied are blocked.
+
+    Raises:
+        InputError: naming the file, the place and the cause.
+    """
+    return read_map(located(path), is_mask=True).grid
+
+
+def read_map(path: Path, *, is_mask: bool) -> MapFile:
     with naming(path):
-        if Path(path).suffix.lower() in Image.registered_extensions():
+        if path.suffix.lower() in Image.registered_extensions():
             raise InputError("this is an image: name the map's YAML file, which gives its scale")
-        document = fields.mapping(parse_yaml(read_text(path)), "the map", None, _REQUIRED)
-        mode = fields.text(document.get("mode", "trinary"), "mode").lower()
-        if mode not in _MODES:
-            raise InputError(f"mode must be {listing(_MODES, 'or')}, not {quoted(mode)}")
-        free, occupied = (_threshold(document, key) for key in ("free_thresh", "occupied_thresh"))
-        negate = _negate(document["negate"])
+        text = read_text(path)
+        if text.lower().split(maxsplit=1)[:1] == ["type"] or (
+            path.suffix.lower() == ".map" and "image" not in text
+        ):
+            return MapFile(path, parse_grid(text))
+        document = fields.mapping(parse_yaml(text), "the map", None, _REQUIRED)
+        rules = _interpretation(document)
         resolution = fields.number(document["resolution"], "resolution")
         origin = fields.numbers(document["origin"], "origin")
-        image = Path(path).parent / fields.text(document["image"], "image")
-        with naming(image):
-            grey, opacity = _pixels(image)
-        is_free = _free_cells(mode, grey, opacity, negate, free, occupied)
-        if unknown := np.count_nonzero(is_free & (np.abs(grey - SAVED_UNKNOWN) < 1e-6)):
-            warnings.warn(
-                f"{path}: free_thresh {free:g} reads {unknown:,} cells of grey 205 as free, though"
-                " that is how unknown cells are saved; 0.196 would block them",
-                InputWarning,
-                stacklevel=2,
-            )
-        return OccupancyMap(~is_free[::-1], resolution, origin)
+        if len(origin) == 3 and isnan(origin[2]):  # saved from a grid with no orientation
+            origin[2] = 0.0
+        with naming(image := _find_image(fields.text(document["image"], "image"), path)):
+            pixels = read_pixels(image)
+        blocked = rules.occupied(pixels) if is_mask else _not_free(pixels, rules, path)
+        transparent = blocked & pixels.transparent & (rules.mode != "raw")
+        if blocked.all() and transparent.any():
+            raise InputError(f"the map has no free cell, as {image.name} is transparent, {_PAINT}")
+        grid = OccupancyMap(blocked[::-1], resolution, origin)
+        return MapFile(path, grid, transparent[::-1] if transparent.any() else None)
 
 
 def save_map(grid: OccupancyMap, path: PathLike) -> None:
@@ -75,41 +110,30 @@ def _threshold(document: dict[str, Any], key: str) -> float:
     return value
 
 
-def _negate(value: Any) -> bool:
-    return value == "1" if value in ("0", "1") else fields.flag(value, "negate")
+def _interpretation(document: dict[str, Any]) -> Interpretation:
+    mode = fields.text(document.get("mode", "trinary"), "mode").lower()
+    if mode not in _MODES:
+        raise InputError(f"mode must be {listing(_MODES, 'or')}, not {quoted(mode)}")
+    free, occupied = (_threshold(document, key) for key in ("free_thresh", "occupied_thresh"))
+    return Interpretation(mode, fields.switch(document["negate"], "negate"), free, occupied)
 
 
-def _pixels(path: Path) -> tuple[Floats, Floats | None]:
-    """The mean of each pixel's colours, and its opacity if the image has any, from 0 to 1."""
-    data = read_bytes(path)
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", Image.DecompressionBombWarning)
-            image = Image.open(io.BytesIO(data), formats=_IMAGE_FORMATS)
-        check_cell_count(image.height, image.width)
-        if image.mode.startswith("I"):
-            return np.asarray(image) / 65535, None
-        if image.mode.endswith("A") or "transparency" in image.info:
-            pixels = np.asarray(image.convert("RGBA"))
-            return pixels[..., :3].mean(axis=2) / 255, pixels[..., 3] / 255
-        if image.mode == "L":
-            return np.asarray(image) / 255, None
-        return np.asarray(image.convert("RGB")).mean(axis=2) / 255, None
-    except InputError:
-        raise
-    except UnidentifiedImageError:
-        raise InputError("this is not a PGM, PNG, BMP, JPEG, TIFF or GIF image") from None
-    except Exception as error:  # Pillow's decoders share no kind of error
-        raise InputError(f"the image cannot be read: {error}") from None
+def _find_image(name: str, path: Path) -> Path:
+    """Where the YAML file says, or else beside it: the two may have moved together."""
+    named, beside = located(name, path.parent), path.parent / PureWindowsPath(name).name
+    if is_file(named) or not is_file(beside):
+        return named
+    warnings.warn(f"{path}: there is no {name}, so {beside} is read", InputWarning, stacklevel=2)
+    return beside
 
 
-def _free_cells(
-    mode: str, grey: Floats, opacity: Floats | None, negate: bool, free: float, occupied: float
-) -> Flags:
-    if mode == "raw":
-        return np.asarray(np.rint(grey * 255) == 0)
-    if mode == "trinary" and opacity is not None:
-        grey = (3 * grey + opacity) / 4
-    occupancy = grey if negate else 1 - grey
-    is_free = (occupancy < free) & (occupancy <= occupied)
-    return is_free & (opacity == 1) if mode == "scale" and opacity is not None else is_free
+def _not_free(pixels: Pixels, rules: Interpretation, path: Path) -> Flags:
+    is_free = rules.free(pixels)
+    if unknown := np.count_nonzero(is_free & (np.abs(pixels.mean - SAVED_UNKNOWN) < 1e-6)):
+        warnings.warn(
+            f"{path}: free_thresh {rules.free_thresh:g} reads {unknown:,} cells of grey 205 as"
+            " free, though that is how unknown cells are saved; 0.196 would block them",
+            InputWarning,
+            stacklevel=2,
+        )
+    return ~is_free

@@ -1,6 +1,7 @@
 """Checks of a mission's single values. Each returns the value in its normal form."""
 
 import unicodedata
+import warnings
 from collections import Counter
 from collections.abc import Sequence
 from numbers import Real
@@ -10,8 +11,9 @@ from numpy.typing import ArrayLike
 
 from .._util.arrays import Flags, Floats, first_true
 from .._util.wording import counted, listing, point_text, quoted
-from ..errors import InputError
+from ..errors import InputError, InputWarning
 from . import settings
+from .names import canonical, lookalikes
 from .obstacles import Box, Cylinder, Obstacle, Sphere
 from .occupancy import OccupancyMap
 from .settings import LARGEST_VALUE, SETTINGS, SMALLEST_VALUE
@@ -89,9 +91,14 @@ def robot_names(names: Sequence[str]) -> tuple[str, ...]:
     for index, name in enumerate(names):
         if not isinstance(name, str) or not name.strip() or not _is_text(name):
             raise InputError(f"robot {index} needs a name of printable text, not {quoted(name)}")
-    if len(set(names)) < len(names):
-        name, count = Counter(names).most_common(1)[0]
+    if len(counts := Counter(map(canonical, names))) < len(names):
+        name, count = counts.most_common(1)[0]
         raise InputError(f"{count} robots are called {name}: names must differ", [name])
+    if pairs := [
+        f"{quoted(one)} and {quoted(other)}" for one, other in lookalikes(map(str, names))
+    ]:
+        alike = f"{listing(pairs, 'as well as')} differ only in case or punctuation"
+        warnings.warn(f"{alike}, and are taken as different robots", InputWarning, stacklevel=1)
     return tuple(map(str, names))
 
 

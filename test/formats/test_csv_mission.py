@@ -61,7 +61,7 @@ def test_a_z_column_and_overrides(load):
         (CLEAN.replace("x,y", "x,y,z (cm)"), "unknown column 'z .cm.'"),
         (CLEAN.replace("robot", "robots"), "the columns are robot, x"),
         (CLEAN.replace("x,y", "x (mm),y (mm)"), "unknown column 'x .mm.'.* in metres"),
-        (CLEAN.replace("x,y", "x,y,Max speed"), "give settings as flags"),
+        (CLEAN.replace("x,y", "x,y,Margin"), "give settings as flags"),
         ("robot,x,z\n", "the column 'y' is missing"),
         ("a,0,0\na,1,1", "no line has the headers"),
         ("robot,x,y\n", "no robots"),
@@ -74,3 +74,76 @@ def test_a_z_column_and_overrides(load):
 def test_what_is_ambiguous_is_refused_with_its_place(load, text, message):
     with pytest.raises(InputError, match=f"m.csv: .*{message}"):
         load(text, "m.csv")
+
+
+def table(text):
+    return text.replace(" / ", "\n")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "id,x,y,alt / a,0,0,1 / a,4,0,3",
+        "Drone ID,X [m],Y [m],Height (m) / a,0,0,1 / a,4,0,3",
+        ",Name,x,y,z / 7,a,0,0,1 / 2,a,4,0,3",
+        ",Unnamed: 0,robot,x,y,z / 0,0,a,0,0,1 / 1,1,a,4,0,3",
+        "robot,waypoint,x,y,z / a,1,4,0,3 / a,0,0,0,1",
+        "robot,WP,x,y,z / a,2.0,4,0,3 / a,1.0,0,0,1",
+        "robot,t,x,y,z / a,30,4,0,3 / a,0,0,0,1",
+        "lat,lon / 47.1,8.5 / robot,x,y,z / a,0,0,1 / a,4,0,3",
+    ],
+)
+def test_plain_columns_are_read_without_a_warning(load, recwarn, text):
+    mission = load(table(text), "m.csv")
+    assert (mission.names, mission.formations.tolist()) == (("a",), [[[0, 0, 1]], [[4, 0, 3]]])
+    assert not recwarn
+
+
+@pytest.mark.parametrize(
+    ("title", "first", "second"),
+    [("name", "dock", "shelf"), ("waypoint", "dock", "A"), ("id", 7, 7), ("notes", 2, 1)],
+)
+def test_labels_beside_the_waypoints_stay_remarks(load, title, first, second):
+    with pytest.warns(InputWarning, match=f"'{title}', which is ignored"):
+        mission = load(f"robot,{title},x,y\na,{first},0,0\na,{second},4,0", "m.csv")
+    assert (mission.names, mission.formations.tolist()) == (("a",), [[[0, 0]], [[4, 0]]])
+
+
+def test_times_and_a_robots_own_settings(load):
+    text = (
+        "robot;t[s];x;y;Max speed (m/s);radius;pinned / a;0;0;0;0,5;;no / a;7,5;1;0;0,50;;"
+        " / b;0;3;3;;;1 / b;7,5;3;3;;0,1;TRUE"
+    )
+    mission = load(table(text), "m.csv", overrides={"max_speed": 2})
+    assert (mission.times, mission.pinned.tolist()) == ((0, 7.5), [False, True])
+    assert (mission.max_speed.tolist(), mission.radius.tolist()) == ([0.5, 2], [0.25, 0.1])
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("name,lat,lon,alt / a,47,8,1", "'lat': project latitude and longitude"),
+        ("robot,x,y,alt (ft) / a,0,0,1", "'alt .ft.'.* in metres"),
+        ("robot,x,y,t_ms / a,0,0,0", "'t_ms'.* in seconds"),
+        ("robot,x,y,max speed (km/h) / a,0,0,1", "'max speed .km/h.'"),
+        ("robot,x,y,z,alt / a,0,0,1,1", "'z' and 'alt' may both give the z"),
+        ("id,name,x,y / 1,a,0,0", "'id' and 'name' may both give the robot"),
+        ("robot,x,y,yaw / a,0,0,north", "'yaw'"),
+        ("robot,x,y,up / a,0,0,1", "'up', whose numbers would be lost"),
+        ("robot,x,y,index / a,0,0,1 / a,1,0,0", "'index', whose numbers would be lost"),
+        (",robot,x,y / 0.5,a,0,0", "'0.5' stands in column 1"),
+        ("robot,wp,x,y / a,0,0,0 / a,2,1,0", "line 3, column wp: a has the number 2 where 1 is"),
+        ("robot,wp,x,y / a,1,0,0 / a,1,1,0", "line 3, column wp: a has the number 1 twice"),
+        ("robot,wp,x,y / a,0,0,0 / a,1,1,0 / b,1,3,3 / b,2,4,4", "b has the number 1 where 0"),
+        ("robot,t,x,y / a,5,0,0 / a,9,1,0", "line 2, column t: times must start at 0"),
+        ("robot,t,x,y / a,0,0,0 / a,0:30,1,0", "line 3, column t: '0:30' is not a number"),
+        ("robot,wp,t,x,y / a,0,0,0,0 / a,1,9,1,0 / a,2,5,2,0", "column t: times must rise"),
+        ("robot,t,x,y / a,0,0,0 / a,9,1,0 / b,0,3,3 / b,8,4,4", "column t: b is due at 8 s"),
+        ("robot,x,y,radius / a,0,0,1 / a,1,0,2", "column radius: a has 2 here, but 1 in line 2"),
+        ("robot,x,y,pinned / a,0,0,maybe", "line 2: column pinned must be true or false"),
+        ("robot,x,y / cf1,0,0 / CF-1,1,0 / cf1,2,0", "'CF-1' has a single row.* 'cf1'"),
+    ],
+)
+def test_an_ambiguous_column_is_named(load, text, message):
+    with pytest.raises(InputError, match=f"m.csv: .*{message}"):
+        load(table(text), "m.csv")

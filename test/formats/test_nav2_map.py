@@ -3,7 +3,14 @@ import pytest
 from PIL import Image
 from support.missions import ROOT
 
-from euclid_planner import InputError, InputWarning, load_map, load_mission, save_mission
+from euclid_planner import (
+    InputError,
+    InputWarning,
+    load_keep_out,
+    load_map,
+    load_mission,
+    save_mission,
+)
 from euclid_planner.cli import main
 
 SETTINGS = {
@@ -43,7 +50,7 @@ def test_the_top_row_of_the_image_is_the_last_of_the_map(saved):
         ([0, 1, 100, 255], {"mode": "raw"}, [0, 1, 1, 1]),
         ([255, 150, 0], {"mode": "Scale"}, [0, 1, 1]),
         ([[255, 255, 0], [255, 255, 200]], {}, [1, 0]),
-        ([[200] * 3 + [255], [255] * 3 + [0]], {}, [0, 1]),
+        ([[200] * 3 + [255], [255] * 3 + [0], [254] * 4, [255] * 4], {}, [1, 1, 1, 0]),
         ([[255] * 4, [255] * 3 + [254]], {"mode": "scale"}, [0, 1]),
         ([65535, 30000], {"dtype": np.int32}, [0, 1]),
     ],
@@ -93,3 +100,78 @@ def test_a_saved_mission_takes_its_map_along(tmp_path):
     again = load_mission(tmp_path / "a: b.json").map
     assert (again.blocked == mission.map.blocked).all()
     assert (again.resolution, again.origin) == (mission.map.resolution, mission.map.origin)
+
+
+@pytest.mark.parametrize(
+    ("row", "changes", "blocked"),
+    [
+        ([[205] * 3 + [255], [254] * 3 + [255]], {}, [1, 0]),
+        ([[205, 255], [254, 255], [254, 254]], {}, [1, 0, 1]),
+        ([[255, 160, 255], [255, 255, 100], [250] * 3], {}, [1, 1, 0]),
+        ([52700, 53000], {"dtype": np.int32}, [1, 0]),
+        ([51, 50], {"negate": 1, "free_thresh": 0.2}, [1, 0]),
+        ([[0, 0, 0, 255]], {"negate": 1}, [1]),
+    ],
+    ids=["rgba", "grey and alpha", "colour", "16 bits", "equality", "negated alpha"],
+)
+def test_a_cell_is_free_only_if_it_is_in_every_release(saved, row, changes, blocked):
+    assert load_map(saved([row], **changes)).blocked[0].tolist() == blocked
+
+
+@pytest.mark.parametrize(
+    ("row", "changes", "blocked"),
+    [
+        ([0, 89, 90, 205, 254], {}, [1, 1, 0, 0, 0]),
+        ([255, 254], {"negate": 1, "occupied_thresh": 1}, [1, 0]),
+        ([[80] * 3 + [255], [0] * 4, [255] * 3 + [0]], {}, [1, 1, 0]),
+        ([[255, 0, 0], [0, 255, 0], [255, 255, 0]], {}, [1, 1, 0]),
+        ([[0] * 3 + [255], [0] * 4, [128] * 3 + [255]], {"mode": "scale"}, [1, 0, 0]),
+        ([0, 99, 100, 255], {"mode": "raw"}, [0, 0, 1, 0]),
+    ],
+)
+def test_a_mask_blocks_what_any_release_finds_occupied(saved, row, changes, blocked):
+    assert load_keep_out(saved([row], **changes)).blocked[0].tolist() == blocked
+
+
+def test_a_yaw_that_is_no_number_is_zero(saved):
+    assert load_map(saved([[254]], origin="[1, 2, -nan]")).origin == (1, 2, 0)
+    with pytest.raises(InputError, match="origin"):
+        load_map(saved([[254]], origin="[nan, 2, 0]"))
+
+
+@pytest.mark.parametrize("image", ["/no/longer/here/map.pgm", r"C:\maps\map.pgm"])
+def test_a_map_that_moved_with_its_image(saved, image):
+    with pytest.warns(InputWarning, match="map.pgm is read"):
+        assert load_map(saved([[0, 254]], image=image)).blocked.tolist() == [[1, 0]]
+
+
+@pytest.mark.parametrize("key", ["map", "keep_out"])
+def test_paths_in_the_home_folder(saved, load, monkeypatch, recwarn, key):
+    monkeypatch.setenv("HOME", str(saved([[254, 0]], image="~/map.pgm", resolution=9).parent))
+    mission = load(f"{key}: ~/map.yaml\nrobots: [{{name: a, waypoints: [[2, 6], [3, 6]]}}]")
+    assert getattr(mission, key).blocked.tolist() == [[0, 1]]
+    assert not recwarn
+
+
+@pytest.mark.parametrize("key", ["map", "keep_out"])
+@pytest.mark.parametrize("other", [[0, 0, 0, 255], [255] * 4])
+def test_a_transparent_floor_is_blamed_on_the_map(saved, load, key, other):
+    saved([[other, other], [[0] * 4, other]], resolution=9)
+    with pytest.raises(InputError, match=r"map\.yaml: the map .* transparent") as caught:
+        load(f"{key}: map.yaml\nrobots: [{{name: ada, waypoints: [[2, 6], [3, 6]]}}]")
+    assert not caught.value.robots
+
+
+def test_times_mask_and_waypoint_margin_are_read_overridden_and_saved(saved, load, tmp_path):
+    mask = saved([[0, 205, 254]])
+    plain = "margin: 0.3\nrobots: [{name: a, waypoints: [[5, 5], [6, 5]]}]\n"
+    written = load(plain + "times: [0, 30]\nkeep_out: map.yaml\nwaypoint_margin: 0.1")
+    overrides = {"times": (0, 30), "keep_out": mask, "waypoint_margin": 0.1}
+    overridden = load(plain + "times: [0, 5]\nkeep_out: gone.yaml", overrides=overrides)
+    save_mission(written, tmp_path / "all.json")
+    for mission in (written, overridden, load_mission(tmp_path / "all.json")):
+        assert (mission.times, mission.waypoint_margin, mission.map) == ((0, 30), 0.1, None)
+        assert mission.keep_out.blocked.tolist() == [[1, 0, 0]]
+        assert (mission.keep_out.resolution, mission.keep_out.origin) == (0.05, (1, 2, 0.5))
+    save_mission(load(plain), tmp_path / "plain.json")
+    assert not any(key in (tmp_path / "plain.json").read_text() for key in overrides)
