@@ -2,10 +2,13 @@ import json
 import shutil
 import subprocess
 import sys
+import warnings
+from dataclasses import replace
 
 import pytest
 from support.missions import ROOT
 
+import euclid_planner
 from euclid_planner.cli import main
 
 
@@ -86,3 +89,32 @@ def test_without_ros_planning_works_and_ros_commands_say_what_is_missing():
     assert run.stdout.endswith("0 1\n")
     assert "rclpy is missing" in run.stderr
     assert "Traceback" not in run.stderr
+
+
+def test_flags_reach_the_mission(folder, monkeypatch):
+    shown = []
+    monkeypatch.setattr(euclid_planner, "show", lambda mission, *_: shown.append(mission))
+    euclid_planner.save_map(euclid_planner.OccupancyMap([[1, 0]], 1, (9, 9, 0)), "mask.yaml")
+    (folder / "maps").mkdir()
+    (folder / "maps" / "a.map").write_text("type octile\nheight 1\nwidth 2\nmap\n..")
+    (folder / "maps" / "a.scen").write_text("version 1\n" + "0 a.map 2 1 0 0 1 0 1\n" * 2)
+    flags = "--agents 1 --times 0,30 --keep-out mask.yaml --margin 0.1 --waypoint-margin 0"
+    assert main(["show", "maps/a.scen", "-o", "a.png", *flags.split()]) == 0
+    (mission,) = shown
+    assert (mission.names, mission.times, mission.waypoint_margin) == (("r0",), (0, 30), 0)
+    assert mission.keep_out.blocked.tolist() == [[1, 0]]
+
+
+def test_each_warning_is_printed_once(monkeypatch, capsys):
+    saved = euclid_planner.load_plan(ROOT / "test" / "release" / "0.1.0" / "swap" / "plan.json")
+
+    def plan(mission, progress):
+        for text in ("it goes below", "something else"):
+            warnings.warn(text, euclid_planner.InputWarning, stacklevel=1)
+        return replace(saved, warnings=("it goes below",))
+
+    monkeypatch.setattr(euclid_planner, "plan", plan)
+    assert main(["plan", "swap.yaml"]) == 0
+    printed = capsys.readouterr()
+    assert printed.out.endswith("\nwarning     it goes below\n")
+    assert printed.err == "euclid-planner: warning: something else\n"

@@ -4,6 +4,7 @@ import gc
 import sys
 import warnings
 from collections.abc import Sequence
+from functools import cache
 
 from ..errors import EuclidError, InputError
 from .arguments import build_parser
@@ -19,7 +20,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="replace")  # a name may not fit the terminal's encoding
     try:
         with warnings.catch_warnings(), showing_log(options.verbose):
-            warnings.showwarning = lambda message, *_: _tell(f"warning: {message}")
+            tell_once = cache(_tell)
+            warnings.showwarning = lambda message, *_: tell_once(f"warning: {message}")
             options.run(options)
     except EuclidError as error:
         _tell(str(error))

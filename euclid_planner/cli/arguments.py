@@ -88,10 +88,11 @@ def build_parser() -> ArgumentParser:
 
 
 def _add_mission(
-    parser: ArgumentParser, name: str = "mission", help: str = "a JSON, YAML or CSV file"
+    parser: ArgumentParser, name: str = "mission", help: str = "a JSON, YAML, CSV or .scen file"
 ) -> None:
     parser.add_argument(name, type=Path, metavar="MISSION", help=help)
     parser.add_argument("--encoding", help="the file's code page, if not Unicode or Windows-1252")
+    parser.add_argument("--agents", type=int, metavar="N", help="take the first N of a .scen file")
     group = parser.add_argument_group("settings of the fleet, which override the file's")
     for key, setting in SETTINGS.items():
         flag = "--" + key.replace("_", "-")
@@ -99,6 +100,17 @@ def _add_mission(
             group.add_argument(flag, choices=setting.choices, help=setting.meaning)
         else:
             group.add_argument(flag, type=float, metavar="X", help=setting.meaning)
+    group.add_argument(
+        "--times", type=_times, metavar="0,T,...", help="when each formation is reached in s"
+    )
+    group.add_argument("--keep-out", type=Path, metavar="FILE", help="a keep-out mask's YAML file")
+
+
+def _times(text: str) -> list[float]:
+    try:
+        return [float(time) for time in text.split(",")]
+    except ValueError:
+        raise ArgumentTypeError(f"must be seconds with commas between, not '{text}'") from None
 
 
 def _positive(text: str) -> float:

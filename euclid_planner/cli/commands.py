@@ -10,14 +10,14 @@ import signal
 from argparse import Namespace
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import euclid_planner
 
 from ..errors import InputError, RosError
 from ..formats.files import check_suffix
 from ..model.settings import SETTINGS
-from .terminal import clearance_text, feedback_text, status_line, summary
+from .terminal import clearance_text, feedback_text, holding_warnings, status_line, summary
 
 if TYPE_CHECKING:
     from ..model.mission import Mission
@@ -28,8 +28,9 @@ def plan(options: Namespace) -> None:
     """Plan a mission, and print a summary."""
     _check_output(options.output, options.mission, kind=".json")
     mission = _mission(options)
-    with status_line() as progress:
+    with status_line() as progress, holding_warnings() as held:
         result = euclid_planner.plan(mission, progress=progress)
+        held[:] = [one for one in held if str(one.message) not in result.warnings]
     _deliver(result, options.output)
 
 
@@ -67,6 +68,7 @@ def simulate(options: Namespace) -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with suppress(KeyboardInterrupt), fleet_processes(fleet) as processes:
         command = f"euclid-planner call {shlex.quote(str(options.mission))} --execute"
+        command += f" --agents {options.agents}" if options.agents else ""
         print(f"once the planner is ready, fly it: {command}", flush=True)
         raise RosError(f"the {wait_for_any(processes)} ended unexpectedly")
 
@@ -88,7 +90,7 @@ def show(options: Namespace) -> None:
 def export(options: Namespace) -> None:
     """Write a plan in the format of another stack."""
     _check_output(options.output, options.plan, options.mission)
-    if _overrides(options) and not options.mission:
+    if (_overrides(options) or options.agents) and not options.mission:
         raise InputError("the fleet's settings apply only with --mission")
     given, mission = euclid_planner.load_plan(options.plan), options.mission and _mission(options)
     written = euclid_planner.export_plan(
@@ -106,12 +108,15 @@ def export(options: Namespace) -> None:
         print("the plan is 2-D, so z is 0: --height lifts it")
 
 
-def _overrides(options: Namespace) -> dict[str, float | str]:
-    return {key: value for key in SETTINGS if (value := getattr(options, key)) is not None}
+def _overrides(options: Namespace) -> dict[str, Any]:
+    keys = (*SETTINGS, "times", "keep_out")
+    return {key: value for key in keys if (value := getattr(options, key)) is not None}
 
 
 def _mission(options: Namespace) -> Mission:
-    return euclid_planner.load_mission(options.mission, _overrides(options), options.encoding)
+    return euclid_planner.load_mission(
+        options.mission, _overrides(options), options.encoding, agents=options.agents
+    )
 
 
 def _check_output(output: Path | None, *inputs: Path | None, kind: str = "") -> None:

@@ -6,6 +6,7 @@ import logging
 import shutil
 import sys
 import time
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from math import floor, isinf
@@ -29,7 +30,8 @@ def summary(plan: Plan) -> str:
         "clearance": clearance_text(plan.clearance),
         "planned in": f"{plan.planning_time:.3f} s",
     }
-    return "\n".join(f"{label:<12}{text}" for label, text in rows.items())
+    lines = [*rows.items(), *(("warning", text) for text in plan.warnings)]
+    return "\n".join(f"{label:<12}{text}" for label, text in lines)
 
 
 def clearance_text(clearance: float) -> str:
@@ -64,6 +66,18 @@ def status_line() -> Iterator[Callable[[str], None] | None]:
         yield show
     finally:
         print(_ERASE, end="", file=sys.stderr, flush=True)
+
+
+@contextmanager
+def holding_warnings() -> Iterator[list[warnings.WarningMessage]]:
+    """Yields the warnings issued meanwhile. Those left in the list are shown at the end."""
+    held: list[warnings.WarningMessage] = []
+    try:
+        with warnings.catch_warnings(record=True) as held:
+            yield held
+    finally:
+        for one in held:
+            warnings.showwarning(one.message, one.category, one.filename, one.lineno)
 
 
 @contextmanager
