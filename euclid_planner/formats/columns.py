@@ -37,7 +37,8 @@ _TIME_WORDS = {"t", "time", "timestamp"}
 _SETTING_WORDS = {"radius", "speed", "acceleration", "pinned", "margin", "downwash", "dwell"}
 _UNIT = re.compile(r" ?[(\[_].*")
 _REMARKS = re.compile(r"(remark|note|comment|description|label)s?")
-_PANDAS_INDEX = re.compile(r"(unnamed: [0-9.]+)?")
+_PANDAS_INDEX = re.compile(r"(unnamed: 0(\.[0-9]+)?)?")
+_WHOLE_NUMBER = re.compile(r"[0-9]+([.,]0+)?")
 _COUNTERS = ("index", "row", "no", "no.", "nr", "#")
 
 
@@ -79,7 +80,7 @@ def by_role(columns: Sequence[Column]) -> dict[str, Column]:
 
 def is_pandas_index(column: Column) -> bool:
     titled = _PANDAS_INDEX.fullmatch(column.title)
-    return bool(titled) and all(cell.text.isdecimal() for cell in column.cells)
+    return bool(titled) and all(_WHOLE_NUMBER.fullmatch(cell.text) for cell in column.cells)
 
 
 def _role(title: str) -> str | None:

@@ -6,6 +6,7 @@ from typing import Any
 from .._util.wording import quoted
 from ..errors import InputError
 from ..model.names import canonical, lookalikes
+from ..model.validation import robot_names
 from . import fields
 from .columns import AXES, SETTING_COLUMNS, by_role, is_geographic, is_header, is_pandas_index
 from .files import naming
@@ -55,6 +56,7 @@ def _routes(rows: list[_Row]) -> dict[str, list[_Row]]:
                 f"{quoted(slip)} has a single row, and differs from {quoted(meant)} only in case"
                 " or punctuation: spell them alike, or tell them apart"
             )
+    robot_names(list(routes))  # before a bad one is taken for a gap in the numbers
     return routes
 
 

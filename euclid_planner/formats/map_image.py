@@ -16,7 +16,9 @@ from ..model.occupancy import check_cell_count
 from .files import read_bytes
 
 _IMAGE_FORMATS = ("PPM", "PNG", "BMP", "JPEG", "TIFF", "GIF")  # PPM takes in PGM
-_LUMA = np.array([299, 587, 114], np.int32)  # thousandths of red, green and blue in a grey, by Rec. 601
+_LUMA = np.array(
+    [299, 587, 114], np.int32
+)  # thousandths of red, green and blue in a grey, by Rec. 601
 
 
 @dataclass(frozen=True)
