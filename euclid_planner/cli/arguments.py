@@ -1,6 +1,6 @@
 """The commands and their flags."""
 
-from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from argparse import SUPPRESS, ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable
 from math import inf
 from pathlib import Path
@@ -103,6 +103,8 @@ def _add_mission(
     group.add_argument(
         "--times", type=_times, metavar="0,T,...", help="when each formation is reached in s"
     )
+    # Scripts may use this abbreviation, which --times would make ambiguous.
+    group.add_argument("--time", dest="time_limit", type=float, help=SUPPRESS)
     group.add_argument("--keep-out", type=Path, metavar="FILE", help="a keep-out mask's YAML file")
 
 

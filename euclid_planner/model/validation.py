@@ -13,7 +13,7 @@ from .._util.arrays import Flags, Floats, first_true
 from .._util.wording import counted, listing, point_text, quoted
 from ..errors import InputError, InputWarning
 from . import settings
-from .names import canonical, lookalikes
+from .names import lookalikes
 from .obstacles import Box, Cylinder, Obstacle, Sphere
 from .occupancy import OccupancyMap
 from .settings import LARGEST_VALUE, SETTINGS, SMALLEST_VALUE
@@ -91,13 +91,12 @@ def robot_names(names: Sequence[str]) -> tuple[str, ...]:
     for index, name in enumerate(names):
         if not isinstance(name, str) or not name.strip() or not _is_text(name):
             raise InputError(f"robot {index} needs a name of printable text, not {quoted(name)}")
-    if len(counts := Counter(map(canonical, names))) < len(names):
+    if len(counts := Counter(names)) < len(names):
         name, count = counts.most_common(1)[0]
         raise InputError(f"{count} robots are called {name}: names must differ", [name])
-    if pairs := [
-        f"{quoted(one)} and {quoted(other)}" for one, other in lookalikes(map(str, names))
-    ]:
-        alike = f"{listing(pairs, 'as well as')} differ only in case or punctuation"
+    # Not an error, as saved missions and plans with such names must still open.
+    if pairs := [" and ".join(map(quoted, pair)) for pair in lookalikes(map(str, names))]:
+        alike = f"{listing(pairs, 'as well as')} differ only in case, punctuation or Unicode form"
         warnings.warn(f"{alike}, and are taken as different robots", InputWarning, stacklevel=1)
     return tuple(map(str, names))
 
@@ -194,7 +193,7 @@ def obstacles(values: Sequence[Obstacle], dimension: int) -> tuple[Obstacle, ...
 
 def occupancy(key: str, value: OccupancyMap | None) -> OccupancyMap | None:
     if not isinstance(value, OccupancyMap | None):
-        raise InputError(f"{key} must be an OccupancyMap, as load_map gives, not {quoted(value)}")
+        raise InputError(f"{key} must be an OccupancyMap, as load_{key} gives, not {quoted(value)}")
     return value
 
 

@@ -1,6 +1,6 @@
 import pytest
 
-from euclid_planner import InputError, InputWarning, Mission
+from euclid_planner import InputWarning, Mission
 
 PAIR = [[[0, 0], [2, 0]], [[0, 2], [2, 2]]]
 COMPOSED, DECOMPOSED = "ad\u00e9", "ade\u0301"
@@ -8,7 +8,7 @@ COMPOSED, DECOMPOSED = "ad\u00e9", "ade\u0301"
 
 def test_a_name_in_two_unicode_forms_is_one_robot(load):
     assert load(f"robot,x,y\n{DECOMPOSED},0,0\n{COMPOSED},1,0", "m.csv").names == (DECOMPOSED,)
-    with pytest.raises(InputError, match="2 robots are called"):
+    with pytest.warns(InputWarning, match="Unicode form"):
         Mission(PAIR, [COMPOSED, DECOMPOSED])
 
 
