@@ -5,13 +5,18 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
 from numpy.polynomial.polynomial import polyval
-from support.missions import ROOT, SWAP, swap
+from support.missions import ROOT, SWAP, seeds, swap
 
 from euclid_planner import (
+    Box,
+    Cylinder,
     InputError,
     Mission,
     NoPlanError,
+    OccupancyMap,
+    Sphere,
     certify,
     export_plan,
     load_mission,
@@ -19,6 +24,7 @@ from euclid_planner import (
     save_mission,
 )
 from euclid_planner.cli import main
+from euclid_planner.exports.crazyflie import fitted
 from euclid_planner.exports.names import file_names
 
 NASTY = [
@@ -35,6 +41,17 @@ NASTY = [
     "é" * 200,
     'a,"b',
 ]
+
+
+PADS = np.array([(x, y, 0) for x in (0, 0.8, 1.6) for y in (0, 0.8, 1.6)])
+TIGHT_SPOTS = {
+    "floor": {},
+    "room": {"workspace": Box([0, 0, 0], [1.6, 1.6, 1.5])},
+    "flat": {"workspace": Box([-1, -1, 0], [2.6, 2.6, 0])},
+    "obstacles": {"obstacles": [Cylinder([0.4, 0.4], 0.15), Sphere([1.2, 1.2, 0], 0.25)]},
+    "keep_out": {"keep_out": OccupancyMap([[True]], 0.2, (0.4, 0.26, 0.8))},
+    "docks": {"margin": 0.4, "waypoint_margin": 0.05},
+}
 
 
 def rows_of(text):
@@ -93,7 +110,7 @@ def test_crazyflie_pieces_are_the_plans_own_and_an_idle_drone_gets_two(tmp_path)
 def test_too_many_pieces_are_refitted_and_certified_again(tmp_path, example, stops):
     mission = replace(load_mission(ROOT / "examples" / f"{example}.yaml"), dwell=1)
     mission = replace(mission, formations=mission.formations[stops])
-    result = plan(replace(mission, margin=mission.margin + 0.02))
+    result = plan(mission)
     with pytest.raises(InputError, match="holds 31: give the mission"):
         export_plan(result, "crazyflie", tmp_path / "out")
     assert not list(tmp_path.iterdir())
@@ -105,7 +122,49 @@ def test_too_many_pieces_are_refitted_and_certified_again(tmp_path, example, sto
     np.testing.assert_allclose(path[:, :2], fit["ada"].at(times), atol=1e-9)
 
 
-@pytest.mark.parametrize(("laps", "words"), [(9, "but with that few "), (20, "make its 40 stops")])
+def hops(seed, **keys):
+    """Four drones that change places on the floor, three times."""
+    random = np.random.default_rng(seed)
+    formations = [random.permutation(PADS)[:4] for _ in range(4)]
+    return Mission(formations, radius=0.25, downwash=2, dwell=random.choice([0, 0.5]), **keys)
+
+
+def checked_fit(mission, result):
+    fit = fitted(result, mission)
+    assert max(len(one.times) for one in fit.trajectories) <= 32
+    assert certify(mission, fit) == fit.clearance
+    assert result.warnings or fit.at(np.linspace(0, fit.duration, 5000))[..., 2].min() > -1e-6
+    return fit
+
+
+@pytest.mark.parametrize("spot", TIGHT_SPOTS)
+@settings(max_examples=3)
+@given(seeds)
+def test_a_fit_needs_no_spare_margin(spot, seed):
+    mission = hops(seed, **TIGHT_SPOTS[spot])
+    checked_fit(mission, plan(mission))
+
+
+@settings(max_examples=3)
+@given(seeds)
+def test_a_fit_keeps_given_times(seed):
+    mission = replace(hops(seed), times=1.1 * plan(hops(seed)).arrivals)
+    fit = checked_fit(mission, plan(mission))
+    np.testing.assert_allclose(fit.arrivals, mission.times, atol=1e-8)
+
+
+def test_a_drone_that_stands_through_many_formations_spends_no_pieces_on_them():
+    formations = [[[0, 0, 1]]] * 40 + [[[1, 0, 1]]]
+    mission = Mission(formations, dwell=0.5)
+    checked_fit(mission, plan(mission))
+
+
+def test_swaps_fit_with_two_pieces_to_each():
+    mission = Mission(SWAP * 8)
+    certify(mission, fitted(plan(mission), mission))
+
+
+@pytest.mark.parametrize(("laps", "words"), [(15, "but with that few "), (20, "make its 40 stops")])
 def test_a_fit_that_cannot_be_certified_is_refused(tmp_path, laps, words):
     mission = Mission(SWAP * laps)
     with pytest.raises(NoPlanError, match=words):
@@ -133,7 +192,7 @@ def test_the_command_leaves_other_files_alone(tmp_path, monkeypatch, capsys):
     save_mission(Mission(SWAP * 2, ["ada", "bolt"]), mission)
     (tmp_path / "out").mkdir()
     (tmp_path / "out" / "notes.txt").write_text("precious")
-    assert main(["plan", mission, "-o", "plan.json", "--margin", "0.05"]) == 0
+    assert main(["plan", mission, "-o", "plan.json"]) == 0
     export = ["export", "plan.json", "--format", "crazyflie", "--mission", mission]
     assert main([*export, "-o", "out/notes.txt"]) == 2
     assert main([*export, "-o", "out"]) == 0

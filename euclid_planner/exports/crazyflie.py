@@ -1,11 +1,8 @@
 """Crazyswarm2's polynomials: a folder with one CSV file a drone."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from .._util.arrays import Floats
-from ..certificate import certify
 from ..errors import CertificateError, InputError, NoPlanError
 from ..formats.files import PathLike, filling
 from ..model.mission import Mission
@@ -30,14 +27,10 @@ def fitted(plan: Plan, mission: Mission | None) -> Plan:
             [longest.name],
         )
     try:
-        fit = refitted(mission, plan, MOST_PIECES)
-        return replace(fit, clearance=certify(mission, fit))
+        return refitted(mission, plan, MOST_PIECES)
     except (CertificateError, NoPlanError) as error:
-        raise NoPlanError(
-            f"{excess}, but with that few {error}. Split the mission, or plan it with a wider"
-            " margin than the one that you export it with",
-            error.robots,
-        ) from None
+        advice = "Split the mission" + (", or give it later times" if mission.times else "")
+        raise NoPlanError(f"{excess}, but with that few {error}. {advice}", error.robots) from None
 
 
 def write_crazyflie(plan: Plan, folder: PathLike) -> None:

@@ -1,29 +1,104 @@
-"""Fits a plan's trajectories with fewer pieces. The result is yet to be certified.
+"""Fits a plan's trajectories with fewer pieces, within the mission's constraints.
 
-The points that are missed least are dropped, one by one. The states at the others are then fitted
-by least squares, and the whole fleet is slowed until it keeps its limits again.
+Each robot keeps the points that it would miss most, and the states there are fitted by least
+squares. Where the certificate refuses that, the robots take turns to fit within half-spaces that
+keep them off walls, obstacles and each other, and near their limits. The fleet is then slowed to
+keep those exactly. Where the mission gives `times` it cannot be, so the fit itself must keep them.
 """
 
-from dataclasses import astuple, replace
+import logging
+from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
-from .._util.arrays import Flags, Floats
-from ..errors import NoPlanError
+from .._util.arrays import Floats
+from ..certificate import certify, find_descent
+from ..errors import CertificateError, NoPlanError
 from ..model.mission import Mission
 from ..model.trajectory import NANOSECONDS, Plan, Trajectory, nanoseconds
+from ..planning.legs import floor_of
+from .constraints import Constraints
+from .knots import knots_of
+from .least_squares import Fit, sample_times
 
-SAMPLES = 8  # of a piece
-SMOOTHING = 0.003  # weight of the acceleration's error, times the square of a typical piece's time
+# A buffer, as a share of a robot's size, and the slowing to allow for. They are tried in turn.
+ATTEMPTS = ((0.01, 1.05), (0.02, 1.2), (0.01, 1.5), (0.04, 2.0))
+TURNS = 4  # of each robot, in one attempt
+SAMPLES = 64  # of a piece
 HEADROOM = 1.002  # on the slowing, for the peaks between samples
+
+logger = logging.getLogger(__name__)
 
 
 def refitted(mission: Mission, plan: Plan, pieces: int) -> Plan:
-    """Raises NoPlanError where a robot has more stops than that."""
-    fits = [
-        _refit(one, pieces) if len(one.times) > pieces + 1 else one for one in plan.trajectories
-    ]
-    stretch = HEADROOM * max(1, *(_least_stretch(mission, *pair) for pair in enumerate(fits)))
+    """A certified plan with no more pieces than that to a robot, from one that is certified.
+
+    Raises:
+        NoPlanError: where a robot has too many stops, or the fit cannot keep above the floor.
+        CertificateError: with what the last fit breaks.
+    """
+    departures = plan.arrivals + np.r_[0, np.full(len(plan.arrivals) - 2, mission.dwell), 0]
+    stays = np.column_stack([plan.arrivals, departures])
+    fits = {
+        robot: Fit(one, *knots_of(one, stays, pieces))
+        for robot, one in enumerate(plan.trajectories)
+        if len(one.times) > pieces + 1
+    }
+    turns = _turns(mission, plan, fits)
+    while True:
+        try:
+            return _certified(mission, plan, fits)
+        except (CertificateError, NoPlanError) as error:
+            logger.info("the fit is refused, as %s", error)
+            if not any(turns):
+                raise
+
+
+def _turns(mission: Mission, plan: Plan, fits: dict[int, Fit]) -> Iterator[bool]:
+    """Improve every robot's fit once for each item, which says whether any has changed."""
+    times = _common_times([fit.trajectory for fit in fits.values()])
+    constraints = Constraints(mission, plan, times)
+    for robot, fit in fits.items():
+        constraints.place(robot, fit.trajectory.at(times))
+    for buffer, stretch in ATTEMPTS:
+        for _ in range(TURNS):
+            has_changed = False
+            for robot, fit in fits.items():
+                violations = constraints.on(robot, buffer, 1.0 if mission.times else stretch)
+                if fit.confine(times, violations):
+                    constraints.place(robot, fit.trajectory.at(times))
+                    has_changed = True
+            yield has_changed
+            if not has_changed:
+                break
+
+
+def _common_times(trajectories: list[Trajectory]) -> Floats:
+    """Samples for the whole fleet, which are dense where its pieces are short."""
+    times = np.sort(np.concatenate([sample_times(one, SAMPLES) for one in trajectories]))
+    return np.unique(times[:: -(-len(trajectories) // 2)])
+
+
+def _certified(mission: Mission, plan: Plan, fits: dict[int, Fit]) -> Plan:
+    trajectories = tuple(
+        fits[robot].trajectory if robot in fits else one
+        for robot, one in enumerate(plan.trajectories)
+    )
+    fit = replace(plan, trajectories=trajectories)
+    fit = fit if mission.times else _slowed(mission, fit)
+    clearance, floor = certify(mission, fit), floor_of(mission)
+    if floor > -np.inf and find_descent(mission, plan, floor)[0] < 0:
+        robot, time = find_descent(mission, fit, floor)
+        if robot >= 0:
+            name = mission.names[robot]
+            raise NoPlanError(f"{name} goes below z = {floor:g} at {time:.3f} s", [name])
+    return replace(fit, clearance=clearance)
+
+
+def _slowed(mission: Mission, plan: Plan) -> Plan:
+    stretches = (_least_stretch(mission, *pair) for pair in enumerate(plan.trajectories))
+    stretch = HEADROOM * max(1, *stretches)
 
     def later(times: Floats) -> Floats:
         return nanoseconds(times * stretch) / NANOSECONDS
@@ -35,63 +110,18 @@ def refitted(mission: Mission, plan: Plan, pieces: int) -> Plan:
             velocities=one.velocities / stretch,
             accelerations=one.accelerations / stretch**2,
         )
-        for one in fits
+        for one in plan.trajectories
     )
     ratio = plan.makespan_ratio * stretch
     return replace(plan, trajectories=slowed, arrivals=later(plan.arrivals), makespan_ratio=ratio)
 
 
-def _refit(trajectory: Trajectory, pieces: int) -> Trajectory:
-    stops = np.abs(trajectory.velocities).max(axis=1) == 0
-    if stops.sum() > pieces + 1:
-        name = trajectory.name
-        raise NoPlanError(f"{name} cannot make its {stops.sum()} stops", [name])
-    kept = _most_needed(trajectory, stops, pieces + 1)
-    knots, origin = trajectory.times[kept], trajectory.positions[0]
-    given = trajectory.positions - origin, trajectory.velocities, trajectory.accelerations
-    states = np.concatenate([values[kept] for values in given])
-    # A trajectory is linear in its states, so this one's coordinates are their weights.
-    basis = Trajectory("", knots, *np.split(np.eye(len(states)), 3))
-    times, weight = _samples(trajectory), SMOOTHING * np.median(np.diff(knots)) ** 2
-    matrix = np.r_[basis.at(times), weight * basis.at(times, 2)]
-    targets = np.r_[trajectory.at(times) - origin, weight * trajectory.at(times, 2)]
-    errors = targets - matrix @ states
-    free = np.tile(~stops[kept], 3)
-    states[free] += np.linalg.lstsq(matrix[:, free], errors, rcond=None)[0]
-    positions, velocities, accelerations = np.split(states, 3)
-    return Trajectory(trajectory.name, knots, positions + origin, velocities, accelerations)
-
-
-def _most_needed(trajectory: Trajectory, stops: Flags, count: int) -> list[int]:
-    kept, states = list(range(len(stops))), astuple(trajectory)[1:]
-
-    def loss(place: int) -> float:
-        """By how much the curve changes without that one of the points kept."""
-        if not 0 < place < len(kept) - 1 or stops[kept[place]]:
-            return np.inf
-        ends = [kept[place - 1], kept[place + 1]]
-        bridge = Trajectory("", *(values[ends] for values in states))
-        times = np.linspace(bridge.times[0], bridge.times[1], 2 * SAMPLES)
-        return float(np.abs(bridge.at(times) - trajectory.at(times)).max())
-
-    losses = [loss(place) for place in kept]
-    while len(kept) > count:
-        place = int(np.argmin(losses))
-        del kept[place], losses[place]
-        losses[place - 1], losses[place] = loss(place - 1), loss(place)
-    return kept
-
-
 def _least_stretch(mission: Mission, robot: int, trajectory: Trajectory) -> float:
     """By how much time must stretch for the robot to keep its limits."""
-    times = _samples(trajectory, 8 * SAMPLES)
+    times = sample_times(trajectory, SAMPLES)
     velocities, accelerations = trajectory.at(times, 1), trajectory.at(times, 2)
     return max(
         np.linalg.norm(velocities, axis=1).max() / mission.max_speed[robot],
         np.abs(velocities[:, 2:]).max(initial=0) / mission.max_vertical_speed[robot],
         np.sqrt(np.linalg.norm(accelerations, axis=1).max() / mission.max_acceleration[robot]),
     )
-
-
-def _samples(trajectory: Trajectory, each: int = SAMPLES) -> Floats:
-    return np.linspace(trajectory.times[:-1], trajectory.times[1:], each, endpoint=False).T.ravel()
