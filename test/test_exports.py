@@ -160,7 +160,7 @@ def test_a_drone_that_stands_through_many_formations_spends_no_pieces_on_them():
 
 
 def test_swaps_fit_with_two_pieces_to_each():
-    mission = Mission(SWAP * 8)
+    mission = Mission(SWAP * 9)
     certify(mission, fitted(plan(mission), mission))
 
 

@@ -23,7 +23,7 @@ from .knots import knots_of
 from .least_squares import Fit, sample_times
 
 # A buffer, as a share of a robot's size, and the slowing to allow for. They are tried in turn.
-ATTEMPTS = ((0.01, 1.05), (0.02, 1.2), (0.01, 1.5), (0.04, 2.0))
+ATTEMPTS = ((0.01, 1.05), (0.02, 1.2), (0.01, 1.5), (0.04, 2.0), (0.1, 2.0))
 TURNS = 4  # of each robot, in one attempt
 SAMPLES = 64  # of a piece
 HEADROOM = 1.002  # on the slowing, for the peaks between samples
