@@ -1,6 +1,6 @@
 """Knows which plan each robot is on, and brakes those that are under way."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from ..errors import InputError
 from ..model.trajectory import Trajectory
@@ -17,15 +17,21 @@ def start_time(now: float, wanted: float, delay: float = 0.0) -> float:
 
 
 class Dispatcher:
-    """For one thread, so that one fleet's trajectories go out whole before the next's."""
+    """For one thread. `log` is told of each flight that cannot be braked."""
 
-    def __init__(self) -> None:
+    def __init__(self, log: Callable[[str], None] = lambda _: None) -> None:
+        self._log = log
         self._flight_of: dict[str, Flight] = {}  # each robot's latest
 
     @property
     def moving_until(self) -> float:
         """When the last robot that is under way will stand."""
         return max((flight.end for flight in self._flight_of.values()), default=0.0)
+
+    @property
+    def refusals(self) -> list[str]:
+        """Why flights go on that were asked to brake."""
+        return [flight.refusal for flight in self._flights() if flight.refusal]
 
     def launch(self, now: float, flight: Flight) -> None:
         flight.link.send_plan(flight.start)
@@ -35,15 +41,36 @@ class Dispatcher:
     def brake(self, now: float, halts: Sequence[Trajectory] = ()) -> int:
         """Brake all robots that are under way, but halt some as told. Returns how many brake."""
         self._forget_finished(now)
-        count, halted, start = 0, {halt.name for halt in halts}, now
-        for flight in dict.fromkeys(self._flight_of.values()):
-            flight.link.send(self._still_on(flight, halts), now)
+        count, start = 0, now
+        for flight in self._flights():
+            own = self._still_on(flight, halts)
+            flight.link.send(own, now)
+            flight.halted.update(halt.name for halt in own)
             start += BRAKING_LEAD * len(flight.plan.names)
             begins = start + flight.limits.braking_delay
-            braking = [one for one in flight.brake(begins) if one.name not in halted]
-            flight.link.send(braking := self._still_on(flight, braking), begins)
-            count += len(braking)
+            if flight.link.is_sending() and now < flight.start:
+                begins = min(begins, flight.start)
+            count += self._send_braking(flight, flight.brake(begins), begins)
+            if flight.refusal:
+                self._log(flight.refusal)
+            else:
+                flight.link.withdraw()
         return count
+
+    def shift(self, seconds: float) -> None:
+        """Carry the flights over a jump of the clock. Those that brake are told so anew."""
+        for flight in self._flights():
+            flight.shift(seconds)
+            if flight.braking:
+                self._send_braking(flight, *flight.braking)
+
+    def _send_braking(self, flight: Flight, braking: Sequence[Trajectory], begins: float) -> int:
+        due = [one for one in self._still_on(flight, braking) if one.name not in flight.halted]
+        flight.link.send(due, begins)
+        return len(due)
+
+    def _flights(self) -> list[Flight]:
+        return list(dict.fromkeys(self._flight_of.values()))
 
     def _still_on(self, flight: Flight, trajectories: Sequence[Trajectory]) -> list[Trajectory]:
         return [one for one in trajectories if self._flight_of.get(one.name) is flight]

@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from typing import Protocol
 
+from ..errors import CertificateError
 from ..model.mission import Mission
 from ..model.trajectory import Plan, Trajectory
-from .braking import braked
+from .braking import braked, braking_time
 from .limits import ExecutionLimits
 
 SETTLING_TIME = 2.0  # s after the end of the trajectories, for odometry to show the fleet at rest
@@ -24,7 +25,13 @@ class Link(Protocol):
         """Get a plan ready to be sent, on any thread. Returns how long sending will take, in s."""
 
     def send_plan(self, start: float) -> None:
-        """Send the plan that was loaded."""
+        """Begin to send the plan that was loaded."""
+
+    def is_sending(self) -> bool:
+        """Whether some of the plan is yet to go out."""
+
+    def withdraw(self) -> None:
+        """Send no more of the plan."""
 
     def send(self, trajectories: Sequence[Trajectory], start: float) -> None:
         """Send trajectories that take over from it."""
@@ -40,13 +47,35 @@ class Flight:
         self.link, self.limits = link, limits
         self.end = start + plan.duration
         self.braking: tuple[list[Trajectory], float] | None = None  # and when that begins
+        self.refusal = ""  # why the fleet is not braking, though it was asked to
+        self.halted: set[str] = set()
+
+    @property
+    def is_stopped(self) -> bool:
+        """Whether the fleet was asked to brake."""
+        return bool(self.braking or self.refusal)
 
     def brake(self, time: float) -> list[Trajectory]:
-        """Trajectories that start at `time`. There are none if the fleet is braking already."""
+        """Trajectories that start at `time`.
+
+        There are none if the fleet is braking already, or if they cannot be certified.
+        """
         if self.braking:
             return []
-        trajectories = braked(
-            self.mission, self.plan, time - self.start, self.limits.braking_factor
-        )
+        factor, elapsed = self.limits.braking_factor, time - self.start
+        if elapsed <= 0:  # the fleet is not to set off at all
+            elapsed = -braking_time(self.mission, factor)
+        try:
+            trajectories = braked(self.mission, self.plan, elapsed, factor)
+        except CertificateError as error:
+            self.refusal = f"braking could not be certified ({error}), so the fleet keeps its plan"
+            return []
         self.braking, self.end = (trajectories, time), time + trajectories[0].times[-1]
+        self.refusal = ""
         return trajectories
+
+    def shift(self, seconds: float) -> None:
+        """Stay as far into the plan, on a clock that has jumped."""
+        self.start, self.end = self.start + seconds, self.end + seconds
+        if self.braking:
+            self.braking = self.braking[0], self.braking[1] + seconds

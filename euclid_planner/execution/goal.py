@@ -17,15 +17,19 @@ from .._util.arrays import Flags, Floats
 from .._util.wording import counted, listing
 from ..errors import Cancelled, TrackingError
 from ..model.mission import Mission
+from .clock import ClockWatch, Jump
 from .dispatch import Dispatcher
 from .flight import SETTLING_TIME, Flight, Link
 from .limits import ExecutionLimits
 from .poses import Poses
 from .preparation import Prepared, prepared
-from .supervision import STILL, Supervisor, Tolerances
+from .readiness import check_frames, check_listeners
+from .remarks import Remarks
+from .supervision import Supervisor, Tolerances
 
 DISCOVERY_TIME = 5.0  # s of real time for the first odometry, and for controllers to subscribe
 DISCOVERY_TIME_EACH = 0.01  # s more for each robot
+LONGEST_PAUSE = 3.0  # s of real time that a goal which is stopping waits for a clock that stands
 
 
 class State(Enum):
@@ -46,20 +50,24 @@ class Request:
     limits: ExecutionLimits
     from_standing: bool = True  # as for `prepared`
     only_last: bool = False
-    remarks: tuple[str, ...] = ()
+    frame: str = ""  # the mission's, for whoever reads the poses
 
 
 class Goal:
     """Call `step` often, from one thread. What takes long is left to `workers`."""
 
     def __init__(
-        self, check: Callable[[], Request], dispatcher: Dispatcher, workers: Executor
+        self,
+        check: Callable[[], Request],
+        dispatcher: Dispatcher,
+        workers: Executor,
+        remarks: Remarks,
     ) -> None:
         self._dispatcher, self._workers = dispatcher, workers
         self._check = workers.submit(check)
         self._stopped, self._reason = threading.Event(), ""
         self._began: tuple[float, float] | None = None  # on the fleet's clock, and in real time
-        self._remarks: list[str] = []
+        self._clock, self.remarks = ClockWatch(), remarks
         self.state = State.CHECK
         self.supervisor: Supervisor | None = None  # from WATCH on
         self.error: Exception | None = None  # once DONE: why the fleet has not arrived
@@ -71,12 +79,19 @@ class Goal:
     @property
     def summary(self) -> str:
         """Of a goal that is DONE without an error."""
-        arrived = f"{counted(len(self.request.names), 'robot')} arrived"
-        return "; ".join([arrived, *self.request.remarks, *self._remarks])
+        return self.remarks.after(f"{counted(len(self.request.names), 'robot')} arrived")
 
     def stop(self, reason: str) -> None:
         self._reason = self._reason or reason
         self._stopped.set()
+
+    def abandon(self, jump: Jump) -> None:
+        """Nothing was proven for robots that skip a part of their plan, or go through it again."""
+        if self.supervisor:
+            self.supervisor.abandon(str(jump))
+        elif self.state not in (State.CHECK, State.DONE):
+            self._stopped.set()
+            self.state, self.error = State.DONE, TrackingError(f"{jump} before the fleet set off")
 
     def leave_check(self) -> bool:
         """Go on to CONNECT or DONE if the check has ended. Returns whether it has."""
@@ -89,9 +104,11 @@ class Goal:
 
     def step(self, now: float, poses: Poses, real_time: float) -> None:
         """`real_time` is on any steady clock. It limits waits that simulated time could skip."""
+        self._clock.observe(now, real_time)
         try:
+            check_frames(self.request.names, poses, self.remarks)
             if self.supervisor:
-                self._watch(now, poses, self.supervisor)
+                self._watch(now, poses, self.supervisor, self._clock.standing(real_time))
             elif self._stopped.is_set():
                 raise Cancelled(f"{self._reason} before the fleet set off")
             elif self.state is State.CONNECT:
@@ -121,7 +138,7 @@ class Goal:
             self.state, self._at_rest = State.SETTLE, max(self._dispatcher.moving_until, now)
 
     def _settle(self, now: float, poses: Poses) -> None:
-        moving = self._named(np.linalg.norm(poses.velocities, axis=1) > STILL)
+        moving = self._named(~poses.at_rest)
         if moving and now > self._at_rest + SETTLING_TIME:
             raise TrackingError(f"{listing(moving)} must stand still for a new plan", moving)
         if not moving and now >= self._at_rest:
@@ -144,34 +161,38 @@ class Goal:
         )
         margin, wanted = ready.mission.margin, request.limits.margin(asked)
         if margin < wanted - 1e-3:
-            self._remarks.append(
-                f"there was room for a margin of {margin:.3f} m, not {wanted:.3f} m"
-            )
+            self.remarks.note(f"there was room for a margin of {margin:.3f} m, not {wanted:.3f} m")
+        self.remarks.note(*ready.plan.warnings)
         return ready, request.link.load(ready.mission, ready.plan)
 
     def _launch(self, now: float, ready: Prepared, sending_time: float) -> None:
         link, limits = self.request.link, self.request.limits
         start = now + max(limits.start_delay, limits.turning_time) + sending_time
         flight = Flight(ready.mission, ready.plan, start, link, limits)
-        if unheard := link.unheard():
-            self._remarks.insert(0, f"no subscriber for {listing(unheard)}")
+        check_listeners(link.unheard(), self.remarks)
         self._dispatcher.launch(now, flight)
         arrival = min(limits.arrival_tolerance, ready.tolerance)
         tolerances = Tolerances(ready.tolerance, arrival, limits.odometry_timeout)
         self.state, self.supervisor = State.WATCH, Supervisor(flight, tolerances)
 
-    def _watch(self, now: float, poses: Poses, supervisor: Supervisor) -> None:
+    def _watch(self, now: float, poses: Poses, supervisor: Supervisor, paused: float) -> None:
         flight, halts = supervisor.flight, supervisor.observe(now, poses)
-        if halts or (self._stopped.is_set() and not flight.braking and not supervisor.finished):
+        if halts or (self._stopped.is_set() and not flight.is_stopped and not supervisor.finished):
             self._dispatcher.brake(now, halts)
-        if not supervisor.finished:
-            self.state = State.BRAKE if flight.braking else State.WATCH
-        elif supervisor.fault:
-            raise TrackingError(f"{supervisor.fault}; the fleet has braked")
-        elif flight.braking:
-            raise Cancelled(f"{self._reason or 'stopped on request'}; the fleet has braked")
-        else:
+        if supervisor.finished and not flight.is_stopped:
             self.state = State.DONE
+        elif supervisor.finished:
+            raise self._failure(supervisor, "the fleet has braked")
+        elif flight.is_stopped and paused > LONGEST_PAUSE:
+            raise self._failure(supervisor, "the clock stands, and the fleet brakes once it runs")
+        else:
+            self.state = State.BRAKE if flight.braking else State.WATCH
+
+    def _failure(self, supervisor: Supervisor, outcome: str) -> Exception:
+        outcome = supervisor.flight.refusal or outcome
+        if supervisor.fault:
+            return TrackingError(f"{supervisor.fault}; {outcome}")
+        return Cancelled(f"{self._reason or 'stopped on request'}; {outcome}")
 
     def _named(self, robots: Flags) -> list[str]:
         return [self.request.names[robot] for robot in np.flatnonzero(robots)]

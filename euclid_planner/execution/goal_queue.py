@@ -5,8 +5,10 @@ from collections.abc import Callable
 from concurrent.futures import Executor
 
 from ..errors import BusyError, Cancelled
+from .clock import Jump
 from .dispatch import Dispatcher
 from .goal import Goal, Request, State
+from .remarks import Remarks
 
 
 class GoalQueue:
@@ -32,9 +34,9 @@ class GoalQueue:
         if self.busy:
             raise BusyError("the fleet is executing a mission: stop it first, or send a new goal")
 
-    def submit(self, check: Callable[[], Request]) -> Goal:
+    def submit(self, check: Callable[[], Request], remarks: Remarks | None = None) -> Goal:
         """`check` runs on a worker's thread, and raises for a request that is not valid."""
-        self._goals.append(Goal(check, self._dispatcher, self._workers))
+        self._goals.append(Goal(check, self._dispatcher, self._workers, remarks or Remarks()))
         return self._goals[-1]
 
     def current(self) -> Goal | None:
@@ -48,6 +50,14 @@ class GoalQueue:
                 earlier.stop("replaced by a new goal")
         self._goals = [goal for goal in self._goals if goal.state is not State.DONE]
         return next((goal for goal in self._goals[:1] if goal.state is not State.CHECK), None)
+
+    def on_jump(self, now: float, jump: Jump) -> None:
+        """End every goal, and stop every robot. A goal halts its own at its next step."""
+        self._dispatcher.shift(jump.seconds)
+        for goal in self._goals:
+            goal.abandon(jump)
+        if not any(goal.state in (State.WATCH, State.BRAKE) for goal in self._goals):
+            self._dispatcher.brake(now)
 
     def stop(self, now: float, reason: str) -> bool:
         """Stop every goal, and brake every robot. Returns whether anything was under way."""

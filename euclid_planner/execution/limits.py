@@ -39,6 +39,10 @@ class ExecutionLimits:
             deviation += CORNER_CUT * mission.max_acceleration.max() / self.max_turn_rate**2
         return float(deviation)
 
+    def start_tolerance(self, mission: Mission) -> float:
+        """How far a robot may stand from its first waypoint, in m."""
+        return max(mission.least_margin / 2 or self.tracking_tolerance, self.least_tolerance)
+
     def margin(self, mission: Mission) -> float:
         """Twice the deviation, and for a mission without a margin, room to stop in a crossing too.
 

@@ -1,10 +1,13 @@
 """What odometry says about a fleet."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from .._util.arrays import Floats
+from .._util.arrays import Flags, Floats
+
+STILL = 0.05  # m/s
+STILL_TURN = 0.1  # rad/s
 
 
 @dataclass
@@ -12,8 +15,9 @@ class Poses:
     stamps: Floats  # (k,) when each was measured; minus infinity before the first measurement
     positions: Floats  # (k, 3) in the mission's frame
     headings: Floats  # (k,) yaw in rad
-    velocities: Floats  # (k, 3) in the body frame
+    velocities: Floats  # (k, 3) in the body frame; NaN while it is not known
     turn_rates: Floats  # (k,) rad/s
+    unknown_frames: dict[int, str] = field(default_factory=dict)  # of poses taken as they are
 
     @classmethod
     def unknown(cls, count: int) -> "Poses":
@@ -23,10 +27,11 @@ class Poses:
         )
         return cls(np.full(count, -np.inf), positions, headings, velocities, turn_rates)
 
-    def placed(self, origins: Floats) -> "Poses":
-        """In the mission's frame, where each odometry frame is at (k, 4): x, y, z and yaw."""
-        positions = origins[:, :3] + turned(self.positions, origins[:, 3])
-        return replace(self, positions=positions, headings=self.headings + origins[:, 3])
+    @property
+    def at_rest(self) -> Flags:
+        """Which robots are known neither to move nor to turn."""
+        speeds = np.linalg.norm(self.velocities, axis=1)
+        return (speeds <= STILL) & (np.abs(self.turn_rates) <= STILL_TURN)
 
 
 def turned(vectors: Floats, angles: Floats) -> Floats:

@@ -12,8 +12,6 @@ from .flight import SETTLING_TIME, Flight
 from .poses import Poses
 from .reference import Reference
 
-STILL = 0.05  # m/s
-
 
 @dataclass(frozen=True)
 class Tolerances:
@@ -31,10 +29,16 @@ class Supervisor:
         self._planned = _reference(flight.plan.trajectories, flight.start)
         self._braked: Reference | None = None
         self._lost = np.zeros(len(self._names), bool)
+        self._is_abandoned = False
         self.fault = ""  # the first thing that went wrong
         self.finished = False  # whether the fleet has arrived or come to a stop
         self.formations_reached = 0
         self.worst_robot, self.error, self.largest_error = self._names[0], 0.0, 0.0
+
+    def abandon(self, reason: str) -> None:
+        """The plan no longer says where anybody should be, so every robot is to be halted."""
+        self.fault, self._is_abandoned = reason, True
+        self._lost[:] = False
 
     def observe(self, now: float, poses: Poses) -> list[Trajectory]:
         """Returns trajectories that halt the robots that were just lost, where they were last seen.
@@ -44,24 +48,28 @@ class Supervisor:
         """
         flight, tolerances = self.flight, self._tolerances
         positions = poses.positions[:, : flight.plan.dimension]
-        errors = np.linalg.norm(self._expected(poses.stamps) - positions, axis=1) * ~self._lost
+        errors = np.linalg.norm(self._expected(poses.stamps) - positions, axis=1)
+        errors[self._lost | self._is_abandoned] = 0
         self.worst_robot, self.error = self._names[errors.argmax()], float(errors.max())
         self.largest_error = max(self.largest_error, self.error)
 
         overdue = now > flight.end + SETTLING_TIME
-        moving = np.linalg.norm(poses.velocities, axis=1) > STILL
+        moving = ~poses.at_rest
         away = (errors > tolerances.arrival) & (flight.braking is None)
         silent = np.abs(now - poses.stamps) > tolerances.silence
-        lost = ~self._lost & (silent | (errors > tolerances.tracking) | (away & overdue))
+        failing = silent | (errors > tolerances.tracking) | ((away | moving) & overdue)
+        lost = ~self._lost & (failing | self._is_abandoned)
         if lost.any() and not self.fault:
             robot = int(np.where(lost, errors, -1).argmax())
-            self.fault = self._describe(robot, now - poses.stamps[robot], errors[robot])
+            self.fault = self._describe(
+                robot, now - poses.stamps[robot], errors[robot], moving[robot]
+            )
         self._lost |= lost
 
         seen = poses.stamps[~silent].min(initial=now)
         if not self.fault and not flight.braking:
             self.formations_reached = int((flight.start + flight.plan.arrivals[:-1] <= seen).sum())
-        if self.fault and not flight.braking:
+        if self.fault and not flight.is_stopped:
             self.finished = False
         else:
             at_rest = seen >= flight.end and not ((moving | away) & ~silent).any()
@@ -76,7 +84,7 @@ class Supervisor:
             expected = np.where((times < braking[1])[:, None], expected, self._braked.at(times))
         return expected[:, : self.flight.plan.dimension]
 
-    def _describe(self, robot: int, age: float, error: float) -> str:
+    def _describe(self, robot: int, age: float, error: float, moves: bool) -> str:
         name, tolerances = self._names[robot], self._tolerances
         if age < -tolerances.silence:
             return f"{name} is on another clock: its odometry is {-age:.2f} s ahead"
@@ -84,6 +92,8 @@ class Supervisor:
             return f"{name} fell silent: its last odometry is {age:.2f} s old"
         if error > tolerances.tracking:
             return f"{name} strayed {error:.3f} m, and may be {tolerances.tracking:.3f} m off"
+        if moves:
+            return f"{name} is not at rest {SETTLING_TIME:g} s after the end of its trajectory"
         return (
             f"{name} stopped {error:.3f} m from its goal, and may be {tolerances.arrival:.3f} m off"
         )

@@ -13,9 +13,10 @@ from numpy.typing import NDArray
 
 from .._util.arrays import Flags, Floats
 from ..model.trajectory import Trajectory
+from .holds import without_hold
 from .kinds import DIFFERENTIAL, DRONE
 from .options import option
-from .poses import Poses, turned
+from .poses import Poses, in_space, turned
 from .reference import Reference
 
 CREEP = 0.08  # m/s: below this speed, a wanted velocity says little about where to head
@@ -32,13 +33,15 @@ class TrackerSettings:
     max_turn_rate: float = option(2.5, "rad/s that a differential base is told at most")
     odometry_timeout: float = option(0.3, "s after which odometry is stale", least=0.001)
     give_up_distance: float = option(1.0, "m off its trajectory at which a robot stops")
+    start_distance: float = option(0.3, "m off a new trajectory at which a robot does not set off")
 
 
 class Tracker:
     """The controllers of a fleet.
 
     A robot gives its trajectory up when its odometry goes stale or it is too far off. Catching up
-    later would take it along a path at a time for which nothing was proven.
+    later would take it along a path at a time for which nothing was proven. For the same reason
+    it stays where it is until its trajectory starts, and does not set off from far away.
     """
 
     def __init__(self, kinds: Sequence[str]) -> None:
@@ -47,20 +50,22 @@ class Tracker:
         )
         self._reference = Reference(len(kinds))
         self._waiting: dict[int, tuple[Trajectory, float]] = {}
+        self._setting_off = np.zeros(len(kinds), bool)  # yet to be seen on a new trajectory
         self.given_up: list[tuple[int, str]] = []  # in the last step: who, and why
 
     def follow(self, robot: int, trajectory: Trajectory, start: float) -> None:
         """A trajectory that is under way goes on until the new one starts."""
-        self._waiting[robot] = trajectory, start
+        self._waiting[robot] = without_hold(trajectory), start
+
+    def drop(self, robot: int) -> None:
+        """Forget a robot's trajectories, so that it stops."""
+        self._waiting.pop(robot, None)
+        self._reference.drop(robot)
 
     def step(self, now: float, poses: Poses, settings: TrackerSettings) -> tuple[Floats, Flags]:
         """Commands (k, 4) of x, y, z and yaw rate, and which robots are being driven."""
         reference = self._reference
-        for robot, (trajectory, start) in list(self._waiting.items()):
-            if start <= now or not reference.starts[robot] <= now < reference.ends[robot]:
-                reference.assign(robot, trajectory, start)
-                del self._waiting[robot]
-
+        self._take_over(now, settings)
         axes = reference.axes.copy()
         axes[:, 2] *= self._flies
         # The error is taken at the time of the measurement, so that its delay is no error.
@@ -76,15 +81,30 @@ class Tracker:
             turn = self._turn_rates(ahead, wanted, poses.headings, settings)
             commands[self._differential, 1] = 0
             commands[self._differential, 3] = turn[self._differential]
+        commands[now < reference.starts, :3] = 0
         commands[~driven] = 0
         return commands, driven
+
+    def _take_over(self, now: float, settings: TrackerSettings) -> None:
+        reference = self._reference
+        if not self._waiting:
+            return
+        under_way, due_at = (reference.starts <= now) & (now < reference.ends), reference.at(now)
+        for robot, (trajectory, start) in list(self._waiting.items()):
+            if start <= now or not under_way[robot]:
+                gap = np.linalg.norm(in_space(trajectory.at(now - start)) - due_at[robot])
+                self._setting_off[robot] |= not under_way[robot] or gap > settings.start_distance
+                reference.assign(robot, trajectory, start)
+                del self._waiting[robot]
 
     def _driven(
         self, now: float, ages: Floats, distances: Floats, settings: TrackerSettings
     ) -> Flags:
         reference, self.given_up = self._reference, []
-        stale, far = np.abs(ages) > settings.odometry_timeout, distances > settings.give_up_distance
-        due = now < reference.ends
+        allowed = np.where(self._setting_off, settings.start_distance, np.inf)
+        far = distances > np.minimum(allowed, settings.give_up_distance)
+        stale, due = np.abs(ages) > settings.odometry_timeout, now < reference.ends
+        self._setting_off &= now < reference.starts
         for robot in np.flatnonzero(due & (now >= reference.starts) & (stale | far)).tolist():
             reason = (
                 "its odometry is stale" if stale[robot] else f"it is {distances[robot]:.2f} m off"

@@ -1,6 +1,7 @@
 """A goal's life, state by state."""
 
 import threading
+from dataclasses import replace
 from itertools import groupby
 
 import numpy as np
@@ -10,6 +11,7 @@ from support.missions import swap
 
 from euclid_planner import BusyError, Cancelled, InputError, TrackingError
 from euclid_planner.execution.goal import State
+from euclid_planner.execution.remarks import Remarks
 
 
 @pytest.fixture
@@ -88,3 +90,35 @@ def test_a_fleet_that_does_not_stand_is_not_planned_for(loop):
     goal = loop.submit(swap())
     loop.until(lambda: loop.bodies.twists[0].fill(1) or goal.state is State.DONE)
     assert str(goal.error) == "ada must stand still for a new plan"
+
+
+def report(loop, **changes):
+    """Have the odometry say so from now on."""
+    measure = loop.bodies.measure
+    loop.bodies.measure = lambda now: replace(measure(now), **changes)
+
+
+@pytest.mark.parametrize(
+    "motion", [{"turn_rates": np.array([0, 1])}, {"velocities": np.outer([0, 1], [0.2, 0, 0])}]
+)
+def test_a_robot_that_never_comes_to_rest_has_not_arrived(loop, motion):
+    goal = loop.submit(swap())
+    loop.until(lambda: goal.supervisor)
+    report(loop, **motion)
+    assert str(loop.finish(goal).error).startswith("bolt is not at rest")
+
+
+@pytest.mark.parametrize("doubt", ["unknown frame", "no subscriber"])
+@pytest.mark.parametrize("strict", [False, True])
+def test_a_doubt_is_a_remark_or_under_strict_a_refusal(loop, doubt, strict):
+    if doubt == "unknown frame":
+        report(loop, unknown_frames={1: "odom"})
+    else:
+        loop.link.deaf = ["bolt"]
+    goal = loop.finish(loop.submit(swap(), Remarks(strict, loop.log.append)))
+    if strict:
+        assert (doubt in str(goal.error), goal.error.robots) == (True, ("bolt",))
+        assert not goal.supervisor
+    else:
+        assert doubt in loop.log[0]
+        assert goal.summary == f"2 robots arrived; {'; '.join(loop.log)}"

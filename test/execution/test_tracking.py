@@ -65,3 +65,25 @@ def test_the_old_trajectory_holds_until_the_new_one_starts(tracker):
     tracker.follow(0, swapping()["ada"], 2.0)
     assert command_at(tracker, 1.9)[0] > 0.5
     assert not command_at(tracker, 2.0).any()
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_before_the_stamp_a_robot_only_turns(kind):
+    tracker = Tracker([kind])
+    tracker.follow(0, swapping()["ada"], 0.0)
+    for now in (-5, -0.01):
+        command = command_at(tracker, now, heading=1.0, off=0.1)
+        assert not command[:3].any()
+        assert bool(command[3]) == (kind == "differential")
+
+
+def test_a_robot_does_not_dash_to_a_trajectory_that_starts_far_away(tracker):
+    assert not any(command_at(tracker, now, off=0.5).any() for now in (-1, 0))
+    assert tracker.given_up == [(0, "it is 0.71 m off")]
+    assert not command_at(tracker, 1).any()
+
+
+def test_a_robot_that_lags_still_takes_what_continues_its_trajectory(tracker):
+    command_at(tracker, 1)
+    tracker.follow(0, swapping()["ada"], 0.0)
+    assert command_at(tracker, 1.1, off=0.5).any()

@@ -44,6 +44,12 @@ class TrackerLink:
     def send_plan(self, start):
         self.send(self._plan.trajectories, start)
 
+    def is_sending(self):
+        return False
+
+    def withdraw(self):
+        pass
+
     def send(self, trajectories, start):
         for trajectory in trajectories:
             self._tracker.follow(self._names.index(trajectory.name), trajectory, start)
@@ -58,13 +64,15 @@ class Loop:
             max_turn_rate=self.settings.max_turn_rate * (kind == "differential")
         )
         self.link = TrackerLink(self.tracker, mission.names)
-        self.goals = GoalQueue(Dispatcher(), AtOnce())
+        self.log = []
+        self.dispatcher = Dispatcher(self.log.append)
+        self.goals = GoalQueue(self.dispatcher, AtOnce())
         self.now = self.real_time = 100.0
         self.held = self.silent = np.zeros(len(kinds), bool)
 
-    def submit(self, mission, **options):
+    def submit(self, mission, remarks=None, **options):
         request = Request(mission.names, lambda _: mission, self.link, self.limits, **options)
-        return self.goals.submit(lambda: request)
+        return self.goals.submit(lambda: request, remarks)
 
     def step(self):
         poses = self.bodies.measure(self.now)
