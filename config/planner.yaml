@@ -19,6 +19,10 @@
     # The map of missions that bring none.
     map_topic: map
     map_highest_free: 0.0
+    keep_out_topic: keepout_filter_mask
+
+    # Refuse, where otherwise a warning is given.
+    strict: false
 
     # How trajectories go out.
     trajectory_topic: "{robot}/joint_trajectory"
@@ -30,6 +34,8 @@
 
     # Supervised execution. docs/simulation.md says how to choose these.
     odom_topic: "{robot}/odom"
+    pose_topic: ""
+    tf_topic: "{robot}/tf"
     tracking_tolerance: 0.1
     least_tolerance: 0.05
     max_turn_rate: 0.0

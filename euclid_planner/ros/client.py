@@ -17,15 +17,17 @@ from rclpy.action import ActionClient
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 from std_srvs.srv import Trigger
+from unique_identifier_msgs.msg import UUID
 
 from ..errors import RosError
+from ..execution.leases import LEASE
 from ..model.mission import Mission
 from ..model.trajectory import NANOSECONDS, Plan
 from .conversions.missions import mission_message
 from .conversions.plans import plan_of
 from .conversions.statuses import error_of
 from .conversions.times import nanoseconds_of, time_message
-from .names import check_topic
+from .names import ACCEPT_SERVICE, OFFER_SERVICE, TICKET_SERVICE, check_topic
 
 POLL = 0.05  # s
 TRANSFER_TIME = 2e-3  # s a waypoint, for a large request and its answer to travel
@@ -50,6 +52,9 @@ class Client:
         self._executor = SingleThreadedExecutor(context=self._context)
         self._executor.add_node(self._node)
         self._plan = self._node.create_client(PlanFleet, f"{node}/plan")
+        self._offer = self._node.create_client(PlanFleet, f"{node}/{OFFER_SERVICE}")
+        self._accept = self._node.create_client(PlanFleet, f"{node}/{ACCEPT_SERVICE}")
+        self._ticket = self._node.create_client(Trigger, f"{node}/{TICKET_SERVICE}")
         self._stop = self._node.create_client(Trigger, f"{node}/stop")
         self._execute = ActionClient(self._node, ExecuteMission, f"{node}/execute")
 
@@ -68,7 +73,8 @@ class Client:
     def plan(self, mission: Mission, *, publish: bool = True, start: float = 0.0) -> Plan:
         """Have the node plan a mission and, with `publish`, send the robots their trajectories.
 
-        `start` is in s on the node's clock; zero leaves it to the node.
+        `start` is in s on the node's clock; zero leaves it to the node. A call that times out or is
+        interrupted does not move the fleet later.
 
         Raises:
             InputError, NoPlanError: with the node's reason.
@@ -79,7 +85,21 @@ class Client:
             publish=publish,
             start=time_message(round(start * NANOSECONDS)),
         )
-        return self._plan_in(self._call(self._plan, request, _planning_time(mission)))
+        patience = _planning_time(mission)
+        if not publish:
+            return self._plan_in(self._call(self._plan, request, patience))
+        self._wait(self._accept.service_is_ready, 0.0, "is not running")
+        offer = self._call(self._offer, request, patience)
+        if not offer.success:
+            return self._plan_in(offer)
+        acceptance = PlanFleet.Request()
+        acceptance.mission.frame_id = offer.status.message
+        try:
+            answer = self._call(self._accept, acceptance, LEASE + patience)
+        except BaseException:  # the plan may be out
+            self._outwait(self._stop.call_async(Trigger.Request()), self._stop.service_is_ready)
+            raise
+        return self._plan_in(answer)
 
     def execute(
         self,
@@ -110,24 +130,39 @@ class Client:
             return done.done() or not action.server_is_ready()
 
         self._wait(action.server_is_ready, 0.0, "is not running")
-        handle = self._answer(
-            action.send_goal_async(goal, on_feedback), 0.0, action.server_is_ready
-        )
-        done, patience = handle.get_result_async(), 2 * _planning_time(mission)
+        ticket = bytes.fromhex(self._call(self._ticket, Trigger.Request(), 0.0).message)
+        sent = action.send_goal_async(goal, on_feedback, UUID(uuid=list(ticket)))
+        patience = 2 * _planning_time(mission)
         try:
+            done = self._answer(sent, 0.0, action.server_is_ready).get_result_async()
             while not is_over():  # for as long as feedback shows that the node is at work
                 news.clear()
                 self._wait(lambda: news.is_set() or is_over(), patience, "has gone quiet")
         except BaseException:
-            self._executor.spin_until_future_complete(handle.cancel_goal_async(), 1.0)
+            if self._outwait(sent, action.server_is_ready):
+                self._outwait(sent.result().cancel_goal_async(), action.server_is_ready)
             raise
         result = self._answer(done, 0.0, action.server_is_ready).result
         self.tracking_error = result.max_tracking_error
         return self._plan_in(result)
 
     def stop(self) -> None:
-        """Brake the whole fleet along its paths."""
-        self.message = self._call(self._stop, Trigger.Request(), 0.0).message
+        """Brake the whole fleet along its paths.
+
+        Raises:
+            RosError: also where no braking could be certified, so that the fleet keeps its plan.
+        """
+        answer = self._call(self._stop, Trigger.Request(), 0.0)
+        self.message = answer.message
+        if not answer.success:
+            raise RosError(answer.message)
+
+    def _outwait(self, future: Any, is_there: Callable[[], bool]) -> bool:
+        """Whether the node answers before the lease lapses, after which it acts on nothing."""
+        deadline = time.monotonic() + LEASE
+        while not future.done() and is_there() and time.monotonic() < deadline:
+            self._executor.spin_once(POLL)
+        return bool(future.done())
 
     def _call(self, service: Any, request: Any, patience: float) -> Any:
         self._wait(service.service_is_ready, 0.0, "is not running")

@@ -4,6 +4,7 @@ from types import SimpleNamespace
 
 import numpy as np
 from euclid_planner_interfaces.action import ExecuteMission
+from nav_msgs.msg import Odometry
 from rcl_interfaces.srv import SetParameters
 from rclpy.action import ActionClient
 from rclpy.parameter import Parameter
@@ -12,12 +13,14 @@ from std_srvs.srv import Trigger
 
 from euclid_planner.ros.bringup.fleet import Bringup
 from euclid_planner.ros.conversions.missions import mission_message
-from euclid_planner.ros.transport.lockstep import Participant
-from euclid_planner.ros.transport.odometry import OdometryReader
+from euclid_planner.ros.conversions.times import SECOND
+from euclid_planner.ros.transport.lockstep import Participant, Timekeeper
+from euclid_planner.ros.transport.odometry import PoseReader
 from euclid_planner.ros.transport.outbox import LATCHED
 
 from .ros import PATIENCE
 
+TOPICS = {"odom_topic": "{robot}/odom", "pose_topic": "", "tf_topic": "{robot}/tf"}
 RATE = 20.0  # steps a second, as a fleet of 100 gets: harder to track at, and quicker to simulate
 
 
@@ -31,7 +34,8 @@ class SimulatedFleet:
             node: probe.start(node, values | changes.get(node, {}))
             for node, values in parameters.items()
         }
-        self._odometry = OdometryReader(probe.node, [f"/{name}/odom" for name in mission.names])
+        frame = changes.get("simulator", {}).get("frame_id", "map")
+        self._odometry = PoseReader(probe.node, mission.names, TOPICS, frame)
         self._contacts = probe.listen(UInt32, "/simulator/contacts", LATCHED)
         self._action = ActionClient(probe.node, ExecuteMission, "/euclid_planner/execute")
         self._join_lockstep()
@@ -76,3 +80,38 @@ class SimulatedFleet:
         assert np.linalg.norm(self.positions() - formation, axis=1).max() < 0.08
         assert np.abs(self._odometry.read().velocities).max() < 0.01
         assert [message.data for message in self._contacts] == [0]
+
+
+class JumpingClock(Timekeeper):
+    def jump(self, seconds):
+        """Make the next step so much longer."""
+        self._step = round((1 / RATE + seconds) * SECOND)
+
+
+class FleetOnOurClock(SimulatedFleet):
+    """The test keeps the time, and the simulator follows it as the other nodes do."""
+
+    def __init__(self, probe, mission):
+        self.paused, self._now = False, 0.0
+        simulator = {"publish_clock": False, "use_sim_time": True, "rate": 100.0}
+        # With an origin, the follower shows when it has discovered the simulator.
+        follower = {f"origins.{mission.names[0]}": [0.0, 0.0, 1.0, 0.0]}
+        super().__init__(probe, mission, simulator=simulator, follower=follower)
+        probe.until(probe.listen(Odometry, f"/{mission.names[0]}/placed_odom").__len__)
+
+    def _join_lockstep(self):
+        self.clock = JumpingClock(self._probe.node, self, 1 / RATE, 0.005, awaited=2)
+        self.clock.jump(1000)
+
+    def is_steered(self, followed, waited):
+        has_reported = not self._now or abs(self._time() - self._now) < 1e-6
+        if not has_reported and waited > 0.1:
+            self.clock._announce()  # the simulator takes no part in lockstep, and has missed it
+        return has_reported and not self.paused
+
+    def advance(self, now):
+        self._now = now
+        self.clock.jump(0)
+
+    def report(self):
+        pass

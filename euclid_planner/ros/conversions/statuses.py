@@ -1,9 +1,9 @@
 """Between exceptions and `Status` messages."""
 
 import traceback
+from collections.abc import Callable
 
 from euclid_planner_interfaces.msg import Status
-from rclpy.node import Node
 
 from ...errors import (
     BusyError,
@@ -14,6 +14,7 @@ from ...errors import (
     RosError,
     TrackingError,
 )
+from ...execution.remarks import Remarks
 
 _CODES: dict[type[EuclidError], int] = {
     InputError: Status.INVALID_MISSION,
@@ -24,14 +25,16 @@ _CODES: dict[type[EuclidError], int] = {
 }
 
 
-def logged_status(node: Node, error: Exception) -> Status:
+def logged_status(error: Exception, remarks: Remarks, log: Callable[[str], None]) -> Status:
     """The status for a failed request. Whatever went wrong, the node answers and goes on."""
     for kind, code in _CODES.items():
         if isinstance(error, kind):
-            node.get_logger().warning(str(error))
-            return Status(code=code, message=str(error))
-    node.get_logger().error("".join(traceback.format_exception(error)))
-    return Status(code=Status.INTERNAL_ERROR, message=f"{type(error).__name__}: {error}")
+            log(str(error))
+            return Status(code=code, message=remarks.after(str(error)))
+    log("".join(traceback.format_exception(error)))
+    return Status(
+        code=Status.INTERNAL_ERROR, message=remarks.after(f"{type(error).__name__}: {error}")
+    )
 
 
 def error_of(status: Status) -> EuclidError:

@@ -25,7 +25,7 @@ def nanoseconds_of(message: Time | Duration) -> int:
     return int(message.sec) * SECOND + int(message.nanosec)
 
 
-def steady_timer(node: Node, period: float, callback: Callable[[], None]) -> Timer:
+def steady_timer(node: Node, period: float, callback: Callable[[], object]) -> Timer:
     """One that runs on real time, whatever simulated time does."""
     return node.create_timer(period, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
 

@@ -2,34 +2,42 @@
 
 import time
 from collections.abc import Iterable
+from itertools import cycle
 
 import numpy as np
-from geometry_msgs.msg import Twist
 from rclpy.node import Node
 from rclpy.qos import QoSProfile
 from trajectory_msgs.msg import JointTrajectory
 
-from ..._util.arrays import Floats
 from ..._util.wording import counted
 from ...errors import InputError
+from ...execution.clock import Jump
 from ...execution.kinds import kinds_of
 from ...execution.poses import Poses
+from ...execution.readiness import check_frames, check_listeners
+from ...execution.remarks import Remarks
 from ...execution.tracking import Tracker, TrackerSettings
 from ...model.validation import robot_names
 from ..conversions.plans import trajectory_of
-from ..conversions.times import SECOND, nanoseconds_of, seconds_after, seconds_now
+from ..conversions.times import SECOND, nanoseconds_of, seconds_after, seconds_now, steady_timer
 from ..names import check_topic, filled, topics_of
-from ..transport.endpoints import quiet_publisher
+from ..transport.clock import WatchedClock
+from ..transport.commands import CommandWriter
+from ..transport.diagnostics import Diagnostics
 from ..transport.inbox import Inbox
 from ..transport.lockstep import Participant
-from ..transport.odometry import OdometryReader, OdometryWriter
+from ..transport.odometry import OdometryWriter, PoseReader
 from .parameters import (
     COMMAND_TOPIC,
     FRAME,
     JOINTS,
     KINDS,
     ODOMETRY_TOPIC,
+    POSE_TOPIC,
     RATE,
+    STAMPED,
+    STRICT,
+    TF_TOPIC,
     TRAJECTORY_TOPIC,
     Declaration,
     Parameters,
@@ -40,6 +48,8 @@ from .running import run_node
 
 ZEROS = 5  # commands of zero that end a drive; after them the topic is left to others
 FLUSH_TIME = 0.1  # s for the last commands to leave before the process does
+LONGEST_PAUSE = 0.5  # s of real time that a command outlasts a clock that stands
+CHECK_PERIOD = 0.1  # s of real time between two looks at the clock, and at one more base
 
 
 def _check_origin(name: str, origin: list[float]) -> None:
@@ -56,7 +66,11 @@ FOLLOWER_PARAMETERS = {
     "joint_names": JOINTS,
     "trajectory_topic": fixed(TRAJECTORY_TOPIC),
     "odom_topic": fixed(ODOMETRY_TOPIC),
+    "pose_topic": fixed(POSE_TOPIC),
+    "tf_topic": fixed(TF_TOPIC),
     "cmd_vel_topic": COMMAND_TOPIC,
+    "enable_stamped_cmd_vel": STAMPED,
+    "strict": STRICT,
     "placed_odom_topic": fixed(
         Declaration("{robot}/placed_odom", "odometry in the mission's frame", check_topic)
     ),
@@ -79,28 +93,47 @@ class FollowerNode(Node):
         self._trajectories = Inbox(
             self, JointTrajectory, topics("trajectory_topic"), QoSProfile(depth=10)
         )
-        self._odometry = OdometryReader(self, topics("odom_topic"))
-        self._commands = [
-            quiet_publisher(self, Twist, topic, 1) for topic in topics("cmd_vel_topic")
-        ]
-        self._zeros_due, self._twist = np.zeros(len(names), int), Twist()
+        self._commands = CommandWriter(
+            self, topics("cmd_vel_topic"), options["enable_stamped_cmd_vel"]
+        )
+        self._zeros_due, self._turns = np.zeros(len(names), int), cycle(range(len(names)))
+        self._warn = Diagnostics(self).warn
+        self._remarks = Remarks(log=self._warn)  # on the set-up, so each is made only once
 
-        origins = Parameters(self, {f"origins.{name}": ORIGIN for name in names}).snapshot()
-        self._origins, self._placed = np.array(list(origins.values()), float), None
-        if self._origins.any():
+        by_name = Parameters(self, {f"origins.{name}": ORIGIN for name in names}).snapshot()
+        origins, self._placed = list(by_name.values()), None
+        self._odometry = PoseReader(self, names, options.snapshot(), options["frame_id"], origins)
+        if np.any(origins):
             self._placed = OdometryWriter(
                 self, topics("placed_odom_topic"), names, options["frame_id"]
             )
         self._forwarded = np.full(len(names), -np.inf)
         self._received = dict.fromkeys(names, -1)  # the stamp of each robot's latest trajectory
+        self._watched_clock = WatchedClock(self, self._on_jump)
+        steady_timer(self, CHECK_PERIOD, self._check)
         self._timer = self.create_timer(1 / options["rate"], self._step)
         self._lockstep = Participant(self, self._on_simulated_step, follows=True)
         self.get_logger().info(f"driving {counted(len(names), 'robot')}")
 
     def close(self) -> None:
         for _ in range(ZEROS):
-            self._send(np.zeros((len(self._names), 4)), range(len(self._names)))
+            self._send_zeros(range(len(self._names)))
             time.sleep(FLUSH_TIME / ZEROS)
+
+    def _on_jump(self, _: float, jump: Jump) -> None:
+        self._warn(f"{jump}, so every robot gives its trajectory up")
+        self._receive()
+        for robot in range(len(self._names)):
+            self._tracker.drop(robot)
+        self._odometry.forget_transforms()
+        self._send_zeros(np.flatnonzero(self._zeros_due).tolist())
+
+    def _check(self) -> None:
+        """On real time. Only in lockstep is it certain that robots stand while the clock does."""
+        if self._watched_clock.standing() > LONGEST_PAUSE and not self._lockstep.has_joined:
+            self._send_zeros(np.flatnonzero(self._zeros_due).tolist())
+        if mismatch := self._commands.mismatch(next(self._turns)):
+            self._remarks.note(mismatch)
 
     def _on_simulated_step(self) -> None:
         if not self._timer.is_ready():  # else the control step is about to answer
@@ -108,23 +141,25 @@ class FollowerNode(Node):
             self._lockstep.finish(self._received)
 
     def _receive(self) -> None:
-        for robot, message in self._trajectories.news():
+        for robot, message in self._trajectories.backlog():
             self._received[self._names[robot]] = nanoseconds_of(message.header.stamp)
             try:
                 self._follow(robot, message)
             except InputError as error:
-                self.get_logger().error(f"{self._names[robot]} ignores a trajectory: {error}")
+                self._warn(f"{self._names[robot]} ignores a trajectory: {error}")
 
     def _step(self) -> None:
+        self._watched_clock.now()
         self._receive()
         poses = self._poses()
+        self._check_frames(poses)
         commands, driven = self._tracker.step(
             seconds_after(self, poses.stamps), poses, self._options.as_a(TrackerSettings)
         )
         for robot, reason in self._tracker.given_up:
-            self.get_logger().warning(f"{self._names[robot]} gives its trajectory up: {reason}")
+            self._warn(f"{self._names[robot]} gives its trajectory up: {reason}")
         self._zeros_due = np.where(driven, ZEROS + 1, self._zeros_due - (self._zeros_due > 0))
-        self._send(commands, np.flatnonzero(self._zeros_due).tolist())
+        self._commands.write(commands, np.flatnonzero(self._zeros_due).tolist())
         self._lockstep.finish(self._received)
 
     def _follow(self, robot: int, message: JointTrajectory) -> None:
@@ -138,21 +173,32 @@ class FollowerNode(Node):
             raise InputError(f"its joints are {given}, not {joints}")
         trajectory = trajectory_of(name, message, [given.index(joint) for joint in joints])
         start = nanoseconds_of(message.header.stamp) / SECOND or seconds_now(self)
+        # What takes over in motion, or stands still, may be a stop, and that is never refused.
+        sets_off = trajectory.velocities.any() and not trajectory.velocities[0].any()
+        if sets_off and not self._commands.is_heard(robot):
+            check_listeners([f"the commands of {name}"], self._doubts())
         self._tracker.follow(robot, trajectory, start)
+
+    def _doubts(self) -> Remarks:
+        return Remarks(self._options["strict"], self._remarks.note)
+
+    def _check_frames(self, poses: Poses) -> None:
+        try:
+            check_frames(self._names, poses, self._doubts())
+        except InputError as error:
+            self._remarks.note(str(error))
+            for robot in poses.unknown_frames:
+                self._tracker.drop(robot)
 
     def _poses(self) -> Poses:
         poses = self._odometry.read()
         if self._placed:
-            poses = poses.placed(self._origins)
             self._placed.write(poses, np.flatnonzero(poses.stamps != self._forwarded).tolist())
             self._forwarded = poses.stamps.copy()
         return poses
 
-    def _send(self, commands: Floats, robots: Iterable[int]) -> None:
-        rows, linear, angular = commands.tolist(), self._twist.linear, self._twist.angular
-        for robot in robots:
-            linear.x, linear.y, linear.z, angular.z = rows[robot]
-            self._commands[robot].publish(self._twist)
+    def _send_zeros(self, robots: Iterable[int]) -> None:
+        self._commands.write(np.zeros((len(self._names), 4)), robots)
 
 
 def main() -> None:

@@ -1,7 +1,7 @@
 """The ExecuteMission action server: odometry into the goals, and feedback and results out."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,16 +9,21 @@ from euclid_planner_interfaces.action import ExecuteMission
 from euclid_planner_interfaces.msg import Status
 from rclpy.action import ActionServer, CancelResponse
 from rclpy.callback_groups import ReentrantCallbackGroup
+from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 from rclpy.task import Future
+from std_srvs.srv import Trigger
 
 from ...execution.goal import Goal, State
 from ...execution.goal_queue import GoalQueue
+from ...execution.leases import LAPSED, has_lapsed, issue_time, ticket_at
+from ...execution.remarks import Remarks
 from ..conversions.goals import feedback_message, phase_of
 from ..conversions.statuses import logged_status
-from ..conversions.times import seconds_after, seconds_now, steady_timer
-from ..names import topics_of
-from ..transport.odometry import OdometryReader
+from ..conversions.times import seconds_after, steady_timer
+from ..names import TICKET_SERVICE
+from ..transport.clock import WatchedClock
+from ..transport.odometry import PoseReader
 from .parameters import Parameters
 from .requests import Requests
 
@@ -31,9 +36,27 @@ RESULT_LIFETIME = 60  # s that a finished goal's result, with its plan, can stil
 class _Caller:
     handle: Any
     done: Future
-    odometry_topic: str
-    odometry: OdometryReader | None = None
+    options: Mapping[str, Any]
+    served: float | None  # when last, in real time, for a caller that may give up waiting
+    odometry: PoseReader | None = None
     told: tuple[str, float] = ("", 0.0)  # the last feedback's phase, and its real time
+
+
+class _OnRealTime:
+    """A node as its action server should see it.
+
+    The server expires results by a timer on the node's clock. After a jump of simulated time, that
+    timer would starve the executor.
+    """
+
+    def __init__(self, node: Node) -> None:
+        self._node, self._clock = node, Clock(clock_type=ClockType.STEADY_TIME)
+
+    def get_clock(self) -> Clock:
+        return self._clock
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._node, name)
 
 
 class GoalServer:
@@ -45,14 +68,17 @@ class GoalServer:
         options: Parameters,
         requests: Requests,
         goals: GoalQueue,
+        clock: WatchedClock,
+        warn: Callable[[str], None],
         on_stepped: Callable[[], None],
     ) -> None:
         self._node, self._options, self._requests = node, options, requests
-        self._goals, self._on_stepped = goals, on_stepped
+        self._goals, self._clock, self._warn, self._on_stepped = goals, clock, warn, on_stepped
         self._callers: dict[Goal, _Caller] = {}
         self._timer = steady_timer(node, POLL, self.step)
+        node.create_service(Trigger, f"~/{TICKET_SERVICE}", self._on_ticket)
         self._server = ActionServer(
-            node,
+            _OnRealTime(node),
             ExecuteMission,
             "~/execute",
             self._execute,
@@ -62,7 +88,8 @@ class GoalServer:
         )
 
     def step(self) -> None:
-        now = seconds_now(self._node)
+        now = self._clock.now()
+        self._renew_leases()
         if current := self._goals.current():
             poses = self._odometry_of(current).read()
             now = seconds_after(self._node, poses.stamps)
@@ -72,11 +99,23 @@ class GoalServer:
         (self._timer.reset if self._callers else self._timer.cancel)()
         self._on_stepped()
 
-    def _odometry_of(self, goal: Goal) -> OdometryReader:
-        caller, namespace = self._callers[goal], self._node.get_namespace()
+    def _renew_leases(self) -> None:
+        """A fleet does not set off for a caller that has heard nothing for too long."""
+        real_time = time.monotonic()
+        for goal, caller in self._callers.items():
+            if caller.served is not None and not goal.supervisor:
+                if has_lapsed(caller.served, real_time):
+                    goal.stop(f"{LAPSED},")
+                caller.served = real_time
+
+    def _on_ticket(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
+        response.success, response.message = True, ticket_at(time.monotonic()).hex()
+        return response
+
+    def _odometry_of(self, goal: Goal) -> PoseReader:
+        caller, request = self._callers[goal], goal.request
         if caller.odometry is None:
-            topics = topics_of(caller.odometry_topic, goal.request.names, namespace)
-            caller.odometry = OdometryReader(self._node, topics)
+            caller.odometry = PoseReader(self._node, request.names, caller.options, request.frame)
         return caller.odometry
 
     def _report(self, goal: Goal, now: float) -> None:
@@ -103,8 +142,11 @@ class GoalServer:
 
     async def _execute(self, handle: Any) -> ExecuteMission.Result:
         options, done = self._options.snapshot(), Future(executor=self._node.executor)
-        goal = self._goals.submit(lambda: self._requests.of_goal(handle.request, options))
-        self._callers[goal] = _Caller(handle, done, options["odom_topic"])
+        remarks = Remarks(options["strict"], self._warn)
+        goal = self._goals.submit(
+            lambda: self._requests.of_goal(handle.request, options, remarks), remarks
+        )
+        self._callers[goal] = _Caller(handle, done, options, issue_time(bytes(handle.goal_id.uuid)))
         if handle.is_cancel_requested:
             goal.stop("cancelled")
         self._timer.reset()
@@ -118,6 +160,6 @@ class GoalServer:
             result.status = Status(message=goal.summary)
             handle.succeed()
         else:
-            result.status = logged_status(self._node, goal.error)
+            result.status = logged_status(goal.error, remarks, self._warn)
             (handle.canceled if handle.is_cancel_requested else handle.abort)()
         return result

@@ -10,7 +10,7 @@ from rclpy.node import Node
 
 from ..._util.wording import quoted
 from ...errors import InputError
-from ..names import check_topic
+from ..names import check_optional_topic, check_topic
 
 Check = Callable[[str, Any], object]  # of a name and a value; raises InputError
 Options = TypeVar("Options")
@@ -122,6 +122,12 @@ FRAME = Declaration("map", "the frame of missions and trajectories", _check_not_
 JOINTS = Declaration(["x", "y", "z"], "joint names; may hold {robot}", _check_joints)
 TRAJECTORY_TOPIC = Declaration("{robot}/joint_trajectory", "each robot's trajectory", check_topic)
 ODOMETRY_TOPIC = Declaration("{robot}/odom", "each robot's odometry", check_topic)
+POSE_TOPIC = Declaration(
+    "", "each robot's PoseStamped, read instead of odometry", check_optional_topic
+)
+TF_TOPIC = Declaration("{robot}/tf", "each robot's own TF, besides /tf", check_topic)
+STRICT = Declaration(False, "refuse, where otherwise a warning is given")
+STAMPED = fixed(Declaration(False, "velocity commands are TwistStamped, not Twist"))
 COMMAND_TOPIC = fixed(Declaration("{robot}/cmd_vel", "each robot's velocity command", check_topic))
 KINDS = fixed(Declaration(["holonomic"], "holonomic, differential or drone: for all, or for each"))
 RATE = fixed(Declaration(50.0, "steps a second", between(1, 1000)))

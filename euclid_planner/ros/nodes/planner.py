@@ -1,39 +1,27 @@
 """The planner node."""
 
-import threading
-from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any
 
-from euclid_planner_interfaces.msg import Status
-from euclid_planner_interfaces.srv import PlanFleet
-from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.node import Node
-from rclpy.qos import QoSProfile
 from std_srvs.srv import Trigger
 
-from ..._util.wording import counted
-from ...execution.dispatch import Dispatcher, start_time
-from ...execution.flight import Flight
+from ...execution.clock import Jump
+from ...execution.dispatch import Dispatcher
 from ...execution.goal_queue import GoalQueue
-from ...execution.limits import ExecutionLimits
-from ...model.mission import Mission
-from ...model.trajectory import Plan
-from ...planning import plan, warm_up
-from ..conversions.statuses import logged_status
-from ..conversions.times import SECOND, nanoseconds_of, seconds_now
-from ..transport.channels import Channels, TopicLink
+from ...planning import warm_up
+from ..transport.channels import Channels
+from ..transport.clock import WatchedClock
+from ..transport.diagnostics import Diagnostics
 from ..transport.lockstep import Participant
 from ..transport.map_listener import MapListener
 from .goal_server import GoalServer
-from .parameters import Parameters, built_from
+from .parameters import Parameters
+from .plan_server import PlanServer
 from .planner_parameters import PLANNER_PARAMETERS
 from .requests import Requests
-from .running import on_worker, run_node
+from .running import run_node
 
-WORKERS = 8  # requests that are planned at once; more wait their turn
 GOAL_WORKERS = 2  # one may check a new goal while another plans the one that it will replace
-QUEUED_REQUESTS = 1000  # the default of 10 would drop calls that arrive together
 
 
 class PlannerNode(Node):
@@ -44,94 +32,50 @@ class PlannerNode(Node):
 
     def __init__(self) -> None:
         super().__init__("euclid_planner")
-        self._options = Parameters(self, PLANNER_PARAMETERS)
-        self._calls: dict[threading.Event, bool] = {}  # what cancels each, and if it publishes
-        self._workers = ThreadPoolExecutor(WORKERS)
+        options = Parameters(self, PLANNER_PARAMETERS)
+        warn = self._warn = Diagnostics(self).warn
+        clock = self._watched_clock = WatchedClock(self, self._on_jump)
         self._goal_workers = ThreadPoolExecutor(GOAL_WORKERS)
-        self._channels, self._dispatcher = Channels(self), Dispatcher()
-        self._requests = Requests(self._channels, MapListener(self, self._options["map_topic"]))
-        self._goals = GoalQueue(self._dispatcher, self._goal_workers)
+        self._channels, self._dispatcher = Channels(self), Dispatcher(warn)
+        maps = MapListener(self, options["map_topic"], options["keep_out_topic"])
+        requests = Requests(self._channels, maps)
+        goals = self._goals = GoalQueue(self._dispatcher, self._goal_workers)
         self.get_logger().info("loading kernels, and compiling any that the install has not")
         warm_up()
-        server = GoalServer(self, self._options, self._requests, self._goals, self._finish_step)
+        server = GoalServer(self, options, requests, goals, clock, warn, self._finish_step)
         self.create_service(Trigger, "~/stop", self._on_stop)
-        service = self.create_service(
-            PlanFleet,
-            "~/plan",
-            self._on_plan,
-            qos_profile=QoSProfile(depth=QUEUED_REQUESTS),
-            callback_group=ReentrantCallbackGroup(),
-        )
+        self._plans = PlanServer(self, options, requests, goals, self._dispatcher, clock, warn)
         self._lockstep = Participant(self, server.step)
-        self.get_logger().info(f"ready at {self.resolve_service_name(service.srv_name)}")
+        self.get_logger().info(f"ready at {self.resolve_service_name('~/plan')}")
 
     def close(self) -> None:
-        """A supervised fleet is braked, without waiting to see it stand."""
-        for cancel in self._calls:
-            cancel.set()
-        if self._goals.busy:
-            self._goals.stop(seconds_now(self), "stopped as the planner shut down")
-        for pool in (self._workers, self._goal_workers):
-            pool.shutdown(cancel_futures=True)
+        """A supervised fleet is braked, without waiting to see it stand.
+
+        So is one that has only a part of its plan.
+        """
+        if self._goals.busy or self._channels.is_sending:
+            self._goals.stop(self._watched_clock.now(), "stopped as the planner shut down")
+        self._plans.close()
+        self._goal_workers.shutdown(cancel_futures=True)
         self._channels.display.close()
 
     def _finish_step(self) -> None:
         """Simulated time stands while a plan for the fleet is being worked out."""
-        if not self._goals.computing and not any(self._calls.values()):
+        if not self._goals.computing and not self._plans.computing:
             self._lockstep.finish(self._channels.sent)
 
+    def _on_jump(self, now: float, jump: Jump) -> None:
+        self._warn(str(jump))
+        self._channels.forget()
+        self._goals.on_jump(now, jump)
+
     def _on_stop(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
-        for cancel, publishes in self._calls.items():
-            if publishes:
-                cancel.set()
-        was_moving = self._goals.stop(seconds_now(self), "stopped on request")
-        response.success = True
-        response.message = "the fleet is braking" if was_moving else "nothing is under way"
+        self._plans.stop()
+        was_moving = self._goals.stop(self._watched_clock.now(), "stopped on request")
+        refusals = "; ".join(self._dispatcher.refusals)
+        outcome = "the fleet is braking" if was_moving else "nothing is under way"
+        response.success, response.message = not refusals, refusals or outcome
         return response
-
-    async def _on_plan(self, request: PlanFleet.Request, _: Any) -> PlanFleet.Response:
-        cancel = threading.Event()
-        self._calls[cancel] = request.publish
-        try:
-            return await self._answer(request, self._options.snapshot(), cancel)
-        except Exception as error:
-            return PlanFleet.Response(success=False, status=logged_status(self, error))
-        finally:
-            del self._calls[cancel]
-
-    async def _answer(
-        self, request: PlanFleet.Request, options: Mapping[str, Any], cancel: threading.Event
-    ) -> PlanFleet.Response:
-        wanted, limits = (
-            nanoseconds_of(request.start) / SECOND,
-            built_from(ExecutionLimits, options),
-        )
-
-        def planned() -> tuple[Mission, Plan, TopicLink, float, list[str]]:
-            mission, link, remarks = self._requests.of_call(request, options)
-            # What could not be sent is refused before it is planned.
-            start_time(seconds_now(self), wanted)
-            if request.publish:
-                self._goals.check_free(cancel)
-            result = plan(mission, cancel=cancel)
-            sending_time = link.load(mission, result)
-            if request.publish:
-                link.await_subscribers(cancel)
-            return mission, result, link, sending_time, remarks
-
-        mission, result, link, sending_time, remarks = await on_worker(self, self._workers, planned)
-        now, text = seconds_now(self), f"planned {counted(len(mission.names), 'robot')}"
-        if request.publish:
-            self._goals.check_free(cancel)
-            start = start_time(now, wanted, limits.start_delay + sending_time)
-            if unheard := link.unheard():
-                remarks.append(f"no subscriber for {', '.join(unheard)}")
-            self._dispatcher.launch(now, Flight(mission, result, start, link, limits))
-            text += " and published"
-        else:
-            link.stamp(start_time(now, wanted, limits.start_delay))
-        status = Status(message="; ".join([text, *remarks]))
-        return PlanFleet.Response(success=True, status=status, plan=link.message)
 
 
 def main() -> None:

@@ -11,6 +11,9 @@ from .parameters import (
     FRAME,
     JOINTS,
     ODOMETRY_TOPIC,
+    POSE_TOPIC,
+    STRICT,
+    TF_TOPIC,
     TRAJECTORY_TOPIC,
     Declaration,
     between,
@@ -47,7 +50,17 @@ PLANNER_PARAMETERS = {
             partial(check_optional_topic, per_robot=False),
         )
     ),
+    "keep_out_topic": fixed(
+        Declaration(
+            "keepout_filter_mask",
+            "an OccupancyGrid whose occupied cells are kept out of; or empty",
+            partial(check_optional_topic, per_robot=False),
+        )
+    ),
     "map_highest_free": Declaration(0.0, "occupancy up to which a cell is free", between(0, 99)),
     "odom_topic": ODOMETRY_TOPIC,
+    "pose_topic": POSE_TOPIC,
+    "tf_topic": TF_TOPIC,
+    "strict": STRICT,
     **declarations_of(ExecutionLimits),
 }

@@ -10,12 +10,14 @@ from euclid_planner_interfaces.srv import PlanFleet
 from ..._util.arrays import Floats
 from ...execution.goal import Request
 from ...execution.limits import ExecutionLimits
+from ...execution.remarks import Remarks
 from ...model.mission import Mission
 from ..conversions.missions import goal_mission_of, has_one_formation, mission_of
 from ..conversions.times import nanoseconds_of
 from ..names import topics_of
 from ..transport.channels import Channels, TopicLink
 from ..transport.map_listener import MapListener
+from ..transport.odometry import pose_topics
 from .parameters import built_from
 
 
@@ -26,19 +28,22 @@ class Requests:
         self._channels, self._maps = channels, maps
 
     def of_call(
-        self, call: PlanFleet.Request, options: Mapping[str, Any]
-    ) -> tuple[Mission, TopicLink, list[str]]:
-        """Also returns remarks for the answer."""
-        remarks = self._maps.wait(call.mission)
+        self, call: PlanFleet.Request, options: Mapping[str, Any], remarks: Remarks
+    ) -> tuple[Mission, TopicLink]:
+        self._maps.wait(call.mission, remarks)
         mission = mission_of(call.mission, self._maps.defaults(call.mission, options))
         link = self._link(call.mission, mission, options, nanoseconds_of(call.start))
-        return mission, link, remarks
+        return mission, link
 
-    def of_goal(self, goal: ExecuteMission.Goal, options: Mapping[str, Any]) -> Request:
+    def of_goal(
+        self, goal: ExecuteMission.Goal, options: Mapping[str, Any], remarks: Remarks
+    ) -> Request:
         message, limits = goal.mission, built_from(ExecutionLimits, options)
-        remarks, defaults = self._maps.wait(message), self._maps.defaults(message, options)
+        self._maps.wait(message, remarks)
+        defaults = self._maps.defaults(message, options)
         checked = goal_mission_of(goal, defaults)
-        topics_of(options["odom_topic"], checked.names, self._channels.namespace)
+        pose_topics(checked.names, options, self._channels.namespace)
+        topics_of(options["tf_topic"], checked.names, self._channels.namespace)
 
         def mission_for(standing: Floats) -> Mission:
             """In the latest map. It is 3-D where a robot must climb, unless it says otherwise."""
@@ -47,7 +52,9 @@ class Requests:
             must_climb = (climbs > np.maximum(checked.radius, limits.arrival_tolerance)).any()
             dimension = 3 if may_climb and must_climb else checked.dimension
             latest = self._maps.defaults(message, options)
-            is_same = dimension == checked.dimension and latest.get("map") is defaults.get("map")
+            is_same = dimension == checked.dimension and all(
+                latest[grid] is defaults[grid] for grid in ("map", "keep_out")
+            )
             return checked if is_same else goal_mission_of(goal, latest, dimension)
 
         return Request(
@@ -57,7 +64,7 @@ class Requests:
             limits,
             from_standing=goal.from_current_positions,
             only_last=has_one_formation(message),
-            remarks=tuple(remarks),
+            frame=message.frame_id or options["frame_id"],
         )
 
     def _link(

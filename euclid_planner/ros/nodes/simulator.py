@@ -1,20 +1,27 @@
 """The simulator node: velocity commands in, odometry out, on the topics of Gazebo's bridge."""
 
+import warnings
+
 import numpy as np
-from geometry_msgs.msg import Twist
+from geometry_msgs.msg import Twist, TwistStamped
 from rclpy.node import Node
 from std_msgs.msg import UInt32
 from visualization_msgs.msg import MarkerArray
 
 from ..._util.arrays import Flags
 from ..._util.wording import counted
-from ...errors import InputError
+from ...errors import InputError, InputWarning
 from ...execution.bodies import Bodies, Physics
+from ...execution.clock import Jump
 from ...execution.kinds import kinds_of
+from ...execution.remarks import Remarks
 from ...formats.mission_file import load_mission
+from ...model.mission import Mission
 from ..conversions.markers import robot_markers
-from ..conversions.times import seconds_now, steady_timer
+from ..conversions.times import steady_timer
 from ..names import topics_of
+from ..transport.clock import WatchedClock
+from ..transport.diagnostics import Diagnostics
 from ..transport.inbox import Inbox
 from ..transport.lockstep import Timekeeper
 from ..transport.odometry import OdometryWriter
@@ -25,6 +32,8 @@ from .parameters import (
     KINDS,
     ODOMETRY_TOPIC,
     RATE,
+    STAMPED,
+    STRICT,
     Declaration,
     Parameters,
     between,
@@ -45,6 +54,8 @@ SIMULATOR_PARAMETERS = {
     "frame_id": fixed(FRAME),
     "odom_topic": fixed(ODOMETRY_TOPIC),
     "cmd_vel_topic": COMMAND_TOPIC,
+    "enable_stamped_cmd_vel": STAMPED,
+    "strict": fixed(STRICT),
     "seed": fixed(Declaration(0.0, "of the noise and the first headings", between(0, 2**32))),
     "publish_clock": fixed(Declaration(False, "run on simulated time, and publish it on /clock")),
     "real_time_factor": fixed(Declaration(1.0, "of simulated time, at most", between(0.01, 100))),
@@ -64,11 +75,15 @@ class SimulatorNode(Node):
         options = self._options = Parameters(self, SIMULATOR_PARAMETERS)
         if not options["mission"]:
             raise InputError("the parameter mission must name a mission file")
-        mission = self._mission = load_mission(options["mission"])
+        self._warn = Diagnostics(self).warn
+        mission = self._mission = _loaded(
+            options["mission"], Remarks(options["strict"], self._warn)
+        )
         names, namespace = mission.names, self.get_namespace()
         kinds = kinds_of(options["kinds"], len(names))
         self._bodies = Bodies(mission, kinds, options.as_a(Physics), int(options["seed"]))
-        self._inbox = Inbox(self, Twist, topics_of(options["cmd_vel_topic"], names, namespace))
+        command = TwistStamped if options["enable_stamped_cmd_vel"] else Twist
+        self._inbox = Inbox(self, command, topics_of(options["cmd_vel_topic"], names, namespace))
         topics = topics_of(options["odom_topic"], names, namespace)
         self._odometry = OdometryWriter(self, topics, names, options["frame_id"])
         self._commands, self._missed = np.zeros((len(names), 4)), np.zeros(len(names), int)
@@ -82,7 +97,8 @@ class SimulatorNode(Node):
             period, awaited = step / options["real_time_factor"], int(options["lockstep_nodes"])
             self._timekeeper = Timekeeper(self, self, step, period, awaited)
         else:
-            self._time = seconds_now(self)
+            self._watched_clock = WatchedClock(self, self._on_jump)
+            self._time = self._watched_clock.now()
             steady_timer(self, 1 / options["rate"], self._step_on_the_clock)
         self._reported = self._bodies.measure(self._time)
         steady_timer(self, MARKER_PERIOD, self._show)
@@ -93,8 +109,13 @@ class SimulatorNode(Node):
 
     def _step_on_the_clock(self) -> None:
         self._receive()
-        self.advance(seconds_now(self))
+        self.advance(self._watched_clock.now())
         self.report()
+
+    def _on_jump(self, now: float, jump: Jump) -> None:
+        """No time has passed for the robots, and their commands are out of date."""
+        self._warn(str(jump))
+        self._time, self._commands[:] = now, 0
 
     def is_steered(self, followed: set[str], waited: float) -> bool:
         self._receive()
@@ -102,7 +123,8 @@ class SimulatorNode(Node):
         return waited > LONGEST_WAIT or all(self._mission.names[robot] in followed for robot in due)
 
     def _receive(self) -> None:
-        for robot, twist in self._inbox.news():
+        for robot, message in self._inbox.news():
+            twist = message.twist if isinstance(message, TwistStamped) else message
             command = twist.linear.x, twist.linear.y, twist.linear.z, twist.angular.z
             self._commands[robot] = np.nan_to_num(command, posinf=0, neginf=0)
             self._missed[robot] = 0
@@ -118,7 +140,7 @@ class SimulatorNode(Node):
             getattr(poses, key)[frozen] = getattr(self._reported, key)[frozen]
         self._reported = poses
         for contact in self._bodies.contacts[known:]:
-            self.get_logger().warning(f"contact between {contact}")
+            self._warn(f"contact between {contact}")
             self._contacts.publish(UInt32(data=len(self._bodies.contacts)))
 
     def report(self) -> None:
@@ -132,6 +154,16 @@ class SimulatorNode(Node):
         if self._markers.get_subscription_count():
             frame = self._options["frame_id"]
             self._markers.publish(robot_markers(self._mission, self._bodies.positions, frame))
+
+
+def _loaded(path: str, remarks: Remarks) -> Mission:
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", InputWarning)
+        mission = load_mission(path)
+    for warning in caught:
+        if issubclass(warning.category, InputWarning):
+            remarks.doubt(str(warning.message))
+    return mission
 
 
 def main() -> None:

@@ -4,20 +4,25 @@ import threading
 import time
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
 from euclid_planner_interfaces import msg
 from nav_msgs.msg import Path
 from rclpy.node import Node
+from rclpy.task import Future
+from std_msgs.msg import Header
 from trajectory_msgs.msg import JointTrajectory, MultiDOFJointTrajectory
 
 from ...errors import InputError
+from ...execution.holds import with_hold
 from ...model.mission import Mission
 from ...model.trajectory import Plan, Trajectory
 from ..conversions.other_stacks import multi_dof_message, path_message
 from ..conversions.plans import plan_message, stamp, trajectory_message
 from ..conversions.times import SECOND, nanoseconds_of, steady_timer, time_message
 from ..names import topics_of
+from .backlog import SLICE, Backlog
 from .display import Display
 from .outbox import Outbox
 
@@ -35,17 +40,28 @@ class Channels:
 
     def __init__(self, node: Node) -> None:
         self.namespace = node.get_namespace()
-        self.outboxes = {key: Outbox(node, kind) for key, kind in _KINDS.items()}
-        self.display = Display(node)
+        # Some controllers start a MultiDOFJointTrajectory on receipt, so a repeat would do harm.
+        self.outboxes = {key: Outbox(node, kind, key == JOINTS) for key, kind in _KINDS.items()}
+        self.display, self.backlog = Display(node), Backlog(node)
         self.sent: dict[str, int] = {}  # the stamps of recent trajectories, for `lockstep`
         self._clock = node.get_clock()
         steady_timer(node, LATECOMER_PERIOD, self._serve_latecomers)
+
+    @property
+    def is_sending(self) -> bool:
+        return bool(self.backlog)
+
+    def forget(self) -> None:
+        """Send nothing again that was stamped before the clock jumped."""
+        self.sent.clear()
+        for outbox in self.outboxes.values():
+            outbox.forget()
 
     def _serve_latecomers(self) -> None:
         earliest = self._clock.now().nanoseconds - SECOND
         self.sent = {name: start for name, start in self.sent.items() if start > earliest}
         for outbox in self.outboxes.values():
-            outbox.serve_latecomers()
+            outbox.serve_latecomers(time.monotonic() + SLICE)
 
 
 class TopicLink:
@@ -67,7 +83,10 @@ class TopicLink:
         if (count := max(counts.values())) > 1:
             shared = counts.most_common(1)[0][0]
             raise InputError(f"{count} kinds of message would share the topic {shared}")
-        self.message = msg.Plan()
+        self.frame, self.message = options["frame_id"], msg.Plan()
+        self._places = {name: place for place, name in enumerate(names)}
+        self._multi_dof: dict[Trajectory, MultiDOFJointTrajectory] = {}  # made ahead of sending
+        self._sending = Future()
 
     def connect(self) -> bool:
         return self._is_matched() and not self.unheard()
@@ -85,13 +104,18 @@ class TopicLink:
         heard = (self._channels.outboxes[key].heard(self._topics[key]) for key in keys)
         return [name for name, *ways in zip(self._names, *heard, strict=True) if not any(ways)]
 
+    def describe(self, plan: Plan) -> None:
+        """Make `message`, which is all that a plan needs that is not to be sent."""
+        self.message = plan_message(plan, self._options["joint_names"], self.frame)
+
     def load(self, mission: Mission, plan: Plan) -> float:
-        options, self._loaded = self._options, (mission, plan)
-        self.message = plan_message(plan, options["joint_names"], options["frame_id"])
+        self._loaded = mission, plan
+        self.describe(plan)
+        if MULTI_DOF in self._topics:
+            self._multi_dof = {one: self._multi_dof_of(one) for one in plan.trajectories}
         points = sum(len(one.times) for one in plan.trajectories)
-        if MULTI_DOF in self._topics:  # one of its points takes as long as three others
-            period = options["multi_dof_period"]
-            points += 3 * (len(plan.names) * plan.duration / period if period else points)
+        # One point of the other kind takes as long as three of these.
+        points += 3 * sum(len(message.points) for message in self._multi_dof.values())
         return SENDING_TIME * points
 
     def stamp(self, start: float) -> None:
@@ -100,39 +124,46 @@ class TopicLink:
     def send_plan(self, start: float) -> None:
         mission, plan = self._loaded
         self.stamp(start)
-        self._publish(plan.trajectories, self.message.trajectories, lifetime=0)
-        self._channels.display.show(mission, plan, self.message)
+        pairs = zip(plan.trajectories, self.message.trajectories, strict=True)
+        steps = [partial(self._publish, one, message, lifetime=0) for one, message in pairs]
+        steps.append(partial(self._channels.display.show, mission, plan, self.message))
+        self._sending = self._channels.backlog.add(steps)
+
+    async def sent(self) -> bool:
+        """Whether all of the plan has gone out, once it has or is withdrawn."""
+        return bool(await self._sending)
+
+    def is_sending(self) -> bool:
+        return not self._sending.done()
+
+    def withdraw(self) -> None:
+        self._channels.backlog.drop(self._sending)
 
     def send(self, trajectories: Sequence[Trajectory], start: float) -> None:
-        joints, frame = self._options["joint_names"], self._options["frame_id"]
-        messages = [trajectory_message(one, joints, frame) for one in trajectories]
-        for message in messages:
-            message.header.stamp = time_message(round(start * SECOND))
-        if messages:
-            self._publish(trajectories, messages, lifetime=SECOND)
+        for one in trajectories:
+            message = trajectory_message(with_hold(one), self._options["joint_names"], self.frame)
+            message.header.stamp = time_message(max(round(start * SECOND), 1))
+            self._publish(one, message, lifetime=SECOND)
 
     def _is_matched(self) -> bool:
         outboxes = self._channels.outboxes
         matched = [outboxes[key].connect(topics) for key, topics in self._topics.items()]
         return all(matched)
 
-    def _publish(
-        self, trajectories: Sequence[Trajectory], messages: Sequence[JointTrajectory], lifetime: int
-    ) -> None:
+    def _multi_dof_of(self, trajectory: Trajectory) -> MultiDOFJointTrajectory:
+        return multi_dof_message(trajectory, Header(), self._options["multi_dof_period"])
+
+    def _publish(self, trajectory: Trajectory, joints: JointTrajectory, lifetime: int) -> None:
         """The other kinds get the same header. Latecomers get `lifetime` ns beyond it."""
-        channels, options, header = self._channels, self._options, messages[0].header
-        names, start = [one.name for one in trajectories], nanoseconds_of(header.stamp)
-        for key in self._topics:
-            topics, outbox = (
-                topics_of(options[key], names, channels.namespace),
-                channels.outboxes[key],
-            )
+        channels, start = self._channels, nanoseconds_of(joints.header.stamp)
+        for key, topics in self._topics.items():
+            topic, outbox = topics[self._places[trajectory.name]], channels.outboxes[key]
+            message = joints
             if key == MULTI_DOF:
-                period = options["multi_dof_period"]
-                messages = [multi_dof_message(one, header, period) for one in trajectories]
+                message = self._multi_dof.pop(trajectory, None) or self._multi_dof_of(trajectory)
+                message.header = joints.header
             elif key == PATH:
-                messages = [path_message(one, header) for one in trajectories]
-            else:
-                heard = zip(names, outbox.heard(topics), strict=True)
-                channels.sent |= {name: start for name, is_heard in heard if is_heard}
-            outbox.send(topics, messages, start + lifetime)
+                message = path_message(trajectory, joints.header)
+            elif all(outbox.heard([topic])):
+                channels.sent[trajectory.name] = start
+            outbox.send(topic, message, start + lifetime)

@@ -39,6 +39,11 @@ class Inbox:
             if taken := subscription.handle.take_message(self._kind, False):
                 yield index, taken[0]
 
+    def backlog(self) -> Iterator[tuple[int, Any]]:
+        """The same for all messages that wait."""
+        while news := list(self.news()):
+            yield from news
+
     def close(self) -> None:
         for subscription in self._subscriptions:
             self._node.destroy_subscription(subscription)

@@ -96,6 +96,7 @@ class Participant:
         self._node, self._on_step = node, on_step
         self._message = StepDone(node=f"{node.get_name()} {secrets.token_hex(4)}", follows=follows)
         self._step: Time | None = None  # that is yet to be answered
+        self.has_joined = False  # whether any step was announced
         if node.get_clock().ros_time_is_active:
             self._done = quiet_publisher(node, StepDone, DONE_TOPIC, 1)
             quiet_subscription(node, Time, STEP_TOPIC, self._on_announced, 1)
@@ -108,5 +109,5 @@ class Participant:
             self._done.publish(message)
 
     def _on_announced(self, step: Time) -> None:
-        self._step = step
+        self._step, self.has_joined = step, True
         self._on_step()

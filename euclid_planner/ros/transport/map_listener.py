@@ -1,49 +1,71 @@
-"""The map that a node has received."""
+"""The map and the keep-out mask that a node has received."""
 
 import threading
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from nav_msgs.msg import OccupancyGrid
 from rclpy.node import Node
 
+from ...execution.remarks import Remarks
 from ...model.occupancy import OccupancyMap
-from ..conversions.maps import has_map, map_of
+from ..conversions.maps import has_map, map_of, mask_of
 from .endpoints import quiet_subscription
 from .inbox import LATEST
 from .outbox import LATCHED
 
-PATIENCE = 2.0  # s for the first map of a publisher that is known
+PATIENCE = 2.0  # s for the first grid of a publisher that is known
 
 
 class MapListener:
-    """Keeps the latest map of a topic, whether that is latched or not."""
+    """Supplies the grids that a mission message leaves out."""
 
-    def __init__(self, node: Node, topic: str) -> None:
-        self._node, self._topic = node, topic
+    def __init__(self, node: Node, map_topic: str, keep_out_topic: str) -> None:
+        self._map = _Grid(node, map_topic, "map", map_of)
+        self._mask = _Grid(node, keep_out_topic, "keep-out mask", mask_of)
+
+    def wait(self, mission: Any, remarks: Remarks) -> None:
+        """Let those arrive that the mission inherits."""
+        for grid, own in ((self._map, mission.map), (self._mask, mission.keep_out)):
+            if not has_map(own):
+                grid.wait(remarks)
+
+    def defaults(self, mission: Any, options: Mapping[str, Any]) -> dict[str, Any]:
+        """The options, with `map` and `keep_out`. Raises InputError."""
+        frame, highest_free = mission.frame_id or options["frame_id"], options["map_highest_free"]
+        return {
+            **options,
+            "map": None if has_map(mission.map) else self._map.latest(frame, highest_free),
+            "keep_out": None if has_map(mission.keep_out) else self._mask.latest(frame),
+        }
+
+
+class _Grid:
+    """Keeps the latest grid of a topic, whether that is latched or not."""
+
+    def __init__(
+        self, node: Node, topic: str, kind: str, convert: Callable[..., OccupancyMap]
+    ) -> None:
+        self._node, self._topic, self._kind, self._convert = node, topic, kind, convert
         self._message, self._arrived = OccupancyGrid(), threading.Event()
         self._converted: tuple[tuple[Any, ...], OccupancyMap] | None = None
         for qos in (LATCHED, LATEST) if topic else ():
-            quiet_subscription(node, OccupancyGrid, topic, self._on_map, qos)
+            quiet_subscription(node, OccupancyGrid, topic, self._on_grid, qos)
 
-    def wait(self, mission: Any) -> list[str]:
-        """Let the map arrive that a mission message inherits. Returns a remark if it does not."""
-        is_due = self._topic and not self._arrived.is_set() and not has_map(mission.map)
+    def wait(self, remarks: Remarks) -> None:
+        is_due = self._topic and not self._arrived.is_set()
         if is_due and self._node.count_publishers(self._topic) and not self._arrived.wait(PATIENCE):
-            return [f"no map has arrived on the topic {self._topic} yet"]
-        return []
+            remarks.doubt(f"no {self._kind} has arrived on the topic {self._topic} yet")
 
-    def defaults(self, mission: Any, options: Mapping[str, Any]) -> dict[str, Any]:
-        """The options, with the map for a mission message that has none. Raises InputError."""
-        message = self._message
-        if has_map(mission.map) or not has_map(message):
-            return dict(options)
-        key = message, mission.frame_id or options["frame_id"], options["map_highest_free"]
-        converted = self._converted
+    def latest(self, *arguments: Any) -> OccupancyMap | None:
+        """The same object for as long as the message and the arguments of `convert` stay."""
+        key, converted = (self._message, *arguments), self._converted
+        if not has_map(key[0]):
+            return None
         if not converted or converted[0] != key:
-            converted = self._converted = key, map_of(*key)
-        return {**options, "map": converted[1]}
+            converted = self._converted = key, self._convert(*key)
+        return converted[1]
 
-    def _on_map(self, message: OccupancyGrid) -> None:
+    def _on_grid(self, message: OccupancyGrid) -> None:
         self._message = message
         self._arrived.set()

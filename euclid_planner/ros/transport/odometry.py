@@ -1,37 +1,80 @@
-"""Between `Poses` and each robot's odometry topic."""
+"""Between `Poses` and each robot's topic of odometry or poses."""
 
-from collections.abc import Sequence
-from math import atan2, cos, isfinite, sin
+import threading
+import time
+from collections.abc import Mapping, Sequence
+from math import cos, sin
+from typing import Any
 
+import numpy as np
+from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Odometry
 from rclpy.node import Node
 
+from ...execution.localization import TRANSFORM_PATIENCE, Localizer
 from ...execution.poses import Poses
-from ..conversions.times import SECOND, nanoseconds_of, time_message
+from ..conversions.poses import measurement_of
+from ..conversions.times import SECOND, seconds_now, time_message
+from ..names import topics_of
 from .endpoints import quiet_publisher
 from .inbox import Inbox
+from .tf import TfFrames
+
+POSE_PATIENCE = 1.0  # s for the first pose of a publisher that is known
+POLL = 0.005  # s
 
 
-class OdometryReader:
-    def __init__(self, node: Node, topics: Sequence[str]) -> None:
-        self._node, self._inbox = node, Inbox(node, Odometry, topics)
-        self._poses = Poses.unknown(len(topics))
-        self.close = self._inbox.close
+def pose_topics(names: Sequence[str], options: Mapping[str, Any], namespace: str) -> list[str]:
+    return topics_of(options["pose_topic"] or options["odom_topic"], names, namespace)
+
+
+class PoseReader:
+    """Reads the topics that a node's `options` name, and gives poses in `frame`."""
+
+    def __init__(
+        self,
+        node: Node,
+        names: Sequence[str],
+        options: Mapping[str, Any],
+        frame: str,
+        origins: Sequence[Sequence[float]] = (),
+    ) -> None:
+        namespace = node.get_namespace()
+        self._node, self._topics = node, pose_topics(names, options, namespace)
+        self._frames = TfFrames(node, topics_of(options["tf_topic"], names, namespace))
+        self._inbox = Inbox(node, PoseStamped if options["pose_topic"] else Odometry, self._topics)
+        self._localizer = Localizer(len(names), frame, self._frames, origins)
+
+    @staticmethod
+    def is_published(node: Node, names: Sequence[str], options: Mapping[str, Any]) -> bool:
+        """Whether there is anything to read."""
+        return any(map(node.count_publishers, pose_topics(names, options, node.get_namespace())))
 
     def read(self) -> Poses:
-        """The latest poses. One without a stamp counts as new, and one with a NaN is ignored."""
-        poses = self._poses
+        """The latest poses."""
+        now, real_time = seconds_now(self._node), time.monotonic()
         for robot, message in self._inbox.news():
-            point, q = message.pose.pose.position, message.pose.pose.orientation
-            heading = atan2(2 * (q.w * q.z + q.x * q.y), q.w**2 + q.x**2 - q.y**2 - q.z**2)
-            if isfinite(point.x + point.y + point.z + heading):
-                stamp = nanoseconds_of(message.header.stamp)
-                poses.stamps[robot] = (stamp or self._node.get_clock().now().nanoseconds) / SECOND
-                poses.positions[robot], poses.headings[robot] = (point.x, point.y, point.z), heading
-                linear = message.twist.twist.linear
-                poses.velocities[robot] = linear.x, linear.y, linear.z
-                poses.turn_rates[robot] = message.twist.twist.angular.z
-        return poses
+            self._localizer.update(robot, measurement_of(message, now), real_time)
+        return self._localizer.poses
+
+    def await_poses(self, cancel: threading.Event) -> Poses:
+        """On a worker's thread: wait for the robots whose poses somebody publishes."""
+        due = [robot for robot, one in enumerate(self._topics) if self._node.count_publishers(one)]
+        has_tf = any(map(self._frames.is_published, due))
+        deadline = time.monotonic() + POSE_PATIENCE + TRANSFORM_PATIENCE * has_tf
+        while np.isinf(self.read().stamps[due]).any():
+            if time.monotonic() > deadline or cancel.wait(POLL):
+                break
+        return self._localizer.poses
+
+    def forget_transforms(self) -> None:
+        """After a jump back, TF would take the old ones for the latest."""
+        self._frames.close()
+        self._localizer.await_transforms()
+
+    def close(self) -> None:
+        self._inbox.close()
+        self._frames.close()
 
 
 class OdometryWriter:
@@ -45,8 +88,11 @@ class OdometryWriter:
         message = self._message
         point, q = message.pose.pose.position, message.pose.pose.orientation
         linear, angular = message.twist.twist.linear, message.twist.twist.angular
-        stamps, positions, headings, velocities, turn_rates = (
-            array.tolist() for array in vars(poses).values()
+        stamps, positions, headings = (
+            array.tolist() for array in (poses.stamps, poses.positions, poses.headings)
+        )
+        velocities, turn_rates = (
+            np.nan_to_num(array).tolist() for array in (poses.velocities, poses.turn_rates)
         )
         for robot in robots:
             message.header.stamp = time_message(max(round(stamps[robot] * SECOND), 1))

@@ -1,18 +1,30 @@
 """Publishers for fleets whose names come and go."""
 
 import threading
+import time
 from collections import OrderedDict
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 from rclpy.node import Node
 from rclpy.publisher import Publisher
-from rclpy.qos import DurabilityPolicy, QoSProfile
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
 from .endpoints import quiet_publisher
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 SPARE_PUBLISHERS = 128  # kept beyond the current fleet's, for fleets that take turns
+FIRST_REPEAT = 0.04  # s after which a message is repeated; the gaps then double
+
+
+@dataclass
+class _Offer:
+    message: Any
+    expiry: int  # in ns on the node's clock
+    served: int  # subscribers
+    repeated: float  # when last, in real time
+    gap: float = FIRST_REPEAT
 
 
 class Outbox:
@@ -20,25 +32,26 @@ class Outbox:
 
     Controllers subscribe with the default QoS, so latching would not help them. Instead a plan
     waits until each publisher has matched its subscribers, and a message is sent again to whoever
-    is discovered before it expires.
+    is discovered before it expires. A best-effort subscriber can miss it all the same, so with
+    `repeats`, a topic that has one gets it several times.
     """
 
-    def __init__(self, node: Node, kind: type) -> None:
-        self._node, self._kind = node, kind
+    def __init__(self, node: Node, kind: type, repeats: bool) -> None:
+        self._node, self._kind, self._repeats = node, kind, repeats
         self._lock = threading.Lock()
         self._publishers: OrderedDict[str, Publisher] = OrderedDict()  # least recently used first
-        self._offers: dict[str, tuple[Any, int, int]] = {}  # message, subscribers served, expiry
+        self._offers: dict[str, _Offer] = {}
 
     def connect(self, topics: Sequence[str]) -> bool:
         """Make publishers. Returns whether they have matched all subscribers that are known."""
-        with self._lock:
-            known = self._node.count_subscribers
-            # Publishers are slow to make, so a large fleet gets them only where someone listens.
-            wanted = [t for t in topics if len(topics) <= SPARE_PUBLISHERS or known(t)]
-            for topic in wanted:
-                if topic not in self._publishers:
-                    self._publishers[topic] = quiet_publisher(self._node, self._kind, topic, 10)
+        known = self._node.count_subscribers
+        # Publishers are slow to make, so a large fleet gets them only where someone listens.
+        wanted = [t for t in topics if len(topics) <= SPARE_PUBLISHERS or known(t)]
+        for topic in wanted:
+            with self._lock:  # for one at a time, so that a stop need not wait for all
+                self._publisher(topic)
                 self._publishers.move_to_end(topic)
+        with self._lock:
             while len(self._publishers) > len(wanted) + SPARE_PUBLISHERS:
                 topic, publisher = self._publishers.popitem(last=False)
                 self._offers.pop(topic, None)
@@ -53,29 +66,55 @@ class Outbox:
     def is_unknown(self, topic: str) -> bool:
         return topic not in self._publishers and not self._node.count_subscribers(topic)
 
-    def send(self, topics: Sequence[str], messages: Sequence[Any], expiry: int) -> None:
+    def send(self, topic: str, message: Any, expiry: int) -> None:
         """Publish at once. `expiry` is in ns on the node's clock."""
         with self._lock:
-            for topic, message in zip(topics, messages, strict=True):
-                if topic not in self._publishers and self._node.count_subscribers(topic):
-                    self._publishers[topic] = quiet_publisher(self._node, self._kind, topic, 10)
-                if topic in self._publishers:
-                    self._offers[topic] = message, self._matched(topic), expiry
-                    self._publishers[topic].publish(message)
+            if topic in self._publishers or self._node.count_subscribers(topic):
+                publisher = self._publisher(topic)
+                self._offers[topic] = _Offer(
+                    message, expiry, self._matched(topic), time.monotonic()
+                )
+                publisher.publish(message)
 
-    def serve_latecomers(self) -> None:
+    def forget(self) -> None:
+        """Send nothing again."""
+        with self._lock:
+            self._offers.clear()
+
+    def serve_latecomers(self, deadline: float) -> None:
+        """As many as there is time for, until `deadline` in real time."""
         if not self._offers or not self._lock.acquire(blocking=False):
             return
         try:
             now = self._node.get_clock().now().nanoseconds
-            for topic, (message, served, expiry) in list(self._offers.items()):
-                if now >= expiry:
-                    del self._offers[topic]
-                elif (matched := self._matched(topic)) > served:
-                    self._offers[topic] = message, matched, expiry
-                    self._publishers[topic].publish(message)
+            for topic in list(self._offers):
+                if (offer := self._offers.pop(topic)).expiry > now:
+                    self._offers[topic] = offer  # now the last in turn
+                    self._serve(topic, offer)
+                if time.monotonic() > deadline:
+                    break
         finally:
             self._lock.release()
+
+    def _serve(self, topic: str, offer: _Offer) -> None:
+        matched, real_time = self._matched(topic), time.monotonic()
+        is_due = self._repeats and real_time > offer.repeated + offer.gap
+        if matched > offer.served:
+            offer.served, offer.repeated, offer.gap = matched, real_time, FIRST_REPEAT
+            self._publishers[topic].publish(offer.message)
+        elif is_due:
+            offer.repeated, offer.gap = real_time, 2 * offer.gap
+            if self._is_lossy(topic):
+                self._publishers[topic].publish(offer.message)
+
+    def _is_lossy(self, topic: str) -> bool:
+        subscribers = self._node.get_subscriptions_info_by_topic(topic)
+        return any(one.qos_profile.reliability != ReliabilityPolicy.RELIABLE for one in subscribers)
+
+    def _publisher(self, topic: str) -> Publisher:
+        if topic not in self._publishers:
+            self._publishers[topic] = quiet_publisher(self._node, self._kind, topic, 10)
+        return self._publishers[topic]
 
     def _matched(self, topic: str) -> int:
         publisher = self._publishers.get(topic)

@@ -1,0 +1,26 @@
+"""From pose messages to measurements."""
+
+from geometry_msgs.msg import Point, PoseStamped, Quaternion, Vector3
+from nav_msgs.msg import Odometry
+
+from ...execution.localization import Measurement
+from ...execution.transforms import Transform
+from .times import SECOND, nanoseconds_of
+
+
+def transform_of(at: Point | Vector3, turn: Quaternion) -> Transform:
+    """A quaternion of zeros, as from a sensor of positions only, is no turn."""
+    rotation = turn.x, turn.y, turn.z, turn.w
+    return Transform((at.x, at.y, at.z), rotation if any(rotation) else Transform().rotation)
+
+
+def measurement_of(message: Odometry | PoseStamped, now: float) -> Measurement:
+    """One without a stamp counts as new."""
+    stamp, frame = nanoseconds_of(message.header.stamp) / SECOND or now, message.header.frame_id
+    if isinstance(message, PoseStamped):
+        return Measurement(
+            stamp, frame, transform_of(message.pose.position, message.pose.orientation)
+        )
+    pose, linear = message.pose.pose, message.twist.twist.linear
+    twist = linear.x, linear.y, linear.z, message.twist.twist.angular.z
+    return Measurement(stamp, frame, transform_of(pose.position, pose.orientation), twist)

@@ -1,0 +1,199 @@
+"""The PlanFleet service, and the same in two calls for a caller that may give up waiting."""
+
+import threading
+import time
+from collections.abc import Awaitable, Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+from euclid_planner_interfaces.msg import Status
+from euclid_planner_interfaces.srv import PlanFleet
+from rclpy.callback_groups import ReentrantCallbackGroup
+from rclpy.node import Node
+from rclpy.qos import QoSProfile
+
+from ..._util.wording import counted
+from ...errors import Cancelled
+from ...execution.dispatch import Dispatcher, start_time
+from ...execution.flight import Flight
+from ...execution.goal_queue import GoalQueue
+from ...execution.leases import LAPSED, has_lapsed, ticket_at
+from ...execution.limits import ExecutionLimits
+from ...execution.readiness import check_first_waypoints, check_frames, check_listeners
+from ...execution.remarks import Remarks
+from ...model.mission import Mission
+from ...model.trajectory import Plan
+from ...planning import plan
+from ..conversions.statuses import logged_status
+from ..conversions.times import SECOND, nanoseconds_of, seconds_now, steady_timer
+from ..names import ACCEPT_SERVICE, OFFER_SERVICE
+from ..transport.channels import TopicLink
+from ..transport.clock import WatchedClock
+from ..transport.odometry import PoseReader
+from .parameters import Parameters, built_from
+from .requests import Requests
+from .running import on_worker
+
+WORKERS = 8  # requests that are planned at once; more wait their turn
+QUEUED_REQUESTS = 1000  # the default of 10 would drop calls that arrive together
+SWEEP_PERIOD = 1.0  # s between two looks for offers that have lapsed
+
+
+@dataclass(eq=False)
+class _Call:
+    request: PlanFleet.Request
+    options: Mapping[str, Any]
+    remarks: Remarks
+    cancel: threading.Event = field(default_factory=threading.Event)
+
+    @property
+    def limits(self) -> ExecutionLimits:
+        return built_from(ExecutionLimits, self.options)
+
+    def start(self, now: float, sending_time: float = 0.0) -> float:
+        wanted = nanoseconds_of(self.request.start) / SECOND
+        return start_time(now, wanted, self.limits.start_delay + sending_time)
+
+
+@dataclass(frozen=True)
+class _Planned:
+    call: _Call
+    mission: Mission
+    plan: Plan
+    link: TopicLink
+    sending_time: float
+    ready: float = field(default_factory=time.monotonic)
+
+
+class PlanServer:
+    """Requests are read and planned on workers' threads, and published on the executor's.
+
+    An offer's answer has only a ticket, as its status message. To accept it, the caller sends that
+    back as a mission's `frame_id`. See `execution.leases`.
+    """
+
+    def __init__(
+        self,
+        node: Node,
+        options: Parameters,
+        requests: Requests,
+        goals: GoalQueue,
+        dispatcher: Dispatcher,
+        clock: WatchedClock,
+        warn: Callable[[str], None],
+    ) -> None:
+        self._node, self._options, self._requests = node, options, requests
+        self._goals, self._dispatcher, self._clock, self._warn = goals, dispatcher, clock, warn
+        self._workers = ThreadPoolExecutor(WORKERS)
+        self._calls: set[_Call] = set()
+        self._offers: dict[str, _Planned] = {}
+        steady_timer(node, SWEEP_PERIOD, self._sweep)
+        self._serve(OFFER_SERVICE, partial(self._on_request, self._offer))
+        self._serve(ACCEPT_SERVICE, self._on_accept)
+        self._serve("plan", partial(self._on_request, self._deliver))
+
+    @property
+    def computing(self) -> bool:
+        """Whether a plan is being worked out that is to move the fleet."""
+        return any(call.request.publish for call in self._calls)
+
+    def stop(self) -> None:
+        """Publish no plan that has been asked for so far."""
+        for call in (*self._calls, *(offer.call for offer in self._offers.values())):
+            if call.request.publish:
+                call.cancel.set()
+
+    def close(self) -> None:
+        for call in self._calls:
+            call.cancel.set()
+        self._workers.shutdown(cancel_futures=True)
+
+    def _serve(self, name: str, answer: Callable[[Any], Awaitable[Any]]) -> None:
+        async def callback(request: PlanFleet.Request, _: Any) -> PlanFleet.Response:
+            return await answer(request)
+
+        self._node.create_service(
+            PlanFleet,
+            f"~/{name}",
+            callback,
+            qos_profile=QoSProfile(depth=QUEUED_REQUESTS),
+            callback_group=ReentrantCallbackGroup(),
+        )
+
+    async def _on_request(
+        self, then: Callable[[_Planned], Awaitable[Any]], request: PlanFleet.Request
+    ) -> PlanFleet.Response:
+        options = self._options.snapshot()
+        call = _Call(request, options, Remarks(options["strict"], self._warn))
+        self._calls.add(call)
+        try:
+            return await then(await on_worker(self._node, self._workers, lambda: self._plan(call)))
+        except Exception as error:
+            return self._refusal(error, call.remarks)
+        finally:
+            self._calls.remove(call)
+
+    async def _offer(self, planned: _Planned) -> PlanFleet.Response:
+        ticket = ticket_at(planned.ready).hex()
+        self._offers[ticket] = planned
+        return PlanFleet.Response(success=True, status=Status(message=ticket))
+
+    async def _on_accept(self, request: PlanFleet.Request) -> PlanFleet.Response:
+        self._sweep()
+        if not (planned := self._offers.pop(request.mission.frame_id, None)):
+            return self._refusal(Cancelled(LAPSED), Remarks())
+        try:
+            return await self._deliver(planned)
+        except Exception as error:
+            return self._refusal(error, planned.call.remarks)
+
+    def _sweep(self) -> None:
+        now, offers = time.monotonic(), self._offers.items()
+        self._offers = {key: one for key, one in offers if not has_lapsed(one.ready, now)}
+
+    def _plan(self, call: _Call) -> _Planned:
+        """On a worker's thread. What could not be sent is refused before it is planned."""
+        mission, link = self._requests.of_call(call.request, call.options, call.remarks)
+        call.start(seconds_now(self._node))
+        if call.request.publish:
+            self._goals.check_free(call.cancel)
+        result = plan(mission, cancel=call.cancel)
+        call.remarks.note(*result.warnings)
+        if not call.request.publish:
+            link.describe(result)
+            return _Planned(call, mission, result, link, 0.0)
+        sending_time = link.load(mission, result)
+        link.await_subscribers(call.cancel)
+        self._check_poses(call, mission, result, link.frame)
+        return _Planned(call, mission, result, link, sending_time)
+
+    def _check_poses(self, call: _Call, mission: Mission, result: Plan, frame: str) -> None:
+        if not PoseReader.is_published(self._node, mission.names, call.options):
+            return
+        with closing(PoseReader(self._node, mission.names, call.options, frame)) as reader:
+            poses = reader.await_poses(call.cancel)
+        check_frames(mission.names, poses, call.remarks)
+        check_first_waypoints(result, poses, call.limits.start_tolerance(mission), call.remarks)
+
+    async def _deliver(self, planned: _Planned) -> PlanFleet.Response:
+        call, link, now = planned.call, planned.link, self._clock.now()
+        text = f"planned {counted(len(planned.plan.names), 'robot')}"
+        if call.request.publish:
+            self._goals.check_free(call.cancel)
+            start = call.start(now, planned.sending_time)
+            check_listeners(link.unheard(), call.remarks)
+            flight = Flight(planned.mission, planned.plan, start, link, call.limits)
+            self._dispatcher.launch(now, flight)
+            if not await link.sent():
+                raise Cancelled("stopped while the plan was being sent")
+            text += " and published"
+        else:
+            link.stamp(call.start(now))
+        status = Status(message=call.remarks.after(text))
+        return PlanFleet.Response(success=True, status=status, plan=link.message)
+
+    def _refusal(self, error: Exception, remarks: Remarks) -> PlanFleet.Response:
+        return PlanFleet.Response(success=False, status=logged_status(error, remarks, self._warn))

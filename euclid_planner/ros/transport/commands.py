@@ -1,0 +1,45 @@
+"""Each robot's velocity command, as Twist or TwistStamped."""
+
+from collections.abc import Iterable, Sequence
+
+from geometry_msgs.msg import Twist, TwistStamped
+from rclpy.node import Node
+
+from ..._util.arrays import Floats
+from .endpoints import quiet_publisher
+
+BODY_FRAME = "base_link"
+
+
+class CommandWriter:
+    def __init__(self, node: Node, topics: Sequence[str], stamped: bool) -> None:
+        self._node, self._topics, self._stamped = node, topics, stamped
+        self._kind, self._other = (TwistStamped, Twist) if stamped else (Twist, TwistStamped)
+        self._publishers = [quiet_publisher(node, self._kind, topic, 1) for topic in topics]
+        self._message = TwistStamped()
+        self._message.header.frame_id = BODY_FRAME
+
+    def write(self, commands: Floats, robots: Iterable[int]) -> None:
+        """Of commands (k, 4): x, y, z and yaw rate."""
+        rows, twist = commands.tolist(), self._message.twist
+        self._message.header.stamp = self._node.get_clock().now().to_msg()
+        for robot in robots:
+            twist.linear.x, twist.linear.y, twist.linear.z, twist.angular.z = rows[robot]
+            self._publishers[robot].publish(self._message if self._stamped else twist)
+
+    def is_heard(self, robot: int) -> bool:
+        return self._is_wanted(robot, self._kind)
+
+    def mismatch(self, robot: int) -> str:
+        """What to tell the user if a robot's base listens for the other type."""
+        if not self._is_wanted(robot, self._other):
+            return ""
+        wanted = "false" if self._stamped else "true"
+        return (
+            f"a subscriber of {self._topics[robot]} listens for {self._other.__name__}, not"
+            f" {self._kind.__name__}: set enable_stamped_cmd_vel to {wanted}"
+        )
+
+    def _is_wanted(self, robot: int, kind: type) -> bool:
+        subscribers = self._node.get_subscriptions_info_by_topic(self._topics[robot])
+        return any(info.topic_type.endswith(f"/{kind.__name__}") for info in subscribers)
