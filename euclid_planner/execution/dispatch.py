@@ -57,10 +57,12 @@ class Dispatcher:
                 flight.link.withdraw()
         return count
 
-    def shift(self, seconds: float) -> None:
+    def shift(self, now: float, seconds: float) -> None:
         """Carry the flights over a jump of the clock. Those that brake are told so anew."""
         for flight in self._flights():
             flight.shift(seconds)
+        self._forget_finished(now)
+        for flight in self._flights():
             if flight.braking:
                 self._send_braking(flight, *flight.braking)
 

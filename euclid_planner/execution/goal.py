@@ -179,6 +179,8 @@ class Goal:
         flight, halts = supervisor.flight, supervisor.observe(now, poses)
         if halts or (self._stopped.is_set() and not flight.is_stopped and not supervisor.finished):
             self._dispatcher.brake(now, halts)
+            if not flight.is_stopped:  # it ended so long ago that there is nobody to tell
+                flight.brake(now)
         if supervisor.finished and not flight.is_stopped:
             self.state = State.DONE
         elif supervisor.finished:

@@ -53,7 +53,7 @@ class GoalQueue:
 
     def on_jump(self, now: float, jump: Jump) -> None:
         """End every goal, and stop every robot. A goal halts its own at its next step."""
-        self._dispatcher.shift(jump.seconds)
+        self._dispatcher.shift(now, jump.seconds)
         for goal in self._goals:
             goal.abandon(jump)
         if not any(goal.state in (State.WATCH, State.BRAKE) for goal in self._goals):

@@ -61,6 +61,20 @@ def test_a_jump_ends_a_goal_that_has_not_set_off():
     assert str(goal.error) == "the clock jumped back by 100.0 s before the fleet set off"
 
 
+def test_a_goal_ends_that_wakes_up_long_after_its_plan():
+    loop, goal = under_way()
+    loop.now, loop.real_time = loop.now + 100, loop.real_time + 100
+    assert "strayed" in str(loop.finish(goal).error)
+
+
+def test_a_jump_sends_nothing_to_robots_that_braked_long_ago():
+    loop, sent = Loop(swap()), []
+    loop.fly(swap(), stop_at=1)
+    loop.link.send = lambda trajectories, start: sent.extend(trajectories)
+    loop.goals.on_jump(loop.now + 1000, Jump(900))
+    assert not sent
+
+
 def test_a_pause_ends_only_a_goal_that_is_stopped():
     loop, goal = under_way()
     poses = loop.bodies.measure(loop.now)

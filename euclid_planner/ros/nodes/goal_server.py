@@ -45,8 +45,8 @@ class _Caller:
 class _OnRealTime:
     """A node as its action server should see it.
 
-    The server expires results by a timer on the node's clock. After a jump of simulated time, that
-    timer would starve the executor.
+    The server expires results by a timer on the node's clock, which a jump of simulated time would
+    set off at once, or put off for hours.
     """
 
     def __init__(self, node: Node) -> None:
