@@ -27,6 +27,7 @@ OLDEST_NUMBA = (0, 58)
 HAS_WHEELS = "sys_platform == 'linux' and platform_machine == 'x86_64' and python_version < '3.15'"
 ROS_WHEELS = [
     "ros-rclpy[fastrtps]==9.1.2",
+    "ros-diagnostic-msgs==5.5.1",
     "ros-nav-msgs==5.5.1",
     "ros-rosgraph-msgs==2.3.0",
     "ros-std-srvs==5.5.1",
