@@ -172,6 +172,7 @@ def test_a_fit_that_cannot_be_certified_is_refused(tmp_path, laps, words):
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.filterwarnings("ignore:.*differ only in case")
 def test_a_name_is_never_a_path_or_a_formula(tmp_path):
     row = np.arange(len(NASTY))[:, None] * [1, 0]
     result = plan(Mission([row, row + np.array([0, 1])], NASTY))

@@ -3,18 +3,21 @@
 import numpy as np
 import pytest
 from diagnostic_msgs.msg import DiagnosticArray
+from euclid_planner_interfaces.action import ExecuteMission
 from euclid_planner_interfaces.msg import Status
 from euclid_planner_interfaces.srv import PlanFleet
 from geometry_msgs.msg import PoseStamped, TransformStamped, Twist, TwistStamped
 from nav_msgs.msg import OccupancyGrid, Odometry
+from rclpy.action import ActionClient
 from rclpy.qos import qos_profile_sensor_data
 from support.fleets import SimulatedFleet
 from support.missions import swap
 from support.ros import probing, request_for
 from trajectory_msgs.msg import JointTrajectory
 
-from euclid_planner import Mission, OccupancyMap, certify, plan
+from euclid_planner import Box, Mission, OccupancyMap, certify, plan
 from euclid_planner.ros.conversions.maps import map_message
+from euclid_planner.ros.conversions.missions import mission_message
 from euclid_planner.ros.conversions.plans import plan_of, trajectory_message
 from euclid_planner.ros.conversions.times import SECOND, time_message
 from euclid_planner.ros.transport.outbox import LATCHED
@@ -125,6 +128,45 @@ def test_a_follower_on_motion_capture_with_stamped_commands(probe):
     probe.until(lambda: "/bolt/cmd_vel listens for Twist, not TwistStamped" in probe.log)
     assert probe.set("strict", True, "/follower").successful
     probe.until(lambda: "which strict refuses" in probe.log)
+
+
+def test_a_follower_does_not_move_before_the_stamp(probe):
+    probe.start("follower", {"robots": ["ada"], "odometry_timeout": 60.0})
+    commands, odometry = probe.listen(Twist, "/ada/cmd_vel"), Odometry()
+    odometry.pose.pose.position.y = 0.2
+    stand(probe, "/ada/odom", odometry, "map")
+    trajectories = probe.node.create_publisher(JointTrajectory, "/ada/joint_trajectory", 1)
+    message = trajectory_message(plan(errand("ada"))["ada"], ["x", "y"], "map")
+    message.header.stamp = time_message(probe.now() + 600 * SECOND)
+    probe.until(lambda: trajectories.publish(message) or len(commands) > 20)
+    assert not any(one.linear.x or one.linear.y for one in commands)
+
+
+def test_a_robot_that_rolls_on_has_not_arrived_and_the_failure_has_its_remarks(probe):
+    probe.start("planner", {"start_delay": 3.0, "odometry_timeout": 60.0})
+    odometry = Odometry()
+    stand(probe, "/ada/odom", odometry, "map")
+    trajectories = probe.listen(JointTrajectory, "/ada/joint_trajectory")
+    action = ActionClient(probe.node, ExecuteMission, "/euclid_planner/execute")
+    probe.until(action.server_is_ready)
+    cramped = Mission([[[0, 0]]] * 2, ["ada"], obstacles=[Box([0.3, -1], [1, 1])])
+    sent = action.send_goal_async(ExecuteMission.Goal(mission=mission_message(cramped)))
+    probe.until(lambda: trajectories)
+    odometry.twist.twist.linear.x = 0.2
+    status = probe.result(probe.result(sent).get_result_async()).result.status
+    assert (status.code, status.message[:18]) == (Status.TRACKING_LOST, "ada is not at rest")
+    assert "there was room for a margin of 0.050 m" in status.message
+
+
+def test_a_fleet_that_steps_apart_says_so_and_flies_on_stamped_commands(probe):
+    close = Mission([[[0, 0], [0.6, 0]], [[-1, 0], [2, 0]]], ["ada", "bolt"])
+    stamped = {"enable_stamped_cmd_vel": True}
+    fleet = SimulatedFleet(probe, close, simulator=stamped, follower=stamped)
+    apart = Mission(close.formations[[1, 1]], close.names, margin=0.4)
+    result = fleet.finish(fleet.execute(apart, only_last=True))
+    assert result.plan.clearance < 0.61 / 0.9
+    assert result.status.message.startswith("2 robots arrived; the fleet steps apart with a margin")
+    fleet.assert_at(close.formations[-1])
 
 
 @pytest.mark.parametrize("topic", ["/tf_static", "/ada/tf"])

@@ -74,6 +74,8 @@ def test_a_node_that_was_frozen_does_nothing_for_callers_that_gave_up(probe):
         offer = probe.call(PlanFleet, f"{node}/plan/_offer", request_for(swap()))
         acceptance.mission.frame_id = offer.status.message
         ticket = bytes.fromhex(probe.call(Trigger, f"{node}/execute/_ticket").message)
+        # A shell's background job inherits a SIGINT that is ignored.
+        handler = signal.signal(signal.SIGINT, signal.default_int_handler)
         process.send_signal(signal.SIGSTOP)
         try:
             client._timeout = 0.1
@@ -84,6 +86,7 @@ def test_a_node_that_was_frozen_does_nothing_for_callers_that_gave_up(probe):
                 client.plan(swap())
         finally:
             process.send_signal(signal.SIGCONT)
+            signal.signal(signal.SIGINT, handler)
         assert probe.call(PlanFleet, f"{node}/plan/_accept", acceptance).status.message == LAPSED
         goal = ExecuteMission.Goal(mission=mission_message(swap()))
         handle = probe.result(action.send_goal_async(goal, goal_uuid=UUID(uuid=list(ticket))))
