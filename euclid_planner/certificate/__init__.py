@@ -72,6 +72,8 @@ def certify_motion(
 
 def find_descent(mission: Mission, plan: Plan, floor: float) -> tuple[int, float]:
     """A robot that gets below a height in a certified 3-D plan, and when in s; or -1."""
+    if floor == -np.inf:  # there is none, as in 2-D
+        return -1, 0.0
     curves = curves_of(mission, plan)
     low, everyone = curves.positions.min(axis=0) - LARGEST_VALUE, np.arange(len(mission.names))
     low[2], tolerance = floor, position_tolerance(mission)

@@ -45,10 +45,12 @@ def refitted(mission: Mission, plan: Plan, pieces: int) -> Plan:
         for robot, one in enumerate(plan.trajectories)
         if len(one.times) > pieces + 1
     }
-    turns = _turns(mission, plan, fits)
+    turns, floor = _turns(mission, plan, fits), floor_of(mission)
+    if find_descent(mission, plan, floor)[0] >= 0:  # then the fit may go below it too
+        floor = -np.inf
     while True:
         try:
-            return _certified(mission, plan, fits)
+            return _certified(mission, plan, fits, floor)
         except (CertificateError, NoPlanError) as error:
             logger.info("the fit is refused, as %s", error)
             if not any(turns):
@@ -80,19 +82,18 @@ def _common_times(trajectories: list[Trajectory]) -> Floats:
     return np.unique(times[:: -(-len(trajectories) // 2)])
 
 
-def _certified(mission: Mission, plan: Plan, fits: dict[int, Fit]) -> Plan:
+def _certified(mission: Mission, plan: Plan, fits: dict[int, Fit], floor: float) -> Plan:
     trajectories = tuple(
         fits[robot].trajectory if robot in fits else one
         for robot, one in enumerate(plan.trajectories)
     )
     fit = replace(plan, trajectories=trajectories)
     fit = fit if mission.times else _slowed(mission, fit)
-    clearance, floor = certify(mission, fit), floor_of(mission)
-    if floor > -np.inf and find_descent(mission, plan, floor)[0] < 0:
-        robot, time = find_descent(mission, fit, floor)
-        if robot >= 0:
-            name = mission.names[robot]
-            raise NoPlanError(f"{name} goes below z = {floor:g} at {time:.3f} s", [name])
+    clearance = certify(mission, fit)
+    robot, time = find_descent(mission, fit, floor)
+    if robot >= 0:
+        name = mission.names[robot]
+        raise NoPlanError(f"{name} goes below z = {floor:g} at {time:.3f} s", [name])
     return replace(fit, clearance=clearance)
 
 

@@ -65,7 +65,7 @@ def plan_with(mission: Mission, tuning: Tuning, budget: Budget, pause: float = 0
 
 def _warnings(mission: Mission, result: Plan) -> tuple[str, ...]:
     floor = floor_of(mission)
-    robot, time = find_descent(mission, result, floor) if floor > -np.inf else (-1, 0.0)
+    robot, time = find_descent(mission, result, floor)
     if robot < 0:
         return ()
     return (
