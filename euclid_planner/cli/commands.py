@@ -16,7 +16,7 @@ import euclid_planner
 
 from ..errors import InputError, RosError
 from ..formats.files import check_suffix
-from ..model.settings import SETTINGS
+from ..model.settings import OVERRIDES
 from .terminal import clearance_text, feedback_text, holding_warnings, status_line, summary
 
 if TYPE_CHECKING:
@@ -109,8 +109,7 @@ def export(options: Namespace) -> None:
 
 
 def _overrides(options: Namespace) -> dict[str, Any]:
-    keys = (*SETTINGS, "times", "keep_out")
-    return {key: value for key in keys if (value := getattr(options, key)) is not None}
+    return {key: value for key in OVERRIDES if (value := getattr(options, key)) is not None}
 
 
 def _mission(options: Namespace) -> Mission:

@@ -14,7 +14,7 @@ from ..model import validation
 from ..model.mission import Mission
 from ..model.obstacles import Box, Cylinder, Obstacle, Sphere
 from ..model.occupancy import OccupancyMap
-from ..model.settings import DEFAULTS, MOST_OBSTACLES, ROBOT_SETTINGS, SETTINGS
+from ..model.settings import DEFAULTS, MOST_OBSTACLES, OVERRIDES, ROBOT_SETTINGS, SETTINGS
 from . import fields
 from .csv_mission import has_header, parse_csv
 from .files import PathLike, check_suffix, located, naming, read_text, replacing
@@ -24,9 +24,8 @@ from .nav2_map import MapFile, read_map, save_map
 from .yaml_text import parse_yaml
 
 FORMAT = 1
-_OVERRIDES = (*SETTINGS, "times", "keep_out")
 _GRIDS = ("map", "keep_out")
-_KEYS = ("robots", *_OVERRIDES, "workspace", "obstacles", "map", "format")
+_KEYS = ("robots", *OVERRIDES, "workspace", "obstacles", "map", "format")
 _LOOKALIKES = {"arrivals": "a plan", "free_thresh": "a map, for a mission's key 'map'"}
 _ROBOT_KEYS = ("name", "waypoints", *ROBOT_SETTINGS, "pinned")
 _SHAPES = {"box": ("min", "max"), "sphere": ("center", "radius"), "cylinder": ("center", "radius")}
@@ -62,7 +61,7 @@ def load_mission(
         }
         if not fields.is_none(document.get("times")):
             given["times"] = fields.numbers(document["times"], "times")
-        changed = fields.mapping(dict(overrides or {}), "overrides", _OVERRIDES)
+        changed = fields.mapping(dict(overrides or {}), "overrides", OVERRIDES)
         for key in _GRIDS:
             if key in changed:
                 changed[key] = _grid(key, changed[key], Path())

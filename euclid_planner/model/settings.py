@@ -41,3 +41,4 @@ SETTINGS = {
 }
 DEFAULTS = {key: setting.default for key, setting in SETTINGS.items()}
 ROBOT_SETTINGS = tuple(key for key, setting in SETTINGS.items() if setting.per_robot)
+OVERRIDES = (*SETTINGS, "times", "keep_out")  # what a caller may give in place of a file's own
