@@ -6,7 +6,7 @@ from geometry_msgs.msg import Twist, TwistStamped
 from rclpy.node import Node
 
 from ..._util.arrays import Floats
-from .endpoints import quiet_publisher
+from .endpoints import quiet_publisher, subscribers_for
 
 BODY_FRAME = "base_link"
 
@@ -41,5 +41,4 @@ class CommandWriter:
         )
 
     def _is_wanted(self, robot: int, kind: type) -> bool:
-        subscribers = self._node.get_subscriptions_info_by_topic(self._topics[robot])
-        return any(info.topic_type.endswith(f"/{kind.__name__}") for info in subscribers)
+        return bool(subscribers_for(self._node, kind, self._topics[robot]))

@@ -34,3 +34,9 @@ def quiet_subscription(
     return node.create_subscription(
         kind, topic, callback, qos, callback_group=group, event_callbacks=callbacks
     )
+
+
+def subscribers_for(node: Node, kind: type, topic: str) -> list[Any]:
+    """What is known of the topic's subscribers that listen for this type of message."""
+    subscribers = node.get_subscriptions_info_by_topic(topic)
+    return [one for one in subscribers if one.topic_type.endswith(f"/{kind.__name__}")]

@@ -11,7 +11,7 @@ from rclpy.node import Node
 from rclpy.publisher import Publisher
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
-from .endpoints import quiet_publisher
+from .endpoints import quiet_publisher, subscribers_for
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 SPARE_PUBLISHERS = 128  # kept beyond the current fleet's, for fleets that take turns
@@ -126,7 +126,6 @@ class Outbox:
         if count <= self._matched(topic):
             return count
         return sum(
-            info.topic_type.endswith(f"/{self._kind.__name__}")
-            and info.qos_profile.durability != DurabilityPolicy.TRANSIENT_LOCAL
-            for info in self._node.get_subscriptions_info_by_topic(topic)
+            one.qos_profile.durability != DurabilityPolicy.TRANSIENT_LOCAL
+            for one in subscribers_for(self._node, self._kind, topic)
         )
