@@ -6,10 +6,13 @@
     max_speed: 1.0
     max_acceleration: 1.0
     max_vertical_speed: .inf
+    priority: 1.0
     margin: 0.0
     waypoint_margin: -1.0  # the margin
     downwash: 1.0
     dwell: 0.0
+    headway: 0.0
+    timing: synchronized
     assignment: fixed
     method: auto
     construction: auto

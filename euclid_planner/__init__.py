@@ -33,6 +33,7 @@ if TYPE_CHECKING:
     from .model.obstacles import Box, Cylinder, Sphere
     from .model.occupancy import OccupancyMap
     from .model.trajectory import Plan, Trajectory
+    from .model.waypoints import Waypoint
     from .planning import plan
     from .views import show
 
@@ -47,6 +48,7 @@ _MODULES = {
     "model.occupancy": ["OccupancyMap"],
     "planning": ["plan"],
     "model.trajectory": ["Plan", "Trajectory"],
+    "model.waypoints": ["Waypoint"],
     "views": ["show"],
 }
 
@@ -67,6 +69,7 @@ __all__ = [
     "Sphere",
     "TrackingError",
     "Trajectory",
+    "Waypoint",
     "certify",
     "export_plan",
     "load_keep_out",

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._util.arrays import Flags, Floats, Ints
+from ..errors import InputError
 from ..geometry.obstacle_index import ObstacleIndex
 from ..geometry.solids import Solids
 from . import validation
@@ -16,6 +17,7 @@ from .obstacles import Box, Obstacle, solids_of
 from .occupancy import BORDERS, OccupancyMap
 from .placement import check_placement
 from .settings import DEFAULTS
+from .waypoints import Errand, Waypoint, arrays_of, check_synchronized, checked
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -25,6 +27,11 @@ class Mission:
     `formations` has shape (n, k, d): n formations of k robots with d coordinates. A setting of
     the robots takes one value for the fleet or one for each. Use `dataclasses.replace` for a
     changed copy.
+
+    `waypoints` takes the place of `formations`, with a list for each robot of points or
+    `Waypoint`s. With independent timing these lists may differ in length. They are kept as
+    `formations`, in which a shorter list repeats its last point, and as `waypoint_counts`,
+    `dwells` and `tolerances`. `waypoints_of` gives them back.
 
     Raises:
         InputError: naming the robot, the formation and the value at fault.
@@ -50,10 +57,16 @@ class Mission:
     waypoint_margin: float | None  # None where it is no less than the margin
     times: tuple[float, ...] | None  # (n,) when each formation is reached
     keep_out: OccupancyMap | None  # unlike a map, it leaves all that is beyond it free
+    timing: str
+    headway: float
+    priority: Floats  # (k,)
+    waypoint_counts: Ints | None  # (k,); None where each robot has n
+    dwells: Floats | None  # (n, k) each waypoint's own, or NaN; None where none has one
+    tolerances: Floats | None  # (n, k); None where all are zero
 
     def __init__(
         self,
-        formations: ArrayLike,
+        formations: ArrayLike | None = None,
         names: Sequence[str] | None = None,
         *,
         radius: ArrayLike = DEFAULTS["radius"],
@@ -74,12 +87,33 @@ class Mission:
         waypoint_margin: float | None = DEFAULTS["waypoint_margin"],
         times: ArrayLike | None = None,
         keep_out: OccupancyMap | None = None,
+        timing: str = DEFAULTS["timing"],
+        headway: float = DEFAULTS["headway"],
+        priority: ArrayLike = DEFAULTS["priority"],
+        waypoints: Sequence[Errand] | None = None,
+        waypoint_counts: ArrayLike | None = None,
+        dwells: ArrayLike | None = None,
+        tolerances: ArrayLike | None = None,
     ) -> None:
+        timing = validation.choice("timing", timing)
+        if waypoints is not None:
+            names = validation.default_names(len(waypoints)) if names is None else names
+            if len(names) != len(waypoints):
+                raise InputError(
+                    f"there are {len(names)} names for {len(waypoints)} waypoint lists"
+                )
+            formations, waypoint_counts, dwells, tolerances = arrays_of(waypoints, names, timing)
+        if formations is None:
+            raise InputError("a mission needs formations, or waypoints for each robot")
         points, names = validation.fleet(formations, names)
+        arrays = checked(points, names, waypoint_counts, dwells, tolerances)
         dimension = points.shape[2]
         climb = np.inf if max_vertical_speed is None else max_vertical_speed
         vars(self).update(
-            formations=points,
+            arrays._asdict(),
+            timing=timing,
+            headway=validation.number("headway", headway),
+            priority=validation.per_robot("priority", priority, names),
             names=names,
             radius=validation.per_robot("radius", radius, names),
             max_speed=validation.per_robot("max_speed", max_speed, names),
@@ -102,11 +136,61 @@ class Mission:
             waypoint_margin=validation.waypoint_margin(waypoint_margin, self.margin),
             times=validation.times(times, len(points), self.dwell),
         )
+        if self.is_independent:
+            validation.check_independent(self.assignment, times)
+        else:
+            check_synchronized(arrays, self.priority, names)
         check_placement(self)
 
     def __repr__(self) -> str:
         count, robots, dimension = self.formations.shape
-        return f"<Mission: {robots} robots, {count} formations, {dimension}-D>"
+        points = f"{self.counts.sum()} waypoints" if self.is_independent else f"{count} formations"
+        return f"<Mission: {robots} robots, {points}, {dimension}-D>"
+
+    @property
+    def is_independent(self) -> bool:
+        """Whether each robot has its own clock."""
+        return self.timing == "independent"
+
+    @property
+    def counts(self) -> Ints:
+        """(k,) how many waypoints each robot has."""
+        if self.waypoint_counts is None:
+            return np.full(len(self.names), len(self.formations))
+        return self.waypoint_counts
+
+    @property
+    def rests(self) -> Floats:
+        """(n, k) the seconds of rest that each waypoint asks for.
+
+        The first has none but its own, which delays the start. The last has none, as a robot stays
+        there for good.
+        """
+        index = np.arange(len(self.formations))[:, None]
+        seconds = np.where(index > 0, self.dwell, np.zeros(len(self.names)))
+        if self.dwells is not None:
+            seconds = np.where(np.isnan(self.dwells), seconds, self.dwells)
+        return np.where(index < self.counts - 1, seconds, 0.0)
+
+    @property
+    def acceptance_radii(self) -> Floats:
+        """(n, k) how near each waypoint is near enough. A robot starts exactly on its first."""
+        radii = np.zeros(self.formations.shape[:2])
+        if self.tolerances is not None:
+            last = np.minimum(np.arange(len(radii))[:, None], self.counts - 1)
+            radii[1:] = np.take_along_axis(self.tolerances, last, axis=0)[1:]
+        return radii
+
+    def waypoints_of(self, robot: int) -> tuple[Waypoint, ...]:
+        """One robot's waypoints, as they were given."""
+        count = self.counts[robot]
+        dwells = np.full(count, np.nan) if self.dwells is None else self.dwells[:count, robot]
+        radii = np.zeros(count) if self.tolerances is None else self.tolerances[:count, robot]
+        rows = self.formations[:count, robot].tolist(), dwells.tolist(), radii.tolist()
+        return tuple(
+            Waypoint(tuple(position), None if np.isnan(dwell) else dwell, tolerance)
+            for position, dwell, tolerance in zip(*rows, strict=True)
+        )
 
     @property
     def dimension(self) -> int:

@@ -12,6 +12,7 @@ MOST_OBSTACLES = 100_000
 MOST_CELLS = 64_000_000  # of a map
 LARGEST_VALUE = 1e8  # of a coordinate or a setting
 SMALLEST_VALUE = 1e-9  # of a setting that must be positive
+TIMINGS = ("synchronized", "independent")
 EXPORT_FORMATS = ("csv", "crazyflie", "skybrush")
 EXPORT_RATE = 20.0  # samples a second
 
@@ -30,10 +31,13 @@ SETTINGS = {
     "max_speed": Setting(1.0, "speed limit in m/s", per_robot=True),
     "max_acceleration": Setting(1.0, "acceleration limit in m/s^2", per_robot=True),
     "max_vertical_speed": Setting(inf, "limit on climbing and sinking in m/s", per_robot=True),
+    "priority": Setting(1.0, "weight of a robot's arrival, if independent", per_robot=True),
     "margin": Setting(0.0, "free space around robots and obstacles in m", may_be_zero=True),
     "waypoint_margin": Setting(None, "the lesser margin near waypoints in m", may_be_zero=True),
     "downwash": Setting(1.0, "vertical separation over horizontal separation"),
     "dwell": Setting(0.0, "rest at each intermediate formation in s", may_be_zero=True),
+    "headway": Setting(0.0, "s for which a place stays clear after a robot", may_be_zero=True),
+    "timing": Setting("synchronized", "whether robots share a clock", TIMINGS),
     "assignment": Setting("fixed", "whether any robot may take any point", ("fixed", "free")),
     "method": Setting("auto", "the planner", ("auto", "optimized", "sequential")),
     "construction": Setting("auto", "the sequential planner's kind", ("auto", "general", "even")),

@@ -29,6 +29,7 @@ class Trajectory:
     positions: Floats  # (points, d)
     velocities: Floats  # (points, d)
     accelerations: Floats  # (points, d)
+    arrivals: Floats | None = None  # with independent timing: when it is on each waypoint, in s
 
     def at(self, times: ArrayLike, derivative: int = 0) -> Floats:
         """Position, or its first or second derivative, with shape (*times.shape, d).
@@ -77,7 +78,7 @@ class Plan:
     """Trajectories on one clock, in the mission's order of robots."""
 
     trajectories: tuple[Trajectory, ...]
-    arrivals: Floats  # (n,) when each formation is reached, in s
+    arrivals: Floats  # (n,) when each formation is reached, in s; if independent, start and end
     method: str = ""  # optimized, sequential, routed, or mixed across legs
     region: int = -1  # the sequential planner's domain of continuity
     clearance: float = nan  # proven least distance over required distance
@@ -85,6 +86,9 @@ class Plan:
     planning_time: float = nan  # s
     assignment: Ints | None = None  # (n, k) if free: whose listed point each robot takes
     warnings: tuple[str, ...] = ()  # what its user should know, though it is valid
+    flowtime_ratio: float = (
+        nan  # with independent timing: the robots' moving times over their bounds
+    )
 
     def __repr__(self) -> str:
         return f"<Plan: {len(self.trajectories)} robots, {self.duration:.6g} s, {self.method}>"

@@ -19,6 +19,7 @@ from .occupancy import OccupancyMap
 from .settings import LARGEST_VALUE, SETTINGS, SMALLEST_VALUE
 
 _IN_RANGE = f"coordinates must be numbers within ±{LARGEST_VALUE:g}"
+_UNLESS_INDEPENDENT = ", unless timing is 'independent'"
 
 
 def at_most(count: int, most: int, things: str) -> None:
@@ -41,12 +42,15 @@ def stacked(routes: Sequence[Sequence[Sequence[float]]], names: Sequence[str]) -
     for name, route in zip(names, routes, strict=True):
         if len(route) < 2:
             raise InputError(
-                f"{name} has {counted(len(route), 'waypoint')}, and needs 2 waypoints or more",
+                f"{name} has {counted(len(route), 'waypoint')}, and needs 2 waypoints or more"
+                + _UNLESS_INDEPENDENT,
                 [name],
             )
         if len(route) != len(first):
             raise InputError(
-                f"{name} has {len(route)} waypoints, but {names[0]} has {len(first)}", [name]
+                f"{name} has {len(route)} waypoints, but {names[0]} has {len(first)}: all need"
+                " equally many" + _UNLESS_INDEPENDENT,
+                [name],
             )
         for index, point in enumerate(route):
             if len(point) != len(first[0]):
@@ -59,7 +63,7 @@ def stacked(routes: Sequence[Sequence[Sequence[float]]], names: Sequence[str]) -
 
 
 def fleet(formations: ArrayLike, names: Sequence[str] | None) -> tuple[Floats, tuple[str, ...]]:
-    points = _numbers("formations", formations)
+    points = array("formations", formations)
     if points.ndim != 3:
         raise InputError(
             f"formations must have the shape (formations, robots, coordinates), not {points.shape}"
@@ -71,7 +75,7 @@ def fleet(formations: ArrayLike, names: Sequence[str] | None) -> tuple[Floats, t
         raise InputError(f"each robot needs 2 waypoints or more, not {count}")
     if dimension < 2:
         raise InputError(f"waypoints need 2 coordinates or more, not {dimension}")
-    names = robot_names([f"r{index}" for index in range(robots)] if names is None else names)
+    names = robot_names(default_names(robots) if names is None else names)
     if len(names) != robots:
         raise InputError(
             f"there are {counted(len(names), 'name')} for {counted(robots, 'robot')}, as"
@@ -85,6 +89,10 @@ def fleet(formations: ArrayLike, names: Sequence[str] | None) -> tuple[Floats, t
             [names[robot]],
         )
     return points, names
+
+
+def default_names(count: int) -> list[str]:
+    return [f"r{index}" for index in range(count)]
 
 
 def robot_names(names: Sequence[str]) -> tuple[str, ...]:
@@ -110,9 +118,9 @@ def number(key: str, value: object) -> float:
 
 
 def per_robot(key: str, value: ArrayLike, names: Sequence[str]) -> Floats:
-    values = _numbers(key, value)
+    values = array(key, value)
     if values.ndim == 0:
-        values = _numbers(key, np.full(len(names), number(key, float(values))))
+        values = array(key, np.full(len(names), number(key, float(values))))
     if values.shape != (len(names),):
         raise InputError(f"{key} needs one value, or one for each of {len(names)} robots")
     if (robot := first_true(~_allowed(key, values))) is not None:
@@ -121,7 +129,7 @@ def per_robot(key: str, value: ArrayLike, names: Sequence[str]) -> Floats:
 
 
 def pinned(value: ArrayLike, formations: Floats, names: Sequence[str]) -> Flags:
-    numbers = _numbers("pinned", value)
+    numbers = array("pinned", value)
     if numbers.shape not in ((), (len(names),)) or ((numbers != 0) & (numbers != 1)).any():
         raise InputError(f"pinned needs one truth value, or one for each of {len(names)} robots")
     flags = np.broadcast_to(numbers == 1, len(names))
@@ -146,7 +154,7 @@ def waypoint_margin(value: float | None, margin: float) -> float | None:
 def times(value: ArrayLike | None, count: int, dwell: float) -> tuple[float, ...] | None:
     if value is None:
         return None
-    seconds = _numbers("times", value)
+    seconds = array("times", value)
     if seconds.shape != (count,):
         raise InputError(
             f"times needs one value for each of {count} formations, not {quoted(value)}"
@@ -161,6 +169,19 @@ def times(value: ArrayLike | None, count: int, dwell: float) -> tuple[float, ...
             f" {seconds[index]:g} s{dwelling}"
         )
     return tuple(seconds.tolist())
+
+
+def check_independent(assignment: str, times: object) -> None:
+    if assignment == "free":
+        raise InputError(
+            "timing 'independent' cannot go with assignment 'free': there are no formations whose"
+            " points could be shared out"
+        )
+    if times is not None:
+        raise InputError(
+            "timing 'independent' cannot go with times, which says when the whole fleet reaches"
+            " each formation"
+        )
 
 
 def choice(key: str, value: object) -> str:
@@ -215,7 +236,7 @@ def _obstacle(label: str, value: Obstacle, dimension: int) -> Obstacle:
 
 
 def _point(label: str, value: ArrayLike, dimension: int) -> tuple[float, ...]:
-    point = _numbers(label, value)
+    point = array(label, value)
     if point.shape != (dimension,):
         raise InputError(f"{label} needs {dimension} coordinates, not {quoted(point.tolist())}")
     coordinates = tuple(point.tolist())
@@ -224,7 +245,7 @@ def _point(label: str, value: ArrayLike, dimension: int) -> tuple[float, ...]:
     return coordinates
 
 
-def _numbers(label: str, value: ArrayLike) -> Floats:
+def array(label: str, value: ArrayLike) -> Floats:
     """A read-only copy."""
     try:
         numbers = np.array(value, float, order="C")

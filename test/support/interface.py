@@ -62,13 +62,16 @@ def _call_lines(name, function):
     required = []
     for place, argument in enumerate(inspect.signature(function).parameters.values()):
         where = "by keyword" if argument.kind == argument.KEYWORD_ONLY else f"at {place}"
+        yield f"{name} takes {argument.name} {where}"
         if argument.default is argument.empty:
             required.append(argument.name)
-            yield f"{name} takes {argument.name} {where}"
         else:
             default = "a function" if callable(argument.default) else repr(argument.default)
             yield f"{name} takes {argument.name} {where}, by default {default}"
     yield f"{name} requires only ({', '.join(required)})"
+    # A call that gives an argument still works when that argument becomes optional.
+    for optional in inspect.signature(function).parameters.keys() - required:
+        yield f"{name} requires only ({', '.join([*required, optional])})"
 
 
 def command_lines():

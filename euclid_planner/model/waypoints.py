@@ -1,0 +1,140 @@
+"""Waypoints that carry more than a position, and the arrays that a mission keeps of them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from numbers import Real
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._util.arrays import Floats, Ints, first_true
+from .._util.wording import quoted
+from ..errors import InputError
+from . import validation
+from .settings import LARGEST_VALUE
+
+
+@dataclass(frozen=True)
+class Waypoint:
+    """A point of one robot's errand, for independent timing."""
+
+    position: Sequence[float]
+    dwell: float | None = None  # s of rest there; None for the mission's
+    tolerance: float = 0.0  # m: how near is near enough
+
+
+Errand = Sequence[Waypoint | Sequence[float]]  # one robot's waypoints, beginning with its start
+
+
+class WaypointArrays(NamedTuple):
+    """Each of the last three is None where it would say nothing."""
+
+    formations: Floats  # (n, k, d): a shorter errand repeats its last position
+    waypoint_counts: Ints | None  # (k,)
+    dwells: Floats | None  # (n, k), NaN for the mission's
+    tolerances: Floats | None  # (n, k)
+
+
+def arrays_of(errands: Sequence[Errand], names: Sequence[str], timing: str) -> WaypointArrays:
+    """Raises InputError, naming the robot and the waypoint."""
+    listed = [_listed(errand, name) for name, errand in zip(names, errands, strict=True)]
+    counts = np.array([len(errand) for errand in listed], np.int64)
+    validation.size(int(counts.max(initial=0)), len(listed))
+    if timing == "independent":
+        if (robot := first_true(counts == 0)) is not None:
+            raise InputError(f"{names[robot]} has no waypoints", [names[robot]])
+        length = max(counts.max(), 2)
+        listed = [own + [Waypoint(own[-1].position)] * (length - len(own)) for own in listed]
+    formations = validation.stacked([[one.position for one in own] for own in listed], names)
+    dwells = [[np.nan if one.dwell is None else one.dwell for one in own] for own in listed]
+    tolerances = [[one.tolerance for one in own] for own in listed]
+    return WaypointArrays(formations, counts, np.transpose(dwells), np.transpose(tolerances))
+
+
+def checked(
+    formations: Floats,
+    names: Sequence[str],
+    counts: ArrayLike | None,
+    dwells: ArrayLike | None,
+    tolerances: ArrayLike | None,
+) -> WaypointArrays:
+    """The arrays in their normal form. Raises InputError."""
+    return WaypointArrays(
+        formations,
+        _counts(counts, formations, names),
+        _per_waypoint("dwell", dwells, np.nan, formations, names),
+        _per_waypoint("tolerance", tolerances, 0.0, formations, names),
+    )
+
+
+def _listed(errand: Errand, name: str) -> list[Waypoint]:
+    if isinstance(errand, str) or not hasattr(errand, "__len__"):
+        raise InputError(f"{name} needs a list of waypoints, not {quoted(errand)}", [name])
+    waypoints = [one if isinstance(one, Waypoint) else Waypoint(one) for one in errand]
+    for index, one in enumerate(waypoints):
+        if not (hasattr(one.position, "__len__") and all(map(_is_number, one.position))):
+            fault = f"must be a list of numbers, not {quoted(one.position)}"
+            raise InputError(f"waypoint {index} of {name} {fault}", [name])
+        for key, value in (
+            ("dwell", 0 if one.dwell is None else one.dwell),
+            ("tolerance", one.tolerance),
+        ):
+            if not _is_number(value) or value != value:
+                fault = f"must be a number, not {quoted(value)}"
+                raise InputError(f"the {key} of waypoint {index} of {name} {fault}", [name])
+    return waypoints
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool)
+
+
+def _counts(value: ArrayLike | None, formations: Floats, names: Sequence[str]) -> Ints | None:
+    if value is None:
+        return None
+    counts, most = validation.array("waypoint_counts", value), len(formations)
+    if counts.shape != (len(names),) or not np.isin(counts, range(1, most + 1)).all():
+        raise InputError(f"waypoint_counts needs a whole number from 1 to {most} for each robot")
+    is_padding = np.arange(most)[:, None] >= counts - 1
+    if len(faults := np.argwhere((formations != formations[-1]).any(axis=2) & is_padding)):
+        name = names[faults[0][1]]
+        raise InputError(f"formations must repeat the last waypoint of {name} to the end", [name])
+    whole = counts.astype(np.int64)
+    whole.flags.writeable = False
+    return None if (whole == most).all() else whole
+
+
+def _per_waypoint(
+    key: str, value: ArrayLike | None, default: float, formations: Floats, names: Sequence[str]
+) -> Floats | None:
+    if value is None:
+        return None
+    values = validation.array(f"{key}s", value)
+    if values.shape != formations.shape[:2]:
+        raise InputError(f"{key}s must have the shape {formations.shape[:2]}, not {values.shape}")
+    is_default = np.isclose(values, default, 0, 0, equal_nan=True)
+    if len(faults := np.argwhere(~(is_default | (values >= 0) & (values <= LARGEST_VALUE)))):
+        index, robot = faults[0]
+        raise InputError(
+            f"the {key} of waypoint {index} of {names[robot]} must be from 0 to"
+            f" {LARGEST_VALUE:g}, not {values[index, robot]:g}",
+            [names[robot]],
+        )
+    return None if is_default.all() else values
+
+
+def check_synchronized(arrays: WaypointArrays, priority: Floats, names: Sequence[str]) -> None:
+    """Raises InputError for what only has a meaning where each robot has its own clock."""
+    _, counts, dwells, tolerances = arrays
+    users = {
+        "its own number of waypoints": counts is not None and counts < len(arrays.formations),
+        "a waypoint with its own dwell": dwells is not None and ~np.isnan(dwells).all(axis=0),
+        "a waypoint with a tolerance": tolerances is not None and tolerances.any(axis=0),
+        "its own priority": (priority != priority[0]).any() and priority != 1,
+    }
+    for what, flags in users.items():
+        if (robot := first_true(np.atleast_1d(flags))) is not None:
+            raise InputError(
+                f"{names[robot]} has {what}, which needs timing 'independent'", [names[robot]]
+            )
