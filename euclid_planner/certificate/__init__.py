@@ -1,10 +1,13 @@
 """Proves that a plan keeps its five guarantees at every instant. It knows no planner.
 
-1. Robots stay `radius_i + radius_j + margin` apart, with heights divided by `downwash`.
+1. Robots stay `radius_i + radius_j + margin` apart, with heights divided by `downwash`. Each stays
+   as far from every place where another has been within the `headway`.
 2. Centres stay `radius + margin` from every obstacle, and inside the workspace. In
    both, `waypoint_margin` takes the margin's place near a robot's own waypoints.
 3. Speed, vertical speed and acceleration stay within each robot's limits.
-4. The fleet rests on each formation at its arrival time, and for the dwell after it.
+4. The fleet rests on each formation at its arrival time, and for the dwell after it. With
+   independent timing, each robot is within the tolerance of each of its waypoints at its own
+   arrival time, and rests there for the dwell, and on the last for good.
 5. Times start at 0 and rise strictly, in whole nanoseconds.
 
 A piece of a trajectory, its derivatives and the difference of two pieces are all Bézier curves.
@@ -28,10 +31,12 @@ from ..model.trajectory import Plan, Trajectory
 from .confinement import find_escape
 from .curves import Curves, curves_of, position_tolerance
 from .docks import docks_of
+from .errands import check_errands
+from .headway import check_headway
 from .limits import check_limits
 from .obstacles import check_obstacles
 from .pairs import check_pairs
-from .rests import check_ends, check_rests
+from .rests import check_ends, check_pinned, check_rests
 from .workspace import check_workspace
 
 __all__ = ["TOLERANCE", "certify", "certify_motion", "find_descent"]
@@ -43,16 +48,22 @@ def certify(mission: Mission, plan: Plan, checkpoint: Callable[[], None] = lambd
     """Prove the guarantees to the relative `TOLERANCE`, and return the clearance.
 
     The clearance is a proven lower bound on the least distance between two robots over the
-    distance that they need. It is infinite where no pair needs any. `checkpoint` is called now
-    and then, and may raise to end a long proof.
+    distance that they need, at one instant. It is infinite where no pair needs any. `checkpoint`
+    is called now and then, and may raise to end a long proof.
 
     Raises:
         CertificateError: naming who breaks what, and when.
     """
     curves = curves_of(mission, plan)
     logger.info("certifying %d points", len(curves.starts))
-    waypoints = check_rests(mission, plan, curves)
-    return _check_motion(mission, curves, waypoints, 1.0, checkpoint)
+    check_ends(mission, curves, at_start=True)
+    if mission.is_independent:
+        check_errands(mission, plan, curves)
+        waypoints = mission.formations
+    else:
+        waypoints = check_rests(mission, plan, curves)
+    check_pinned(mission, curves)
+    return _check_motion(mission, curves, waypoints, 1.0, mission.headway, checkpoint)
 
 
 def certify_motion(
@@ -60,14 +71,17 @@ def certify_motion(
     trajectories: Sequence[Trajectory],
     waypoints: Floats,
     acceleration_factor: float = 1.0,
+    *,
+    headway: float = 0.0,
 ) -> float:
     """`certify` for a part of a mission, such as braking: it ends at rest, but on no formation.
 
-    `waypoints` (n, k, d) are those that each robot takes.
+    `waypoints` (n, k, d) are those that each robot takes. `headway`, in s, takes the place of the
+    mission's.
     """
     curves = curves_of(mission, Plan(tuple(trajectories), np.zeros(0)))
     check_ends(mission, curves, at_start=False)
-    return _check_motion(mission, curves, waypoints, acceleration_factor, lambda: None)
+    return _check_motion(mission, curves, waypoints, acceleration_factor, headway, lambda: None)
 
 
 def find_descent(mission: Mission, plan: Plan, floor: float) -> tuple[int, float]:
@@ -85,10 +99,14 @@ def _check_motion(
     curves: Curves,
     waypoints: Floats,
     acceleration_factor: float,
+    headway: float,
     checkpoint: Callable[[], None],
 ) -> float:
     check_limits(mission, curves, acceleration_factor)
     check_workspace(mission, curves)
     docks = docks_of(mission, curves, waypoints)
     check_obstacles(mission, curves, docks, checkpoint)
-    return check_pairs(mission, curves, docks, checkpoint)
+    clearance = check_pairs(mission, curves, docks, checkpoint)
+    if headway:
+        check_headway(mission, curves, docks, headway, checkpoint)
+    return clearance

@@ -87,6 +87,12 @@ def position_tolerance(mission: Mission) -> float:
     return TOLERANCE * min(size, 0.5) + 4 * np.spacing(np.abs(mission.formations).max())
 
 
+def coincidence(mission: Mission, curves: Curves) -> float:
+    """Robots that are closer than this, in m, are at one point but for rounding."""
+    extent = np.abs(curves.positions - curves.positions[0]).max() * mission.metric.max()
+    return 64 * float(np.spacing(max(extent, 1e-100)))
+
+
 def control_points(curves: Curves, pieces: Ints) -> Floats:
     """(pieces, 6, d) of whole pieces."""
     is_finite = np.isfinite(curves.ends[pieces])

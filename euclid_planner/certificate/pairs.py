@@ -17,7 +17,7 @@ from .._util.wording import told_apart
 from ..errors import CertificateError
 from ..model.mission import Mission
 from ..model.tolerances import TOLERANCE
-from .curves import Curves, piece_at, position_curve
+from .curves import Curves, coincidence, piece_at, position_curve
 from .docks import Docks, docked_until
 from .hulls import DEPTH, PRECISION, Stack, closest_approach
 from .sweeps import slabs_of, sweep
@@ -43,8 +43,7 @@ def check_pairs(
     mission: Mission, curves: Curves, docks: Docks, checkpoint: Callable[[], None]
 ) -> float:
     """Returns the proven clearance."""
-    extent = np.abs(curves.positions - curves.positions[0]).max() * mission.metric.max()
-    coincident = 64 * float(np.spacing(max(extent, 1e-100)))
+    coincident = coincidence(mission, curves)
     slabs = list(pairwise(slabs_of(curves).tolist()))
     size = -(-len(slabs) // PARTS) if len(curves.starts) > WORTH_DIVIDING else len(slabs)
     parts = [slabs[start : start + size] for start in range(0, len(slabs), size)]

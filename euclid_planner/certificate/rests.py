@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.spatial import cKDTree
 
-from .._util.arrays import Floats, first_true
+from .._util.arrays import Floats, Ints, first_true
 from .._util.kernels import kernel
 from .._util.wording import point_text, told_apart
 from ..errors import CertificateError
@@ -24,12 +24,10 @@ from .curves import (
 
 def check_rests(mission: Mission, plan: Plan, curves: Curves) -> Floats:
     """Returns the waypoints (n, k, d) that each robot takes."""
-    check_ends(mission, curves, at_start=True)
     waypoints = mission.formations.copy()
     everyone, tolerance = np.arange(len(mission.names)), position_tolerance(mission)
     for index, (arrival, departure) in enumerate(_stays(mission, plan)):
-        places, speeds = np.zeros_like(mission.formations[0]), np.zeros(len(everyone))
-        _states(curves, arrival, places, speeds, np.zeros((6, mission.dimension)))
+        places, speeds = states_at(curves, everyone, np.full(len(everyone), arrival))
         points = mission.formations[index]
         if index and mission.assignment == "free":
             points = waypoints[index] = _matched(mission, index, places, arrival)
@@ -37,19 +35,22 @@ def check_rests(mission: Mission, plan: Plan, curves: Curves) -> Floats:
             curves, everyone, (arrival, departure), points, points, tolerance
         )
         if robot >= 0:
-            raise _broken(mission, robot, time, f"is {miss:.3g} m off formation {index}")
+            raise broken(mission, robot, time, f"is {miss:.3g} m off formation {index}")
         if (moving := first_true(speeds > TOLERANCE * mission.max_speed)) is not None:
             fault = f"passes formation {index} at {speeds[moving]:.3g} m/s, without resting,"
-            raise _broken(mission, moving, arrival * 1e-9, fault)
-    pinned = np.flatnonzero(mission.pinned)
-    pins = mission.formations[0, pinned]
-    robot, time, miss = find_escape(curves, pinned, (0.0, np.inf), pins, pins, tolerance)
-    if robot >= 0:
-        raise _broken(mission, robot, time, f"is pinned, but has moved {miss:.3g} m")
+            raise broken(mission, moving, arrival * 1e-9, fault)
     return waypoints
 
 
-def _broken(mission: Mission, robot: int, time: float, fault: str) -> CertificateError:
+def check_pinned(mission: Mission, curves: Curves) -> None:
+    pinned, tolerance = np.flatnonzero(mission.pinned), position_tolerance(mission)
+    pins = mission.formations[0, pinned]
+    row, time, miss = find_escape(curves, pinned, (0.0, np.inf), pins, pins, tolerance)
+    if row >= 0:
+        raise broken(mission, pinned[row], time, f"is pinned, but has moved {miss:.3g} m")
+
+
+def broken(mission: Mission, robot: int, time: float, fault: str) -> CertificateError:
     name = mission.names[robot]
     return CertificateError(f"{name} {fault} at {time:.3f} s", [name], guarantee=4, time=time)
 
@@ -60,7 +61,7 @@ def check_ends(mission: Mission, curves: Curves, at_start: bool) -> None:
         is_moving = np.asarray(curves.velocities[points].any(axis=1))
         if (robot := first_true(is_moving)) is not None:
             time = curves.starts[points[robot]] * 1e-9
-            raise _broken(mission, robot, time, f"{verb} with a velocity that is not zero")
+            raise broken(mission, robot, time, f"{verb} with a velocity that is not zero")
 
 
 def _stays(mission: Mission, plan: Plan) -> list[tuple[float, float]]:
@@ -106,17 +107,26 @@ def _matched(mission: Mission, index: int, places: Floats, arrival: float) -> Fl
     return points[taken]
 
 
+def states_at(curves: Curves, robots: Ints, times: Floats) -> tuple[Floats, Floats]:
+    """The positions (rows, d) and speeds (rows,) of robots, each at a time in ns."""
+    dimension = curves.positions.shape[1]
+    places, speeds = np.zeros((len(robots), dimension)), np.zeros(len(robots))
+    _add_states(curves, robots, times, places, speeds, np.zeros((6, dimension)))
+    return places, speeds
+
+
 @kernel
-def _states(curves: Curves, time: float, places: Floats, speeds: Floats, curve: Floats) -> None:
-    """Add every robot's position (k, d) and speed (k,) at a time in ns to arrays of zeros."""
-    for robot in range(len(speeds)):
-        piece = piece_at(curves, robot, time)
-        position_curve(curves, piece, time, curves.ends[piece], places[robot], curve)
+def _add_states(
+    curves: Curves, robots: Ints, times: Floats, places: Floats, speeds: Floats, curve: Floats
+) -> None:
+    for row, time in enumerate(times):
+        piece = piece_at(curves, robots[row], time)
+        position_curve(curves, piece, time, curves.ends[piece], places[row], curve)
         for axis in range(places.shape[1]):
-            places[robot, axis] = curve[0, axis]
+            places[row, axis] = curve[0, axis]
         if curves.ends[piece] < np.inf:
             velocity_curve(curves, piece, curve)
             elapsed = time - curves.starts[piece]
             trim(curve[:5], elapsed / (curves.ends[piece] - curves.starts[piece]), 1.0)
             for axis in range(places.shape[1]):
-                speeds[robot] = np.hypot(speeds[robot], curve[0, axis])
+                speeds[row] = np.hypot(speeds[row], curve[0, axis])
