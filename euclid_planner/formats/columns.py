@@ -11,6 +11,7 @@ from .table import Column
 
 AXES = ("x", "y", "z")
 SETTING_COLUMNS = (*ROBOT_SETTINGS, "pinned")
+WAYPOINT_COLUMNS = ("dwell", "tolerance")
 _SYNONYMS = {
     "robot": "name id agent drone vehicle uav robotname robotid agentid droneid vehicleid",
     "z": "alt altitude height elevation",
@@ -18,17 +19,18 @@ _SYNONYMS = {
     " waypointindex",
     "time": "t times seconds arrival arrivaltime",
     "max_acceleration": "maxaccel",
+    "dwell": "dwelltime",
 }
 _ROLES = {
     word: role
-    for role in ("robot", *AXES, "waypoint", "time", *SETTING_COLUMNS)
+    for role in ("robot", *AXES, "waypoint", "time", *SETTING_COLUMNS, *WAYPOINT_COLUMNS)
     for word in (role.replace("_", ""), *_SYNONYMS.get(role, "").split())
 }
 _UNITS = {
-    **dict.fromkeys((*AXES, "radius"), "m|met(?:er|re)s?"),
+    **dict.fromkeys((*AXES, "radius", "tolerance"), "m|met(?:er|re)s?"),
     **dict.fromkeys(("max_speed", "max_vertical_speed"), "m/s|mps"),
     "max_acceleration": r"m/s\^?[2²]",
-    "time": "s|secs?|seconds",
+    **dict.fromkeys(("time", "dwell"), "s|secs?|seconds"),
 }
 _GLOBE_WORDS = {"lat", "latitude", "lon", "lng", "longitude"}
 _PLACE_WORDS = {*AXES, "alt", "height", "altitude", "elevation", "robots"}
@@ -58,8 +60,10 @@ def by_role(columns: Sequence[Column]) -> dict[str, Column]:
     others = []
     for column in columns:
         role = _role(column.title)
-        is_label = (role == "robot" and has_robot and column.title != "robot") or (
-            role == "waypoint" and not any(cell.is_number for cell in column.cells)
+        is_label = (
+            (role == "robot" and has_robot and column.title != "robot")
+            or (role == "waypoint" and not any(cell.is_number for cell in column.cells))
+            or (role in ("priority", "tolerance") and _holds_words(column))
         )
         if role is None or is_label:
             others.append(column)
@@ -83,6 +87,12 @@ def is_pandas_index(column: Column) -> bool:
     return bool(titled) and all(_WHOLE_NUMBER.fullmatch(cell.text) for cell in column.cells)
 
 
+def _holds_words(column: Column) -> bool:
+    """Such as 'high' and 'low', which are remarks, unlike a number with a unit."""
+    text = "".join(cell.text for cell in column.cells)
+    return bool(text) and not any(map(str.isdigit, text))
+
+
 def _role(title: str) -> str | None:
     if role := _ROLES.get(_letters(title)):
         return role
@@ -99,9 +109,10 @@ def _letters(title: str) -> str:
 
 def _refuse_by_title(title: str) -> None:
     words = set(re.findall("[a-z]+", title.replace("'t", "")))
+    settings = listing((*SETTING_COLUMNS, *WAYPOINT_COLUMNS), "or")
     for known, advice in (
         (_GLOBE_WORDS, "project latitude and longitude to x and y, in metres"),
-        (_SETTING_WORDS, f"give settings as flags, or as {listing(SETTING_COLUMNS, 'or')} in SI"),
+        (_SETTING_WORDS, f"give settings as flags, or as {settings} in SI"),
         (_PLACE_WORDS, "the columns are robot, x, y and z, in metres"),
         (_HEADING_WORDS, "a waypoint has no heading, so remove it"),
         (_TIME_WORDS, "the column 'time' is in seconds from the start"),

@@ -1,14 +1,23 @@
 """A table with a row for each waypoint, as a mission. docs/files.md lists its columns."""
 
+import warnings
 from itertools import pairwise
 from typing import Any
 
-from .._util.wording import quoted
-from ..errors import InputError
+from .._util.wording import listing, quoted
+from ..errors import InputError, InputWarning
 from ..model.names import canonical, lookalikes
 from ..model.validation import robot_names
 from . import fields
-from .columns import AXES, SETTING_COLUMNS, by_role, is_geographic, is_header, is_pandas_index
+from .columns import (
+    AXES,
+    SETTING_COLUMNS,
+    WAYPOINT_COLUMNS,
+    by_role,
+    is_geographic,
+    is_header,
+    is_pandas_index,
+)
 from .files import naming
 from .table import Cell, DecimalMarks, find_header, read_columns
 
@@ -19,7 +28,7 @@ def has_header(text: str) -> bool:
     return find_header(text, is_header) is not None
 
 
-def parse_csv(text: str) -> dict[str, Any]:
+def parse_csv(text: str, timing: str) -> dict[str, Any]:
     """The keys of a mission, with the robots in the order in which they first appear."""
     if not (header := find_header(text, is_header) or find_header(text, is_geographic)):
         raise InputError(
@@ -28,6 +37,11 @@ def parse_csv(text: str) -> dict[str, Any]:
     columns = read_columns(text, header, is_pandas_index)
     with naming(f"line {header.line}"):
         roles = by_role(columns)
+        if "time" in roles and timing == "independent":
+            raise InputError(
+                f"timing 'independent' cannot go with the column {quoted(roles['time'].title)},"
+                " which gives the whole fleet's times: remove it, or call it 'remarks'"
+            )
     rows = zip(*(column.cells for column in roles.values()), strict=True)
     routes = _routes([dict(zip(roles, row, strict=True)) for row in rows])
     marks = DecimalMarks(header.delimiter)
@@ -40,6 +54,8 @@ def parse_csv(text: str) -> dict[str, Any]:
     if "time" in roles and routes:
         document["times"] = _times(routes, marks)
     marks.check()
+    if timing == "independent":
+        _warn_of_single_rows(routes)
     return document
 
 
@@ -58,6 +74,15 @@ def _routes(rows: list[_Row]) -> dict[str, list[_Row]]:
             )
     robot_names(list(routes))  # before a bad one is taken for a gap in the numbers
     return routes
+
+
+def _warn_of_single_rows(routes: dict[str, list[_Row]]) -> None:
+    """A misspelt name, or a row of totals, looks just like an idle robot."""
+    cells = [route[0]["robot"] for route in routes.values() if len(route) == 1]
+    if cells:
+        names = listing([f"{quoted(cell.text)} in line {cell.line}" for cell in cells])
+        text = f"a name with a single row is taken as an idle robot: {names}"
+        warnings.warn(text, InputWarning, stacklevel=2)
 
 
 def _sort_by_number(routes: dict[str, list[_Row]], marks: DecimalMarks) -> None:
@@ -93,8 +118,7 @@ def _times(routes: dict[str, list[_Row]], marks: DecimalMarks) -> list[float]:
 
 
 def _robot(name: str, route: list[_Row], marks: DecimalMarks) -> dict[str, Any]:
-    waypoints = [[marks.number(row[axis]) for axis in AXES if axis in row] for row in route]
-    robot: dict[str, Any] = {"name": name, "waypoints": waypoints}
+    robot: dict[str, Any] = {"name": name, "waypoints": [_waypoint(row, marks) for row in route]}
     for key in SETTING_COLUMNS:
         cells = [row[key] for row in route if key in row and row[key].text]
         for cell in cells:
@@ -105,6 +129,15 @@ def _robot(name: str, route: list[_Row], marks: DecimalMarks) -> dict[str, Any]:
                     " a setting holds for all of a robot's waypoints"
                 )
     return robot
+
+
+def _waypoint(row: _Row, marks: DecimalMarks) -> Any:
+    position = [marks.number(row[axis]) for axis in AXES if axis in row]
+    own = {key: marks.number(row[key]) for key in WAYPOINT_COLUMNS if key in row and row[key].text}
+    for key, value in own.items():
+        if value < 0:
+            raise row[key].error(f"a {key} must be 0 or more, not {row[key].text}")
+    return {"position": position, **own} if own else position
 
 
 def _truth(cell: Cell) -> bool:

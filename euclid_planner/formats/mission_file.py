@@ -15,6 +15,7 @@ from ..model.mission import Mission
 from ..model.obstacles import Box, Cylinder, Obstacle, Sphere
 from ..model.occupancy import OccupancyMap
 from ..model.settings import DEFAULTS, MOST_OBSTACLES, OVERRIDES, ROBOT_SETTINGS, SETTINGS
+from ..model.waypoints import Waypoint, arrays_of
 from . import fields
 from .csv_mission import has_header, parse_csv
 from .files import PathLike, check_suffix, located, naming, read_text, replacing
@@ -28,6 +29,7 @@ _GRIDS = ("map", "keep_out")
 _KEYS = ("robots", *OVERRIDES, "workspace", "obstacles", "map", "format")
 _LOOKALIKES = {"arrivals": "a plan", "free_thresh": "a map, for a mission's key 'map'"}
 _ROBOT_KEYS = ("name", "waypoints", *ROBOT_SETTINGS, "pinned")
+_WAYPOINT_KEYS = ("position", "dwell", "tolerance")
 _SHAPES = {"box": ("min", "max"), "sphere": ("center", "radius"), "cylinder": ("center", "radius")}
 
 
@@ -50,7 +52,9 @@ def load_mission(
     """
     with naming(path):
         text = read_text(path, encoding)
-        document = fields.mapping(_parse(Path(path), text, agents), "the mission", None)
+        changed = fields.mapping(dict(overrides or {}), "overrides", OVERRIDES)
+        timing = validation.choice("timing", changed.get("timing", DEFAULTS["timing"]))
+        document = fields.mapping(_parse(Path(path), text, agents, timing), "the mission", None)
         if kinds := [kind for key, kind in _LOOKALIKES.items() if key in document]:
             raise InputError(f"this is {kinds[0]}, not a mission")
         fields.mapping(document, "the mission", _KEYS, ["robots"])
@@ -61,7 +65,6 @@ def load_mission(
         }
         if not fields.is_none(document.get("times")):
             given["times"] = fields.numbers(document["times"], "times")
-        changed = fields.mapping(dict(overrides or {}), "overrides", OVERRIDES)
         for key in _GRIDS:
             if key in changed:
                 changed[key] = _grid(key, changed[key], Path())
@@ -91,7 +94,7 @@ def save_mission(mission: Mission, path: PathLike) -> None:
     document["robots"] = [
         {
             "name": name,
-            "waypoints": mission.formations[:, index].tolist(),
+            "waypoints": [_saved(waypoint) for waypoint in mission.waypoints_of(index)],
             "pinned": bool(mission.pinned[index]),
             **_robot_settings(mission, index, own),
         }
@@ -105,12 +108,19 @@ def save_mission(mission: Mission, path: PathLike) -> None:
         draft.write_text(json.dumps(document) + "\n", encoding="utf-8")
 
 
+def _saved(waypoint: Waypoint) -> Any:
+    """A plain point, unless it has more to say."""
+    own = {"dwell": waypoint.dwell, "tolerance": waypoint.tolerance or None}
+    own = {key: value for key, value in own.items() if value is not None}
+    return {"position": waypoint.position, **own} if own else waypoint.position
+
+
 def _robot_settings(mission: Mission, robot: int, keys: list[str]) -> dict[str, float]:
     return {key: value for key in keys if isfinite(value := getattr(mission, key)[robot])}
 
 
-def _parse(path: Path, text: str, agents: int | None) -> Any:
-    """By the suffix, and where that is unknown, by the content."""
+def _parse(path: Path, text: str, agents: int | None, timing: str) -> Any:
+    """By the suffix, and where that is unknown, by the content. `timing` is for a table."""
     suffix = path.suffix.lower().replace(" ", "")
     is_known = suffix in (".json", ".yaml", ".yml", ".csv", ".tsv")
     if suffix == ".scen" or (not is_known and text.lstrip().startswith("version 1")):
@@ -122,7 +132,7 @@ def _parse(path: Path, text: str, agents: int | None) -> Any:
     if suffix == ".json" or (not is_known and text.lstrip().startswith("{")):
         return parse_json(text)
     if suffix in (".csv", ".tsv") or (not is_known and has_header(text)):
-        return parse_csv(text)
+        return parse_csv(text, timing)
     return parse_yaml(text)
 
 
@@ -138,7 +148,8 @@ def _grid(key: str, value: Any, folder: Path) -> MapFile | OccupancyMap | None:
 def _mission(document: dict[str, Any], settings: dict[str, Any]) -> Mission:
     entries = fields.items(document["robots"], "robots")
     validation.size(0, len(entries))
-    robots = [_robot(index, entry) for index, entry in enumerate(entries)]
+    timing = validation.choice("timing", settings["timing"])
+    robots = [_robot(index, entry, timing) for index, entry in enumerate(entries)]
     names = validation.robot_names([robot["name"] for robot in robots])
     for key in ROBOT_SETTINGS:
         fleet = validation.number(key, settings[key])
@@ -150,13 +161,15 @@ def _mission(document: dict[str, Any], settings: dict[str, Any]) -> Mission:
         obstacles = fields.items(document["obstacles"], "obstacles")
         validation.at_most(len(obstacles), MOST_OBSTACLES, "obstacles")
         settings["obstacles"] = [_obstacle(f"obstacle {i}", one) for i, one in enumerate(obstacles)]
-    formations = validation.stacked([robot["waypoints"] for robot in robots], names)
+    arrays = arrays_of([robot["waypoints"] for robot in robots], names, timing)
+    formations = arrays.formations
     for key in _GRIDS:
         if isinstance(file := settings[key], MapFile):
             if formations.shape[2] >= 2:
                 file.check_floor(formations[..., :2].reshape(-1, 2))
             settings[key] = file.grid
-    return Mission(formations, names, pinned=[robot["pinned"] for robot in robots], **settings)
+    pinned = [robot["pinned"] for robot in robots]
+    return Mission(names=names, pinned=pinned, **arrays._asdict(), **settings)
 
 
 def _setting(key: str, value: Any, label: str) -> Any:
@@ -167,21 +180,33 @@ def _setting(key: str, value: Any, label: str) -> Any:
     return fields.number(value, label)
 
 
-def _robot(index: int, entry: Any) -> dict[str, Any]:
+def _robot(index: int, entry: Any, timing: str) -> dict[str, Any]:
     label = f"robot {index}"
     if "name" in fields.mapping(entry, label, None):
         label = fields.text(entry["name"], f"the name of {label}")
     fields.mapping(entry, label, _ROBOT_KEYS, ["name", "waypoints"])
     waypoints = fields.items(entry["waypoints"], f"the waypoints of {label}")
+    place = "on waypoint" if timing == "independent" else "in formation"
     return {
         "name": label,
         "waypoints": [
-            fields.numbers(point, f"the coordinates of {label} in formation {formation}")
-            for formation, point in enumerate(waypoints)
+            _waypoint(one, f"{label} {place} {number}") for number, one in enumerate(waypoints)
         ],
         "pinned": fields.flag(entry.get("pinned", False), f"pinned of {label}"),
         **{k: _setting(k, entry[k], f"{k} of {label}") for k in ROBOT_SETTINGS if k in entry},
     }
+
+
+def _waypoint(entry: Any, label: str) -> Waypoint:
+    if not isinstance(entry, dict):
+        return Waypoint(fields.numbers(entry, f"the coordinates of {label}"))
+    fields.mapping(entry, label, _WAYPOINT_KEYS, ["position"])
+    own = {
+        key: fields.number(entry[key], f"the {key} of {label}")
+        for key in ("dwell", "tolerance")
+        if not fields.is_none(entry.get(key))
+    }
+    return Waypoint(fields.numbers(entry["position"], f"the coordinates of {label}"), **own)
 
 
 def _obstacle(label: str, entry: Any) -> Obstacle:

@@ -17,7 +17,8 @@ from .json_text import parse_json
 FORMAT = 1
 LARGEST_PLAN = 4096 * MEGABYTE  # a plan is far larger than its mission
 _ARRAYS = {"times": 1, "positions": 2, "velocities": 2, "accelerations": 2}  # and their axes
-_FIGURES = {"clearance": inf, "makespan_ratio": nan, "planning_time": nan}  # and what null means
+# Figures, and what null means for each.
+_FIGURES = {"clearance": inf, "makespan_ratio": nan, "flowtime_ratio": nan, "planning_time": nan}
 
 
 def save_plan(plan: Plan, path: PathLike) -> None:
@@ -36,6 +37,8 @@ def save_plan(plan: Plan, path: PathLike) -> None:
         file.write(json.dumps(head).removesuffix("}") + ', "robots": [')
         for index, trajectory in enumerate(plan.trajectories):
             arrays = {key: getattr(trajectory, key).tolist() for key in _ARRAYS}
+            if trajectory.arrivals is not None:
+                arrays = {"arrivals": trajectory.arrivals.tolist(), **arrays}
             line = json.dumps({"name": trajectory.name, **arrays}, separators=(",", ":"))
             file.write(f"{',' if index else ''}\n{line}")
         file.write("\n]}\n")
@@ -57,6 +60,7 @@ def load_plan(path: PathLike) -> Plan:
         if len({trajectory.positions.shape[1] for trajectory in trajectories}) != 1:
             raise InputError("the plan needs robots, all with the same number of coordinates")
         robot_names([trajectory.name for trajectory in trajectories])
+        _check_own_arrivals(trajectories)
         figures = {
             key: if_null if document[key] is None else fields.number(document[key], key)
             for key, if_null in _FIGURES.items()
@@ -81,7 +85,24 @@ def _trajectory(index: int, entry: Any) -> Trajectory:
     times, *values = (_array(entry[key], axes, f"{key} of {name}") for key, axes in _ARRAYS.items())
     if any(array.shape != (len(times), values[0].shape[1]) for array in values):
         raise InputError(f"{name} needs one position, velocity and acceleration for each time")
-    return Trajectory(name, times, *values)
+    positions, velocities, accelerations = values
+    arrivals = _arrivals(entry.get("arrivals"), f"arrivals of {name}")
+    return Trajectory(name, times, positions, velocities, accelerations, arrivals)
+
+
+def _arrivals(value: Any, label: str) -> Floats | None:
+    if value is None:
+        return None
+    seconds = _array(fields.numbers(value, label), 1, label)
+    if not (np.isfinite(seconds).all() and (np.diff(seconds, prepend=0) >= 0).all()):
+        raise InputError(f"{label} must be finite times from 0 on, in order")
+    return seconds
+
+
+def _check_own_arrivals(trajectories: tuple[Trajectory, ...]) -> None:
+    without = [one.name for one in trajectories if one.arrivals is None]
+    if 0 < len(without) < len(trajectories):
+        raise InputError(f"{without[0]} lacks the key 'arrivals', which other robots have")
 
 
 def _array(value: Any, axes: int, label: str) -> Floats:
