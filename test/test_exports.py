@@ -7,16 +7,20 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from numpy.polynomial.polynomial import polyval
+from support.errands import run_through, slaloms
 from support.missions import ROOT, SWAP, seeds, swap
 
 from euclid_planner import (
     Box,
+    CertificateError,
     Cylinder,
     InputError,
     Mission,
     NoPlanError,
     OccupancyMap,
+    Plan,
     Sphere,
+    Trajectory,
     certify,
     export_plan,
     load_mission,
@@ -170,6 +174,68 @@ def test_a_fit_that_cannot_be_certified_is_refused(tmp_path, laps, words):
     with pytest.raises(NoPlanError, match=words):
         export_plan(plan(mission), "crazyflie", tmp_path / "out", mission=mission)
     assert not list(tmp_path.iterdir())
+
+
+def test_robots_that_end_early_hold_their_points_in_sampled_files(tmp_path):
+    mission, result = slaloms(0)
+    export_plan(result, "csv", tmp_path / "out.csv", mission=mission)
+    export_plan(result, "skybrush", tmp_path / "out.zip", mission=mission)
+    rows = rows_of((tmp_path / "out.csv").read_text())
+    for robot, name in enumerate(mission.names):
+        goal = mission.formations[-1, robot]
+        last = np.array([row[1:] for row in rows if row[0] == name][-1], float)
+        np.testing.assert_allclose(last, [result.duration, *goal, 0, 0, 0, 0], atol=1e-8)
+        with zipfile.ZipFile(tmp_path / "out.zip") as archive:
+            last = np.array(rows_of(archive.read(f"{name}.csv").decode())[-1][:3], float)
+        np.testing.assert_allclose(last, [np.ceil(1000 * result.duration), *goal], atol=1e-6)
+
+
+@settings(max_examples=8)
+@given(seeds)
+def test_a_fit_passes_waypoints_at_speed_and_on_each_robots_own_clock(tmp_path_factory, seed):
+    (mission, result), folder = (
+        slaloms(seed, counts=(6 + seed % 20, 5)),
+        tmp_path_factory.mktemp("f"),
+    )
+    fit = export_plan(result, "crazyflie", folder, mission=mission)
+    assert certify(mission, fit) == fit.clearance
+    assert fit.flowtime_ratio / 1.25 == pytest.approx(fit.duration / result.duration)
+    assert fit.duration < 1.05 * result.duration
+    for one, planned in zip(fit.trajectories, result.trajectories, strict=True):
+        places = flown(folder / f"{one.name}.csv", one.arrivals)[:, :2]
+        np.testing.assert_allclose(places, planned.at(planned.arrivals), atol=1e-7)
+    assert np.linalg.norm(fit["r0"].at(fit["r0"].arrivals[3:-1], 1), axis=1).min() > 0.1
+
+
+def test_more_waypoints_than_pieces_are_refused():
+    mission, result = slaloms(0, counts=[40])
+    with pytest.raises(NoPlanError, match="r0 cannot make its 4 stops and pass 37 waypoints"):
+        fitted(result, mission)
+
+
+@pytest.mark.parametrize("timing", ["synchronized", "independent"])
+@settings(max_examples=4)
+@given(seeds)
+def test_a_fit_keeps_a_headway_that_has_nothing_to_spare(timing, seed):
+    """Bolt drives just behind where ada was 2 s before. Both weave too finely for 31 pieces."""
+    random = np.random.default_rng(seed)
+    times, trajectories = np.arange(61.0), []
+    along = 0.8 * times + random.uniform(-0.1, 0.1, 61)
+    for name, delay, behind in (("ada", 0, 0), ("bolt", 2, 0.5)):
+        points = np.c_[along - behind, random.uniform(-0.05, 0.05, 61)]
+        samples, states = run_through(times + delay, points, 0.5)
+        if delay:
+            samples, states = np.r_[0, samples], np.hstack([states[:, :1], states])
+        trajectories.append(Trajectory(name, samples, *states, samples[[0, -1]]))
+    result = Plan(tuple(trajectories), np.array([0, 62.0]))
+    keys = {"radius": 0.249, "headway": 2, "max_speed": 9, "max_acceleration": 20}
+    mission = Mission(result.at([0, 62]), result.names, timing=timing, **keys)
+    certify(mission, result)
+    with pytest.raises(CertificateError, match="headway"):
+        certify(replace(mission, headway=2.1), result)
+    fit = fitted(result, mission)
+    assert certify(mission, fit) == fit.clearance
+    assert fit.duration < 1.05 * result.duration
 
 
 @pytest.mark.filterwarnings("ignore:.*differ only in case")

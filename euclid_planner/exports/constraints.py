@@ -5,6 +5,7 @@ fades towards a rest, where a robot may touch and cannot be moved.
 """
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,19 +24,36 @@ WALL_SHARE = 0.05  # of the buffer, as little is missed between samples along a 
 LIMIT_BUFFER = 0.002  # of a limit
 GIVE = 1e-3  # of a half-space that others may contradict, so that they find a compromise
 WALL_GIVE = 1e-10  # only so that their equations are never singular
+LAG_STEP = 0.2  # of a robot's size: how far it moves between two lags within the headway
+MOST_LAGS = 32  # each way
+
+
+class _Neighbours(NamedTuple):
+    """Others near a robot's samples, each at the instant within the headway when it is nearest."""
+
+    robots: Ints  # (m,)
+    samples: Ints  # (m,)
+    places: Floats  # (m, d) of their fits
+    planned: Floats  # (m, d)
+    is_docked: Flags  # (m,)
 
 
 class Constraints:
     """A fleet's fits, sampled, and what they must keep away from."""
 
     def __init__(self, mission: Mission, plan: Plan, times: Floats) -> None:
-        self._mission, self._waypoints = mission, plan.at(plan.arrivals)
+        self._mission, self._times = mission, times
+        self._waypoints = mission.formations if mission.is_independent else plan.at(plan.arrivals)
         self._planned = np.stack([one.at(times) for one in plan.trajectories])  # (k, samples, d)
         self._places = self._planned.copy()
         self._is_docked = np.stack([self._docked(*pair) for pair in enumerate(self._places)])
         self._tolerance = position_tolerance(mission)
         steps = np.linalg.norm(np.diff(self._planned, axis=1), axis=2).max(axis=1)
         self._sizes = np.maximum(mission.radius + mission.margin, steps)
+        speeds = np.linalg.norm(plan.at(times, 1), axis=2).max(axis=0)
+        self._trails = speeds * mission.headway  # (k,) their greatest lengths
+        count = min(np.ceil(self._trails.max() / (LAG_STEP * self._sizes.mean())), MOST_LAGS)
+        self._lags = np.linspace(-1, 1, 2 * int(count) + 1) * mission.headway * (count > 0)
 
     def place(self, robot: int, places: Floats) -> None:
         """Tell where a robot's fit is (samples, d), for the others to avoid."""
@@ -46,11 +64,7 @@ class Constraints:
 
         `buffer` is a share of its size. The limits are those of a fleet to be slowed by `stretch`.
         """
-        mission = self._mission
-        offsets = self._places - self._places[robot]
-        reach = NEARBY * (mission.radius + mission.radius[robot] + mission.margin)
-        reach[robot] = 0
-        neighbours = np.nonzero(offsets**2 @ mission.metric**2 < reach[:, None] ** 2)
+        mission, neighbours = self._mission, self._near(robot)
 
         def violations(states: Floats, freedom: Floats) -> HalfSpaces:
             places, buffers = states[0], buffer * self._sizes[robot] * freedom
@@ -58,7 +72,7 @@ class Constraints:
             parts = [
                 *self._walls(robot, places, WALL_SHARE * buffers),
                 self._obstacles(robot, places, buffers, is_docked),
-                self._neighbours(robot, places, buffers, is_docked, *neighbours),
+                self._neighbours(robot, places, buffers, is_docked, neighbours),
                 *self._limits(robot, states, freedom, stretch),
             ]
             found = HalfSpaces(*map(np.concatenate, zip(*parts, strict=True)))
@@ -67,6 +81,25 @@ class Constraints:
             return found
 
         return violations
+
+    def _near(self, robot: int) -> _Neighbours:
+        mission, own = self._mission, self._places[robot]
+        within = NEARBY * (mission.radius + mission.radius[robot] + mission.margin) + self._trails
+        within[robot] = 0
+        others, samples = np.nonzero(
+            (self._places - own) ** 2 @ mission.metric**2 < within[:, None] ** 2
+        )
+        least, nearest = np.full(len(samples), np.inf), samples.astype(float)
+        for lag in self._lags:
+            shifted = np.interp(self._times + lag, self._times, np.arange(len(own)))[samples]
+            offsets = _between(self._places, others, shifted) - own[samples]
+            squared = offsets**2 @ mission.metric**2
+            least, nearest = np.minimum(squared, least), np.where(squared < least, shifted, nearest)
+        places, planned = (
+            _between(paths, others, nearest) for paths in (self._places, self._planned)
+        )
+        is_docked = self._is_docked[others, np.rint(nearest).astype(int)]
+        return _Neighbours(others, samples, places, planned, is_docked)
 
     def _docked(self, robot: int, places: Floats) -> Flags:
         if self._mission.waypoint_margin is None:
@@ -107,23 +140,18 @@ class Constraints:
         return _half_spaces(0, samples, normals, depths)
 
     def _neighbours(
-        self,
-        robot: int,
-        places: Floats,
-        buffers: Floats,
-        is_docked: Flags,
-        others: Ints,
-        samples: Ints,
+        self, robot: int, places: Floats, buffers: Floats, is_docked: Flags, near: _Neighbours
     ) -> HalfSpaces:
+        others, samples = near.robots, near.samples
         mission, buffers = self._mission, buffers[samples]
-        margins = self._margins(is_docked[samples] & self._is_docked[others, samples])
+        margins = self._margins(is_docked[samples] & near.is_docked)
         needed = mission.radius[robot] + mission.radius[others] + margins
-        offsets = (places[samples] - self._places[others, samples]) * mission.metric
+        offsets = (places[samples] - near.places) * mission.metric
         distances = np.linalg.norm(offsets, axis=1)
         worst = self._worst(distances - needed, buffers)
-        others, samples, offsets = others[worst], samples[worst], offsets[worst]
+        samples, offsets = samples[worst], offsets[worst]
         # Robots that are deep in each other part to the sides on which the plan has them.
-        planned = (self._planned[robot, samples] - self._planned[others, samples]) * mission.metric
+        planned = (self._planned[robot, samples] - near.planned[worst]) * mission.metric
         normals = _unit(np.where((distances < needed / 2)[worst, None], planned, offsets))
         depths = (needed + buffers)[worst] - (normals * offsets).sum(axis=1)
         return _half_spaces(0, samples, normals * mission.metric, depths)
@@ -157,6 +185,12 @@ def _half_spaces(
     return HalfSpaces(
         np.full(len(samples), order), samples, normals, depths, np.full(len(samples), give)
     )
+
+
+def _between(paths: Floats, robots: Ints, samples: Floats) -> Floats:
+    """The points (m, d) of paths (k, samples, d) at samples that need not be whole."""
+    before, after = (paths[robots, whole(samples).astype(int)] for whole in (np.floor, np.ceil))
+    return np.asarray(before + (samples % 1)[:, None] * (after - before))
 
 
 def _unit(vectors: Floats) -> Floats:

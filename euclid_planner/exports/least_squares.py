@@ -80,12 +80,14 @@ class Fit:
         return True
 
     def _freedom(self, times: Floats) -> Floats:
-        """From 0 at a rest up to 1. A robot can get away from a rest with the cube of time."""
+        """From 0 on a waypoint up to 1: with the cube of time from a rest, else in proportion."""
         piece = np.searchsorted(self._knots[1:-1], times, side="right")
         is_held = self._is_fixed[:, piece].all(axis=0) & self._is_fixed[:, piece + 1].all(axis=0)
-        away = np.abs(times[:, None] - self._knots[self._is_fixed[0]]).min(axis=1)
-        shares = np.minimum(away / np.median(np.diff(self._knots)), 1)
-        return np.where(is_held | (times > self._knots[-1]), 0, shares**3)
+        is_placed, is_rest = self._is_fixed[:2]
+        away = np.abs(times[:, None] - self._knots[is_placed]) / np.median(np.diff(self._knots))
+        shares = np.minimum(away[:, is_rest[is_placed]].min(axis=1), 1) ** 3
+        shares = np.minimum(shares, away.min(axis=1))
+        return np.where(is_held | (times > self._knots[-1]), 0, shares)
 
     def _rows(self, times: Floats, found: HalfSpaces) -> Floats:
         weights = _states_at(self._basis, times[found.samples])

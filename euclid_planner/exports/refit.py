@@ -4,6 +4,8 @@ Each robot keeps the points that it would miss most, and the states there are fi
 squares. Where the certificate refuses that, the robots take turns to fit within half-spaces that
 keep them off walls, obstacles and each other, and near their limits. The fleet is then slowed to
 keep those exactly. Where the mission gives `times` it cannot be, so the fit itself must keep them.
+Slowing only lengthens rests and headways. A waypoint that is passed at speed keeps its place and
+its time, as a point of the fit.
 """
 
 import logging
@@ -19,7 +21,7 @@ from ..model.mission import Mission
 from ..model.trajectory import NANOSECONDS, Plan, Trajectory, nanoseconds
 from ..planning.legs import floor_of
 from .constraints import Constraints
-from .knots import knots_of
+from .knots import knots_of, split_at
 from .least_squares import Fit, sample_times
 
 # A buffer, as a share of a robot's size, and the slowing to allow for. They are tried in turn.
@@ -35,13 +37,11 @@ def refitted(mission: Mission, plan: Plan, pieces: int) -> Plan:
     """A certified plan with no more pieces than that to a robot, from one that is certified.
 
     Raises:
-        NoPlanError: where a robot has too many stops, or the fit cannot keep above the floor.
+        NoPlanError: where a robot has too many waypoints, or the fit cannot keep above the floor.
         CertificateError: with what the last fit breaks.
     """
-    departures = plan.arrivals + np.r_[0, np.full(len(plan.arrivals) - 2, mission.dwell), 0]
-    stays = np.column_stack([plan.arrivals, departures])
     fits = {
-        robot: Fit(one, *knots_of(one, stays, pieces))
+        robot: _fit(mission, plan, robot, pieces)
         for robot, one in enumerate(plan.trajectories)
         if len(one.times) > pieces + 1
     }
@@ -57,9 +57,24 @@ def refitted(mission: Mission, plan: Plan, pieces: int) -> Plan:
                 raise
 
 
+def _fit(mission: Mission, plan: Plan, robot: int, pieces: int) -> Fit:
+    planned = plan.trajectories[robot]
+    is_own = mission.is_independent and planned.arrivals is not None
+    arrivals = np.asarray(planned.arrivals if is_own else plan.arrivals)
+    rests = mission.rests[: len(arrivals), robot]
+    stays = np.column_stack([arrivals, arrivals + rests])
+    stays[-1, 1] = max(arrivals[-1], planned.times[-1])
+    is_pass = (rests == 0) & is_own
+    is_pass[[0, -1]] = False
+    planned = split_at(planned, arrivals[is_pass])
+    return Fit(planned, *knots_of(planned, stays[~is_pass], arrivals[is_pass], pieces))
+
+
 def _turns(mission: Mission, plan: Plan, fits: dict[int, Fit]) -> Iterator[bool]:
     """Improve every robot's fit once for each item, which says whether any has changed."""
     times = _common_times([fit.trajectory for fit in fits.values()])
+    if mission.headway:  # others still pass where the last of the fits has been
+        times = np.r_[times, times[-1] + np.linspace(0, mission.headway, SAMPLES + 1)[1:]]
     constraints = Constraints(mission, plan, times)
     for robot, fit in fits.items():
         constraints.place(robot, fit.trajectory.at(times))
@@ -84,7 +99,7 @@ def _common_times(trajectories: list[Trajectory]) -> Floats:
 
 def _certified(mission: Mission, plan: Plan, fits: dict[int, Fit], floor: float) -> Plan:
     trajectories = tuple(
-        fits[robot].trajectory if robot in fits else one
+        replace(fits[robot].trajectory, arrivals=one.arrivals) if robot in fits else one
         for robot, one in enumerate(plan.trajectories)
     )
     fit = replace(plan, trajectories=trajectories)
@@ -110,11 +125,17 @@ def _slowed(mission: Mission, plan: Plan) -> Plan:
             times=later(one.times),
             velocities=one.velocities / stretch,
             accelerations=one.accelerations / stretch**2,
+            arrivals=None if one.arrivals is None else later(one.arrivals),
         )
         for one in plan.trajectories
     )
-    ratio = plan.makespan_ratio * stretch
-    return replace(plan, trajectories=slowed, arrivals=later(plan.arrivals), makespan_ratio=ratio)
+    return replace(
+        plan,
+        trajectories=slowed,
+        arrivals=later(plan.arrivals),
+        makespan_ratio=plan.makespan_ratio * stretch,
+        flowtime_ratio=plan.flowtime_ratio * stretch,
+    )
 
 
 def _least_stretch(mission: Mission, robot: int, trajectory: Trajectory) -> float:
