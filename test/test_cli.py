@@ -6,10 +6,12 @@ import warnings
 from dataclasses import replace
 
 import pytest
+from support.errands import slaloms
 from support.missions import ROOT
 
 import euclid_planner
 from euclid_planner.cli import main
+from euclid_planner.cli.terminal import summary
 
 
 @pytest.fixture(autouse=True)
@@ -30,6 +32,23 @@ def test_plan_then_check(folder, capsys):
     assert main(["check", "swap.yaml", "plan.json"]) == 0
     assert main(["check", "swap.yaml", "plan.json", "--radius", "0.3"]) == 1
     assert "ada and bolt collide at" in capsys.readouterr().err
+
+
+def test_independent_plans_are_told_by_waypoints_and_flowtime(capsys):
+    mission, result = slaloms(0)
+    result = replace(result, clearance=euclid_planner.certify(mission, result))
+    flowtime = f"{sum(one.arrivals[-1] for one in result.trajectories):.5g} s, 1.250 times"
+    assert "3 robots, 15 waypoints, 2-D" in summary(result)
+    assert f"flowtime    {flowtime}" in summary(result)
+    euclid_planner.save_mission(mission, "errands.json")
+    euclid_planner.save_plan(result, "plan.json")
+    assert main(["check", "errands.json", "plan.json", "--headway", "2"]) == 0
+    printed = capsys.readouterr().out
+    assert "hold, with a headway of 2 s;" in printed
+    assert f"flowtime {flowtime}" in printed
+    assert main(["check", "errands.json", "plan.json", "--dwell", "0.5"]) == 1
+    assert "r0 is" in (fault := capsys.readouterr().err)
+    assert "formation" not in summary(result) + printed + fault
 
 
 @pytest.mark.parametrize(

@@ -17,7 +17,14 @@ import euclid_planner
 from ..errors import InputError, RosError
 from ..formats.files import check_suffix
 from ..model.settings import OVERRIDES
-from .terminal import clearance_text, feedback_text, holding_warnings, status_line, summary
+from .terminal import (
+    clearance_text,
+    feedback_text,
+    flowtime_text,
+    holding_warnings,
+    status_line,
+    summary,
+)
 
 if TYPE_CHECKING:
     from ..model.mission import Mission
@@ -36,8 +43,12 @@ def plan(options: Namespace) -> None:
 
 def check(options: Namespace) -> None:
     """Certify any plan, or name who breaks what, and when."""
-    clearance = euclid_planner.certify(_mission(options), euclid_planner.load_plan(options.plan))
-    print(f"certified: all five guarantees hold; clearance {clearance_text(clearance)}")
+    mission, given = _mission(options), euclid_planner.load_plan(options.plan)
+    clearance = clearance_text(euclid_planner.certify(mission, given))
+    headway = f", with a headway of {mission.headway:g} s" if mission.headway else ""
+    print(f"certified: all five guarantees hold{headway}; clearance {clearance}")
+    if mission.is_independent:
+        print(f"flowtime {flowtime_text(given)}")
 
 
 def call(options: Namespace) -> None:

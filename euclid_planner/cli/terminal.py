@@ -9,7 +9,7 @@ import time
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from math import floor, isinf
+from math import floor, isfinite, isinf
 from typing import TYPE_CHECKING, Any
 
 from .._util.wording import counted
@@ -22,16 +22,25 @@ _ERASE = "\r\x1b[K"
 
 
 def summary(plan: Plan) -> str:
-    fleet = f"{counted(len(plan.names), 'robot')}, {len(plan.arrivals)} formations"
+    own = [one.arrivals for one in plan.trajectories if one.arrivals is not None]
+    visits = counted(sum(map(len, own)), "waypoint") if own else f"{len(plan.arrivals)} formations"
     rows = {
-        "certified": f"{fleet}, {plan.dimension}-D",
+        "certified": f"{counted(len(plan), 'robot')}, {visits}, {plan.dimension}-D",
         "method": plan.method + (f", region {plan.region}" if plan.region >= 0 else ""),
         "duration": f"{plan.duration:.5g} s, {plan.makespan_ratio:.3f} times the lower bound",
+        **({"flowtime": flowtime_text(plan)} if own else {}),
         "clearance": clearance_text(plan.clearance),
         "planned in": f"{plan.planning_time:.3f} s",
     }
     lines = [*rows.items(), *(("warning", text) for text in plan.warnings)]
     return "\n".join(f"{label:<12}{text}" for label, text in lines)
+
+
+def flowtime_text(plan: Plan) -> str:
+    """The sum of the robots' own last arrivals, and the ratio that the plan states."""
+    total = sum(one.arrivals[-1] for one in plan.trajectories if one.arrivals is not None)
+    ratio = plan.flowtime_ratio
+    return f"{total:.5g} s" + (f", {ratio:.3f} times the lower bound" if isfinite(ratio) else "")
 
 
 def clearance_text(clearance: float) -> str:
