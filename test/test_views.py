@@ -10,15 +10,27 @@ import numpy as np
 import pytest
 from PIL import Image
 from scipy import ndimage
+from support.junctions import errands, junction
 from support.missions import ROOT, SWAP, swap
 
-from euclid_planner import Box, Cylinder, InputError, Mission, OccupancyMap, Sphere, plan, show
+from euclid_planner import (
+    Box,
+    Cylinder,
+    InputError,
+    Mission,
+    OccupancyMap,
+    Sphere,
+    Trajectory,
+    Waypoint,
+    plan,
+    show,
+)
 from euclid_planner._util.colours import GREY, KEEP_OUT, robot_colour
 from euclid_planner.cli import main
+from euclid_planner.views.scene import Scene
 
 NAMES = ["</script><img src=x onerror=alert(1)>", '$x^$ "the data" 名']
 BROWSER = shutil.which("chromium") or shutil.which("chromium-browser")
-PROBE = (ROOT / "test" / "support" / "page_probe.js").read_text()
 
 
 def furnished(dimension):
@@ -46,6 +58,24 @@ def blob(image, colour):
     same = np.abs(np.asarray(image.convert("RGB")) - np.multiply(colour, 255)).max(axis=2) < 12
     labels = ndimage.label(same)[0]
     return ndimage.find_objects(labels)[np.bincount(labels.ravel())[1:].argmax()]
+
+
+def pale(robot):
+    return 0.75 + 0.25 * np.array(robot_colour(robot))
+
+
+def probed(page, probe):
+    """What one of page_probe.js's probes sees of a page, which must be safe and self-contained."""
+    text, script = page.read_text("utf-8"), (ROOT / "test/support/page_probe.js").read_text()
+    assert "://" not in text
+    script += f"report({probe}());"
+    page.write_text(text.replace("</body>", f"<script>{script}</script></body>"), "utf-8")
+    flags = ["--headless", "--no-sandbox", "--disable-background-networking", "--dump-dom"]
+    command = [BROWSER, *flags, f"--user-data-dir={page.parent / 'profile'}", page.as_uri()]
+    document = subprocess.run(command, capture_output=True, text=True, timeout=120).stdout
+    seen = json.loads(html.unescape(re.search("<pre>(.*)</pre>", document)[1]))
+    assert (seen["errors"], seen["images"]) == ([], 0)
+    return seen
 
 
 def test_a_keep_out_area_is_drawn_in_its_own_colour(tmp_path):
@@ -82,6 +112,49 @@ def test_a_gif_moves_from_the_start_to_the_goal(tmp_path):
         assert first < image.width / 3 < 2 * image.width / 3 < blob(image, robot_colour(0))[1].start
 
 
+@pytest.mark.parametrize("is_planned", [False, True])
+def test_each_robot_has_its_own_waypoints_without_the_padding(is_planned):
+    mission, result = junction()
+    scene = Scene(mission, result if is_planned else None, "")
+    assert np.column_stack(scene.waypoints).tolist() == [  # robot, position, tolerance, dwell
+        [1, 0, -2, 0, 0, 2],
+        [0, 2, 0, 0, 0, 3],
+        [1, 0, 4, 0, 0, 0],
+        [2, 0, 2.5, 0, 0, 0],
+        [0, 2, 2, 0, 0.6, 0],
+    ]
+    facts = "14 s, flowtime ratio 1.25" if is_planned else "not planned"
+    assert scene.caption.startswith(f"3 robots, 6 waypoints, {facts}")
+
+
+def test_a_still_shows_a_tolerance_at_its_true_size_and_the_dwells(tmp_path):
+    waypoints = [[(0, 0), Waypoint((3, 0), dwell=7, tolerance=1), (0, 0)], [(1, 2)]]
+    mission = Mission(waypoints=waypoints, timing="independent")
+    for name in ("m.png", "m.svg"):
+        show(mission, None, tmp_path / name)
+    with Image.open(tmp_path / "m.png") as image:
+        diameter = blob(image, robot_colour(0))[0]
+        is_own = np.abs(np.asarray(image)[..., :3] / 255 - robot_colour(0)).max(axis=2) < 0.1
+    height = np.ptp(np.nonzero(is_own)[0])
+    assert height / (diameter.stop - diameter.start) == pytest.approx(4, rel=0.04)
+    text = " ".join(ElementTree.parse(tmp_path / "m.svg").getroot().itertext())
+    assert "7 s" in text and "formation" not in text
+
+
+@pytest.mark.parametrize("name", ["m.png", "m.gif"])
+def test_the_headway_is_a_trail_as_wide_as_the_robot(tmp_path, name):
+    cruising = [np.array(rows, float) for rows in ([0, 1], [[0, 0], [8, 0]], [[8, 0], [8, 0]])]
+    mission, result = errands(Trajectory("ada", *cruising, np.zeros((2, 2)), cruising[0]))
+    show(replace(mission, headway=0.25), result, tmp_path / name)
+    with Image.open(tmp_path / name) as image:
+        image.seek(image.n_frames // 2)
+        is_pale = np.abs(np.asarray(image.convert("RGB")) / 255 - pale(0)).max(axis=2) < 0.04
+        diameter = blob(image, robot_colour(0))[0]
+    rows, columns = np.nonzero(ndimage.binary_opening(is_pale, np.ones((3, 3))))
+    metre = 2 * (diameter.stop - diameter.start)
+    assert (np.ptp(rows) / metre, np.ptp(columns) / metre) == pytest.approx((0.5, 2.1), rel=0.12)
+
+
 def test_what_cannot_be_drawn_leaves_no_file(tmp_path):
     for result, name, words in [
         (None, "m.pdf", "must end in"),
@@ -98,14 +171,8 @@ def test_what_cannot_be_drawn_leaves_no_file(tmp_path):
 def test_the_page_in_a_browser(tmp_path, dimension):
     mission, page = furnished(dimension), tmp_path / "m.html"
     show(mission, result := plan(mission), page, title=NAMES[0])
-    text = page.read_text("utf-8")
-    assert "://" not in text
-    page.write_text(text.replace("</body>", f"<script>{PROBE}</script></body>"), "utf-8")
-    flags = ["--headless", "--no-sandbox", "--disable-background-networking", "--dump-dom"]
-    command = [BROWSER, *flags, f"--user-data-dir={tmp_path / 'profile'}", page.as_uri()]
-    document = subprocess.run(command, capture_output=True, text=True, timeout=120).stdout
-    seen = json.loads(html.unescape(re.search("<pre>(.*)</pre>", document)[1]))
-    assert (seen["errors"], seen["images"], seen["button"]) == ([], 0, "Pause")
+    seen = probed(page, "playback")
+    assert seen["button"] == "Pause"
     assert set(NAMES) <= set(seen["texts"])
     assert seen["zoom"] > 1
     np.testing.assert_allclose(seen["position"][:dimension], result.at(2.1)[1], atol=1e-9)

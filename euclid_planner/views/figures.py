@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 from matplotlib import rc_context
 from matplotlib.axes import Axes
+from matplotlib.backend_bases import RendererBase
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import EllipseCollection, LineCollection, PolyCollection
 from matplotlib.colors import ListedColormap
@@ -29,6 +30,9 @@ LONGEST_ANIMATION = 8.0  # s; a longer plan is sped up
 HOLD = 0.8  # s on the first and on the last frame
 SMALLEST_DISC = 1 / 400  # of the scene, so that a point can be seen
 LONGEST_NAME = 24  # characters
+TRAIL_POINTS = 17
+TRAIL_MOMENTS = 40  # among which a still looks for the longest trails
+PALE = 0.25  # the opacity of trails, and of waypoints with a dwell
 _STYLE: dict[Any, Any] = {"font.size": 9, "text.parse_math": False, "svg.fonttype": "none"}
 
 # The directions (2, 3) of the picture's right and up.
@@ -42,13 +46,23 @@ OBLIQUE = np.array(
 
 
 def save_still(scene: Scene, path: Path, kind: str) -> None:
-    """Robots are drawn where they start, and as rings on their later waypoints."""
+    """Robots are drawn where they start, and as rings on their later waypoints.
+
+    A headway is shown by their trails at one moment, when those are longest.
+    """
+    moment = _busiest_moment(scene) if scene.plan and scene.mission.headway else None
     with _figure(scene, 7.5 if scene.is_flat else 10.5) as figure:
         layout = "a" if scene.is_flat else "aab;aac"
         views = [TOP] if scene.is_flat else [OBLIQUE, TOP, SIDE]
         for axes, view in zip(figure.subplot_mosaic(layout).values(), views, strict=True):
             _draw_stage(axes, scene, view)
-            _Robots(axes, scene, view, is_named=view is views[0]).move(scene.formations[0])
+            _Robots(axes, scene, view, is_named=view is views[0]).move(scene.starts)
+            if moment is not None:
+                trail = _trails_at(scene, moment)
+                _Trails(axes, scene, view).move(trail)
+                _discs(axes, trail[-1] @ view.T, _radii(scene), color=scene.colours, alpha=PALE)
+        if moment is not None:
+            figure.supxlabel(f"Pale trails: what the headway keeps clear at {moment:.1f} s", size=8)
         figure.savefig(path, format=kind, dpi=150)
 
 
@@ -62,16 +76,20 @@ def save_animation(scene: Scene, path: Path, kind: str) -> None:
         canvas = FigureCanvasAgg(figure)
         canvas.draw()
         stage, robots = canvas.copy_from_bbox(figure.bbox), _Robots(axes, scene, view)
+        trails = _Trails(axes, scene, view)
         clock, frames = figure.text(0.99, 0.01, "", ha="right", va="bottom"), []
         for time, points in zip(times, spatial(scene.plan.at(times)), strict=True):
             canvas.restore_region(stage)
             robots.move(points)
+            if scene.mission.headway:
+                trails.move(_trails_at(scene, time))
             clock.set_text(f"{time:.1f} s")
-            for artist in (robots.discs, *robots.labels, clock):
+            for artist in (trails, robots.discs, *robots.labels, clock):
                 figure.draw_artist(artist)
             frames.append(Image.fromarray(np.asarray(canvas.buffer_rgba())[..., :3].copy()))
     # With one palette for all frames, only what moves is stored again.
-    palette = frames[0].quantize(255, Image.Quantize.FASTOCTREE)
+    samples = np.vstack([np.asarray(frame) for frame in frames[:: len(frames) // 4 + 1]])
+    palette = Image.fromarray(samples).quantize(255, Image.Quantize.FASTOCTREE)
     first, *rest = (frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames)
     waits = [round(1000 * wait) for wait in (HOLD, *[FRAME_TIME] * (len(rest) - 1), HOLD)]
     first.save(path, kind, save_all=True, append_images=rest, duration=waits, loop=0)
@@ -115,14 +133,26 @@ def _draw_stage(axes: Axes, scene: Scene, view: Floats) -> None:
     thin = float(np.clip(5 / np.sqrt(len(scene.paths)), 0.25, 1.3))
     paths, style = [path @ view.T for path in scene.paths], "-" if scene.plan else ":"
     axes.add_collection(LineCollection(paths, color=scene.colours, lw=thin, ls=style, alpha=0.6))
-    for points in scene.formations[1:] @ view.T:
-        _discs(axes, points, _radii(scene), facecolors="none", edgecolors=scene.colours, lw=thin)
+    _draw_waypoints(axes, scene, view, thin)
 
     corners = corners_of(*scene.bounds) @ view.T
     (left, bottom), (right, top) = corners.min(axis=0), corners.max(axis=0)
     axes.set(xlim=(left, right), ylim=(bottom, top), aspect="equal")
     if view is not OBLIQUE:
         axes.set(xlabel="x (m)", ylabel="y (m)" if view is TOP else "z (m)")
+
+
+def _draw_waypoints(axes: Axes, scene: Scene, view: Floats, width: float) -> None:
+    """Rings of the robot's size, filled where it dwells, and a dashed circle for a tolerance."""
+    robots, positions, tolerances, dwells = scene.waypoints
+    places, radii, colours = positions @ view.T, _radii(scene)[robots], scene.colours[robots]
+    fills = np.c_[colours, PALE * (dwells > 0)]
+    _discs(axes, places, radii, facecolors=fills, edgecolors=colours, lw=width)
+    loose, dashed = tolerances > 0, {"facecolors": "none", "lw": 0.7 * width, "ls": "--"}
+    _discs(axes, places[loose], tolerances[loose], edgecolors=colours[loose], **dashed)
+    for index, text in scene.dwell_labels:
+        x, y = places[index] - (0, 1.2 * radii[index])
+        axes.text(x, y, text, color="0.35", ha="center", va="top", size=7, clip_on=True)
 
 
 def _draw_frame(axes: Axes, scene: Scene) -> None:
@@ -151,6 +181,37 @@ class _Robots:
         self.discs.set_offsets(places)
         for label, (x, y), radius in zip(self.labels, places, self._radii, strict=False):
             label.set_position((x, y + radius))
+
+
+class _Trails(LineCollection):
+    """Where each robot has been within the headway, as wide as the robot."""
+
+    def __init__(self, axes: Axes, scene: Scene, view: Floats) -> None:
+        super().__init__([], colors=scene.colours, alpha=PALE, capstyle="round", joinstyle="round")
+        self._view, self._radii, self._to_pixels = view, _radii(scene), axes.transData
+        axes.add_collection(self, autolim=False)
+
+    def move(self, trails: Floats) -> None:
+        self.set_segments(list(trails.swapaxes(0, 1) @ self._view.T))
+
+    def draw(self, renderer: RendererBase) -> None:
+        # Widths are in points, and the scale is known only once the figure is laid out.
+        metre = np.ptp(self._to_pixels.transform([(0, 0), (1, 0)])[:, 0])
+        self.set_linewidth(list(2 * self._radii * metre / renderer.points_to_pixels(1.0)))
+        super().draw(renderer)
+
+
+def _trails_at(scene: Scene, time: float | Floats) -> Floats:
+    """(TRAIL_POINTS, *time.shape, k, 3) the places of the last headway, up to the present ones."""
+    assert scene.plan
+    since = np.maximum(time - scene.mission.headway, 0)
+    return spatial(scene.plan.at(np.linspace(since, time, TRAIL_POINTS)))
+
+
+def _busiest_moment(scene: Scene) -> float:
+    times = np.linspace(0, scene.duration, TRAIL_MOMENTS)
+    lengths = np.linalg.norm(np.diff(_trails_at(scene, times), axis=0), axis=3).sum(axis=(0, 2))
+    return float(times[lengths.argmax()])
 
 
 def _radii(scene: Scene) -> Floats:

@@ -13,6 +13,8 @@ const [points, waypoints, keepOut, faces, balls, walls] =
   ["points", "waypoints", "keepOut", "faces", "balls", "walls"].map((key) => unpack(data[key]));
 
 const POINT = 10; // numbers: the time, then position, velocity and acceleration
+const WAYPOINT = 6; // numbers: the position, then its robot, tolerance and dwell
+const PALE = 0.25; // the opacity of trails, and of waypoints with a dwell
 const GREY = "#8c9199", KEEP_OUT = "#f2a699", SERIES = ["#1f6fb5", "#c75b12"];
 const MANY = 300; // robots, whose paths are off at first
 const MOST_LABELS = 250; // in view; zoom in to see the names of more
@@ -122,13 +124,30 @@ function drawStage() {
     stroke(pen, "#555", () => [0, 3].forEach((end) => pen.lineTo(...project(walls, at + end))));
   }
   pen.setLineDash([]);
+  drawWaypoints(pen);
   pen.globalAlpha = 0.5;
-  for (let at = 0; at < waypoints.length; at += 3) {
-    const robot = at / 3 % count;
-    stroke(pen, data.colours[robot], () => traceDisc(pen, project(waypoints, at), data.radii[robot]));
-  }
   if ($("#paths").checked) robots.forEach((robot) => stroke(pen, data.colours[robot], () => tracePath(pen, robot)));
   drawRuler(pen);
+}
+
+function drawWaypoints(pen) {
+  for (let at = 0; at < waypoints.length; at += WAYPOINT) {
+    const [robot, tolerance, dwell] = waypoints.subarray(at + 3, at + WAYPOINT), place = project(waypoints, at);
+    pen.globalAlpha = PALE;
+    if (dwell) fillDisc(pen, data.colours[robot], place, data.radii[robot]);
+    pen.globalAlpha = 0.5;
+    stroke(pen, data.colours[robot], () => traceDisc(pen, place, data.radii[robot]));
+    if (!tolerance) continue;
+    pen.setLineDash([4, 3]);
+    stroke(pen, data.colours[robot], () => traceDisc(pen, place, tolerance));
+    pen.setLineDash([]);
+  }
+  Object.assign(pen, { globalAlpha: 1, fillStyle: "#666", textAlign: "center" });
+  for (const [index, text] of data.dwellLabels) {
+    const [x, y] = project(waypoints, index * WAYPOINT);
+    pen.fillText(text, x, y + pixelsOf(data.radii[waypoints[index * WAYPOINT + 3]]) + 13);
+  }
+  pen.textAlign = "left";
 }
 
 function drawMap(pen) {
@@ -147,6 +166,20 @@ function drawRuler(pen) {
   pen.fillText(`${+metres.toPrecision(1)} m`, 14, y - 5);
 }
 
+function drawTrails(pen) {
+  const since = Math.max(state.time - data.headway, 0), steps = count > MANY ? 6 : 24;
+  Object.assign(pen, { globalAlpha: PALE, lineCap: "round", lineJoin: "round" });
+  for (const robot of robots) {
+    pen.lineWidth = 2 * pixelsOf(data.radii[robot]);
+    stroke(pen, data.colours[robot], () => {
+      for (let step = 0; step <= steps; step++) {
+        pen.lineTo(...project(positionAt(robot, since + (state.time - since) * step / steps)));
+      }
+    });
+  }
+  Object.assign(pen, { globalAlpha: 1, lineCap: "butt" });
+}
+
 function drawFleet() {
   const pen = cleared($("#fleet")), { clientWidth: width, clientHeight: height } = $("main");
   const positions = robots.map((robot) => positionAt(robot, state.time)), places = positions.map((p) => project(p));
@@ -155,6 +188,7 @@ function drawFleet() {
     return x > -radius && y > -radius && x < width + radius && y < height + radius;
   });
   if (data.camera) seen.sort((one, other) => places[other][2] - places[one][2]);
+  if (data.headway) drawTrails(pen);
   seen.forEach((robot) => fillDisc(pen, data.colours[robot], places[robot], data.radii[robot]));
 
   const label = (robot, text) => {

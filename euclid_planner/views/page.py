@@ -13,7 +13,6 @@ from scipy.spatial import cKDTree
 from .._util.arrays import Floats
 from ..certificate.docks import RANGE
 from ..model.mission import Mission
-from ..model.trajectory import Plan
 from .scene import MOST_NAMED, PITCH, YAW, Scene, spatial
 
 CHART_SAMPLES = (120, 1000)  # at least, and at most
@@ -33,13 +32,15 @@ def page_of(scene: Scene) -> str:
         ]
         for one in plan.trajectories
     ]
+    robots, positions, tolerances, dwells = scene.waypoints
     data = {
         "title": scene.title or "euclid_planner",
         "caption": scene.caption,
         "names": mission.names,
         "isNamed": len(mission.names) <= MOST_NAMED,
         "camera": None if scene.is_flat else {"yaw": YAW, "pitch": PITCH},
-        "duration": max(float(one.times[-1]) for one in plan.trajectories),
+        "duration": scene.duration,
+        "headway": mission.headway,
         "centre": centre.tolist(),
         "size": np.ptp(scene.bounds, axis=0).tolist(),
         "colours": [
@@ -48,13 +49,14 @@ def page_of(scene: Scene) -> str:
         "radii": mission.radius.tolist(),
         "first": np.cumsum([0, *map(len, points)]).tolist(),
         "points": _packed(np.concatenate(points)),
-        "waypoints": _packed(scene.formations[1:] - centre),
+        "waypoints": _packed(np.c_[positions - centre, robots, tolerances, dwells]),
+        "dwellLabels": scene.dwell_labels,
         "faces": _packed(scene.faces - centre),
         "keepOut": _packed(scene.keep_out - centre),
         "balls": _packed(scene.balls - np.r_[centre, 0]),
         "walls": _packed(scene.walls - centre),
         "map": _map(scene, centre),
-        "charts": _charts(mission, plan),
+        "charts": _charts(scene),
     }
     # With no "<" in it, no name can end the script element that holds the data.
     text = json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")
@@ -77,12 +79,13 @@ def _map(scene: Scene, centre: Floats) -> dict[str, object] | None:
     return {"image": source, "corners": (scene.map_corners - centre).tolist()}
 
 
-def _charts(mission: Mission, plan: Plan) -> dict[str, dict[str, list[float]]]:
+def _charts(scene: Scene) -> dict[str, dict[str, list[float]]]:
     """Series at even times. A clearance is what is left beyond the distance needed, in m."""
-    robots = len(mission.names)
+    mission, plan, robots = scene.mission, scene.plan, len(scene.mission.names)
+    assert plan
     times = np.linspace(0, plan.duration, np.clip(CHART_WORK // robots, *CHART_SAMPLES))
     frames, speeds = plan.at(times), np.linalg.norm(plan.at(times, 1), axis=2)
-    margins, clearance = _margins(mission, plan, frames), {}
+    margins, clearance = _margins(scene, frames), {}
     if robots > 1:
         clearance["robots"] = [
             _robot_gap(mission, *now) for now in zip(frames, margins, strict=True)
@@ -94,10 +97,11 @@ def _charts(mission: Mission, plan: Plan) -> dict[str, dict[str, list[float]]]:
     return {"clearance": clearance, "speed": speed}
 
 
-def _margins(mission: Mission, plan: Plan, frames: Floats) -> Floats:
+def _margins(scene: Scene, frames: Floats) -> Floats:
     """(frames, k) the margin that each robot has, which is the lesser one near its waypoints."""
+    mission = scene.mission
     margins = np.full(frames.shape[:2], mission.margin)
-    for waypoints in plan.at(plan.arrivals) if mission.waypoint_margin is not None else ():
+    for waypoints in scene.formations if mission.waypoint_margin is not None else ():
         is_near = np.linalg.norm(frames - waypoints, axis=2) <= RANGE * mission.margin
         margins[is_near] = mission.least_margin
     return margins

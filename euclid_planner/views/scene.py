@@ -3,23 +3,25 @@
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations, product
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._util.arrays import Floats
+from .._util.arrays import Floats, Ints
 from .._util.colours import robot_colour
 from .._util.wording import counted
 from ..certificate import certify
 from ..errors import CertificateError, InputError
 from ..model.mission import Mission
 from ..model.obstacles import Box, Cylinder, Obstacle, Sphere
-from ..model.trajectory import Plan, check_playable
+from ..model.trajectory import Plan, Trajectory, check_playable
 
 AROUND = 2.5  # radii of free space around the fleet
 NEARBY = 0.5  # of the fleet's extent: obstacles are shown up to this far from it
 CYLINDER_SIDES = 16
 MOST_NAMED = 24  # robots; more names would hide the picture
+MOST_DWELLS = 40  # whose seconds are written out
 YAW, PITCH = -0.5, 0.45  # rad, from which 3-D is first seen
 _BOX_FACES = [[0, 1, 3, 2], [4, 5, 7, 6], [0, 1, 5, 4], [2, 3, 7, 6], [0, 2, 6, 4], [1, 3, 7, 5]]
 _BOX_EDGES = [(a, b) for a, b in combinations(range(8), 2) if a ^ b in (1, 2, 4)]
@@ -40,11 +42,28 @@ def edges_of(low: Floats, high: Floats) -> Floats:
     return corners_of(low, high)[_BOX_EDGES]
 
 
+def arrivals_of(plan: Plan, trajectory: Trajectory) -> Floats:
+    """When a robot is on each waypoint, in s. A faulty plan's are put in order and in range."""
+    times = plan.arrivals if trajectory.arrivals is None else trajectory.arrivals
+    end = max(plan.duration, trajectory.times[-1])
+    return np.sort(np.clip(np.nan_to_num(times), 0, end)) if len(times) else trajectory.times[-1:]
+
+
+class Waypoints(NamedTuple):
+    """Those that are drawn: all but the starts on which a robot neither dwells nor ends."""
+
+    robots: Ints  # (w,) whose each is
+    positions: Floats  # (w, 3)
+    tolerances: Floats  # (w,) in m
+    dwells: Floats  # (w,) in s
+
+
 @dataclass(frozen=True)
 class Scene:
     mission: Mission
     plan: Plan | None
     title: str
+    is_implied: bool = False  # whether the mission was only read off the plan
 
     def __post_init__(self) -> None:
         if plan := self.plan:
@@ -58,18 +77,41 @@ class Scene:
 
     @cached_property
     def caption(self) -> str:
-        count, robots, _ = self.mission.formations.shape
-        fleet = f"{counted(robots, 'robot')}, {count} formations"
-        if self.plan is None:
-            due = f", due at {self.mission.times[-1]:.4g} s" if self.mission.times else ""
-            return f"{fleet}{due}, not planned"
-        try:
-            certify(self.mission, self.plan)
-        except CertificateError as error:
-            return f"{fleet}, NOT CERTIFIED: {error}"
-        return f"{fleet}, {self.plan.duration:.4g} s, " + "; ".join(
-            ["certified", *self.plan.warnings]
-        )
+        mission, plan = self.mission, self.plan
+        points = f"{len(mission.formations)} formations"
+        if mission.is_independent:
+            points = counted(int(mission.counts.sum()), "waypoint")
+        facts = [counted(len(mission.names), "robot"), points]
+        if mission.headway:
+            facts.append(f"headway {mission.headway:.4g} s")
+        if plan is None:
+            due = [f"due at {mission.times[-1]:.4g} s"] if mission.times else []
+            return ", ".join([*facts, *due, "not planned"])
+        verdict = "no mission given: not checked, and sizes are estimates"
+        if not self.is_implied:
+            try:
+                certify(mission, plan)
+            except CertificateError as error:
+                verdict = f"NOT CERTIFIED: {error}"
+            else:
+                verdict = "; ".join(["certified", *plan.warnings])
+        facts.append(f"{plan.duration:.4g} s")
+        if mission.is_independent and np.isfinite(plan.flowtime_ratio):
+            facts.append(f"flowtime ratio {plan.flowtime_ratio:.2f}")
+        return ", ".join([*facts, verdict])
+
+    @cached_property
+    def duration(self) -> float:
+        """When the last trajectory ends, in s."""
+        assert self.plan
+        return max(float(one.times[-1]) for one in self.plan.trajectories)
+
+    @cached_property
+    def arrivals(self) -> list[Floats]:
+        """For each robot, when it is on each of its waypoints, in s."""
+        assert self.plan
+        own = (arrivals_of(self.plan, one) for one in self.plan.trajectories)
+        return [np.minimum(times, self.duration) for times in own]
 
     @cached_property
     def colours(self) -> Floats:
@@ -79,22 +121,49 @@ class Scene:
 
     @cached_property
     def formations(self) -> Floats:
-        """(n, k, 3) with each point at the robot that takes it."""
-        return spatial(self.plan.at(self.plan.arrivals) if self.plan else self.mission.formations)
+        """(n, k, d) with each point at the robot that takes it. A shorter errand is padded."""
+        if self.plan is None or self.mission.is_independent:
+            return self.mission.formations
+        return self.plan.at(self.plan.arrivals)
+
+    @cached_property
+    def starts(self) -> Floats:
+        """(k, 3)"""
+        return spatial(self.plan.at(0.0) if self.plan else self.formations[0])
+
+    @cached_property
+    def waypoints(self) -> Waypoints:
+        mission, shape = self.mission, self.formations.shape[:2]
+        if shape == mission.formations.shape[:2]:
+            counts, tolerances, dwells = mission.counts, mission.acceptance_radii, mission.rests
+        else:  # a faulty plan, with another number of arrivals
+            counts, tolerances, dwells = np.full(shape[1], shape[0]), *np.zeros((2, *shape))
+        index = np.arange(shape[0])[:, None]
+        drawn = np.nonzero((index < np.maximum(counts, 2)) & ((index > 0) | (dwells > 0)))
+        positions = spatial(self.formations[drawn])
+        return Waypoints(drawn[1], positions, tolerances[drawn], dwells[drawn])
+
+    @property
+    def dwell_labels(self) -> list[tuple[int, str]]:
+        """Indices into `waypoints`, each with its text. There are none where they would crowd."""
+        dwells = self.waypoints.dwells
+        labels = [(int(index), f"{dwells[index]:.3g} s") for index in np.flatnonzero(dwells)]
+        return labels if len(labels) <= MOST_DWELLS else []
 
     @cached_property
     def paths(self) -> list[Floats]:
         """(points, 3) for each robot. Without a plan they are straight, if it is known whose."""
         if self.plan:
             return [spatial(one.at(one.drawn_times())) for one in self.plan.trajectories]
-        return list(
-            self.formations[: 1 if self.mission.assignment == "free" else None].swapaxes(0, 1)
-        )
+        counts = np.where(self.mission.assignment == "free", 1, self.mission.counts)
+        return [spatial(self.formations[:count, robot]) for robot, count in enumerate(counts)]
 
     @cached_property
     def bounds(self) -> Floats:
         """(2, 3) a box around the fleet's motion, and the surroundings near it."""
-        mission, points = self.mission, np.concatenate([*self.paths, *self.formations])
+        mission, (_, centres, tolerances, _) = self.mission, self.waypoints
+        offsets = np.outer(tolerances, [1, 1, not self.is_flat])
+        points = np.concatenate([*self.paths, self.starts, centres - offsets, centres + offsets])
         low, high = points.min(axis=0), points.max(axis=0)
         extent = max((high - low).max(), mission.radius.max()) or 1.0
         others = [spatial(corner) for corner in mission.solids.bounds()]
