@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from PIL import Image
 from scipy import ndimage
-from support.junctions import errands, junction
+from support.junctions import errands, junction, stop_and_go
 from support.missions import ROOT, SWAP, swap
 
 from euclid_planner import (
@@ -179,3 +179,27 @@ def test_the_page_in_a_browser(tmp_path, dimension):
     np.testing.assert_allclose(seen["colour"][:3], np.multiply(robot_colour(1), 255), atol=1)
     fastest = np.linalg.norm(result.at(2.1, 1), axis=1).max()
     assert float(seen["speed"].split()[1]) == pytest.approx(fastest, abs=0.01)
+
+
+@pytest.mark.skipif(not BROWSER, reason="chromium is not installed")
+def test_the_timeline_in_a_browser(tmp_path):
+    show(*junction([*NAMES, "cy"], headway=1), tmp_path / "m.html")
+    seen, sentence = probed(tmp_path / "m.html", "waits"), f"{NAMES[0]} waits for {NAMES[1]}"
+    assert seen["hovered"] == seen["selected"] == seen["zoomed"] == f"{sentence}, 1.8 to 6.3 s"
+    assert (seen["hoverTime"], seen["left"]) == (0, "")
+    assert seen["time"] == pytest.approx(4.5, abs=0.05)
+    assert {sentence, "3 s"} <= set(seen["texts"])
+    assert seen["rings"] == [True, True, False]
+    assert seen["trail"] == pytest.approx(0.25, abs=0.01)
+    assert seen["makesWay"].startswith(f"cy makes way for {NAMES[1]}")
+    assert seen["length"] == pytest.approx(14 / np.e)
+    assert (seen["ordered"][-1], seen["found"]) == (1, [2])
+
+
+@pytest.mark.skipif(not BROWSER, reason="chromium is not installed")
+def test_a_click_on_a_robot_scrolls_to_its_row_and_only_rows_in_view_are_drawn(tmp_path):
+    fleet = (stop_and_go(f"r{i}", [(0, i % 10, i // 10), (2, i % 10, i // 10)]) for i in range(60))
+    show(*errands(*fleet), tmp_path / "m.html")
+    seen = probed(tmp_path / "m.html", "lastRow")
+    assert seen["selected"].startswith("r59 has arrived")
+    assert "r58" in seen["texts"] and "r0" not in seen["texts"]

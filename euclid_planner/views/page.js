@@ -16,11 +16,12 @@ const POINT = 10; // numbers: the time, then position, velocity and acceleration
 const WAYPOINT = 6; // numbers: the position, then its robot, tolerance and dwell
 const PALE = 0.25; // the opacity of trails, and of waypoints with a dwell
 const GREY = "#8c9199", KEEP_OUT = "#f2a699", SERIES = ["#1f6fb5", "#c75b12"];
+const RING = 5; // px around a robot that is pointed out
 const MANY = 300; // robots, whose paths are off at first
 const MOST_LABELS = 250; // in view; zoom in to see the names of more
 const count = data.names.length, robots = [...data.names.keys()];
 const camera = { yaw: 0, pitch: Math.PI / 2, scale: 1, x: 0, y: 0 };
-const state = { time: 0, playing: false, pointer: null, isStageStale: true, isDue: false };
+const state = { time: 0, playing: false, pointer: null, picked: undefined, isStageStale: true, isDue: false };
 const mapImage = new Image();
 let project;
 
@@ -180,6 +181,19 @@ function drawTrails(pen) {
   Object.assign(pen, { globalAlpha: 1, lineCap: "butt" });
 }
 
+// Rings both robots of a span, and joins them.
+function pointOut(pen, { robot, blocker }, places) {
+  const both = blocker === NOBODY ? [robot] : [robot, blocker];
+  pen.lineWidth = 1.5;
+  pen.setLineDash([4, 3]);
+  stroke(pen, "#222", () => both.forEach((one) => pen.lineTo(...places[one])));
+  pen.setLineDash([]);
+  pen.lineWidth = 3;
+  both.forEach((one) => stroke(pen, one === robot ? "#222" : ACTIVITIES[WAITS].blocked, () =>
+    pen.arc(places[one][0], places[one][1], pixelsOf(data.radii[one]) + RING, 0, 2 * Math.PI)));
+  return both;
+}
+
 function drawFleet() {
   const pen = cleared($("#fleet")), { clientWidth: width, clientHeight: height } = $("main");
   const positions = robots.map((robot) => positionAt(robot, state.time)), places = positions.map((p) => project(p));
@@ -191,18 +205,25 @@ function drawFleet() {
   if (data.headway) drawTrails(pen);
   seen.forEach((robot) => fillDisc(pen, data.colours[robot], places[robot], data.radii[robot]));
 
+  const span = timeline.pointedOut, ringed = span ? pointOut(pen, span, places) : [];
   const label = (robot, text) => {
-    const [x, y] = places[robot], above = y - pixelsOf(data.radii[robot]) - 4;
+    // Of two ringed robots the lower has its label below it, so that the labels stay apart.
+    const [x, y] = places[robot], gap = pixelsOf(data.radii[robot]) + 4 + RING * ringed.includes(robot);
+    const isLower = ringed.length > 1 && robot === ringed[+(places[ringed[1]][1] >= places[ringed[0]][1])];
+    const baseline = isLower ? y + gap + 9 : y - gap;
     Object.assign(pen, { textAlign: "center", fillStyle: "#222", strokeStyle: "#fff", lineWidth: 3, lineJoin: "round" });
-    pen.strokeText(text, x, above);
-    pen.fillText(text, x, above);
+    pen.strokeText(text, x, baseline);
+    pen.fillText(text, x, baseline);
   };
   const isUnder = (robot) =>
     Math.hypot(places[robot][0] - state.pointer[0], places[robot][1] - state.pointer[1]) < pixelsOf(data.radii[robot]) + 4;
-  const picked = state.pointer ? seen.findLast(isUnder) : undefined;
+  const picked = state.picked = state.pointer ? seen.findLast(isUnder) : undefined;
   if ($("#names").checked && seen.length <= MOST_LABELS) {
-    seen.filter((robot) => robot !== picked).forEach((robot) => label(robot, data.names[robot]));
+    seen.filter((robot) => robot !== picked && !ringed.includes(robot)).forEach((robot) => label(robot, data.names[robot]));
   }
+  const isCurrent = span && (span === timeline.hovered || span.start <= state.time && state.time <= span.end);
+  ringed.filter((robot) => robot !== picked).forEach((robot) =>
+    label(robot, robot === span.robot && isCurrent ? timeline.sentence(span) : data.names[robot]));
   if (picked !== undefined) {
     pen.lineWidth = 2.5;
     stroke(pen, data.colours[picked], () => tracePath(pen, picked));
@@ -236,6 +257,7 @@ function draw() {
   if (state.isStageStale) drawStage();
   state.isStageStale = false;
   drawFleet();
+  timeline.draw();
   Object.keys(data.charts).forEach(drawChart);
   $("#scrub").value = state.time;
   $("#clock").textContent = `${state.time.toFixed(2)} / ${data.duration.toFixed(2)} s`;
@@ -283,8 +305,10 @@ function onPointer(event) {
   redraw(event.buttons > 0);
 }
 
+const zoomOf = (event) => Math.exp(-event.deltaY * (event.deltaMode ? 0.05 : 0.002));
+
 function onWheel(event) {
-  const factor = Math.exp(-event.deltaY * (event.deltaMode ? 0.05 : 0.002));
+  const factor = zoomOf(event);
   camera.scale *= factor;
   camera.x = event.offsetX + (camera.x - event.offsetX) * factor;
   camera.y = event.offsetY + (camera.y - event.offsetY) * factor;
@@ -292,6 +316,7 @@ function onWheel(event) {
   redraw(true);
 }
 
+const timeline = new Timeline();
 document.title = $("h1").textContent = data.title;
 $("#caption").textContent = data.caption;
 $("#scrub").max = data.duration;
@@ -312,9 +337,13 @@ $("#fit").onclick = fit;
 $("#scrub").oninput = (event) => seek(+event.target.value);
 $("#names").onchange = $("#paths").onchange = mapImage.onload = () => redraw(true);
 $("main").onpointermove = onPointer;
+$("main").onpointerdown = () => { if (state.picked !== undefined) timeline.select(state.picked); };
 $("main").onpointerleave = () => { state.pointer = null; redraw(); };
 $("main").addEventListener("wheel", onWheel, { passive: false });
-onkeydown = (event) => { if (event.key === " " && event.target === document.body) togglePlay(); };
+onkeydown = (event) => {
+  if (event.key === " " && event.target === document.body) togglePlay();
+  if (event.key === "Escape") timeline.select(undefined);
+};
 onresize = fit;
 if (data.map) mapImage.src = data.map.image;
 fit();

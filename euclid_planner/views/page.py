@@ -14,7 +14,10 @@ from .._util.arrays import Floats
 from ..certificate.docks import RANGE
 from ..model.mission import Mission
 from .scene import MOST_NAMED, PITCH, YAW, Scene, spatial
+from .timeline import timeline_of
 
+SCRIPTS = ("page.timeline.js", "page.js")
+TIME_DECIMALS = 4  # of the timeline's seconds
 CHART_SAMPLES = (120, 1000)  # at least, and at most
 CHART_WORK = 600_000  # samples times robots
 NEIGHBOURS = 6  # nearest centres, among which a robot's closest surface is looked for
@@ -56,14 +59,19 @@ def page_of(scene: Scene) -> str:
         "balls": _packed(scene.balls - np.r_[centre, 0]),
         "walls": _packed(scene.walls - centre),
         "map": _map(scene, centre),
+        "arrivals": [own[own > 0].round(TIME_DECIMALS).tolist() for own in scene.arrivals],
+        "spans": [
+            [(round(span.start, TIME_DECIMALS), span.activity, span.blocker) for span in own]
+            for own in timeline_of(scene)
+        ],
         "charts": _charts(scene),
     }
     # With no "<" in it, no name can end the script element that holds the data.
     text = json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")
-    frame, script = (
-        (files(__package__) / f"page.{kind}").read_text("utf-8") for kind in ("html", "js")
+    frame, *scripts = (
+        (files(__package__) / name).read_text("utf-8") for name in ("page.html", *SCRIPTS)
     )
-    return frame.replace("/* page.js */", script).replace('"the data"', text)
+    return frame.replace("/* the scripts */", "\n".join(scripts)).replace('"the data"', text)
 
 
 def _packed(values: ArrayLike) -> str:

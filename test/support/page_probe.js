@@ -32,3 +32,42 @@ function playback() {
     colour: colourAt($("#fleet"), project(place)),
   };
 }
+
+// Sends an event to a place on the timeline, and returns what the page then says.
+function onBar(type, time, row, options = {}) {
+  const { left, top } = $("#bars").getBoundingClientRect();
+  const place = { clientX: left + timeline.xOf(time), clientY: top + (row + 0.5) * ROW, bubbles: true };
+  $("#bars").dispatchEvent(new (type === "wheel" ? WheelEvent : PointerEvent)(type, { ...place, ...options }));
+  draw();
+  return $("#activity").textContent;
+}
+
+function waits() {
+  const seen = { hovered: onBar("pointermove", 4.5, 0), hoverTime: state.time, left: onBar("pointerleave", 0, 0) };
+  onBar("pointerdown", 4.5, 0, { buttons: 1 });
+  Object.assign(seen, { selected: onBar("pointerleave", 0, 0), time: state.time });
+  seen.rings = robots.map((robot) => {
+    const [x, y] = project(positionAt(robot, state.time));
+    return colourAt($("#fleet"), [x - pixelsOf(data.radii[robot]) - RING, y])[3] > 200;
+  });
+  dispatchEvent(new KeyboardEvent("keydown", { key: "Escape" }));
+  draw();
+  seen.trail = colourAt($("#fleet"), project(positionAt(1, state.time - 0.9)))[3] / 255;
+  seen.makesWay = onBar("pointermove", 4, 2);
+  onBar("wheel", 4.5, 0, { ctrlKey: true, deltaY: -500 });
+  Object.assign(seen, { length: timeline.length, zoomed: onBar("pointermove", 4.5, 0) });
+  Object.assign($("#order"), { value: "waited" }).dispatchEvent(new Event("change"));
+  seen.ordered = timeline.rows;
+  Object.assign($("#find"), { value: "CY" }).dispatchEvent(new Event("input"));
+  return { ...seen, found: timeline.rows };
+}
+
+function lastRow() {
+  const { left, top } = $("main").getBoundingClientRect(), [x, y] = project(positionAt(count - 1, 0));
+  for (const type of ["pointermove", "pointerdown"]) {
+    texts.length = 0;
+    $("main").dispatchEvent(new PointerEvent(type, { clientX: left + x, clientY: top + y }));
+    draw();
+  }
+  return { selected: $("#activity").textContent };
+}
