@@ -6,6 +6,7 @@ from support.junctions import errands, junction, stop_and_go
 
 from euclid_planner import Mission, Plan, Waypoint, plan
 from euclid_planner.views.blockers import NOBODY
+from euclid_planner.views.implied import implied_mission
 from euclid_planner.views.scene import Scene
 from euclid_planner.views.timeline import Activity, timeline_of
 
@@ -100,3 +101,12 @@ def test_spans_cover_a_plan_with_faulty_arrivals(arrivals):
     faulty = tuple(replace(one, arrivals=np.array(arrivals)) for one in result.trajectories)
     for spans in rows_of(mission, replace(result, trajectories=faulty)):
         assert [0, *(span.end for span in spans)] == [*(span.start for span in spans), 14]
+
+
+def test_a_plan_alone_implies_its_waypoints_dwells_and_radius():
+    mission = Mission([[[0, 0], [4, 0], [9, 9]], [[4, 0], [0, 0], [9, 9]]] * 2, radius=0.7, dwell=2)
+    implied = implied_mission(plan(mission))
+    np.testing.assert_allclose(implied.formations, mission.formations, atol=1e-6)
+    np.testing.assert_allclose(implied.rests, mission.rests, atol=1e-6)
+    np.testing.assert_allclose(implied.radius, 0.7, rtol=0.05)
+    assert implied_mission(junction()[1]).counts.tolist() == [3, 2, 1]

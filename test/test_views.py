@@ -163,6 +163,8 @@ def test_what_cannot_be_drawn_leaves_no_file(tmp_path):
     ]:
         with pytest.raises(InputError, match=words):
             show(swap(), result, tmp_path / name)
+    with pytest.raises(InputError, match="a mission or a plan"):
+        show(None, None, tmp_path / "m.png")
     assert not list(tmp_path.iterdir())
 
 
@@ -203,3 +205,10 @@ def test_a_click_on_a_robot_scrolls_to_its_row_and_only_rows_in_view_are_drawn(t
     seen = probed(tmp_path / "m.html", "lastRow")
     assert seen["selected"].startswith("r59 has arrived")
     assert "r58" in seen["texts"] and "r0" not in seen["texts"]
+
+
+@pytest.mark.skipif(not BROWSER, reason="chromium is not installed")
+def test_the_page_of_a_plan_without_its_mission(tmp_path):
+    show(None, junction()[1], tmp_path / "m.html")
+    assert "no mission given" in (tmp_path / "m.html").read_text("utf-8")
+    assert probed(tmp_path / "m.html", "waits")["hovered"].startswith("ada waits for bolt")

@@ -7,6 +7,7 @@ from ..errors import InputError
 from ..formats.files import PathLike, replacing
 from ..model.mission import Mission
 from ..model.trajectory import Plan
+from .implied import implied_mission
 from .scene import Scene
 
 STILLS, MOVING = (".png", ".svg"), (".gif", ".html")
@@ -19,11 +20,12 @@ def kind_of(path: PathLike) -> str:
     return suffix
 
 
-def show(mission: Mission, plan: Plan | None, path: PathLike, title: str = "") -> None:
+def show(mission: Mission | None, plan: Plan | None, path: PathLike, title: str = "") -> None:
     """Draw a mission, and its plan if there is one, as the path's suffix says.
 
     PNG and SVG are stills. A GIF, and the HTML page with its controls, need a plan. It need not be
-    a valid one: the caption then says what it breaks.
+    a valid one: the caption then says what it breaks. A plan without its mission is drawn
+    unchecked, in free space, with robots of an estimated size.
 
     Raises:
         InputError: where the plan is not for this mission, or the file cannot be written.
@@ -31,7 +33,12 @@ def show(mission: Mission, plan: Plan | None, path: PathLike, title: str = "") -
     kind = kind_of(path)
     if plan is None and kind in MOVING:
         raise InputError(f"{path}: a moving picture needs a plan")
-    scene = Scene(mission, plan, title)
+    if mission is not None:
+        scene = Scene(mission, plan, title)
+    elif plan is not None:
+        scene = Scene(implied_mission(plan), plan, title, is_implied=True)
+    else:
+        raise InputError(f"{path}: a picture needs a mission or a plan")
     with replacing(path) as draft:
         if kind == ".html":
             from .page import page_of
