@@ -54,11 +54,11 @@ class _RoadmapDistances:
     def __init__(self, environment: Environment, taken: Ints, budget: Budget) -> None:
         self._roadmap, self._budget = Roadmap.of(environment, budget), budget
         self._clearances = environment.least_clearance
-        self._nodes = self._roadmap.goals[np.argsort(taken)]
+        self._nodes = self._roadmap.stops[1][np.argsort(taken)]
 
     def lengths(self, robot: int, points: Ints) -> Floats:
         self._budget.enforce()
-        distances = self._roadmap.distances(self._roadmap.starts[robot], self._clearances[robot])
+        distances = self._roadmap.distances(self._roadmap.stops[0][robot], self._clearances[robot])
         return distances[self._nodes[points]]
 
 

@@ -32,3 +32,16 @@ def move_times(mission: Mission, moves: Floats) -> Floats:
 def time_bound(mission: Mission) -> float:
     """The least moving time of any plan: each leg takes as long as its slowest straight move."""
     return float(move_times(mission, np.diff(mission.formations, axis=0)).max(axis=1).sum())
+
+
+def errand_bounds(mission: Mission) -> Floats:
+    """(k,) each robot's least moving time: straight through its waypoints, at rest where it dwells.
+
+    Tolerances are left out, so a robot that cuts corners can be quicker.
+    """
+    moves, robots = np.diff(mission.formations, axis=0), np.arange(len(mission.names))
+    runs = np.cumsum(mission.rests[:-1] > 0, axis=0)
+    distances, climbs = np.zeros((2, runs.max() + 1, len(robots)))
+    np.add.at(distances, (runs, robots), np.linalg.norm(moves, axis=2))
+    np.add.at(climbs, (runs, robots), np.abs(moves[..., -1]))
+    return travel_times(mission, distances, climbs).sum(axis=0)

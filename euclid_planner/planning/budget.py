@@ -136,6 +136,10 @@ class Budget:
         deadline = now + fraction * (self.deadline - now)
         return replace(self, deadline=deadline, label=label or self.label)
 
+    def whole(self) -> "Budget":
+        """The budget of the whole call, for work that turns what was found into a plan."""
+        return replace(self, deadline=self.limit)
+
     def report(self, text: str) -> None:
         if self.progress:
             self.progress(f"{self.label}: {text}" if self.label else text)

@@ -1,4 +1,7 @@
-"""One leg of a mission: from a formation to the next."""
+"""One leg of a mission: from one moment at which the whole fleet rests to the next.
+
+That is from a formation to the next, or with independent timing, from the start to the end.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,6 +15,7 @@ from ..errors import NoPlanError
 from ..model.mission import Mission
 
 POINT_SEPARATION = 0.2  # of their least distance in a formation, which point robots keep
+LATEST_SHARE = 0.1  # of the cost of errands
 
 
 @dataclass(frozen=True)
@@ -21,6 +25,8 @@ class Leg:
     floor: float = -np.inf  # the least z, where there is no workspace
 
     def __str__(self) -> str:
+        if self.mission.is_independent:
+            return "for these errands"
         return f"from formation {self.index} to {self.index + 1}"
 
     def refusal(self, cause: str, robots: Sequence[str], is_late: bool = False) -> NoPlanError:
@@ -29,12 +35,29 @@ class Leg:
         return NoPlanError(f"no plan was found {self}, {when}: {cause}", robots)
 
     @property
+    def waypoints(self) -> Floats:
+        """(n, k, d) the points that each robot visits, of which it may repeat the last."""
+        formations = self.mission.formations
+        return formations if self.mission.is_independent else formations[self.index :][:2]
+
+    @cached_property
+    def counts(self) -> Ints:
+        """(k,) how many of those are its own."""
+        return self.mission.counts if self.mission.is_independent else np.full(len(self.start), 2)
+
+    @cached_property
+    def rests(self) -> Floats:
+        """(n, k) how many seconds it must rest on each, before it goes on."""
+        mission = self.mission
+        return mission.rests if mission.is_independent else np.zeros(self.waypoints.shape[:2])
+
+    @property
     def start(self) -> Floats:
-        return self.mission.formations[self.index]
+        return self.waypoints[0]
 
     @property
     def goal(self) -> Floats:
-        return self.mission.formations[self.index + 1]
+        return self.waypoints[-1]
 
     @property
     def origin(self) -> Floats:
@@ -44,7 +67,7 @@ class Leg:
     @cached_property
     def rounding(self) -> float:
         """By how much rounding may change the difference of two positions, in m."""
-        return 2 * float(np.spacing(np.abs([self.start, self.goal]).max() + self.size.max()))
+        return 2 * float(np.spacing(np.abs(self.waypoints).max() + self.size.max()))
 
     @cached_property
     def inflated_radius(self) -> Floats:
@@ -61,7 +84,7 @@ class Leg:
         """A distance that every pair can be asked to keep, so that points have one to aim for."""
         if self.inflated_radius.all():
             return 0.0
-        gaps = [np.ptp([self.start, self.goal], axis=(0, 1)).max() or 1.0]
+        gaps = [np.ptp(self.waypoints, axis=(0, 1)).max() or 1.0]
         if len(self.start) > 1:
             for points in (self.start * self.mission.metric, self.goal * self.mission.metric):
                 gaps.append(cKDTree(points).query(points, k=2)[0][:, 1].min())
@@ -86,6 +109,17 @@ class Leg:
         """(d,) the axes in order, but with those last along which two robots cannot pass."""
         low, high = self.walls
         return np.argsort((high - low) * self.mission.metric < self.size.min(), kind="stable")
+
+    def cost(self, arrivals: Floats) -> float:
+        """What planners make least, in s, for each robot's last arrival (k,).
+
+        That is the latest. With independent timing it is their mean, weighted by priority, and a
+        little of the latest, so that the longest errand is not starved.
+        """
+        if not self.mission.is_independent:
+            return float(arrivals.max())
+        mean = np.average(arrivals, weights=self.mission.priority)
+        return float(mean + LATEST_SHARE * (arrivals.max() - mean))
 
     def heights(self, moves: Floats) -> Floats:
         """How much of each move (..., d) counts against the vertical speed limit."""

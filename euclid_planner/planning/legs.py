@@ -16,7 +16,7 @@ from ..sequential.widened import SequentialPlanner
 from .bounds import move_times
 from .budget import Budget
 from .leg import Leg
-from .motion import Motion, chained, lasting, through
+from .motion import Motion, chained, lasting, pause_between_legs, through
 from .optimizer import Tuning
 from .proposals import Proposals, proposals_for
 from .undocking import crowded, departure
@@ -35,7 +35,7 @@ class LegPlanner:
     """Proposes motions for the legs of one mission. After undocking, robots rest for `pause` s."""
 
     def __init__(self, mission: Mission, tuning: Tuning, pause: float) -> None:
-        self._mission, self._tuning, self._pause = mission, tuning, pause
+        self._mission, self._tuning, self._pause = mission, tuning, max(pause, mission.headway)
         self._floor = floor_of(mission)
         self.sequential = cache(lambda: SequentialPlanner(mission))
 
@@ -48,7 +48,7 @@ class LegPlanner:
 
     def _on_time(self, leg: Leg, budget: Budget) -> Proposals:
         mission, index = leg.mission, leg.index
-        dwell = int(np.ceil(mission.dwell * NANOSECONDS)) if index else 0
+        dwell = pause_between_legs(mission) if index else 0
         span = max(int(np.diff(nanoseconds(mission.times or ()))[index]) - dwell, 0)
 
         def slowed(motion: Motion) -> Motion:

@@ -27,6 +27,7 @@ class Motion:
     velocities: Floats  # (k, m, d)
     accelerations: Floats  # (k, m, d)
     kept: Flags  # (k, m): the points that each robot's trajectory consists of
+    arrivals: Ints | None = None  # (n, k) with independent timing: when on each waypoint, in ns
 
 
 def standstill(method: str, formation: Floats) -> Motion:
@@ -126,7 +127,9 @@ def _concatenated(method: str, motions: Sequence[Motion], starts: Ints) -> Motio
 
 def assemble(mission: Mission, legs: Sequence[Motion]) -> Plan:
     """Join the legs into one trajectory per robot, with a dwell between them. Not certified."""
-    dwell = int(np.ceil(mission.dwell * NANOSECONDS))
+    if mission.is_independent:
+        return _errands(mission, *legs)
+    dwell = pause_between_legs(mission)
     spans = [int(leg.times[-1]) + dwell for leg in legs]
     whole_nanoseconds(np.array([float(sum(spans) - dwell)]))
     departures = np.cumsum([0, *spans[:-1]])
@@ -134,19 +137,39 @@ def assemble(mission: Mission, legs: Sequence[Motion]) -> Plan:
     if arrivals[-1] == 0:
         legs, departures = [legs[0], legs[0]], np.array([0, SHORTEST_PLAN])
 
-    whole = _concatenated("", legs, departures)
+    trajectories = _trajectories(mission, _concatenated("", legs, departures))
+    methods = {leg.method for leg in legs if leg.times[-1]} or {legs[0].method}
+    return Plan(trajectories, arrivals / NANOSECONDS, "mixed" if len(methods) > 1 else min(methods))
+
+
+def pause_between_legs(mission: Mission) -> int:
+    """The dwell in ns, or the headway if that is longer, so that no leg meets the last one's trails."""
+    return int(np.ceil(max(mission.dwell, mission.headway) * NANOSECONDS))
+
+
+def _errands(mission: Mission, motion: Motion) -> Plan:
+    assert motion.arrivals is not None
+    seconds = motion.arrivals.T / NANOSECONDS
+    own = [
+        np.r_[times[: count - 1], times[-1]]
+        for times, count in zip(seconds, mission.counts, strict=True)
+    ]
+    pairs = zip(_trajectories(mission, motion), own, strict=True)
+    trajectories = tuple(replace(one, arrivals=times) for one, times in pairs)
+    return Plan(trajectories, np.array([0, seconds.max()]), motion.method)
+
+
+def _trajectories(mission: Mission, whole: Motion) -> tuple[Trajectory, ...]:
     times, kept = whole.times, whole.kept
     robots, columns = np.nonzero(kept)
     points = [values[kept] for values in (whole.positions, whole.velocities, whole.accelerations)]
     needed = ~_amid_rest(robots, *points)
     points = [times[columns[needed]] / NANOSECONDS, *(values[needed] for values in points)]
     edges = np.searchsorted(robots[needed], np.arange(len(kept) + 1)).tolist()
-    trajectories = tuple(
+    return tuple(
         Trajectory(name, *(values[start:end] for values in points))
         for name, start, end in zip(mission.names, edges, edges[1:], strict=False)
     )
-    methods = {leg.method for leg in legs if leg.times[-1]} or {legs[0].method}
-    return Plan(trajectories, arrivals / NANOSECONDS, "mixed" if len(methods) > 1 else min(methods))
 
 
 def _amid_rest(robots: Ints, positions: Floats, velocities: Floats, accelerations: Floats) -> Flags:

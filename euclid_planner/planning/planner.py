@@ -13,7 +13,7 @@ from ..errors import CertificateError, InputError, InputWarning
 from ..model.mission import Mission
 from ..model.trajectory import Plan
 from .assignment import assign
-from .bounds import time_bound
+from .bounds import errand_bounds, time_bound
 from .budget import Budget, Progress
 from .legs import LegPlanner, floor_of
 from .motion import assemble
@@ -55,12 +55,24 @@ def plan_with(mission: Mission, tuning: Tuning, budget: Budget, pause: float = 0
     fixed = mission if taken is None else mission.assigned(taken)
     result = replace(_certified(fixed, LegPlanner(fixed, tuning, pause), budget), assignment=taken)
     result = replace(result, warnings=_warnings(fixed, result))
-    bound = time_bound(fixed)
-    moving = result.duration - mission.dwell * (len(mission.formations) - 2)
-    ratio = moving / bound if bound else np.inf if moving > 1e-6 else 1.0
     seconds = budget.stopwatch.elapsed()
     logger.info("planned %r in %.3f s", result, seconds)
-    return replace(result, makespan_ratio=ratio, planning_time=seconds)
+    return replace(_rated(fixed, result), planning_time=seconds)
+
+
+def _rated(mission: Mission, result: Plan) -> Plan:
+    """With its moving times over their lower bounds."""
+
+    def ratio(moving: float, bound: float) -> float:
+        return float(moving / bound if bound else np.inf if moving > 1e-6 else 1.0)
+
+    if not mission.is_independent:
+        moving = result.duration - mission.dwell * (len(mission.formations) - 2)
+        return replace(result, makespan_ratio=ratio(moving, time_bound(mission)))
+    ends = np.array([one.arrivals[-1] for one in result.trajectories if one.arrivals is not None])
+    own, bounds = ends - mission.rests.sum(axis=0), errand_bounds(mission)
+    makespan, flowtime = ratio(own.max(), bounds.max()), ratio(own.sum(), bounds.sum())
+    return replace(result, makespan_ratio=makespan, flowtime_ratio=flowtime)
 
 
 def _warnings(mission: Mission, result: Plan) -> tuple[str, ...]:
@@ -75,7 +87,8 @@ def _warnings(mission: Mission, result: Plan) -> tuple[str, ...]:
 
 
 def _certified(mission: Mission, legs: LegPlanner, budget: Budget) -> Plan:
-    count, search = len(mission.formations) - 1, budget.share(SEARCH_SHARE)
+    count = 1 if mission.is_independent else len(mission.formations) - 1
+    search = budget.share(SEARCH_SHARE)
     proposals, motions = [], []
     for index in range(count):
         budget.enforce()
@@ -94,5 +107,6 @@ def _certified(mission: Mission, legs: LegPlanner, budget: Budget) -> Plan:
             motions[index] = proposals[index].send(error)
         else:
             is_sequential = any(motion.method == "sequential" for motion in motions)
+            is_sequential &= not (mission.is_independent or mission.headway)  # not the paper's
             region = legs.sequential().region if is_sequential else -1
             return replace(result, clearance=clearance, region=region)

@@ -6,6 +6,7 @@ The install runs them to compile the kernels, and a node to load them before its
 import gc
 from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from functools import partial
 from multiprocessing import get_context
 
@@ -22,9 +23,11 @@ from .budget import Budget
 from .leg import Leg
 from .optimizer.crowds import SMALLEST_CROWD
 from .planner import plan
-from .routing import Environment, prioritized_schedule, shortest_routes
+from .routing import Environment, shortest_routes
 from .routing.matching import AUCTION_FROM, bottleneck, cheapest
-from .routing.reservations import ReservationTable, standing
+from .schedule import scheduled
+from .search import first_solution
+from .search.guidance import Guidance
 
 DIMENSIONS = (2, 3)  # all higher ones share the kernels of 4-D, which are compiled on first use
 
@@ -43,29 +46,31 @@ def precompile(dimensions: Sequence[int] = DIMENSIONS) -> None:
 
 
 def _jobs(dimensions: Sequence[int]) -> list[Callable[[], None]]:
-    """Routing comes first, so that of two processes one meets the shared kernels well ahead."""
-    return [_route_and_assign, *(partial(_optimize_and_certify, each) for each in dimensions)]
+    """The search comes first, so that of two processes one meets the shared kernels well ahead."""
+    return [_search_and_assign, *(partial(_optimize_and_certify, each) for each in dimensions)]
 
 
 def _optimize_and_certify(dimension: int) -> None:
     plan(mission := _swap_around_a_pillar(dimension))
     # Python calls this only for point robots that touch an obstacle.
     find_contact(Surroundings.of(mission), np.zeros((6, dimension)), 0.0, axes_of(dimension))
+    plan(replace(mission, timing="independent", headway=0.1))
     if dimension == 2:  # thinning a crowd takes one kernel for all dimensions
         plan(pattern_mission("shuffle", SMALLEST_CROWD))
 
 
-def _route_and_assign() -> None:
+def _search_and_assign() -> None:
     """These kernels are the same in all dimensions."""
     mission = _swap_around_a_pillar(2)
-    leg = Leg(mission, 0)
-    environment = Environment(leg)
+    environment = Environment(Leg(mission, 0))
     with Budget.started(mission.time_limit) as budget:
-        prioritized_schedule(environment, shortest_routes(environment, budget), budget)
+        search = first_solution(environment, shortest_routes(environment, budget), False, budget)
+        search.improve(budget)
+        Guidance.of(search.graph, search.agents, 1.0, budget)  # which only a larger fleet gets
+        scheduled(environment, search.ordering(), budget)
         bottleneck(np.eye(2), budget)
         cheapest(1 - np.eye(AUCTION_FROM), budget)
-    # A schedule that fails asks who is in the way, and execution pushes robots off obstacles.
-    ReservationTable.of(leg, 0, {}, 1.0).crossed_by(standing(leg.start[0], 0.0, 1.0))
+    # Execution pushes robots off obstacles.
     signed_distance(mission.solids, 0, np.zeros(2), np.zeros(2))
 
 

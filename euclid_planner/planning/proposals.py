@@ -6,15 +6,19 @@ from collections.abc import Callable, Generator
 from ..errors import CertificateError, NoPlanError
 from ..sequential.widened import SequentialPlanner
 from .budget import Budget
+from .lanes import lane_ordering
 from .leg import Leg
 from .motion import Motion, standstill, through
-from .optimizer import Optimizer, Tuning, route_seed, scheduled_seed, variants
-from .routing import Environment, Routes, check_room_to_pass, prioritized_schedule, shortest_routes
+from .optimizer import Optimizer, Tuning, from_routes, from_schedule, motion_of, variants
+from .routing import Environment, Routes, check_room_to_pass, shortest_routes
+from .schedule import Schedule, resting, scheduled
+from .search import first_solution
 
 # Motions for one leg, the best first. Each is answered with why it could not be certified.
 Proposals = Generator[Motion, CertificateError, None]
 
-FIRST_SHARE = 0.5  # of the time, for a method that may leave the leg to a schedule
+FIRST_SHARE = 0.3  # of the time, for a method that may leave the leg to the search
+SEARCH_SHARE = 0.5  # of the time left, in which the search may improve its solution
 CONTESTED = 1.15  # growth of a leg's duration from which taking turns may be quicker
 SMALL_FLEET = 120  # robots, for which that is worth finding out
 
@@ -25,70 +29,103 @@ def proposals_for(
     leg: Leg, sequential: Callable[[], SequentialPlanner], tuning: Tuning, budget: Budget
 ) -> Proposals:
     """Raises NoPlanError when it has no more."""
-    method, refusal = leg.mission.method, None
+    mission, refusal = leg.mission, None
     check_room_to_pass(leg)
-    if method != "sequential":
+    if mission.method != "sequential":
         try:
             yield from _optimized(leg, tuning, budget)
         except NoPlanError as error:
             refusal = error
-            if method == "optimized" or error.proven:
+            if mission.method == "optimized" or error.proven:
                 raise
             logger.info("%s: falling back, as %s", budget.label, error)
     logger.info("%s: trying the sequential planner", budget.label)
-    fault = yield through("sequential", leg.mission, sequential().keyframes(leg.index))
-    is_pinned = leg.mission.pinned.any() and fault.guarantee == 1
-    around = " around the pinned robots" if is_pinned else ""
+    if not (mission.is_independent or mission.headway):
+        fault = yield through("sequential", mission, sequential().keyframes(leg.index))
+    elif (leg.waypoints == leg.start).all():
+        fault = yield _standing("sequential", leg)
+    else:
+        schedule = scheduled(Environment(leg), lane_ordering(leg), budget)
+        fault = yield motion_of("sequential", leg, schedule)
+    around = " around the pinned robots" if mission.pinned.any() and fault.guarantee == 1 else ""
     raise refusal or NoPlanError(f"the sequential plan does not fit{around}: {fault}", fault.robots)
+
+
+def _standing(method: str, leg: Leg) -> Motion:
+    if leg.mission.is_independent:
+        return motion_of(method, leg, resting(leg))
+    return standstill(method, leg.start)
 
 
 def _optimized(leg: Leg, tuning: Tuning, budget: Budget) -> Proposals:
     """First every robot starts on its own shortest route, as if it were alone."""
-    environment = Environment(leg)
-    if (leg.start == leg.goal).all():
+    environment, mission = Environment(leg), leg.mission
+    if (leg.waypoints == leg.start).all():
         logger.info("%s: nobody moves", budget.label)
-        yield standstill("optimized", leg.start)
+        yield _standing("optimized", leg)
     routes = shortest_routes(environment, budget)
     if len(environment.obstacle_index.order):
         logger.info("%s: trying the optimizer from the shortest routes", budget.label)
-        seed = route_seed(leg, routes.corners, variants.for_routes(tuning), budget)
-        alone = Optimizer(leg, seed, budget.share(FIRST_SHARE))
-        if alone.duration < CONTESTED * seed.duration or len(leg.start) > SMALL_FLEET:
+        variant = variants.for_routes(tuning)
+        alone = from_routes(leg, routes.corners, variant, budget.share(FIRST_SHARE))
+        if alone.growth < CONTESTED or len(leg.start) > SMALL_FLEET:
             yield from alone.motions()
         elif alone.is_settled:
             logger.info("%s: that is slow, so a schedule may be quicker", budget.label)
     else:
+        can_search = mission.workspace or mission.is_independent or mission.headway
+        share = budget.share(2 * FIRST_SHARE) if can_search else budget
         for attempt, variant in enumerate(variants.for_straight_lines(tuning), 1):
             logger.info("%s: trying the optimizer from straight lines (%d)", budget.label, attempt)
-            alone = Optimizer(leg, route_seed(leg, routes.corners, variant, budget), budget)
+            alone = from_routes(leg, routes.corners, variant, share)
             yield from alone.motions()
-            if budget.spent():
-                raise alone.refusal()
-        if not leg.mission.workspace:
+            if share.spent():
+                break
+        if budget.spent() or not can_search:
             raise alone.refusal()
-    yield from _scheduled(environment, routes, alone, tuning, budget)
+    yield from _searched(environment, routes, alone, tuning, budget)
 
 
-def _scheduled(
+def _searched(
     environment: Environment, routes: Routes, alone: Optimizer, tuning: Tuning, budget: Budget
 ) -> Proposals:
     """Then they start on a schedule, which for `auto` is also the fallback."""
     leg = environment.leg
-    logger.info("%s: trying prioritized planning", budget.label)
+    logger.info("%s: trying the search", budget.label)
     try:
-        schedule = prioritized_schedule(environment, routes, budget)
+        schedule = _best_schedule(environment, routes, alone.is_settled, budget)
     except NoPlanError as error:
-        logger.info("%s: prioritized planning gave up: %s", budget.label, error)
+        logger.info("%s: the search gave up: %s", budget.label, error)
         yield from alone.motions()
         raise
+    fallback = (
+        leg.cost(schedule.tick * schedule.arrivals[-1])
+        if leg.mission.method == "auto"
+        else float("inf")
+    )
     for attempt, variant in enumerate(variants.for_schedule(tuning), 1):
-        logger.info("%s: trying the optimizer from the schedule (%d)", budget.label, attempt)
-        together = Optimizer(leg, scheduled_seed(leg, schedule, variant), budget)
-        for rival in sorted([alone, together], key=lambda optimizer: optimizer.duration):
-            yield from rival.motions()
         if budget.spent():
             break
-    if leg.mission.method == "auto" and budget.affords(schedule.keyframe_cost):
-        logger.info("%s: trying the schedule itself, with a stop at every corner", budget.label)
-        yield through("routed", leg.mission, schedule.keyframes())
-    raise together.refusal()
+        logger.info("%s: trying the optimizer from the schedule (%d)", budget.label, attempt)
+        together = from_schedule(leg, schedule, variant, budget)
+        for rival in sorted([alone, together], key=lambda optimizer: optimizer.cost):
+            if rival.cost <= fallback:
+                yield from rival.motions()
+        if leg.mission.method == "auto":
+            break
+    if leg.mission.method == "auto":
+        logger.info("%s: trying the schedule itself", budget.label)
+        yield motion_of("routed", leg, schedule)
+    yield from alone.motions()
+    raise alone.refusal()
+
+
+def _best_schedule(
+    environment: Environment, routes: Routes, is_optional: bool, budget: Budget
+) -> Schedule:
+    leg, search = environment.leg, first_solution(environment, routes, is_optional, budget)
+    schedules = [scheduled(environment, search.ordering(), budget)]
+    logger.info("%s: has a first schedule, of %.4g s", budget.label, schedules[0].duration)
+    if search.improve(budget.share(SEARCH_SHARE)) and not budget.spent():
+        schedules.append(scheduled(environment, search.ordering(), budget))
+    return min(schedules, key=lambda schedule: leg.cost(schedule.tick * schedule.arrivals[-1]))

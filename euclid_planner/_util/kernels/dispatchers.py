@@ -29,8 +29,9 @@ class Kernel(registry.CPUDispatcher):
 
 class _Subroutine(registry.CPUDispatcher):
     def get_call_template(self, arguments: Any, keywords: Any) -> Any:
-        """A constant argument gets no version of its own."""
-        return super().get_call_template(tuple(map(types.unliteral, arguments)), keywords)
+        """A constant argument gets no version of its own, and nor does a narrow integer."""
+        plain = [types.int64 if one == types.int32 else types.unliteral(one) for one in arguments]
+        return super().get_call_template(tuple(plain), keywords)
 
     def add_overload(self, result: Any) -> None:
         """numba knows a version by its entry point. This has none, so its description stands in."""

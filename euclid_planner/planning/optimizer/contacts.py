@@ -18,12 +18,14 @@ from .cubics import closest_to_solid, closest_to_zero, place_at, rate_at, value_
 from .fleet import MUST_MOVE, UNCHECKED, Fleet
 from .grid import Grid, coefficients, neighbours
 from .spline import Knots
+from .timetable import time_from_stay
 
 BUFFER_GROWTH = 0.03  # of the acceleration limit: from none in a formation, where robots may touch
 LEAST_BUFFER = 0.1  # of the buffer, which covers the error in finding a closest approach
 HEAD_ON = 1e-3  # of the distance needed: closer than this, the offset tells no side
 MOST_WEIGHT = 1e4  # of a contact whose buffer vanishes, which keeps the system well conditioned
 STATIC_WEIGHT = 8.0  # of a contact with what cannot give way, so that robots yield first
+PRIORITY_PATIENCE = 30  # conflicts after which a robot yields, whatever its priority
 
 
 class Contacts(NamedTuple):
@@ -39,6 +41,7 @@ class Contacts(NamedTuple):
     last_conflict: Ints  # (k,) whom each robot was last too close to, or -1
     others: Ints  # (k + 1,) scratch
     cubic: Floats  # (4, d) scratch
+    trail: Floats  # (2, 4, d) scratch
     point: Floats  # (d,) scratch
 
     @classmethod
@@ -56,6 +59,7 @@ class Contacts(NamedTuple):
             np.full(robots, -1),
             np.zeros(robots + 1, np.int64),
             np.zeros((4, dimension)),
+            np.zeros((2, 4, dimension)),
             np.zeros(dimension),
         )
 
@@ -80,7 +84,7 @@ def robot_contacts(
     more than a little must move.
     """
     cubic, overlap = contacts.cubic, 0.0
-    for slot in range(neighbours(grid, fleet, robot, piece, horizon, contacts.others, axes)):
+    for slot in range(neighbours(grid, fleet, robot, piece, piece, horizon, contacts.others, axes)):
         other, bend = contacts.others[slot], 0.0
         for axis in range(len(axes)):
             own = coefficients(knots, fleet.control[robot], piece, axis)
@@ -92,25 +96,82 @@ def robot_contacts(
         needed = max(fleet.radius[robot] + fleet.radius[other], fleet.least_gap)
         if distance > needed + horizon:
             continue
-        size = min(needed, 2 * fleet.size[robot], 2 * fleet.size[other])
-        buffer = _buffer(fleet, knots, robot, piece, when, size)
-        # Robots that move as one need no buffer: they may have to touch all the way.
-        enough = needed * (1 - TOUCH) + min(LEAST_BUFFER * buffer, bend)
-        if distance < enough:
-            overlap += (needed + buffer - distance) / fleet.size[robot]
-            contacts.last_conflict[robot] = other
-        if not fleet.pinned[other]:
-            if activates and distance < needed + fleet.tuning.activation_share * buffer:
-                fleet.status[other, piece] = MUST_MOVE
-            elif distance < enough:
-                fleet.status[other, piece] = max(fleet.status[other, piece], UNCHECKED)
-        normal = contacts.normals[contacts.used[0]]
-        _contact_normal(fleet, cubic, when, distance, needed, normal, axes)
-        # A thinner buffer must be stiffer, to bear the same load.
-        weight = min(fleet.tuning.buffer * size / (buffer + 1e-300), MOST_WEIGHT)
-        weight *= STATIC_WEIGHT if fleet.pinned[other] else 1.0
-        _add(fleet, knots, contacts, robot, piece, when, needed + buffer - distance, weight, axes)
+        normal, time = contacts.normals[contacts.used[0]], time_on(knots, piece, when)
+        contact_normal(fleet, cubic, when, distance, needed, normal, axes)
+        approach = Approach(other, piece, when, time, distance, bend)
+        overlap += add_approach(fleet, knots, contacts, robot, piece, approach, activates, axes)
     return overlap
+
+
+class Approach(NamedTuple):
+    """Where a piece comes closest to another robot."""
+
+    other: int
+    piece: int  # of the other
+    when: float  # from 0 to 1 on the own piece
+    time: float  # at which the other is there
+    distance: float
+    bend: float  # how far their relative motion is from a straight one, in m
+
+
+@inlined
+def add_approach(
+    fleet: Fleet,
+    knots: Knots,
+    contacts: Contacts,
+    robot: int,
+    piece: int,
+    approach: Approach,
+    activates: bool | np.bool_,
+    axes: Sized,
+) -> float:
+    """Complete the contact whose normal is in place, and mark the other. Returns the overlap."""
+    other, theirs, when, time, distance, bend = approach
+    needed, overlap = max(fleet.radius[robot] + fleet.radius[other], fleet.least_gap), 0.0
+    size = min(needed, 2 * fleet.size[robot], 2 * fleet.size[other])
+    buffer = _buffer(fleet, robot, time_on(knots, piece, when), size)
+    if fleet.timetable.is_independent:
+        buffer = max(buffer, _buffer(fleet, other, time, size))
+    # Robots that move as one need no buffer: they may have to touch all the way.
+    enough = needed * (1 - TOUCH) + min(LEAST_BUFFER * buffer, bend)
+    if distance < enough:
+        overlap = (needed + buffer - distance) / fleet.size[robot]
+        contacts.last_conflict[robot] = other
+    if not is_static(fleet, other, theirs):
+        if activates and distance < needed + fleet.tuning.activation_share * buffer:
+            fleet.status[other, theirs] = MUST_MOVE
+        elif distance < enough:
+            fleet.status[other, theirs] = max(fleet.status[other, theirs], UNCHECKED)
+    # A thinner buffer must be stiffer, to bear the same load.
+    weight = min(fleet.tuning.buffer * size / (buffer + 1e-300), MOST_WEIGHT)
+    weight *= yielding(fleet, robot, other, theirs)
+    add_contact(
+        fleet, knots, contacts, robot, piece, when, needed + buffer - distance, weight, axes
+    )
+    return overlap
+
+
+@inlined
+def is_static(fleet: Fleet, robot: int, piece: int) -> bool:
+    """Whether it cannot give way there, as it is pinned or rests on a waypoint."""
+    is_fixed = fleet.timetable.is_fixed[robot]
+    rests = is_fixed[piece] & is_fixed[piece + 1] & is_fixed[piece + 2] & is_fixed[piece + 3]
+    return fleet.pinned[robot] | rests
+
+
+@inlined
+def yielding(fleet: Fleet, robot: int, other: int, piece: int) -> float:
+    """The factor on a contact's weight: a robot yields more to one of a higher priority."""
+    if is_static(fleet, other, piece):
+        return STATIC_WEIGHT
+    ratio = (fleet.priority[other] / fleet.priority[robot]) ** 2
+    impatience = (fleet.conflict_count[robot] / PRIORITY_PATIENCE) ** 4
+    return min(max(ratio, min(impatience, 1.0)), STATIC_WEIGHT)
+
+
+@inlined
+def time_on(knots: Knots, piece: int, when: float) -> float:
+    return knots.times[piece] + when * (knots.times[piece + 1] - knots.times[piece])
 
 
 @kernel
@@ -149,15 +210,15 @@ def obstacle_contacts(
             )
             if distance > needed + horizon:
                 continue
-            buffer = _buffer(fleet, knots, robot, piece, when, size)
+            buffer = _buffer(fleet, robot, time_on(knots, piece, when), size)
             if distance < needed * (1 - TOUCH) + min(LEAST_BUFFER * buffer, radius):
                 overlap += (needed + buffer - distance) / size
             depth = needed + buffer - distance
-            _add(fleet, knots, contacts, robot, piece, when, depth, STATIC_WEIGHT, axes)
+            add_contact(fleet, knots, contacts, robot, piece, when, depth, STATIC_WEIGHT, axes)
 
 
 @inlined
-def _contact_normal(
+def contact_normal(
     fleet: Fleet,
     cubic: Floats,
     when: float,
@@ -193,15 +254,14 @@ def _sideways(fleet: Fleet, cubic: Floats, when: float, normal: Floats, axes: Si
 
 
 @inlined
-def _buffer(fleet: Fleet, knots: Knots, robot: int, piece: int, when: float, size: float) -> float:
-    """min(buffer · size, BUFFER_GROWTH · max_acceleration · t²) in m, t seconds from a rest."""
-    time = knots.times[piece] + when * (knots.times[piece + 1] - knots.times[piece])
-    from_rest = min(time, knots.times[-1] - time)
-    return min(fleet.tuning.buffer * size, BUFFER_GROWTH * fleet.limits[robot, 2] * from_rest**2)
+def _buffer(fleet: Fleet, robot: int, time: float, size: float) -> float:
+    """min(buffer · size, BUFFER_GROWTH · max_acceleration · t²) in m, t seconds from a waypoint."""
+    away = time_from_stay(fleet.timetable, robot, time, np.bool_(True))
+    return min(fleet.tuning.buffer * size, BUFFER_GROWTH * fleet.limits[robot, 2] * away**2)
 
 
 @inlined
-def _add(
+def add_contact(
     fleet: Fleet,
     knots: Knots,
     contacts: Contacts,

@@ -12,12 +12,13 @@ import numpy as np
 
 from ..._util.arrays import Floats
 from ..._util.kernels import inlined, kernel
-from .contacts import STATIC_WEIGHT, Contacts, obstacle_contacts
+from .contacts import Contacts, obstacle_contacts, yielding
 from .fleet import Fleet
 from .grid import Grid, neighbours
 from .penalty import Terms
 from .scene import Scene
 from .spline import Knots
+from .timetable import time_from_stay
 
 HALF = 4  # spots on each side of a control point
 STRIDE = 2  # spots by which the shift may change from one control point to the next
@@ -69,6 +70,8 @@ def detour(
         if point < end:
             costs = lattice.costs[point, FIRST : FIRST + SPOTS]
             _add_overlap_costs(fleet, grid, contacts, lattice, robot, point, costs, axes)
+            for spot in range(SPOTS if fleet.timetable.is_fixed[robot, point] else 0):
+                costs[spot] = costs[spot] if spot == CENTRE else BLOCKED
             _block_walls(fleet, lattice, robot, point, costs, axes)
             if len(obstacles.order):
                 _block_obstacles(scene, contacts, lattice, robot, point, costs, axes)
@@ -101,8 +104,9 @@ def _stride_costs(
     """Each change of shift gives a velocity v, at weight |v|² + limit weight (|v|/limit − 1)₊²."""
     control, plane, scale = fleet.control[robot], lattice.plane, knots.to_velocity[point - 1]
     # From rest, a robot cannot be as fast as its limit yet.
-    time = knots.times[point - 2] + knots.times[point - 1]
-    limit = min(terms.speed, terms.acceleration * min(time / 2, knots.times[-1] - time / 2))
+    time = (knots.times[point - 2] + knots.times[point - 1]) / 2
+    from_rest = time_from_stay(fleet.timetable, robot, time, np.bool_(False))
+    limit = min(terms.speed, max(terms.acceleration * from_rest, 1e-9 * terms.speed))
     tuning, size = fleet.tuning, fleet.size[robot]
     weight = tuning.detour_speed_weight * knots.typical_span / (scale * size**2)
     for x in range(-STRIDE, STRIDE + 1):
@@ -160,7 +164,7 @@ def _add_overlap_costs(
     knot, chords, size = point - 1, grid.chords, fleet.size[robot]
     xs, ys = lattice.across[0], lattice.across[1]
     beyond = HALF * fleet.tuning.lattice_spacing * size
-    for slot in range(neighbours(grid, fleet, robot, knot, beyond, contacts.others, axes)):
+    for slot in range(neighbours(grid, fleet, robot, knot, knot, beyond, contacts.others, axes)):
         other = contacts.others[slot]
         # The offset between the two is p + s m + x a + y b, for s from 0 to 1.
         pp = pm = mm = pa = pb = ma = mb = aa = ab = bb = 0.0
@@ -176,7 +180,7 @@ def _add_overlap_costs(
         inverse = 1 / max(fleet.radius[robot] + fleet.radius[other], fleet.least_gap) ** 2
         repeats = other == contacts.last_conflict[robot]
         weight = 1 + fleet.tuning.conflict_weight * fleet.conflict_count[robot] * repeats
-        weight *= STATIC_WEIGHT if fleet.pinned[other] else 1.0
+        weight *= yielding(fleet, robot, other, knot)
         rate = 1 / (mm + 1e-300)
         for spot in range(SPOTS):
             x, y = xs[spot], ys[spot]

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from ..._util.arrays import Flags, Floats, Ints
 from ..leg import Leg
+from .timetable import Timetable
 from .tuning import Tuning
 
 SETTLED, UNCHECKED, MUST_MOVE = 0, 1, 2
@@ -26,12 +27,14 @@ class Fleet(NamedTuple):
     walls: Floats  # (2, d)
     passing_axes: Ints  # (d,)
     origin: Floats  # (d,)
+    priority: Floats  # (k,)
+    timetable: Timetable
     status: NDArray[np.int8]  # (k, m) of each piece
     conflict_count: Ints  # (k,) in how many sweeps each has been at fault
     tuning: Tuning
 
     @classmethod
-    def of(cls, leg: Leg, control: Floats, tuning: Tuning) -> "Fleet":
+    def of(cls, leg: Leg, control: Floats, timetable: Timetable, tuning: Tuning) -> "Fleet":
         mission, (count, points, dimension) = leg.mission, control.shape
         climb = mission.max_vertical_speed if dimension == 3 else np.full(count, np.inf)
         walls = np.array(leg.walls) - leg.origin
@@ -51,6 +54,8 @@ class Fleet(NamedTuple):
             walls,
             leg.passing_axes,
             np.array(leg.origin),
+            np.array(mission.priority),
+            timetable,
             status,
             np.zeros(count, np.int64),
             tuning,

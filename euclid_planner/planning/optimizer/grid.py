@@ -105,43 +105,59 @@ def coefficients(
 
 @inlined
 def neighbours(
-    grid: Grid, fleet: Fleet, robot: int, piece: int, beyond: float, found: Ints, axes: Sized
+    grid: Grid,
+    fleet: Fleet,
+    robot: int,
+    piece: int,
+    theirs: int,
+    beyond: float,
+    found: Ints,
+    axes: Sized,
 ) -> int:
-    """List in `found` the robots that may come within `beyond` of touching. Returns how many."""
+    """List in `found` the robots that may come within `beyond` of touching. Returns how many.
+
+    They are taken on the piece `theirs`, and in step with the robot on its own `piece`.
+    """
     own = fleet.radius[robot] + beyond + grid.chords[robot, piece, len(axes)]
-    x_from, x_to = _cells_near(grid, robot, piece, 0, own)
-    y_from, y_to = _cells_near(grid, robot, piece, 1, own)
-    z_from, z_to = _cells_near(grid, robot, piece, 2, own) if len(axes) > 2 else (0, 1)
+    x_from, x_to = _cells_near(grid, robot, piece, theirs, 0, own)
+    y_from, y_to = _cells_near(grid, robot, piece, theirs, 1, own)
+    z_from, z_to = _cells_near(grid, robot, piece, theirs, 2, own) if len(axes) > 2 else (0, 1)
     count = 0
     for x in range(x_from, x_to):
         for y in range(y_from, y_to):
             column = _descend(grid, _descend(grid, 0, 0, x), 1, y)
             for z in range(z_from, z_to):
-                other = grid.heads[_descend(grid, column, 2, z), piece]
+                other = grid.heads[_descend(grid, column, 2, z), theirs]
                 while other >= 0:
                     near = own + max(fleet.radius[other], fleet.least_gap)
-                    near += grid.chords[other, piece, len(axes)]
+                    near += grid.chords[other, theirs, len(axes)]
                     found[count] = other
-                    count += (other != robot) & _chords_meet(grid, robot, other, piece, near, axes)
-                    other = grid.links[other, piece, 0]
+                    count += (other != robot) & _chords_meet(
+                        grid, robot, other, piece, theirs, near, axes
+                    )
+                    other = grid.links[other, theirs, 0]
     return count
 
 
 @inlined
-def _chords_meet(grid: Grid, one: int, other: int, piece: int, near: float, axes: Sized) -> bool:
+def _chords_meet(
+    grid: Grid, one: int, other: int, piece: int, theirs: int, near: float, axes: Sized
+) -> bool:
     apart = closing = moved = 0.0
     for axis in range(len(axes)):
-        start = grid.chords[one, piece, axis] - grid.chords[other, piece, axis]
-        move = grid.chords[one, piece + 1, axis] - grid.chords[other, piece + 1, axis] - start
+        start = grid.chords[one, piece, axis] - grid.chords[other, theirs, axis]
+        move = grid.chords[one, piece + 1, axis] - grid.chords[other, theirs + 1, axis] - start
         apart, closing, moved = apart + start**2, closing - start * move, moved + move**2
     when = min(max(closing / (moved + 1e-300), 0.0), 1.0)
     return apart + when * (when * moved - 2 * closing) < near**2
 
 
 @inlined
-def _cells_near(grid: Grid, robot: int, piece: int, axis: int, own: float) -> tuple[int, int]:
+def _cells_near(
+    grid: Grid, robot: int, piece: int, theirs: int, axis: int, own: float
+) -> tuple[int, int]:
     start, end = grid.chords[robot, piece, axis], grid.chords[robot, piece + 1, axis]
-    radius = own + grid.extent[piece, axis]
+    radius = own + grid.extent[theirs, axis]
     first = int(np.floor((min(start, end) - radius) * grid.density))
     last = int(np.floor((max(start, end) + radius) * grid.density))
     return first, min(last + 1, first + (1 << grid.bits[axis]))

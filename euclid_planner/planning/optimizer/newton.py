@@ -13,7 +13,7 @@ from .penalty import System, Terms, penalty
 from .spline import Knots
 
 HALVINGS = 14  # in the line search; by then a step is too short to matter
-ACTIVE_BOUND = 1e30  # on the diagonal, which holds a coordinate that presses against a wall
+ACTIVE_BOUND = 1e30  # on the diagonal, which holds a coordinate that is fixed, or presses on a wall
 
 
 @kernel
@@ -37,7 +37,7 @@ def descend(
     until J falls. Control points stay within the walls, and with them the whole spline.
     """
     control, size = fleet.control[robot], fleet.size[robot]
-    walls, tuning = fleet.walls, fleet.tuning
+    walls, tuning, is_fixed = fleet.walls, fleet.tuning, fleet.timetable.is_fixed[robot]
     dimension, trial, step = len(axes), system.trial, system.descent
     for row in range(first * dimension, (end + 4) * dimension):
         step[row] = 0.0
@@ -49,7 +49,8 @@ def descend(
             row, value = point * dimension + axis, control[point, axis]
             at_lower = value <= walls[0, axis] and step[row] <= 0
             at_upper = value >= walls[1, axis] and step[row] >= 0
-            system.band[row, 0] *= ACTIVE_BOUND if at_lower or at_upper else 1.0
+            is_held = at_lower or at_upper or is_fixed[point]
+            system.band[row, 0] *= ACTIVE_BOUND if is_held else 1.0
             system.band[row, 0] += tuning.damping / size**2
     banded.solve(system.band, step, (first + 3) * dimension, end * dimension, axes)
 
@@ -57,6 +58,7 @@ def descend(
     for point in range(first + 3, end):
         squared = 0.0
         for axis in range(dimension):
+            step[point * dimension + axis] *= not is_fixed[point]
             squared += step[point * dimension + axis] ** 2
         furthest = max(furthest, squared)
     share = min(tuning.over_relaxation, tuning.trust_radius * size / np.sqrt(furthest))

@@ -15,6 +15,7 @@ from .batches import batches, in_time
 from .crowds import thinned
 from .fleet import Fleet
 from .spline import Knots
+from .timetable import Timetable
 from .timing import ACCELERATION_NOISE
 from .tuning import Tuning
 from .turns import overlaps_of
@@ -27,12 +28,9 @@ PROFILES = 48  # trapezoidal speed profiles to choose from, so that one nearly f
 class Seed:
     knots: Knots
     control: Floats  # (k, m + 3, d), relative to the leg's origin
+    timetable: Timetable
     stretch: float  # by how much the knots' times are stretched at first
     tuning: Tuning
-
-    @property
-    def duration(self) -> float:
-        return float(self.stretch * self.knots.times[-1])
 
 
 def route_seed(leg: Leg, routes: Mapping[int, Floats], tuning: Tuning, budget: Budget) -> Seed:
@@ -52,9 +50,10 @@ def route_seed(leg: Leg, routes: Mapping[int, Floats], tuning: Tuning, budget: B
         control[robot] = interpolated(
             progress[robot] * along[-1], along, routes[robot] - leg.origin
         )
+    timetable = Timetable.synchronized(leg, knots)
     if budget.spent():
-        return Seed(knots, control, stretch, tuning)
-    fleet = Fleet.of(leg, control, tuning)
+        return Seed(knots, control, timetable, stretch, tuning)
+    fleet = Fleet.of(leg, control, timetable, tuning)
     overlaps = overlaps_of(fleet, knots, budget)
     if overlaps.any() and not budget.spent():
         bends = np.minimum(tuning.keep_right * overlaps * leg.size, tuning.most_bend * lengths)
@@ -64,19 +63,17 @@ def route_seed(leg: Leg, routes: Mapping[int, Floats], tuning: Tuning, budget: B
         for robots in in_time(batches(fleet, np.flatnonzero(overlaps > 0)), budget):
             chosen = robots[_clear_of_obstacles(leg, bent[robots], leg.size[robots])]
             control[chosen] = bent[chosen]
-    return Seed(knots, control, stretch, tuning)
+    return Seed(knots, control, timetable, stretch, tuning)
 
 
 def scheduled_seed(leg: Leg, schedule: Schedule, tuning: Tuning) -> Seed:
-    """Everybody keeps to the schedule, on a clock that starts and stops gently."""
+    """Everybody keeps to the schedule."""
     mission, length = leg.mission, schedule.duration
     ramp = min(float(np.median(mission.max_speed / mission.max_acceleration)), length)
-    knots = knots_for(leg, length + ramp, ramp, tuning)
-    times = knots.centres
-    early, late = np.minimum(times, ramp), np.maximum(times - length, 0)
-    clock = times - early + (early**2 - late**2) / (2 * ramp)
-    clock[:3], clock[-3:] = 0, length
-    return Seed(knots, schedule.at(clock) - leg.origin, tuning.schedule_stretch, tuning)
+    knots = knots_for(leg, length, ramp, tuning)
+    control = schedule.at(knots.centres)
+    control[:, :3], control[:, -3:] = schedule.control[:, :1], schedule.control[:, -1:]
+    return Seed(knots, control, Timetable.synchronized(leg, knots), tuning.schedule_stretch, tuning)
 
 
 def _clear_of_obstacles(leg: Leg, control: Floats, sizes: Floats) -> Flags:

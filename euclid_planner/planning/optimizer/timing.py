@@ -4,6 +4,8 @@ Stretching everybody's time by one factor keeps every distance, so the limits ar
 after the geometry is settled.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..._util.arrays import Flags, Floats
@@ -17,15 +19,31 @@ SHORTEST_PIECE = 1e-7  # s
 SPEED_NOISE, ACCELERATION_NOISE = 2.0, 6.0
 
 
-def timed(leg: Leg, knots: Knots, control: Floats) -> Motion:
-    """The motion of control points (k, m + 3, d)."""
-    p, v, a = knots.states(control)
+def timed(
+    method: str, leg: Leg, knots: Knots, control: Floats, arrivals: Floats, stretch: float
+) -> Motion:
+    """The motion of control points (k, m + 3, d), which are on their waypoints at `arrivals` (n, k).
+
+    They keep the headway and the rests once the knots' times are stretched by `stretch`.
+    """
+    mission, (p, v, a) = leg.mission, knots.states(control)
     positions = leg.start[:, None] + (p - control[:, :1])
-    positions[:, -1] = leg.goal
-    stretch = _least_stretch(leg, knots, v, a)
+    stretch = max(
+        _least_stretch(leg, knots, v, a), stretch * bool(mission.headway or leg.rests.any())
+    )
     times = whole_nanoseconds(knots.times * stretch * NANOSECONDS)
     kept = _kinks(knots, control, a)
-    return Motion("optimized", times, positions, v / stretch, a / stretch**2, kept)
+    motion = Motion(method, times, positions, v / stretch, a / stretch**2, kept)
+    if not mission.is_independent:
+        positions[:, -1] = leg.goal
+        return motion
+    last = np.searchsorted(knots.times, arrivals[-1])
+    kept[np.arange(len(kept)), last] = True
+    kept &= np.arange(len(times)) <= np.maximum(last, 1)[:, None]
+    kept[last == 0, 1] = True
+    return replace(
+        motion, arrivals=np.rint(np.interp(arrivals, knots.times, times)).astype(np.int64)
+    )
 
 
 def _least_stretch(leg: Leg, knots: Knots, v: Floats, a: Floats) -> float:

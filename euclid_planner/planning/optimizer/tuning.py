@@ -81,6 +81,20 @@ class Tuning(NamedTuple):
     # Sweeps before each such try in which all robots move, to straighten a roadmap's corners.
     smoothing_sweeps: int = 0
 
+    # --- Independent timing
+    # Sweeps without progress after which a robot that exceeds its limits gets more time.
+    excess_patience: int = 3
+    # The same for one that only overlaps, which a swerve should cure before a delay does.
+    overlap_patience: int = 12
+    # Sweeps of being stuck at a robot that has arrived, after which that one makes way.
+    parking_patience: int = 30
+    # Share by which a robot's faults must fall to count as progress.
+    own_progress: float = 0.15
+    # Pieces that a run gains for each piece's worth of excess; the penalty hides part of the need.
+    growth_gain: float = 0.7
+    # Pieces of a typical errand, at least: a robot arrives up to one and a half too late.
+    errand_pieces: float = 28.0
+
     # --- Seeds
     # Factor on a schedule's duration, for the corners that it takes in no time.
     schedule_stretch: float = 1.15

@@ -9,10 +9,12 @@ from ..._util.arrays import Flags, Floats, Ints
 from ..._util.kernels import axes_of, inlined, kernel
 from ..budget import Budget
 from .batches import batches, in_time
-from .contacts import Contacts, obstacle_contacts, robot_contacts
+from .contacts import Contacts, is_static, obstacle_contacts, robot_contacts
 from .detours import Lattice, detour
 from .fleet import MUST_MOVE, SETTLED, UNCHECKED, Fleet
+from .gates import gate_contacts, pass_gates
 from .grid import Grid, refile
+from .headway import trail_contacts
 from .newton import descend
 from .penalty import System, Terms
 from .scene import Scene
@@ -29,12 +31,14 @@ class Scratch(NamedTuple):
     lattice: Lattice
     at_fault: Flags  # (k,)
     found: Floats  # (2,) the sums of the overlap and of the excess over limits
+    strain: Floats  # (2, k, m) the same for each piece, with independent timing
 
     @classmethod
     def of(cls, fleet: Fleet) -> "Scratch":
         count, *shape = fleet.control.shape
         buffers = Contacts.of(fleet), System.of(*shape), Lattice.of(*shape)
-        return cls(*buffers, np.zeros(count, bool), np.zeros(2))
+        strain = np.zeros((2, count, fleet.status.shape[1] * fleet.timetable.is_independent))
+        return cls(*buffers, np.zeros(count, bool), np.zeros(2), strain)
 
 
 def overlaps_of(fleet: Fleet, knots: Knots, budget: Budget) -> Floats:
@@ -71,6 +75,7 @@ class Sweep(NamedTuple):
     since: int  # the first piece that it may touch
     until: int  # and the first that it may not
     stretch: float  # of the knots' times
+    headway: float  # on the knots' clock
     perturbation: int  # if not zero, robots at fault take a detour; another for each number
 
 
@@ -88,8 +93,9 @@ def take_turns(robots: Ints, sweep: Sweep, scene: Scene, scratch: Scratch, axes:
             at_fault, contacts.used[0] = False, 0
             if status[piece] != SETTLED:
                 excess = _excess(fleet, knots, terms, robot, piece, axes)
-                at_fault = excess > 0 or _collides(scene, contacts, robot, piece, axes)
-            if at_fault or status[piece] == MUST_MOVE:
+                at_fault = excess > 0 or _collides(sweep, scene, contacts, robot, piece, axes)
+            # Where it rests, the check has told the others to give way.
+            if (at_fault or status[piece] == MUST_MOVE) and not is_static(fleet, robot, piece):
                 scratch.at_fault[robot] |= at_fault
                 piece = _repair(sweep, scene, scratch, terms, robot, piece, at_fault, axes)
             else:
@@ -122,9 +128,10 @@ def _repair(
     activates, horizon = at_fault and conflicts >= tuning.activation_delay, tuning.horizon * size
     piece, contacts.used[0] = first, 0
     while piece < end:
-        overlap = robot_contacts(
-            fleet, knots, grid, contacts, robot, piece, horizon, activates, axes
-        )
+        if is_static(fleet, robot, piece):
+            piece += 1
+            continue
+        overlap = _fleet_contacts(sweep, scene, contacts, robot, piece, horizon, activates, axes)
         if len(obstacles.order):  # as far as a step can go, or it could end behind a wall
             step = tuning.trust_radius * size
             overlap += obstacle_contacts(
@@ -135,9 +142,13 @@ def _repair(
             end = max(end, min(piece + around + 1, sweep.until))
         scratch.found[0] += overlap
         scratch.found[1] += excess
+        if fleet.timetable.is_independent:
+            scratch.strain[0, robot, piece], scratch.strain[1, robot, piece] = overlap, excess
         fleet.status[robot, piece] = UNCHECKED
         piece += 1
     descend(fleet, knots, contacts, scratch.system, terms, robot, first, end, axes)
+    if fleet.timetable.is_independent:
+        pass_gates(fleet, knots, contacts.point, robot, first, end, axes)
     refile(grid, fleet, knots, robot, first, end, axes)
     return end
 
@@ -162,11 +173,38 @@ def _terms(fleet: Fleet, knots: Knots, robot: int, sweep: Sweep) -> Terms:
 
 
 @inlined
-def _collides(scene: Scene, contacts: Contacts, robot: int, piece: int, axes: Sized) -> bool:
-    """Whether a piece is too close to anything."""
-    fleet, knots, grid, obstacles = scene
+def _fleet_contacts(
+    sweep: Sweep,
+    scene: Scene,
+    contacts: Contacts,
+    robot: int,
+    piece: int,
+    horizon: float,
+    activates: bool | np.bool_,
+    axes: Sized,
+) -> float:
+    """Add a piece's contacts with its gates, and with other robots or their trails."""
+    fleet, knots, grid, _ = scene
+    missed = 0.0
+    if fleet.timetable.is_independent:
+        missed = gate_contacts(fleet, knots, contacts, robot, piece, axes)
+    if sweep.headway:
+        return missed + trail_contacts(
+            fleet, knots, grid, contacts, robot, piece, horizon, sweep.headway, activates, axes
+        )
+    return missed + robot_contacts(
+        fleet, knots, grid, contacts, robot, piece, horizon, activates, axes
+    )
+
+
+@inlined
+def _collides(
+    sweep: Sweep, scene: Scene, contacts: Contacts, robot: int, piece: int, axes: Sized
+) -> bool:
+    """Whether a piece is too close to anything, or misses a waypoint."""
+    fleet, knots, _, obstacles = scene
     horizon, activates = CHECK_HORIZON * fleet.size[robot], np.bool_(False)
-    overlap = robot_contacts(fleet, knots, grid, contacts, robot, piece, horizon, activates, axes)
+    overlap = _fleet_contacts(sweep, scene, contacts, robot, piece, horizon, activates, axes)
     if overlap <= 0 and len(obstacles.order):
         overlap = obstacle_contacts(fleet, knots, obstacles, contacts, robot, piece, horizon, axes)
     return overlap > 0

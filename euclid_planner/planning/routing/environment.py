@@ -37,14 +37,14 @@ class Environment:
         """(k,) the least clearance of a way that each robot may take."""
         leg, obstacles = self.leg, self.obstacle_index
         wanted = np.maximum(leg.required_clearance, POINT_CLEARANCE * leg.size)
-        ends = [obstacles.nearest(points, wanted.max())[0] for points in (leg.start, leg.goal)]
+        ends = [obstacles.nearest(points, wanted.max())[0] for points in leg.waypoints]
         return np.maximum(np.min([wanted, *ends], axis=0), leg.required_clearance) * (1 - TOUCH)
 
     @cached_property
     def region(self) -> tuple[Floats, Floats]:
         """The corners of a box that no robot gains anything by leaving."""
         leg, grid = self.leg, self.leg.mission.map
-        points = np.concatenate([leg.start, leg.goal, *self.obstacle_index.solids.bounds()])
+        points = np.concatenate([*leg.waypoints, *self.obstacle_index.solids.bounds()])
         points[np.abs(points) > ENDLESS / 1000] = np.nan
         around = SURROUNDINGS * leg.size.max() / leg.mission.metric
         low, high = np.nanmin(points, axis=0) - around, np.nanmax(points, axis=0) + around

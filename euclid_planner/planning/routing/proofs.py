@@ -42,16 +42,19 @@ def check_room_to_pass(leg: Leg) -> None:
         )
 
 
-def check_connected(environment: Environment, robot: int, budget: Budget) -> None:
-    """A robot has no plan if walls enclose its start or its goal, and not the other."""
+def check_connected(environment: Environment, robot: int, budget: Budget, index: int = 0) -> None:
+    """A robot has no plan if walls enclose its waypoint `index` or the next, and not the other."""
     leg, name = environment.leg, environment.leg.mission.names[robot]
     clearance = leg.mission.radius[robot] + leg.mission.least_margin
-    ends = {"goal": leg.goal[robot], "start": leg.start[robot]}
+    labels = ["the goal", "the start"]
+    if leg.mission.is_independent:
+        labels = [f"waypoint {index + 1}", f"waypoint {index}"]
+    ends = dict(zip(labels, leg.waypoints[[index + 1, index], robot], strict=True))
     for share in CELL_RADII if leg.mission.dimension <= MOST_AXES else ():
         for (which, point), other in zip(ends.items(), reversed(ends.values()), strict=True):
             if _is_enclosed(environment, point, other, clearance, share * leg.size[robot], budget):
                 raise NoPlanError(
-                    f"no plan exists {leg}: the {which} of {name} at {point_text(point)} is walled"
+                    f"no plan exists {leg}: {which} of {name} at {point_text(point)} is walled"
                     f" off, with no gap of the {2 * clearance:.3g} m that it needs",
                     [name],
                     proven=True,

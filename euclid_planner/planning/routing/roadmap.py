@@ -30,8 +30,7 @@ class Roadmap(NamedTuple):
     first: Ints  # (nodes + 1,) the range of each node's edges
     targets: Ints  # (edges,)
     clearances: Floats  # (edges,)
-    starts: Ints  # (k,) each robot's nodes
-    goals: Ints  # (k,)
+    stops: Ints  # (n, k) the node of each waypoint
     spacing: float  # m between the closest samples
 
     @classmethod
@@ -47,7 +46,7 @@ class Roadmap(NamedTuple):
         required = environment.least_clearance
         sizes = leg.size[~leg.mission.pinned]
         spacing = SPACING * max(sizes.min(), FINEST * sizes.max()) / fineness
-        waypoints, own = np.unique(np.r_[leg.start, leg.goal], axis=0, return_inverse=True)
+        waypoints, own = np.unique(np.concatenate(leg.waypoints), axis=0, return_inverse=True)
         interest = waypoints if interest is None else np.r_[waypoints, interest]
         quota = QUOTAS[min(leg.mission.dimension - 2, 2)] * fineness
         nodes = np.r_[waypoints, sample(environment, interest, spacing, quota, budget)]
@@ -61,8 +60,8 @@ class Roadmap(NamedTuple):
         clearances = np.concatenate(parts)
         pairs, clearances = (values[clearances >= required.min()] for values in (pairs, clearances))
         budget.enforce()
-        starts, goals = own.reshape(2, -1)
-        return cls(nodes, *_edges_by_node(pairs, clearances, len(nodes)), starts, goals, spacing)
+        stops = own.reshape(len(leg.waypoints), -1)
+        return cls(nodes, *_edges_by_node(pairs, clearances, len(nodes)), stops, spacing)
 
     def distances(self, source: int, clearance: float) -> Floats:
         """(nodes,) how far each is from the source on edges this clear; infinite if cut off."""

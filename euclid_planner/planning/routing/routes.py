@@ -1,6 +1,7 @@
 """Each robot's shortest way around the obstacles, as if it were alone."""
 
 import logging
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,6 @@ from ..._util.wording import counted
 from ..budget import Budget
 from .environment import Environment
 from .proofs import check_connected
-from .reservations import ReservationTable
 from .roadmap import Roadmap
 from .shortcuts import shortcut
 
@@ -21,44 +21,49 @@ logger = logging.getLogger(__name__)
 
 
 class Routes(NamedTuple):
-    corners: dict[int, Floats]  # (corners, d) for each robot that cannot go straight
+    # From each waypoint to the next: (corners, d) for each robot that cannot go straight.
+    corners: list[dict[int, Floats]]
     fineness: int  # of the roadmap that they took
+    roadmap: Roadmap | None  # if any was needed
 
 
 def shortest_routes(environment: Environment, budget: Budget) -> Routes:
-    """Raises NoPlanError where a robot has no way to its goal."""
-    leg, routes = environment.leg, dict[int, Floats]()
-    unrouted = np.flatnonzero(environment.blocks(leg.start, leg.goal)).tolist()
+    """Raises NoPlanError where a robot has no way to one of its waypoints."""
+    leg = environment.leg
+    blocked = [environment.blocks(*ends) for ends in pairwise(leg.waypoints)]
+    routes: list[dict[int, Floats]] = [{} for _ in blocked]
+    unrouted = np.argwhere(blocked).tolist()
     if not unrouted:
-        return Routes(routes, FINENESSES[0])
+        return Routes(routes, FINENESSES[0], None)
     for fineness in FINENESSES:
         budget.enforce()
         budget.report("finding routes")
-        count = counted(len(unrouted), "robot")
+        count = counted(len({robot for _, robot in unrouted}), "robot")
         logger.info("%s: routing %s on a roadmap of fineness %d", budget.label, count, fineness)
-        routes |= _routes(environment, Roadmap.of(environment, budget, fineness), unrouted, budget)
-        if not (unrouted := [robot for robot in unrouted if robot not in routes]):
-            return Routes(routes, fineness)
+        roadmap = Roadmap.of(environment, budget, fineness)
+        found = _routes(environment, roadmap, unrouted, budget)
+        for (index, robot), way in zip(unrouted, found, strict=True):
+            if way is not None:
+                routes[index][robot] = way
+        if not (unrouted := [[i, robot] for i, robot in unrouted if robot not in routes[i]]):
+            return Routes(routes, fineness, roadmap)
         if fineness == FINENESSES[0]:
-            check_connected(environment, unrouted[0], budget)
-    name = leg.mission.names[unrouted[0]]
+            check_connected(environment, unrouted[0][1], budget, unrouted[0][0])
+    name = leg.mission.names[unrouted[0][1]]
     raise leg.refusal(f"{name} finds no passage that is wide enough", [name])
 
 
 def _routes(
-    environment: Environment, roadmap: Roadmap, robots: list[int], budget: Budget
-) -> dict[int, Floats]:
-    nobody = ReservationTable.of(environment.leg, 0, {}, 1.0)
+    environment: Environment, roadmap: Roadmap, wanted: list[list[int]], budget: Budget
+) -> list[Floats | None]:
+    """For pairs of a waypoint's index and a robot."""
 
-    def route(robot: int) -> Floats | None:
+    def route(pair: list[int]) -> Floats | None:
         budget.enforce()
+        index, robot = pair
         clearance = environment.least_clearance[robot]
-        points = roadmap.path(roadmap.starts[robot], roadmap.goals[robot], clearance)
-        if points is None:
-            return None
-        path = np.c_[points, np.arange(len(points))]
-        return shortcut(path, environment.obstacle_index, clearance, nobody)[:, :-1]
+        points = roadmap.path(*roadmap.stops[index : index + 2, robot], clearance)
+        return None if points is None else shortcut(points, environment.obstacle_index, clearance)
 
-    routes = [route(robots[0])]  # on this thread, whose stopwatch stands while kernels compile
-    routes += each(route, robots[1:])
-    return {robot: way for robot, way in zip(robots, routes, strict=True) if way is not None}
+    first = route(wanted[0])  # on this thread, whose stopwatch stands while kernels compile
+    return [first, *each(route, wanted[1:])]

@@ -1,6 +1,7 @@
-"""Sweeps over the fleet until nobody is at fault, and decides how long the leg may take."""
+"""Sweeps over the fleet, in which each robot has a turn. Subclasses decide how long it may take."""
 
 import logging
+from abc import ABC, abstractmethod
 from collections.abc import Generator
 from functools import cached_property
 
@@ -16,49 +17,60 @@ from ..budget import Budget
 from ..leg import Leg
 from ..motion import Motion
 from .batches import batches, in_time
-from .fleet import MUST_MOVE, SETTLED, UNCHECKED, Fleet
+from .fleet import MUST_MOVE, Fleet
 from .grid import Grid
 from .scene import Scene
 from .seeds import Seed
+from .spline import Knots
 from .timing import timed
 from .turns import Scratch, Sweep, take_turns
 
-STALLED = 8  # sweeps without a new best, after which the leg is stretched whatever the cause
-BETTER = 0.95  # of the best so far, to count as a new best rather than as noise
 MOST_REPAIRS = 4  # motions of one seed that the certificate may refuse, before the next is tried
-LEAST_COMPRESSION = 0.02  # share of the duration; to gain less is not worth the sweeps
 TILE = 2  # longest moves, so that a robot meets only those of its own and the adjoining tiles
 WORTH_DIVIDING = 20_000  # pieces of a fleet, from which a second thread pays for its start
 FEWEST_DIVIDED = 40  # pieces of a robot, so that each part holds a few windows
 SEAM_SHIFTS = (-2, 2, -4, 4)  # pieces: enough to free the control points that a seam holds
-SWEEP_LINE = "overlap %.3g, excess %.3g, stretch %.4g"
 
 logger = logging.getLogger(__name__)
 
 
-class Optimizer:
+class Optimizer(ABC):
     """Optimizes a seed as soon as it is made."""
 
     def __init__(self, leg: Leg, seed: Seed, budget: Budget) -> None:
-        self._leg, self._knots, self._budget = leg, seed.knots, budget
+        self._leg, self._budget = leg, budget
         self._axes, self._tuning = axes_of(leg.mission.dimension), seed.tuning
-        self._fleet = Fleet.of(leg, seed.control, seed.tuning)
-        count, pieces = self._fleet.status.shape
-        divided = count * pieces >= WORTH_DIVIDING and pieces >= FEWEST_DIVIDED
-        self._scratches = [Scratch.of(self._fleet) for _ in range(1 + divided)]
+        self._take(seed.knots, Fleet.of(leg, seed.control, seed.timetable, seed.tuning))
         self._order = _order_of_turns(leg)
-        self._at_fault = np.zeros(count, bool)
+        self._at_fault = np.zeros(len(leg.start), bool)
         self._stretch, self._sweeps = seed.stretch, 0
-        self._most_stretch = seed.stretch * seed.tuning.most_stretch
+        self._seed_cost = self._cost()
         self.is_settled = self._solve()
         if self.is_settled:
             self._improve()
-            self._log(logging.INFO, "settled on about %.4g s", self.duration)
+            self._log(logging.INFO, "settled on about %.4g s", self.cost)
 
     @property
-    def duration(self) -> float:
-        """About how many seconds the motion takes; infinite if there is none."""
-        return self._stretch * self._knots.times[-1] if self.is_settled else np.inf
+    def cost(self) -> float:
+        """About how many seconds the motion takes, as `Leg.cost` counts; infinite if there is none."""
+        return self._cost() if self.is_settled else np.inf
+
+    @property
+    def growth(self) -> float:
+        """The cost over the seed's."""
+        return self.cost / self._seed_cost
+
+    def _cost(self) -> float:
+        return self._leg.cost(self._stretch * self._fleet.timetable.arrivals[:, -1])
+
+    def _take(self, knots: Knots, fleet: Fleet) -> None:
+        """Work on these splines from now on."""
+        self._knots, self._fleet = knots, fleet
+        count, pieces = fleet.status.shape
+        divided = count * pieces >= WORTH_DIVIDING and pieces >= FEWEST_DIVIDED
+        divided &= not self._leg.mission.headway  # with which a part would read the other
+        self._scratches = [Scratch.of(fleet) for _ in range(1 + divided)]
+        vars(self).pop("_grid", None)
 
     def motions(self) -> Generator[Motion, CertificateError, None]:
         """Yields the motion, and repairs it if it is sent a fault that was overlooked."""
@@ -66,7 +78,10 @@ class Optimizer:
         for _ in range(MOST_REPAIRS):
             if not self.is_settled:
                 return
-            fault = yield timed(self._leg, self._knots, self._fleet.control)
+            control, arrivals = self._fleet.control, self._fleet.timetable.arrivals.T
+            fault = yield timed(
+                "optimized", self._leg, self._knots, control, arrivals, self._stretch
+            )
             self._activate(np.isin(mission.names, fault.robots), MUST_MOVE)
             self.is_settled = self._solve()
             self._at_fault |= np.isin(mission.names, fault.robots)
@@ -95,66 +110,24 @@ class Optimizer:
         if logger.isEnabledFor(level):
             logger.log(level, f"%s: sweep %d: {message}", self._budget.label, self._sweeps, *values)
 
+    @abstractmethod
     def _solve(self) -> bool:
         """Settle the fleet, or give the seed up. Returns whether it is settled."""
-        if reason := self._settle(self._most_stretch):
-            self._log(logging.INFO, "gave up, as %s", reason)
-        return reason is None
 
+    @abstractmethod
     def _improve(self) -> None:
-        """Shorten a settled fleet's paths and duration, for as long as it settles again."""
-        tuning, step = self._tuning, self._tuning.compression
-        moves = np.ptp(self._fleet.control, axis=1).any(axis=1)
-        while step >= LEAST_COMPRESSION and not self._budget.spent():
-            control, stretch = self._fleet.control.copy(), self._stretch
-            self._stretch *= 1 - step
-            for _ in range(tuning.smoothing_sweeps):
-                if self._budget.spent():
-                    break
-                self._fleet.conflict_count[:] = 0
-                self._activate(moves, MUST_MOVE)
-                self._sweep(0)
-            self._activate(True, UNCHECKED)
-            if reason := self._settle(stretch * (1 - step / 3)):
-                self._log(logging.DEBUG, "took back a compression, as %s", reason)
-                self._fleet.control[:], self._fleet.status[:] = control, SETTLED
-                vars(self).pop("_grid", None)
-                self._stretch, step = stretch, step / 2
-
-    def _settle(self, most_stretch: float) -> str | None:
-        """Sweep until all pieces are settled. Returns why it stopped short of that, if it did."""
-        tuning, late = self._tuning, self._budget.left() / 2
-        faults: list[float] = []
-        best, stalled = np.inf, 0
-        while self._fleet.status.any():
-            if stalled > tuning.stall_limit:
-                return f"{stalled} sweeps made no progress"
-            if self._stretch > most_stretch:
-                return "the leg grew too long"
-            if self._budget.spent():
-                return "its time ran out"
-            perturbations, phase = divmod(stalled, tuning.detour_period)
-            overlap, excess = self._sweep(0 if phase else perturbations)
-            faults.append(overlap + excess)
-            best, stalled = (faults[-1], 0) if faults[-1] < BETTER * best else (best, stalled + 1)
-            self._log(logging.DEBUG, SWEEP_LINE, overlap, excess, self._stretch)
-            if not excess:
-                continue
-            if stalled > STALLED or self._budget.left() < late:
-                self._stretch *= 1 + tuning.stretch_boost * tuning.stretch_rate
-            elif len(faults) > 3 and faults[-1] > (1 - tuning.least_progress) * faults[-4]:
-                self._stretch *= 1 + tuning.stretch_rate * (excess >= tuning.excess_ratio * overlap)
-        return None
+        """Make a settled fleet quicker, and leave it settled."""
 
     def _sweep(self, perturbation: int) -> Floats:
         """Give every robot a turn. Returns the overlap and the excess that they found."""
         seams, runs = self._seams(), batches(self._fleet, self._order)
         scene = Scene(self._fleet, self._knots, self._grid, self._leg.mission.obstacle_index)
+        headway = self._leg.mission.headway / self._stretch
 
         def take(part: int) -> None:
             scratch = self._scratches[part]
-            sweep = Sweep(seams[part], seams[part + 1], self._stretch, perturbation)
-            scratch.at_fault[:], scratch.found[:] = False, 0
+            sweep = Sweep(seams[part], seams[part + 1], self._stretch, headway, perturbation)
+            scratch.at_fault[:], scratch.found[:], scratch.strain[:] = False, 0, 0
             for robots in in_time(runs, self._budget):
                 take_turns(robots, sweep, scene, scratch, self._axes)
 

@@ -1,0 +1,139 @@
+"""Seeds for independent timing, on knots that are evenly spaced but for a short first one."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from ..._util.arrays import Floats
+from ...geometry.polylines import distances_along, interpolated
+from ..bounds import errand_bounds
+from ..budget import Budget
+from ..leg import Leg
+from ..schedule import Schedule
+from .seeds import MOST_PIECES_IN_ALL, Seed
+from .spline import Knots
+from .timetable import Timetable, gates_of
+from .timing import ACCELERATION_NOISE
+from .tuning import Tuning
+
+FIRST_PIECE = 0.15  # of the others; acceleration builds up from zero in it
+FEWEST_PIECES = 5  # of a run, so that some of its control points are free
+SPARE = 1.3  # factor on the longest errand's pieces, for delays; more are added when needed
+INSIDE = 0.9  # of a tolerance, by which a seed cuts the corner
+
+
+def even_knots(span: float, pieces: int) -> Knots:
+    return Knots.of(np.r_[0, (FIRST_PIECE + np.arange(pieces)) * span])
+
+
+def errand_seed(leg: Leg, routes: list[dict[int, Floats]], tuning: Tuning, budget: Budget) -> Seed:
+    """Each robot drives its routes as if it were alone, and as if they had no corners."""
+    span, is_gate = _span(leg, errand_bounds(leg.mission), tuning), gates_of(leg)
+    rests = np.ceil(leg.rests.T / span - 1e-9)
+    rests[:, 0] += rests[:, 0] > 0  # as the first piece is short
+    places = np.zeros(is_gate.shape)  # of the arrivals, in pieces
+    runs = []
+    for robot in range(len(is_gate)):
+        budget.enforce()
+        points, stays = _aims(leg, robot, is_gate[robot]), np.flatnonzero(~is_gate[robot]).tolist()
+        for first, last in pairwise(stays):
+            start = int(places[robot, first] + rests[robot, first])
+            places[robot, first + 1 : last + 1] = start
+            if last == first + 1 and (points[first] == points[last]).all():
+                continue
+            ways = [routes[i].get(robot, points[i : i + 2])[1:] for i in range(first, last)]
+            corners = np.concatenate([points[first : first + 1], *ways])
+            along = distances_along(corners)
+            progress = _progress(leg, robot, corners, along[-1], span, start == 0)
+            runs.append((robot, start, interpolated(progress, along, corners - leg.origin)))
+            marks = along[np.cumsum([len(way) for way in ways])]
+            places[robot, first + 1 : last] += (
+                np.interp(marks[:-1], progress, range(len(progress))) - 1
+            )
+            places[robot, last] += len(progress) - 3
+    knots, timetable = _timetable(leg, span, places, rests)
+    control = np.zeros((len(is_gate), len(knots.times) + 2, leg.mission.dimension))
+    for robot, start, points in runs:
+        control[robot, start : start + len(points)] = points
+    return Seed(knots, control, timetable, 1.0, tuning)
+
+
+def scheduled_errand_seed(leg: Leg, schedule: Schedule, tuning: Tuning) -> Seed:
+    """Everybody keeps to the schedule, which is slowed a little."""
+    slowing, is_gate = tuning.schedule_stretch, gates_of(leg)
+    times = slowing * schedule.tick * schedule.arrivals.T
+    span = _span(leg, times[:, -1], tuning)
+    rests = np.ceil(leg.rests.T / span - 1e-9)
+    rests[:, 0] += rests[:, 0] > 0
+    places = np.where(times > 0, times / span + 1 - FIRST_PIECE, 0)
+    has_moved = (
+        np.diff(schedule.arrivals.T, axis=1) > np.ceil(leg.rests.T / schedule.tick - 1e-9)[:, :-1]
+    )
+    earliest = np.zeros(len(places))
+    for index in range(1, places.shape[1]):
+        departed = places[:, index - 1] + rests[:, index - 1]
+        earliest = np.where(is_gate[:, index - 1], earliest, departed + FEWEST_PIECES)
+        resting = np.ceil(np.maximum(places[:, index], np.maximum(earliest, departed + 2)))
+        place = np.where(is_gate[:, index], np.maximum(places[:, index], departed + 2), resting)
+        places[:, index] = np.where(has_moved[:, index - 1], place, departed)
+    knots, timetable = _timetable(leg, span, places, rests)
+    return Seed(knots, schedule.at(knots.centres / slowing), timetable, 1.0, tuning)
+
+
+def _timetable(leg: Leg, span: float, places: Floats, rests: Floats) -> tuple[Knots, Timetable]:
+    """From arrivals and rests (k, n) in pieces."""
+    knots = even_knots(span, int(SPARE * places.max()) + 4 * FEWEST_PIECES)
+    numbers = np.arange(len(knots.times))
+    arrivals, departures = (np.interp(at, numbers, knots.times) for at in (places, places + rests))
+    departures[np.arange(places.shape[1]) >= np.maximum(leg.counts - 1, 1)[:, None]] = np.inf
+    return knots, Timetable.independent(leg, knots, arrivals, departures)
+
+
+def _span(leg: Leg, durations: Floats, tuning: Tuning) -> float:
+    """The seconds of a piece, for errands of these durations (k,). It divides the usual dwell."""
+    mission, moving = leg.mission, durations[durations > 1e-3 * durations.max()]
+    typical = np.exp(np.log(moving).mean()) / tuning.errand_pieces
+    speeds = np.minimum(mission.max_speed, mission.max_acceleration * moving.max() / 2)
+    ramp = np.median(speeds / mission.max_acceleration)
+    span = min(tuning.piece_length * np.median(leg.size / speeds), max(typical, 0.0), ramp / 1.5)
+    longest = (durations + leg.rests.sum(axis=0)).max() + mission.headway
+    most = min(tuning.most_pieces, MOST_PIECES_IN_ALL / SPARE / len(durations))
+    # Far from zero, rounded positions would swamp the acceleration on too short a piece.
+    noise = np.sqrt(ACCELERATION_NOISE * leg.rounding / mission.max_acceleration.min())
+    span = max(span, longest / most, 30 * noise / FIRST_PIECE, mission.headway / 8)
+    if (dwell := np.median(leg.rests[leg.rests > 0]) if leg.rests.any() else 0) > span:
+        span = dwell / round(dwell / span)
+    return float(span)
+
+
+def _aims(leg: Leg, robot: int, is_gate: Floats) -> Floats:
+    """(n, d) a robot's waypoints, with gates moved to the inside of their corners."""
+    points, radii = leg.waypoints[:, robot], leg.mission.acceptance_radii[:, robot] * is_gate
+    if not radii.any() or len(leg.mission.obstacle_index.order):
+        return points
+    moves = np.diff(points, axis=0)
+    lengths = np.linalg.norm(moves, axis=1, keepdims=True)
+    turns = np.diff(moves / np.maximum(lengths, 1e-300), axis=0)
+    shifts = np.minimum(INSIDE * radii[1:-1, None], np.minimum(lengths[1:], lengths[:-1]) / 3)
+    sharpness = np.maximum(np.linalg.norm(turns, axis=1, keepdims=True), 1)
+    return points + np.pad(shifts * turns / sharpness, [(1, 1), (0, 0)])
+
+
+def _progress(
+    leg: Leg, robot: int, corners: Floats, length: float, span: float, is_first: bool
+) -> Floats:
+    """(pieces + 3,) how far along a path each control point is, on the fewest pieces that will do."""
+    mission = leg.mission
+    steepness = max(leg.heights(np.diff(corners, axis=0)).sum() / length, 1e-12)
+    speed = min(mission.max_speed[robot], mission.max_vertical_speed[robot] / steepness)
+    gain = mission.max_acceleration[robot] * span  # in speed, from one control point to the next
+    peak = min(speed, np.sqrt(length * mission.max_acceleration[robot]))
+    moves = max(int(length / peak / span + peak / gain) - 2, FEWEST_PIECES - 2)
+    while True:
+        ranks = np.arange(1, moves + 1)
+        rising, weights = ranks - is_first * (1 - FIRST_PIECE) / 2, np.ones(moves)
+        weights[0] -= is_first * (1 - FIRST_PIECE) / 3
+        speeds = np.minimum(speed, gain * np.minimum(rising, ranks[::-1]))
+        if (steps := np.cumsum(speeds * weights * span))[-1] >= length:
+            return np.r_[0, 0, 0, steps * (length / steps[-1]), length, length]
+        moves += 1

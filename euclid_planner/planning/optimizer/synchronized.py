@@ -1,0 +1,68 @@
+"""Decides how long a leg may take, where the fleet shares one clock."""
+
+import logging
+
+import numpy as np
+
+from .fleet import MUST_MOVE, SETTLED, UNCHECKED
+from .sweeps import Optimizer
+
+STALLED = 8  # sweeps without a new best, after which the leg is stretched whatever the cause
+BETTER = 0.95  # of the best so far, to count as a new best rather than as noise
+LEAST_COMPRESSION = 0.02  # share of the duration; to gain less is not worth the sweeps
+SWEEP_LINE = "overlap %.3g, excess %.3g, stretch %.4g"
+
+
+class SynchronizedOptimizer(Optimizer):
+    """All knots' times are stretched by one factor, while the fleet makes no progress."""
+
+    def _solve(self) -> bool:
+        longest = self._tuning.most_stretch * self._seed_cost
+        if reason := self._settle(longest / self._knots.times[-1]):
+            self._log(logging.INFO, "gave up, as %s", reason)
+        return reason is None
+
+    def _improve(self) -> None:
+        """Shorten a settled fleet's paths and duration, for as long as it settles again."""
+        tuning, step = self._tuning, self._tuning.compression
+        moves = np.ptp(self._fleet.control, axis=1).any(axis=1)
+        while step >= LEAST_COMPRESSION and not self._budget.spent():
+            control, stretch = self._fleet.control.copy(), self._stretch
+            self._stretch *= 1 - step
+            for _ in range(tuning.smoothing_sweeps):
+                if self._budget.spent():
+                    break
+                self._fleet.conflict_count[:] = 0
+                self._activate(moves, MUST_MOVE)
+                self._sweep(0)
+            self._activate(True, UNCHECKED)
+            if reason := self._settle(stretch * (1 - step / 3)):
+                self._log(logging.DEBUG, "took back a compression, as %s", reason)
+                self._fleet.control[:], self._fleet.status[:] = control, SETTLED
+                vars(self).pop("_grid", None)
+                self._stretch, step = stretch, step / 2
+
+    def _settle(self, most_stretch: float) -> str | None:
+        """Sweep until all pieces are settled. Returns why it stopped short of that, if it did."""
+        tuning, late = self._tuning, self._budget.left() / 2
+        faults: list[float] = []
+        best, stalled = np.inf, 0
+        while self._fleet.status.any():
+            if stalled > tuning.stall_limit:
+                return f"{stalled} sweeps made no progress"
+            if self._stretch > most_stretch:
+                return "the leg grew too long"
+            if self._budget.spent():
+                return "its time ran out"
+            perturbations, phase = divmod(stalled, tuning.detour_period)
+            overlap, excess = self._sweep(0 if phase else perturbations)
+            faults.append(overlap + excess)
+            best, stalled = (faults[-1], 0) if faults[-1] < BETTER * best else (best, stalled + 1)
+            self._log(logging.DEBUG, SWEEP_LINE, overlap, excess, self._stretch)
+            if not (excess or self._leg.mission.headway):
+                continue
+            if stalled > STALLED or self._budget.left() < late:
+                self._stretch *= 1 + tuning.stretch_boost * tuning.stretch_rate
+            elif len(faults) > 3 and faults[-1] > (1 - tuning.least_progress) * faults[-4]:
+                self._stretch *= 1 + tuning.stretch_rate * (excess >= tuning.excess_ratio * overlap)
+        return None

@@ -1,0 +1,208 @@
+"""Finds a first solution soon, and then better ones until progress ends.
+
+Effort is counted in work and not in seconds, so the same mission gives the same plan.
+"""
+
+import logging
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import count
+
+import numpy as np
+
+from ..._util.kernels.interrupts import Interrupt
+from ..._util.wording import counted, listing, point_text
+from ...errors import NoPlanError
+from ..budget import Budget
+from ..ordering import Ordering
+from ..routing import Environment, Roadmap, Routes
+from . import lacam, lns
+from .agents import UNREACHABLE, Agents, Indices
+from .graph import Graph, Layout
+from .guidance import Guidance
+from .layouts import layouts
+from .moves import ordering_of
+from .pibt import Pibt
+
+MOST_ENTRIES = 30_000_000  # of a tree's configurations, and of a table of occupants
+MOST_NODES = 3_000_000
+FIRST_NODES = 4  # times the steps that the longest errand takes alone, in the first tree
+GROWTH = 1.5  # of the tree, from one start to the next
+TURN = 200_000  # agents' moves that the first layout gets, before the next has its turn
+OPTIONAL_WORK = 2_000_000  # agents' moves
+CONTRAFLOWS = (0.03, 0.1, 0.0)  # for the guidance of one start after another
+GUIDED = 1.2  # times the longest errand's steps, after which traffic has thinned out
+REFINEMENT = 1_500_000  # agents' moves with which LaCAM* goes on after a solution
+RESTARTS = 4  # for each guidance
+SMALL_FLEET = 12  # for which going on is of any use
+LNS_ROUND = 10_000  # states for each agent
+LEAST_GAIN = 0.004  # share of the cost that a round must save
+MAKESPAN_POWER, FLOWTIME_POWER = 6.0, 1.2
+
+logger = logging.getLogger(__name__)
+
+
+class Search:
+    """The search on one layout."""
+
+    def __init__(self, environment: Environment, layout: Layout, budget: Budget) -> None:
+        self._environment, self._budget = environment, budget
+        self.graph = Graph.of(environment, layout)
+        self.agents = Agents.of(environment, self.graph, layout.stops, budget)
+        is_independent = environment.leg.mission.is_independent
+        self._power = FLOWTIME_POWER if is_independent else MAKESPAN_POWER
+        self._longest = int(self.agents.least_steps.max())
+        self._guidances: dict[float, Guidance] = {}
+        self._seeds, self._nodes = count(), FIRST_NODES * self._longest + 64
+        self._most_nodes = min(MOST_NODES, MOST_ENTRIES // len(self.agents.starts))
+        self.paths: Indices | None = None  # (steps + 1, agents) the best solution
+        self.work = 0  # agents' moves so far
+        self.is_exhausted = self.is_over = self._longest >= UNREACHABLE
+        self._nearest = np.inf, self.agents.starts
+
+    def try_once(self, interrupt: Interrupt) -> None:
+        """Start again, with more room than last time."""
+        nodes = min(self._nodes, self._most_nodes)
+        tree = self._explored(nodes, 0.0, interrupt)
+        self._nodes = int(self._nodes * GROWTH)
+        self.paths, self.is_exhausted = tree.solution(), tree.is_exhausted
+        self.is_over = self.is_exhausted or nodes == self._most_nodes
+        self._nearest = min(self._nearest, tree.nearest(), key=lambda nearest: nearest[0])
+
+    def ordering(self) -> Ordering:
+        assert self.paths is not None
+        return ordering_of(self._environment, self.graph, self.agents, self.paths)
+
+    def improve(self, budget: Budget) -> bool:
+        """Returns whether the solution got better."""
+        assert self.paths is not None
+        first, agents, self._budget = self.paths, len(self.agents.starts), budget
+        with self._budget.watched() as interrupt:
+            if agents <= SMALL_FLEET:
+                self._refine(interrupt)
+            for contraflow in CONTRAFLOWS * RESTARTS if agents > SMALL_FLEET else ():
+                if self._budget.spent():
+                    break
+                with suppress(NoPlanError):  # as time ran out
+                    self._offer(
+                        self._explored(2 * len(self.paths), contraflow, interrupt).solution()
+                    )
+            while self._search_neighbourhoods(interrupt):
+                self._budget.report(f"searching, {counted(len(self.paths) - 1, 'step')}")
+        logger.info("%s: the search ends on %d steps", self._budget.label, len(self.paths) - 1)
+        return self.paths is not first
+
+    def stuck(self) -> tuple[list[str], str]:
+        """The robots that were not through when the fleet came nearest, and where they were."""
+        agents, vertices = self.agents, self._nearest[1]
+        left = agents.distances[agents.tables[:, -1], vertices]
+        is_cut_off = agents.least_steps >= UNREACHABLE
+        is_stuck = is_cut_off if is_cut_off.any() else left > 0
+        is_stuck = is_stuck if is_stuck.any() else agents.last > 0
+        places = self.graph.vertices[vertices]
+        if is_stuck.sum() == 1 and len(places) > 1 and not is_cut_off.any():
+            away = np.linalg.norm(places - places[is_stuck], axis=1)
+            is_stuck[np.argsort(away)[1]] = True
+        spots = places[is_stuck]
+        place = spots[np.linalg.norm(spots - np.median(spots, axis=0), axis=1).argmin()]
+        names = [self._environment.leg.mission.names[robot] for robot in agents.robots[is_stuck]]
+        return names, point_text(np.round(place, 3) + 0.0)
+
+    def _guidance(self, contraflow: float) -> Guidance:
+        if contraflow not in self._guidances:
+            guidance = Guidance.of(self.graph, self.agents, contraflow, self._budget)
+            self._guidances[contraflow] = guidance
+        return self._guidances[contraflow]
+
+    def _pibt(self, contraflow: float) -> Pibt:
+        guidance = self._guidance(contraflow)
+        return Pibt.of(self.graph, guidance, len(self.agents.starts), next(self._seeds))
+
+    def _explored(self, nodes: int, contraflow: float, interrupt: Interrupt) -> lacam.Tree:
+        """A tree that has a solution, is full, or is exhausted."""
+        tree = lacam.Tree.of(self.agents, nodes)
+        if contraflow:
+            guided = int(GUIDED * self._longest)
+            lacam.explore(self.graph, self.agents, self._pibt(contraflow), tree, guided, interrupt)
+        if tree.solution() is None:
+            lacam.explore(self.graph, self.agents, self._pibt(0.0), tree, 2**62, interrupt)
+        self.work += tree.counters[lacam.ARCS] * len(self.agents.starts)
+        return tree
+
+    def _refine(self, interrupt: Interrupt) -> None:
+        effort = REFINEMENT // len(self.agents.starts)
+        tree, pibt = lacam.Tree.of(self.agents, effort), self._pibt(0.0)
+        for _ in range(2):
+            lacam.explore(self.graph, self.agents, pibt, tree, effort, interrupt)
+            if (paths := tree.solution()) is not None and len(paths) - 1 <= self._longest:
+                break
+        self._offer(paths)
+
+    def _search_neighbourhoods(self, interrupt: Interrupt) -> bool:
+        """Returns whether that was worth it."""
+        assert self.paths is not None
+        if len(self.paths) * len(self.graph.vertices) > MOST_ENTRIES:
+            return False
+        before = self._cost(self.paths)
+        state = lns.Lns.of(self.graph, self.agents, self.paths, self._power, next(self._seeds))
+        lns.improve(self.graph, self.agents, state, LNS_ROUND * len(self.agents.starts), interrupt)
+        self._offer(state.paths[: state.arrivals.max() + 1])
+        return self._cost(self.paths) < (1 - LEAST_GAIN) * before
+
+    def _cost(self, paths: Indices) -> float:
+        """A mean of the arrivals, which the late ones dominate for a high power."""
+        arrivals = lns.arrivals_of(self.agents, paths).astype(float)
+        return float(np.mean(self.agents.priority * arrivals**self._power) ** (1 / self._power))
+
+    def _offer(self, paths: Indices | None) -> None:
+        if paths is not None and (self.paths is None or self._cost(paths) < self._cost(self.paths)):
+            self.paths = paths
+
+
+def first_solution(
+    environment: Environment, routes: Routes, is_optional: bool, budget: Budget
+) -> Search:
+    """The layouts take turns, each with a fraction of the work of the one before it.
+
+    Raises NoPlanError once each is exhausted or fills the memory, or the time is up. Where there is
+    a plan already, and so the search `is_optional`, it gives up much sooner.
+    """
+    roadmap = routes.roadmap or Roadmap.of(environment, budget)
+    unopened = (
+        Search(environment, layout, budget) for layout in layouts(environment, roadmap, budget)
+    )
+    searches: list[Search] = []
+    with budget.watched() as interrupt:
+        for search in _in_turn(unopened, searches):
+            budget.report("searching")
+            search.try_once(interrupt)
+            if search.paths is not None:
+                steps, vertices = len(search.paths) - 1, len(search.graph.vertices)
+                logger.info("%s: found %d steps on %d vertices", budget.label, steps, vertices)
+                return search
+            if budget.spent() or (is_optional and search.work > OPTIONAL_WORK):
+                break
+    raise _refusal(environment, searches, budget)
+
+
+def _in_turn(unopened: Iterator[Search], searches: list[Search]) -> Iterator[Search]:
+    """The search that is furthest behind its share. Those that are opened join the list."""
+    while True:
+        running = [search for search in searches if not search.is_over]
+        shares = [search.work * 4**rank for rank, search in enumerate(running)]
+        if min(shares, default=np.inf) > TURN * 4 ** len(running) and (new := next(unopened, None)):
+            searches.append(new)
+        elif running:
+            yield running[int(np.argmin(shares))]
+        else:
+            return
+
+
+def _refusal(environment: Environment, searches: list[Search], budget: Budget) -> NoPlanError:
+    exhausted = [search for search in searches if search.is_exhausted]
+    names, place = (exhausted or searches)[0].stuck()
+    cause = f"{listing(names)} found no room to pass near {place}"
+    if exhausted:
+        which = "the roadmap" if searches[-1].is_exhausted else "the coarse roadmap"
+        cause = f"{which} is exhausted, and {cause}"
+    return environment.leg.refusal(cause, names, budget.spent())

@@ -1,0 +1,212 @@
+"""Layouts for the search, from the quickest to search to the most thorough.
+
+1. A lattice, which is exact on a grid of any pitch and angle.
+2. A thinned roadmap, for buildings whose walls run any way.
+3. The whole roadmap, on which robots can also shuffle by less than their size.
+
+The first two are completed from the roadmap: where they leave a hole they get its samples, and
+where they lack a passage, such as a door that is askew, they get its path as a bridge.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.sparse import csr_matrix, identity
+from scipy.sparse.csgraph import dijkstra
+from scipy.spatial import cKDTree
+
+from ..._util.arrays import Flags, Floats, Ints
+from ..budget import Budget
+from ..routing import Environment, Roadmap, shortcut
+from .graph import Layout, edge_clearances
+from .lattice import ROOMY, Lattice
+
+MOST_VERTICES = 60_000
+MOST_DISTANCES = 50_000_000  # in the tables from every vertex to every waypoint
+LINK = 1.35  # pitches within which a vertex that is on no lattice is joined to others
+DETOUR = 5  # edges: where neighbours are further apart on the graph, they get a bridge
+MOST_CLASSES = 3  # of robots by size, each of which gets bridges of its own
+
+
+def layouts(environment: Environment, roadmap: Roadmap, budget: Budget) -> Iterator[Layout]:
+    leg = environment.leg
+    sizes = leg.size[~leg.mission.pinned]
+    most = min(MOST_VERTICES, MOST_DISTANCES // len(np.unique(roadmap.stops[1:])))
+    size = float(sizes.max())
+    lattice = Lattice.of(environment, roadmap, size, most)
+    nothing = Lattice(lattice.points[:0], lattice.pairs[:0])
+    for base, spacing in ((lattice, size), (nothing, float(np.median(sizes)))):
+        budget.enforce()
+        yield _completed(environment, roadmap, base, spacing, most, budget)
+    if len(roadmap.nodes) <= 2 * most:
+        is_private = np.zeros(len(roadmap.nodes), bool)
+        yield Layout(roadmap.nodes, _pairs_of(roadmap), roadmap.stops, is_private)
+
+
+def _completed(
+    environment: Environment,
+    roadmap: Roadmap,
+    lattice: Lattice,
+    size: float,
+    most: int,
+    budget: Budget,
+) -> Layout:
+    leg, required = environment.leg, environment.least_clearance
+    metric, (low, high) = leg.mission.metric, leg.walls
+    points, rounding = np.clip(lattice.points, low, high), 1e-6 * size + leg.rounding
+    is_free = environment.obstacle_index.nearest(points, required.min())[0] >= required.min()
+    is_free &= (np.abs(points - lattice.points) <= rounding).all(axis=1)
+    pairs = (is_free.cumsum() - 1)[lattice.pairs[is_free[lattice.pairs].all(axis=1)]]
+    points = points[is_free]
+    lengths = np.linalg.norm(np.diff(points[pairs], axis=1)[:, 0] * metric, axis=1)
+    pitch = max(float(np.median(lengths)) if len(lengths) else 0.0, ROOMY * size)
+
+    vertices = np.r_[points, _fillers(environment, roadmap, points, pitch, size)[:most]]
+    pairs = np.r_[pairs, _links(vertices * metric, len(points), LINK * pitch, len(vertices))]
+
+    # The other waypoints get vertices of their own. One that sees no vertex needs a bridge.
+    stops, count = _snapped(environment, roadmap, vertices, size), len(vertices)
+    own = np.unique(roadmap.stops[stops[roadmap.stops] < 0])
+    stops[own], vertices = count + np.arange(len(own)), np.r_[vertices, roadmap.nodes[own]]
+    links = _links(vertices * metric, count, LINK * pitch, count)
+    is_private = np.zeros(len(vertices), bool)
+    is_private[links[edge_clearances(environment, vertices, links) >= required.max(), 0]] = True
+    layout = Layout(vertices, np.r_[pairs, links], stops[roadmap.stops], is_private)
+    shares = np.linspace(0, 1, MOST_CLASSES)
+    for clearance in np.unique(np.quantile(required[~leg.mission.pinned], shares, method="higher")):
+        budget.enforce()
+        layout = _bridged(environment, roadmap, layout, clearance, pitch)
+    return layout
+
+
+def _fillers(
+    environment: Environment, roadmap: Roadmap, points: Floats, pitch: float, size: float
+) -> Floats:
+    """Samples that are well away from the points and from each other, the clearest first."""
+    metric, nodes = environment.leg.mission.metric, roadmap.nodes
+    if len(points):
+        nodes = nodes[cKDTree(points * metric).query(nodes * metric)[0] > pitch]
+    wanted = environment.least_clearance.max() + size / 2
+    clearances = environment.obstacle_index.nearest(nodes, wanted)[0]
+    nodes = nodes[np.argsort(-clearances, kind="stable")]
+    tree, is_covered, chosen = cKDTree(nodes * metric), np.zeros(len(nodes), bool), []
+    for node in range(len(nodes)):
+        if not is_covered[node]:
+            is_covered[tree.query_ball_point(tree.data[node], (size + pitch) / 2)] = True
+            chosen.append(node)
+    return nodes[chosen]
+
+
+def _links(scaled: Floats, first: int, within: float, end: int) -> Ints:
+    """(pairs, 2) from each point from `first` on, to the nearest few of those before `end`."""
+    if first == len(scaled) or not end:
+        return np.zeros((0, 2), np.int64)
+    ranks = range(1, 2 ** min(scaled.shape[1], 4) + 4)
+    near = cKDTree(scaled[:end]).query(scaled[first:], ranks, distance_upper_bound=within)[1]
+    own, rank = np.nonzero(near < end)
+    return np.c_[own + first, near[own, rank]]
+
+
+def _pairs_of(roadmap: Roadmap) -> Ints:
+    return np.c_[np.repeat(np.arange(len(roadmap.nodes)), np.diff(roadmap.first)), roadmap.targets]
+
+
+def _bridged(
+    environment: Environment, roadmap: Roadmap, layout: Layout, clearance: float, pitch: float
+) -> Layout:
+    """With a path between any two vertices that are neighbours on the roadmap, but not here."""
+    vertices, pairs, stops, is_private = layout
+    usable = pairs[~is_private[pairs].any(axis=1)]
+    usable = usable[edge_clearances(environment, vertices, usable) >= clearance]
+    nodes, count = np.r_[vertices, roadmap.nodes], len(vertices)
+    near = cKDTree(roadmap.nodes).query(vertices, range(1, 5))[1].clip(0, len(roadmap.nodes) - 1)
+    ties = np.c_[np.repeat(np.arange(count), 4), count + near.ravel()]
+    ties = ties[~is_private[ties[:, 0]] & (edge_clearances(environment, nodes, ties) >= clearance)]
+    edges = np.r_[ties, count + _pairs_of(roadmap)[roadmap.clearances >= clearance]]
+    edges = np.unique(edges[edges[:, 0] < edges[:, 1]], axis=0)
+    if not len(ties):
+        return layout
+    lengths = np.linalg.norm(nodes[edges[:, 0]] - nodes[edges[:, 1]], axis=1) + 1e-9 * pitch
+    matrix = csr_matrix((lengths, edges.T), (len(nodes),) * 2)
+    away, parents, owners = dijkstra(matrix, False, np.unique(ties[:, 0]), True, min_only=True)
+    borders = np.flatnonzero(
+        (owners[edges[:, 0]] != owners[edges[:, 1]]) & (owners[edges[:, 0]] >= 0)
+    )
+    borders = borders[
+        np.argsort(away[edges[borders]].sum(axis=1) + lengths[borders], kind="stable")
+    ]
+    sides = np.sort(owners[edges[borders]], axis=1).astype(np.int64)
+    firsts = np.sort(np.unique(sides[:, 0] * count + sides[:, 1], return_index=True)[1])
+    firsts = firsts[~_are_near(usable, count, sides[firsts])]
+
+    neighbours = defaultdict(set)
+    for one, other in usable.tolist() if len(firsts) else ():
+        neighbours[one].add(other)
+        neighbours[other].add(one)
+    points, added = [vertices], [pairs]
+    for border in borders[firsts]:
+        halves = [_back_to_root(parents, node) for node in edges[border]]
+        one, other = halves[0][-1], halves[1][-1]
+        if other not in _within(neighbours, one, DETOUR):
+            neighbours[one].add(other)
+            neighbours[other].add(one)
+            way = shortcut(
+                nodes[halves[0][::-1] + halves[1]], environment.obstacle_index, clearance
+            )
+            chain = [one, *range(count, count + len(way) - 2), other]
+            points.append(way[1:-1])
+            added.append(np.c_[chain[:-1], chain[1:]])
+            count += len(way) - 2
+    is_private = np.pad(is_private, (0, count - len(vertices)))
+    return Layout(np.concatenate(points), np.concatenate(added), stops, is_private)
+
+
+def _are_near(pairs: Ints, count: int, asked: Ints) -> Flags:
+    """Which of the asked pairs (asked, 2) are within four edges of each other."""
+    step = csr_matrix((np.ones(len(pairs), np.float32), pairs.T), (count, count))
+    step = step + step.T + identity(count, np.float32, "csr")
+    two = step @ step
+    return np.asarray(two[asked[:, 0]].multiply(two[asked[:, 1]]).sum(axis=1)).ravel() > 0
+
+
+def _back_to_root(parents: Ints, node: int) -> list[int]:
+    path = [int(node)]
+    while parents[path[-1]] >= 0:
+        path.append(int(parents[path[-1]]))
+    return path
+
+
+def _within(neighbours: dict[int, set[int]], vertex: int, edges: int) -> set[int]:
+    reached = {vertex}
+    for _ in range(edges):
+        reached = reached.union(*(neighbours[one] for one in reached))
+    return reached
+
+
+def _snapped(environment: Environment, roadmap: Roadmap, vertices: Floats, size: float) -> Ints:
+    """(nodes,) for the roadmap's waypoints, a vertex that can stand for each; else -1.
+
+    That is one so near that a robot on the waypoint takes no room from the other vertices. A vertex
+    that is on a waypoint but for rounding is moved there.
+    """
+    leg, metric = environment.leg, environment.leg.mission.metric
+    own, snapped = np.unique(roadmap.stops), np.full(len(roadmap.nodes), -1)
+    if len(vertices) < 2:
+        return snapped
+    points, tree, needs = roadmap.nodes[own], cKDTree(vertices * metric), np.zeros(own.max() + 1)
+    offsets, nearest = tree.query(points * metric)
+    is_exact = offsets <= 1e-8 * size + 4 * leg.rounding
+    vertices[nearest[is_exact]] = points[is_exact]
+    is_exact = (vertices[nearest] == points).all(axis=1)
+    room = np.minimum((tree.query(tree.data[nearest], [2])[0][:, 0] - size) / 2, size / 3)
+    stubs = np.c_[nearest, len(vertices) + np.arange(len(own))]
+    np.maximum.at(needs, roadmap.stops, environment.least_clearance[None])
+    is_clear = edge_clearances(environment, np.r_[vertices, points], stubs) >= needs[own]
+    is_near = is_exact | (is_clear & (offsets <= room) & (2 * offsets < leg.size.min()))
+    # Its offset would count against a waypoint next to it, which might then never be left.
+    if not is_near.all():
+        away = cKDTree(points[~is_near] * metric).query(points * metric)[0]
+        is_near &= is_exact | (away > 2 * size)
+    snapped[own[is_near]] = nearest[is_near]
+    return snapped
