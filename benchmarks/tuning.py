@@ -2,10 +2,13 @@
 
 A tuning's cost is the mean, over the missions, of log(makespan ratio) + weight · log(planning
 time). The search starts from the present constants, and changes no file. Every other mission is
-held out of it, to tell a better tuning from a lucky one.
+held out of it, to tell a better tuning from a lucky one. With --independent, the constants for
+independent timing are searched instead, on the same missions, and the flowtime ratio counts too.
 """
 
 from argparse import ArgumentParser, Namespace
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -22,7 +25,10 @@ PRESENT = Tuning()
 FIXED = {"first_detour", "stall_limit", "most_stretch", "most_pieces"}
 FIXED |= {"compression", "smoothing_sweeps"}
 SHARES = {"activation_share", "smoothing_decay", "smoothing_floor", "least_progress"}  # at most 1
-SEARCHED = [key for key in Tuning._fields if key not in FIXED]
+SHARES |= {"own_progress", "route_speed"}
+FIRST, LAST = map(Tuning._fields.index, ("excess_patience", "errand_pieces"))
+INDEPENDENT = Tuning._fields[FIRST : LAST + 1]
+SYNCHRONIZED = [key for key in Tuning._fields if key not in {*FIXED, *INDEPENDENT}]
 PARENTS = 4
 MUTATED = 0.2  # share of the constants that a child changes
 SPREAD = 0.3  # standard deviation of a change, in the constant's logarithm
@@ -62,15 +68,18 @@ def cost(tuning: Tuning, missions: list[Mission], options: Namespace) -> float:
             return FAILURE
         if plan.method != "optimized":
             return FAILURE
-        return np.log(plan.makespan_ratio) + options.time_weight * np.log(plan.planning_time)
+        ratio = plan.makespan_ratio
+        if mission.is_independent:
+            ratio = ratio**0.25 * plan.flowtime_ratio**0.75
+        return np.log(ratio) + options.time_weight * np.log(plan.planning_time)
 
     return float(np.mean([cost_of(mission) for mission in missions]))
 
 
-def child_of(parents: list[Tuning], random: np.random.Generator) -> Tuning:
+def child_of(parents: list[Tuning], keys: Sequence[str], random: np.random.Generator) -> Tuning:
     """Uniform crossover of two parents, and a log-normal mutation of a few constants."""
     pair, values = random.integers(len(parents), size=2), {}
-    for key in SEARCHED:
+    for key in keys:
         value, present = getattr(parents[random.choice(pair)], key), getattr(PRESENT, key)
         if random.random() < MUTATED:
             most = min(present * RANGE, 1.0 if key in SHARES else np.inf)
@@ -81,9 +90,9 @@ def child_of(parents: list[Tuning], random: np.random.Generator) -> Tuning:
 
 
 def search(missions: list[Mission], random: np.random.Generator, options: Namespace) -> Tuning:
-    parents = [PRESENT]
+    parents, keys = [PRESENT], INDEPENDENT if options.independent else SYNCHRONIZED
     for generation in range(1, options.generations + 1):
-        children = [child_of(parents, random) for _ in range(options.children)]
+        children = [child_of(parents, keys, random) for _ in range(options.children)]
         # Parents are measured again, or one that was timed luckily would stay for ever.
         costs = {one: cost(one, missions, options) for one in dict.fromkeys(parents + children)}
         parents = sorted(costs, key=costs.__getitem__)[:PARENTS]
@@ -103,10 +112,13 @@ def main() -> None:
     ]:
         text = f"{meaning} (%(default)s)"
         parser.add_argument(flag, type=type(default), default=default, help=text)
+    parser.add_argument("--independent", action="store_true", help="for independent timing")
     options = parser.parse_args()
     random = np.random.default_rng(options.seed)
     try:
         missions = generated(random) + loaded(options.paths)
+        if options.independent:
+            missions = [replace(one, timing="independent") for one in missions]
     except InputError as error:
         parser.error(str(error))
     warm_up()

@@ -7,7 +7,7 @@ from .._util.arrays import Floats
 
 def distances_along(corners: Floats) -> Floats:
     """(corners,) the length of a path (corners, d) up to each corner."""
-    return np.r_[0, np.linalg.norm(np.diff(corners, axis=0), axis=1).cumsum()]
+    return np.concatenate([[0], np.linalg.norm(corners[1:] - corners[:-1], axis=1).cumsum()])
 
 
 def interpolated(places: Floats, marks: Floats, corners: Floats) -> Floats:

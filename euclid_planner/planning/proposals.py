@@ -10,7 +10,7 @@ from .lanes import lane_ordering
 from .leg import Leg
 from .motion import Motion, standstill, through
 from .optimizer import Optimizer, Tuning, from_routes, from_schedule, motion_of, variants
-from .routing import Environment, Routes, check_room_to_pass, shortest_routes
+from .routing import Environment, ParkingRouter, Routes, check_room_to_pass, shortest_routes
 from .schedule import Schedule, resting, scheduled
 from .search import first_solution
 
@@ -64,11 +64,15 @@ def _optimized(leg: Leg, tuning: Tuning, budget: Budget) -> Proposals:
         logger.info("%s: nobody moves", budget.label)
         yield _standing("optimized", leg)
     routes = shortest_routes(environment, budget)
+    router = ParkingRouter(environment, routes, budget).route
     if len(environment.obstacle_index.order):
         logger.info("%s: trying the optimizer from the shortest routes", budget.label)
-        variant = variants.for_routes(tuning)
-        alone = from_routes(leg, routes.corners, variant, budget.share(FIRST_SHARE))
-        if alone.growth < CONTESTED or len(leg.start) > SMALL_FLEET:
+        variant = variants.for_routes(tuning, mission.is_independent)
+        alone = from_routes(leg, routes.corners, router, variant, budget.share(FIRST_SHARE))
+        if (
+            alone.growth < CONTESTED ** (1 + 2 * mission.is_independent)
+            or len(leg.start) > SMALL_FLEET
+        ):
             yield from alone.motions()
         elif alone.is_settled:
             logger.info("%s: that is slow, so a schedule may be quicker", budget.label)
@@ -77,7 +81,7 @@ def _optimized(leg: Leg, tuning: Tuning, budget: Budget) -> Proposals:
         share = budget.share(2 * FIRST_SHARE) if can_search else budget
         for attempt, variant in enumerate(variants.for_straight_lines(tuning), 1):
             logger.info("%s: trying the optimizer from straight lines (%d)", budget.label, attempt)
-            alone = from_routes(leg, routes.corners, variant, share)
+            alone = from_routes(leg, routes.corners, router, variant, share)
             yield from alone.motions()
             if share.spent():
                 break
@@ -98,6 +102,7 @@ def _searched(
         logger.info("%s: the search gave up: %s", budget.label, error)
         yield from alone.motions()
         raise
+    router = ParkingRouter(environment, routes, budget).route
     fallback = (
         leg.cost(schedule.tick * schedule.arrivals[-1])
         if leg.mission.method == "auto"
@@ -107,7 +112,7 @@ def _searched(
         if budget.spent():
             break
         logger.info("%s: trying the optimizer from the schedule (%d)", budget.label, attempt)
-        together = from_schedule(leg, schedule, variant, budget)
+        together = from_schedule(leg, schedule, router, variant, budget)
         for rival in sorted([alone, together], key=lambda optimizer: optimizer.cost):
             if rival.cost <= fallback:
                 yield from rival.motions()

@@ -39,6 +39,7 @@ class Contacts(NamedTuple):
     depths: Floats  # (capacity,) by how much it falls short now
     weights: Floats  # (capacity,)
     last_conflict: Ints  # (k,) whom each robot was last too close to, or -1
+    onward: Floats  # (1,) the overlap with moving robots, times the cosine of normal and velocity
     others: Ints  # (k + 1,) scratch
     cubic: Floats  # (4, d) scratch
     trail: Floats  # (2, 4, d) scratch
@@ -57,6 +58,7 @@ class Contacts(NamedTuple):
             np.zeros(capacity),
             np.zeros(capacity),
             np.full(robots, -1),
+            np.zeros(1),
             np.zeros(robots + 1, np.int64),
             np.zeros((4, dimension)),
             np.zeros((2, 4, dimension)),
@@ -138,6 +140,8 @@ def add_approach(
         overlap = (needed + buffer - distance) / fleet.size[robot]
         contacts.last_conflict[robot] = other
     if not is_static(fleet, other, theirs):
+        if overlap and fleet.timetable.is_independent:
+            contacts.onward[0] += overlap * _cosine(fleet, contacts, robot, piece, axes)
         if activates and distance < needed + fleet.tuning.activation_share * buffer:
             fleet.status[other, theirs] = MUST_MOVE
         elif distance < enough:
@@ -149,6 +153,16 @@ def add_approach(
         fleet, knots, contacts, robot, piece, when, needed + buffer - distance, weight, axes
     )
     return overlap
+
+
+@inlined
+def _cosine(fleet: Fleet, contacts: Contacts, robot: int, piece: int, axes: Sized) -> float:
+    """Between the normal that is in place and the way that a piece goes."""
+    along = squared = 0.0
+    for axis in range(len(axes)):
+        move = fleet.control[robot, piece + 2, axis] - fleet.control[robot, piece + 1, axis]
+        along, squared = along + move * contacts.normals[contacts.used[0], axis], squared + move**2
+    return along / np.sqrt(squared + 1e-300)
 
 
 @inlined

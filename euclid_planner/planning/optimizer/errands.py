@@ -10,14 +10,16 @@ from ..bounds import errand_bounds
 from ..budget import Budget
 from ..leg import Leg
 from ..schedule import Schedule
-from .seeds import MOST_PIECES_IN_ALL, Seed
+from .fleet import Fleet
+from .retiming import FEWEST_PIECES, fix_rests
+from .seeds import MOST_PIECES_IN_ALL, Seed, clear_of_obstacles, rightward
 from .spline import Knots
 from .timetable import Timetable, gates_of
 from .timing import ACCELERATION_NOISE
 from .tuning import Tuning
+from .turns import overlaps_of
 
 FIRST_PIECE = 0.15  # of the others; acceleration builds up from zero in it
-FEWEST_PIECES = 5  # of a run, so that some of its control points are free
 SPARE = 1.3  # factor on the longest errand's pieces, for delays; more are added when needed
 INSIDE = 0.9  # of a tolerance, by which a seed cuts the corner
 
@@ -44,7 +46,7 @@ def errand_seed(leg: Leg, routes: list[dict[int, Floats]], tuning: Tuning, budge
             ways = [routes[i].get(robot, points[i : i + 2])[1:] for i in range(first, last)]
             corners = np.concatenate([points[first : first + 1], *ways])
             along = distances_along(corners)
-            progress = _progress(leg, robot, corners, along[-1], span, start == 0)
+            progress = run_progress(leg, robot, corners, along[-1], span, start == 0)
             runs.append((robot, start, interpolated(progress, along, corners - leg.origin)))
             marks = along[np.cumsum([len(way) for way in ways])]
             places[robot, first + 1 : last] += (
@@ -55,7 +57,43 @@ def errand_seed(leg: Leg, routes: list[dict[int, Floats]], tuning: Tuning, budge
     control = np.zeros((len(is_gate), len(knots.times) + 2, leg.mission.dimension))
     for robot, start, points in runs:
         control[robot, start : start + len(points)] = points
-    return Seed(knots, control, timetable, 1.0, tuning)
+    fleet = _with_rests(leg, knots, control, timetable, tuning)
+    # Overlaps are summed over pieces, so they are weighed by how far a piece goes.
+    stride = span * np.median(leg.mission.max_speed / leg.size)
+    _keep_right(leg, fleet, overlaps_of(fleet, knots, budget) * stride)
+    return Seed(knots, fleet.control, timetable, 1.0, tuning)
+
+
+def _with_rests(
+    leg: Leg, knots: Knots, control: Floats, timetable: Timetable, tuning: Tuning
+) -> Fleet:
+    fleet = Fleet.of(leg, control, timetable, tuning)
+    for robot in range(len(control)):
+        fix_rests(fleet, knots.times, robot)
+    return fleet
+
+
+def _keep_right(leg: Leg, fleet: Fleet, overlaps: Floats) -> None:
+    """Bend errands of a single move to the right, as `route_seed` does."""
+    robots = np.flatnonzero(
+        (overlaps > 0) & (leg.counts == 2) & (leg.start != leg.goal).any(axis=1)
+    )
+    moves, control, tuning = (leg.goal - leg.start)[robots], fleet.control[robots], fleet.tuning
+    lengths = np.linalg.norm(moves, axis=1)
+    shares = np.einsum("kmd,kd->km", control - control[:, :1], moves) / lengths[:, None] ** 2
+    bends = np.minimum(
+        tuning.errand_keep_right * overlaps[robots] * leg.size[robots], tuning.most_bend * lengths
+    )
+    arches = (
+        4
+        * np.clip(shares * (1 - shares), 0, None)
+        * bends[:, None]
+        * ~fleet.timetable.is_fixed[robots]
+    )
+    bent = control + arches[:, :, None] * rightward(leg, moves)[:, None]
+    if len(robots):
+        is_clear = clear_of_obstacles(leg, bent, leg.size[robots])
+        fleet.control[robots[is_clear]] = bent[is_clear]
 
 
 def scheduled_errand_seed(leg: Leg, schedule: Schedule, tuning: Tuning) -> Seed:
@@ -77,7 +115,8 @@ def scheduled_errand_seed(leg: Leg, schedule: Schedule, tuning: Tuning) -> Seed:
         place = np.where(is_gate[:, index], np.maximum(places[:, index], departed + 2), resting)
         places[:, index] = np.where(has_moved[:, index - 1], place, departed)
     knots, timetable = _timetable(leg, span, places, rests)
-    return Seed(knots, schedule.at(knots.centres / slowing), timetable, 1.0, tuning)
+    fleet = _with_rests(leg, knots, schedule.at(knots.centres / slowing), timetable, tuning)
+    return Seed(knots, fleet.control, timetable, 1.0, tuning)
 
 
 def _timetable(leg: Leg, span: float, places: Floats, rests: Floats) -> tuple[Knots, Timetable]:
@@ -95,7 +134,9 @@ def _span(leg: Leg, durations: Floats, tuning: Tuning) -> float:
     typical = np.exp(np.log(moving).mean()) / tuning.errand_pieces
     speeds = np.minimum(mission.max_speed, mission.max_acceleration * moving.max() / 2)
     ramp = np.median(speeds / mission.max_acceleration)
-    span = min(tuning.piece_length * np.median(leg.size / speeds), max(typical, 0.0), ramp / 1.5)
+    span = min(
+        tuning.piece_length * np.median(leg.size / speeds), typical, ramp / tuning.ramp_pieces
+    )
     longest = (durations + leg.rests.sum(axis=0)).max() + mission.headway
     most = min(tuning.most_pieces, MOST_PIECES_IN_ALL / SPARE / len(durations))
     # Far from zero, rounded positions would swamp the acceleration on too short a piece.
@@ -119,7 +160,7 @@ def _aims(leg: Leg, robot: int, is_gate: Floats) -> Floats:
     return points + np.pad(shifts * turns / sharpness, [(1, 1), (0, 0)])
 
 
-def _progress(
+def run_progress(
     leg: Leg, robot: int, corners: Floats, length: float, span: float, is_first: bool
 ) -> Floats:
     """(pieces + 3,) how far along a path each control point is, on the fewest pieces that will do."""
@@ -135,5 +176,5 @@ def _progress(
         weights[0] -= is_first * (1 - FIRST_PIECE) / 3
         speeds = np.minimum(speed, gain * np.minimum(rising, ranks[::-1]))
         if (steps := np.cumsum(speeds * weights * span))[-1] >= length:
-            return np.r_[0, 0, 0, steps * (length / steps[-1]), length, length]
+            return np.concatenate([[0, 0, 0], steps * (length / steps[-1]), [length, length]])
         moves += 1

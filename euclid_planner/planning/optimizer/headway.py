@@ -14,6 +14,8 @@ from .spline import Knots
 from .timetable import count_until
 
 SECTIONS = 16  # of the golden-section search along the own piece
+COARSENESS = 2.0  # times the distance from touching: a bracket this short is not searched further
+PRECISION = 1e-3  # of the distance needed, likewise
 GOLDEN = (np.sqrt(5) - 1) / 2
 DEEP = 0.8  # of the distance needed: closer than this, the offset may not show the way out
 ASKEW = 0.5  # the cosine between the offset and the side of passing, below which it does not
@@ -48,8 +50,10 @@ def trail_contacts(
         ):
             other = contacts.others[slot]
             _load(fleet, knots, other, theirs, contacts.trail[1], axes)
-            when, then, distance = _closest(knots, contacts.trail, piece, theirs, headway, axes)
             needed = max(fleet.radius[robot] + fleet.radius[other], fleet.least_gap)
+            when, then, distance = _closest(
+                knots, contacts.trail, piece, theirs, headway, needed, axes
+            )
             if distance > needed + horizon:
                 continue
             normal = contacts.normals[contacts.used[0]]
@@ -75,14 +79,29 @@ def _load(fleet: Fleet, knots: Knots, robot: int, piece: int, cubic: Floats, axe
 
 @inlined
 def _closest(
-    knots: Knots, cubics: Floats, piece: int, theirs: int, headway: float, axes: Sized
+    knots: Knots,
+    cubics: Floats,
+    piece: int,
+    theirs: int,
+    headway: float,
+    needed: float,
+    axes: Sized,
 ) -> tuple[float, float, float]:
-    """Where on two cubics (2, 4, d) they are closest within the headway, and how close."""
+    """Where on two cubics (2, 4, d) they are closest within the headway, and how close.
+
+    That is found the more exactly, the nearer it is to the distance needed.
+    """
     times = knots.times
     span, their_span = times[piece + 1] - times[piece], times[theirs + 1] - times[theirs]
     low = max((times[theirs] - headway - times[piece]) / span, 0.0)
     high = min((times[theirs + 1] + headway - times[piece]) / span, 1.0)
-    best, inner, at_inner = (low, 0.0, np.inf), low, np.inf
+    best, inner, at_inner, slope = (low, 0.0, np.inf), low, np.inf, 0.0
+    for axis in range(len(axes)):
+        slope += (
+            rate_at(cubics[0], axis, 0.5) ** 2
+            + (rate_at(cubics[1], axis, 0.5) * span / their_span) ** 2
+        )
+    slope = np.sqrt(2 * slope)  # about the most by which the distance changes along the piece
     for section in range(SECTIONS + 3):  # both ends, and then always the larger side of the best
         far = high if high - inner > inner - low else low
         when = (
@@ -104,6 +123,13 @@ def _closest(
             low, high = (bound, high) if is_better == is_above else (low, bound)
         if section > 1 and squared < at_inner:
             inner, at_inner = when, squared
+
+        if (
+            section > 1
+            and slope * (high - low)
+            < COARSENESS * abs(np.sqrt(best[2]) - needed) + PRECISION * needed
+        ):
+            break
     return best[0], best[1], np.sqrt(best[2])
 
 

@@ -9,6 +9,7 @@ from ..motion import Motion
 from ..schedule import Schedule
 from .errands import errand_seed, scheduled_errand_seed
 from .independent import IndependentOptimizer
+from .rescheduling import Router
 from .seeds import route_seed, scheduled_seed
 from .spline import Knots
 from .sweeps import Optimizer
@@ -18,17 +19,23 @@ from .tuning import Tuning
 
 
 def from_routes(
-    leg: Leg, routes: list[dict[int, Floats]], tuning: Tuning, budget: Budget
+    leg: Leg, routes: list[dict[int, Floats]], router: Router, tuning: Tuning, budget: Budget
 ) -> Optimizer:
     """Every robot starts on its own routes, as `Routes.corners` has them, as if it were alone."""
     if leg.mission.is_independent:
-        return IndependentOptimizer(leg, errand_seed(leg, routes, tuning, budget.whole()), budget)
+        return IndependentOptimizer(
+            leg, errand_seed(leg, routes, tuning, budget.whole()), router, budget
+        )
     return SynchronizedOptimizer(leg, route_seed(leg, routes[0], tuning, budget), budget)
 
 
-def from_schedule(leg: Leg, schedule: Schedule, tuning: Tuning, budget: Budget) -> Optimizer:
+def from_schedule(
+    leg: Leg, schedule: Schedule, router: Router, tuning: Tuning, budget: Budget
+) -> Optimizer:
     if leg.mission.is_independent:
-        return IndependentOptimizer(leg, scheduled_errand_seed(leg, schedule, tuning), budget)
+        return IndependentOptimizer(
+            leg, scheduled_errand_seed(leg, schedule, tuning), router, budget
+        )
     return SynchronizedOptimizer(leg, scheduled_seed(leg, schedule, tuning), budget)
 
 

@@ -8,9 +8,8 @@ from .contacts import is_static
 from .fleet import SETTLED, UNCHECKED, Fleet
 from .timetable import count_until
 
-SPREAD = (
-    6  # pieces on each side of a strained one that share its time, so that speed changes gently
-)
+FEWEST_PIECES = 5  # of a run, so that some of its control points are free
+SPREAD = 6  # pieces on each side of a strained one that share its time, for a gentle change
 LEAST_STRAIN = 0.3  # of the most strained run's, for another run to get time as well
 
 
@@ -34,16 +33,17 @@ def fix_rests(fleet: Fleet, times: Floats, robot: int) -> None:
 
 @allocating_kernel
 def retime(fleet: Fleet, times: Floats, centres: Floats, robot: int, added: Floats) -> None:
-    """Make each of a robot's pieces last `added` (m,) seconds longer.
+    """Make each of a robot's first pieces last `added` seconds longer.
 
     The knots are evenly spaced but for the first. Over each run, what is added must sum to whole
     pieces, so that rests stay on knots. `centres` are those of the knots.
     """
     timetable, control, span = fleet.timetable, fleet.control[robot], times[2] - times[1]
-    warped, old, unchanged = np.zeros(len(times)), control.copy(), len(added)
-    for piece in range(len(added)):
-        warped[piece + 1] = warped[piece] + times[piece + 1] - times[piece] + added[piece]
-        unchanged = min(unchanged, piece) if added[piece] else unchanged
+    warped, old, unchanged = np.zeros(len(times)), control.copy(), len(times)
+    for piece in range(len(times) - 1):
+        more = added[piece] if piece < len(added) else 0.0
+        warped[piece + 1] = warped[piece] + times[piece + 1] - times[piece] + more
+        unchanged = min(unchanged, piece) if more else unchanged
     for point in range(max(unchanged - 1, 0), len(control)):
         piece, share = _located(warped, centres[point])
         source, share = _located(centres, times[piece] + share * (times[piece + 1] - times[piece]))
@@ -61,7 +61,7 @@ def retime(fleet: Fleet, times: Floats, centres: Floats, robot: int, added: Floa
                     moments[stay] = times[count_until(times, moments[stay] + span / 2) - 1]
     fix_rests(fleet, times, robot)
     finish = count_until(times, max(finish, timetable.arrivals[robot, -1]))
-    for piece in range(max(unchanged - 4, 0), min(finish + 1, len(added))):
+    for piece in range(max(unchanged - 4, 0), min(finish + 1, len(times) - 1)):
         if fleet.status[robot, piece] == SETTLED:
             fleet.status[robot, piece] = UNCHECKED
 
@@ -90,6 +90,20 @@ def apportion(
                 for piece in range(first, end):
                     added[piece] *= max(round(gain * total), 1) * span / weights
             first = end + 1
+
+
+@kernel
+def compress(fleet: Fleet, robot: int, share: float, span: float, added: Floats) -> None:
+    """Fill `added` (m,) so that each run loses about a share of its time, in whole spans."""
+    first = 0
+    while first < len(added):
+        end = first
+        while end < len(added) and not is_static(fleet, robot, end):
+            end += 1
+        lost = min(round(share * (end - first)), max(end - first - FEWEST_PIECES, 0))
+        for piece in range(max(first, 1), end):
+            added[piece] = -lost * span / (end - max(first, 1))
+        first = end + 1
 
 
 @kernel

@@ -58,10 +58,10 @@ def route_seed(leg: Leg, routes: Mapping[int, Floats], tuning: Tuning, budget: B
     if overlaps.any() and not budget.spent():
         bends = np.minimum(tuning.keep_right * overlaps * leg.size, tuning.most_bend * lengths)
         arches = (4 * progress * (1 - progress)) * bends[:, None]
-        bent = control + arches[:, :, None] * _rightward(leg, moves)[:, None]
+        bent = control + arches[:, :, None] * rightward(leg, moves)[:, None]
         bent = thinned(leg, knots, bent, progress, tuning)
         for robots in in_time(batches(fleet, np.flatnonzero(overlaps > 0)), budget):
-            chosen = robots[_clear_of_obstacles(leg, bent[robots], leg.size[robots])]
+            chosen = robots[clear_of_obstacles(leg, bent[robots], leg.size[robots])]
             control[chosen] = bent[chosen]
     return Seed(knots, control, timetable, stretch, tuning)
 
@@ -76,7 +76,7 @@ def scheduled_seed(leg: Leg, schedule: Schedule, tuning: Tuning) -> Seed:
     return Seed(knots, control, Timetable.synchronized(leg, knots), tuning.schedule_stretch, tuning)
 
 
-def _clear_of_obstacles(leg: Leg, control: Floats, sizes: Floats) -> Flags:
+def clear_of_obstacles(leg: Leg, control: Floats, sizes: Floats) -> Flags:
     """(k,) whose control polygons (k, m + 3, d) are not so deep in anything as to be stuck."""
     obstacles, (count, _, dimension) = leg.mission.obstacle_index, control.shape
     if not len(obstacles.order):
@@ -87,7 +87,7 @@ def _clear_of_obstacles(leg: Leg, control: Floats, sizes: Floats) -> Flags:
     return np.asarray(clearances.reshape(count, -1).min(axis=1) > sizes / 4)
 
 
-def _rightward(leg: Leg, moves: Floats) -> Floats:
+def rightward(leg: Leg, moves: Floats) -> Floats:
     """(k, d) unit vectors to the right of the moves, and for a steep move, to some side."""
     one, robots = leg.passing_axes[0], np.arange(len(moves))
     steep = np.linalg.norm(moves[:, leg.passing_axes[:2]], axis=1) < np.abs(moves).max(axis=1) / 4

@@ -17,7 +17,7 @@ from ..budget import Budget
 from ..leg import Leg
 from ..motion import Motion
 from .batches import batches, in_time
-from .fleet import MUST_MOVE, Fleet
+from .fleet import MUST_MOVE, UNCHECKED, Fleet
 from .grid import Grid
 from .scene import Scene
 from .seeds import Seed
@@ -25,7 +25,9 @@ from .spline import Knots
 from .timing import timed
 from .turns import Scratch, Sweep, take_turns
 
+BETTER = 0.95  # of the least faults so far, to count as progress rather than as noise
 MOST_REPAIRS = 4  # motions of one seed that the certificate may refuse, before the next is tried
+LEAST_COMPRESSION = 0.02  # share of the duration; to gain less is not worth the sweeps
 TILE = 2  # longest moves, so that a robot meets only those of its own and the adjoining tiles
 WORTH_DIVIDING = 20_000  # pieces of a fleet, from which a second thread pays for its start
 FEWEST_DIVIDED = 40  # pieces of a robot, so that each part holds a few windows
@@ -117,6 +119,17 @@ class Optimizer(ABC):
     @abstractmethod
     def _improve(self) -> None:
         """Make a settled fleet quicker, and leave it settled."""
+
+    def _smooth(self) -> None:
+        """Straighten the paths of all that move, and leave the fleet to be checked."""
+        moves = np.ptp(self._fleet.control, axis=1).any(axis=1)
+        for _ in range(self._tuning.smoothing_sweeps):
+            if self._budget.spent():
+                break
+            self._fleet.conflict_count[:] = 0
+            self._activate(moves, MUST_MOVE)
+            self._sweep(0)
+        self._activate(True, UNCHECKED)
 
     def _sweep(self, perturbation: int) -> Floats:
         """Give every robot a turn. Returns the overlap and the excess that they found."""

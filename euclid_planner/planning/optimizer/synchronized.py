@@ -4,12 +4,10 @@ import logging
 
 import numpy as np
 
-from .fleet import MUST_MOVE, SETTLED, UNCHECKED
-from .sweeps import Optimizer
+from .fleet import SETTLED
+from .sweeps import BETTER, LEAST_COMPRESSION, Optimizer
 
 STALLED = 8  # sweeps without a new best, after which the leg is stretched whatever the cause
-BETTER = 0.95  # of the best so far, to count as a new best rather than as noise
-LEAST_COMPRESSION = 0.02  # share of the duration; to gain less is not worth the sweeps
 SWEEP_LINE = "overlap %.3g, excess %.3g, stretch %.4g"
 
 
@@ -24,18 +22,11 @@ class SynchronizedOptimizer(Optimizer):
 
     def _improve(self) -> None:
         """Shorten a settled fleet's paths and duration, for as long as it settles again."""
-        tuning, step = self._tuning, self._tuning.compression
-        moves = np.ptp(self._fleet.control, axis=1).any(axis=1)
+        step = self._tuning.compression
         while step >= LEAST_COMPRESSION and not self._budget.spent():
             control, stretch = self._fleet.control.copy(), self._stretch
             self._stretch *= 1 - step
-            for _ in range(tuning.smoothing_sweeps):
-                if self._budget.spent():
-                    break
-                self._fleet.conflict_count[:] = 0
-                self._activate(moves, MUST_MOVE)
-                self._sweep(0)
-            self._activate(True, UNCHECKED)
+            self._smooth()
             if reason := self._settle(stretch * (1 - step / 3)):
                 self._log(logging.DEBUG, "took back a compression, as %s", reason)
                 self._fleet.control[:], self._fleet.status[:] = control, SETTLED

@@ -31,13 +31,15 @@ class Scratch(NamedTuple):
     lattice: Lattice
     at_fault: Flags  # (k,)
     found: Floats  # (2,) the sums of the overlap and of the excess over limits
-    strain: Floats  # (2, k, m) the same for each piece, with independent timing
+    strain: (
+        Floats  # (3, k, m) the same and `Contacts.onward` for each piece, with independent timing
+    )
 
     @classmethod
     def of(cls, fleet: Fleet) -> "Scratch":
         count, *shape = fleet.control.shape
         buffers = Contacts.of(fleet), System.of(*shape), Lattice.of(*shape)
-        strain = np.zeros((2, count, fleet.status.shape[1] * fleet.timetable.is_independent))
+        strain = np.zeros((3, count, fleet.status.shape[1] * fleet.timetable.is_independent))
         return cls(*buffers, np.zeros(count, bool), np.zeros(2), strain)
 
 
@@ -131,6 +133,7 @@ def _repair(
         if is_static(fleet, robot, piece):
             piece += 1
             continue
+        contacts.onward[0] = 0.0
         overlap = _fleet_contacts(sweep, scene, contacts, robot, piece, horizon, activates, axes)
         if len(obstacles.order):  # as far as a step can go, or it could end behind a wall
             step = tuning.trust_radius * size
@@ -144,6 +147,7 @@ def _repair(
         scratch.found[1] += excess
         if fleet.timetable.is_independent:
             scratch.strain[0, robot, piece], scratch.strain[1, robot, piece] = overlap, excess
+            scratch.strain[2, robot, piece] = contacts.onward[0]
         fleet.status[robot, piece] = UNCHECKED
         piece += 1
     descend(fleet, knots, contacts, scratch.system, terms, robot, first, end, axes)

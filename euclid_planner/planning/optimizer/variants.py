@@ -10,9 +10,13 @@ def for_straight_lines(tuning: Tuning) -> tuple[Tuning, ...]:
     return tuning, finer, finest._replace(most_bend=0.4, detour_period=12)
 
 
-def for_routes(tuning: Tuning) -> Tuning:
-    """Pieces are short enough for corners. It gives up early, as a schedule comes next."""
-    return tuning._replace(piece_length=1.0, most_pieces=5000, stall_limit=40, most_stretch=2.0)
+def for_routes(tuning: Tuning, is_independent: bool = False) -> Tuning:
+    """Pieces are short enough for corners. It gives up early, as a schedule comes next.
+
+    On their own clocks, robots need many sweeps to form a queue, and that is worth waiting for.
+    """
+    tuning = tuning._replace(piece_length=1.0, most_pieces=5000, most_stretch=2.0)
+    return tuning if is_independent else tuning._replace(stall_limit=40)
 
 
 def for_schedule(tuning: Tuning) -> tuple[Tuning, ...]:

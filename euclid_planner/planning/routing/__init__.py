@@ -6,9 +6,18 @@ where none was found.
 """
 
 from .environment import Environment
+from .parking import ParkingRouter
 from .proofs import check_room_to_pass
 from .roadmap import Roadmap
 from .routes import Routes, shortest_routes
 from .shortcuts import shortcut
 
-__all__ = ["Environment", "Roadmap", "Routes", "check_room_to_pass", "shortcut", "shortest_routes"]
+__all__ = [
+    "Environment",
+    "ParkingRouter",
+    "Roadmap",
+    "Routes",
+    "check_room_to_pass",
+    "shortcut",
+    "shortest_routes",
+]

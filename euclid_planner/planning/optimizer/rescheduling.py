@@ -1,0 +1,139 @@
+"""The changes to a robot's timetable that the optimizer for independent timing chooses from."""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from ..._util.arrays import Floats
+from ...geometry.polylines import distances_along, interpolated
+from ..bounds import rest_to_rest
+from ..budget import Budget
+from ..leg import Leg
+from .errands import SPARE, even_knots, run_progress
+from .fleet import UNCHECKED, Fleet
+from .grid import refile
+from .retiming import FEWEST_PIECES, apportion, compress, fix_rests, retime
+from .seeds import Seed
+from .spline import Knots
+from .stations import Stations
+from .sweeps import Optimizer
+
+# As `routing.ParkingRouter.route`, which the optimizer does not know.
+Router = Callable[[int, int, float, float, Floats], tuple[Floats, Floats] | None]
+
+
+class ReschedulingOptimizer(Optimizer):
+    def __init__(self, leg: Leg, seed: Seed, router: Router, budget: Budget) -> None:
+        self._router = router
+        super().__init__(leg, seed, budget)
+
+    def _take(self, knots: Knots, fleet: Fleet) -> None:
+        super()._take(knots, fleet)
+        self._centres, self._span = knots.centres, float(knots.times[2] - knots.times[1])
+
+    @cached_property
+    def _stations(self) -> Stations:
+        return Stations(self._leg)
+
+    def _slow_down(self, robot: int, excess: Floats) -> None:
+        """Give a robot more time where it exceeds its limits, by so much on each piece."""
+        added = np.zeros(len(excess))
+        apportion(self._fleet, robot, excess, self._tuning.growth_gain, self._span, added)
+        self._retime(robot, added)
+
+    def _speed_up(self, robot: int, share: float) -> None:
+        added = np.zeros(self._fleet.status.shape[1])
+        compress(self._fleet, robot, share, self._span, added)
+        self._retime(robot, added)
+
+    def _hold_back(self, robot: int, piece: int, pieces: int) -> None:
+        """Delay a robot on its way to a piece, so that it does not wait where others must pass."""
+        times, timetable = self._knots.times, self._fleet.timetable
+        departures = timetable.departures[robot][~timetable.is_gate[robot]]
+        departed = departures[departures <= times[piece]].max(initial=0)
+        since = max(departed, times[piece] - self._tuning.run_up * self._span)
+        self._delay(robot, since, times[piece + 1], pieces * self._span)
+
+    def _take_turns_at_stations(self) -> None:
+        """A robot that has to wait for its turn drives there more slowly."""
+        timetable = self._fleet.timetable
+        delays = self._stations.delays(timetable.arrivals, timetable.departures, self._span)
+        for robot, index in np.argwhere(delays).tolist():
+            since, until = timetable.departures[robot, index - 1], timetable.arrivals[robot, index]
+            if until > since:
+                self._delay(robot, since, until, delays[robot, index])
+            else:
+                self._postpone(robot, until + delays[robot, index])
+
+    def _make_way(self, robot: int, piece: int) -> None:
+        """Free a robot that has arrived, until it can be back after a piece."""
+        size, (speed, _, acceleration) = self._fleet.size[robot], self._fleet.limits[robot]
+        way_back = float(rest_to_rest(size / 2, speed, acceleration)) + self._leg.mission.headway
+        self._postpone(robot, piece * self._span + way_back)
+
+    def _reroute(self, robot: int, piece: int) -> bool:
+        """Start the run with this piece afresh, on another route. Returns whether there is one."""
+        leg, timetable, times = self._leg, self._fleet.timetable, self._knots.times
+        index = int(np.searchsorted(timetable.arrivals[robot], times[piece], "right")) - 1
+        if index + 1 >= leg.counts[robot] or timetable.is_gate[robot, index : index + 2].any():
+            return False
+        since, until = timetable.departures[robot, index], timetable.arrivals[robot, index + 1]
+        speed = self._tuning.route_speed * self._fleet.limits[robot, 0]
+        route = self._router(robot, index, since, speed, timetable.arrivals[:, -1])
+        if route is None or not (along := distances_along(route[0]))[-1]:
+            return False
+        (corners, displaced), (first, last) = route, np.searchsorted(times, [since, until])
+        progress = run_progress(leg, robot, corners, along[-1], self._span, first == 0)
+        end = first + len(progress)
+        self._delay(robot, max(since, times[1]), until, (end - 3 - last) * self._span)
+        fleet = self._fleet
+        fleet.control[robot, first:end] = interpolated(progress, along, corners - leg.origin)
+        fleet.status[robot, first : max(last, end)], fleet.conflict_count[robot] = UNCHECKED, 0
+        fix_rests(fleet, self._knots.times, robot)
+        self._refile(robot)
+        for other in np.flatnonzero(~np.isnan(displaced)).tolist():
+            self._make_way(other, first + int(np.searchsorted(progress, displaced[other])))
+        return True
+
+    def _postpone(self, robot: int, time: float) -> None:
+        """Let a robot reach its last waypoint no sooner than this, on the path that it has."""
+        timetable = self._fleet.timetable
+        arrivals, is_last = timetable.arrivals[robot], timetable.departures[robot] == np.inf
+        departed = timetable.departures[robot][~is_last].max()
+        time = max(time, departed + FEWEST_PIECES * self._span, arrivals[-1])
+        self._reserve(time + self._span)
+        since, until = np.searchsorted(self._knots.times, [arrivals[-1], time])
+        arrivals[is_last] = self._knots.times[until]
+        fix_rests(self._fleet, self._knots.times, robot)
+        self._fleet.status[robot, max(since - 3, 0) : until] = UNCHECKED
+
+    def _delay(self, robot: int, since: float, until: float, seconds: float) -> None:
+        """Spread whole spans, or the loss of some, evenly over a part of a run."""
+        times = self._knots.times
+        shares = np.maximum(np.minimum(times[1:], until) - np.maximum(times[:-1], since), 0)
+        self._retime(robot, shares * (seconds / shares.sum()))
+
+    def _retime(self, robot: int, added: Floats) -> None:
+        self._reserve(self._fleet.timetable.arrivals[robot, -1] + added.sum())
+        retime(self._fleet, self._knots.times, self._centres, robot, added)
+        self._refile(robot)
+
+    def _refile(self, robot: int) -> None:
+        refile(self._grid, self._fleet, self._knots, robot, 0, len(self._knots.basis), self._axes)
+
+    def _reserve(self, time: float) -> None:
+        """See to it that the knots reach well beyond a time."""
+        fleet, old = self._fleet, self._knots.times
+        if time + FEWEST_PIECES * self._span < old[-1]:
+            return
+        knots = even_knots(self._span, int(SPARE * time / self._span) + 2 * FEWEST_PIECES)
+        knots.times[: len(old)] = old  # to the last digit, as rests are looked up by their times
+        more = [(0, 0), (0, len(knots.times) - len(old))]
+        is_fixed = np.pad(fleet.timetable.is_fixed, more, "edge")
+        fleet = fleet._replace(
+            control=np.pad(fleet.control, [*more, (0, 0)], "edge"),
+            status=np.pad(fleet.status, more),
+            timetable=fleet.timetable._replace(is_fixed=is_fixed),
+        )
+        self._take(knots, fleet)
