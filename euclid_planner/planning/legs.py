@@ -15,11 +15,12 @@ from ..model.trajectory import NANOSECONDS, nanoseconds
 from ..sequential.widened import SequentialPlanner
 from .bounds import move_times
 from .budget import Budget
+from .docking import Docking
 from .leg import Leg
-from .motion import Motion, chained, lasting, pause_between_legs, through
+from .motion import Motion, assemble, chained, lasting, pause_between_legs, through
 from .optimizer import Tuning
 from .proposals import Proposals, proposals_for
-from .undocking import crowded, departure
+from .undocking import crowded, departure, no_place, too_near_obstacles, undocking_motion
 
 logger = logging.getLogger(__name__)
 
@@ -77,9 +78,11 @@ class LegPlanner:
     def _between_docks(self, leg: Leg, budget: Budget) -> Proposals:
         """A docked robot with nowhere to go stays, unless nothing else is found."""
         docked = crowded(leg, leg.start) | crowded(leg, leg.goal)
+        for points in leg.waypoints[1:-1]:
+            docked |= too_near_obstacles(leg, points) & ~leg.mission.pinned
         if not docked.any():
             yield from proposals_for(leg, self.sequential, self._tuning, budget)
-        if (idle := docked & (leg.start == leg.goal).all(axis=1)).any():
+        if (idle := docked & (leg.waypoints == leg.start).all(axis=(0, 2))).any():
             mission = unchecked(leg.mission, pinned=leg.mission.pinned | idle)
             try:
                 yield from self._undocked(replace(leg, mission=mission), budget)
@@ -88,24 +91,29 @@ class LegPlanner:
         yield from self._undocked(leg, budget)
 
     def _undocked(self, leg: Leg, budget: Budget) -> Proposals:
+        if leg.mission.is_independent:
+            return self._between_staging_points(leg, budget)
         mission, ways = leg.mission, []
         for index, (points, onward) in enumerate([(leg.start, leg.goal), (leg.goal, leg.start)]):
             if (way := departure(leg, points, onward, budget)) is None:
-                names = [mission.names[robot] for robot in np.flatnonzero(crowded(leg, points))]
-                cause = f"near formation {leg.index + index}, {listing(names)} found no place"
-                raise leg.refusal(f"{cause} with the whole margin", names)
+                raise no_place(leg, points, f"formation {leg.index + index}")
             ways.append(way)
         formations = mission.formations.copy()
         formations[leg.index : leg.index + 2] = ways[0][-1], ways[1][-1]
         inner = replace(leg, mission=unchecked(mission, formations=formations))
-        out, back = (
-            [through("", mission, np.array(move)) for move in pairwise(way)]
-            for way in (ways[0], ways[1][::-1])
-        )
+        out, back = (undocking_motion(leg, way, self._pause) for way in (ways[0], ways[1][::-1]))
         sequential = cache(lambda: SequentialPlanner(inner.mission))
         return _mapped(
-            lambda motion: chained(motion.method, [*out, motion, *back], self._pause),
+            lambda motion: chained(motion.method, [out, motion, back], self._pause),
             proposals_for(inner, sequential, self._tuning, budget),
+        )
+
+    def _between_staging_points(self, leg: Leg, budget: Budget) -> Proposals:
+        docking = Docking(leg, self._pause, budget)
+        inner = replace(leg, mission=docking.staged)
+        return _mapped(
+            lambda motion: replace(motion, completion=lambda: docking.plan_of(assemble(inner.mission, [motion]))),
+            proposals_for(inner, self.sequential, self._tuning, budget),
         )
 
 

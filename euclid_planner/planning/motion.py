@@ -1,6 +1,6 @@
 """A fleet's motion on shared times: what a planner returns for one leg."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -28,6 +28,8 @@ class Motion:
     accelerations: Floats  # (k, m, d)
     kept: Flags  # (k, m): the points that each robot's trajectory consists of
     arrivals: Ints | None = None  # (n, k) with independent timing: when on each waypoint, in ns
+    # Where robots dock on their own clocks, this makes the plan, with their moves in it.
+    completion: Callable[[], Plan] | None = None
 
 
 def standstill(method: str, formation: Floats) -> Motion:
@@ -148,6 +150,8 @@ def pause_between_legs(mission: Mission) -> int:
 
 
 def _errands(mission: Mission, motion: Motion) -> Plan:
+    if motion.completion:
+        return motion.completion()
     assert motion.arrivals is not None
     seconds = motion.arrivals.T / NANOSECONDS
     own = [

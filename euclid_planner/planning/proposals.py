@@ -96,8 +96,11 @@ def _searched(
     """Then they start on a schedule, which for `auto` is also the fallback."""
     leg = environment.leg
     logger.info("%s: trying the search", budget.label)
+    # In free space, the sequential planner is still to come, and it cannot fail.
+    is_free = not (leg.mission.workspace or len(environment.obstacle_index.order))
     try:
-        schedule = _best_schedule(environment, routes, alone.is_settled, budget)
+        share = budget.share(FIRST_SHARE) if is_free else budget
+        schedule = _best_schedule(environment, routes, alone.is_settled or is_free, share)
     except NoPlanError as error:
         logger.info("%s: the search gave up: %s", budget.label, error)
         yield from alone.motions()

@@ -27,7 +27,8 @@ TICKS, MOST_TICKS = 4, 50  # in a typical move
 MOST_LAGS = 16  # ticks in the headway
 MOST_POINTS = 5_000_000  # of the fleet, beyond which the ticks get longer
 LEAD = 2  # ticks before any robot moves, as a spline starts on three equal control points
-RETRY = 0.25  # ticks between two starts that are tried
+RETRY = 0.25  # ticks between two starts that are tried,
+RETRY_SHARE = 0.08  # or this share of the wait so far, so that a long one takes few tries
 TIME, RISE, FALL, REST = range(4)  # what `_Moves.timing` holds
 
 
@@ -208,7 +209,7 @@ def _append_all(
         if moves.is_bend[move]:
             fleet.bent[robot] = done
         listed, vacant = _neighbours(moves, fleet, move, int(start) - 1, near)
-        start = max(start, vacant - span)
+        start = soonest = max(start, vacant - span)
         for point in range(int(start), done + 1):
             for axis in range(dimension):
                 kept[point, axis] = fleet.control[robot, point, axis]
@@ -229,7 +230,7 @@ def _append_all(
             for point in range(int(start), done + 1):
                 for axis in range(dimension):
                     fleet.control[robot, point, axis] = kept[point, axis]
-            start += RETRY
+            start += max(RETRY, RETRY_SHARE * (start - soonest), RETRY_SHARE**2 * span)
         fleet.ready[robot], finishes[move] = start + span - timing[FALL], fleet.done[robot]
         for axis in range(dimension):
             fleet.last[robot, axis] = moves.ends[move, axis]

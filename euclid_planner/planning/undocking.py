@@ -6,20 +6,21 @@ that within two margins, so it leaves in waves. An arrival is a departure played
 
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import chain
+from itertools import chain, pairwise
 
 import numpy as np
 from scipy.spatial import cKDTree
 
 from .._util.arrays import Flags, Floats, Ints
+from .._util.wording import listing
 from ..certificate import certify_motion
 from ..certificate.docks import RANGE
-from ..errors import CertificateError
+from ..errors import CertificateError, NoPlanError
 from ..model.mission import unchecked
 from ..model.tolerances import PLACEMENT_TOLERANCE
 from .budget import Budget
 from .leg import Leg
-from .motion import assemble, through
+from .motion import Motion, assemble, chained, standstill, through
 from .routing.environment import POINT_CLEARANCE
 from .spreading import spread
 
@@ -32,7 +33,7 @@ SPARE = 1.001  # on a distance, against rounding
 
 def crowded(leg: Leg, points: Floats) -> Flags:
     """(k,) which robots have less than the margin at these points (k, d), or touch as a point."""
-    is_crowded = _too_near_obstacles(leg, points)
+    is_crowded = too_near_obstacles(leg, points)
     if leg.mission.waypoint_margin is not None:
         is_crowded[np.ravel(_close_pairs(leg, points * leg.mission.metric))] = True
     return is_crowded & ~leg.mission.pinned
@@ -42,18 +43,62 @@ def departure(leg: Leg, points: Floats, onward: Floats, budget: Budget) -> Float
     """Certified keyframes (frames, k, d) from the points. `onward` is where robots are bound."""
     if not crowded(leg, points).any():
         return points[None]
-    mission = unchecked(leg.mission, dwell=0.0)
-    for keyframes in chain(_at_once(leg, points), _in_waves(leg, points, onward)):
+    mission = unchecked(leg.mission, dwell=0.0, timing="synchronized")
+    for keyframes in _candidates(leg, points, onward):
         budget.enforce()
         if not crowded(leg, keyframes[-1]).any() and (keyframes >= leg.walls[0]).all():
             with suppress(CertificateError):
-                moves = assemble(mission, [through("", mission, keyframes)])
-                certify_motion(mission, moves.trajectories, points[None])
+                moves = assemble(mission, [undocking_motion(leg, keyframes, mission.headway)])
+                certify_motion(mission, moves.trajectories, points[None], headway=mission.headway)
                 return keyframes
     return None
 
 
-def _too_near_obstacles(leg: Leg, points: Floats) -> Flags:
+def undocking_motion(leg: Leg, keyframes: Floats, pause: float) -> Motion:
+    """With a rest of so many seconds on each keyframe."""
+    moves = [through("", leg.mission, np.array(move)) for move in pairwise(keyframes)]
+    return chained("", moves, pause) if moves else standstill("", keyframes[0])
+
+
+def no_place(leg: Leg, points: Floats, where: str) -> NoPlanError:
+    names = [leg.mission.names[robot] for robot in np.flatnonzero(crowded(leg, points))]
+    return leg.refusal(f"near {where}, {listing(names)} found no place with the whole margin", names)
+
+
+def exits(leg: Leg, points: Floats) -> Floats:
+    """(k, d) the points, but for those too near an obstacle, the nearest way out if there is one."""
+    clearance, outside = _clearance(leg), points.copy()
+    for robot in np.flatnonzero(too_near_obstacles(leg, points) & ~leg.mission.pinned).tolist():
+        outside[robot] = _exit(leg, robot, points[robot], clearance[robot])
+    return outside
+
+
+def _clearance(leg: Leg) -> Floats:
+    return np.maximum(leg.required_clearance, POINT_CLEARANCE * leg.size)
+
+
+def _candidates(leg: Leg, points: Floats, onward: Floats) -> Iterator[Floats]:
+    for keyframes in chain(_at_once(leg, points), _in_waves(leg, points, onward)):
+        yield keyframes
+        if leg.mission.headway and not crowded(leg, keyframes[-1]).any():
+            steps = (_in_turn(leg, *move) for move in pairwise(keyframes))
+            yield np.concatenate([keyframes[:1], *steps])
+
+
+def _in_turn(leg: Leg, start: Floats, end: Floats) -> Floats:
+    """Keyframes (frames, k, d) after the start, in which nobody follows another closely."""
+    moves, metric = end - start, leg.mission.metric
+    lengths = np.linalg.norm(moves * metric, axis=1)
+    ahead = ((start - start.mean(axis=0)) * moves).sum(axis=1) / np.maximum(lengths, 1e-300)
+    middles, reaches = (start + moves / 2) * metric, leg.inflated_radius + lengths / 2
+    turns = np.zeros(len(start), np.int64)
+    for robot in np.argsort(-ahead, kind="stable"):
+        is_near = np.linalg.norm(middles - middles[robot], axis=1) < reaches + reaches[robot]
+        turns[robot] = (turns[is_near].max(initial=0) + 1) * (lengths[robot] > 0)
+    return np.where((turns <= np.arange(1, turns.max() + 1)[:, None])[..., None], end, start)
+
+
+def too_near_obstacles(leg: Leg, points: Floats) -> Flags:
     if not len(leg.mission.solids.radius):
         return np.zeros(len(points), bool)
     least = np.maximum(leg.required_clearance * (1 - PLACEMENT_TOLERANCE), TOUCHING * leg.size)
@@ -68,11 +113,9 @@ def _close_pairs(leg: Leg, scaled: Floats) -> tuple[Ints, Ints]:
 
 
 def _at_once(leg: Leg, points: Floats) -> Iterator[Floats]:
-    clearance = np.maximum(leg.required_clearance, POINT_CLEARANCE * leg.size)
+    clearance = _clearance(leg)
     yield np.array([points, spread(leg.mission, points, clearance)])
-    if len(in_bays := np.flatnonzero(_too_near_obstacles(leg, points) & ~leg.mission.pinned)):
-        outside = points.copy()
-        outside[in_bays] = [_exit(leg, r, points[r], clearance[r]) for r in in_bays.tolist()]
+    if ((outside := exits(leg, points)) != points).any():
         apart = spread(leg.mission, outside, clearance)
         yield np.array([points, apart])
         yield np.array([points, outside, apart])
@@ -119,7 +162,7 @@ def _steps_ahead(leg: Leg, points: Floats, step: Floats) -> Ints:
     for one, other in zip(*_close_pairs(leg, scaled - along[:, None] * step), strict=True):
         behind, ahead = sorted([one, other], key=lambda robot: (along[robot], robot))
         lane[ahead].append(behind)
-    steps, pinned = _too_near_obstacles(leg, points).astype(int), leg.mission.pinned
+    steps, pinned = too_near_obstacles(leg, points).astype(int), leg.mission.pinned
     steps[pinned] = 0
     for robot in np.argsort(along, kind="stable"):
         others, needed = lane[robot], leg.inflated_radius[robot] + leg.inflated_radius[lane[robot]]

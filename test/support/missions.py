@@ -1,12 +1,13 @@
 """Missions for tests, and a check of plans by sampling that owes nothing to the certificate."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 from hypothesis import strategies
-from scipy.spatial.distance import pdist
+from scipy.spatial.distance import cdist, pdist
 
-from euclid_planner import Mission
+from euclid_planner import Mission, Waypoint
 
 ROOT = Path(__file__).parents[2]
 SWAP = [[[0, 0], [4, 0]], [[4, 0], [0, 0]]]
@@ -72,7 +73,11 @@ def sampled_clearance(mission, plan, samples=1500):
 
 def assert_valid(mission, plan):
     assert sampled_clearance(mission, plan, 400) >= plan.clearance * (1 - 1e-7) > 1 - 2e-6
-    if plan.assignment is None:
+    if mission.headway:
+        assert_headway_kept(mission, plan)
+    if mission.is_independent:
+        assert_errands_done(mission, plan)
+    elif plan.assignment is None:
         np.testing.assert_allclose(plan.at(plan.arrivals), mission.formations, rtol=0, atol=1e-6)
     if len(mission.solids.radius):
         required = mission.radius + mission.margin
@@ -90,3 +95,56 @@ def assert_valid(mission, plan):
             climb = np.abs(trajectory.at(times, 1)[:, 2]).max()
             assert climb <= mission.max_vertical_speed[robot] * 1.0001
         assert not trajectory.accelerations[[0, -1]].any()
+
+
+def with_errands(random, mission):
+    """The same places as errands: of any length, with shared stations, dwells and tolerances."""
+    formations, size = mission.formations, 2 * mission.radius.max() + mission.margin or 0.1
+    places, pace = formations.reshape(-1, mission.dimension), size / mission.max_speed.max()
+    stations = places[random.integers(len(places), size=3)]
+    is_idle = random.random(len(mission.names)) < random.choice([0, 0.3])
+    scaled = formations * mission.metric
+    is_idle &= (cdist(scaled[0], scaled[-1]) >= size).all(axis=1)
+
+    def waypoint(point):
+        dwell = random.choice([None, None, 0.0, 4 * pace])
+        return Waypoint(point.tolist(), dwell, random.choice([0, 0, size]))
+
+    def errand(robot):
+        inner = [*formations[1:-1, robot], *stations[random.integers(3, size=random.integers(3))]]
+        points = [formations[0, robot], *inner, formations[-1, robot]]
+        return [waypoint(point) for point in points[: 1 if is_idle[robot] else None]]
+
+    return replace(
+        mission,
+        timing="independent",
+        waypoints=[errand(robot) for robot in range(len(mission.names))],
+        priority=random.choice([1, random.choice([1, 5])], len(mission.names)),
+    )
+
+
+def with_headway(random, mission):
+    size = 2 * mission.radius.max() + mission.margin or 0.1
+    return replace(mission, headway=random.choice([0.1, 1, 3]) * size / mission.max_speed.max())
+
+
+def assert_errands_done(mission, plan):
+    rounding = 1e-6 + 8 * np.spacing(np.abs(mission.formations).max())
+    for robot, one in enumerate(plan.trajectories):
+        count = mission.counts[robot]
+        misses = np.linalg.norm(one.at(one.arrivals) - mission.formations[:count, robot], axis=1)
+        assert (misses <= mission.acceptance_radii[:count, robot] + rounding).all()
+        rests = mission.rests[:count, robot]
+        assert (np.diff(one.arrivals) >= rests[:-1] - 1e-8).all()
+        during = one.arrivals[rests > 0, None] + rests[rests > 0, None] * np.linspace(0, 1, 9)
+        assert (np.abs(one.at(during, 1)) < 1e-6 * mission.max_speed[robot]).all()
+        assert np.ptp(one.at(np.linspace(one.arrivals[-1], plan.duration, 9)), axis=0).max() < rounding
+
+
+def assert_headway_kept(mission, plan, samples=300):
+    inflated = mission.radius + mission.least_margin / 2
+    needed = (inflated[:, None] + inflated) * ~np.eye(len(inflated), dtype=bool)
+    times = np.linspace(0, plan.duration + mission.headway, samples)
+    for lag in mission.headway * np.array([0.3, 0.7, 1]):
+        offsets = (plan.at(times)[:, :, None] - plan.at(times - lag)[:, None]) * mission.metric
+        assert (np.linalg.norm(offsets, axis=3) >= needed * (1 - 1e-5)).all()

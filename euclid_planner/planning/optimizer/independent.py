@@ -14,6 +14,7 @@ from copy import deepcopy
 import numpy as np
 
 from ..._util.arrays import Flags, Floats, Ints
+from ..bounds import errand_bounds
 from .rescheduling import ReschedulingOptimizer
 from .sweeps import BETTER, LEAST_COMPRESSION
 from .tuning import Tuning
@@ -71,6 +72,16 @@ class IndependentOptimizer(ReschedulingOptimizer):
                 self._take(knots, fleet)
             if self._cost() > (1 - step / 4) * cost:
                 step /= 2
+        self._trim_all()
+
+    def _trim_all(self) -> None:
+        """Delays come in steps and outlast their causes, so each robot tries to do with less."""
+        arrivals = self._fleet.timetable.arrivals[:, -1]
+        spare = arrivals - errand_bounds(self._leg.mission) - self._leg.rests.sum(axis=0)
+        for robot in np.argsort(-arrivals * self._fleet.priority, kind="stable").tolist():
+            for _ in range(int(spare[robot] / self._span - 0.5)):
+                if self._budget.spent() or not self._trim(robot):
+                    break
 
     def _settle(self, most_cost: float) -> str | None:
         """Sweep until all pieces are settled. Returns why it stopped short of that, if it did."""

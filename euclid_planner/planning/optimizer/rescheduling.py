@@ -11,13 +11,17 @@ from ..bounds import rest_to_rest
 from ..budget import Budget
 from ..leg import Leg
 from .errands import SPARE, even_knots, run_progress
-from .fleet import UNCHECKED, Fleet
+from .fleet import SETTLED, UNCHECKED, Fleet
 from .grid import refile
-from .retiming import FEWEST_PIECES, apportion, compress, fix_rests, retime
+from .retiming import FEWEST_PIECES, apportion, compress, fix_rests, retime, take_slack
+from .scene import Scene
 from .seeds import Seed
 from .spline import Knots
 from .stations import Stations
 from .sweeps import Optimizer
+from .turns import Sweep, take_turns
+
+TRIMMING_PROGRESS = 0.8  # of its faults that a turn may leave, for another turn to be worth it
 
 # As `routing.ParkingRouter.route`, which the optimizer does not know.
 Router = Callable[[int, int, float, float, Floats], tuple[Floats, Floats] | None]
@@ -46,6 +50,44 @@ class ReschedulingOptimizer(Optimizer):
         added = np.zeros(self._fleet.status.shape[1])
         compress(self._fleet, robot, share, self._span, added)
         self._retime(robot, added)
+
+    def _trim(self, robot: int) -> bool:
+        """Take a piece from a robot of a settled fleet, if it can then get clear by itself."""
+        fleet, timetable = self._fleet, self._fleet.timetable
+        rows = fleet.control, timetable.arrivals, timetable.departures, timetable.is_fixed
+        before, added = [row[robot].copy() for row in rows], np.zeros(fleet.status.shape[1])
+        if not take_slack(fleet, robot, self._span, added):
+            return False
+        self._retime(robot, added)
+        fleet.conflict_count[robot] = 1  # so that it takes no detour
+        is_clear = not self._stations.delays(*rows[1:3], self._span).any() and self._settles_alone(robot)
+        if not is_clear:
+            for row, values in zip(rows, before, strict=True):
+                row[robot] = values
+            self._refile(robot)
+        fleet.status[:] = SETTLED
+        return is_clear
+
+    def _settles_alone(self, robot: int) -> bool:
+        fleet, scratch, last = self._fleet, self._scratches[0], np.inf
+        scene = Scene(fleet, self._knots, self._grid, self._leg.mission.obstacle_index)
+        sweep = Sweep(0, fleet.status.shape[1], 1.0, self._leg.mission.headway, 0)
+        for turn in range(self._tuning.trimming_turns + 1):
+            scratch.found[:] = 0
+            take_turns(np.array([robot]), sweep, scene, scratch, self._axes)
+            fleet.conflict_count[robot] += 1
+            if not fleet.status[robot].any():
+                break
+            if turn > 1 and scratch.found.sum() > TRIMMING_PROGRESS * last:
+                return False
+            last = scratch.found.sum()
+        else:
+            return False
+        # Where it now rests, a check only marks those who are in the way.
+        fleet.status[:] = SETTLED
+        fleet.status[robot] = UNCHECKED
+        take_turns(np.array([robot]), sweep, scene, scratch, self._axes)
+        return not fleet.status.any()
 
     def _hold_back(self, robot: int, piece: int, pieces: int) -> None:
         """Delay a robot on its way to a piece, so that it does not wait where others must pass."""

@@ -10,6 +10,7 @@ from .timetable import count_until
 
 FEWEST_PIECES = 5  # of a run, so that some of its control points are free
 SPREAD = 6  # pieces on each side of a strained one that share its time, for a gentle change
+LEAST_SLACK = 0.5  # pieces, for a run to be tried on one less
 LEAST_STRAIN = 0.3  # of the most strained run's, for another run to get time as well
 
 
@@ -104,6 +105,35 @@ def compress(fleet: Fleet, robot: int, share: float, span: float, added: Floats)
         for piece in range(max(first, 1), end):
             added[piece] = -lost * span / (end - max(first, 1))
         first = end + 1
+
+
+@kernel
+def take_slack(fleet: Fleet, robot: int, span: float, added: Floats) -> bool:
+    """Fill `added` (m,) so that the run with most slack loses one span, mainly where it has slack.
+
+    A piece's slack is the share of both limits that it leaves unused. Returns whether there is any.
+    """
+    control, (speed, _, acceleration) = fleet.control[robot], fleet.limits[robot]
+    first, total, best = 1, 0.0, (0, 0, LEAST_SLACK)
+    for piece in range(1, len(added)):
+        if is_static(fleet, robot, piece):
+            if total > best[2] and piece - first > FEWEST_PIECES:
+                best = first, piece, total
+            first, total = piece + 1, 0.0
+            continue
+        moved = bent = 0.0
+        for axis in range(control.shape[1]):
+            before, middle = control[piece, axis], control[piece + 1, axis]
+            after, beyond = control[piece + 2, axis], control[piece + 3, axis]
+            moved, bent = moved + (after - middle) ** 2, bent + (beyond - after - middle + before) ** 2
+        used = max(np.sqrt(moved) / (span * speed), np.sqrt(np.sqrt(bent) / (2 * span**2 * acceleration)))
+        added[piece] = max(1 - used, 0.0)
+        total += added[piece]
+    first, end, total = best
+    for piece in range(len(added)):
+        share = (added[piece] / total + 1 / (end - first)) / 2 if first <= piece < end else 0.0
+        added[piece] = -span * share
+    return end > 0
 
 
 @kernel

@@ -83,33 +83,35 @@ class Tuning(NamedTuple):
 
     # --- Independent timing
     # Sweeps without progress after which a robot that exceeds its limits gets more time.
-    excess_patience: float = 4.0
+    excess_patience: float = 4.3
     # The same for one that only overlaps, which a swerve should cure before a delay does.
-    overlap_patience: float = 6.0
+    overlap_patience: float = 5.6
     # Sweeps of being stuck at a robot that has arrived, after which that one makes way.
-    parking_patience: int = 6
+    parking_patience: int = 8
     # Share of its speed limit that a robot is taken to keep, to tell who has arrived when it passes.
-    route_speed: float = 0.85
+    route_speed: float = 0.72
     # Share by which a robot's faults must fall to count as progress.
     own_progress: float = 0.15
     # Pieces that a run gains for each piece's worth of excess; the penalty hides part of the need.
-    growth_gain: float = 0.7
+    growth_gain: float = 0.55
     # Share of its faults that push a robot ahead, from which it counts as leading.
-    leading: float = 0.1
+    leading: float = 0.05
     # Factor on the patience with such a robot, as the one behind should be delayed instead.
-    leader_patience: float = 6.0
+    leader_patience: float = 8.0
     # Pieces before an overlap over which a robot is held back.
     run_up: float = 16.0
     # Pieces more with each time that it is, so that a long queue forms in few sweeps.
-    escalation: float = 0.1
+    escalation: float = 0.05
     # As `keep_right`, for errands.
-    errand_keep_right: float = 0.012
+    errand_keep_right: float = 0.016
     # As `detour_period`, for errands.
-    errand_detour_period: int = 25
+    errand_detour_period: int = 30
+    # Turns in which a robot must get clear by itself on a piece less, or it keeps that piece.
+    trimming_turns: int = 6
     # Pieces in which a typical robot reaches its speed, at least.
     ramp_pieces: float = 1.5
     # Pieces of a typical errand, at least: a robot arrives up to one and a half too late.
-    errand_pieces: float = 28.0
+    errand_pieces: float = 32.0
 
     # --- Seeds
     # Factor on a schedule's duration, for the corners that it takes in no time.

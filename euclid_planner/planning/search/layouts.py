@@ -76,7 +76,7 @@ def _completed(
     shares = np.linspace(0, 1, MOST_CLASSES)
     for clearance in np.unique(np.quantile(required[~leg.mission.pinned], shares, method="higher")):
         budget.enforce()
-        layout = _bridged(environment, roadmap, layout, clearance, pitch)
+        layout = _bridged(environment, roadmap, layout, clearance, pitch, budget)
     return layout
 
 
@@ -113,7 +113,7 @@ def _pairs_of(roadmap: Roadmap) -> Ints:
 
 
 def _bridged(
-    environment: Environment, roadmap: Roadmap, layout: Layout, clearance: float, pitch: float
+    environment: Environment, roadmap: Roadmap, layout: Layout, clearance: float, pitch: float, budget: Budget
 ) -> Layout:
     """With a path between any two vertices that are neighbours on the roadmap, but not here."""
     vertices, pairs, stops, is_private = layout
@@ -146,6 +146,7 @@ def _bridged(
         neighbours[other].add(one)
     points, added = [vertices], [pairs]
     for border in borders[firsts]:
+        budget.enforce()
         halves = [_back_to_root(parents, node) for node in edges[border]]
         one, other = halves[0][-1], halves[1][-1]
         if other not in _within(neighbours, one, DETOUR):

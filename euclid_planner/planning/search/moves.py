@@ -36,7 +36,7 @@ def _with_waypoints(
     for index in range(1, len(waypoints) - 1):
         visit += int((places[visit:] == stops[index]).argmax())
         extra += [(visit, waypoints[index], index), (visit, graph.vertices[stops[index]], -1)]
-    extra.append((len(places) - 1, waypoints[-1], len(waypoints) - 1))
+    extra.append((len(places) - 1, waypoints[-1], max(len(waypoints) - 1, 1)))
     own = np.arange(len(places) if len(places) > 1 else 0)
     visits, points, indices = zip(*extra, strict=True)
     order = np.argsort(np.r_[own, visits], kind="stable")

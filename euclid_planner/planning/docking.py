@@ -1,0 +1,135 @@
+"""Docks with independent timing: errands are planned between staging points with the whole margin.
+
+A robot rests on a staging point for as long as it takes to drive into the dock, dwell there and
+come back, and those moves are then put into its trajectory. Only where robots start or end too
+close to each other do they leave or enter together, as `undocking` has it.
+"""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from .._util.arrays import Flags, Floats
+from ..model.mission import Mission, unchecked
+from ..model.trajectory import NANOSECONDS, Plan, Trajectory, nanoseconds
+from .budget import Budget
+from .leg import Leg
+from .motion import Motion, through
+from .undocking import crowded, departure, exits, no_place, undocking_motion
+
+LEAST_PAUSE = 1e-3  # s between a dock's move and the rest of a trajectory
+
+
+class _Move(NamedTuple):
+    robot: int
+    waypoint: int  # from the arrival at whose staging point it is timed; -1 for the plan's end
+    delay: float  # s
+    motion: Motion
+    is_arrival: bool
+
+
+class Docking:
+    """`staged` is the mission to plan. Robots rest for `pause` s between docking and driving."""
+
+    def __init__(self, leg: Leg, pause: float, budget: Budget) -> None:
+        self._leg, self._pause = leg, max(pause, leg.mission.headway, LEAST_PAUSE)
+        self._moves: list[_Move] = []
+        mission, self._last = leg.mission, np.maximum(leg.counts - 1, 1)
+        points = np.array([exits(leg, row) for row in leg.waypoints])
+        self._rests = np.array(leg.rests)
+        for index, robot in np.argwhere((points != leg.waypoints).any(axis=2)).tolist():
+            if 0 < index < self._last[robot]:
+                self._visit(robot, index, points[index, robot])
+        points[0] = self._leave(points[0], budget)
+        is_last = np.arange(len(points))[:, None] >= self._last
+        points = np.where(is_last[..., None], self._enter(points[-1], budget), points)
+        self.staged: Mission = unchecked(
+            mission, formations=points, dwells=self._rests, waypoint_counts=self._last + 1
+        )
+
+    def plan_of(self, staged: Plan) -> Plan:
+        """From a plan for the staged mission."""
+        trajectories = []
+        for robot, one in enumerate(staged.trajectories):
+            assert one.arrivals is not None
+            times, arrivals = np.r_[one.arrivals, staged.duration], one.arrivals.copy()
+            for move in (move for move in self._moves if move.robot == robot):
+                start = times[move.waypoint] + move.delay
+                one = _with_move(one, move, start)
+                if move.is_arrival:
+                    arrivals[move.waypoint] = start + _seconds(move.motion)
+            trajectories.append(replace(one, arrivals=arrivals[-self._leg.counts[robot] :]))
+        end = max(one.arrivals[-1] for one in trajectories if one.arrivals is not None)
+        return replace(staged, trajectories=tuple(trajectories), arrivals=np.array([0, end]))
+
+    def _alone(self, robot: int, start: Floats, end: Floats) -> Motion:
+        keyframes = np.array([self._leg.start] * 2)
+        keyframes[:, robot] = start, end
+        return through("", self._leg.mission, keyframes)
+
+    def _visit(self, robot: int, index: int, staging: Floats) -> None:
+        dock, stay = self._leg.waypoints[index, robot], max(self._rests[index, robot], self._pause)
+        inward, outward = self._alone(robot, staging, dock), self._alone(robot, dock, staging)
+        leaving = self._pause + _seconds(inward) + stay
+        self._moves.append(_Move(robot, index, self._pause, inward, True))
+        self._moves.append(_Move(robot, index, leaving, outward, False))
+        self._rests[index, robot] = leaving + _seconds(outward) + self._pause
+
+    def _leave(self, staging: Floats, budget: Budget) -> Floats:
+        leg, rests = self._leg, self._rests[0]
+        if not crowded(leg, staging).any():
+            for robot in np.flatnonzero((staging != leg.start).any(axis=1)).tolist():
+                motion = self._alone(robot, leg.start[robot], staging[robot])
+                self._moves.append(_Move(robot, 0, rests[robot], motion, False))
+                rests[robot] += _seconds(motion) + self._pause
+            return staging
+        keyframes, movers = self._together(0, leg.waypoints[1], budget)
+        motion, wait = undocking_motion(leg, keyframes, self._pause), rests[movers].max()
+        self._moves += [_Move(r, 0, wait, motion, False) for r in np.flatnonzero(movers).tolist()]
+        rests[:] = np.maximum(rests, wait + _seconds(motion) + self._pause)
+        return keyframes[-1]
+
+    def _enter(self, staging: Floats, budget: Budget) -> Floats:
+        leg = self._leg
+        if not crowded(leg, staging).any():
+            for robot in np.flatnonzero((staging != leg.goal).any(axis=1)).tolist():
+                motion = self._alone(robot, staging[robot], leg.goal[robot])
+                self._moves.append(_Move(robot, self._last[robot], self._pause, motion, True))
+            return staging
+        keyframes, movers = self._together(len(leg.waypoints) - 1, leg.start, budget)
+        motion = undocking_motion(leg, keyframes[::-1], self._pause)
+        for robot in np.flatnonzero(movers).tolist():
+            self._moves.append(_Move(robot, -1, self._pause, motion, True))
+        return keyframes[-1]
+
+    def _together(self, index: int, onward: Floats, budget: Budget) -> tuple[Floats, Flags]:
+        leg, points = self._leg, self._leg.waypoints[index]
+        if (keyframes := departure(leg, points, onward, budget)) is None:
+            raise no_place(leg, points, f"their {'last' if index else 'first'} waypoints")
+        return keyframes, np.asarray((keyframes != points).any(axis=(0, 2)))
+
+
+def _seconds(motion: Motion) -> float:
+    return float(motion.times[-1] / NANOSECONDS)
+
+
+def _with_move(one: Trajectory, move: _Move, start: float) -> Trajectory:
+    """With a move from `start` on, while it was at rest. From its start, the move comes first."""
+    motion, robot = move.motion, move.robot
+    kept = motion.kept[robot]
+    times, own = nanoseconds(start) + motion.times[kept], nanoseconds(one.times)
+    before, after = own < times[0], own > times[-1]
+    positions = one.positions.copy()
+    if move.waypoint == 0:
+        positions[before] = motion.positions[robot, 0]
+    if move.is_arrival and move.waypoint in (-1, len(np.ravel(one.arrivals)) - 1):
+        after[:] = False
+    pairs = zip(
+        (positions, one.velocities, one.accelerations),
+        (motion.positions, motion.velocities, motion.accelerations),
+        strict=True,
+    )
+    states = (np.r_[old[before], new[robot, kept], old[after]] for old, new in pairs)
+    times = np.r_[own[before], times, own[after]]
+    return Trajectory(one.name, times / NANOSECONDS, *states, arrivals=one.arrivals)
