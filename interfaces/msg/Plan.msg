@@ -12,3 +12,7 @@ float64 planning_time                       # s
 int32[] assignment                          # free assignment: robot r takes the point listed for
                                             # robot assignment[f * len(names) + r] in formation f
 string[] warnings                           # what its user should know, though it is valid
+Arrivals[] robot_arrivals                   # with independent timing: one for each name, and
+                                            # `arrivals` is only the start and the end
+float64 flowtime_ratio                      # with independent timing: the robots' moving times
+                                            # over their lower bounds, both summed; else 0

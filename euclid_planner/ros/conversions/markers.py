@@ -1,4 +1,4 @@
-"""RViz markers of a plan: paths, goals and obstacles."""
+"""RViz markers of a plan: paths, waypoints, goals and obstacles."""
 
 from collections.abc import Iterable, Sequence
 
@@ -34,6 +34,8 @@ def plan_markers(mission: Mission, plan: Plan, frame: str) -> MarkerArray:
     markers = [Marker(action=Marker.DELETEALL)]
     markers[0].header.frame_id = frame
     most = max(2, MOST_PATH_POINTS // len(plan.names))
+    taken = mission if plan.assignment is None else mission.assigned(plan.assignment)
+    on_the_way = mission.counts - 1
     for index, (trajectory, width) in enumerate(
         zip(plan.trajectories, _widths(mission), strict=True)
     ):
@@ -43,6 +45,10 @@ def plan_markers(mission: Mission, plan: Plan, frame: str) -> MarkerArray:
         path.points, path.scale.x = [point_message(p) for p in samples.tolist()], float(width) / 10
         goal = marker(frame, "goals", index, Marker.SPHERE, (*colour, 0.3))
         markers += [path, place(goal, trajectory.positions[-1], [width] * 3)]
+        if points := taken.formations[1 : on_the_way[index], index][:most].tolist():
+            dots = marker(frame, "waypoints", index, Marker.SPHERE_LIST, colour)
+            dots.points = [point_message(point) for point in points]
+            markers.append(place(dots, (0, 0), [width / 2] * 3))
     height = max(1.0, mission.formations[..., 2:].max(initial=0.0) + 1)
     for index, obstacle in enumerate(mission.obstacles[:MOST_OBSTACLES]):
         markers.append(_obstacle_marker(frame, index, obstacle, height))

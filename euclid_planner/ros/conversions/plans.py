@@ -2,11 +2,14 @@
 
 from array import array
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
+from builtin_interfaces.msg import Duration
 from euclid_planner_interfaces import msg
 from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
+from ..._util.arrays import Floats
 from ...errors import InputError
 from ...model.trajectory import NANOSECONDS, Plan, Trajectory, nanoseconds
 from ..names import filled
@@ -54,7 +57,7 @@ def trajectory_of(
             "a trajectory needs 2 points or more, each with a position, a velocity and an"
             " acceleration for every joint"
         )
-    times = np.array([nanoseconds_of(point.time_from_start) for point in points]) / NANOSECONDS
+    times = _seconds([point.time_from_start for point in points])
     values = np.array(rows, float)
     if (np.diff(times) <= 0).any() or not np.isfinite(values).all():
         raise InputError("a trajectory needs finite values, at times that rise strictly")
@@ -66,7 +69,7 @@ def plan_message(plan: Plan, joints: Sequence[str], frame: str) -> msg.Plan:
     message = msg.Plan(
         names=list(plan.names),
         trajectories=[trajectory_message(one, joints, frame) for one in plan.trajectories],
-        arrivals=[duration_message(time) for time in nanoseconds(plan.arrivals).tolist()],
+        arrivals=_durations(plan.arrivals),
         method=plan.method,
         region=plan.region,
         clearance=float(plan.clearance),
@@ -74,7 +77,14 @@ def plan_message(plan: Plan, joints: Sequence[str], frame: str) -> msg.Plan:
         planning_time=float(plan.planning_time),
         assignment=[] if plan.assignment is None else plan.assignment.ravel().tolist(),
         warnings=list(plan.warnings),
+        robot_arrivals=[
+            msg.Arrivals(times=_durations(one.arrivals))
+            for one in plan.trajectories
+            if one.arrivals is not None
+        ],
     )
+    if message.robot_arrivals:  # else it is NaN, with which no two messages would be equal
+        message.flowtime_ratio = float(plan.flowtime_ratio)
     message.header.frame_id = frame
     return message
 
@@ -87,9 +97,12 @@ def stamp(message: msg.Plan, start: int) -> None:
 
 def plan_of(message: msg.Plan) -> Plan:
     taken = np.array(message.assignment, np.int64)
+    trajectories = list(map(trajectory_of, message.names, message.trajectories))
+    for robot, arrivals in enumerate(message.robot_arrivals):
+        trajectories[robot] = replace(trajectories[robot], arrivals=_seconds(arrivals.times))
     return Plan(
-        tuple(map(trajectory_of, message.names, message.trajectories)),
-        np.array([nanoseconds_of(arrival) for arrival in message.arrivals]) / NANOSECONDS,
+        tuple(trajectories),
+        _seconds(message.arrivals),
         message.method,
         message.region,
         message.clearance,
@@ -97,4 +110,13 @@ def plan_of(message: msg.Plan) -> Plan:
         message.planning_time,
         taken.reshape(-1, len(message.names)) if len(taken) else None,
         tuple(message.warnings),
+        message.flowtime_ratio if message.robot_arrivals else np.nan,
     )
+
+
+def _durations(seconds: Floats) -> list[Duration]:
+    return [duration_message(time) for time in nanoseconds(seconds).tolist()]
+
+
+def _seconds(durations: Sequence[Duration]) -> Floats:
+    return np.array([nanoseconds_of(duration) for duration in durations]) / NANOSECONDS
