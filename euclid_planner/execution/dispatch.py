@@ -5,8 +5,7 @@ from collections.abc import Callable, Sequence
 from ..errors import InputError
 from ..model.trajectory import Trajectory
 from .flight import SETTLING_TIME, Flight
-
-BRAKING_LEAD = 1e-3  # s a robot by which braking is put off, to work it out and send it
+from .limits import BRAKING_LEAD
 
 
 def start_time(now: float, wanted: float, delay: float = 0.0) -> float:

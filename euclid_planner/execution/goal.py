@@ -23,7 +23,7 @@ from .flight import SETTLING_TIME, Flight, Link
 from .limits import ExecutionLimits
 from .poses import Poses
 from .preparation import Prepared, prepared
-from .readiness import check_frames, check_listeners
+from .readiness import check_frames, check_headway, check_listeners
 from .remarks import Remarks
 from .supervision import Supervisor, Tolerances
 
@@ -51,6 +51,7 @@ class Request:
     from_standing: bool = True  # as for `prepared`
     only_last: bool = False
     frame: str = ""  # the mission's, for whoever reads the poses
+    skip_first: bool = False  # as for `prepared`
 
 
 class Goal:
@@ -80,6 +81,14 @@ class Goal:
     def summary(self) -> str:
         """Of a goal that is DONE without an error."""
         return self.remarks.after(f"{counted(len(self.request.names), 'robot')} arrived")
+
+    @property
+    def waypoints_reached(self) -> list[int]:
+        """For each robot, from WATCH on. Where it stood at first is not one of its waypoints."""
+        if not self.supervisor:
+            return []
+        reached = self.supervisor.progress.reached - self.request.from_standing
+        return list(map(int, np.maximum(reached, 0)))
 
     def stop(self, reason: str) -> None:
         self._reason = self._reason or reason
@@ -158,10 +167,12 @@ class Goal:
             self._stopped,
             from_standing=request.from_standing,
             only_last=request.only_last,
+            skip_first=request.skip_first,
         )
         margin, wanted = ready.mission.margin, request.limits.margin(asked)
         if margin < wanted - 1e-3:
             self.remarks.note(f"there was room for a margin of {margin:.3f} m, not {wanted:.3f} m")
+        check_headway(ready.mission.headway, ready.needed_headway, self.remarks)
         self.remarks.note(*ready.plan.warnings)
         return ready, request.link.load(ready.mission, ready.plan)
 

@@ -10,8 +10,8 @@ from .options import option
 
 CORNER_CUT = 1.0  # times acceleration / turn rate²: how far a differential base cuts a sharp corner
 TURN_SLACK = 0.5  # s on top of a quarter turn, for the turn to settle
-REACTION = 0.15  # s for the supervisor to notice that a robot strays, and for the others to obey
-WIDEST_MARGIN = 4  # radii that are added for stopping, at most
+SUPERVISION_PERIOD = 0.02  # s between two looks at the odometry, at most
+BRAKING_LEAD = 1e-3  # s a robot by which braking is put off, to work it out and send it
 
 
 @dataclass(frozen=True)
@@ -43,14 +43,29 @@ class ExecutionLimits:
         """How far a robot may stand from its first waypoint, in m."""
         return max(mission.least_margin / 2 or self.tracking_tolerance, self.least_tolerance)
 
-    def margin(self, mission: Mission) -> float:
-        """Twice the deviation, and for a mission without a margin, room to stop in a crossing too.
+    def tolerance(self, mission: Mission, deviation: float) -> float:
+        """How far a robot may stray within the mission's margins, in m."""
+        return max(min(deviation, mission.least_margin / 2), self.least_tolerance)
 
-        A robot that sticks in a right-angle crossing leaves the next √2 margins to stop in.
+    def margin(self, mission: Mission) -> float:
+        """Room for two robots to stray toward each other, in m."""
+        return 2 * max(self.deviation(mission), self.least_tolerance)
+
+    def headway(self, mission: Mission) -> float:
+        """How far the plan may run on after a robot was last seen on it, in s.
+
+            headway = odometry_timeout + one look + messaging + braking time / 2
+
+        A robot that sticks is within the tolerance of where the plan had it then, however slowly
+        it strayed, so the margin covers that. Where the margin is too small, the time is added
+        that the slowest robot needs for the rest. All robots brake on one clock, so the one with
+        the longest braking time decides.
         """
-        deviation = self.deviation(mission)
-        if mission.margin:
-            return 2 * deviation
-        rolling = REACTION + self.braking_delay + braking_time(mission, self.braking_factor) / 2
-        stopping = (deviation + rolling * mission.max_speed.max()) / np.sqrt(2)
-        return max(2 * deviation, float(min(stopping, WIDEST_MARGIN * mission.radius.max())))
+        free = ~mission.pinned
+        if free.sum() < 2:
+            return 0.0
+        uncovered = max(self.least_tolerance - mission.least_margin / 2, 0.0)
+        straying = uncovered / mission.max_speed + np.sqrt(2 * uncovered / mission.max_acceleration)
+        noticing = float(straying[free].max()) + self.odometry_timeout + SUPERVISION_PERIOD
+        messaging = self.braking_delay + BRAKING_LEAD * len(mission.names)
+        return noticing + messaging + braking_time(mission, self.braking_factor) / 2

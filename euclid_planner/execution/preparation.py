@@ -1,15 +1,13 @@
 """Plans a mission for real robots: from where they stand, with room for how they move."""
 
 import threading
-from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from .._util.arrays import Floats
 from ..certificate import certify
-from ..errors import CertificateError, InputError, NoPlanError
+from ..errors import CertificateError, InputError
 from ..model.mission import Mission
 from ..model.obstacles import Box
 from ..model.trajectory import Plan, Trajectory
@@ -17,11 +15,12 @@ from ..planning.budget import Budget
 from ..planning.optimizer import Tuning
 from ..planning.planner import plan_with
 from ..planning.spreading import spread
+from .approach import errands_from, formations_from
+from .fallback import safest
 from .limits import ExecutionLimits
 from .spacing import widest_margin
+from .turning import drivable, with_turning_pauses
 
-ATTEMPTS = (1.0, 0.4)  # parts of the added margin to try, before none
-TIME_SPARE = 1.01  # on the time to reach the first formation, when it is planned again
 SNAP = 0.5  # of the tolerance: a robot this close to a point is planned as standing on it
 
 
@@ -30,6 +29,7 @@ class Prepared:
     mission: Mission  # as it is flown
     plan: Plan
     tolerance: float  # m that a robot may stray
+    needed_headway: float = 0.0  # s, which the mission lacks where that had no plan
 
 
 def prepared(
@@ -40,40 +40,38 @@ def prepared(
     *,
     from_standing: bool = True,
     only_last: bool = False,
+    skip_first: bool = False,
 ) -> Prepared:
     """Plan for robots that stand at (k, d).
 
     With `from_standing`, their positions come before the first formation. Without, they must be
-    on it already. `only_last` skips all formations but the last. A margin that was only added
-    here is given up, step by step, where it leaves no way through.
+    on it already. `only_last` skips all waypoints but the last, and `skip_first` the first. A
+    margin or a headway that was only added here is given up, step by step, where it has no plan.
     """
     asked, deviation, pause = mission, limits.deviation(mission), limits.turning_time
-    mission = replace(mission, dwell=max(mission.dwell, pause))
+    first = -1 if only_last else int(skip_first)
 
     def planner(mission: Mission) -> Plan:
         with Budget.started(mission.time_limit, cancel) as budget:
             return plan_with(mission, Tuning(), budget, pause)
 
     def planned(mission: Mission) -> Prepared:
-        tolerance = max(min(deviation, mission.least_margin / 2), limits.least_tolerance)
-        start = _snapped(mission, standing, tolerance, from_standing)
-        if not from_standing:
-            return Prepared(mission, planner(mission), tolerance)
-        apart = spread(replace(mission, margin=mission.least_margin), start)
-        mission = _starting_from(mission, apart, only_last, planner)
-        result = planner(mission)
+        tolerance, headway = limits.tolerance(mission, deviation), limits.headway(mission)
+        start = apart = _snapped(mission, standing, tolerance, from_standing)
+        if from_standing:
+            apart = spread(replace(mission, margin=mission.least_margin), start)
+            if mission.is_independent:
+                mission = errands_from(mission, apart, first, tolerance)
+            else:
+                mission = formations_from(mission, apart, first, planner)
+        mission, result = drivable(with_turning_pauses(mission, pause), planner, limits, tolerance)
         if np.linalg.norm(apart - start, axis=1).max() > SNAP * tolerance:
             step = _stepping_apart(mission, start)
-            result = _joined(planner(step), result, pause)
+            result = _joined(planner(step), result, max(pause, mission.headway))
             mission, result = _certified_whole(asked, step, mission, result)
-        return Prepared(mission, result, tolerance)
+        return Prepared(mission, result, tolerance, headway)
 
-    added = widest_margin(mission, limits.margin(mission)).margin - mission.margin
-    for part in ATTEMPTS if added > 0 else ():
-        with suppress(InputError, NoPlanError):
-            margin, limit = mission.margin + part * added, mission.time_limit / (2 * len(ATTEMPTS))
-            return planned(replace(mission, margin=margin, time_limit=limit))
-    return planned(mission)
+    return safest(with_turning_pauses(mission, pause), limits, planned)
 
 
 def _snapped(mission: Mission, standing: Floats, tolerance: float, from_standing: bool) -> Floats:
@@ -85,19 +83,6 @@ def _snapped(mission: Mission, standing: Floats, tolerance: float, from_standing
         name = mission.names[robot]
         raise InputError(f"{name} stands {offsets[robot]:.3f} m from its first waypoint", [name])
     return np.where(((offsets <= SNAP * tolerance) | mission.pinned)[:, None], first, standing)
-
-
-def _starting_from(
-    mission: Mission, points: Floats, only_last: bool, planner: Callable[[Mission], Plan]
-) -> Mission:
-    """With one more formation at first. Given times count from the arrival at the second."""
-    onward = mission.formations[-1 if only_last else 0 :]
-    longer = replace(mission, formations=np.array([points, *onward]), times=None)
-    if mission.times is None or only_last:
-        return longer
-    approach = TIME_SPARE * planner(replace(longer, formations=longer.formations[:2])).duration
-    later = approach + mission.dwell + np.array(mission.times[1:])
-    return replace(longer, times=(0, approach, *later))
 
 
 def _stepping_apart(mission: Mission, standing: Floats) -> Mission:
@@ -116,6 +101,11 @@ def _stepping_apart(mission: Mission, standing: Floats) -> Mission:
         times=None,
         workspace=box,
         assignment="fixed",
+        timing="synchronized",
+        priority=np.ones(len(standing)),
+        waypoint_counts=None,
+        dwells=None,
+        tolerances=None,
     )
     return widest_margin(bare, mission.least_margin)
 
@@ -152,7 +142,11 @@ def _certified_whole(
 
 def _joined(before: Plan, after: Plan, pause: float) -> Plan:
     """One plan whose first leg takes in all of `before`."""
-    delay = round(before.duration + max(pause, 0.01), 3)
+    delay = np.ceil(1e3 * (before.duration + max(pause, 0.01))) / 1e3
+
+    def delayed(arrivals: Floats) -> Floats:
+        return np.r_[0, arrivals[1:] + delay]
+
     trajectories = tuple(
         Trajectory(
             one.name,
@@ -160,7 +154,8 @@ def _joined(before: Plan, after: Plan, pause: float) -> Plan:
             np.r_[one.positions, other.positions],
             np.r_[one.velocities, other.velocities],
             np.r_[one.accelerations, other.accelerations],
+            None if other.arrivals is None else delayed(other.arrivals),
         )
         for one, other in zip(before.trajectories, after.trajectories, strict=True)
     )
-    return replace(after, trajectories=trajectories, arrivals=np.r_[0, after.arrivals[1:] + delay])
+    return replace(after, trajectories=trajectories, arrivals=delayed(after.arrivals))

@@ -24,6 +24,14 @@ def check_listeners(unheard: Sequence[str], remarks: Remarks) -> None:
         remarks.doubt(f"no subscriber for {listing(unheard)}", unheard)
 
 
+def check_headway(planned: float, needed: float, remarks: Remarks) -> None:
+    if planned < needed - 1e-9:
+        remarks.doubt(
+            f"a plan was found for a headway of {planned:.2f} s, not the {needed:.2f} s that"
+            " braking needs, so a robot that sticks may be hit"
+        )
+
+
 def check_first_waypoints(plan: Plan, poses: Poses, tolerance: float, remarks: Remarks) -> None:
     """Of the robots that have been seen. A controller would dash to its first point."""
     first = np.array([one.positions[0] for one in plan.trajectories])

@@ -10,6 +10,7 @@ from ..model.trajectory import Trajectory
 from .braking import holding
 from .flight import SETTLING_TIME, Flight
 from .poses import Poses
+from .progress import Progress
 from .reference import Reference
 
 
@@ -32,7 +33,8 @@ class Supervisor:
         self._is_abandoned = False
         self.fault = ""  # the first thing that went wrong
         self.finished = False  # whether the fleet has arrived or come to a stop
-        self.formations_reached = 0
+        self.formations_reached, self.progress = 0, Progress(flight.plan)
+        self.errors = np.zeros(len(self._names))  # m that each robot was off at the last look
         self.worst_robot, self.error, self.largest_error = self._names[0], 0.0, 0.0
 
     def abandon(self, reason: str) -> None:
@@ -49,6 +51,7 @@ class Supervisor:
         flight, tolerances = self.flight, self._tolerances
         positions = poses.positions[:, : flight.plan.dimension]
         errors = np.linalg.norm(self._expected(poses.stamps) - positions, axis=1)
+        self.errors = errors.copy()
         errors[self._lost | self._is_abandoned] = 0
         self.worst_robot, self.error = self._names[errors.argmax()], float(errors.max())
         self.largest_error = max(self.largest_error, self.error)
@@ -69,6 +72,7 @@ class Supervisor:
         seen = poses.stamps[~silent].min(initial=now)
         if not self.fault and not flight.braking:
             self.formations_reached = int((flight.start + flight.plan.arrivals[:-1] <= seen).sum())
+            self.progress.observe(poses.stamps - flight.start, ~(moving | away))
         if self.fault and not flight.is_stopped:
             self.finished = False
         else:
@@ -76,6 +80,11 @@ class Supervisor:
             self.finished = bool(overdue or at_rest)
             self.formations_reached += int(self.finished and not flight.braking)
         return [holding(self._names[robot], positions[robot]) for robot in np.flatnonzero(lost)]
+
+    def times_remaining(self, now: float) -> Floats:
+        """(k,) seconds until each robot's last arrival, or until the fleet has braked."""
+        flight = self.flight
+        return np.maximum(np.minimum(flight.start + self.progress.ends, flight.end) - now, 0)
 
     def _expected(self, times: Floats) -> Floats:
         expected = self._planned.at(times)

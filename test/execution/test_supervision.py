@@ -77,8 +77,10 @@ def test_an_added_margin_shrinks_to_what_the_formations_and_the_passages_leave()
     assert prepared(close, close.formations[0], ExecutionLimits()).mission.margin == pytest.approx(
         0.1, abs=1e-3
     )
-    narrow = swap(workspace=Box([0, -0.3], [4, 0.3]))
-    assert prepared(narrow, narrow.formations[0], ExecutionLimits()).mission.margin == 0
+    for half_width, margin in [(0.3, 0.08), (0.27, 0)]:
+        narrow = swap(workspace=Box([0, -half_width], [4, half_width]))
+        ready = prepared(narrow, narrow.formations[0], ExecutionLimits())
+        assert ready.mission.margin == pytest.approx(margin, abs=1e-12)
 
 
 def test_robots_must_be_on_their_first_waypoints_unless_they_start_where_they_stand():

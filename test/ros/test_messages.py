@@ -5,15 +5,21 @@ from contextlib import suppress
 from dataclasses import fields, replace
 
 import numpy as np
+import pytest
 from euclid_planner_interfaces import msg
+from euclid_planner_interfaces.action import ExecuteMission
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from rclpy.parameter import Parameter
 from rclpy.serialization import deserialize_message, serialize_message
+from support.flying import SHARED_STATION
 from support.missions import free_space_mission, seeds, swap
 
 from euclid_planner import Box, Cylinder, InputError, OccupancyMap, Sphere
-from euclid_planner.ros.conversions.missions import mission_message, mission_of
+from euclid_planner.execution.limits import ExecutionLimits
+from euclid_planner.execution.preparation import prepared
+from euclid_planner.model.settings import DEFAULTS
+from euclid_planner.ros.conversions.missions import goal_mission_of, mission_message, mission_of
 from euclid_planner.ros.conversions.times import seconds_after
 
 FURNISHED = swap(
@@ -50,7 +56,7 @@ def delivered(message):
 @settings(max_examples=600)
 @given(st.data())
 def test_any_value_in_any_field(data):
-    message = mission_message(FURNISHED)
+    message = mission_message(data.draw(st.sampled_from([FURNISHED, SHARED_STATION])))
     for owner, name, values in data.draw(
         st.lists(st.sampled_from(list(places(message))), max_size=3)
     ):
@@ -70,6 +76,48 @@ def test_simulated_time_is_at_least_what_odometry_shows(probe):
 def test_a_mission_survives_the_wire(seed):
     mission = free_space_mission(seed) if seed % 8 else replace(FURNISHED, map=None)
     assume(mission.dimension <= 3)
+    assert_survives(mission)
+
+
+def assert_survives(mission):
     back = mission_of(delivered(mission_message(mission)))
     for field in fields(mission):
         np.testing.assert_equal(getattr(back, field.name), getattr(mission, field.name))
+
+
+def test_errands_survive_the_wire_without_padding():
+    assert [len(one.waypoints) for one in mission_message(SHARED_STATION).robots] == [3, 4, 1]
+    assert_survives(SHARED_STATION)
+
+
+@pytest.mark.parametrize(
+    ("timing", "field", "values", "words"),
+    [
+        ("independent", "dwells", [1.0], "bolt has 1 dwell for 2 waypoints"),
+        ("independent", "tolerances", [0.0] * 3, "bolt has 3 tolerances for 2 waypoints"),
+        ("independent", "dwells", [-1.0, -2.0], "dwell of waypoint 1 of bolt must be from 0"),
+        ("independent", "tolerances", [0.0, np.nan], "tolerance of waypoint 1 of bolt must be a"),
+        ("independent", "waypoints", [], "bolt has no waypoints"),
+        ("synchronized", "dwells", [1.0, -1.0], "bolt has .* needs timing 'independent'"),
+    ],
+)
+def test_a_bad_errand_is_refused_by_name(timing, field, values, words):
+    goal = ExecuteMission.Goal(mission=mission_message(swap(timing=timing)))
+    setattr(goal.mission.robots[1], field, values)
+    for convert in (lambda: mission_of(goal.mission), lambda: goal_mission_of(goal, DEFAULTS)):
+        with pytest.raises(InputError, match=words):
+            convert()
+
+
+def test_errands_from_the_current_positions_may_begin_with_one_station():
+    goal = ExecuteMission.Goal(mission=mission_message(swap(timing="independent")))
+    for robot in goal.mission.robots:
+        robot.waypoints[0].x, robot.dwells = 2.0, [1.0, -1.0]
+    mission, has_placeholders = goal_mission_of(goal, DEFAULTS)
+    standing = np.array([[1, 2], [3, 2]])
+    flown = prepared(mission, standing, ExecutionLimits(), skip_first=has_placeholders).mission
+    assert flown.formations.tolist() == [standing.tolist(), [[2, 0]] * 2, [[4, 0], [0, 0]]]
+    assert flown.rests[1].tolist() == [1, 1]
+    goal.from_current_positions = False
+    with pytest.raises(InputError, match="overlap on their first waypoints"):
+        goal_mission_of(goal, DEFAULTS)

@@ -13,6 +13,7 @@ from euclid_planner_interfaces.srv import PlanFleet
 from nav_msgs.msg import Path as PathMessage
 from rosgraph_msgs.msg import Clock
 from std_srvs.srv import Trigger
+from support.flying import SHARED_STATION
 from support.missions import ROOT, SWAP, lattice_formations, swap
 from support.ros import assert_controller_accepts, probing, request_for
 from trajectory_msgs.msg import JointTrajectory, MultiDOFJointTrajectory
@@ -67,6 +68,20 @@ def test_each_robot_gets_its_very_first_trajectory(ros):
             assert inbox[0].header == answer.plan.header
             assert_controller_accepts(inbox[0], ["x", "y"])
         assert certify(mission, plan_of(answer.plan)) == answer.plan.clearance
+
+
+def test_errands_come_back_with_each_robots_arrivals_and_waypoint_markers(ros):
+    def drawn():
+        latest = shown[-1].markers if shown else []
+        return {one.id: len(one.points) for one in latest if one.ns == "waypoints"}
+
+    shown = ros.listen(MarkerArray, "/euclid_planner/markers", LATCHED)
+    with Client() as client:
+        result = client.plan(SHARED_STATION)
+    assert certify(SHARED_STATION, result) > 1 - 2e-6
+    assert [len(one.arrivals) for one in result.trajectories] == [3, 4, 1]
+    assert result.flowtime_ratio >= 1
+    ros.until(lambda: drawn() == {0: 1, 1: 2}, 10)
 
 
 def test_the_last_plan_and_its_markers_are_latched(ros):

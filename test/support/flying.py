@@ -1,10 +1,12 @@
 """The whole control loop without ROS: the node's own goals, a tracker and simulated bodies."""
 
 from concurrent.futures import Executor, Future
+from copy import deepcopy
+from threading import Event
 
 import numpy as np
 
-from euclid_planner import Cancelled, TrackingError
+from euclid_planner import Cancelled, Mission, TrackingError, Waypoint
 from euclid_planner.execution.bodies import Bodies, Physics
 from euclid_planner.execution.dispatch import Dispatcher
 from euclid_planner.execution.goal import Request, State
@@ -13,6 +15,24 @@ from euclid_planner.execution.limits import ExecutionLimits
 from euclid_planner.execution.tracking import Tracker, TrackerSettings
 
 STEP = 0.02
+
+
+def crossing(degrees, **settings):
+    """Through the centre of a circle of radius 3 m, from those angles."""
+    ring = 3 * np.column_stack([np.cos(np.radians(degrees)), np.sin(np.radians(degrees))])
+    return Mission([ring, -ring], **settings)
+
+
+def errands(*waypoints, **settings):
+    return Mission(waypoints=waypoints, timing="independent", **settings)
+
+
+SHARED_STATION = errands(
+    [[0, 0], Waypoint([2, 0], dwell=0.5), [2, 2]],
+    [[4, 0], Waypoint([3, 1], tolerance=0.3), [2, 0], [2, -1]],
+    [[1, 0]],
+    priority=[2, 1, 1],
+)
 
 
 class AtOnce(Executor):
@@ -82,6 +102,13 @@ class Loop:
         commands, _ = self.tracker.step(self.now, poses, self.settings)
         self.bodies.advance(commands, STEP, self.held)
         self.now, self.real_time = self.now + STEP, self.real_time + STEP
+
+    def fork(self, goal):
+        """Copies of the loop and of its running goal, which go on by themselves."""
+        flight = goal.supervisor.flight
+        shared = [part for part in vars(goal).values() if isinstance(part, Future | Event)]
+        shared += [flight.mission, flight.plan, self.bodies._mission]
+        return deepcopy((self, goal), {id(part): part for part in shared})
 
     def until(self, condition, seconds=600):
         for _ in range(round(seconds / STEP)):

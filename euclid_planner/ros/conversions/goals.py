@@ -19,4 +19,7 @@ def feedback_message(goal: Goal, now: float) -> ExecuteMission.Feedback:
         feedback.formations_reached = supervisor.formations_reached
         feedback.remaining = duration_message(max(round((supervisor.flight.end - now) * SECOND), 0))
         feedback.tracking_error, feedback.worst_robot = supervisor.error, supervisor.worst_robot
+        feedback.names, feedback.waypoints_reached = goal.request.names, goal.waypoints_reached
+        feedback.times_remaining = supervisor.times_remaining(now).tolist()
+        feedback.tracking_errors = supervisor.errors.tolist()
     return feedback

@@ -5,15 +5,17 @@ from itertools import chain
 from math import isfinite
 from typing import Any
 
+import numpy as np
 from euclid_planner_interfaces import msg
 from geometry_msgs.msg import Point
 
-from ..._util.wording import quoted
+from ..._util.wording import counted, quoted
 from ...errors import InputError
 from ...model import validation
 from ...model.mission import Mission
 from ...model.obstacles import Box, Cylinder, Obstacle, Sphere
 from ...model.settings import DEFAULTS, MOST_OBSTACLES, ROBOT_SETTINGS, SETTINGS
+from ...model.waypoints import Waypoint
 from .maps import has_map, map_message, map_of, mask_of
 
 INHERIT = -1.0
@@ -30,11 +32,30 @@ def mission_of(message: msg.Mission, defaults: Mapping[str, Any] = DEFAULTS) -> 
     return _mission(message, defaults, dimension_of(message))
 
 
-def goal_mission_of(goal: Any, defaults: Mapping[str, Any], dimension: int = 0) -> Mission:
-    """The mission of an ExecuteMission goal. A robot's only waypoint is given twice."""
+def goal_mission_of(
+    goal: Any, defaults: Mapping[str, Any], dimension: int = 0
+) -> tuple[Mission, bool]:
+    """The mission of an ExecuteMission goal, and whether its first waypoints are placeholders.
+
+    A goal that starts from the current positions may list what no mission can start with: a single
+    formation, or errands that begin with one station. The last waypoints then stand in for the
+    start, as they have to fit together anyway.
+    """
     message = goal.mission
-    repeats = 2 if goal.from_current_positions and has_one_formation(message) else 1
-    return _mission(message, defaults, dimension or dimension_of(message), repeats)
+    dimension = dimension or dimension_of(message)
+    is_independent = _inherited(message.timing, defaults["timing"]) == "independent"
+    if not (goal.from_current_positions and is_independent):
+        is_single = goal.from_current_positions and has_one_formation(message)
+        return _mission(message, defaults, dimension, is_single), is_single
+    try:
+        return _mission(message, defaults, dimension), False
+    except InputError as as_listed:
+        try:
+            return _mission(message, defaults, dimension, placeholders=True), True
+        except InputError as error:
+            if error.robots == as_listed.robots:
+                raise as_listed from None
+            raise InputError(f"with the start as waypoint 0, {error}", error.robots) from None
 
 
 def has_one_formation(message: msg.Mission) -> bool:
@@ -42,7 +63,7 @@ def has_one_formation(message: msg.Mission) -> bool:
 
 
 def _mission(
-    message: msg.Mission, defaults: Mapping[str, Any], dimension: int, repeats: int = 1
+    message: msg.Mission, defaults: Mapping[str, Any], dimension: int, placeholders: bool = False
 ) -> Mission:
     robots = message.robots
     validation.size(max((len(robot.waypoints) for robot in robots), default=0), len(robots))
@@ -69,14 +90,31 @@ def _mission(
         arguments["keep_out"] = mask_of(message.keep_out, frame)
     if has_map(message.map):
         arguments["map"] = map_of(message.map, frame, defaults.get("map_highest_free", 0))
-    routes = [[place(point) for point in robot.waypoints] * repeats for robot in robots]
+    routes = [[place(point) for point in robot.waypoints] for robot in robots]
+    start = slice(-1, None) if placeholders else slice(0)
+    if arguments["timing"] == "independent" or any(one.dwells or one.tolerances for one in robots):
+        pairs = zip(robots, routes, strict=True)
+        arguments["waypoints"] = [[*route[start], *_errand(robot, route)] for robot, route in pairs]
+    else:
+        arguments["formations"] = validation.stacked([one[start] + one for one in routes], names)
     return Mission(
-        validation.stacked(routes, names),
-        names,
+        names=names,
         pinned=[robot.pinned for robot in robots],
         obstacles=[_obstacle_of(i, one, dimension) for i, one in enumerate(message.obstacles)],
         **arguments,
     )
+
+
+def _errand(robot: msg.Robot, route: list[tuple[float, ...]]) -> list[Waypoint]:
+    for key in ("dwell", "tolerance"):
+        if (count := len(getattr(robot, f"{key}s"))) not in (0, len(route)):
+            raise InputError(
+                f"{robot.name} has {counted(count, key)} for {counted(len(route), 'waypoint')}:"
+                " give one for each, or none",
+                [robot.name],
+            )
+    dwells = [_inherited(dwell, None) for dwell in robot.dwells] or [None] * len(route)
+    return list(map(Waypoint, route, dwells, robot.tolerances or [0.0] * len(route)))
 
 
 def dimension_of(message: msg.Mission) -> int:
@@ -131,15 +169,7 @@ def mission_message(mission: Mission) -> msg.Mission:
     message.waypoint_margin, message.times = mission.least_margin, mission.times or []
     for key in SETTINGS.keys() - {*ROBOT_SETTINGS, "waypoint_margin"}:
         setattr(message, key, getattr(mission, key))
-    message.robots = [
-        msg.Robot(
-            name=name,
-            waypoints=[point_message(point) for point in mission.formations[:, index]],
-            pinned=bool(mission.pinned[index]),
-            **{key: float(getattr(mission, key)[index]) for key in ROBOT_SETTINGS},
-        )
-        for index, name in enumerate(mission.names)
-    ]
+    message.robots = [_robot_message(mission, robot) for robot in range(len(mission.names))]
     if box := mission.workspace:
         message.workspace = msg.Box(min=point_message(box.min), max=point_message(box.max))
     message.obstacles = [_obstacle_message(obstacle) for obstacle in mission.obstacles]
@@ -147,6 +177,21 @@ def mission_message(mission: Mission) -> msg.Mission:
         message.map = map_message(mission.map)
     if mission.keep_out:
         message.keep_out = map_message(mission.keep_out)
+    return message
+
+
+def _robot_message(mission: Mission, robot: int) -> msg.Robot:
+    own = slice(None if mission.waypoint_counts is None else mission.waypoint_counts[robot]), robot
+    message = msg.Robot(
+        name=mission.names[robot],
+        waypoints=[point_message(point) for point in mission.formations[own]],
+        pinned=bool(mission.pinned[robot]),
+        **{key: float(getattr(mission, key)[robot]) for key in ROBOT_SETTINGS},
+    )
+    if mission.dwells is not None:
+        message.dwells = np.nan_to_num(mission.dwells[own], nan=INHERIT).tolist()
+    if mission.tolerances is not None:
+        message.tolerances = mission.tolerances[own].tolist()
     return message
 
 

@@ -41,7 +41,7 @@ class Requests:
         message, limits = goal.mission, built_from(ExecutionLimits, options)
         self._maps.wait(message, remarks)
         defaults = self._maps.defaults(message, options)
-        checked = goal_mission_of(goal, defaults)
+        checked, has_placeholders = goal_mission_of(goal, defaults)
         pose_topics(checked.names, options, self._channels.namespace)
         topics_of(options["tf_topic"], checked.names, self._channels.namespace)
 
@@ -55,7 +55,7 @@ class Requests:
             is_same = dimension == checked.dimension and all(
                 latest[grid] is defaults[grid] for grid in ("map", "keep_out")
             )
-            return checked if is_same else goal_mission_of(goal, latest, dimension)
+            return checked if is_same else goal_mission_of(goal, latest, dimension)[0]
 
         return Request(
             checked.names,
@@ -65,6 +65,7 @@ class Requests:
             from_standing=goal.from_current_positions,
             only_last=has_one_formation(message),
             frame=message.frame_id or options["frame_id"],
+            skip_first=has_placeholders,
         )
 
     def _link(
