@@ -11,6 +11,7 @@ from action_msgs.msg import GoalStatus
 from euclid_planner_interfaces.msg import Status
 from std_srvs.srv import Trigger
 from support.fleets import SimulatedFleet
+from support.flying import crossing
 from support.missions import ROOT, swap
 from support.ros import request_for
 
@@ -39,6 +40,33 @@ def test_the_warehouse_example_runs_without_contact(probe):
     fleet = SimulatedFleet(probe, mission)
     assert fleet.finish(fleet.execute(mission)).status.message == "6 robots arrived"
     fleet.assert_at(mission.formations[-1])
+
+
+def test_the_picking_example_runs_without_contact_and_reports_each_robot(probe):
+    mission = load_mission(ROOT / "examples" / "picking.yaml")
+    fleet = SimulatedFleet(probe, mission)
+    run = fleet.execute(mission)
+    assert fleet.finish(run).status.message == "4 robots arrived"
+    fleet.assert_at(mission.formations[-1])
+    told = [feedback for feedback in run.feedback if feedback.names]
+    reached = np.array([feedback.waypoints_reached for feedback in told])
+    assert tuple(told[0].names) == mission.names
+    assert (np.diff(reached.astype(int), axis=0) >= 0).all()
+    assert (reached[0] <= 1).all()
+    assert (reached.max(axis=0) == mission.counts).all()
+    assert max(max(one.tracking_errors) for one in told) <= run.result.max_tracking_error
+    ends = [one.arrivals[-1] for one in plan_of(run.result.plan).trajectories]
+    assert np.argsort(told[0].times_remaining).tolist() == np.argsort(ends).tolist()
+
+
+def test_a_robot_that_sticks_in_the_circle_is_not_hit(probe):
+    mission = crossing(np.arange(8) * 45)
+    fleet = SimulatedFleet(probe, mission)
+    run = fleet.execute(mission)
+    probe.until(lambda: np.linalg.norm(fleet.positions()[0] - mission.formations[0, 0]) > 2.7)
+    fleet.inject("held", ["r0"])
+    assert fleet.finish(run).status.message.startswith("r0 strayed")
+    fleet.assert_at(fleet.positions())
 
 
 def test_a_stop_at_the_closest_approach_and_then_a_new_goal(probe):
