@@ -89,7 +89,8 @@ def test_the_last_plan_and_its_markers_are_latched(ros):
     plans = ros.listen(msg.Plan, "/euclid_planner/last_plan", LATCHED)
     markers = ros.listen(MarkerArray, "/euclid_planner/markers", LATCHED)
     ros.until(lambda: answer.plan in plans and markers, 10)
-    assert [marker.ns for marker in markers[-1].markers].count("paths") == 2
+    # Markers follow their plan, so those of the plan before may still come first.
+    ros.until(lambda: [marker.ns for marker in markers[-1].markers].count("paths") == 2, 10)
 
 
 def test_robots_without_a_subscriber_are_named_and_served_if_they_come_in_time(ros):
