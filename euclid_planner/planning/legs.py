@@ -17,7 +17,7 @@ from .bounds import move_times
 from .budget import Budget
 from .docking import Docking
 from .leg import Leg
-from .motion import Motion, assemble, chained, lasting, pause_between_legs, through
+from .motion import Motion, assemble, chained, lasting, pauses_before_legs, through
 from .optimizer import Tuning
 from .proposals import Proposals, proposals_for
 from .undocking import crowded, departure, no_place, too_near_obstacles, undocking_motion
@@ -49,7 +49,7 @@ class LegPlanner:
 
     def _on_time(self, leg: Leg, budget: Budget) -> Proposals:
         mission, index = leg.mission, leg.index
-        dwell = pause_between_legs(mission) if index else 0
+        dwell = pauses_before_legs(mission)[index]
         span = max(int(np.diff(nanoseconds(mission.times or ()))[index]) - dwell, 0)
 
         def slowed(motion: Motion) -> Motion:
@@ -112,7 +112,9 @@ class LegPlanner:
         docking = Docking(leg, self._pause, budget)
         inner = replace(leg, mission=docking.staged)
         return _mapped(
-            lambda motion: replace(motion, completion=lambda: docking.plan_of(assemble(inner.mission, [motion]))),
+            lambda motion: replace(
+                motion, completion=lambda: docking.plan_of(assemble(inner.mission, [motion]))
+            ),
             proposals_for(inner, self.sequential, self._tuning, budget),
         )
 

@@ -131,11 +131,10 @@ def assemble(mission: Mission, legs: Sequence[Motion]) -> Plan:
     """Join the legs into one trajectory per robot, with a dwell between them. Not certified."""
     if mission.is_independent:
         return _errands(mission, *legs)
-    dwell = pause_between_legs(mission)
-    spans = [int(leg.times[-1]) + dwell for leg in legs]
-    whole_nanoseconds(np.array([float(sum(spans) - dwell)]))
-    departures = np.cumsum([0, *spans[:-1]])
-    arrivals = np.r_[0, departures + spans - dwell]
+    pauses, spans = pauses_before_legs(mission)[: len(legs)], [int(leg.times[-1]) for leg in legs]
+    whole_nanoseconds(np.array([float(sum(spans) + sum(pauses))]))
+    arrivals = np.cumsum([0, *np.add(pauses, spans)])
+    departures = arrivals[:-1] + pauses
     if arrivals[-1] == 0:
         legs, departures = [legs[0], legs[0]], np.array([0, SHORTEST_PLAN])
 
@@ -144,9 +143,15 @@ def assemble(mission: Mission, legs: Sequence[Motion]) -> Plan:
     return Plan(trajectories, arrivals / NANOSECONDS, "mixed" if len(methods) > 1 else min(methods))
 
 
-def pause_between_legs(mission: Mission) -> int:
-    """The dwell in ns, or the headway if that is longer, so that no leg meets the last one's trails."""
-    return int(np.ceil(max(mission.dwell, mission.headway) * NANOSECONDS))
+def pauses_before_legs(mission: Mission) -> list[int]:
+    """The rest in ns on each formation but the last.
+
+    That is the dwell, or the headway if that is longer and the fleet has just moved, so that no leg
+    meets the trails of the one before it.
+    """
+    has_moved = np.diff(mission.formations[:-1], axis=0).any(axis=(1, 2))
+    seconds = np.maximum(mission.dwell, mission.headway * has_moved)
+    return [0, *(int(np.ceil(rest * NANOSECONDS)) for rest in seconds)]
 
 
 def _errands(mission: Mission, motion: Motion) -> Plan:

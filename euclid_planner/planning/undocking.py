@@ -62,7 +62,9 @@ def undocking_motion(leg: Leg, keyframes: Floats, pause: float) -> Motion:
 
 def no_place(leg: Leg, points: Floats, where: str) -> NoPlanError:
     names = [leg.mission.names[robot] for robot in np.flatnonzero(crowded(leg, points))]
-    return leg.refusal(f"near {where}, {listing(names)} found no place with the whole margin", names)
+    return leg.refusal(
+        f"near {where}, {listing(names)} found no place with the whole margin", names
+    )
 
 
 def exits(leg: Leg, points: Floats) -> Floats:

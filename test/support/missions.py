@@ -138,7 +138,9 @@ def assert_errands_done(mission, plan):
         assert (np.diff(one.arrivals) >= rests[:-1] - 1e-8).all()
         during = one.arrivals[rests > 0, None] + rests[rests > 0, None] * np.linspace(0, 1, 9)
         assert (np.abs(one.at(during, 1)) < 1e-6 * mission.max_speed[robot]).all()
-        assert np.ptp(one.at(np.linspace(one.arrivals[-1], plan.duration, 9)), axis=0).max() < rounding
+        assert (
+            np.ptp(one.at(np.linspace(one.arrivals[-1], plan.duration, 9)), axis=0).max() < rounding
+        )
 
 
 def assert_headway_kept(mission, plan, samples=300):

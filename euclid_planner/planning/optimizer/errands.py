@@ -132,6 +132,7 @@ def _span(leg: Leg, durations: Floats, tuning: Tuning) -> float:
     """The seconds of a piece, for errands of these durations (k,). It divides the usual dwell."""
     mission, moving = leg.mission, durations[durations > 1e-3 * durations.max()]
     typical = np.exp(np.log(moving).mean()) / tuning.errand_pieces
+    typical /= np.clip(np.sqrt(tuning.small_fleet / len(durations)), 1, 2)
     speeds = np.minimum(mission.max_speed, mission.max_acceleration * moving.max() / 2)
     ramp = np.median(speeds / mission.max_acceleration)
     span = min(

@@ -27,7 +27,7 @@ class Fleet(NamedTuple):
     walls: Floats  # (2, d)
     passing_axes: Ints  # (d,)
     origin: Floats  # (d,)
-    priority: Floats  # (k,)
+    priority: Floats  # (k,) over the usual one
     timetable: Timetable
     status: NDArray[np.int8]  # (k, m) of each piece
     conflict_count: Ints  # (k,) in how many sweeps each has been at fault
@@ -54,7 +54,7 @@ class Fleet(NamedTuple):
             walls,
             leg.passing_axes,
             np.array(leg.origin),
-            np.array(mission.priority),
+            mission.priority / np.median(mission.priority),
             timetable,
             status,
             np.zeros(count, np.int64),

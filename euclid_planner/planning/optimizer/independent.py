@@ -25,14 +25,13 @@ SWEEP_LINE = "%d robots at fault, by %.3g, at a cost of %.4g s"
 class Histories:
     """How each robot (k,) has fared since its last remedy, and which remedies it has had."""
 
-    def __init__(self, priority: Floats, tuning: Tuning) -> None:
-        self._tuning, self._patience = tuning, np.sqrt(priority / np.median(priority))
-        self._least = np.full(len(priority), np.inf)
-        self._stalls = np.zeros(len(priority), np.int64)
+    def __init__(self, count: int, tuning: Tuning) -> None:
+        self._tuning = tuning
+        self._least, self._stalls = np.full(count, np.inf), np.zeros(count, np.int64)
         # Sweeps with an overlap, delays, and times that a parked robot was in its way.
-        self.overlapping, self.delays, self.blockages = np.zeros((3, len(priority)), np.int64)
+        self.overlapping, self.delays, self.blockages = np.zeros((3, count), np.int64)
 
-    def due(self, robots: Ints, strain: Floats) -> tuple[Flags, Flags]:
+    def due(self, robots: Ints, strain: Floats, priority: Floats) -> tuple[Flags, Flags]:
         """Record a sweep's `Scratch.strain` (3, robots, m).
 
         Returns which of the robots need a remedy, and which are mainly beyond their limits.
@@ -45,7 +44,7 @@ class Histories:
         wait = np.where(is_excess, tuning.excess_patience, tuning.overlap_patience)
         # One that is pushed ahead would only be more in the way if it were later.
         wait = wait * np.where(onward > tuning.leading * faults, tuning.leader_patience, 1)
-        is_due = stalls >= wait * self._patience[robots]
+        is_due = stalls >= wait * np.sqrt(priority[robots])
         self._least[robots] = np.where(is_due, np.inf, np.where(is_better, faults, least))
         self._stalls[robots] = stalls * ~is_due
         self.overlapping[robots] += overlaps > 0
@@ -85,7 +84,7 @@ class IndependentOptimizer(ReschedulingOptimizer):
 
     def _settle(self, most_cost: float) -> str | None:
         """Sweep until all pieces are settled. Returns why it stopped short of that, if it did."""
-        tuning, histories = self._tuning, Histories(self._fleet.priority, self._tuning)
+        tuning, histories = self._tuning, Histories(len(self._leg.start), self._tuning)
         best, stalled = np.inf, 0
         while self._fleet.status.any():
             if stalled > tuning.stall_limit:
@@ -100,7 +99,7 @@ class IndependentOptimizer(ReschedulingOptimizer):
             robots = np.flatnonzero(self._at_fault)
             self._log(logging.DEBUG, SWEEP_LINE, len(robots), faults, cost)
             strain = np.sum([scratch.strain[:, robots] for scratch in self._scratches], axis=0)
-            is_due, is_excess = histories.due(robots, strain)
+            is_due, is_excess = histories.due(robots, strain, self._fleet.priority)
             for row in np.flatnonzero(is_due).tolist():
                 if not self._budget.spent():
                     self._remedy(int(robots[row]), strain[:, row], is_excess[row], histories)

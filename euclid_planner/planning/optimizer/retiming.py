@@ -125,8 +125,13 @@ def take_slack(fleet: Fleet, robot: int, span: float, added: Floats) -> bool:
         for axis in range(control.shape[1]):
             before, middle = control[piece, axis], control[piece + 1, axis]
             after, beyond = control[piece + 2, axis], control[piece + 3, axis]
-            moved, bent = moved + (after - middle) ** 2, bent + (beyond - after - middle + before) ** 2
-        used = max(np.sqrt(moved) / (span * speed), np.sqrt(np.sqrt(bent) / (2 * span**2 * acceleration)))
+            moved, bent = (
+                moved + (after - middle) ** 2,
+                bent + (beyond - after - middle + before) ** 2,
+            )
+        used = max(
+            np.sqrt(moved) / (span * speed), np.sqrt(np.sqrt(bent) / (2 * span**2 * acceleration))
+        )
         added[piece] = max(1 - used, 0.0)
         total += added[piece]
     first, end, total = best

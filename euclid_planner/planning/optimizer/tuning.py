@@ -83,11 +83,11 @@ class Tuning(NamedTuple):
 
     # --- Independent timing
     # Sweeps without progress after which a robot that exceeds its limits gets more time.
-    excess_patience: float = 4.3
+    excess_patience: float = 6.5
     # The same for one that only overlaps, which a swerve should cure before a delay does.
-    overlap_patience: float = 5.6
+    overlap_patience: float = 7.0
     # Sweeps of being stuck at a robot that has arrived, after which that one makes way.
-    parking_patience: int = 8
+    parking_patience: int = 16
     # Share of its speed limit that a robot is taken to keep, to tell who has arrived when it passes.
     route_speed: float = 0.72
     # Share by which a robot's faults must fall to count as progress.
@@ -106,6 +106,8 @@ class Tuning(NamedTuple):
     errand_keep_right: float = 0.016
     # As `detour_period`, for errands.
     errand_detour_period: int = 30
+    # Robots below which a fleet gets finer pieces, as they cost it little.
+    small_fleet: float = 48.0
     # Turns in which a robot must get clear by itself on a piece less, or it keeps that piece.
     trimming_turns: int = 6
     # Pieces in which a typical robot reaches its speed, at least.

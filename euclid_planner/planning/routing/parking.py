@@ -18,6 +18,8 @@ from .shortcuts import distance_to_segment, shortcut
 
 NEAREST = 3  # goals that are kept in mind at each node
 BERTH = 1.03  # times the distance needed, as the optimizer keeps a buffer
+STARVING = 1.2  # times the way that a robot drives by the last arrival, at its usual speed
+HASTES = (1, 4, 16)  # factors on its priority, until its route is no longer than that
 WAY_BACK = 2.0  # sizes that a robot which makes way is taken to drive after it has been passed
 
 
@@ -49,10 +51,14 @@ class ParkingRouter:
         since = (arrivals - departure) * speed
         since[robot] = np.inf
         way_back, clearance = WAY_BACK * leg.size[robot], environment.least_clearance[robot]
-        parked = _Parked(
-            np.array(leg.goal), needed, since, priority / priority[robot], self._near, way_back
-        )
-        nodes = _cheapest(roadmap, parked, *roadmap.stops[index : index + 2, robot], clearance)
+        # So that the longest errands do not starve, a route should end little later than the last.
+        longest, ends = STARVING * (arrivals.max() - departure) * speed, roadmap.stops[index:, robot]
+        for haste in HASTES:
+            weights = priority / priority[robot] / haste
+            parked = _Parked(np.array(leg.goal), needed, since, weights, self._near, way_back)
+            nodes = _cheapest(roadmap, parked, ends[0], ends[1], clearance)
+            if not len(nodes) or distances_along(roadmap.nodes[nodes])[-1] <= longest:
+                break
         if not len(nodes):
             return None
         path = roadmap.nodes[nodes]

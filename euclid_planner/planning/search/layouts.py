@@ -113,7 +113,12 @@ def _pairs_of(roadmap: Roadmap) -> Ints:
 
 
 def _bridged(
-    environment: Environment, roadmap: Roadmap, layout: Layout, clearance: float, pitch: float, budget: Budget
+    environment: Environment,
+    roadmap: Roadmap,
+    layout: Layout,
+    clearance: float,
+    pitch: float,
+    budget: Budget,
 ) -> Layout:
     """With a path between any two vertices that are neighbours on the roadmap, but not here."""
     vertices, pairs, stops, is_private = layout
