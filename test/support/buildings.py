@@ -58,10 +58,8 @@ def rooms_mission(seed, **settings):
     return placed(random, blocked, 0.05, formations, radius, **settings)
 
 
-def maze_mission(seed, **settings):
-    """A maze without loops, one robot wide: to pass, somebody must step into a side passage."""
-    random = np.random.default_rng(seed)
-    side = random.integers(4, 8)
+def maze(random, side):
+    """Blocked cells of a maze without loops: to pass, somebody must step into a side passage."""
     blocked, cells = np.ones((2 * side + 1,) * 2, bool), [np.array([1, 1])]
     blocked[1, 1] = False
     while cells:
@@ -73,6 +71,13 @@ def maze_mission(seed, **settings):
         step = random.choice(steps)
         blocked[tuple(cell + step)] = blocked[tuple(cell + 2 * step)] = False
         cells.append(cell + 2 * step)
+    return blocked
+
+
+def maze_mission(seed, **settings):
+    """A few robots in a maze that is one robot wide."""
+    random = np.random.default_rng(seed)
+    blocked = maze(random, random.integers(4, 8))
     free, count = np.argwhere(~blocked)[:, ::-1] + 0.5, random.integers(2, 6)
     formations = [random.choice(free, count, replace=False) for _ in range(2)]
     return placed(random, blocked, 1.0, formations, random.choice([0.3, 0.45]), **settings)

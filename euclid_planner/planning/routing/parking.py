@@ -52,7 +52,10 @@ class ParkingRouter:
         since[robot] = np.inf
         way_back, clearance = WAY_BACK * leg.size[robot], environment.least_clearance[robot]
         # So that the longest errands do not starve, a route should end little later than the last.
-        longest, ends = STARVING * (arrivals.max() - departure) * speed, roadmap.stops[index:, robot]
+        longest, ends = (
+            STARVING * (arrivals.max() - departure) * speed,
+            roadmap.stops[index:, robot],
+        )
         for haste in HASTES:
             weights = priority / priority[robot] / haste
             parked = _Parked(np.array(leg.goal), needed, since, weights, self._near, way_back)

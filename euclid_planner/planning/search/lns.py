@@ -246,8 +246,7 @@ def _search(
         first, degree = graph.first[vertex], graph.first[vertex + 1] - graph.first[vertex]
         if used + degree >= len(states):
             break
-        came_from = states[states[state, PARENT], VERTEX] if state else vertex
-        for rank in range(4):  # those that lead away, waiting, those that turn, and straight on
+        for rank in range(4):  # those that lead away, waiting, those that get closer, and the best
             for edge in range(first, first + (1 if rank == 1 else degree)):
                 end = vertex if rank == 1 else graph.targets[edge]
                 estimate = max(time + 1 + to_go[end], soonest)
@@ -258,7 +257,7 @@ def _search(
                     != (
                         0
                         if to_go[end] >= to_go[vertex]
-                        else 2 + _is_straight(graph, came_from, vertex, end)
+                        else 2 + _is_on_beeline(graph, vertex, end, target)
                     )
                     or not may_take(graph, agents, agent, edge, target)
                 ):
@@ -278,10 +277,11 @@ def _search(
 
 
 @inlined
-def _is_straight(graph: Graph, before: int, vertex: int, after: int) -> bool:
-    along = squared = 0.0
+def _is_on_beeline(graph: Graph, vertex: int, end: int, target: int) -> bool:
+    """Whether a move is within 45° of the target. Such moves make stairs, which smooth best."""
+    along = moved = away = 0.0
     for axis in range(graph.vertices.shape[1]):
-        move = graph.vertices[after, axis] - graph.vertices[vertex, axis]
-        along += move * (graph.vertices[vertex, axis] - graph.vertices[before, axis])
-        squared += move**2
-    return along > squared / 2
+        move = graph.vertices[end, axis] - graph.vertices[vertex, axis]
+        offset = graph.vertices[target, axis] - graph.vertices[vertex, axis]
+        along, moved, away = along + move * offset, moved + move**2, away + offset**2
+    return along > np.sqrt(moved * away / 2)
