@@ -44,10 +44,8 @@ class Fit:
         squared = np.median(np.diff(knots)) ** 2
         places, bends = basis.at(times), squared * basis.at(times, 2)
         errors = [planned.at(times, order) - start.at(times, order) for order in (0, 2)]
-        matrix, targets = (
-            np.r_[places, SMOOTHING * bends],
-            np.r_[errors[0], SMOOTHING * squared * errors[1]],
-        )
+        matrix = np.r_[places, SMOOTHING * bends]
+        targets = np.r_[errors[0], SMOOTHING * squared * errors[1]]
         self._states = states + changes @ np.linalg.lstsq(matrix, targets, rcond=None)[0]
         self._changes = changes @ np.linalg.inv(np.linalg.qr(np.r_[places, STIFFNESS * bends], "r"))
         self._name, self._knots, self._is_fixed = planned.name, knots, is_fixed

@@ -123,13 +123,16 @@ def _with_move(one: Trajectory, move: _Move, start: float) -> Trajectory:
     positions = one.positions.copy()
     if move.waypoint == 0:
         positions[before] = motion.positions[robot, 0]
-    if move.is_arrival and move.waypoint in (-1, len(np.ravel(one.arrivals)) - 1):
+    assert one.arrivals is not None
+    if move.is_arrival and move.waypoint in (-1, len(one.arrivals) - 1):
         after[:] = False
     pairs = zip(
         (positions, one.velocities, one.accelerations),
         (motion.positions, motion.velocities, motion.accelerations),
         strict=True,
     )
-    states = (np.r_[old[before], new[robot, kept], old[after]] for old, new in pairs)
-    times = np.r_[own[before], times, own[after]]
-    return Trajectory(one.name, times / NANOSECONDS, *states, arrivals=one.arrivals)
+    positions, velocities, accelerations = (
+        np.r_[old[before], new[robot, kept], old[after]] for old, new in pairs
+    )
+    seconds = np.r_[own[before], times, own[after]] / NANOSECONDS
+    return Trajectory(one.name, seconds, positions, velocities, accelerations, one.arrivals)

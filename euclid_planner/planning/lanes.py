@@ -16,9 +16,8 @@ SPARE = 1.05  # on the gaps, so that robots in neighbouring columns need not wai
 def lane_ordering(leg: Leg) -> Ordering:
     movers, gap = np.flatnonzero(~leg.mission.pinned), SPARE * leg.size.max()
     low, high = leg.waypoints.min(axis=(0, 1)), leg.waypoints.max(axis=(0, 1))
-    leaving, entering = (
-        movers[np.argsort(-at[movers, 0], kind="stable")] for at in (leg.start, leg.goal)
-    )
+    leaving = movers[np.argsort(-leg.start[movers, 0], kind="stable")]
+    entering = movers[np.argsort(-leg.goal[movers, 0], kind="stable")]
     out, back, ranks = leg.start.copy(), leg.goal.copy(), np.arange(1, len(movers) + 1)
     out[leaving, 0], back[entering, 0] = high[0] + gap * ranks[::-1], low[0] - gap * ranks
 
@@ -30,5 +29,5 @@ def lane_ordering(leg: Leg) -> Ordering:
             moves.append((robot, np.r_[x, high[1] + gap, back[robot, 2:]], -1))
         moves.append((robot, back[robot], -1))
     moves += [(robot, leg.goal[robot], max(leg.counts[robot] - 1, 1)) for robot in entering]
-    robots, ends, reached = zip(*moves, strict=True)
-    return Ordering.of(leg, np.array(robots), np.array(ends), np.array(reached))
+    robots, ends, reached = map(np.array, zip(*moves, strict=True))
+    return Ordering.of(leg, robots, ends, reached, np.full(len(moves), -1))

@@ -4,7 +4,6 @@ import logging
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
-from itertools import pairwise
 
 import numpy as np
 
@@ -17,7 +16,7 @@ from .bounds import move_times
 from .budget import Budget
 from .docking import Docking
 from .leg import Leg
-from .motion import Motion, assemble, chained, lasting, pauses_before_legs, through
+from .motion import Motion, assemble, chained, lasting, pauses_before_legs
 from .optimizer import Tuning
 from .proposals import Proposals, proposals_for
 from .undocking import crowded, departure, no_place, too_near_obstacles, undocking_motion

@@ -1,4 +1,7 @@
-"""Straight moves in an order, in which the robots could make them one at a time and never touch."""
+"""Straight moves in an order, in which the robots could make them one at a time and never touch.
+
+Only robots that fill a ring, and so each wait for the next, move together.
+"""
 
 from typing import NamedTuple
 
@@ -14,10 +17,11 @@ class Ordering(NamedTuple):
     ends: Floats  # (moves, d)
     previous: Ints  # (moves,) the same robot's move before it, or -1
     arrivals: Ints  # (n, k) the move after which each is on a waypoint; -1 if it starts there
+    rings: Ints  # (moves,) a number that the moves of one turn of a ring share, or -1
 
     @classmethod
-    def of(cls, leg: Leg, robots: Ints, ends: Floats, reached: Ints) -> "Ordering":
-        """`reached` (moves,) is the waypoint that each move ends on, or -1. It may have no length."""
+    def of(cls, leg: Leg, robots: Ints, ends: Floats, reached: Ints, rings: Ints) -> "Ordering":
+        """`reached` (moves,) is the waypoint that a move ends on, or -1. It may have no length."""
         by_robot = np.argsort(robots, kind="stable")
         starts = leg.start[robots]
         follows = np.flatnonzero(np.diff(robots[by_robot]) == 0)
@@ -32,6 +36,5 @@ class Ordering(NamedTuple):
                 latest[robot] = number
             if waypoint >= 0:
                 arrivals[waypoint:, robot] = latest[robot]
-        return cls(
-            robots[is_move], starts[is_move], ends[is_move], np.array(previous, np.int64), arrivals
-        )
+        kept = robots[is_move], starts[is_move], ends[is_move]
+        return cls(*kept, np.array(previous, np.int64), arrivals, rings[is_move])

@@ -21,11 +21,14 @@ from ..model.obstacles import Cylinder
 from ..patterns import pattern_mission
 from .budget import Budget
 from .leg import Leg
+from .optimizer import Tuning, retiming
 from .optimizer.crowds import SMALLEST_CROWD
+from .optimizer.errands import errand_seed
+from .optimizer.fleet import Fleet
 from .planner import plan
-from .routing import Environment, shortest_routes
+from .routing import Environment, ParkingRouter, shortest_routes
 from .routing.matching import AUCTION_FROM, bottleneck, cheapest
-from .schedule import scheduled
+from .scheduling import scheduled
 from .search import first_solution
 from .search.guidance import Guidance
 
@@ -47,7 +50,8 @@ def precompile(dimensions: Sequence[int] = DIMENSIONS) -> None:
 
 def _jobs(dimensions: Sequence[int]) -> list[Callable[[], None]]:
     """The search comes first, so that of two processes one meets the shared kernels well ahead."""
-    return [_search_and_assign, *(partial(_optimize_and_certify, each) for each in dimensions)]
+    optimizing = (partial(_optimize_and_certify, each) for each in dimensions)
+    return [_search_and_assign, *optimizing, _reschedule]
 
 
 def _optimize_and_certify(dimension: int) -> None:
@@ -72,6 +76,21 @@ def _search_and_assign() -> None:
         cheapest(1 - np.eye(AUCTION_FROM), budget)
     # Execution pushes robots off obstacles.
     signed_distance(mission.solids, 0, np.zeros(2), np.zeros(2))
+
+
+def _reschedule() -> None:
+    """The remedies of independent timing, of which a small mission needs only some."""
+    leg = Leg(replace(_swap_around_a_pillar(2), timing="independent"), 0)
+    with Budget.started(leg.mission.time_limit) as budget:
+        routes = shortest_routes(environment := Environment(leg), budget)
+        ParkingRouter(environment, routes, budget).route(0, 0, 0.0, 1.0, np.ones(2))
+        seed = errand_seed(leg, routes.corners, Tuning(), budget)
+    fleet, knots = Fleet.of(leg, seed.control, seed.timetable, seed.tuning), seed.knots
+    added = np.zeros(len(knots.basis))
+    retiming.retime(fleet, knots.times, knots.centres, 0, added)
+    retiming.apportion(fleet, 0, added.copy(), 1.0, 1.0, added)
+    retiming.compress(fleet, 0, 0.0, 1.0, added)
+    retiming.take_slack(fleet, 0, 1.0, added)
 
 
 def _swap_around_a_pillar(dimension: int) -> Mission:

@@ -11,7 +11,8 @@ from .leg import Leg
 from .motion import Motion, standstill, through
 from .optimizer import Optimizer, Tuning, from_routes, from_schedule, motion_of, variants
 from .routing import Environment, ParkingRouter, Routes, check_room_to_pass, shortest_routes
-from .schedule import Schedule, resting, scheduled
+from .schedule import Schedule
+from .scheduling import resting, scheduled
 from .search import first_solution
 
 # Motions for one leg, the best first. Each is answered with why it could not be certified.
@@ -19,7 +20,8 @@ Proposals = Generator[Motion, CertificateError, None]
 
 FIRST_SHARE = 0.3  # of the time, for a method that may leave the leg to the search
 SEARCH_SHARE = 0.5  # of the time left, in which the search may improve its solution
-CONTESTED = 1.15  # growth of a leg's duration from which taking turns may be quicker
+# The growth of a leg's cost from which taking turns may be quicker.
+CONTESTED = {"synchronized": 1.15, "independent": 1.52}
 SMALL_FLEET = 120  # robots, for which that is worth finding out
 
 logger = logging.getLogger(__name__)
@@ -69,10 +71,7 @@ def _optimized(leg: Leg, tuning: Tuning, budget: Budget) -> Proposals:
         logger.info("%s: trying the optimizer from the shortest routes", budget.label)
         variant = variants.for_routes(tuning, mission.is_independent)
         alone = from_routes(leg, routes.corners, router, variant, budget.share(FIRST_SHARE))
-        if (
-            alone.growth < CONTESTED ** (1 + 2 * mission.is_independent)
-            or len(leg.start) > SMALL_FLEET
-        ):
+        if alone.growth < CONTESTED[mission.timing] or len(leg.start) > SMALL_FLEET:
             yield from alone.motions()
         elif alone.is_settled:
             logger.info("%s: that is slow, so a schedule may be quicker", budget.label)
@@ -106,11 +105,7 @@ def _searched(
         yield from alone.motions()
         raise
     router = ParkingRouter(environment, routes, budget).route
-    fallback = (
-        leg.cost(schedule.tick * schedule.arrivals[-1])
-        if leg.mission.method == "auto"
-        else float("inf")
-    )
+    fallback = leg.cost(schedule.finishes) if leg.mission.method == "auto" else float("inf")
     for attempt, variant in enumerate(variants.for_schedule(tuning), 1):
         if budget.spent():
             break
@@ -136,4 +131,4 @@ def _best_schedule(
     logger.info("%s: has a first schedule, of %.4g s", budget.label, schedules[0].duration)
     if search.improve(budget.share(SEARCH_SHARE)) and not budget.spent():
         schedules.append(scheduled(environment, search.ordering(), budget))
-    return min(schedules, key=lambda schedule: leg.cost(schedule.tick * schedule.arrivals[-1]))
+    return min(schedules, key=lambda schedule: leg.cost(schedule.finishes))

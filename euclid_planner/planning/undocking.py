@@ -68,7 +68,7 @@ def no_place(leg: Leg, points: Floats, where: str) -> NoPlanError:
 
 
 def exits(leg: Leg, points: Floats) -> Floats:
-    """(k, d) the points, but for those too near an obstacle, the nearest way out if there is one."""
+    """(k, d) the points, but for one too near an obstacle the nearest way out, if it has one."""
     clearance, outside = _clearance(leg), points.copy()
     for robot in np.flatnonzero(too_near_obstacles(leg, points) & ~leg.mission.pinned).tolist():
         outside[robot] = _exit(leg, robot, points[robot], clearance[robot])

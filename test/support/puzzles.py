@@ -4,6 +4,7 @@ from collections import deque
 
 import numpy as np
 from scipy import ndimage
+
 from support.buildings import maze, placed
 
 RADIUS = 0.35  # cells: robots can follow each other round a corner, but not pass in a lane

@@ -11,7 +11,8 @@ from euclid_planner.patterns import pattern_mission
 from euclid_planner.planning import warm_up
 from euclid_planner.planning.spreading import spread
 
-from .missions import SWAP, free_space_mission
+from .missions import SWAP, free_space_mission, with_errands, with_headway
+from .puzzles import solvable_puzzle
 
 
 def unusual(array):
@@ -66,7 +67,11 @@ def use(mission):
 if __name__ == "__main__":
     warm_up()
     loaded = set(cache.requested)
-    for mission in [*missions(2), *missions(3), *map(free_space_mission, range(20))]:
-        if mission.dimension <= 3:
-            use(mission)
+    random = np.random.default_rng(0)
+    drawn = [*map(free_space_mission, range(20)), *map(solvable_puzzle, range(3))]
+    drawn = [mission for mission in drawn if mission.dimension <= 3]
+    errands = [with_errands(random, mission) for mission in drawn]
+    spaced = [with_headway(random, mission) for mission in drawn[:4] + errands[:4]]
+    for mission in [*missions(2), *missions(3), *drawn, *errands, *spaced]:
+        use(mission)
     print(sorted(cache.requested - loaded))

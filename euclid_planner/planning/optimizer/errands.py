@@ -49,9 +49,8 @@ def errand_seed(leg: Leg, routes: list[dict[int, Floats]], tuning: Tuning, budge
             progress = run_progress(leg, robot, corners, along[-1], span, start == 0)
             runs.append((robot, start, interpolated(progress, along, corners - leg.origin)))
             marks = along[np.cumsum([len(way) for way in ways])]
-            places[robot, first + 1 : last] += (
-                np.interp(marks[:-1], progress, range(len(progress))) - 1
-            )
+            passings = np.interp(marks[:-1], progress, range(len(progress)))
+            places[robot, first + 1 : last] += passings - 1
             places[robot, last] += len(progress) - 3
     knots, timetable = _timetable(leg, span, places, rests)
     control = np.zeros((len(is_gate), len(knots.times) + 2, leg.mission.dimension))
@@ -84,12 +83,8 @@ def _keep_right(leg: Leg, fleet: Fleet, overlaps: Floats) -> None:
     bends = np.minimum(
         tuning.errand_keep_right * overlaps[robots] * leg.size[robots], tuning.most_bend * lengths
     )
-    arches = (
-        4
-        * np.clip(shares * (1 - shares), 0, None)
-        * bends[:, None]
-        * ~fleet.timetable.is_fixed[robots]
-    )
+    arches = 4 * np.clip(shares * (1 - shares), 0, None) * bends[:, None]
+    arches[fleet.timetable.is_fixed[robots]] = 0
     bent = control + arches[:, :, None] * rightward(leg, moves)[:, None]
     if len(robots):
         is_clear = clear_of_obstacles(leg, bent, leg.size[robots])
@@ -99,14 +94,12 @@ def _keep_right(leg: Leg, fleet: Fleet, overlaps: Floats) -> None:
 def scheduled_errand_seed(leg: Leg, schedule: Schedule, tuning: Tuning) -> Seed:
     """Everybody keeps to the schedule, which is slowed a little."""
     slowing, is_gate = tuning.schedule_stretch, gates_of(leg)
-    times = slowing * schedule.tick * schedule.arrivals.T
+    times = slowing * schedule.tick * schedule.arrivals.T.astype(float)
     span = _span(leg, times[:, -1], tuning)
     rests = np.ceil(leg.rests.T / span - 1e-9)
     rests[:, 0] += rests[:, 0] > 0
     places = np.where(times > 0, times / span + 1 - FIRST_PIECE, 0)
-    has_moved = (
-        np.diff(schedule.arrivals.T, axis=1) > np.ceil(leg.rests.T / schedule.tick - 1e-9)[:, :-1]
-    )
+    has_moved = np.diff(schedule.arrivals.T) > np.ceil(leg.rests[:-1].T / schedule.tick - 1e-9)
     earliest = np.zeros(len(places))
     for index in range(1, places.shape[1]):
         departed = places[:, index - 1] + rests[:, index - 1]
@@ -164,7 +157,7 @@ def _aims(leg: Leg, robot: int, is_gate: Floats) -> Floats:
 def run_progress(
     leg: Leg, robot: int, corners: Floats, length: float, span: float, is_first: bool
 ) -> Floats:
-    """(pieces + 3,) how far along a path each control point is, on the fewest pieces that will do."""
+    """(pieces + 3,) how far along a path each control point is, with as few pieces as will do."""
     mission = leg.mission
     steepness = max(leg.heights(np.diff(corners, axis=0)).sum() / length, 1e-12)
     speed = min(mission.max_speed[robot], mission.max_vertical_speed[robot] / steepness)

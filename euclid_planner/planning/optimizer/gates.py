@@ -40,11 +40,8 @@ def gate_contacts(
             for plane in range(1 if radius else 2 * len(axes)):
                 normal, sign = contacts.normals[contacts.used[0]], 1 - 2 * (plane % 2)
                 for axis in range(len(axes)):
-                    normal[axis] = (
-                        offset[axis] / (distance + 1e-300)
-                        if radius
-                        else sign * (axis == plane // 2)
-                    )
+                    tangent = offset[axis] / (distance + 1e-300)
+                    normal[axis] = tangent if radius else sign * (axis == plane // 2)
                 depth = distance - AIM * radius if radius else size + sign * offset[plane // 2]
                 add_contact(fleet, knots, contacts, robot, piece, when, depth, GATE_WEIGHT, axes)
         gate += 1
@@ -55,44 +52,49 @@ def gate_contacts(
 def pass_gates(
     fleet: Fleet, knots: Knots, offset: Floats, robot: int, first: int, end: int, axes: Sized
 ) -> None:
-    """Move the control points that only pieces `first` to `end` depend on, as little as it takes."""
-    timetable, control, walls = fleet.timetable, fleet.control[robot], fleet.walls
+    """Move the control points that only pieces `first` to `end` depend on, as little as will do."""
+    timetable, times = fleet.timetable, knots.times
     arrivals, is_through = timetable.arrivals[robot], False
     for _ in range(PROJECTIONS):
         if is_through:
             return
         is_through = True
-        for gate in range(
-            count_until(arrivals, knots.times[first]), count_until(arrivals, knots.times[end])
-        ):
-            piece = min(count_until(knots.times, arrivals[gate]), end) - 1
+        for gate in range(count_until(arrivals, times[first]), count_until(arrivals, times[end])):
+            piece = min(count_until(times, arrivals[gate]), end) - 1
             if not timetable.is_gate[robot, gate] or piece < first + 2 or piece + 2 > end:
                 continue
-            when = (arrivals[gate] - knots.times[piece]) / (
-                knots.times[piece + 1] - knots.times[piece]
-            )
+            when = (arrivals[gate] - times[piece]) / (times[piece + 1] - times[piece])
             distance, radius = _offset(fleet, knots, robot, gate, piece, when, offset, axes)
-            if distance <= radius + MISS * fleet.size[robot] / 2:
+            if distance > radius + MISS * fleet.size[robot] / 2:
+                is_through, points = False, range(max(piece, first + 3), min(piece + 4, end))
+                for axis in range(len(axes)):
+                    shift = offset[axis] * (1 - radius / distance)
+                    _shift(fleet, knots, robot, piece, when, points, axis, shift)
+
+
+@inlined
+def _shift(
+    fleet: Fleet,
+    knots: Knots,
+    robot: int,
+    piece: int,
+    when: float,
+    points: range,
+    axis: int,
+    shift: float,
+) -> None:
+    """Move a point of the spline along an axis, by those of these control points that are free."""
+    control, walls, squared = fleet.control[robot], fleet.walls, 0.0
+    for is_moving in (False, True):  # the first pass sums the squares of their shares
+        for point in points:
+            share, value = value_at(knots.basis[piece], point - piece, when), control[point, axis]
+            if fleet.timetable.is_fixed[robot, point] or value == walls[np.int64(shift > 0), axis]:
                 continue
-            is_through = False
-            for axis in range(len(axes)):
-                shift, squared = offset[axis] * (1 - radius / distance), 0.0
-                for is_moving in (False, True):
-                    for point in range(max(piece, first + 3), min(piece + 4, end)):
-                        share, value = (
-                            value_at(knots.basis[piece], point - piece, when),
-                            control[point, axis],
-                        )
-                        if (
-                            timetable.is_fixed[robot, point]
-                            or value == walls[np.int64(shift > 0), axis]
-                        ):
-                            continue
-                        if is_moving:
-                            value += shift * share / max(squared, 0.05)
-                            control[point, axis] = min(max(value, walls[0, axis]), walls[1, axis])
-                        else:
-                            squared += share**2
+            if is_moving:
+                value += shift * share / max(squared, 0.05)
+                control[point, axis] = min(max(value, walls[0, axis]), walls[1, axis])
+            else:
+                squared += share**2
 
 
 @inlined
@@ -106,15 +108,12 @@ def _offset(
     offset: Floats,
     axes: Sized,
 ) -> tuple[float, float]:
-    """Put the way (d,) from the spline to a gate into `offset`. Returns its length, and a radius."""
+    """Put the way (d,) from the spline to a gate into `offset`. Returns its length and a radius."""
     squared, radius = 0.0, fleet.timetable.tolerances[robot, gate]
     for axis in range(len(axes)):
-        offset[axis] = 0.0
+        offset[axis], centre = 0.0, fleet.timetable.points[robot, gate, axis]
         for point in range(4):
-            away = (
-                fleet.timetable.points[robot, gate, axis]
-                - fleet.control[robot, piece + point, axis]
-            )
+            away = centre - fleet.control[robot, piece + point, axis]
             offset[axis] += value_at(knots.basis[piece], point, when) * away
         squared += offset[axis] ** 2
     return np.sqrt(squared), radius * (radius >= LEAST_TOLERANCE * fleet.size[robot])

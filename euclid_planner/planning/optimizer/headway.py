@@ -34,7 +34,7 @@ def trail_contacts(
     activates: bool | np.bool_,
     axes: Sized,
 ) -> float:
-    """As `robot_contacts`, with distance = min over |lag| ≤ headway of |own(t) − other(t + lag)|."""
+    """As `robot_contacts`, for the min over |lag| ≤ headway of |own(t) − other(t + lag)|."""
     times, own, overlap = knots.times, contacts.trail[0], 0.0
     _load(fleet, knots, robot, piece, own, axes)
     first = max(count_until(times, times[piece] - headway * (1 - 1e-9)) - 1, 0)
@@ -110,10 +110,8 @@ def _closest(
             else far + GOLDEN * (inner - far)
         )
         middle = (times[piece] + when * span - times[theirs]) / their_span
-        since, until = (
-            max(middle - headway / their_span, 0.0),
-            min(middle + headway / their_span, 1.0),
-        )
+        since = max(middle - headway / their_span, 0.0)
+        until = min(middle + headway / their_span, 1.0)
         then, squared = _projected(cubics, when, since, until, axes)
         if squared < best[2]:
             best = when, then, squared
@@ -137,7 +135,7 @@ def _closest(
 def _projected(
     cubics: Floats, when: float, since: float, until: float, axes: Sized
 ) -> tuple[float, float]:
-    """Where in a range the second cubic is closest to a point of the first, and the square of that."""
+    """Where in a range the second cubic is closest to the first's point; the squared distance."""
     then, squared = (since + until) / 2, 0.0
     for step in range(4):  # of the Gauss-Newton method
         squared = slope = speed = 0.0

@@ -60,9 +60,8 @@ class ReschedulingOptimizer(Optimizer):
             return False
         self._retime(robot, added)
         fleet.conflict_count[robot] = 1  # so that it takes no detour
-        is_clear = not self._stations.delays(*rows[1:3], self._span).any() and self._settles_alone(
-            robot
-        )
+        is_in_turn = not self._stations.delays(*rows[1:3], self._span).any()
+        is_clear = is_in_turn and self._settles_alone(robot)
         if not is_clear:
             for row, values in zip(rows, before, strict=True):
                 row[robot] = values

@@ -49,9 +49,8 @@ def retime(fleet: Fleet, times: Floats, centres: Floats, robot: int, added: Floa
         piece, share = _located(warped, centres[point])
         source, share = _located(centres, times[piece] + share * (times[piece + 1] - times[piece]))
         for axis in range(control.shape[1]):
-            control[point, axis] = old[source, axis] + share * (
-                old[source + 1, axis] - old[source, axis]
-            )
+            before = old[source, axis]
+            control[point, axis] = before + share * (old[source + 1, axis] - before)
     finish = timetable.arrivals[robot, -1]
     for moments in (timetable.arrivals[robot], timetable.departures[robot]):
         for stay in range(len(moments)):
@@ -71,7 +70,7 @@ def retime(fleet: Fleet, times: Floats, centres: Floats, robot: int, added: Floa
 def apportion(
     fleet: Fleet, robot: int, strain: Floats, gain: float, span: float, added: Floats
 ) -> None:
-    """Fill `added` (m,) with whole spans for the runs that have most strain (m,), where they have it.
+    """Fill `added` (m,) with whole spans for the runs with most strain (m,), where they have it.
 
     A run gets `gain` spans for each unit of strain, and at least one.
     """
@@ -125,14 +124,11 @@ def take_slack(fleet: Fleet, robot: int, span: float, added: Floats) -> bool:
         for axis in range(control.shape[1]):
             before, middle = control[piece, axis], control[piece + 1, axis]
             after, beyond = control[piece + 2, axis], control[piece + 3, axis]
-            moved, bent = (
-                moved + (after - middle) ** 2,
-                bent + (beyond - after - middle + before) ** 2,
-            )
-        used = max(
-            np.sqrt(moved) / (span * speed), np.sqrt(np.sqrt(bent) / (2 * span**2 * acceleration))
-        )
-        added[piece] = max(1 - used, 0.0)
+            moved += (after - middle) ** 2
+            bent += (beyond - after - middle + before) ** 2
+        of_speed = np.sqrt(moved) / (span * speed)
+        of_acceleration = np.sqrt(np.sqrt(bent) / (2 * span**2 * acceleration))
+        added[piece] = max(1 - max(of_speed, of_acceleration), 0.0)
         total += added[piece]
     first, end, total = best
     for piece in range(len(added)):

@@ -54,7 +54,7 @@ class Optimizer(ABC):
 
     @property
     def cost(self) -> float:
-        """About how many seconds the motion takes, as `Leg.cost` counts; infinite if there is none."""
+        """About what the motion takes in s, as `Leg.cost` counts; infinite if there is none."""
         return self._cost() if self.is_settled else np.inf
 
     @property

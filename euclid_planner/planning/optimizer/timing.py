@@ -22,7 +22,7 @@ SPEED_NOISE, ACCELERATION_NOISE = 2.0, 6.0
 def timed(
     method: str, leg: Leg, knots: Knots, control: Floats, arrivals: Floats, stretch: float
 ) -> Motion:
-    """The motion of control points (k, m + 3, d), which are on their waypoints at `arrivals` (n, k).
+    """The motion of control points (k, m + 3, d) that are on their waypoints at `arrivals` (n, k).
 
     They keep the headway and the rests once the knots' times are stretched by `stretch`.
     """

@@ -88,7 +88,7 @@ class Tuning(NamedTuple):
     overlap_patience: float = 7.0
     # Sweeps of being stuck at a robot that has arrived, after which that one makes way.
     parking_patience: int = 16
-    # Share of its speed limit that a robot is taken to keep, to tell who has arrived when it passes.
+    # Share of its speed limit that a robot is taken to keep, to tell who is parked when it passes.
     route_speed: float = 0.72
     # Share by which a robot's faults must fall to count as progress.
     own_progress: float = 0.15

@@ -43,7 +43,7 @@ class ParkingRouter:
     ) -> tuple[Floats, Floats] | None:
         """The corners from a waypoint to the next, given when all reach their goals (k,), in s.
 
-        Also returns how far along it each robot is (k,) that has to make way, and NaN for the others.
+        Also returns how far along it each robot (k,) is that has to make way; else NaN.
         """
         environment, roadmap = self._environment, self._roadmap
         leg, priority = environment.leg, environment.leg.mission.priority
@@ -52,14 +52,12 @@ class ParkingRouter:
         since[robot] = np.inf
         way_back, clearance = WAY_BACK * leg.size[robot], environment.least_clearance[robot]
         # So that the longest errands do not starve, a route should end little later than the last.
-        longest, ends = (
-            STARVING * (arrivals.max() - departure) * speed,
-            roadmap.stops[index:, robot],
-        )
+        longest = STARVING * (arrivals.max() - departure) * speed
+        source, target = roadmap.stops[index : index + 2, robot]
         for haste in HASTES:
             weights = priority / priority[robot] / haste
             parked = _Parked(np.array(leg.goal), needed, since, weights, self._near, way_back)
-            nodes = _cheapest(roadmap, parked, ends[0], ends[1], clearance)
+            nodes = _cheapest(roadmap, parked, source, target, clearance)
             if not len(nodes) or distances_along(roadmap.nodes[nodes])[-1] <= longest:
                 break
         if not len(nodes):
@@ -89,7 +87,7 @@ class ParkingRouter:
 def _cheapest(
     roadmap: Roadmap, parked: _Parked, source: int, target: int, clearance: float
 ) -> Ints:
-    """The nodes of a path, by A*. It costs its length, and the delays of those that it displaces."""
+    """The nodes of a path, by A*. It costs its length, and the delays of those it displaces."""
     nodes, count = roadmap.nodes, len(roadmap.nodes)
     costs, lengths, parents = np.full(count, np.inf), np.empty(count), np.empty(count, np.int64)
     done, queue = np.zeros(count, np.bool_), [(0.0, source)]

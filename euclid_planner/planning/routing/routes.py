@@ -62,7 +62,8 @@ def _routes(
         budget.enforce()
         index, robot = pair
         clearance = environment.least_clearance[robot]
-        points = roadmap.path(*roadmap.stops[index : index + 2, robot], clearance)
+        source, target = roadmap.stops[index : index + 2, robot]
+        points = roadmap.path(source, target, clearance)
         return None if points is None else shortcut(points, environment.obstacle_index, clearance)
 
     first = route(wanted[0])  # on this thread, whose stopwatch stands while kernels compile

@@ -36,6 +36,8 @@ class Agents(NamedTuple):
     least_gap: float  # and at least this
     clearance: Floats  # (agents,) that an edge must have
     priority: Floats  # (agents,)
+    metric: Floats  # (d,)
+    may_rotate: bool  # whether those who fill a ring may all move on at once
 
     @classmethod
     def of(cls, environment: Environment, graph: Graph, stops: Ints, budget: Budget) -> "Agents":
@@ -80,6 +82,8 @@ class Agents(NamedTuple):
             leg.least_gap * (1 - TOUCH),
             clearance,
             mission.priority[robots] / mission.priority[robots].mean(),
+            mission.metric,
+            False,
         )
 
     @property
@@ -113,7 +117,7 @@ def next_stage(agents: Agents, agent: int, stage: int, vertex: int) -> int:
 @inlined
 def steps_left(agents: Agents, agent: int, stage: int, vertex: int) -> int:
     steps = agents.distances[agents.tables[agent, stage], vertex] + agents.beyond[agent, stage]
-    return max(steps, np.int64(stage < agents.last[agent]))
+    return max(steps, 1 if stage < agents.last[agent] else 0)
 
 
 @inlined

@@ -29,7 +29,8 @@ MOST_NODES = 3_000_000
 FIRST_NODES = 4  # times the steps that the longest errand takes alone, in the first tree
 GROWTH = 1.5  # of the tree, from one start to the next
 TURN = 200_000  # agents' moves that the first layout gets, before the next has its turn
-OPTIONAL_WORK = 2_000_000  # agents' moves
+RINGLESS_WORK = 150_000  # agents' moves, after which rings may turn
+OPTIONAL_WORK = 1_000_000  # agents' moves
 CONTRAFLOWS = (0.03, 0.1, 0.0)  # for the guidance of one start after another
 GUIDED = 1.2  # times the longest errand's steps, after which traffic has thinned out
 REFINEMENT = 1_500_000  # agents' moves with which LaCAM* goes on after a solution
@@ -58,7 +59,7 @@ class Search:
         self.paths: Indices | None = None  # (steps + 1, agents) the best solution
         self.work = 0  # agents' moves so far
         self.is_exhausted = self.is_over = self._longest >= UNREACHABLE
-        self._nearest = np.inf, self.agents.starts
+        self._nearest: tuple[float, Indices] = np.inf, self.agents.starts.astype(np.int32)
 
     def try_once(self, interrupt: Interrupt) -> None:
         """Start again, with more room than last time."""
@@ -66,8 +67,12 @@ class Search:
         tree = self._explored(nodes, 0.0, interrupt)
         self._nodes = int(self._nodes * GROWTH)
         self.paths, self.is_exhausted = tree.solution(), tree.is_exhausted
-        self.is_over = self.is_exhausted or nodes == self._most_nodes
         self._nearest = min(self._nearest, tree.nearest(), key=lambda nearest: nearest[0])
+        # A ring stops before and after its turn, and has no headway, so it is the last resort.
+        is_stuck = self.paths is None and (self.is_exhausted or self.work > RINGLESS_WORK)
+        if is_stuck and not (self.agents.may_rotate or self._environment.leg.mission.headway):
+            self.agents, self.is_exhausted = self.agents._replace(may_rotate=True), False
+        self.is_over = self.is_exhausted or nodes == self._most_nodes
 
     def ordering(self) -> Ordering:
         assert self.paths is not None
@@ -84,9 +89,8 @@ class Search:
                 if self._budget.spent():
                     break
                 with suppress(NoPlanError):  # as time ran out
-                    self._offer(
-                        self._explored(2 * len(self.paths), contraflow, interrupt).solution()
-                    )
+                    tree = self._explored(2 * len(self.paths), contraflow, interrupt)
+                    self._offer(tree.solution())
             while self._search_neighbourhoods(interrupt):
                 self._budget.report(f"searching, {counted(len(self.paths) - 1, 'step')}")
         logger.info("%s: the search ends on %d steps", self._budget.label, len(self.paths) - 1)

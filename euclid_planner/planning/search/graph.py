@@ -4,6 +4,8 @@ In a step of the search, each robot stays or takes an edge. A step is valid if n
 one vertex, none follow each other in a ring, and no robot starts or ends *beside* another's edge.
 Then the robots could move one at a time, each leader before its follower, and never touch.
 On a well-spaced lattice nothing is beside any edge, and the rules are those of grid planners.
+
+Where that finds nothing, rings are let in whose robots keep their distance as they turn in step.
 """
 
 from itertools import chain
@@ -94,11 +96,8 @@ def edge_clearances(environment: Environment, vertices: Floats, pairs: Ints) -> 
         ends[:, 0], ends[:, 1], required.min(), required.max()
     )
     if len(pins := np.flatnonzero(mission.pinned)):
-        scaled = (
-            (ends - leg.origin) * mission.metric,
-            (leg.start[pins] - leg.origin) * mission.metric,
-        )
-        pair, pin, distances = near_segments(*scaled, 2 * leg.size.max())
+        segments, points = ((at - leg.origin) * mission.metric for at in (ends, leg.start[pins]))
+        pair, pin, distances = near_segments(segments, points, 2 * leg.size.max())
         np.minimum.at(clearances, pair, distances - mission.radius[pins[pin]] * (1 - TOUCH))
     return clearances
 

@@ -43,14 +43,17 @@ class Tree(NamedTuple):
     @classmethod
     def of(cls, agents: Agents, capacity: int) -> "Tree":
         """With room for so many nodes. Memory is taken only as they come."""
+        shape = capacity + 1, len(agents.starts)
         tree = cls(
-            *(np.empty((capacity + 1, len(agents.starts)), np.int32) for _ in range(3)),
-            np.empty((capacity + 1, 6), np.int32),
-            np.empty((8 * capacity, 2), np.int32),
-            np.full(2 ** (capacity.bit_length() + 1), -1, np.int32),
-            np.empty(8 * capacity + 2, np.int32),
-            np.empty(capacity, np.int32),
-            np.array([0, 0, 0, -1, 0]),
+            vertices=np.empty(shape, np.int32),
+            stages=np.empty(shape, np.int32),
+            orders=np.empty(shape, np.int32),
+            nodes=np.empty((capacity + 1, 6), np.int32),
+            arcs=np.empty((8 * capacity, 2), np.int32),
+            table=np.full(2 ** (capacity.bit_length() + 1), -1, np.int32),
+            stack=np.empty(8 * capacity + 2, np.int32),
+            queue=np.empty(capacity, np.int32),
+            counters=np.array([0, 0, 0, -1, 0]),
         )
         tree.vertices[0], tree.stages[0] = agents.starts, 0
         tree.orders[0] = np.lexsort((-agents.least_steps, -agents.priority))
@@ -110,15 +113,10 @@ def explore(
 @inlined
 def _draft_successor(graph: Graph, agents: Agents, pibt: Pibt, tree: Tree, node: int) -> bool:
     """Write the node's next successor behind the last node. Returns whether it has one."""
-    order, number, forced, count = (
-        tree.orders[node],
-        tree.nodes[node, TRIED],
-        STAY,
-        len(pibt.stages),
-    )
+    order, number, count = tree.orders[node], tree.nodes[node, TRIED], len(pibt.stages)
     tree.nodes[node, TRIED] += 1
     # 0 is PIBT's own choice, then comes each forced move, then each move alone, and last a pause.
-    alone, skipped = False, number - 1
+    forced, alone, skipped = STAY, False, number - 1
     for rank in range(2 * count * (number > 0)):
         vertex = tree.vertices[node, order[rank % count]]
         degree, alone = graph.first[vertex + 1] - graph.first[vertex], rank >= count
@@ -129,10 +127,8 @@ def _draft_successor(graph: Graph, agents: Agents, pibt: Pibt, tree: Tree, node:
     if forced == STAY and skipped > 0:
         return False
     for agent in range(count):
-        pibt.vertices[agent], pibt.stages[agent] = (
-            tree.vertices[node, agent],
-            tree.stages[node, agent],
-        )
+        pibt.vertices[agent] = tree.vertices[node, agent]
+        pibt.stages[agent] = tree.stages[node, agent]
     decide(graph, agents, pibt, order, forced, alone)
     new = tree.counters[NODES]
     for agent in range(count):
@@ -146,9 +142,8 @@ def _looked_up(agents: Agents, tree: Tree, parent: int) -> int:
     """The node that equals the draft. If there is none, the draft becomes one."""
     new, count, slot = tree.counters[NODES], tree.vertices.shape[1], 0
     for agent in range(count):
-        slot = (
-            slot + tree.vertices[new, agent] + (tree.stages[new, agent] << 20)
-        ) * 0x1E3779B97F4A7C15
+        slot += tree.vertices[new, agent] + (tree.stages[new, agent] << 20)
+        slot *= 0x1E3779B97F4A7C15
         slot ^= slot >> 29
     while True:
         slot = (slot + 1) & (len(tree.table) - 1)

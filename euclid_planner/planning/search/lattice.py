@@ -4,11 +4,12 @@ The lines are chosen axis by axis, in the frame of the map. They are at least a 
 where there is a choice √2 robots, at which one robot can follow another round a corner.
 """
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from ..._util.arrays import Floats, Ints
+from ..._util.arrays import Flags, Floats, Ints
 from ..routing import Environment, Roadmap
 
 ROOMY = np.sqrt(2)  # robot sizes between lines
@@ -36,11 +37,10 @@ class Lattice(NamedTuple):
         while np.prod(np.ptp(spots, axis=0) / (ROOMY * spacings) + 1) > most:
             spacings = spacings * 1.1
         probes, lines = _probes(environment, roadmap, size), []
+        region = np.array(environment.region) - leg.origin
         for axis, spacing, places in zip(axes, spacings, spots.T, strict=True):
             lanes = _lanes(environment, probes, axis, spacing)
-            low, high = np.sort((np.array(environment.region) - leg.origin) * axis, axis=0).sum(
-                axis=1
-            )
+            low, high = np.sort(region * axis, axis=0).sum(axis=1)
             ends = max(low, places.min() - spacing), min(high, places.max() + spacing)
             lines.append(_lines(lanes, places[np.unique(roadmap.stops)], ends, spacing))
         points = np.stack(np.meshgrid(*lines, indexing="ij"), axis=-1)
@@ -83,7 +83,7 @@ def _lanes(environment: Environment, probes: Floats, axis: Floats, spacing: floa
 
 def _free_lengths(
     environment: Environment, points: Floats, direction: Floats, most: float
-) -> tuple[Floats, Floats]:
+) -> tuple[Floats, Flags]:
     """How far a robot can go from each point, up to `most`; and if the workspace ends it there."""
     required, walls = environment.least_clearance.min(), environment.leg.walls
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -94,13 +94,10 @@ def _free_lengths(
     for _ in range(BISECTIONS):
         starts, lengths = points[open_ended], trial[open_ended]
         ends = starts + lengths[:, None] * direction
-        is_clear = (
-            environment.obstacle_index.clearances(starts, ends, required, required) >= required
-        )
-        free[open_ended[is_clear]], far[open_ended[~is_clear]] = (
-            lengths[is_clear],
-            lengths[~is_clear],
-        )
+        clearances = environment.obstacle_index.clearances(starts, ends, required, required)
+        is_clear = clearances >= required
+        free[open_ended[is_clear]] = lengths[is_clear]
+        far[open_ended[~is_clear]] = lengths[~is_clear]
         trial, open_ended = (free + far) / 2, np.flatnonzero(free < far)
     return free, free >= inside
 
@@ -115,7 +112,7 @@ def _lines(lanes: Floats, stops: Floats, ends: tuple[float, float], spacing: flo
     gains = _gains(places, lanes, stops, spacing) + AT_END * np.isin(places, ends)
     chosen = _best_spaced(places, gains, spacing)
     pitch = ROOMY * spacing
-    gaps = zip(chosen, chosen[1:], strict=False)
+    gaps = pairwise(chosen)
     filled = [np.linspace(a, b, max(int((b - a) / pitch), 1), endpoint=False) for a, b in gaps]
     before = np.arange(chosen[0] - pitch, ends[0], -pitch)[::-1]
     return np.concatenate([before, *filled, chosen[-1:], np.arange(chosen[-1], ends[1], pitch)[1:]])

@@ -19,6 +19,7 @@ MOST_AGENTS = 12  # in a neighbourhood
 WALKS = 6  # that look for agents in the way
 MOST_STATES = 200_000  # of one search
 VERTEX, TIME, PARENT, LINK = range(4)  # what `Lns.states` holds
+AWAY, WAITING, CLOSER, ON_BEELINE = range(4)  # the ranks of moves, the best last
 
 
 class Lns(NamedTuple):
@@ -119,16 +120,12 @@ def _neighbourhood(graph: Graph, agents: Agents, lns: Lns) -> int:
     random, chosen, agent, most_loss = lns.random, lns.chosen, 0, -1.0
     for _ in range(1 << random_below(random, 7)):
         other = random_below(random, len(lns.arrivals))
-        loss = _cost(agents, lns, other, lns.arrivals[other]) - _cost(
-            agents, lns, other, lns.least[other]
-        )
+        loss = _cost(agents, lns, other, lns.arrivals[other])
+        loss -= _cost(agents, lns, other, lns.least[other])
         if loss > most_loss:
             agent, most_loss = other, loss
-    chosen[0], count, wanted = (
-        agent,
-        1,
-        1 + random_below(random, 1 + random_below(random, MOST_AGENTS)),
-    )
+    chosen[0], count = agent, 1
+    wanted = 1 + random_below(random, 1 + random_below(random, MOST_AGENTS))
     for _ in range(WALKS):
         start, stage = random_below(random, lns.arrivals[agent] + 1), 0
         for time in range(1, start + 1):
@@ -166,11 +163,10 @@ def _plan(graph: Graph, agents: Agents, lns: Lns, agent: int, latest: int) -> bo
         while agents.is_rest[agent, stage + holds]:
             holds += 1
         for _ in range(holds):
-            if time == latest or not _can_stay(
-                graph, agents, lns, agent, lns.paths[time, agent], time, time + 1
-            ):
+            vertex = lns.paths[time, agent]
+            if time == latest or not _can_stay(graph, agents, lns, agent, vertex, time, time + 1):
                 return False
-            lns.paths[time + 1, agent] = lns.paths[time, agent]
+            lns.paths[time + 1, agent] = vertex
             time, stage = time + 1, stage + 1
         time = _search(graph, agents, lns, agent, stage, time, latest - agents.beyond[agent, stage])
         if time < 0:
@@ -189,7 +185,7 @@ def _can_stay(
     graph: Graph, agents: Agents, lns: Lns, agent: int, vertex: int, since: int, until: int
 ) -> bool:
     for time in range(since, until):
-        if not is_free(graph, agents, _step(lns, time), agent, vertex, np.int64(STAY)):
+        if not is_free(graph, agents, _step(lns, time), agent, vertex, STAY):
             return False
     return True
 
@@ -211,9 +207,9 @@ def _search(
     to_go, holds, soonest = agents.distances[agents.tables[agent, stage]], 0, start + 1
     if stage == agents.last[agent]:
         soonest = len(lns.paths) - 1
-        while soonest > start and _can_stay(
-            graph, agents, lns, agent, target, soonest - 1, soonest
-        ):
+        while soonest > start:
+            if not _can_stay(graph, agents, lns, agent, target, soonest - 1, soonest):
+                break
             soonest -= 1
     else:
         while agents.is_rest[agent, stage + 1 + holds]:
@@ -231,11 +227,8 @@ def _search(
         if state < 0:
             bucket += 1
             continue
-        buckets[bucket], vertex, time = (
-            states[state, LINK],
-            np.int64(states[state, VERTEX]),
-            states[state, TIME],
-        )
+        vertex, time = states[state, VERTEX], states[state, TIME]
+        buckets[bucket] = states[state, LINK]
         lns.counters[1] += 1
         is_there = vertex == target and time >= soonest
         if is_there and _can_stay(graph, agents, lns, agent, vertex, time, time + holds):
@@ -246,42 +239,31 @@ def _search(
         first, degree = graph.first[vertex], graph.first[vertex + 1] - graph.first[vertex]
         if used + degree >= len(states):
             break
-        for rank in range(4):  # those that lead away, waiting, those that get closer, and the best
-            for edge in range(first, first + (1 if rank == 1 else degree)):
-                end = vertex if rank == 1 else graph.targets[edge]
+        for rank in range(4):
+            for slot in range(first, first + (1 if rank == WAITING else degree)):
+                edge, end = (STAY, vertex) if rank == WAITING else (slot, graph.targets[slot])
                 estimate = max(time + 1 + to_go[end], soonest)
                 if estimate > latest or lns.seen[time + 1, end] == lns.counters[0]:
                     continue
-                if rank != 1 and (
-                    rank
-                    != (
-                        0
-                        if to_go[end] >= to_go[vertex]
-                        else 2 + _is_on_beeline(graph, vertex, end, target)
-                    )
-                    or not may_take(graph, agents, agent, edge, target)
-                ):
-                    continue
-                if is_free(
-                    graph, agents, _step(lns, time), agent, vertex, STAY if rank == 1 else edge
-                ):
+                if edge != STAY:
+                    is_next = rank == _rank(graph, to_go, vertex, end, target)
+                    if not (is_next and may_take(graph, agents, agent, edge, target)):
+                        continue
+                if is_free(graph, agents, _step(lns, time), agent, vertex, edge):
                     lns.seen[time + 1, end], row = lns.counters[0], states[used]
-                    row[VERTEX], row[TIME], row[PARENT], row[LINK] = (
-                        end,
-                        time + 1,
-                        state,
-                        buckets[estimate],
-                    )
-                    buckets[estimate], used = used, used + 1
+                    row[VERTEX], row[TIME], row[PARENT] = end, time + 1, state
+                    row[LINK], buckets[estimate], used = buckets[estimate], used, used + 1
     return -1
 
 
 @inlined
-def _is_on_beeline(graph: Graph, vertex: int, end: int, target: int) -> bool:
-    """Whether a move is within 45° of the target. Such moves make stairs, which smooth best."""
+def _rank(graph: Graph, to_go: Indices, vertex: int, end: int, target: int) -> int:
+    """Of a move. Those within 45° of the target make stairs, which smooth best."""
+    if to_go[end] >= to_go[vertex]:
+        return AWAY
     along = moved = away = 0.0
     for axis in range(graph.vertices.shape[1]):
         move = graph.vertices[end, axis] - graph.vertices[vertex, axis]
         offset = graph.vertices[target, axis] - graph.vertices[vertex, axis]
         along, moved, away = along + move * offset, moved + move**2, away + offset**2
-    return along > np.sqrt(moved * away / 2)
+    return ON_BEELINE if along > np.sqrt(moved * away / 2) else CLOSER

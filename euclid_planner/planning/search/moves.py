@@ -11,18 +11,18 @@ from .graph import Graph
 
 def ordering_of(environment: Environment, graph: Graph, agents: Agents, paths: Indices) -> Ordering:
     """For paths (steps + 1, agents)."""
-    leg, depths = environment.leg, _depths(paths, len(graph.vertices))
-    keys, robots, ends, reached = [], [], [], []
+    leg, (depths, rings) = environment.leg, _chains(paths, len(graph.vertices))
+    keys, moves = [], []
     for agent, robot in enumerate(agents.robots.tolist()):
         times = np.r_[0, 1 + np.flatnonzero(np.diff(paths[:, agent]))]
         waypoints, stops = leg.waypoints[: leg.counts[robot], robot], agents.stops[:, agent]
         visits, points, indices = _with_waypoints(graph, paths[times, agent], waypoints, stops)
-        keys.append(np.c_[depths[times[visits], agent], times[visits]])
-        robots.append(np.full(len(visits), robot))
-        ends.append(points)
-        reached.append(indices)
+        steps, is_within_vertex = times[visits], np.diff(visits, prepend=-1) == 0
+        own_rings = np.where(is_within_vertex, -1, rings[steps, agent])
+        keys.append(np.c_[own_rings, is_within_vertex, depths[steps, agent], steps])
+        moves.append((np.full(len(visits), robot), points, indices, own_rings))
     order = np.lexsort(np.concatenate(keys).T)
-    return Ordering.of(leg, *(np.concatenate(values)[order] for values in (robots, ends, reached)))
+    return Ordering.of(leg, *(np.concatenate(values)[order] for values in zip(*moves, strict=True)))
 
 
 def _with_waypoints(
@@ -47,15 +47,21 @@ def _with_waypoints(
     )
 
 
-def _depths(paths: Indices, vertices: int) -> Ints:
-    """(steps + 1, agents) how many move ahead of each, nose to tail, in the step that ends there."""
-    depths, everyone = np.zeros(paths.shape, np.int64), np.arange(paths.shape[1])
-    occupants = np.full(vertices, -1)
+def _chains(paths: Indices, vertices: int) -> tuple[Ints, Ints]:
+    """Two arrays (steps + 1, agents) about the step that ends there.
+
+    One has how many move ahead of each, nose to tail. The other numbers the rings, and else has -1.
+    """
+    depths, rings = np.zeros(paths.shape, np.int64), np.full(paths.shape, -1)
+    everyone, occupants = np.arange(paths.shape[1]), np.full(vertices, -1)
     for time in range(1, len(paths)):
         occupants[paths[time - 1]] = everyone
         leaders = np.where(paths[time] == paths[time - 1], -1, occupants[paths[time]])
-        occupants[paths[time - 1]], ahead = -1, leaders
+        occupants[paths[time - 1]], ahead, lowest = -1, leaders, everyone
         while (ahead >= 0).any():
             depths[time] += ahead >= 0
-            ahead = np.where(ahead >= 0, leaders[ahead], -1)
-    return depths
+            lowest = np.where(ahead >= 0, np.minimum(lowest, ahead), lowest)
+            is_ring = ahead == everyone
+            depths[time, is_ring], rings[time, is_ring] = 0, time * len(everyone) + lowest[is_ring]
+            ahead = np.where((ahead >= 0) & ~is_ring, leaders[ahead], -1)
+    return depths, rings

@@ -43,12 +43,17 @@ class Pibt(NamedTuple):
         return cls(
             guidance,
             Step(*nobody),
-            *np.zeros((2, count), np.int32),
-            np.zeros((count, most), np.int64),
-            np.zeros(most),
-            *np.zeros((5, count), np.int64),
-            np.zeros(3 * count + 1, np.int64),
-            np.array([seed]),
+            vertices=np.zeros(count, np.int32),
+            stages=np.zeros(count, np.int32),
+            options=np.zeros((count, most), np.int64),
+            costs=np.zeros(most),
+            counts=np.zeros(count, np.int64),
+            tried=np.zeros(count, np.int64),
+            pulled=np.zeros(count, np.int64),
+            blocked=np.zeros(count, np.int64),
+            stack=np.zeros(count, np.int64),
+            queue=np.zeros(3 * count + 1, np.int64),
+            random=np.array([seed]),
         )
 
 

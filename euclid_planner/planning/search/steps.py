@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ..._util.kernels import inlined
+from ..._util.kernels import inlined, kernel
 from .agents import Agents, Indices
 from .graph import Graph
 
@@ -43,13 +43,44 @@ def is_free(graph: Graph, agents: Agents, step: Step, agent: int, start: int, ed
     for occupants in (step.before, step.after):
         if beside(graph, agents, occupants, agent, edge) != NOBODY:
             return False
-    leader = step.before[end]
-    while leader != NOBODY and step.ends[leader] >= 0 and step.ends[leader] != end:
-        end = step.ends[leader]
-        if end == start:  # a ring, which for two is a swap
-            return False
-        leader = step.before[end]
+    leader, ahead = step.before[end], end
+    while leader != NOBODY and step.ends[leader] >= 0 and step.ends[leader] != ahead:
+        ahead = step.ends[leader]
+        if ahead == start:  # a ring, which for two is a swap
+            return agents.may_rotate and _can_rotate(graph, agents, step, agent, start, end)
+        leader = step.before[ahead]
     return True
+
+
+@kernel
+def _can_rotate(graph: Graph, agents: Agents, step: Step, agent: int, start: int, end: int) -> bool:
+    """Whether the ring that an agent closes can turn, with all in step, and no two too close."""
+    one, here, there = agent, start, end
+    while there != start:
+        behind = there
+        while behind != start:
+            other = step.before[behind]
+            distance = _in_step(graph, agents, here, there, behind, step.ends[other])
+            if _too_close(agents, one, other, distance):
+                return False
+            behind = step.ends[other]
+        one = step.before[there]
+        here, there = there, step.ends[one]
+    return True
+
+
+@inlined
+def _in_step(graph: Graph, agents: Agents, start: int, end: int, source: int, target: int) -> float:
+    """The least distance of two that each go between two vertices, in step."""
+    apart = closing = moved = 0.0
+    for axis in range(len(agents.metric)):
+        offset = (graph.vertices[start, axis] - graph.vertices[source, axis]) * agents.metric[axis]
+        final = (graph.vertices[end, axis] - graph.vertices[target, axis]) * agents.metric[axis]
+        apart += offset**2
+        closing += offset * (offset - final)
+        moved += (offset - final) ** 2
+    share = min(max(closing / (moved + 1e-300), 0.0), 1.0)
+    return max(apart + share * (share * moved - 2 * closing), 0.0) ** 0.5
 
 
 @inlined

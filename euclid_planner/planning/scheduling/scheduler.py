@@ -1,0 +1,64 @@
+"""Chooses the tick and how many there are, and has the moves appended."""
+
+import numpy as np
+
+from ..._util.arrays import Ints
+from ..budget import GRACE, Budget
+from ..leg import Leg
+from ..ordering import Ordering
+from ..routing import Environment
+from ..schedule import Schedule
+from .appending import append_all
+from .profiles import FALL, REST, RISE, TIME, Profiles, rests_before
+from .tracks import Tracks
+
+TICKS, MOST_TICKS = 4, 50  # in a typical move
+MOST_LAGS = 16  # ticks in the headway
+MOST_POINTS = 5_000_000  # of the fleet, beyond which the ticks get longer
+
+
+def scheduled(environment: Environment, ordering: Ordering, budget: Budget) -> Schedule:
+    """Raises NoPlanError where time runs out."""
+    leg, headway = environment.leg, environment.leg.mission.headway
+    if not len(ordering.robots):
+        return resting(leg)
+    profiles = Profiles.of(leg, ordering)
+    timing = profiles.timing
+    own = np.bincount(ordering.robots, timing[:, TIME] + np.maximum(timing[:, REST], 0))
+    spans = timing[:, TIME] + (timing[:, RISE] + timing[:, FALL]) / 2
+    tick = min(float(np.median(timing[:, TIME])) / TICKS, float(np.median(timing[:, RISE])) / 2)
+    tick = max(tick, float(np.median(spans)) / MOST_TICKS, headway / MOST_LAGS)
+    seconds, most_ticks = 2 * (own.max() + spans.max() + headway), MOST_POINTS / len(leg.start)
+    finishes = np.zeros(len(timing), np.int64)
+    while True:
+        tick = max(tick, seconds / most_ticks)
+        if headway > tick:
+            tick = headway / np.floor(headway / tick + 1e-9)
+        timing[:, REST] = rests_before(leg, ordering, np.ceil(leg.rests / tick - 1e-9) * tick)
+        in_ticks = profiles._replace(timing=timing / tick)
+        tracks = Tracks.of(environment, tick, int(seconds / tick) + 16)
+        with budget.whole().watched(GRACE) as interrupt:
+            if append_all(in_ticks, tracks, leg.mission.obstacle_index, finishes, interrupt):
+                break
+        budget.whole().enforce()
+        seconds, most_ticks = 2 * seconds, np.sqrt(2) * most_ticks
+    arrivals = np.where(ordering.arrivals < 0, 0, finishes[ordering.arrivals])
+    arrivals = _after_rests(leg, arrivals, tick)
+    points = np.minimum(np.arange(arrivals.max() + 3), tracks.done[:, None])
+    return Schedule(np.take_along_axis(tracks.control, points[..., None], axis=1), tick, arrivals)
+
+
+def resting(leg: Leg) -> Schedule:
+    """The schedule of a fleet that never moves."""
+    tick = max(float(leg.rests.sum(axis=0).max()) / MOST_TICKS, 1e-3)
+    arrivals = _after_rests(leg, np.zeros(leg.rests.shape, np.int64), tick)
+    control = np.repeat((leg.start - leg.origin)[:, None], max(arrivals.max(), 3) + 3, axis=1)
+    return Schedule(control, tick, arrivals)
+
+
+def _after_rests(leg: Leg, arrivals: Ints, tick: float) -> Ints:
+    """Where waypoints in a row are one point, a robot is on each only after the rest before it."""
+    rests = np.ceil(leg.rests / tick - 1e-9).astype(np.int64)
+    for index in range(1, len(arrivals)):
+        arrivals[index] = np.maximum(arrivals[index], arrivals[index - 1] + rests[index - 1])
+    return arrivals

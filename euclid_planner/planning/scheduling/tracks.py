@@ -1,0 +1,126 @@
+"""The fleet's control points as far as they are scheduled, and whether they keep clear."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._util.arrays import Floats, Ints
+from ..._util.kernels import inlined, kernel
+from ...geometry.obstacle_index import ObstacleIndex, segment_clearance
+from ...model.tolerances import TOUCH
+from ..routing import Environment
+
+
+class Tracks(NamedTuple):
+    control: Floats  # (k, ticks, d), valid up to
+    done: Ints  # (k,) the control point from which each stands
+    last: Floats  # (k, d) where it does
+    ready: Floats  # (k,) the tick at which its last move begins to slow down
+    bent: Ints  # (k,) the last control point that is off the line of its last move
+    radius: Floats  # (k,)
+    least_gap: float
+    clearance: Floats  # (k,)
+    stride: Floats  # (k,) the furthest that it gets in a tick
+    metric: Floats  # (d,)
+    widest: float  # its largest factor
+    origin: Floats  # (d,)
+    lags: int  # ticks of headway
+
+    @classmethod
+    def of(cls, environment: Environment, tick: float, ticks: int) -> "Tracks":
+        """Of a fleet on its first waypoints."""
+        leg, mission = environment.leg, environment.leg.mission
+        start, count = leg.start - leg.origin, len(leg.start)
+        control = np.empty((count, ticks, mission.dimension))
+        control[:, 0] = start
+        return cls(
+            control,
+            np.zeros(count, np.int64),
+            start,
+            np.zeros(count),
+            np.zeros(count, np.int64),
+            leg.inflated_radius * (1 - TOUCH),
+            leg.least_gap * (1 - TOUCH),
+            environment.least_clearance,
+            mission.max_speed * tick * mission.metric.max(),
+            mission.metric,
+            float(mission.metric.max()),
+            np.array(leg.origin),
+            int(np.ceil(mission.headway / tick - 1e-9)),
+        )
+
+
+@inlined
+def needed_distance(tracks: Tracks, robot: int, other: int) -> float:
+    return max(tracks.radius[robot] + tracks.radius[other], tracks.least_gap)
+
+
+@inlined
+def may_meet(tracks: Tracks, robot: int, other: int, since: int) -> bool:
+    """Whether two robots may come too close from a control point on, within the headway."""
+    needed = needed_distance(tracks, robot, other)
+    closing_rate = tracks.stride[robot] + tracks.stride[other]
+    for lag in range(-tracks.lags, tracks.lags + 1):
+        point = since
+        while point <= max(tracks.done[robot], tracks.done[other] + lag):
+            squared, stepped = _closest(tracks, robot, point, other, point - lag)
+            spare = np.sqrt(max(squared, 0.0)) - needed - 2 * closing_rate
+            if spare < 0:
+                sag = _sag(tracks, other, point - lag)
+                if tracks.lags:  # between two lags, the other is somewhere on a step of its own
+                    sag, squared = 3 * sag, squared - stepped / 4
+                if squared < (needed + (sag + _sag(tracks, robot, point)) * tracks.widest) ** 2:
+                    return True
+            point += max(int(spare / closing_rate), 1)
+    return False
+
+
+@inlined
+def is_clear(
+    tracks: Tracks, obstacles: ObstacleIndex, robot: int, since: int, scratch: Floats
+) -> bool:
+    """Whether a robot that rounds a corner keeps clear of the obstacles."""
+    start, end = scratch[0], scratch[1]
+    for point in range(since, tracks.bent[robot] + 1 if len(obstacles.order) else since):
+        for axis in range(len(start)):
+            start[axis] = tracks.origin[axis] + _at(tracks, robot, point, axis)
+            end[axis] = tracks.origin[axis] + _at(tracks, robot, point + 1, axis)
+        needed = tracks.clearance[robot] + _sag(tracks, robot, point)
+        if segment_clearance(obstacles, start, end, needed, needed, scratch[2:]) < needed:
+            return False
+    return True
+
+
+@inlined
+def _closest(tracks: Tracks, robot: int, point: int, other: int, own: int) -> tuple[float, float]:
+    """The squares of the least distance on a side of each polygon, and of the other's side."""
+    apart = closing = moved = stepped = 0.0
+    for axis in range(len(tracks.metric)):
+        here, there = _at(tracks, robot, point, axis), _at(tracks, other, own, axis)
+        factor, step = tracks.metric[axis], _at(tracks, other, own + 1, axis) - there
+        offset = (here - there) * factor
+        change = (_at(tracks, robot, point + 1, axis) - here - step) * factor
+        apart += offset**2
+        closing -= offset * change
+        moved += change**2
+        stepped += (step * factor) ** 2
+    share = min(max(closing / (moved + 1e-300), 0.0), 1.0)
+    return apart + share * (share * moved - 2 * closing), stepped
+
+
+@inlined
+def _at(tracks: Tracks, robot: int, point: int, axis: int) -> float:
+    return tracks.control[robot, min(max(point, 0), tracks.done[robot]), axis]
+
+
+@kernel
+def _sag(tracks: Tracks, robot: int, point: int) -> float:
+    """How far the spline may be off the polygon's side that starts at this control point."""
+    most = 0.0
+    for middle in range(point, point + 2):
+        squared = 0.0
+        for axis in range(len(tracks.metric)):
+            around = _at(tracks, robot, middle - 1, axis) + _at(tracks, robot, middle + 1, axis)
+            squared += (around - 2 * _at(tracks, robot, middle, axis)) ** 2
+        most = max(most, squared)
+    return np.sqrt(most) / 6
