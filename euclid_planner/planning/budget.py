@@ -122,10 +122,6 @@ class Budget:
             done.set()
             watcher.join()
 
-    def affords(self, seconds: float) -> bool:
-        """Whether work that cannot be interrupted would end in time for the whole call."""
-        return self.stopwatch.elapsed() + seconds <= self.limit + GRACE
-
     def left(self) -> float:
         """Seconds."""
         return self.deadline - self.stopwatch.elapsed()

@@ -5,10 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from hypothesis import given, settings
+from hypothesis.strategies import booleans
 from scipy.spatial.distance import cdist
-from support.missions import lattice_formations, seeds
+from support.missions import assert_errands_done, lattice_formations, seeds
 
-from euclid_planner import Box, CertificateError, Mission, NoPlanError, certify, plan
+from euclid_planner import Box, CertificateError, Mission, NoPlanError, Waypoint, certify, plan
 
 WALL = Box([0, 0], [10, 0.7])
 DOCKS = Mission([[[1, 1]], [[9, 1]]], ["ada"], margin=0.3, waypoint_margin=0.05, obstacles=[WALL])
@@ -17,7 +18,8 @@ DOCKS = Mission([[[1, 1]], [[9, 1]]], ["ada"], margin=0.3, waypoint_margin=0.05,
 def planned(mission):
     """And checked by sampling, by the rule as the manual gives it."""
     result = plan(mission)
-    waypoints, radius = result.at(result.arrivals), mission.radius
+    waypoints = mission.formations if mission.is_independent else result.at(result.arrivals)
+    radius = mission.radius
     for points in result.at(np.linspace(0, result.duration, 300)):
         is_near = np.linalg.norm(waypoints - points, axis=2).min(axis=0) <= 2.00001 * mission.margin
         own = np.where(is_near, mission.least_margin, mission.margin)
@@ -87,13 +89,36 @@ def test_a_bay_that_is_deeper_than_the_lesser_margin_reaches_is_refused():
     assert not refusal.value.proven
 
 
+def test_an_errand_visits_docks_by_a_wall_and_another_robot_shares_one():
+    dock = Waypoint([5, 1], dwell=2)
+    errands = [[[1, 1], dock, [9, 1]], [[9, 4], dock, [1, 4]]]
+    margins = {"margin": 0.3, "waypoint_margin": 0.05}
+    mission = Mission(waypoints=errands, timing="independent", obstacles=[WALL], **margins)
+    assert_errands_done(mission, planned(mission))
+
+
+@settings(max_examples=15)
+@given(seeds, booleans(), booleans())
+def test_random_crowded_docks_with_errands_or_a_headway(seed, is_independent, has_headway):
+    mission = replace(crowded_mission(seed, 8), assignment="fixed", headway=0.3 * has_headway)
+    if is_independent:
+        mission = replace(mission, timing="independent")
+        assert_errands_done(mission, planned(mission))
+    else:
+        planned(mission)
+
+
 @settings(max_examples=25)
 @given(seeds)
 def test_random_crowded_formations(seed):
+    planned(crowded_mission(seed, 20))
+
+
+def crowded_mission(seed, most):
     random = np.random.default_rng(seed)
-    formations = lattice_formations(random, 3, random.integers(2, 20), random.choice([2, 3]))
+    formations = lattice_formations(random, 3, random.integers(2, most), random.choice([2, 3]))
     formations[1, :, 0] += random.choice([0, 20])
-    mission = Mission(
+    return Mission(
         formations,
         radius=random.uniform(0.1, 0.3, formations.shape[1]),
         margin=random.uniform(0.5, 2),
@@ -101,4 +126,3 @@ def test_random_crowded_formations(seed):
         assignment=random.choice(["fixed", "free"]),
         method=random.choice(["auto", "sequential"]),
     )
-    planned(mission)

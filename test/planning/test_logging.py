@@ -20,7 +20,7 @@ from euclid_planner import Box, NoPlanError, plan
         ),
         (
             corridor(),
-            ["shortest routes", "gave up, as", "found a schedule", "from the schedule", "settled"],
+            ["shortest routes", "gave up, as", "first schedule", "from the schedule", "settled"],
         ),
         (
             swap(method="sequential", obstacles=[Box([1, -9], [3, 9])]),

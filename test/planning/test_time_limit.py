@@ -7,28 +7,27 @@ import numpy as np
 import pytest
 from support.buildings import corridor, rooms_mission
 from support.missions import assert_valid
+from support.searching import as_scheduled, searched
 
-from euclid_planner import Box, Cancelled, Mission, NoPlanError, certify
+from euclid_planner import Box, Cancelled, Mission, NoPlanError
 from euclid_planner.patterns import pattern_mission
 from euclid_planner.planning import budget as budgets
-from euclid_planner.planning import proposals, schedule
+from euclid_planner.planning import proposals
 from euclid_planner.planning.budget import Budget, Stopwatch
 from euclid_planner.planning.leg import Leg
-from euclid_planner.planning.motion import assemble, through
-from euclid_planner.planning.optimizer import Optimizer, Tuning, batches, seeds, solver, turns
+from euclid_planner.planning.optimizer import Tuning, batches, from_routes, seeds, sweeps, turns
 from euclid_planner.planning.planner import plan_with
 from euclid_planner.planning.routing import (
     Environment,
     augmenting,
     matching,
-    prioritized,
-    prioritized_schedule,
     proofs,
     roadmap,
     routes,
     samples,
-    shortest_routes,
 )
+from euclid_planner.planning.scheduling import scheduled, scheduler
+from euclid_planner.planning.search import agents, lacam, layouts, lns
 
 LIMIT = 100.0  # s on the driven stopwatch
 PATIENCE = 120  # s of real time, after which a kernel that should have stopped counts as hung
@@ -85,11 +84,6 @@ def spent(monkeypatch):
     return Ending(monkeypatch, cancels=False)
 
 
-def scheduled(mission, budget):
-    environment = Environment(Leg(mission, 0))
-    return prioritized_schedule(environment, shortest_routes(environment, budget), budget)
-
-
 @pytest.mark.parametrize(
     ("owner", "name"),
     [
@@ -97,33 +91,43 @@ def scheduled(mission, budget):
         (roadmap, "_neighbours"),
         (roadmap, "_explore"),
         (routes, "shortcut"),
-        (prioritized, "quickest_path"),
+        (layouts, "_bridged"),
+        (agents, "_count_steps"),
     ],
 )
 def test_routing_takes_no_further_step(ending, owner, name):
     calls = ending.during(owner, name)
     with pytest.raises(ending.error):
-        scheduled(rooms_mission(0), ending.budget)
+        searched(rooms_mission(0), ending.budget)
     assert len(calls) <= 1
 
 
-def test_a_search_that_is_under_way_is_interrupted(ending, monkeypatch):
-    search, paths = prioritized.quickest_path, []
+def interrupted_in(ending, monkeypatch, owner, name):
+    """End the budget as a kernel is called, and hold the call until its interrupt is set."""
+    work = getattr(owner, name)
 
-    def interrupted(graph, table, query, *ends):
-        assert len(search(graph, table, query, *ends))
+    def interrupted(*arguments):
         ending.end()
         for _ in range(100 * PATIENCE):
-            if query.interrupt[0]:
+            if arguments[-1][0]:
                 break
             threading.Event().wait(0.01)
-        paths.append(search(graph, table, query, *ends))
-        return paths[-1]
+        return work(*arguments)
 
-    monkeypatch.setattr(prioritized, "quickest_path", interrupted)
+    monkeypatch.setattr(owner, name, interrupted)
+
+
+def test_a_search_that_is_under_way_is_interrupted(ending, monkeypatch):
+    interrupted_in(ending, monkeypatch, lacam, "explore")
     with pytest.raises(ending.error, match=r"cancelled|within the time limit: .*ada"):
-        scheduled(corridor(), ending.budget)
-    assert [len(path) for path in paths] == [0]
+        searched(corridor(), ending.budget)
+
+
+def test_scheduling_is_interrupted(ending, monkeypatch):
+    environment, search = searched(corridor(), ending.budget)
+    interrupted_in(ending, monkeypatch, scheduler, "append_all")
+    with pytest.raises(ending.error):
+        scheduled(environment, search.ordering(), ending.budget)
 
 
 def test_a_running_kernel_sees_the_interrupt(ending):
@@ -161,44 +165,39 @@ def test_a_flood_stops(ending):
         proofs.check_connected(Environment(Leg(CAGED, 0)), 0, ending.budget)
 
 
-@pytest.mark.parametrize("phase", ["replan", "schedule"])
-def test_a_schedule_whose_polish_is_cut_short_is_still_valid(spent, phase):
-    mission = corridor(alcove=1, ends=(2, 10))
-    calls = spent.during(prioritized._PrioritizedPlanner, phase)
-    keyframes = scheduled(mission, spent.budget).keyframes()
-    assert len(calls) <= 1 and spent.budget.spent()
-    assert certify(mission, assemble(mission, [through("routed", mission, keyframes)])) > 1 - 1e-6
+@pytest.mark.parametrize(("owner", "name"), [(lacam, "explore"), (lns, "improve")])
+def test_a_solution_whose_improvement_is_cut_short_is_still_valid(spent, owner, name):
+    mission = rooms_mission(0)
+    environment, search = searched(mission, spent.budget)
+    calls = spent.during(owner, name)
+    search.improve(spent.budget)
+    assert 1 <= len(calls) <= 2
+    assert_valid(mission, as_scheduled(environment, search.ordering()))
 
 
 @pytest.mark.parametrize(
     ("owner", "name"),
-    [(turns, "_sum_overlaps"), (seeds, "_clear_of_obstacles"), (solver, "take_turns")],
+    [(turns, "_sum_overlaps"), (seeds, "clear_of_obstacles"), (sweeps, "take_turns")],
 )
 def test_the_optimizer_starts_no_further_batch(ending, owner, name):
     leg, calls = Leg(pattern_mission("shuffle", 30), 0), ending.during(owner, name)
     with suppress(Cancelled):
-        seed = seeds.route_seed(leg, {}, Tuning(), ending.budget)
-        assert not Optimizer(leg, seed, ending.budget).is_settled
+        assert not from_routes(leg, [{}], None, Tuning(), ending.budget).is_settled
     assert len(calls) == 1
 
 
-@pytest.mark.parametrize(("cost", "is_flown"), [(0.0, True), (LIMIT, False)])
-def test_a_schedule_is_flown_only_if_there_is_time_for_its_keyframes(monkeypatch, cost, is_flown):
-    budget, search = Budget(DrivenStopwatch(), LIMIT, LIMIT), proposals.prioritized_schedule
+@pytest.mark.parametrize("timing", ["synchronized", "independent"])
+def test_the_schedule_is_flown_where_no_time_is_left_to_optimize_it(monkeypatch, timing):
+    budget, work = Budget(DrivenStopwatch(), LIMIT, LIMIT), proposals.scheduled
 
-    def slow(environment, shortest, share):
-        found = search(environment, shortest, share)
+    def slow(environment, ordering, share):
         budget.stopwatch.now = share.deadline
-        return found
+        return work(environment, ordering, share)
 
-    monkeypatch.setattr(proposals, "prioritized_schedule", slow)
-    monkeypatch.setattr(schedule, "COORDINATE_COST", cost)
-    if is_flown:
-        assert_valid(corridor(), result := plan_with(corridor(), Tuning(), budget))
-        assert result.method == "routed"
-    else:
-        with pytest.raises(NoPlanError, match="within the time limit"):
-            plan_with(corridor(), Tuning(), budget)
+    monkeypatch.setattr(proposals, "scheduled", slow)
+    mission = corridor(timing=timing)
+    assert_valid(mission, result := plan_with(mission, Tuning(), budget))
+    assert result.method == "routed"
 
 
 def test_a_share_of_the_budget_names_the_whole_limit(spent):

@@ -11,12 +11,13 @@ from euclid_planner import Mission, Sphere
 from euclid_planner._util.kernels import axes_of
 from euclid_planner.planning.budget import Budget
 from euclid_planner.planning.leg import Leg
-from euclid_planner.planning.optimizer import Tuning, banded, route_seed
+from euclid_planner.planning.optimizer import Tuning, banded
 from euclid_planner.planning.optimizer.contacts import Contacts, obstacle_contacts, robot_contacts
 from euclid_planner.planning.optimizer.fleet import Fleet
 from euclid_planner.planning.optimizer.grid import Grid
 from euclid_planner.planning.optimizer.penalty import System, Terms, penalty
 from euclid_planner.planning.optimizer.scene import Scene
+from euclid_planner.planning.optimizer.seeds import route_seed
 from euclid_planner.planning.optimizer.spline import Knots
 
 AXES = axes_of(3)
@@ -56,7 +57,7 @@ def tangle(seed):
     leg = Leg(mission, 0)
     with Budget.started(60) as budget:
         seed = route_seed(leg, {}, Tuning(), budget)
-    fleet = Fleet.of(leg, seed.control, Tuning(buffer=0.5))
+    fleet = Fleet.of(leg, seed.control, seed.timetable, Tuning(buffer=0.5))
     fleet.control[:, 3:-3] += random.normal(size=fleet.control[:, 3:-3].shape) * 0.1
     grid, contacts = Grid.of(fleet, seed.knots, AXES), Contacts.of(fleet)
     return Scene(fleet, seed.knots, grid, mission.obstacle_index), contacts

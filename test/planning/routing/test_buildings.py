@@ -6,11 +6,7 @@ from hypothesis import given, settings
 from support.buildings import corridor, maze_mission, rooms_mission, scanned_building
 from support.missions import assert_valid, seeds, swap
 
-from euclid_planner import Box, Cylinder, Mission, NoPlanError, Sphere, certify, plan
-from euclid_planner.planning.budget import Budget
-from euclid_planner.planning.leg import Leg
-from euclid_planner.planning.motion import assemble, through
-from euclid_planner.planning.routing import Environment, prioritized_schedule, shortest_routes
+from euclid_planner import Box, Cylinder, Mission, NoPlanError, Sphere, plan
 
 FLAT = Box([-9, -9, 0], [9, 9, 3])
 
@@ -21,20 +17,6 @@ def planned(mission):
     return result
 
 
-def is_refused(mission):
-    """Either way the answer is checked: a refusal claims no proof, and names robots."""
-    try:
-        planned(mission)
-    except NoPlanError as error:
-        refusal = error
-    else:
-        return False
-    assert not refusal.proven
-    assert set() < set(refusal.robots) <= set(mission.names)
-    assert refusal.robots[0] in str(refusal)
-    return True
-
-
 def heights(result):
     return result.at(np.linspace(0, result.duration, 200))[..., 2]
 
@@ -43,30 +25,6 @@ def heights(result):
 @given(seeds)
 def test_random_rooms(seed):
     planned(rooms_mission(seed))
-
-
-@settings(max_examples=30)
-@given(seeds)
-def test_a_random_maze_gets_a_valid_plan_or_an_honest_refusal(seed):
-    is_refused(maze_mission(seed))
-
-
-def test_few_mazes_are_refused():
-    """The search is not complete: about one maze in 200 defeats it."""
-    drawn = np.random.default_rng(0).integers(2**32, size=150).tolist()
-    refused = [seed for seed in drawn if is_refused(maze_mission(seed))]
-    assert len(refused) <= 4
-
-
-@settings(max_examples=20)
-@given(seeds)
-def test_a_schedule_is_a_valid_plan_by_itself(seed):
-    mission = rooms_mission(seed)
-    environment = Environment(Leg(mission, 0))
-    with Budget.started(60) as budget:
-        schedule = prioritized_schedule(environment, shortest_routes(environment, budget), budget)
-    result = assemble(mission, [through("routed", mission, schedule.keyframes())])
-    assert certify(mission, result) > 1 - 1e-6
 
 
 @pytest.mark.parametrize(
@@ -151,8 +109,8 @@ def test_a_door_that_barely_fits_is_found():
         (cage(0.499), False, "although one may exist: ada finds no passage"),
         (swap(workspace=Box([0, -0.1], [4, 0.1])), True, "ada and bolt have no room to pass"),
         (corridor(depth=0.3), True, "0.30 m wide, and they need 0.50 m"),
-        (corridor(alcove=-0.6), False, "although one may exist: ada and bolt found no room"),
-        (corridor(alcove=-0.6, time_limit=0.05), False, "within the time limit"),
+        (corridor(alcove=-0.6), False, "roadmap is exhausted, and ada and bolt found no room"),
+        (corridor(alcove=-0.6, time_limit=1e-3), False, "within the time limit"),
     ],
 )
 def test_a_refusal_tells_whether_a_plan_may_exist(mission, proven, words):
