@@ -36,6 +36,12 @@ def test_a_robot_drives_through_its_waypoints_and_stops_where_it_dwells():
     assert 13 <= one.arrivals[-1] < 13.7
 
 
+def test_a_robot_may_begin_with_a_dwell_on_a_waypoint_that_repeats_its_start():
+    result = planned([[[0, 0], Waypoint([0, 0], dwell=1.5), [3, 0]], [[0, 2], [7, 2]]])
+    assert result.method == "optimized"
+    assert result["r0"].arrivals[-1] < 6.2
+
+
 def test_a_tolerance_lets_a_robot_cut_a_corner():
     exact, loose = (
         planned([[[0, 0], Waypoint([5, 0], tolerance=tolerance), [5, 5]]]).duration

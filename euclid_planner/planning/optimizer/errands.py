@@ -31,8 +31,7 @@ def even_knots(span: float, pieces: int) -> Knots:
 def errand_seed(leg: Leg, routes: list[dict[int, Floats]], tuning: Tuning, budget: Budget) -> Seed:
     """Each robot drives its routes as if it were alone, and as if they had no corners."""
     span, is_gate = _span(leg, errand_bounds(leg.mission), tuning), gates_of(leg)
-    rests = np.ceil(leg.rests.T / span - 1e-9)
-    rests[:, 0] += rests[:, 0] > 0  # as the first piece is short
+    rests = _rests_in_pieces(leg, span)
     places = np.zeros(is_gate.shape)  # of the arrivals, in pieces
     runs = []
     for robot in range(len(is_gate)):
@@ -61,6 +60,13 @@ def errand_seed(leg: Leg, routes: list[dict[int, Floats]], tuning: Tuning, budge
     stride = span * np.median(leg.mission.max_speed / leg.size)
     _keep_right(leg, fleet, overlaps_of(fleet, knots, budget) * stride)
     return Seed(knots, fleet.control, timetable, 1.0, tuning)
+
+
+def _rests_in_pieces(leg: Leg, span: float) -> Floats:
+    """(k, n) A rest at the very start takes one more, as the first piece is short."""
+    rests = np.ceil(leg.rests / span - 1e-9)
+    has_stayed = (leg.waypoints == leg.start).all(axis=2).cumprod(axis=0) > 0
+    return (rests + (has_stayed & (rests > 0) & (rests.cumsum(axis=0) == rests))).T
 
 
 def _with_rests(
@@ -96,8 +102,7 @@ def scheduled_errand_seed(leg: Leg, schedule: Schedule, tuning: Tuning) -> Seed:
     slowing, is_gate = tuning.schedule_stretch, gates_of(leg)
     times = slowing * schedule.tick * schedule.arrivals.T.astype(float)
     span = _span(leg, times[:, -1], tuning)
-    rests = np.ceil(leg.rests.T / span - 1e-9)
-    rests[:, 0] += rests[:, 0] > 0
+    rests = _rests_in_pieces(leg, span)
     places = np.where(times > 0, times / span + 1 - FIRST_PIECE, 0)
     has_moved = np.diff(schedule.arrivals.T) > np.ceil(leg.rests[:-1].T / schedule.tick - 1e-9)
     earliest = np.zeros(len(places))

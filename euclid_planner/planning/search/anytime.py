@@ -6,7 +6,7 @@ Effort is counted in work and not in seconds, so the same mission gives the same
 import logging
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import count
+from itertools import count, islice
 
 import numpy as np
 
@@ -30,7 +30,7 @@ FIRST_NODES = 4  # times the steps that the longest errand takes alone, in the f
 GROWTH = 1.5  # of the tree, from one start to the next
 TURN = 200_000  # agents' moves that the first layout gets, before the next has its turn
 RINGLESS_WORK = 150_000  # agents' moves, after which rings may turn
-OPTIONAL_WORK = 1_000_000  # agents' moves
+OPTIONAL_WORK, OPTIONAL_LAYOUTS = 1_000_000, 2  # agents' moves, and not the whole roadmap
 CONTRAFLOWS = (0.03, 0.1, 0.0)  # for the guidance of one start after another
 GUIDED = 1.2  # times the longest errand's steps, after which traffic has thinned out
 REFINEMENT = 1_500_000  # agents' moves with which LaCAM* goes on after a solution
@@ -172,9 +172,9 @@ def first_solution(
     a plan already, and so the search `is_optional`, it gives up much sooner.
     """
     roadmap = routes.roadmap or Roadmap.of(environment, budget)
-    unopened = (
-        Search(environment, layout, budget) for layout in layouts(environment, roadmap, budget)
-    )
+    most = OPTIONAL_LAYOUTS if is_optional else None
+    wanted = islice(layouts(environment, roadmap, budget), most)
+    unopened = (Search(environment, layout, budget) for layout in wanted)
     searches: list[Search] = []
     with budget.watched() as interrupt:
         for search in _in_turn(unopened, searches):
