@@ -8,11 +8,24 @@ import numpy as np
 
 sys.path.append(str(Path(__file__).parents[1] / "test"))
 from support.buildings import maze_mission, rooms_mission, scanned_building
-from support.missions import free_space_mission
+from support.missions import free_space_mission, with_errands
+from support.puzzles import solvable_puzzle
 
-from euclid_planner import NoPlanError, plan
+from euclid_planner import Mission, NoPlanError, plan
 
-for make, count in ((free_space_mission, 1000), (rooms_mission, 500), (maze_mission, 500)):
+
+def free_space_errands(seed: int) -> Mission:
+    return with_errands(np.random.default_rng(seed), free_space_mission(seed))
+
+
+KINDS = {
+    free_space_mission: 1000,
+    free_space_errands: 500,
+    rooms_mission: 500,
+    maze_mission: 500,
+    solvable_puzzle: 2000,
+}
+for make, count in KINDS.items():
     methods, seconds = Counter[str](), []
     for seed in range(count):
         try:

@@ -45,9 +45,8 @@ def trail_contacts(
     for theirs in range(first, end):
         # Out of step, the robot is at most its piece's length from where it is in step.
         beyond = horizon + np.sqrt(length)
-        for slot in range(
-            neighbours(grid, fleet, robot, piece, theirs, beyond, contacts.others, axes)
-        ):
+        listed = neighbours(grid, fleet, robot, piece, theirs, beyond, contacts.others, axes)
+        for slot in range(listed):
             other = contacts.others[slot]
             _load(fleet, knots, other, theirs, contacts.trail[1], axes)
             needed = max(fleet.radius[robot] + fleet.radius[other], fleet.least_gap)

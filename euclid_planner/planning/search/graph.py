@@ -56,7 +56,7 @@ class Graph(NamedTuple):
     @classmethod
     def of(cls, environment: Environment, layout: Layout) -> "Graph":
         leg, vertices = environment.leg, layout.vertices
-        pairs = np.unique(np.sort(layout.pairs, axis=1), axis=0)
+        pairs = distinct_pairs(np.sort(layout.pairs, axis=1), len(vertices))
         pairs = pairs[pairs[:, 0] != pairs[:, 1]]
         clearances = edge_clearances(environment, vertices, pairs)
         is_usable = clearances >= environment.least_clearance[~leg.mission.pinned].min()
@@ -86,6 +86,12 @@ class Graph(NamedTuple):
             Lists.of(edge, vertex, distances, len(both)),
             Lists.of(vertex, edge, distances, len(vertices)),
         )
+
+
+def distinct_pairs(pairs: Ints, count: int) -> Ints:
+    """Each of the pairs (pairs, 2) of numbers below `count` once, in order."""
+    keys = np.sort(pairs[:, 0].astype(np.int64) * count + pairs[:, 1])
+    return np.column_stack(np.divmod(keys[np.diff(keys, prepend=-1) > 0], count))
 
 
 def edge_clearances(environment: Environment, vertices: Floats, pairs: Ints) -> Floats:

@@ -30,10 +30,8 @@ class Guidance(NamedTuple):
         if not contraflow:
             return cls(costs, agents.distances * np.int32(UNIT))
         keys = graph.sources * len(graph.vertices) + graph.targets
-        order = np.argsort(keys)
-        reverse = order[
-            np.searchsorted(keys[order], graph.targets * len(graph.vertices) + graph.sources)
-        ]
+        order, opposite = np.argsort(keys), graph.targets * len(graph.vertices) + graph.sources
+        reverse = order[np.searchsorted(keys[order], opposite)]
         distances, flows = np.empty_like(agents.distances), np.zeros(len(costs))
         ahead = np.empty(len(graph.vertices), np.int64)
         origins = np.c_[agents.starts, agents.targets[:, :-1]]

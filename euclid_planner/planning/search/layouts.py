@@ -19,7 +19,7 @@ from scipy.spatial import cKDTree
 from ..._util.arrays import Flags, Floats, Ints
 from ..budget import Budget
 from ..routing import Environment, Roadmap, shortcut
-from .graph import Layout, edge_clearances
+from .graph import Layout, distinct_pairs, edge_clearances
 from .lattice import ROOMY, Lattice
 
 MOST_VERTICES = 60_000
@@ -129,7 +129,7 @@ def _bridged(
     ties = np.c_[np.repeat(np.arange(count), 4), count + near.ravel()]
     ties = ties[~is_private[ties[:, 0]] & (edge_clearances(environment, nodes, ties) >= clearance)]
     edges = np.r_[ties, count + _pairs_of(roadmap)[roadmap.clearances >= clearance]]
-    edges = np.unique(edges[edges[:, 0] < edges[:, 1]], axis=0)
+    edges = distinct_pairs(edges[edges[:, 0] < edges[:, 1]], len(nodes))
     if not len(ties):
         return layout
     lengths = np.linalg.norm(nodes[edges[:, 0]] - nodes[edges[:, 1]], axis=1) + 1e-9 * pitch
