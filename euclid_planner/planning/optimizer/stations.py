@@ -54,11 +54,8 @@ class Stations:
             later = int(np.where(self._is_start[pairs[clash]], -np.inf, ranks).argmax())
             robot, index = divmod(pairs[clash, later], count)
             delay = np.ceil(waits[clash, later] / span - 1e-6) * span
-            index = (
-                int(np.argmax(departures[robot] == np.inf))
-                if goes[clash, later] == np.inf
-                else index
-            )
+            if goes[clash, later] == np.inf:  # the first of its repeated last waypoints
+                index = int(np.argmax(departures[robot] == np.inf))
             delays[robot, index] += delay
             arrivals[robot, index:] += delay
             departures[robot, index:] += delay
