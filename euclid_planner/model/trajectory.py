@@ -86,9 +86,7 @@ class Plan:
     planning_time: float = nan  # s
     assignment: Ints | None = None  # (n, k) if free: whose listed point each robot takes
     warnings: tuple[str, ...] = ()  # what its user should know, though it is valid
-    flowtime_ratio: float = (
-        nan  # with independent timing: the robots' moving times over their bounds
-    )
+    flowtime_ratio: float = nan  # if independent: the robots' moving times over their bounds
 
     def __repr__(self) -> str:
         return f"<Plan: {len(self.trajectories)} robots, {self.duration:.6g} s, {self.method}>"

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable, Generator
+from dataclasses import replace
 
 from ..errors import CertificateError, NoPlanError
 from ..sequential.widened import SequentialPlanner
@@ -18,7 +19,9 @@ from .search import first_solution
 # Motions for one leg, the best first. Each is answered with why it could not be certified.
 Proposals = Generator[Motion, CertificateError, None]
 
-FIRST_SHARE = 0.3  # of the time, for a method that may leave the leg to the search
+ROUTES_SHARE = 0.15  # of the time, for the optimizer from routes, which a crowd defeats
+LINES_SHARE = 0.6  # and from straight lines, where the search may follow
+FREE_SHARE = 0.3  # of the time left, for a search in free space
 SEARCH_SHARE = 0.5  # of the time left, in which the search may improve its solution
 # The growth of a leg's cost from which taking turns may be quicker.
 CONTESTED = {"synchronized": 1.15, "independent": 1.52}
@@ -70,14 +73,14 @@ def _optimized(leg: Leg, tuning: Tuning, budget: Budget) -> Proposals:
     if len(environment.obstacle_index.order):
         logger.info("%s: trying the optimizer from the shortest routes", budget.label)
         variant = variants.for_routes(tuning, mission.is_independent)
-        alone = from_routes(leg, routes.corners, router, variant, budget.share(FIRST_SHARE))
+        alone = from_routes(leg, routes.corners, router, variant, budget.share(ROUTES_SHARE))
         if alone.growth < CONTESTED[mission.timing] or len(leg.start) > SMALL_FLEET:
             yield from alone.motions()
         elif alone.is_settled:
             logger.info("%s: that is slow, so a schedule may be quicker", budget.label)
     else:
         can_search = mission.workspace or mission.is_independent or mission.headway
-        share = budget.share(2 * FIRST_SHARE) if can_search else budget
+        share = budget.share(LINES_SHARE) if can_search else budget
         for attempt, variant in enumerate(variants.for_straight_lines(tuning), 1):
             logger.info("%s: trying the optimizer from straight lines (%d)", budget.label, attempt)
             alone = from_routes(leg, routes.corners, router, variant, share)
@@ -98,7 +101,7 @@ def _searched(
     # In free space, the sequential planner is still to come, and it cannot fail.
     is_free = not (leg.mission.workspace or len(environment.obstacle_index.order))
     try:
-        share = budget.share(FIRST_SHARE) if is_free else budget
+        share = budget.share(FREE_SHARE) if is_free else budget
         schedule = _best_schedule(environment, routes, alone.is_settled or is_free, share)
     except NoPlanError as error:
         logger.info("%s: the search gave up: %s", budget.label, error)
@@ -127,8 +130,10 @@ def _best_schedule(
     environment: Environment, routes: Routes, is_optional: bool, budget: Budget
 ) -> Schedule:
     leg, search = environment.leg, first_solution(environment, routes, is_optional, budget)
-    schedules = [scheduled(environment, search.ordering(), budget)]
+    left, schedules = budget.left(), [scheduled(environment, search.ordering(), budget)]
     logger.info("%s: has a first schedule, of %.4g s", budget.label, schedules[0].duration)
-    if search.improve(budget.share(SEARCH_SHARE)) and not budget.spent():
+    # A better solution is of no use without the time to schedule it too.
+    improving = replace(budget, deadline=budget.deadline - (left - budget.left()))
+    if not improving.spent() and search.improve(improving.share(SEARCH_SHARE)):
         schedules.append(scheduled(environment, search.ordering(), budget))
     return min(schedules, key=lambda schedule: leg.cost(schedule.finishes))

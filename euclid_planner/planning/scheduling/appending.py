@@ -7,7 +7,7 @@ from ..._util.kernels import allocating_kernel, inlined
 from ..._util.kernels.interrupts import Interrupt, is_set
 from ...geometry.obstacle_index import ObstacleIndex
 from .profiles import FALL, REST, RISE, TIME, Profiles
-from .tracks import Tracks, is_clear, may_meet, needed_distance
+from .tracks import Tracks, enclose, is_clear, may_meet, needed_distance, stays_away
 
 LEAD = 2  # ticks before any robot moves, as a spline starts on three equal control points
 RETRY = 0.25  # ticks between two starts that are tried,
@@ -48,6 +48,7 @@ def append_all(
                 break
             _copy(kept, tracks.control[robot], int(start), done)
             start += max(RETRY, RETRY_SHARE * (start - soonest), RETRY_SHARE**2 * span)
+        enclose(tracks, robot, min(int(start), done))
         tracks.ready[robot], finishes[move] = start + span - timing[FALL], tracks.done[robot]
         for axis in range(dimension):
             tracks.last[robot, axis] = moves.ends[move, axis]
@@ -107,6 +108,8 @@ def _neighbours(
     for other in range(len(near)):
         needed, stride = needed_distance(tracks, robot, other), tracks.stride[other]
         within = needed + reach + 2 * stride
+        if stays_away(tracks, other, since, end, within):
+            continue
         point, distance = tracks.done[other], _distance(tracks, tracks.last[other], end)
         is_near = distance < within
         while other != robot:

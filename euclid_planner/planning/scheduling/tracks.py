@@ -10,6 +10,8 @@ from ...geometry.obstacle_index import ObstacleIndex, segment_clearance
 from ...model.tolerances import TOUCH
 from ..routing import Environment
 
+BLOCK = 32  # ticks
+
 
 class Tracks(NamedTuple):
     control: Floats  # (k, ticks, d), valid up to
@@ -17,6 +19,7 @@ class Tracks(NamedTuple):
     last: Floats  # (k, d) where it does
     ready: Floats  # (k,) the tick at which its last move begins to slow down
     bent: Ints  # (k,) the last control point that is off the line of its last move
+    boxes: Floats  # (blocks, k, d, 2) the range of each one's control points from a block on
     radius: Floats  # (k,)
     least_gap: float
     clearance: Floats  # (k,)
@@ -33,12 +36,15 @@ class Tracks(NamedTuple):
         start, count = leg.start - leg.origin, len(leg.start)
         control = np.empty((count, ticks, mission.dimension))
         control[:, 0] = start
+        boxes = np.full((ticks // BLOCK + 1, *start.shape, 2), [np.inf, -np.inf])
+        boxes[0] = start[..., None]
         return cls(
             control,
             np.zeros(count, np.int64),
             start,
             np.zeros(count),
             np.zeros(count, np.int64),
+            boxes,
             leg.inflated_radius * (1 - TOUCH),
             leg.least_gap * (1 - TOUCH),
             environment.least_clearance,
@@ -53,6 +59,31 @@ class Tracks(NamedTuple):
 @inlined
 def needed_distance(tracks: Tracks, robot: int, other: int) -> float:
     return max(tracks.radius[robot] + tracks.radius[other], tracks.least_gap)
+
+
+@inlined
+def enclose(tracks: Tracks, robot: int, first: int) -> None:
+    """Widen a robot's boxes to hold its control points from this one on."""
+    for axis in range(len(tracks.metric)):
+        low = high = tracks.control[robot, first, axis]
+        for point in range(first, tracks.done[robot] + 1):
+            value = tracks.control[robot, point, axis]
+            low, high = min(low, value), max(high, value)
+        for block in range(tracks.done[robot] // BLOCK, -1, -1):
+            box = tracks.boxes[block, robot, axis]
+            if box[0] <= low and high <= box[1]:
+                break
+            box[0], box[1] = min(box[0], low), max(box[1], high)
+
+
+@inlined
+def stays_away(tracks: Tracks, robot: int, since: int, place: Floats, distance: float) -> bool:
+    """Whether a robot's box shows that it is never so near a place, from a control point on."""
+    block, gap = min(since, tracks.done[robot]) // BLOCK, 0.0
+    for axis in range(len(place)):
+        low, high = tracks.boxes[block, robot, axis, 0], tracks.boxes[block, robot, axis, 1]
+        gap = max(gap, max(low - place[axis], place[axis] - high) * tracks.metric[axis])
+    return gap >= distance
 
 
 @inlined
