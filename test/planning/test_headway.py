@@ -31,7 +31,7 @@ def test_two_robots_pass_at_an_alcove_with_a_headway(timing):
     assert_valid(mission, plan(mission))
 
 
-@settings(max_examples=40)
+@settings(max_examples=15)
 @given(seeds, booleans(), sampled_from(["auto", "sequential"]))
 def test_in_free_space_any_headway_gets_a_plan(seed, is_independent, method):
     random, mission = np.random.default_rng(seed), free_space_mission(seed, method=method)

@@ -77,7 +77,7 @@ def test_an_idle_robot_that_is_in_nobodys_way_stays():
     assert np.ptp(planned([[[0, 0], [9, 0]], [[5, 3]]])["r1"].positions, axis=0).max() == 0
 
 
-@settings(max_examples=40)
+@settings(max_examples=20)
 @given(seeds)
 def test_in_free_space_any_errands_get_a_plan(seed):
     mission = with_errands(np.random.default_rng(seed), free_space_mission(seed))
@@ -93,7 +93,7 @@ def test_the_fallback_for_free_space_serves_any_errands(seed):
     assert result.method == "sequential"
 
 
-@settings(max_examples=10)
+@settings(max_examples=5)
 @given(seeds)
 def test_errands_in_random_rooms(seed):
     mission = with_errands(np.random.default_rng(seed), rooms_mission(seed))

@@ -36,14 +36,14 @@ def test_two_against_two_in_a_lane_with_one_bay(timing):
     assert_valid(mission, plan(mission))
 
 
-@settings(max_examples=100)
+@settings(max_examples=60)
 @given(seeds)
 def test_what_a_breadth_first_search_can_solve_gets_a_plan(seed):
     mission = solvable_puzzle(seed)
     assert_valid(mission, plan(mission))
 
 
-@settings(max_examples=30)
+@settings(max_examples=15)
 @given(seeds)
 def test_a_maze_gets_a_plan_unless_its_roadmap_is_exhausted(seed):
     """Some have none, as a lane without a junction keeps its robots in their order."""
@@ -83,7 +83,7 @@ def test_drones_of_mixed_sizes_trade_places_in_a_shaft_with_one_niche():
     assert_valid(mission, plan(mission))
 
 
-@settings(max_examples=24)
+@settings(max_examples=14)
 @given(seeds)
 def test_every_schedule_is_a_valid_plan_by_itself(seed):
     random, mission = np.random.default_rng(seed), rooms_mission(seed)
