@@ -21,6 +21,11 @@ def inlined(function: Function) -> Function:
     return _compiled(function, _nrt=False, forceinline=True)
 
 
+def view(function: Function) -> Function:
+    """For a one-liner that returns a part of an array. It is pasted into its callers' code."""
+    return _compiled(function, _nrt=True, inline="always")
+
+
 def allocating_kernel(function: Function) -> Function:
     """Compile a function that makes arrays or lists."""
     return _compiled(function, _nrt=True, forceinline=False)
@@ -35,7 +40,7 @@ def axes_of(dimension: int) -> Sized:
     return (0,) * dimension if dimension <= 3 else np.zeros(dimension, np.int64)
 
 
-def _compiled(function: Function, **options: bool) -> Function:
+def _compiled(function: Function, **options: bool | str) -> Function:
     if numba.config.DISABLE_JIT:
         return function
     usual = {"nopython": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}

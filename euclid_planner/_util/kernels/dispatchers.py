@@ -12,6 +12,7 @@ from numba import types
 from numba.core import codegen, compiler, registry
 
 from .cache import KernelCache
+from .references import as_passed
 
 
 class Kernel(registry.CPUDispatcher):
@@ -31,7 +32,7 @@ class _Subroutine(registry.CPUDispatcher):
     def get_call_template(self, arguments: Any, keywords: Any) -> Any:
         """A constant argument gets no version of its own, and nor does a narrow integer."""
         plain = [types.int64 if one == types.int32 else types.unliteral(one) for one in arguments]
-        return super().get_call_template(tuple(plain), keywords)
+        return super().get_call_template(tuple(map(as_passed, plain)), keywords)
 
     def add_overload(self, result: Any) -> None:
         """numba knows a version by its entry point. This has none, so its description stands in."""
