@@ -33,7 +33,8 @@ class Surroundings(NamedTuple):
 def _tree_of(mission: Mission) -> Tree:
     low, high = mission.solids.bounds()
     tree = Tree.of(np.stack([low, low, high, high], axis=1), np.zeros(len(low)))
-    build(tree)
+    if len(low):
+        build(tree)
     return tree
 
 
@@ -47,12 +48,8 @@ def find_contact(
         low = high = curve[0, axis]
         for point in range(1, 6):
             low, high = min(low, curve[point, axis]), max(high, curve[point, axis])
-        hull[0, 0, axis], hull[0, 1, axis], hull[0, 2, axis], hull[0, 3, axis] = (
-            low,
-            low,
-            high,
-            high,
-        )
+        hull[0, 0, axis] = hull[0, 1, axis] = low
+        hull[0, 2, axis] = hull[0, 3, axis] = high
     squared, top, pending[0] = max(needed, 0.0) ** 2, 0, 1
     while top >= 0:
         node, top = pending[top], top - 1

@@ -29,7 +29,7 @@ class Tree(NamedTuple):
     def of(cls, items: Floats, radius: Floats) -> "Tree":
         """A tree with space for the items. `build` sorts them in."""
         count = len(items)
-        nodes = 2 * 2 ** max(0, int(np.ceil(np.log2(count / LEAF_SIZE))))
+        nodes = 2 * 2 ** max(0, int(np.ceil(np.log2(max(count, 1) / LEAF_SIZE))))
         boxes, ranges = np.zeros((nodes, *items.shape[1:])), np.zeros((nodes, 2), np.int64)
         return cls(items, radius, np.arange(count), np.zeros(count), boxes, np.zeros(nodes), ranges)
 

@@ -1,0 +1,92 @@
+"""Robots that drive a coordinator's commands exactly, and may stall or miss some."""
+
+import numpy as np
+from scipy.spatial.distance import pdist
+
+from euclid_planner import Coordinator
+
+PERIOD = LATENCY = 0.1
+ACCEPTED = 0.01  # m from the start of a command, within which a robot takes it
+
+
+class Traffic:
+    """Each step checks the distances, the obstacles and the limits, by sampling."""
+
+    def __init__(self, mission, seed=0, loss=0.0):
+        self.mission, self.coordinator = mission, Coordinator(mission, LATENCY)
+        self.random, self.loss, self.ticks = np.random.default_rng(seed), loss, 0
+        self.positions = dict(zip(mission.names, mission.formations[0], strict=True))
+        self.speeds, self.commands, self.held = dict.fromkeys(mission.names, 0.0), {}, {}
+        self.arrivals, self.failures, self.jump = [], {}, 0.0
+
+    @property
+    def time(self):
+        return self.ticks * PERIOD
+
+    def send(self, name, *waypoints, **settings):
+        self.coordinator.send(name, waypoints, **settings)
+
+    def stall(self, name, seconds=np.inf):
+        """It stops dead, and takes no command for so long."""
+        self.commands.pop(name, None)
+        self.held[name] = self.time + seconds
+
+    def step(self, is_alive=True):
+        commands = self._updated() if is_alive else {}
+        self.ticks += 1
+        for name in self.coordinator.names:
+            self.speeds[name] = 0.0
+            if name in self.commands:
+                self._drive(name, *self.commands[name])
+        self._check_space()
+        for name, (start, trajectory) in commands.items():
+            assert abs(start - self.time) < 1e-6
+            assert not trajectory.velocities[-1].any()
+            if self.time >= self.held.get(name, 0) and self.random.random() >= self.loss:
+                self._take(name, start, trajectory)
+
+    def run(self, seconds, is_alive=True):
+        for _ in range(round(seconds / PERIOD)):
+            self.step(is_alive)
+
+    def until_arrived(self, *names, within=60):
+        """Returns how long that took."""
+        since, known = self.time, len(self.arrivals)
+        while not set(names) <= set(self.arrivals[known:]):
+            assert self.time - since < within, (self.positions, self.failures)
+            self.step()
+        return self.time - since
+
+    def _updated(self):
+        positions = [self.positions[name] for name in self.coordinator.names]
+        update = self.coordinator.update(self.time, positions)
+        self.arrivals += update.arrived
+        self.failures |= update.failed
+        return update.commands
+
+    def _drive(self, name, start, trajectory):
+        self.positions[name] = trajectory.at(self.time - start)
+        self.speeds[name] = np.linalg.norm(trajectory.at(self.time - start, 1))
+
+    def _take(self, name, start, trajectory):
+        off = np.linalg.norm(trajectory.positions[0] - self.positions[name])
+        speeds = np.linalg.norm(trajectory.velocities, axis=1)
+        self.jump = max(self.jump, off, abs(speeds[0] - self.speeds[name]))
+        if off <= ACCEPTED:
+            self.commands[name] = start, trajectory
+        if name in self.mission.names:
+            robot = self.mission.names.index(name)
+            assert speeds.max() <= self.mission.max_speed[robot]
+            hardest = np.linalg.norm(trajectory.accelerations, axis=1).max()
+            assert hardest <= self.mission.max_acceleration[robot]
+
+    def _check_space(self):
+        """A robot that has joined is taken to have the first one's radius."""
+        mission, names = self.mission, self.coordinator.names
+        radii = dict(zip(mission.names, mission.radius, strict=True))
+        radius = np.array([radii.get(name, mission.radius[0]) for name in names])
+        points = np.array([self.positions[name] for name in names])
+        needed = (radius[:, None] + radius + mission.margin)[np.triu_indices(len(names), 1)]
+        assert (pdist(points * mission.metric) >= needed * (1 - 1e-6)).all()
+        clearances = mission.obstacle_index.nearest(points, 99)[0]
+        assert (clearances >= (radius + mission.margin) * (1 - 1e-6)).all()
