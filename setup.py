@@ -43,9 +43,11 @@ import numba
 if numba.version_info.short < {OLDEST_NUMBA}:
     sys.exit("numba " + numba.__version__ + " is too old")
 from euclid_planner._util.kernels import cache
+from euclid_planner.coordination import precompilation as coordination
 from euclid_planner.planning.precompilation import precompile, warm_up
-precompile()
+precompile(others=[coordination.warm_up])
 warm_up()
+coordination.warm_up()
 cache.export(pathlib.Path(sys.argv[1]))
 """
 

@@ -25,6 +25,7 @@ from .errors import (
 
 if TYPE_CHECKING:
     from .certificate import certify
+    from .coordination import Coordinator, Update
     from .exports import export_plan
     from .formats.mission_file import load_mission, save_mission
     from .formats.nav2_map import load_keep_out, load_map, save_map
@@ -39,6 +40,7 @@ if TYPE_CHECKING:
 
 _MODULES = {
     "certificate": ["certify"],
+    "coordination": ["Coordinator", "Update"],
     "exports": ["export_plan"],
     "formats.mission_file": ["load_mission", "save_mission"],
     "formats.nav2_map": ["load_keep_out", "load_map", "save_map"],
@@ -57,6 +59,7 @@ __all__ = [
     "BusyError",
     "Cancelled",
     "CertificateError",
+    "Coordinator",
     "Cylinder",
     "EuclidError",
     "InputError",
@@ -69,6 +72,7 @@ __all__ = [
     "Sphere",
     "TrackingError",
     "Trajectory",
+    "Update",
     "Waypoint",
     "certify",
     "export_plan",

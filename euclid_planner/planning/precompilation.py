@@ -41,10 +41,15 @@ def warm_up() -> None:
         job()
 
 
-def precompile(dimensions: Sequence[int] = DIMENSIONS) -> None:
-    """Fill the cache, in a process for each core: numba compiles on one thread at a time."""
+def precompile(
+    dimensions: Sequence[int] = DIMENSIONS, others: Sequence[Callable[[], None]] = ()
+) -> None:
+    """Fill the cache, in a process for each core: numba compiles on one thread at a time.
+
+    `others` are the jobs of the layers above.
+    """
     with ProcessPoolExecutor(thread_count(), get_context("spawn"), gc.disable) as pool:
-        for future in [pool.submit(job) for job in _jobs(dimensions)]:
+        for future in [pool.submit(job) for job in [*others, *_jobs(dimensions)]]:
             future.result()
 
 

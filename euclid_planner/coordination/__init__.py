@@ -1,0 +1,10 @@
+"""A live coordinator: new errands while the fleet moves, and no contact when robots are late.
+
+Three layers keep safety apart from cleverness. `guidance` finds routes that follow the traffic.
+`steering` and `claims` fix the order at shared places. `release` and `dispatch` send each robot as
+far as the space is its own, which `certificate.ledger` proves. docs/coordinator.md has more.
+"""
+
+from .coordinator import Coordinator, Update
+
+__all__ = ["Coordinator", "Update"]

@@ -1,0 +1,270 @@
+"""Gives each robot the next goal of its errand, and tells when errands are done or cannot be."""
+
+from collections import deque
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._util.arrays import Floats, Ints
+from .._util.wording import listing, point_text
+from ..model.tolerances import TOUCH
+from .blockages import DEAD, Blockages, dead
+from .errands import Errand
+from .fleet import Fleet
+from .guidance import chart
+from .refuges import Refuges, refuges
+from .state import CLAIMED, IDLE, UNDER_WAY
+
+MOST_CHARTED = 1_500_000  # edges in one update, which bounds its time
+MOST_RECHARTED = 150_000  # edges in one update
+STALE = 5.0  # s after which a robot's times to go are found afresh
+RETRY = 1.0  # s between two looks at a goal that a stalled robot cuts off
+HEAD_START = 5.0  # s that an errand counts older than it is, so that priority tells from the first
+TIE = 1e-7  # s by which each robot's errand counts older than that of the one before
+TRAPPED = 2.5  # gaps of waiting for a robot that cannot be pushed, after which it gets a refuge
+SHELTER = 2.0  # gaps for which it stays there
+LONGEST_RETREAT = 30.0  # gaps
+
+
+@dataclass
+class Retreat:
+    """A robot's way to a refuge, which interrupts its errand."""
+
+    urgency: float
+    until: float  # s
+    stay: float  # s in the refuge, at most
+    partner: int | None  # whose retreat ends as this robot's path gets there
+
+
+class Agenda:
+    def __init__(self, fleet: Fleet) -> None:
+        self.errands: dict[int, Errand] = {}
+        self._arrived: list[str] = []
+        self._failed: dict[str, str] = {}
+        self._random = np.random.default_rng(0)
+        self.adopt(fleet, np.arange(0))
+
+    def adopt(self, fleet: Fleet, kept: Ints) -> None:
+        """Go on with another map, or with a fleet of these of the robots and then new ones."""
+        errands = self.errands
+        self.errands = {
+            new: errands[old] for new, old in enumerate(kept.tolist()) if old in errands
+        }
+        self._fleet, self._blockages = fleet, Blockages()
+        self._uncharted = deque(self.errands)
+        self._deferred: dict[int, float] = {}  # when each is to be charted again, in s
+        self._retreats: dict[int, Retreat] = {}
+        fleet.state.goals.status[:] = IDLE
+        fleet.state.network.is_closed[:] = False
+
+    def assign(self, robot: int, errand: Errand | None) -> None:
+        """In place of the robot's present errand."""
+        self.errands.pop(robot, None)
+        self._retreats.pop(robot, None)
+        self._clear_goal(robot)
+        if errand:
+            self.errands[robot] = errand
+            self._uncharted.appendleft(robot)
+
+    def take_news(self) -> tuple[tuple[str, ...], dict[str, str]]:
+        """Who has arrived since the last call, and whose errands have failed, and why."""
+        news = tuple(self._arrived), self._failed
+        self._arrived, self._failed = [], {}
+        return news
+
+    def before_steering(self, time: float, positions: Floats) -> None:
+        self._rewind()
+        self._note_arrivals(time, positions)
+        if self._blockages.refresh(self._fleet, time):
+            self._uncharted += self.errands.keys() - set(self._uncharted)
+        self._give_up_on_the_dead(time)
+        self._free_the_trapped(time)
+        self._chart(time)
+        self._rechart(time)
+        urgency = self._fleet.state.robots.urgency
+        urgency[:] = 0
+        for robot, errand in self.errands.items():
+            errand.sent = time if errand.sent is None else errand.sent
+            urgency[robot] = errand.priority * (time - errand.sent + HEAD_START) + TIE * robot
+        for robot, retreat in self._retreats.items():
+            urgency[robot] = max(urgency[robot], retreat.urgency)
+
+    def after_steering(self, time: float) -> bool:
+        """Aim beyond waypoints that paths now lead through. Returns whether there were any."""
+        state, passing = self._fleet.state, False
+        ends = self._fleet.along(state.paths.end)
+        for robot in np.flatnonzero(state.goals.status == CLAIMED).tolist():
+            if retreat := self._retreats.get(robot):
+                due = state.paths.due[robot, state.paths.end[robot] % state.paths.due.shape[1]]
+                retreat.until = min(retreat.until, due + retreat.stay)
+                if retreat.partner in self._retreats:
+                    self._retreats[retreat.partner].until = time
+                self._clear_goal(robot)
+            elif not (errand := self.errands[robot]).stops:
+                errand.ahead.append((errand.aim, ends[robot]))
+                state.goals.rounding[robot], passing = errand.tolerances[errand.aim], True
+                self._aim_further(robot, errand)
+        self._chart(time)
+        return passing
+
+    def _clear_goal(self, robot: int) -> None:
+        state = self._fleet.state
+        state.goals.status[robot], state.goals.waiting[robot] = IDLE, np.inf
+        state.routes.counts[robot] = 0
+
+    def _aim_further(self, robot: int, errand: Errand) -> None:
+        errand.aim, errand.leaves = errand.aim + 1, None
+        self._clear_goal(robot)
+        self._uncharted.appendleft(robot)
+
+    def _rewind(self) -> None:
+        paths, status = self._fleet.state.paths, self._fleet.state.goals.status
+        for robot in np.flatnonzero(paths.cut < np.inf).tolist():
+            if errand := self.errands.get(robot):
+                aim = errand.aim
+                errand.rewind(paths.cut[robot])
+                if errand.aim < aim or status[robot] == CLAIMED:
+                    errand.leaves = None
+                    self._clear_goal(robot)
+                    self._uncharted.appendleft(robot)
+        paths.cut[:] = np.inf
+
+    def _note_arrivals(self, time: float, positions: Floats) -> None:
+        state, corridors = self._fleet.state, self._fleet.ledger.corridors
+        passed = self._fleet.along(state.paths.first + (state.paths.first < state.paths.end))
+        for robot, errand in self.errands.items():
+            if errand.ahead:
+                errand.pass_by(passed[robot])
+        is_there = np.linalg.norm(positions - state.goals.points, axis=1) <= state.scales.tolerance
+        is_there &= (corridors.stop == state.paths.end) & (time >= corridors.until)
+        for robot in np.flatnonzero(is_there & (state.goals.status == CLAIMED)).tolist():
+            errand = self.errands[robot]
+            if errand.leaves is None:
+                errand.leaves, errand.ahead = time + errand.dwells[errand.aim], []
+            state.goals.stay[robot] = errand.leaves - time
+            if time >= errand.leaves and errand.aim + 1 < len(errand.points):
+                self._aim_further(robot, errand)
+            elif time >= errand.leaves:
+                self.assign(robot, None)
+                self._arrived.append(self._fleet.mission.names[robot])
+
+    def _give_up_on_the_dead(self, time: float) -> None:
+        """Also on those who are wedged behind one, where the network does not show that."""
+        goals, lost = self._fleet.state.goals, dead(self._fleet, time)
+        if len(lost):
+            for robot in self.errands.keys() & lost.tolist():
+                self._fail(robot, f"{self._names([robot])} has not moved for {DEAD:g} s")
+            is_wedged = (time - goals.waiting >= DEAD) & np.isin(goals.blockers, lost)
+            for robot in self.errands.keys() & np.flatnonzero(is_wedged).tolist():
+                self._fail(robot, self._cut_off(robot, [goals.blockers[robot]]))
+
+    def _free_the_trapped(self, time: float) -> None:
+        state = self._fleet.state
+        for robot in [robot for robot, retreat in self._retreats.items() if time >= retreat.until]:
+            del self._retreats[robot]
+            self._clear_goal(robot)
+            self._uncharted.append(robot)
+        goals, urgency = state.goals, state.robots.urgency
+        for robot in np.flatnonzero((goals.waiting < time - 1) & (goals.blockers >= 0)).tolist():
+            other, gap = int(goals.blockers[robot]), state.robots.gap[robot]
+            is_movable = not state.robots.is_fixed[other] and goals.status[other] != CLAIMED
+            is_standing = time >= self._fleet.ledger.corridors.until[other] + gap
+            is_due = time - goals.waiting[robot] > TRAPPED * gap and urgency[other] < urgency[robot]
+            if is_due and is_movable and is_standing and robot not in self._retreats:
+                goals.waiting[robot] = time - gap
+                if places := refuges(self._fleet, other, robot, self._random):
+                    self._trade_places(other, robot, places, time)
+
+    def _trade_places(self, trapped: int, robot: int, places: Refuges, time: float) -> None:
+        """Both step aside. The trapped one then stays until the other can have passed."""
+        robots = self._fleet.state.robots
+        longest = LONGEST_RETREAT * robots.gap[robot]
+        top = max((errand.priority for errand in self.errands.values()), default=1.0)
+        boost = robots.urgency[robot] + top * longest
+        stay = (
+            SHELTER * robots.gap[robot] + np.linalg.norm(np.subtract(*places)) / robots.speed[robot]
+        )
+        self._retreats[trapped] = Retreat(boost, time + longest, stay, robot)
+        self._retreats[robot] = Retreat(0.0, time + longest, longest, None)
+        for one, point in zip((trapped, robot), places, strict=True):
+            self._clear_goal(one)
+            self._set_goal(one, point, stay, time)
+
+    def _chart(self, time: float) -> None:
+        for robot in [robot for robot, when in self._deferred.items() if time >= when]:
+            del self._deferred[robot]
+            self._uncharted.append(robot)
+        state = self._fleet.state
+        quota = max(MOST_CHARTED // (len(state.network.targets) + 1), 1)
+        while self._uncharted and quota:
+            robot = self._uncharted.popleft()
+            is_settled = robot in self._retreats or state.goals.status[robot] == CLAIMED
+            if robot in self.errands and not is_settled:
+                self._chart_errand(robot, self.errands[robot], time)
+                quota -= 1
+
+    def _rechart(self, time: float) -> None:
+        """The traffic changes, so the goal that was charted longest ago is done again."""
+        state = self._fleet.state
+        ages = np.where(state.goals.status == UNDER_WAY, time - state.goals.charted, 0)
+        quota = max(MOST_RECHARTED // (len(state.network.targets) + 1), 1)
+        for robot in np.argsort(-ages, kind="stable")[: min(quota, (ages > STALE).sum())].tolist():
+            if robot not in self._retreats:
+                self._chart_errand(robot, self.errands[robot], time)
+
+    def _chart_errand(self, robot: int, errand: Errand, time: float) -> None:
+        point, stay = errand.points[errand.aim], errand.dwells[errand.aim]
+        if self._fleet.state.motions.is_braking[robot]:  # so it is not known where its path ends
+            self._deferred[robot] = time
+            return
+        if fault := self._misplaced(robot, point):
+            self._fail(robot, f"waypoint {errand.aim} of {self._names([robot])} {fault}")
+            return
+        others = self._blockages.on(self._fleet, robot, point)
+        if not others and self._set_goal(robot, point, stay + errand.stops, time):
+            return
+        self._clear_goal(robot)
+        others = others or self._blockages.around_goal(self._fleet, robot)
+        if set(others) <= set(dead(self._fleet, time).tolist()):
+            self._fail(robot, self._cut_off(robot, others))
+        else:
+            self._deferred[robot] = time + RETRY
+
+    def _set_goal(self, robot: int, point: Floats, stay: float, time: float) -> bool:
+        """Returns whether the robot can get there."""
+        goals = self._fleet.state.goals
+        goals.points[robot], goals.stay[robot], goals.charted[robot] = point, stay, time
+        is_reachable = chart(self._fleet.state, robot)
+        goals.status[robot] = UNDER_WAY if is_reachable else IDLE
+        return is_reachable
+
+    def _misplaced(self, robot: int, point: Floats) -> str:
+        """What is wrong with a waypoint by itself, if anything."""
+        mission, (low, high) = self._fleet.mission, self._fleet.ledger.walls
+        needed, where = self._fleet.state.robots.clearance[robot], f"at {point_text(point)}"
+        if (point < low).any() or (point > high).any():
+            return (
+                f"{where} is outside the workspace"
+                if mission.workspace
+                else f"{where} is below the floor"
+            )
+        distances, solids = mission.obstacle_index.nearest(point[None], needed)
+        if distances[0] < needed * (1 - TOUCH / 2):
+            return f"{where} is within {needed:g} m of {mission.solid_name(solids[0])}"
+        return ""
+
+    def _cut_off(self, robot: int, others: list[int]) -> str:
+        errand = self.errands[robot]
+        goal = f"waypoint {errand.aim} at {point_text(errand.points[errand.aim])}"
+        if not others:
+            return f"{self._names([robot])} finds no way to {goal} that is wide enough"
+        verb = "does" if len(others) == 1 else "do"
+        cause = f"{self._names(others)}, which {verb} not move"
+        return f"{self._names([robot])} is cut off from {goal} by {cause}"
+
+    def _names(self, robots: list[int]) -> str:
+        return listing([self._fleet.mission.names[robot] for robot in robots])
+
+    def _fail(self, robot: int, reason: str) -> None:
+        self.assign(robot, None)
+        self._failed[self._fleet.mission.names[robot]] = reason

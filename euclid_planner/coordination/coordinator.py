@@ -1,0 +1,211 @@
+"""The coordinator's interface, and what happens in an update."""
+
+import logging
+from dataclasses import dataclass
+from numbers import Real
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._util.arrays import Floats, Ints
+from .._util.wording import quoted, suggestion
+from ..certificate.ledger import FAULTS
+from ..errors import InputError
+from ..model import validation
+from ..model.mission import Mission
+from ..model.occupancy import OccupancyMap
+from ..model.trajectory import Trajectory
+from ..model.waypoints import Errand as Waypoints
+from . import rosters
+from .agenda import Agenda
+from .dispatch import dispatch
+from .errands import Errand
+from .fleet import Fleet
+from .steering import steer
+from .watch import Watch
+
+USUAL_PERIOD, LONGEST_PERIOD = 0.1, 1.0  # s between two updates: until it is known, and at most
+LEAD = 0.1  # s by which a command comes sooner than it must
+MOST_PASSES = 4  # waypoints that a path may get through in one update
+
+logger = logging.getLogger(__name__)
+
+
+def _is_finite(value: object) -> bool:
+    return isinstance(value, Real) and bool(np.isfinite(float(value)))
+
+
+@dataclass(frozen=True)
+class Update:
+    commands: dict[str, tuple[float, Trajectory]]  # the new ones, each with its start in s
+    arrived: tuple[str, ...]  # at the end of their errands
+    failed: dict[str, str]  # why each errand cannot be done
+
+
+class Coordinator:
+    """Runs errands for a fleet that never stands still. It has no clock and no thread.
+
+    The mission gives the robots, their limits and the map. They stand on their first waypoints.
+    A command starts `latency` seconds after its update or later, and is safe to finish whatever
+    becomes of any other.
+
+    All methods raise InputError for bad input, and then change nothing.
+    """
+
+    def __init__(self, mission: Mission, latency: float = 0.1) -> None:
+        if not isinstance(mission, Mission):
+            raise InputError(f"a Coordinator needs a Mission, not {quoted(mission)}")
+        if not (_is_finite(latency) and latency >= 0):
+            raise InputError(f"latency must be 0 seconds or more, not {quoted(latency)}")
+        if mission.headway:
+            raise InputError("a Coordinator takes no headway: robots hold their space at all times")
+        self._latency, self._fleet = latency, Fleet.of(mission)
+        self._agenda, self._watch = Agenda(self._fleet), Watch(self._fleet)
+        self._origin: float | None = None  # the first update's time; all others count from it
+        self._time, self._period = -USUAL_PERIOD, USUAL_PERIOD
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The robots, in the order in which `update` takes their positions."""
+        return self._fleet.mission.names
+
+    @property
+    def stalled(self) -> tuple[str, ...]:
+        """The robots that stand although they have a command."""
+        return self._named(np.flatnonzero(self._fleet.state.robots.stalled < np.inf))
+
+    def held(self, name: str) -> Floats:
+        """Points (points, d) along which a robot holds the space."""
+        return self._fleet.corridor(self._robot(name))
+
+    def route(self, name: str) -> Floats:
+        """Points (points, d) along which a robot means to drive in the next seconds."""
+        robot, state = self._robot(name), self._fleet.state
+        onward = state.routes.vertices[robot, : state.routes.counts[robot]]
+        return np.r_[self._fleet.path(robot), state.network.vertices[onward]]
+
+    def send(self, name: str, waypoints: Waypoints, priority: float | None = None) -> None:
+        """Give a robot an errand, in place of any that it has. `waypoints` leave out its start."""
+        robot, mission = self._robot(name), self._fleet.mission
+        if mission.pinned[robot]:
+            raise InputError(f"{name} is pinned, and takes no errand", [name])
+        priority = float(mission.priority[robot]) if priority is None else priority
+        errand, vertices = (
+            Errand.of(mission, name, waypoints, priority),
+            self._fleet.state.network.vertices,
+        )
+        is_beyond = (errand.points < vertices.min(axis=0)) | (errand.points > vertices.max(axis=0))
+        if is_beyond.any() and not (mission.workspace or mission.map):  # the network must grow
+            self._reroute(rosters.with_places(mission, robot, errand.points))
+        self._agenda.assign(robot, errand)
+        self._watch.drive_on(robot)
+
+    def cancel(self, name: str) -> None:
+        """End a robot's errand. It brakes, and is idle from then on."""
+        self._agenda.assign(robot := self._robot(name), None)
+        self._watch.brake(robot)
+
+    def stop(self) -> None:
+        """Have all robots brake, and stand until `resume`. They keep their errands."""
+        self._watch.is_stopped = True
+
+    def resume(self) -> None:
+        self._watch.is_stopped = False
+
+    def add(self, name: str, position: ArrayLike, **settings: float) -> None:
+        """Take in a robot that stands where no other holds the space. It is the last of `names`.
+
+        It may have its own `radius`, `max_speed`, `max_acceleration`, `max_vertical_speed` and
+        `priority`, and otherwise has the first robot's.
+        """
+        old = self._fleet
+        mission = rosters.with_another(old.mission, name, position, **settings)
+        if (holder := old.holder_of(mission.formations[0, -1], mission.radius[-1])) is not None:
+            fault = f"cannot join where {self.names[holder]} holds the space"
+            raise InputError(f"{name} {fault}", [name, self.names[holder]])
+        fleet = old.with_robots(mission, kept := np.arange(len(self.names)))
+        fleet.state.paths.is_void[-1] = True  # so that no claim leads through it
+        if not old.mission.radius.min() <= mission.radius[-1] <= old.mission.radius.max():
+            fleet = fleet.with_scenery(mission)
+        fleet.relax_clearances(np.array([len(kept)]))
+        self._adopt(fleet, kept)
+
+    def remove(self, name: str) -> None:
+        """Forget a robot and its errand. Its space is free at once, so it must be off the floor."""
+        kept = np.delete(np.arange(len(self.names)), self._robot(name))
+        if not len(kept):
+            raise InputError(f"{name} is the last robot, and a fleet needs one", [name])
+        self._adopt(
+            self._fleet.with_robots(rosters.with_only(self._fleet.mission, kept), kept), kept
+        )
+
+    def set_map(self, grid: OccupancyMap | None) -> None:
+        """Reroute the fleet. A robot whose command now leads into an obstacle brakes."""
+        self._reroute(rosters.with_grid(self._fleet.mission, "map", grid))
+
+    def set_keep_out(self, grid: OccupancyMap | None) -> None:
+        """As `set_map`, for the keep-out mask."""
+        self._reroute(rosters.with_grid(self._fleet.mission, "keep_out", grid))
+
+    def update(self, time: float, positions: ArrayLike) -> Update:
+        """Take the robots' positions (k, d) at a time in s, which must rise from call to call."""
+        positions = self._checked(time, positions)
+        self._origin = time if self._origin is None else self._origin
+        elapsed, self._time = time - self._origin - self._time, time - self._origin
+        self._period = min(max(elapsed, 0.9 * self._period), LONGEST_PERIOD)
+        state, agenda, now = self._fleet.state, self._agenda, float(self._time)
+        self._watch.look(now, elapsed, positions)
+        agenda.before_steering(now, positions)
+        start = int(np.ceil((now + self._latency - 1e-7) / state.scales.tick))
+        horizon = start + 1 + (self._period + LEAD) / state.scales.tick
+        for _ in range(MOST_PASSES):
+            steer(state, np.argsort(-state.robots.urgency, kind="stable"), now, horizon)
+            if not agenda.after_steering(now):
+                break
+        return Update(self._commands(start, horizon), *agenda.take_news())
+
+    def _robot(self, name: str) -> int:
+        if name not in self.names:
+            raise InputError(f"there is no robot {quoted(name)}{suggestion(str(name), self.names)}")
+        return self.names.index(name)
+
+    def _named(self, robots: Ints) -> tuple[str, ...]:
+        return tuple(self.names[robot] for robot in robots)
+
+    def _checked(self, time: float, positions: ArrayLike) -> Floats:
+        if not _is_finite(time):
+            raise InputError(f"the time must be a finite number, not {quoted(time)}")
+        if self._origin is not None and time - self._origin <= self._time:
+            raise InputError(f"the time must rise, but {time} follows {self._origin + self._time}")
+        points = np.array(validation.array("positions", positions), order="C")
+        if points.shape != (shape := (len(self.names), self._fleet.mission.dimension)):
+            raise InputError(f"positions must have the shape {shape}, not {points.shape}")
+        if names := self._named(np.flatnonzero(~np.isfinite(points).all(axis=1))):
+            raise InputError(f"the position of {names[0]} is not finite", names)
+        return points
+
+    def _adopt(self, fleet: Fleet, kept: Ints) -> None:
+        self._fleet = fleet
+        self._agenda.adopt(fleet, kept)
+        self._watch.adopt(fleet, kept)
+
+    def _reroute(self, mission: Mission) -> None:
+        self._adopt(self._fleet.with_scenery(mission), everyone := np.arange(len(self.names)))
+        self._fleet.relax_clearances(everyone)
+        for robot in filter(self._fleet.is_obstructed, everyone.tolist()):
+            self._watch.brake(robot, is_forced=True)
+
+    def _commands(self, start: int, horizon: float) -> dict[str, tuple[float, Trajectory]]:
+        _, state, ledger, around, outbox = self._fleet
+        axes = np.zeros(len(ledger.metric), np.int64)  # as for 4-D, so that one version serves all
+        dispatch(state, ledger, around, outbox, start, horizon, axes)
+        for robot in np.flatnonzero(outbox.verdicts).tolist():
+            fault = FAULTS[outbox.verdicts[robot]]
+            logger.info("a command for %s is held back, as it %s", self.names[robot], fault)
+        assert self._origin is not None
+        commands, seconds = {}, self._origin + start * state.scales.tick
+        for robot in np.flatnonzero(outbox.counts).tolist():
+            name, count = self.names[robot], outbox.counts[robot]
+            times, states = outbox.times[robot, :count].copy(), outbox.states[robot, :count].copy()
+            commands[name] = seconds, Trajectory(name, times, *states.swapaxes(0, 1))
+        return commands

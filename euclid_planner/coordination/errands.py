@@ -1,0 +1,63 @@
+"""One robot's errand, and how far it has got."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from .._util.arrays import Floats
+from ..errors import InputError
+from ..model import validation
+from ..model.mission import Mission
+from ..model.waypoints import Errand as Waypoints
+from ..model.waypoints import arrays_of, checked
+
+
+@dataclass
+class Errand:
+    points: Floats  # (n, d)
+    dwells: Floats  # (n,) in s
+    tolerances: Floats  # (n,) in m
+    priority: float
+    sent: float | None = None  # the time of its first update, in s
+    aim: int = 0  # the waypoint that the robot's path is to reach next
+    # The waypoints that the path goes through and the robot has not passed, and how far along.
+    ahead: list[tuple[int, float]] = field(default_factory=list)
+    leaves: float | None = None  # when the dwell that it is in ends, in s
+
+    @classmethod
+    def of(cls, mission: Mission, name: str, waypoints: Waypoints, priority: float) -> "Errand":
+        """Raises InputError."""
+        arrays = arrays_of([waypoints], [name], "independent")
+        assert arrays.waypoint_counts is not None
+        count, points = arrays.waypoint_counts[0], validation.fleet(arrays.formations, [name])[0]
+        if points.shape[2] != mission.dimension:
+            fault = f"have {points.shape[2]} coordinates, and the fleet has {mission.dimension}"
+            raise InputError(f"the waypoints of {name} {fault}", [name])
+        _, _, dwells, tolerances = checked(points, [name], None, arrays.dwells, arrays.tolerances)
+        dwells = np.full(count, np.nan) if dwells is None else dwells[:count, 0]
+        usual = np.where(np.arange(count) < count - 1, mission.dwell, 0.0)
+        return cls(
+            np.array(points[:count, 0]),
+            np.where(np.isnan(dwells), usual, dwells),
+            np.zeros(count) if tolerances is None else tolerances[:count, 0],
+            validation.number("priority", priority),
+        )
+
+    @property
+    def stops(self) -> bool:
+        """Whether the robot comes to rest on the waypoint that it aims at."""
+        return bool(self.dwells[self.aim] or self.aim == len(self.points) - 1)
+
+    @property
+    def reached(self) -> int:
+        """How many waypoints the robot has been on."""
+        return self.ahead[0][0] if self.ahead else self.aim + (self.leaves is not None)
+
+    def pass_by(self, along: float) -> None:
+        """The robot has got so far along its path."""
+        self.ahead = [(index, place) for index, place in self.ahead if place > along]
+
+    def rewind(self, along: float) -> None:
+        """The path has been cut back to a place."""
+        self.aim = min([self.aim, *(index for index, place in self.ahead if place > along)])
+        self.ahead = [(index, place) for index, place in self.ahead if place <= along]

@@ -1,0 +1,153 @@
+"""The kernels' state and the ledger for a mission, and how they change with its robots and map."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._util.arrays import Floats, Ints
+from ..certificate.contacts import Surroundings
+from ..certificate.ledger import Ledger
+from ..model.mission import Mission, unchecked
+from ..model.tolerances import TOUCH
+from ..planning.budget import Budget, Stopwatch
+from ..planning.leg import Leg
+from ..planning.legs import floor_of
+from .dispatch import Outbox
+from .network import Network
+from .paths import CAPACITY, OFF_NETWORK
+from .robots import Robots, Scales
+from .rows import Rows
+from .state import NOBODY, UNDER_WAY, Goals, Motions, Routes, State
+
+FLOW_MEMORY, QUEUE_MEMORY = 60.0, 10.0  # s in which they fade
+SLOW = 0.7  # of its speed limit, below which a robot begins to count as queueing
+
+
+class Fleet(NamedTuple):
+    mission: Mission
+    state: State
+    ledger: Ledger
+    around: Surroundings
+    outbox: Outbox
+
+    @classmethod
+    def of(cls, mission: Mission) -> "Fleet":
+        """At rest on the first waypoints."""
+        leg = _leg(mission)
+        scales, robots = Scales.of(leg), Robots.of(leg)
+        network = _network(leg, scales, robots)
+        rows, walls = Rows.of(leg, network), np.array(leg.walls)
+        curve = np.zeros((8, mission.dimension))
+        ledger = Ledger(rows.corridors, scales.slack, scales.tolerance, scales.metric, walls, curve)
+        return cls._assembled(mission, ledger, State.of(scales, network, *rows[1:]))
+
+    @classmethod
+    def _assembled(cls, mission: Mission, ledger: Ledger, state: State) -> "Fleet":
+        outbox = Outbox.of(len(mission.names), mission.dimension)
+        return cls(mission, state, ledger, Surroundings.of(mission), outbox)
+
+    def with_robots(self, mission: Mission, kept: Ints) -> "Fleet":
+        """For a mission with these of the robots, and then new ones on their first waypoints."""
+        old, rows = self.state, Rows.of(_leg(mission), self.state.network)
+        # A harder robot would stray further from its path between two of the fleet's ticks.
+        rows.robots.acceleration.clip(None, old.scales.most_acceleration, rows.robots.acceleration)
+        rows.corridors.limits[:, 2] = rows.robots.acceleration
+        rows.take(Rows(self.ledger.corridors, *old[2:7]), kept)
+        rows.goals.blockers[:] = NOBODY
+        state = State.of(old.scales, old.network, *rows[1:])
+        return self._assembled(mission, self.ledger._replace(corridors=rows.corridors), state)
+
+    def with_scenery(self, mission: Mission) -> "Fleet":
+        """For a mission with other obstacles. Claims are given up, and so are the goals."""
+        old, count = self.state, len(mission.names)
+        network = _network(_leg(mission), old.scales, old.robots)
+        old.paths.is_void[:] = True
+        old.paths.vertices[:] = OFF_NETWORK
+        goals, routes = Goals.of(count, network), Routes.of(count)
+        state = State.of(old.scales, network, old.robots, old.paths, goals, routes, old.motions)
+        return self._assembled(mission, self.ledger, state)
+
+    def corridor(self, robot: int) -> Floats:
+        """(nodes, d) what a robot holds."""
+        return self._nodes(robot, self.state.paths.released[robot])
+
+    def path(self, robot: int) -> Floats:
+        """(nodes, d) what it holds and has claimed."""
+        return self._nodes(robot, self.state.paths.end[robot])
+
+    def _nodes(self, robot: int, last: int) -> Floats:
+        paths = self.state.paths
+        return paths.points[robot, np.arange(paths.first[robot], last + 1) % CAPACITY]
+
+    def along(self, nodes: Ints) -> Floats:
+        """(k,) how far along its path a node of each robot is, in m."""
+        return self.state.paths.along[np.arange(len(nodes)), nodes % CAPACITY]
+
+    def holder_of(self, point: Floats, radius: float) -> int | None:
+        """Whose corridor a robot of this radius would touch on a point."""
+        mission = self.mission
+        for robot, needed in enumerate(mission.radius + radius + mission.margin):
+            if (
+                np.linalg.norm((self.corridor(robot) - point) * mission.metric, axis=1).min()
+                < needed
+            ):
+                return robot
+        return None
+
+    def note_traffic(self, speeds: Floats, elapsed: float) -> None:
+        """Let the memory of flows and queues fade, and add those who are slow now (k,) to that."""
+        network, paths, goals = self.state.network, self.state.paths, self.state.goals
+        network.flows[:] *= np.exp(-elapsed / FLOW_MEMORY)
+        kept = np.exp(-elapsed / QUEUE_MEMORY)
+        ends = paths.vertices[np.arange(len(speeds)), paths.end % CAPACITY]
+        slowness = np.maximum(1 - speeds / self.state.robots.speed / SLOW, 0)
+        is_counted = (ends >= 0) & (goals.status == UNDER_WAY)
+        network.queues[:] *= kept
+        np.add.at(network.queues, ends[is_counted], (1 - kept) * slowness[is_counted])
+
+    def relax_clearances(self, robots: Ints) -> None:
+        """Those of these robots that stand too near an obstacle may keep just what they have."""
+        required, corridors = self.mission.radius + self.mission.margin, self.ledger.corridors
+        points = self.state.paths.points[robots, corridors.first[robots] % CAPACITY]
+        distances = self.mission.obstacle_index.nearest(points, required.max())[0]
+        corridors.clearance[robots] = np.clip(distances, 0, required[robots])
+
+    def restore_clearances(self) -> None:
+        required, corridors = self.mission.radius + self.mission.margin, self.ledger.corridors
+        for robot in np.flatnonzero(corridors.clearance < required).tolist():
+            distances = self.mission.obstacle_index.nearest(self.path(robot), required[robot])[0]
+            if distances.min() >= required[robot]:
+                corridors.clearance[robot] = required[robot]
+
+    def is_obstructed(self, robot: int) -> bool:
+        """Whether its corridor is nearer to an obstacle than it may be."""
+        needed = self.ledger.corridors.clearance[robot]
+        distances = self.mission.obstacle_index.nearest(self.corridor(robot), needed)[0]
+        return bool(distances.min() < needed * (1 - TOUCH))
+
+    def relocate(self, robot: int, position: Floats) -> None:
+        """Take a robot that stands off its corridor, with no command left, to be where it is."""
+        paths, corridors = self.state.paths, self.ledger.corridors
+        node, along = paths.end[robot] + 1, paths.along[robot, paths.end[robot] % CAPACITY] + 1
+        paths.cut[robot] = paths.along[robot, paths.first[robot] % CAPACITY]
+        paths.first[robot] = paths.released[robot] = corridors.stop[robot] = node
+        paths.end[robot] = paths.straight[robot] = node
+        slot = node % CAPACITY
+        paths.points[robot, slot] = corridors.nodes[robot, slot] = position
+        paths.along[robot, slot], paths.vertices[robot, slot] = along, OFF_NETWORK
+        paths.bends[robot, slot], corridors.boxes[robot] = 0.0, position[:, None]
+        paths.is_void[robot] = True
+        for rows, fresh in zip(self.state.motions, Motions.of(1), strict=True):
+            rows[robot] = fresh[0]
+        self.state.motions.places[robot] = along
+        self.relax_clearances(np.array([robot]))
+
+
+def _leg(mission: Mission) -> Leg:
+    """With all of the mission's waypoints, as places where robots are likely to be sent."""
+    independent = mission if mission.is_independent else unchecked(mission, timing="independent")
+    return Leg(independent, 0, floor_of(mission))
+
+
+def _network(leg: Leg, scales: Scales, robots: Robots) -> Network:
+    return Network.of(leg, scales, robots.clearance, Budget(Stopwatch(), np.inf, np.inf))

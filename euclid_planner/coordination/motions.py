@@ -1,0 +1,162 @@
+"""What each robot has been commanded, and which of that its odometry shows it to drive."""
+
+import numpy as np
+
+from .._util.arrays import Floats, Ints
+from .._util.kernels import inlined, kernel
+from .claims import withdraw
+from .paths import along_of, cell_at, locate, point_of
+from .robots import distance
+from .state import REMEMBERED, State
+
+LOST = -1  # in place of a command's number
+AS_EXPECTED, STALLED, DISPLACED = range(3)  # what a robot is found to be
+CLEARLY = 10.0  # times the error of another command, from which that one is believed
+EXACT = 0.05  # of the slack: an error that says nothing
+STILL = 0.01  # of its speed limit
+BRAKING = 1.15  # times the braking distance on a line, as braking on an arc is weaker
+
+
+@inlined
+def sample_at(state: State, robot: int, number: int, tick: int) -> tuple[float, float]:
+    """The place and the speed that a command has on a tick. It ends at rest."""
+    motions, slot = state.motions, number % REMEMBERED
+    index = min(max(tick - motions.starts[robot, slot], 0), motions.counts[robot, slot] - 1)
+    return motions.places[robot, slot, index], motions.speeds[robot, slot, index]
+
+
+@kernel
+def place_at(state: State, robot: int, number: int, tick: float) -> tuple[float, float]:
+    """The same at about a time in ticks, for a command or those that it continues."""
+    if number == LOST:
+        return along_of(state.paths, robot, state.paths.first[robot]), 0.0
+    return sample_at(state, robot, _running(state, robot, number, tick), int(np.rint(tick)))
+
+
+@inlined
+def stopping_place(state: State, robot: int, tick: float) -> float:
+    """How far along its path a robot needs space, if it is not to brake for that by a tick."""
+    place, speed = place_at(state, robot, state.motions.believed[robot], tick)
+    braking = BRAKING * speed**2 / (2 * state.robots.acceleration[robot])
+    return place + braking + 2.5 * state.robots.cell[robot]
+
+
+@inlined
+def _running(state: State, robot: int, number: int, tick: float) -> int:
+    """The command, or the last before it in its line, that has started by a time in ticks."""
+    motions = state.motions
+    while motions.starts[robot, number % REMEMBERED] + 1 > tick + 1e-6:
+        parent = motions.parents[robot, number % REMEMBERED]
+        if parent <= max(motions.issued[robot] - REMEMBERED, LOST):
+            break
+        number = parent
+    return number
+
+
+@inlined
+def begin(state: State, robot: int, parent: int, start: int) -> int:
+    """The slot of a new command, whose first place is on this tick. It is believed."""
+    motions = state.motions
+    motions.believed[robot] = motions.issued[robot] = motions.issued[robot] + 1
+    slot = motions.issued[robot] % REMEMBERED
+    motions.parents[robot, slot], motions.starts[robot, slot] = parent, start
+    return slot
+
+
+@inlined
+def _stand(state: State, robot: int, place: float) -> None:
+    """Take a robot to be at rest on a place of its path."""
+    motions, slot = state.motions, begin(state, robot, LOST, -2)
+    motions.places[robot, slot, 0], motions.speeds[robot, slot, 0] = place, 0.0
+    motions.counts[robot, slot], motions.is_due[robot] = 1, True
+
+
+@kernel
+def observe(state: State, time: float, positions: Floats, speeds: Floats, found: Ints) -> None:
+    """Match the fleet's positions (k, d) and speeds (k,) to its commands, and fill `found` (k,).
+
+    A robot that fits none gets no command until it stands. It then starts again from there.
+    """
+    motions, tolerance, tick = state.motions, state.scales.tolerance, time / state.scales.tick
+    for robot in range(len(positions)):
+        if state.paths.is_void[robot]:
+            state.paths.is_void[robot] = False
+            withdraw(state, robot)
+        found[robot], position, error = AS_EXPECTED, positions[robot], np.inf
+        is_still = speeds[robot] < STILL * state.robots.speed[robot]
+        if motions.believed[robot] != LOST:
+            running = _running(state, robot, motions.believed[robot], tick)
+            error = _error(state, robot, running, tick, position)
+        if error > EXACT * state.scales.slack:
+            best, least = _best_fit(state, robot, tick, position)
+            if least <= tolerance and least * (CLEARLY if error <= tolerance else 1) < error:
+                motions.believed[robot], motions.is_due[robot], error = best, True, least
+        if error <= tolerance:
+            if not is_still:
+                state.robots.stalled[robot] = np.inf
+        elif not is_still:
+            motions.believed[robot] = LOST
+        else:
+            place, off = _projected(state, robot, position)
+            found[robot] = STALLED if off <= tolerance else DISPLACED
+            if off <= tolerance:
+                _stand(state, robot, place)
+            else:
+                motions.believed[robot] = LOST
+
+
+@inlined
+def _best_fit(state: State, robot: int, tick: float, position: Floats) -> tuple[int, float]:
+    """Of the commands under way, the latest that fits best, and its error.
+
+    One that is over is left out. A real robot may just be slow to start, or else it has stalled.
+    """
+    motions, best, least = state.motions, LOST, np.inf
+    for number in range(motions.issued[robot], max(motions.issued[robot] - REMEMBERED, -1), -1):
+        start, count = (
+            motions.starts[robot, number % REMEMBERED],
+            motions.counts[robot, number % REMEMBERED],
+        )
+        if start + 1 <= tick + 1e-6 and tick < start + count:
+            error = _error(state, robot, number, tick, position)
+            if error < least - 1e-3 * EXACT * state.scales.slack:
+                best, least = number, error
+    return best, least
+
+
+@kernel
+def _error(state: State, robot: int, number: int, tick: float, position: Floats) -> float:
+    """How far a position is from a command's spline, at a time in ticks."""
+    knot, expected, point = int(np.floor(tick)), state.vectors[1], state.vectors[2]
+    share = tick - knot
+    rest, cubed = (1 - share) ** 3 / 6, share**3 / 6
+    second = 3 * cubed - share**2 + 2 / 3
+    for axis in range(len(point)):
+        expected[axis] = 0.0
+    for index, weight in enumerate((rest, second, 1 - rest - second - cubed, cubed)):
+        place = sample_at(state, robot, number, knot - 1 + index)[0]
+        locate(state.paths, robot, cell_at(state.paths, robot, place), place, point)
+        for axis in range(len(point)):
+            expected[axis] += weight * point[axis]
+    return distance(expected, position)
+
+
+@inlined
+def _projected(state: State, robot: int, position: Floats) -> tuple[float, float]:
+    """The place on a robot's corridor that is nearest to a position, and how near."""
+    paths, first = state.paths, state.paths.first[robot]
+    nearest, least = (
+        along_of(paths, robot, first),
+        distance(point_of(paths, robot, first), position),
+    )
+    for node in range(first, paths.released[robot]):
+        start, end = point_of(paths, robot, node), point_of(paths, robot, node + 1)
+        length, away = distance(start, end), distance(start, position)
+        ahead = (length**2 + away**2 - distance(end, position) ** 2) / (2 * length)
+        cell = along_of(paths, robot, node + 1) - along_of(paths, robot, node)
+        place = along_of(paths, robot, node) + cell * min(max(ahead / length, 0.0), 1.0)
+        locate(paths, robot, node, place, state.vectors[2])
+        off = distance(state.vectors[2], position)
+        if off < least - 1e-6 * state.scales.slack:
+            nearest, least = place, off
+    return nearest, least

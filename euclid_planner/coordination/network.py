@@ -1,0 +1,155 @@
+"""The graph that errands are routed on. Robots and goals may be anywhere beside it."""
+
+from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from .._util.arrays import Flags, Floats, Ints
+from .._util.kernels import kernel
+from .._util.kernels.references import by_reference
+from ..geometry.obstacle_index import ObstacleIndex, nearest_solid, segment_clearance
+from ..model.mission import unchecked
+from ..model.tolerances import TOUCH
+from ..planning.budget import Budget
+from ..planning.leg import Leg
+from ..planning.routing import Environment, Roadmap
+from ..planning.search.graph import distinct_pairs
+from ..planning.search.layouts import layouts
+from .robots import Scales, distance
+
+MOST_LINKS = 8  # from a point to the network
+NEARBY = 1.5  # pitches within which vertices are joined, which takes in a square's diagonals
+CROSSING = 0.1  # pitches between the middles of two edges that cross
+LONGEST = 1.6  # pitches of an edge, all of which must be clear before a robot can claim it
+FARTHEST = 4  # times that the reach of links is doubled, for a point that sees no vertex nearby
+
+
+class _Premises(Environment):
+    @cached_property
+    def region(self) -> tuple[Floats, Floats]:
+        """All of the workspace, as robots may be sent anywhere."""
+        has_walls = self.leg.mission.workspace and not self.leg.mission.map
+        return self.leg.walls if has_walls else Environment(self.leg).region
+
+
+@by_reference
+class Network(NamedTuple):
+    vertices: Floats  # (vertices, d)
+    first: Ints  # (vertices + 1,) the range of the edges that leave each
+    targets: Ints  # (edges,)
+    reverse: Ints  # (edges,) the edge the other way
+    crossing: Ints  # (edges,) the other diagonal of a square, either way, or -1
+    clearances: Floats  # (edges,)
+    flows: Floats  # (edges,) how many robots have taken each of late
+    queues: Floats  # (vertices,) how many have lately been waiting for each, on average
+    is_closed: Flags  # (edges,) by a robot that does not move
+    pitch: float  # m: a typical edge
+    obstacles: ObstacleIndex
+    scratch: Floats  # (2, d)
+
+    @classmethod
+    def of(cls, leg: Leg, scales: Scales, clearance: Floats, budget: Budget) -> "Network":
+        """The search's first layout, for robots with this clearance (k,), and its diagonals."""
+        mission = leg.mission
+        # This makes robots larger for each other, and leaves what they keep from obstacles.
+        more = 1.001 * (scales.spare + scales.berth)
+        radius = (leg.size - mission.margin) / 2 + more
+        roomy = unchecked(mission, radius=radius, margin=mission.margin - more)
+        environment = _Premises(replace(leg, mission=roomy))
+        roadmap = Roadmap.of(environment, budget, interest=np.array(environment.region))
+        layout = next(layouts(environment, roadmap, budget))
+        is_used = ~layout.is_private | layout.is_private.all()
+        pairs = (is_used.cumsum() - 1)[layout.pairs[is_used[layout.pairs].all(axis=1)]]
+        vertices = layout.vertices[is_used]
+        lengths = np.linalg.norm(np.diff(vertices[pairs] * mission.metric, axis=1)[:, 0], axis=1)
+        pitch = max(float(np.median(lengths)) if len(lengths) else 0.0, float(leg.size.max()))
+        near = cKDTree(vertices * mission.metric).query_pairs(NEARBY * pitch, output_type="ndarray")
+        pairs = distinct_pairs(np.sort(np.r_[pairs, near], axis=1), len(vertices))
+        pairs = pairs[(vertices[pairs[:, 0]] != vertices[pairs[:, 1]]).any(axis=1)]
+        vertices, pairs = _divided(vertices, pairs, LONGEST * pitch / mission.metric.min())
+        least, most = clearance.min() * (1 - TOUCH), clearance.max()
+        starts, ends = vertices[pairs.T]
+        clearances = mission.obstacle_index.clearances(starts, ends, least, most)
+        pairs, clearances = pairs[clearances >= least], clearances[clearances >= least]
+        both = np.r_[pairs, pairs[:, ::-1]]
+        order = np.argsort(both[:, 0], kind="stable")
+        return cls(
+            vertices=np.array(vertices, order="C"),
+            first=np.searchsorted(both[order, 0], np.arange(len(vertices) + 1)),
+            targets=both[order, 1],
+            reverse=np.argsort(order)[(order + len(pairs)) % max(len(both), 1)],
+            crossing=np.r_[np.argsort(order), -1][
+                np.tile(_crossing(vertices[pairs], pitch), 2)[order]
+            ],
+            clearances=np.tile(clearances, 2)[order] / (1 - TOUCH),
+            flows=np.zeros(len(both)),
+            queues=np.zeros(len(vertices)),
+            is_closed=np.zeros(len(both), bool),
+            pitch=pitch,
+            obstacles=mission.obstacle_index,
+            scratch=np.zeros((2, mission.dimension)),
+        )
+
+    @property
+    def segments(self) -> Floats:
+        """(edges, 2, d)"""
+        return self.vertices[np.c_[self.targets[self.reverse], self.targets]]
+
+
+def _crossing(segments: Floats, pitch: float) -> Ints:
+    """(segments,) for each, another that has about the same middle, or -1."""
+    crossing = np.full(len(segments), -1)
+    tree = cKDTree(segments.mean(axis=1))
+    one, other = tree.query_pairs(CROSSING * pitch, output_type="ndarray").T
+    crossing[one], crossing[other] = other, one
+    return crossing
+
+
+def _divided(vertices: Floats, pairs: Ints, longest: float) -> tuple[Floats, Ints]:
+    """With long edges halved until they are short enough."""
+    while (is_long := np.linalg.norm(np.subtract(*vertices[pairs.T]), axis=1) > longest).any():
+        long, middles = pairs[is_long], len(vertices) + np.arange(is_long.sum())
+        vertices = np.r_[vertices, vertices[long].mean(axis=1)]
+        pairs = np.r_[pairs[~is_long], np.c_[long[:, 0], middles], np.c_[middles, long[:, 1]]]
+    return vertices, pairs
+
+
+@kernel
+def is_clear(network: Network, start: Floats, end: Floats, clearance: float, whole: bool) -> bool:
+    """Whether a straight move keeps the `whole` clearance, or else as much as its start has."""
+    if not len(network.obstacles.order):
+        return True
+    needed = clearance
+    if not whole:
+        needed = nearest_solid(network.obstacles, start, clearance, network.scratch[0])[0]
+    needed *= 1 - TOUCH
+    found = segment_clearance(network.obstacles, start, end, needed, clearance, network.scratch)
+    return found >= needed > 0
+
+
+@kernel
+def link(network: Network, point: Floats, clearance: float, links: Ints) -> int:
+    """List the nearest vertices that a robot can reach from a point. Returns how many."""
+    count, within = 0, 0.0
+    for doubling in range(FARTHEST + 1):
+        beyond, within = within, NEARBY * network.pitch * 2**doubling
+        for vertex in range(len(network.vertices)):
+            away = distance(point, network.vertices[vertex])
+            is_open = False
+            if beyond <= away < within:
+                for edge in range(network.first[vertex], network.first[vertex + 1]):
+                    is_open |= network.clearances[edge] >= clearance
+            if is_open and is_clear(network, point, network.vertices[vertex], clearance, False):
+                slot, count = count, min(count + 1, len(links))
+                while slot and distance(point, network.vertices[links[slot - 1]]) > away:
+                    if slot < len(links):
+                        links[slot] = links[slot - 1]
+                    slot -= 1
+                if slot < len(links):
+                    links[slot] = vertex
+        if count:
+            break
+    return count

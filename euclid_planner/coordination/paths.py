@@ -1,0 +1,143 @@
+"""Each robot's path ahead: lines and arcs, cut into short cells.
+
+Its nodes are numbered without end, and stored modulo `CAPACITY`. The ledger holds those from
+`first` to `released` as the robot's corridor. From there to `end` it is only claimed, and may still
+change.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._util.arrays import Flags, Floats, Ints
+from .._util.kernels import inlined, kernel, view
+from .._util.kernels.references import by_reference
+from .robots import distance
+
+CAPACITY = 512  # nodes
+MOST_CELLS = 64  # of a line or an arc
+OFF_NETWORK = -1  # a vertex
+
+
+@by_reference
+class Paths(NamedTuple):
+    """A cell belongs to the node at which it begins."""
+
+    first: Ints  # (k,) shared with the ledger,
+    released: Ints  # (k,) and so is this
+    end: Ints  # (k,)
+    straight: Ints  # (k,) the node from which the path goes straight to its end
+    cut: Floats  # (k,) how far along it has been cut back to, since this was last infinite
+    is_void: Flags  # (k,) its claims are to be withdrawn
+    points: Floats  # (k, CAPACITY, d)
+    along: Floats  # (k, CAPACITY) in m
+    is_corner: Flags  # (k, CAPACITY) the robot must stop there
+    vertices: Ints  # (k, CAPACITY) the vertex that a node stands for
+    due: Floats  # (k, CAPACITY) when the robot is expected on such a node, in s
+    tangents: Floats  # (k, CAPACITY, d)
+    bends: Floats  # (k, CAPACITY, d) towards the centre of an arc, as long as its curvature
+    stamps: Ints  # (k, CAPACITY) rising with each claim in the fleet
+
+    @classmethod
+    def of(cls, positions: Floats, first: Ints, released: Ints) -> "Paths":
+        count, shape = len(positions), (len(positions), CAPACITY)
+        points = np.repeat(positions[:, None], CAPACITY, axis=1)
+        return cls(
+            first,
+            released,
+            end=released.copy(),
+            straight=released.copy(),
+            cut=np.full(count, np.inf),
+            is_void=np.zeros(count, bool),
+            points=points,
+            along=np.zeros(shape),
+            is_corner=np.zeros(shape, bool),
+            vertices=np.full(shape, OFF_NETWORK),
+            due=np.zeros(shape),
+            tangents=np.zeros_like(points),
+            bends=np.zeros_like(points),
+            stamps=np.zeros(shape, np.int64),
+        )
+
+
+@view
+def point_of(paths: Paths, robot: int, node: int) -> Floats:
+    return paths.points[robot, node % CAPACITY]
+
+
+@inlined
+def along_of(paths: Paths, robot: int, node: int) -> float:
+    return paths.along[robot, node % CAPACITY]
+
+
+@view
+def end_point(paths: Paths, robot: int) -> Floats:
+    return paths.points[robot, paths.end[robot] % CAPACITY]
+
+
+@inlined
+def end_vertex(paths: Paths, robot: int) -> int:
+    return paths.vertices[robot, paths.end[robot] % CAPACITY]
+
+
+@inlined
+def claimed_length(paths: Paths, robot: int) -> float:
+    return along_of(paths, robot, paths.end[robot]) - along_of(paths, robot, paths.first[robot])
+
+
+@inlined
+def curvature_of(paths: Paths, robot: int, node: int) -> float:
+    squared = 0.0
+    for value in paths.bends[robot, node % CAPACITY]:
+        squared += value**2
+    return np.sqrt(squared)
+
+
+@kernel
+def cell_at(paths: Paths, robot: int, along: float) -> int:
+    """The node that begins the cell with a place, which is no further than `released`."""
+    node = paths.released[robot]
+    while along_of(paths, robot, node) > along and node > paths.end[robot] - CAPACITY + 1:
+        node -= 1
+    return node
+
+
+@kernel
+def locate(paths: Paths, robot: int, node: int, along: float, point: Floats) -> None:
+    """Put a place on a node's cell into `point` (d,)."""
+    ahead = along - along_of(paths, robot, node)
+    forward, inward, curvature = ahead, 0.0, curvature_of(paths, robot, node)
+    if curvature:
+        forward = np.sin(curvature * ahead) / curvature
+        inward = 2 * (np.sin(curvature * ahead / 2) / curvature) ** 2
+    slot = node % CAPACITY
+    for axis in range(len(point)):
+        turned = (
+            forward * paths.tangents[robot, slot, axis] + inward * paths.bends[robot, slot, axis]
+        )
+        point[axis] = paths.points[robot, slot, axis] + turned
+
+
+@kernel
+def append_line(paths: Paths, robot: int, target: Floats, cell: float, stamp: int) -> None:
+    """From the end to a point, in cells of about this length."""
+    origin = paths.end[robot]
+    start, length = point_of(paths, robot, origin), distance(end_point(paths, robot), target)
+    cells = min(2 * int(np.ceil(length / cell / 2)), MOST_CELLS)
+    for index in range(cells):
+        slot, after = (origin + index) % CAPACITY, (origin + index + 1) % CAPACITY
+        for axis in range(len(target)):
+            move = target[axis] - start[axis]
+            paths.tangents[robot, slot, axis], paths.bends[robot, slot, axis] = move / length, 0.0
+            paths.points[robot, after, axis] = target[axis] - move * (1 - (index + 1) / cells)
+        finish_cell(paths, robot, length / cells, stamp)
+    paths.straight[robot] = origin
+
+
+@inlined
+def finish_cell(paths: Paths, robot: int, length: float, stamp: int) -> None:
+    """Take in the cell at the end, whose shape and far node are written."""
+    slot, after = paths.end[robot] % CAPACITY, (paths.end[robot] + 1) % CAPACITY
+    paths.along[robot, after], paths.stamps[robot, slot] = paths.along[robot, slot] + length, stamp
+    paths.is_corner[robot, after], paths.vertices[robot, after] = False, OFF_NETWORK
+    paths.end[robot] += 1

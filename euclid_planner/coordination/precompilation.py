@@ -1,0 +1,17 @@
+"""A small job that calls each of the coordinator's kernels. They are the same in all dimensions."""
+
+from ..model.mission import Mission
+from ..model.obstacles import Cylinder
+from .coordinator import Coordinator
+from .fleet import Fleet
+from .refuges import ways_on
+
+
+def warm_up() -> None:
+    """Load the kernels, compiling them if they are not cached yet."""
+    start = [[0.0, 0.0], [4.0, 0.0]]
+    mission = Mission([start, start], obstacles=[Cylinder((2, 0), 0.5)])
+    coordinator = Coordinator(mission)
+    coordinator.send(coordinator.names[0], start[1:])
+    coordinator.update(0.0, start)
+    ways_on(Fleet.of(mission), 0)  # which only a trapped robot needs

@@ -1,0 +1,55 @@
+"""A mission with one robot more or less, or with another map, whose robots may be anywhere."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._util.arrays import Floats, Ints
+from ..errors import InputError
+from ..model import validation
+from ..model.mission import Mission, unchecked
+from ..model.occupancy import OccupancyMap
+
+OWN_SETTINGS = ("radius", "max_speed", "max_acceleration", "max_vertical_speed", "priority")
+
+
+def with_only(mission: Mission, kept: Ints) -> Mission:
+    rows = {key: getattr(mission, key)[kept] for key in (*OWN_SETTINGS, "pinned")}
+    names, formations = tuple(mission.names[one] for one in kept), mission.formations[:, kept]
+    plain = {"waypoint_counts": None, "dwells": None, "tolerances": None}
+    return unchecked(mission, names=names, formations=formations, **rows, **plain)
+
+
+def with_another(mission: Mission, name: str, position: ArrayLike, **settings: float) -> Mission:
+    """What `settings` leave out is as the first robot has it. Raises InputError."""
+    if name in mission.names:
+        raise InputError(f"there already is a robot {name}", [name])
+    if unknown := sorted(settings.keys() - set(OWN_SETTINGS)):
+        raise InputError(f"a robot has no setting {unknown[0]}, only {', '.join(OWN_SETTINGS)}")
+    point = validation.array(f"the position of {name}", position)
+    if point.shape != (mission.dimension,):
+        raise InputError(f"the position of {name} needs {mission.dimension} coordinates", [name])
+    own: dict[str, Any] = {key: getattr(mission, key)[0] for key in OWN_SETTINGS} | settings
+    alone = Mission([[point]] * 2, [name], timing="independent", **own)
+    mission = with_only(mission, np.arange(len(mission.names)))
+    rows = {key: np.r_[getattr(mission, key), getattr(alone, key)] for key in (*own, "pinned")}
+    column = np.broadcast_to(point, (len(mission.formations), 1, len(point)))
+    formations = np.concatenate([mission.formations, column], axis=1)
+    return unchecked(mission, names=mission.names + alone.names, formations=formations, **rows)
+
+
+def with_places(mission: Mission, robot: int, points: Floats) -> Mission:
+    """In which a robot goes to the corners of a box around all waypoints and these points."""
+    mission = with_only(mission, np.arange(len(mission.names)))
+    known = np.r_[np.concatenate(mission.formations), points]
+    more = np.repeat(mission.formations[:1], 2, axis=0)
+    more[:, robot] = known.min(axis=0), known.max(axis=0)
+    return unchecked(mission, formations=np.r_[mission.formations[:1], more])
+
+
+def with_grid(mission: Mission, key: str, grid: OccupancyMap | None) -> Mission:
+    """With another `map` or `keep_out`."""
+    changed = unchecked(mission, **{key: validation.occupancy(key, grid)})
+    vars(changed).pop("obstacle_index", None)
+    return changed

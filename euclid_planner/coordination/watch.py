@@ -1,0 +1,64 @@
+"""What follows from odometry: who has stalled, who was moved, and who has finished braking."""
+
+import numpy as np
+
+from .._util.arrays import Floats, Ints
+from ..certificate.ledger import give_back
+from .fleet import Fleet
+from .motions import AS_EXPECTED, DISPLACED, LOST, STILL, observe
+
+RETRIES = 2  # commands in a row that a robot ignores, before it counts as stalled
+SETTLING = 1.0  # s after a command to brake has ended, for odometry to show that it was obeyed
+DRIVING, CANCELLED, FORCED = range(3)  # why a robot brakes, if it does
+
+
+class Watch:
+    def __init__(self, fleet: Fleet) -> None:
+        self.is_stopped, self._fleet = False, fleet
+        self._positions = np.array(fleet.mission.formations[0])
+        self._ignored, self._braking = np.zeros((2, len(self._positions)), np.int64)
+
+    def adopt(self, fleet: Fleet, kept: Ints) -> None:
+        """Go on with a fleet that has these of the robots, and then new ones."""
+        old = self._positions, self._ignored, self._braking
+        self._fleet, self._positions = fleet, np.array(fleet.mission.formations[0])
+        self._ignored, self._braking = np.zeros((2, len(self._positions)), np.int64)
+        for before, after in zip(old, (self._positions, self._ignored, self._braking), strict=True):
+            after[: len(kept)] = before[kept]
+
+    def brake(self, robot: int, is_forced: bool = False) -> None:
+        """Until it stands; or, unless that is forced, until it gets an errand."""
+        self._braking[robot] = max(self._braking[robot], FORCED if is_forced else CANCELLED)
+        self._fleet.state.paths.is_void[robot] = True
+
+    def drive_on(self, robot: int) -> None:
+        if self._braking[robot] == CANCELLED:
+            self._braking[robot] = DRIVING
+
+    def look(self, time: float, elapsed: float, positions: Floats) -> None:
+        fleet, state = self._fleet, self._fleet.state
+        speeds = np.linalg.norm(positions - self._positions, axis=1) / elapsed
+        self._positions, found = positions, np.zeros(len(positions), np.int64)
+        give_back(fleet.ledger, time, positions)
+        self._end_braking(time)
+        observe(state, time, positions, speeds, found)
+        self._ignored[speeds >= STILL * state.robots.speed] = 0
+        for robot in np.flatnonzero(found != AS_EXPECTED).tolist():
+            self._ignored[robot] += 1
+            if found[robot] == DISPLACED and time >= fleet.ledger.corridors.until[robot]:
+                fleet.relocate(robot, positions[robot])
+                self._ignored[robot], state.robots.stalled[robot] = 0, np.inf
+            elif self._ignored[robot] >= RETRIES and state.robots.stalled[robot] == np.inf:
+                state.robots.stalled[robot], state.paths.is_void[robot] = time, True
+        is_braking = state.motions.is_braking[:] = (self._braking != DRIVING) | self.is_stopped
+        is_out = (state.robots.stalled < np.inf) | (state.motions.believed == LOST)
+        state.robots.is_fixed[:] = fleet.mission.pinned | is_braking | is_out | state.paths.is_void
+        fleet.restore_clearances()
+        fleet.note_traffic(speeds, elapsed)
+
+    def _end_braking(self, time: float) -> None:
+        corridors, state = self._fleet.ledger.corridors, self._fleet.state
+        waited = time - corridors.until
+        is_over = (waited >= SETTLING) | ((waited >= 0) & (corridors.stop == corridors.last))
+        is_over &= self._braking != DRIVING
+        self._braking[is_over], state.paths.is_void[is_over] = DRIVING, True
