@@ -25,7 +25,7 @@ from .errors import (
 
 if TYPE_CHECKING:
     from .certificate import certify
-    from .coordination import Coordinator, Update
+    from .coordination import Coordinator, Run, Update, run_errands
     from .exports import export_plan
     from .formats.mission_file import load_mission, save_mission
     from .formats.nav2_map import load_keep_out, load_map, save_map
@@ -40,7 +40,7 @@ if TYPE_CHECKING:
 
 _MODULES = {
     "certificate": ["certify"],
-    "coordination": ["Coordinator", "Update"],
+    "coordination": ["Coordinator", "Run", "Update", "run_errands"],
     "exports": ["export_plan"],
     "formats.mission_file": ["load_mission", "save_mission"],
     "formats.nav2_map": ["load_keep_out", "load_map", "save_map"],
@@ -69,6 +69,7 @@ __all__ = [
     "OccupancyMap",
     "Plan",
     "RosError",
+    "Run",
     "Sphere",
     "TrackingError",
     "Trajectory",
@@ -81,6 +82,7 @@ __all__ = [
     "load_mission",
     "load_plan",
     "plan",
+    "run_errands",
     "save_map",
     "save_mission",
     "save_plan",

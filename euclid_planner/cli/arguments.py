@@ -34,10 +34,7 @@ def build_parser() -> ArgumentParser:
     call = command(commands.call)
     _add_mission(call)
     call.add_argument("-o", "--output", type=Path, metavar="PLAN", help="write the plan here")
-    call.add_argument("--node", default="/euclid_planner", help="default: %(default)s")
-    call.add_argument(
-        "--timeout", type=_positive, default=10.0, help="s to wait for the node (%(default)s)"
-    )
+    _add_node(call, "/euclid_planner")
     purpose = call.add_mutually_exclusive_group()
     purpose.add_argument("--dry-run", action="store_true", help="send nothing to the robots")
     purpose.add_argument(
@@ -56,6 +53,32 @@ def build_parser() -> ArgumentParser:
         metavar="X",
         help="run on /clock, X times real time",
     )
+    simulate.add_argument(
+        "--coordinator", action="store_true", help="run the coordinator in place of the planner"
+    )
+    # Scripts may use these abbreviations, which --coordinator would make ambiguous.
+    choices = SETTINGS["construction"].choices
+    simulate.add_argument("--c", "--co", dest="construction", choices=choices, help=SUPPRESS)
+
+    coordinate = command(commands.coordinate)
+    _add_mission(coordinate)
+    coordinate.add_argument(
+        "-o", "--output", type=Path, metavar="FILE", help="draw the run: .html, .gif, .png or .svg"
+    )
+    coordinate.add_argument(
+        "--endless",
+        type=_positive,
+        default=0.0,
+        metavar="S",
+        help="for so many seconds, send robots between the mission's waypoints at random",
+    )
+    coordinate.add_argument("--seed", type=int, default=0, help="of those errands (%(default)s)")
+
+    dispatch = command(commands.dispatch)
+    _add_mission(dispatch)
+    _add_node(dispatch, "/euclid_coordinator")
+    dispatch.add_argument("--errands", type=_positive, default=inf, metavar="N", help="end after N")
+    dispatch.add_argument("--seed", type=int, default=0, help="of the errands (%(default)s)")
 
     show = command(commands.show)
     _add_mission(show)
@@ -106,6 +129,13 @@ def _add_mission(
     # Scripts may use this abbreviation, which --times would make ambiguous.
     group.add_argument("--time", dest="time_limit", type=float, help=SUPPRESS)
     group.add_argument("--keep-out", type=Path, metavar="FILE", help="a keep-out mask's YAML file")
+
+
+def _add_node(parser: ArgumentParser, name: str) -> None:
+    parser.add_argument("--node", default=name, help="default: %(default)s")
+    parser.add_argument(
+        "--timeout", type=_positive, default=10.0, help="s to wait for the node (%(default)s)"
+    )
 
 
 def _times(text: str) -> list[float]:

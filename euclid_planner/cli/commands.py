@@ -14,7 +14,8 @@ from typing import TYPE_CHECKING, Any
 
 import euclid_planner
 
-from ..errors import InputError, RosError
+from .._util.wording import counted
+from ..errors import InputError, NoPlanError, RosError
 from ..formats.files import check_suffix
 from ..model.settings import OVERRIDES
 from .terminal import (
@@ -22,6 +23,7 @@ from .terminal import (
     feedback_text,
     flowtime_text,
     holding_warnings,
+    run_summary,
     status_line,
     summary,
 )
@@ -75,13 +77,48 @@ def simulate(options: Namespace) -> None:
     from ..ros.bringup.fleet import Bringup
     from ..ros.bringup.processes import fleet_processes, wait_for_any
 
-    fleet = Bringup(_mission(options), options.kind, options.sim_speed)
+    fleet = Bringup(_mission(options), options.kind, options.sim_speed, options.coordinator)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with suppress(KeyboardInterrupt), fleet_processes(fleet) as processes:
-        command = f"euclid-planner call {shlex.quote(str(options.mission))} --execute"
-        command += f" --agents {options.agents}" if options.agents else ""
-        print(f"once the planner is ready, fly it: {command}", flush=True)
+        file = shlex.quote(str(options.mission))
+        advice = f"once the planner is ready, fly it: euclid-planner call {file} --execute"
+        if options.coordinator:
+            advice = f"once the coordinator is ready, keep it busy: euclid-planner dispatch {file}"
+        print(advice + (f" --agents {options.agents}" if options.agents else ""), flush=True)
         raise RosError(f"the {wait_for_any(processes)} ended unexpectedly")
+
+
+def coordinate(options: Namespace) -> None:
+    """Run a mission's errands through the coordinator, without ROS."""
+    from ..views import kind_of
+
+    _check_output(options.output, options.mission)
+    if options.output:
+        kind_of(options.output)
+    mission = _mission(options)
+    with status_line() as progress:
+        run = euclid_planner.run_errands(mission, options.endless, options.seed, progress=progress)
+    print(run_summary(run, options.endless))
+    if options.output:
+        euclid_planner.show(run.mission, run.plan, options.output, options.mission.stem)
+        print(f"wrote {options.output}")
+    if run.failures:
+        raise NoPlanError(f"{counted(len(run.failures), 'errand')} failed")
+
+
+def dispatch(options: Namespace) -> None:
+    """Send a running coordinator's robots between a mission's waypoints at random, until Ctrl-C."""
+    from ..coordination.stations import Stations
+    from ..ros.bringup.errands import endless_errands
+    from ..ros.client import Client
+
+    stations = Stations(_mission(options), options.seed)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with suppress(KeyboardInterrupt), Client(options.node, timeout=options.timeout) as client:
+        for count, state in enumerate(endless_errands(client, stations), 1):
+            print(f"errand {count}: {state.status.message}", flush=True)
+            if count >= options.errands:
+                break
 
 
 def show(options: Namespace) -> None:

@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, Any
 from .._util.wording import counted
 
 if TYPE_CHECKING:
+    from ..coordination import Run
     from ..model.trajectory import Plan
 
 REFRESH = 0.2  # s between two updates of the status line
@@ -32,7 +33,21 @@ def summary(plan: Plan) -> str:
         "clearance": clearance_text(plan.clearance),
         "planned in": f"{plan.planning_time:.3f} s",
     }
-    lines = [*rows.items(), *(("warning", text) for text in plan.warnings)]
+    return _table([*rows.items(), *(("warning", text) for text in plan.warnings)])
+
+
+def run_summary(run: Run, endless: float) -> str:
+    rate = f" in {endless:g} s, {run.arrivals / endless:.2f} a second" if endless else ""
+    lines = [
+        ("certified", f"{counted(len(run.plan), 'robot')}, {run.plan.duration:.5g} s"),
+        ("done", counted(run.arrivals, "errand") + rate),
+        ("clearance", clearance_text(run.plan.clearance)),
+        *(("failed", reason) for reason in run.failures),
+    ]
+    return _table(lines)
+
+
+def _table(lines: list[tuple[str, str]]) -> str:
     return "\n".join(f"{label:<12}{text}" for label, text in lines)
 
 

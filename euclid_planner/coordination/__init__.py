@@ -6,5 +6,6 @@ far as the space is its own, which `certificate.ledger` proves. docs/coordinator
 """
 
 from .coordinator import Coordinator, Update
+from .offline import Run, run_errands
 
-__all__ = ["Coordinator", "Update"]
+__all__ = ["Coordinator", "Run", "Update", "run_errands"]

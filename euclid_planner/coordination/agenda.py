@@ -66,6 +66,13 @@ class Agenda:
             self.errands[robot] = errand
             self._uncharted.appendleft(robot)
 
+    def fail(self, robot: int, reason: str) -> None:
+        self.assign(robot, None)
+        self._failed[self._fleet.mission.names[robot]] = reason
+
+    def retreats(self, robot: int) -> bool:
+        return robot in self._retreats
+
     def take_news(self) -> tuple[tuple[str, ...], dict[str, str]]:
         """Who has arrived since the last call, and whose errands have failed, and why."""
         news = tuple(self._arrived), self._failed
@@ -113,7 +120,7 @@ class Agenda:
         state.routes.counts[robot] = 0
 
     def _aim_further(self, robot: int, errand: Errand) -> None:
-        errand.aim, errand.leaves = errand.aim + 1, None
+        errand.aim_at(errand.aim + 1)
         self._clear_goal(robot)
         self._uncharted.appendleft(robot)
 
@@ -153,10 +160,10 @@ class Agenda:
         goals, lost = self._fleet.state.goals, dead(self._fleet, time)
         if len(lost):
             for robot in self.errands.keys() & lost.tolist():
-                self._fail(robot, f"{self._names([robot])} has not moved for {DEAD:g} s")
+                self.fail(robot, f"{self._names([robot])} has not moved for {DEAD:g} s")
             is_wedged = (time - goals.waiting >= DEAD) & np.isin(goals.blockers, lost)
             for robot in self.errands.keys() & np.flatnonzero(is_wedged).tolist():
-                self._fail(robot, self._cut_off(robot, [goals.blockers[robot]]))
+                self.fail(robot, self._cut_off(robot, [goals.blockers[robot]]))
 
     def _free_the_trapped(self, time: float) -> None:
         state = self._fleet.state
@@ -167,7 +174,8 @@ class Agenda:
         goals, urgency = state.goals, state.robots.urgency
         for robot in np.flatnonzero((goals.waiting < time - 1) & (goals.blockers >= 0)).tolist():
             other, gap = int(goals.blockers[robot]), state.robots.gap[robot]
-            is_movable = not state.robots.is_fixed[other] and goals.status[other] != CLAIMED
+            is_fixed = state.robots.is_fixed[[robot, other]].any()
+            is_movable = not is_fixed and goals.status[other] != CLAIMED
             is_standing = time >= self._fleet.ledger.corridors.until[other] + gap
             is_due = time - goals.waiting[robot] > TRAPPED * gap and urgency[other] < urgency[robot]
             if is_due and is_movable and is_standing and robot not in self._retreats:
@@ -218,7 +226,11 @@ class Agenda:
             self._deferred[robot] = time
             return
         if fault := self._misplaced(robot, point):
-            self._fail(robot, f"waypoint {errand.aim} of {self._names([robot])} {fault}")
+            self.fail(robot, f"waypoint {errand.aim} of {self._names([robot])} {fault}")
+            return
+        here = self._fleet.corridor(robot)[0]
+        if np.abs(np.clip(here, *self._fleet.ledger.walls) - here).max() > self._fleet.ledger.slack:
+            self.fail(robot, f"{self._names([robot])} stands out of bounds, at {point_text(here)}")
             return
         others = self._blockages.on(self._fleet, robot, point)
         if not others and self._set_goal(robot, point, stay + errand.stops, time):
@@ -226,7 +238,7 @@ class Agenda:
         self._clear_goal(robot)
         others = others or self._blockages.around_goal(self._fleet, robot)
         if set(others) <= set(dead(self._fleet, time).tolist()):
-            self._fail(robot, self._cut_off(robot, others))
+            self.fail(robot, self._cut_off(robot, others))
         else:
             self._deferred[robot] = time + RETRY
 
@@ -264,7 +276,3 @@ class Agenda:
 
     def _names(self, robots: list[int]) -> str:
         return listing([self._fleet.mission.names[robot] for robot in robots])
-
-    def _fail(self, robot: int, reason: str) -> None:
-        self.assign(robot, None)
-        self._failed[self._fleet.mission.names[robot]] = reason

@@ -1,6 +1,7 @@
 """The coordinator's interface, and what happens in an update."""
 
 import logging
+from collections.abc import Collection
 from dataclasses import dataclass
 from numbers import Real
 
@@ -8,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._util.arrays import Floats, Ints
-from .._util.wording import quoted, suggestion
+from .._util.wording import quoted
 from ..certificate.ledger import FAULTS
 from ..errors import InputError
 from ..model import validation
@@ -21,6 +22,7 @@ from .agenda import Agenda
 from .dispatch import dispatch
 from .errands import Errand
 from .fleet import Fleet
+from .jams import Jams
 from .steering import steer
 from .watch import Watch
 
@@ -35,6 +37,13 @@ def _is_finite(value: object) -> bool:
     return isinstance(value, Real) and bool(np.isfinite(float(value)))
 
 
+def check_coordinable(mission: Mission) -> None:
+    if not isinstance(mission, Mission):
+        raise InputError(f"a Coordinator needs a Mission, not {quoted(mission)}")
+    if mission.headway:
+        raise InputError("a Coordinator takes no headway: robots hold their space at all times")
+
+
 @dataclass(frozen=True)
 class Update:
     commands: dict[str, tuple[float, Trajectory]]  # the new ones, each with its start in s
@@ -45,24 +54,34 @@ class Update:
 class Coordinator:
     """Runs errands for a fleet that never stands still. It has no clock and no thread.
 
-    The mission gives the robots, their limits and the map. They stand on their first waypoints.
-    A command starts `latency` seconds after its update or later, and is safe to finish whatever
-    becomes of any other.
+    The mission gives the robots, their limits and the map. They stand on their first waypoints,
+    or on `positions` (k, d). A command starts `latency` seconds after its update or later, and is
+    safe to finish whatever becomes of any other.
 
     All methods raise InputError for bad input, and then change nothing.
     """
 
-    def __init__(self, mission: Mission, latency: float = 0.1) -> None:
-        if not isinstance(mission, Mission):
-            raise InputError(f"a Coordinator needs a Mission, not {quoted(mission)}")
+    def __init__(
+        self, mission: Mission, latency: float = 0.1, *, positions: ArrayLike | None = None
+    ) -> None:
+        check_coordinable(mission)
         if not (_is_finite(latency) and latency >= 0):
             raise InputError(f"latency must be 0 seconds or more, not {quoted(latency)}")
-        if mission.headway:
-            raise InputError("a Coordinator takes no headway: robots hold their space at all times")
         self._latency, self._fleet = latency, Fleet.of(mission)
         self._agenda, self._watch = Agenda(self._fleet), Watch(self._fleet)
+        self._jams = Jams(self._fleet, self._agenda)
         self._origin: float | None = None  # the first update's time; all others count from it
         self._time, self._period = -USUAL_PERIOD, USUAL_PERIOD
+        if positions is not None:
+            points = self._checked_positions(positions, ())
+            self._make_room(points)
+            self._watch.place(points)
+        self._fleet.relax_clearances(np.arange(len(self.names)))
+
+    @property
+    def mission(self) -> Mission:
+        """With the robots and the map of today."""
+        return self._fleet.mission
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -84,19 +103,15 @@ class Coordinator:
         onward = state.routes.vertices[robot, : state.routes.counts[robot]]
         return np.r_[self._fleet.path(robot), state.network.vertices[onward]]
 
+    def reached(self, name: str) -> int:
+        """How many waypoints of its errand a robot has been on; 0 if it has none."""
+        errand = self._agenda.errands.get(self._robot(name))
+        return errand.reached if errand else 0
+
     def send(self, name: str, waypoints: Waypoints, priority: float | None = None) -> None:
         """Give a robot an errand, in place of any that it has. `waypoints` leave out its start."""
-        robot, mission = self._robot(name), self._fleet.mission
-        if mission.pinned[robot]:
-            raise InputError(f"{name} is pinned, and takes no errand", [name])
-        priority = float(mission.priority[robot]) if priority is None else priority
-        errand, vertices = (
-            Errand.of(mission, name, waypoints, priority),
-            self._fleet.state.network.vertices,
-        )
-        is_beyond = (errand.points < vertices.min(axis=0)) | (errand.points > vertices.max(axis=0))
-        if is_beyond.any() and not (mission.workspace or mission.map):  # the network must grow
-            self._reroute(rosters.with_places(mission, robot, errand.points))
+        robot, errand = self._robot(name), Errand.of(self.mission, name, waypoints, priority)
+        self._make_room(errand.points)
         self._agenda.assign(robot, errand)
         self._watch.drive_on(robot)
 
@@ -116,7 +131,7 @@ class Coordinator:
         """Take in a robot that stands where no other holds the space. It is the last of `names`.
 
         It may have its own `radius`, `max_speed`, `max_acceleration`, `max_vertical_speed` and
-        `priority`, and otherwise has the first robot's.
+        `priority`, and otherwise has the first robot's. It may be `pinned`.
         """
         old = self._fleet
         mission = rosters.with_another(old.mission, name, position, **settings)
@@ -129,15 +144,14 @@ class Coordinator:
             fleet = fleet.with_scenery(mission)
         fleet.relax_clearances(np.array([len(kept)]))
         self._adopt(fleet, kept)
+        self._make_room(mission.formations[0, -1:])
 
     def remove(self, name: str) -> None:
         """Forget a robot and its errand. Its space is free at once, so it must be off the floor."""
         kept = np.delete(np.arange(len(self.names)), self._robot(name))
         if not len(kept):
             raise InputError(f"{name} is the last robot, and a fleet needs one", [name])
-        self._adopt(
-            self._fleet.with_robots(rosters.with_only(self._fleet.mission, kept), kept), kept
-        )
+        self._adopt(self._fleet.with_robots(rosters.with_only(self.mission, kept), kept), kept)
 
     def set_map(self, grid: OccupancyMap | None) -> None:
         """Reroute the fleet. A robot whose command now leads into an obstacle brakes."""
@@ -147,14 +161,19 @@ class Coordinator:
         """As `set_map`, for the keep-out mask."""
         self._reroute(rosters.with_grid(self._fleet.mission, "keep_out", grid))
 
-    def update(self, time: float, positions: ArrayLike) -> Update:
-        """Take the robots' positions (k, d) at a time in s, which must rise from call to call."""
-        positions = self._checked(time, positions)
+    def update(self, time: float, positions: ArrayLike, unseen: Collection[str] = ()) -> Update:
+        """Take the robots' positions (k, d) at a time in s, which must rise from call to call.
+
+        Those of the `unseen` are not read. Such a robot gets no command, and keeps its space.
+        """
+        self._check_time(time)
+        positions = self._checked_positions(positions, unseen)
         self._origin = time if self._origin is None else self._origin
         elapsed, self._time = time - self._origin - self._time, time - self._origin
         self._period = min(max(elapsed, 0.9 * self._period), LONGEST_PERIOD)
         state, agenda, now = self._fleet.state, self._agenda, float(self._time)
         self._watch.look(now, elapsed, positions)
+        self._jams.step(now)
         agenda.before_steering(now, positions)
         start = int(np.ceil((now + self._latency - 1e-7) / state.scales.tick))
         horizon = start + 1 + (self._period + LEAD) / state.scales.tick
@@ -165,29 +184,41 @@ class Coordinator:
         return Update(self._commands(start, horizon), *agenda.take_news())
 
     def _robot(self, name: str) -> int:
-        if name not in self.names:
-            raise InputError(f"there is no robot {quoted(name)}{suggestion(str(name), self.names)}")
-        return self.names.index(name)
+        return rosters.index_of(name, self.names)
 
     def _named(self, robots: Ints) -> tuple[str, ...]:
         return tuple(self.names[robot] for robot in robots)
 
-    def _checked(self, time: float, positions: ArrayLike) -> Floats:
+    def _check_time(self, time: float) -> None:
         if not _is_finite(time):
             raise InputError(f"the time must be a finite number, not {quoted(time)}")
         if self._origin is not None and time - self._origin <= self._time:
             raise InputError(f"the time must rise, but {time} follows {self._origin + self._time}")
+
+    def _checked_positions(self, positions: ArrayLike, unseen: Collection[str]) -> Floats:
+        """With NaN for the unseen."""
         points = np.array(validation.array("positions", positions), order="C")
         if points.shape != (shape := (len(self.names), self._fleet.mission.dimension)):
             raise InputError(f"positions must have the shape {shape}, not {points.shape}")
+        points[unread := list(map(self._robot, unseen))] = 0.0
         if names := self._named(np.flatnonzero(~np.isfinite(points).all(axis=1))):
             raise InputError(f"the position of {names[0]} is not finite", names)
+        points[unread] = np.nan
         return points
+
+    def _make_room(self, points: Floats) -> None:
+        """Where nothing bounds the fleet, the network grows to take in new points."""
+        mission, vertices = self.mission, self._fleet.state.network.vertices
+        if mission.workspace or mission.map:
+            return
+        if ((points < vertices.min(axis=0)) | (points > vertices.max(axis=0))).any():
+            self._reroute(rosters.with_places(mission, points))
 
     def _adopt(self, fleet: Fleet, kept: Ints) -> None:
         self._fleet = fleet
         self._agenda.adopt(fleet, kept)
         self._watch.adopt(fleet, kept)
+        self._jams = Jams(fleet, self._agenda)
 
     def _reroute(self, mission: Mission) -> None:
         self._adopt(self._fleet.with_scenery(mission), everyone := np.arange(len(self.names)))

@@ -10,6 +10,7 @@ from ..model import validation
 from ..model.mission import Mission
 from ..model.waypoints import Errand as Waypoints
 from ..model.waypoints import arrays_of, checked
+from .rosters import index_of
 
 
 @dataclass
@@ -23,10 +24,18 @@ class Errand:
     # The waypoints that the path goes through and the robot has not passed, and how far along.
     ahead: list[tuple[int, float]] = field(default_factory=list)
     leaves: float | None = None  # when the dwell that it is in ends, in s
+    nearest: float = np.inf  # the least time to go that it has had to its aim, in s,
+    advanced: float | None = None  # and since when it has tried in vain to lessen that
+    attempts: int = 0  # at shunting, that have found no moves
 
     @classmethod
-    def of(cls, mission: Mission, name: str, waypoints: Waypoints, priority: float) -> "Errand":
+    def of(
+        cls, mission: Mission, name: str, waypoints: Waypoints, priority: float | None
+    ) -> "Errand":
         """Raises InputError."""
+        if mission.pinned[robot := index_of(name, mission.names)]:
+            raise InputError(f"{name} is pinned, and takes no errand", [name])
+        priority = float(mission.priority[robot]) if priority is None else priority
         arrays = arrays_of([waypoints], [name], "independent")
         assert arrays.waypoint_counts is not None
         count, points = arrays.waypoint_counts[0], validation.fleet(arrays.formations, [name])[0]
@@ -53,11 +62,16 @@ class Errand:
         """How many waypoints the robot has been on."""
         return self.ahead[0][0] if self.ahead else self.aim + (self.leaves is not None)
 
+    def aim_at(self, waypoint: int) -> None:
+        self.aim, self.leaves = waypoint, None
+        self.nearest, self.advanced, self.attempts = np.inf, None, 0
+
     def pass_by(self, along: float) -> None:
         """The robot has got so far along its path."""
         self.ahead = [(index, place) for index, place in self.ahead if place > along]
 
     def rewind(self, along: float) -> None:
         """The path has been cut back to a place."""
-        self.aim = min([self.aim, *(index for index, place in self.ahead if place > along)])
+        if undone := [index for index, place in self.ahead if place > along]:
+            self.aim_at(undone[0])
         self.ahead = [(index, place) for index, place in self.ahead if place <= along]

@@ -87,10 +87,8 @@ class Fleet(NamedTuple):
         """Whose corridor a robot of this radius would touch on a point."""
         mission = self.mission
         for robot, needed in enumerate(mission.radius + radius + mission.margin):
-            if (
-                np.linalg.norm((self.corridor(robot) - point) * mission.metric, axis=1).min()
-                < needed
-            ):
+            offsets = (self.corridor(robot) - point) * mission.metric
+            if np.linalg.norm(offsets, axis=1).min() < needed:
                 return robot
         return None
 
@@ -128,6 +126,9 @@ class Fleet(NamedTuple):
     def relocate(self, robot: int, position: Floats) -> None:
         """Take a robot that stands off its corridor, with no command left, to be where it is."""
         paths, corridors = self.state.paths, self.ledger.corridors
+        inside = np.clip(position, *self.ledger.walls)  # or no command from there would be proven
+        if np.linalg.norm(inside - position) <= self.state.scales.tolerance:
+            position = inside
         node, along = paths.end[robot] + 1, paths.along[robot, paths.end[robot] % CAPACITY] + 1
         paths.cut[robot] = paths.along[robot, paths.first[robot] % CAPACITY]
         paths.first[robot] = paths.released[robot] = corridors.stop[robot] = node

@@ -1,9 +1,12 @@
 """A small job that calls each of the coordinator's kernels. They are the same in all dimensions."""
 
+import numpy as np
+
 from ..model.mission import Mission
 from ..model.obstacles import Cylinder
 from .coordinator import Coordinator
 from .fleet import Fleet
+from .jams import try_claim
 from .refuges import ways_on
 
 
@@ -14,4 +17,6 @@ def warm_up() -> None:
     coordinator = Coordinator(mission)
     coordinator.send(coordinator.names[0], start[1:])
     coordinator.update(0.0, start)
-    ways_on(Fleet.of(mission), 0)  # which only a trapped robot needs
+    fleet = Fleet.of(mission)  # the rest is only for robots that are trapped
+    ways_on(fleet, 0)
+    try_claim(fleet.state, 0, np.zeros(2), -1)

@@ -1,21 +1,41 @@
 """A mission with one robot more or less, or with another map, whose robots may be anywhere."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._util.arrays import Floats, Ints
+from .._util.wording import listing, quoted
 from ..errors import InputError
 from ..model import validation
 from ..model.mission import Mission, unchecked
 from ..model.occupancy import OccupancyMap
+from ..model.settings import ROBOT_SETTINGS
 
-OWN_SETTINGS = ("radius", "max_speed", "max_acceleration", "max_vertical_speed", "priority")
+OWN_SETTINGS = (*ROBOT_SETTINGS, "pinned")
+
+
+def index_of(name: str, names: Sequence[str]) -> int:
+    """Raises InputError."""
+    if name not in names:
+        raise InputError(f"there is no robot {quoted(name)}, only {listing(names)}")
+    return names.index(name)
+
+
+def settings_of(mission: Mission, robot: int) -> dict[str, Any]:
+    return {key: getattr(mission, key)[robot].item() for key in OWN_SETTINGS}
+
+
+def with_starts(mission: Mission, points: Floats) -> Mission:
+    """In which the robots stay on these points (k, d)."""
+    everyone = with_only(mission, np.arange(len(points)))
+    return unchecked(everyone, formations=np.array([points] * 2))
 
 
 def with_only(mission: Mission, kept: Ints) -> Mission:
-    rows = {key: getattr(mission, key)[kept] for key in (*OWN_SETTINGS, "pinned")}
+    rows = {key: getattr(mission, key)[kept] for key in OWN_SETTINGS}
     names, formations = tuple(mission.names[one] for one in kept), mission.formations[:, kept]
     plain = {"waypoint_counts": None, "dwells": None, "tolerances": None}
     return unchecked(mission, names=names, formations=formations, **rows, **plain)
@@ -30,21 +50,21 @@ def with_another(mission: Mission, name: str, position: ArrayLike, **settings: f
     point = validation.array(f"the position of {name}", position)
     if point.shape != (mission.dimension,):
         raise InputError(f"the position of {name} needs {mission.dimension} coordinates", [name])
-    own: dict[str, Any] = {key: getattr(mission, key)[0] for key in OWN_SETTINGS} | settings
+    own: dict[str, Any] = settings_of(mission, 0) | {"pinned": False} | settings
     alone = Mission([[point]] * 2, [name], timing="independent", **own)
     mission = with_only(mission, np.arange(len(mission.names)))
-    rows = {key: np.r_[getattr(mission, key), getattr(alone, key)] for key in (*own, "pinned")}
+    rows = {key: np.r_[getattr(mission, key), getattr(alone, key)] for key in own}
     column = np.broadcast_to(point, (len(mission.formations), 1, len(point)))
     formations = np.concatenate([mission.formations, column], axis=1)
     return unchecked(mission, names=mission.names + alone.names, formations=formations, **rows)
 
 
-def with_places(mission: Mission, robot: int, points: Floats) -> Mission:
+def with_places(mission: Mission, points: Floats) -> Mission:
     """In which a robot goes to the corners of a box around all waypoints and these points."""
     mission = with_only(mission, np.arange(len(mission.names)))
     known = np.r_[np.concatenate(mission.formations), points]
     more = np.repeat(mission.formations[:1], 2, axis=0)
-    more[:, robot] = known.min(axis=0), known.max(axis=0)
+    more[:, 0] = known.min(axis=0), known.max(axis=0)
     return unchecked(mission, formations=np.r_[mission.formations[:1], more])
 
 

@@ -26,6 +26,12 @@ class Watch:
         for before, after in zip(old, (self._positions, self._ignored, self._braking), strict=True):
             after[: len(kept)] = before[kept]
 
+    def place(self, positions: Floats) -> None:
+        """Take the robots to stand on these points (k, d), before any has had a command."""
+        self._positions = positions
+        for robot, position in enumerate(positions):
+            self._fleet.relocate(robot, position)
+
     def brake(self, robot: int, is_forced: bool = False) -> None:
         """Until it stands; or, unless that is forced, until it gets an errand."""
         self._braking[robot] = max(self._braking[robot], FORCED if is_forced else CANCELLED)
@@ -36,6 +42,7 @@ class Watch:
             self._braking[robot] = DRIVING
 
     def look(self, time: float, elapsed: float, positions: Floats) -> None:
+        """The position of a robot that is not seen is NaN. No comparison with that holds."""
         fleet, state = self._fleet, self._fleet.state
         speeds = np.linalg.norm(positions - self._positions, axis=1) / elapsed
         self._positions, found = positions, np.zeros(len(positions), np.int64)
@@ -43,7 +50,7 @@ class Watch:
         self._end_braking(time)
         observe(state, time, positions, speeds, found)
         self._ignored[speeds >= STILL * state.robots.speed] = 0
-        for robot in np.flatnonzero(found != AS_EXPECTED).tolist():
+        for robot in np.flatnonzero((found != AS_EXPECTED) | np.isnan(positions[:, 0])).tolist():
             self._ignored[robot] += 1
             if found[robot] == DISPLACED and time >= fleet.ledger.corridors.until[robot]:
                 fleet.relocate(robot, positions[robot])
@@ -54,7 +61,7 @@ class Watch:
         is_out = (state.robots.stalled < np.inf) | (state.motions.believed == LOST)
         state.robots.is_fixed[:] = fleet.mission.pinned | is_braking | is_out | state.paths.is_void
         fleet.restore_clearances()
-        fleet.note_traffic(speeds, elapsed)
+        fleet.note_traffic(np.nan_to_num(speeds), elapsed)
 
     def _end_braking(self, time: float) -> None:
         corridors, state = self._fleet.ledger.corridors, self._fleet.state

@@ -18,7 +18,8 @@ def ticket_at(real_time: float) -> bytes:
 
 def issue_time(ticket: bytes) -> float | None:
     """None for an id that is no ticket."""
-    return struct.unpack("d", ticket[len(_MARK) :])[0] if ticket.startswith(_MARK) else None
+    is_ticket = ticket.startswith(_MARK) and len(ticket) == len(ticket_at(0.0))
+    return struct.unpack("d", ticket[len(_MARK) :])[0] if is_ticket else None
 
 
 def has_lapsed(since: float, real_time: float) -> bool:

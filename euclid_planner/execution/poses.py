@@ -1,5 +1,6 @@
 """What odometry says about a fleet."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -8,6 +9,7 @@ from .._util.arrays import Flags, Floats
 
 STILL = 0.05  # m/s
 STILL_TURN = 0.1  # rad/s
+_COLUMNS = ("stamps", "positions", "headings", "velocities", "turn_rates")
 
 
 @dataclass
@@ -26,6 +28,21 @@ class Poses:
             np.zeros((2, count)),
         )
         return cls(np.full(count, -np.inf), positions, headings, velocities, turn_rates)
+
+    @classmethod
+    def joined(cls, parts: Sequence["Poses"]) -> "Poses":
+        frames: dict[int, str] = {}
+        before = 0
+        for part in parts:
+            frames |= {before + robot: frame for robot, frame in part.unknown_frames.items()}
+            before += len(part.stamps)
+        columns = {key: np.concatenate([getattr(one, key) for one in parts]) for key in _COLUMNS}
+        return cls(**columns, unknown_frames=frames)
+
+    def of(self, robots: Sequence[int]) -> "Poses":
+        known = self.unknown_frames
+        frames = {new: known[old] for new, old in enumerate(robots) if old in known}
+        return Poses(**{key: getattr(self, key)[robots] for key in _COLUMNS}, unknown_frames=frames)
 
     @property
     def at_rest(self) -> Flags:

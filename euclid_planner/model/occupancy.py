@@ -44,6 +44,11 @@ class OccupancyMap:
         x, y, yaw = map(float, origin)
         vars(self).update(blocked=cells, resolution=float(resolution), origin=(x, y, yaw))
 
+    def is_same(self, other: "OccupancyMap | None") -> bool:
+        if other is None or (other.resolution, other.origin) != (self.resolution, self.origin):
+            return False
+        return other is self or np.array_equal(other.blocked, self.blocked)
+
     def __repr__(self) -> str:
         rows, columns = self.blocked.shape
         return f"<OccupancyMap: {columns} x {rows} cells of {self.resolution:g} m>"

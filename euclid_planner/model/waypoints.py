@@ -38,17 +38,17 @@ class WaypointArrays(NamedTuple):
 
 def arrays_of(errands: Sequence[Errand], names: Sequence[str], timing: str) -> WaypointArrays:
     """Raises InputError, naming the robot and the waypoint."""
-    listed = [_listed(errand, name) for name, errand in zip(names, errands, strict=True)]
-    counts = np.array([len(errand) for errand in listed], np.int64)
-    validation.size(int(counts.max(initial=0)), len(listed))
+    lists = [listed(errand, name) for name, errand in zip(names, errands, strict=True)]
+    counts = np.array([len(errand) for errand in lists], np.int64)
+    validation.size(int(counts.max(initial=0)), len(lists))
     if timing == "independent":
         if (robot := first_true(counts == 0)) is not None:
             raise InputError(f"{names[robot]} has no waypoints", [names[robot]])
         length = max(counts.max(), 2)
-        listed = [own + [Waypoint(own[-1].position)] * (length - len(own)) for own in listed]
-    formations = validation.stacked([[one.position for one in own] for own in listed], names)
-    dwells = [[np.nan if one.dwell is None else one.dwell for one in own] for own in listed]
-    tolerances = [[one.tolerance for one in own] for own in listed]
+        lists = [own + [Waypoint(own[-1].position)] * (length - len(own)) for own in lists]
+    formations = validation.stacked([[one.position for one in own] for own in lists], names)
+    dwells = [[np.nan if one.dwell is None else one.dwell for one in own] for own in lists]
+    tolerances = [[one.tolerance for one in own] for own in lists]
     return WaypointArrays(formations, counts, np.transpose(dwells), np.transpose(tolerances))
 
 
@@ -68,7 +68,8 @@ def checked(
     )
 
 
-def _listed(errand: Errand, name: str) -> list[Waypoint]:
+def listed(errand: Errand, name: str) -> list[Waypoint]:
+    """Raises InputError for what is no list of points or waypoints."""
     if isinstance(errand, str) or not hasattr(errand, "__len__"):
         raise InputError(f"{name} needs a list of waypoints, not {quoted(errand)}", [name])
     waypoints = [one if isinstance(one, Waypoint) else Waypoint(one) for one in errand]

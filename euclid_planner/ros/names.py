@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from .._util.wording import quoted
 from ..errors import InputError
 
-# Hidden services of the planner, by which `Client` shows that it still waits.
+# Hidden services, by which `Client` shows that it still waits.
 OFFER_SERVICE, ACCEPT_SERVICE, TICKET_SERVICE = "plan/_offer", "plan/_accept", "execute/_ticket"
 LONGEST_TOPIC = 247
 _TOKEN = r"[A-Za-z][A-Za-z0-9_]*"

@@ -78,7 +78,7 @@ def test_a_node_that_was_frozen_does_nothing_for_callers_that_gave_up(probe):
         handler = signal.signal(signal.SIGINT, signal.default_int_handler)
         process.send_signal(signal.SIGSTOP)
         try:
-            client._timeout = 0.1
+            client._connection._timeout = 0.1
             with pytest.raises(RosError, match="did not answer"):
                 client.plan(swap(time_limit=LEASE))
             threading.Timer(0.2, os.kill, [os.getpid(), signal.SIGINT]).start()
@@ -93,7 +93,7 @@ def test_a_node_that_was_frozen_does_nothing_for_callers_that_gave_up(probe):
         assert probe.result(handle.get_result_async()).result.status.message.startswith(LAPSED)
         probe.idle(0.5)
         assert not inbox
-        client._timeout = 60
+        client._connection._timeout = 60
         client.plan(swap())
     probe.until(lambda: inbox)
 

@@ -7,8 +7,10 @@ from typing import Any
 
 import yaml
 
+from ...coordination.coordinator import check_coordinable
 from ...errors import InputError
 from ...execution.kinds import DIFFERENTIAL, DRONE, HOLONOMIC, kinds_of
+from ...execution.live import LiveLimits
 from ...execution.tracking import TrackerSettings
 from ...formats.mission_file import load_mission, save_mission
 from ...model.mission import Mission
@@ -27,10 +29,13 @@ class Bringup:
     mission: Mission
     kind: str = ""  # for all, or for each with commas between; by default drones in 3-D
     sim_speed: float = 0.0  # of simulated time over real time; zero for the wall clock
+    with_coordinator: bool = False  # in place of the planner
 
     def __post_init__(self) -> None:
         if self.mission.dimension > 3:
             raise InputError(f"only 2-D and 3-D can be simulated, not {self.mission.dimension}-D")
+        if self.with_coordinator:
+            check_coordinable(self.mission)
         for name, kind in zip(self.mission.names, self.kinds, strict=True):
             check_robot_name(name)
             if self.mission.dimension == 3 and kind != DRONE:
@@ -39,7 +44,7 @@ class Bringup:
                 )
 
     @classmethod
-    def of(cls, arguments: Mapping[str, str]) -> "Bringup":
+    def of(cls, arguments: Mapping[str, str], with_coordinator: bool = False) -> "Bringup":
         """From a launch file's arguments: `mission`, or else `robots` and `pattern`."""
         try:
             count, speed = int(arguments["robots"]), float(arguments.get("sim_speed", 0))
@@ -49,7 +54,7 @@ class Bringup:
             mission = load_mission(Path(arguments["mission"]).expanduser())
         else:
             mission = pattern_mission(arguments["pattern"], count, 2 + (arguments["kind"] == DRONE))
-        return cls(mission, arguments["kind"], speed)
+        return cls(mission, arguments["kind"], speed, with_coordinator)
 
     @property
     def kinds(self) -> list[str]:
@@ -61,20 +66,22 @@ class Bringup:
         save_mission(self.mission, folder / "mission.json")
         rate = min(max(MESSAGE_BUDGET / len(self.kinds), RATES[0]), RATES[1])
         clock, shared = {"use_sim_time": self.sim_speed > 0}, {"kinds": self.kinds, "rate": rate}
-        return {
+        nodes: dict[str, dict[str, Any]] = {
             "simulator": {
                 "mission": str(folder / "mission.json"),
                 "publish_clock": self.sim_speed > 0,
                 "real_time_factor": self.sim_speed or 1.0,
-                "lockstep_nodes": 2,  # the follower and the planner
+                "lockstep_nodes": 2,  # the other two
                 **shared,
             },
             "follower": {"robots": list(self.mission.names), **shared, **clock},
-            "planner": {
-                "max_turn_rate": TrackerSettings().max_turn_rate * (DIFFERENTIAL in self.kinds),
-                **clock,
-            },
         }
+        if not self.with_coordinator:
+            turn_rate = TrackerSettings().max_turn_rate * (DIFFERENTIAL in self.kinds)
+            return nodes | {"planner": {"max_turn_rate": turn_rate, **clock}}
+        # A robot that catches up from further behind would cut corners by more than the margin.
+        nodes["follower"]["give_up_distance"] = LiveLimits().with_margin(self.mission).margin
+        return nodes | {"coordinator": {"mission": str(folder / "mission.json"), **clock}}
 
 
 class _Dumper(yaml.SafeDumper):

@@ -13,7 +13,7 @@ from .fleet import Bringup
 
 
 def write_gazebo_files(fleet: Bringup, folder: Path) -> dict[str, dict[str, Any]]:
-    """Write world.sdf and bridge.yaml. Returns the parameters of the follower and the planner."""
+    """Write world.sdf and bridge.yaml. Returns the parameters of the nodes beside Gazebo."""
     (folder / "world.sdf").write_text(world_sdf(fleet.mission, fleet.kinds), encoding="utf-8")
     entries = [_entry("/clock", "/clock", "rosgraph_msgs/msg/Clock", "GZ_TO_ROS")]
     for name in fleet.mission.names:

@@ -1,6 +1,7 @@
-"""What fleet.launch.py and gazebo.launch.py share. Only they import this, as it needs `launch`."""
+"""What the launch files of simulated fleets share. Only they import this, as it needs `launch`."""
 
 import atexit
+import shlex
 import shutil
 import sys
 import tempfile
@@ -9,12 +10,19 @@ from pathlib import Path
 from typing import Any
 
 from launch import LaunchDescription
-from launch.actions import DeclareLaunchArgument, ExecuteProcess, OpaqueFunction
+from launch.actions import (
+    DeclareLaunchArgument,
+    ExecuteProcess,
+    IncludeLaunchDescription,
+    OpaqueFunction,
+)
 from launch.conditions import IfCondition
-from launch.substitutions import LaunchConfiguration
+from launch.substitutions import LaunchConfiguration, PathJoinSubstitution
 from launch_ros.actions import Node
+from launch_ros.substitutions import FindPackageShare
 
 from .fleet import Bringup, parameter_file
+from .gazebo import write_gazebo_files
 
 Arguments = Mapping[str, tuple[str, str]]  # each one's default and description
 STARTUP = 300  # s for the planner to come up, which may have kernels to compile
@@ -27,12 +35,17 @@ ARGUMENTS = {
     "execute": ("false", "fly the mission once the nodes are up"),
     "rviz": ("false", "show the fleet in RViz"),
 }
+GUI = {"gui": ("true", "open Gazebo's window")}
+SIM_SPEED = {
+    "sim_speed": ("0", "run on /clock at this multiple of real time; 0 for the wall clock")
+}
 
 
 def fleet_description(
     arguments: Arguments,
     actions: Callable[[Bringup, Path, Mapping[str, str]], list[Any]],
     config: Path,
+    with_coordinator: bool = False,
 ) -> LaunchDescription:
     """`actions` gets the fleet, a folder that lasts as long as the launch, and the arguments."""
     arguments = {**ARGUMENTS, **arguments}
@@ -41,11 +54,12 @@ def fleet_description(
         values = {name: LaunchConfiguration(name).perform(context) for name in arguments}
         folder = Path(tempfile.mkdtemp(prefix="euclid_planner_"))
         atexit.register(shutil.rmtree, folder, ignore_errors=True)
-        call = [sys.executable, "-m", "euclid_planner", "call", str(folder / "mission.json")]
+        command = ["dispatch"] if with_coordinator else ["call", "--execute"]
+        call = [sys.executable, "-m", "euclid_planner", *command, str(folder / "mission.json")]
         return [
-            *actions(Bringup.of(values), folder, values),
+            *actions(Bringup.of(values, with_coordinator), folder, values),
             ExecuteProcess(
-                cmd=[*call, "--execute", "--timeout", str(STARTUP)],
+                cmd=[*call, "--timeout", str(STARTUP)],
                 name="mission",
                 output="screen",
                 condition=IfCondition(values["execute"]),
@@ -63,6 +77,29 @@ def fleet_description(
         for name, (default, description) in arguments.items()
     ]
     return LaunchDescription([*declared, OpaqueFunction(function=start)])
+
+
+def is_true(argument: str) -> bool:
+    return argument.lower() in ("true", "1")
+
+
+def in_gazebo(fleet: Bringup, folder: Path, arguments: Mapping[str, str]) -> list[Any]:
+    """The world, the bridge and the nodes."""
+    parameters = write_gazebo_files(fleet, folder)
+    flags = ["-r"] if is_true(arguments["gui"]) else ["-r", "-s"]
+    gazebo = IncludeLaunchDescription(
+        PathJoinSubstitution([FindPackageShare("ros_gz_sim"), "launch", "gz_sim.launch.py"]),
+        launch_arguments=[
+            ("gz_args", shlex.join([*flags, str(folder / "world.sdf")])),  # it goes through a shell
+            ("on_exit_shutdown", "true"),
+        ],
+    )
+    bridge = Node(
+        package="ros_gz_bridge",
+        executable="parameter_bridge",
+        parameters=[{"config_file": str(folder / "bridge.yaml")}],
+    )
+    return [gazebo, bridge, *nodes(parameters, folder)]
 
 
 def nodes(parameters: Mapping[str, Mapping[str, Any]], folder: Path) -> list[Node]:

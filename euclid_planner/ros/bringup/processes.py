@@ -43,7 +43,7 @@ def node_process(
 def fleet_processes(
     fleet: Bringup, output: IO[bytes] | None = None
 ) -> Iterator[dict[str, subprocess.Popen[bytes]]]:
-    """Run simulator, follower and planner while the block lasts."""
+    """Run simulator, follower, and planner or coordinator, while the block lasts."""
     with tempfile.TemporaryDirectory() as folder, ExitStack() as stack:
         yield {
             executable: stack.enter_context(node_process(executable, parameters, output=output))

@@ -1,13 +1,15 @@
-"""RViz markers of a plan: paths, waypoints, goals and obstacles."""
+"""RViz markers: a plan's paths and waypoints, a live fleet's routes, and obstacles."""
 
 from collections.abc import Iterable, Sequence
 
 import numpy as np
+from geometry_msgs.msg import Point
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
 from ..._util.arrays import Floats
 from ..._util.colours import GREY, KEEP_OUT, robot_colour
+from ...coordination import Coordinator
 from ...model.mission import Mission
 from ...model.obstacles import Box, Obstacle
 from ...model.trajectory import Plan
@@ -31,8 +33,7 @@ def place(made: Marker, centre: Iterable[float], size: Sequence[float]) -> Marke
 
 
 def plan_markers(mission: Mission, plan: Plan, frame: str) -> MarkerArray:
-    markers = [Marker(action=Marker.DELETEALL)]
-    markers[0].header.frame_id = frame
+    markers = []
     most = max(2, MOST_PATH_POINTS // len(plan.names))
     taken = mission if plan.assignment is None else mission.assigned(plan.assignment)
     on_the_way = mission.counts - 1
@@ -49,6 +50,40 @@ def plan_markers(mission: Mission, plan: Plan, frame: str) -> MarkerArray:
             dots = marker(frame, "waypoints", index, Marker.SPHERE_LIST, colour)
             dots.points = [point_message(point) for point in points]
             markers.append(place(dots, (0, 0), [width / 2] * 3))
+    scenery = scenery_markers(mission, frame).markers
+    return MarkerArray(markers=[scenery[0], *markers, *scenery[1:]])
+
+
+def route_markers(coordinator: Coordinator, frame: str) -> MarkerArray:
+    """Where each robot means to go, and the space that it holds, as wide as it is."""
+    markers, mission = [_erasing(frame)], coordinator.mission
+    for index, (name, width) in enumerate(zip(mission.names, _widths(mission), strict=True)):
+        colour = robot_colour(index)
+        held = marker(frame, "held", index, Marker.SPHERE_LIST, (*colour, 0.25))
+        held.points = _thinned(coordinator.held(name), width / 3)
+        markers.append(place(held, (0, 0), [width + mission.margin] * 3))
+        route = marker(frame, "routes", index, Marker.LINE_STRIP, colour)
+        route.points, route.scale.x = _thinned(coordinator.route(name), width / 3), width / 10
+        markers += [route] if len(route.points) > 1 else []
+    return MarkerArray(markers=markers)
+
+
+def _thinned(points: Floats, spacing: float) -> list[Point]:
+    """About so far apart, from the first to the last."""
+    along = np.r_[0, np.linalg.norm(np.diff(points, axis=0), axis=1).cumsum()]
+    kept = np.union1d(np.unique(along // spacing, return_index=True)[1], len(points) - 1)
+    return [point_message(point) for point in points[kept].tolist()]
+
+
+def _erasing(frame: str) -> Marker:
+    made = Marker(action=Marker.DELETEALL)
+    made.header.frame_id = frame
+    return made
+
+
+def scenery_markers(mission: Mission, frame: str) -> MarkerArray:
+    """They take the place of all earlier ones on their topic."""
+    markers = [_erasing(frame)]
     height = max(1.0, mission.formations[..., 2:].max(initial=0.0) + 1)
     for index, obstacle in enumerate(mission.obstacles[:MOST_OBSTACLES]):
         markers.append(_obstacle_marker(frame, index, obstacle, height))

@@ -43,7 +43,7 @@ def goal_mission_of(
     """
     message = goal.mission
     dimension = dimension or dimension_of(message)
-    is_independent = _inherited(message.timing, defaults["timing"]) == "independent"
+    is_independent = inherited(message.timing, defaults["timing"]) == "independent"
     if not (goal.from_current_positions and is_independent):
         is_single = goal.from_current_positions and has_one_formation(message)
         return _mission(message, defaults, dimension, is_single), is_single
@@ -73,15 +73,15 @@ def _mission(
     def place(point: Point) -> tuple[float, ...]:
         return (point.x, point.y, point.z)[:dimension]
 
-    arguments = {key: _inherited(getattr(message, key), defaults[key]) for key in SETTINGS}
-    arguments["waypoint_margin"] = _inherited(arguments["waypoint_margin"], None)
+    arguments = {key: inherited(getattr(message, key), defaults[key]) for key in SETTINGS}
+    arguments["waypoint_margin"] = inherited(arguments["waypoint_margin"], None)
     if message.waypoint_margin == INHERIT and arguments["waypoint_margin"] is not None:
         margin = validation.number("margin", arguments["margin"])
         arguments["waypoint_margin"] = min(arguments["waypoint_margin"], margin)
     arguments["times"] = list(message.times) or None
     for key in ROBOT_SETTINGS:
         fleet = validation.number(key, arguments[key])
-        arguments[key] = [_inherited(getattr(robot, key), fleet) for robot in robots]
+        arguments[key] = [inherited(getattr(robot, key), fleet) for robot in robots]
     if message.workspace != msg.Box():
         arguments["workspace"] = Box(place(message.workspace.min), place(message.workspace.max))
     frame = message.frame_id or defaults.get("frame_id", "")
@@ -94,7 +94,9 @@ def _mission(
     start = slice(-1, None) if placeholders else slice(0)
     if arguments["timing"] == "independent" or any(one.dwells or one.tolerances for one in robots):
         pairs = zip(robots, routes, strict=True)
-        arguments["waypoints"] = [[*route[start], *_errand(robot, route)] for robot, route in pairs]
+        arguments["waypoints"] = [
+            [*route[start], *waypoints_of(one.name, one, route)] for one, route in pairs
+        ]
     else:
         arguments["formations"] = validation.stacked([one[start] + one for one in routes], names)
     return Mission(
@@ -105,15 +107,16 @@ def _mission(
     )
 
 
-def _errand(robot: msg.Robot, route: list[tuple[float, ...]]) -> list[Waypoint]:
+def waypoints_of(name: str, robot: Any, route: list[tuple[float, ...]]) -> list[Waypoint]:
+    """With the `dwells` and `tolerances` of a robot's message."""
     for key in ("dwell", "tolerance"):
         if (count := len(getattr(robot, f"{key}s"))) not in (0, len(route)):
             raise InputError(
-                f"{robot.name} has {counted(count, key)} for {counted(len(route), 'waypoint')}:"
+                f"{name} has {counted(count, key)} for {counted(len(route), 'waypoint')}:"
                 " give one for each, or none",
-                [robot.name],
+                [name],
             )
-    dwells = [_inherited(dwell, None) for dwell in robot.dwells] or [None] * len(route)
+    dwells = [inherited(dwell, None) for dwell in robot.dwells] or [None] * len(route)
     return list(map(Waypoint, route, dwells, robot.tolerances or [0.0] * len(route)))
 
 
@@ -140,7 +143,7 @@ def dimension_of(message: msg.Mission) -> int:
     return 2
 
 
-def _inherited(value: float | str, default: Any) -> Any:
+def inherited(value: float | str, default: Any) -> Any:
     return default if value in (INHERIT, "") else value
 
 

@@ -27,14 +27,17 @@ _CODES: dict[type[EuclidError], int] = {
 
 def logged_status(error: Exception, remarks: Remarks, log: Callable[[str], None]) -> Status:
     """The status for a failed request. Whatever went wrong, the node answers and goes on."""
+    status = status_of(error)
+    is_defect = status.code == Status.INTERNAL_ERROR
+    log("".join(traceback.format_exception(error)) if is_defect else str(error))
+    return Status(code=status.code, message=remarks.after(status.message))
+
+
+def status_of(error: Exception) -> Status:
     for kind, code in _CODES.items():
         if isinstance(error, kind):
-            log(str(error))
-            return Status(code=code, message=remarks.after(str(error)))
-    log("".join(traceback.format_exception(error)))
-    return Status(
-        code=Status.INTERNAL_ERROR, message=remarks.after(f"{type(error).__name__}: {error}")
-    )
+            return Status(code=code, message=str(error))
+    return Status(code=Status.INTERNAL_ERROR, message=f"{type(error).__name__}: {error}")
 
 
 def error_of(status: Status) -> EuclidError:

@@ -7,21 +7,18 @@ from typing import Any
 
 from euclid_planner_interfaces.action import ExecuteMission
 from euclid_planner_interfaces.msg import Status
-from rclpy.action import ActionServer, CancelResponse
-from rclpy.callback_groups import ReentrantCallbackGroup
-from rclpy.clock import Clock, ClockType
+from rclpy.action import CancelResponse
 from rclpy.node import Node
 from rclpy.task import Future
-from std_srvs.srv import Trigger
 
 from ...execution.goal import Goal, State
 from ...execution.goal_queue import GoalQueue
-from ...execution.leases import LAPSED, has_lapsed, issue_time, ticket_at
+from ...execution.leases import LAPSED, has_lapsed, issue_time
 from ...execution.remarks import Remarks
 from ..conversions.goals import feedback_message, phase_of
 from ..conversions.statuses import logged_status
 from ..conversions.times import seconds_after, steady_timer
-from ..names import TICKET_SERVICE
+from ..transport.actions import action_server, serve_tickets
 from ..transport.clock import WatchedClock
 from ..transport.odometry import PoseReader
 from .parameters import Parameters
@@ -29,7 +26,6 @@ from .requests import Requests
 
 POLL = 0.01  # s between two looks at the odometry
 FEEDBACK_PERIOD = 0.1  # s
-RESULT_LIFETIME = 60  # s that a finished goal's result, with its plan, can still be fetched
 
 
 @dataclass
@@ -40,23 +36,6 @@ class _Caller:
     served: float | None  # when last, in real time, for a caller that may give up waiting
     odometry: PoseReader | None = None
     told: tuple[str, float] = ("", 0.0)  # the last feedback's phase, and its real time
-
-
-class _OnRealTime:
-    """A node as its action server should see it.
-
-    The server expires results by a timer on the node's clock, which a jump of simulated time would
-    set off at once, or put off for hours.
-    """
-
-    def __init__(self, node: Node) -> None:
-        self._node, self._clock = node, Clock(clock_type=ClockType.STEADY_TIME)
-
-    def get_clock(self) -> Clock:
-        return self._clock
-
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self._node, name)
 
 
 class GoalServer:
@@ -76,15 +55,9 @@ class GoalServer:
         self._goals, self._clock, self._warn, self._on_stepped = goals, clock, warn, on_stepped
         self._callers: dict[Goal, _Caller] = {}
         self._timer = steady_timer(node, POLL, self.step)
-        node.create_service(Trigger, f"~/{TICKET_SERVICE}", self._on_ticket)
-        self._server = ActionServer(
-            _OnRealTime(node),
-            ExecuteMission,
-            "~/execute",
-            self._execute,
-            cancel_callback=self._on_cancel,
-            callback_group=ReentrantCallbackGroup(),
-            result_timeout=RESULT_LIFETIME,
+        serve_tickets(node)
+        self._server = action_server(
+            node, ExecuteMission, "~/execute", self._execute, self._on_cancel
         )
 
     def step(self) -> None:
@@ -107,10 +80,6 @@ class GoalServer:
                 if has_lapsed(caller.served, real_time):
                     goal.stop(f"{LAPSED},")
                 caller.served = real_time
-
-    def _on_ticket(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
-        response.success, response.message = True, ticket_at(time.monotonic()).hex()
-        return response
 
     def _odometry_of(self, goal: Goal) -> PoseReader:
         caller, request = self._callers[goal], goal.request

@@ -1,5 +1,6 @@
 """Node parameters that are described and checked, when declared and whenever they are set."""
 
+import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from math import inf
@@ -9,7 +10,10 @@ from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
 from rclpy.node import Node
 
 from ..._util.wording import quoted
-from ...errors import InputError
+from ...errors import InputError, InputWarning
+from ...execution.remarks import Remarks
+from ...formats.mission_file import load_mission
+from ...model.mission import Mission
 from ..names import check_optional_topic, check_topic
 
 Check = Callable[[str, Any], object]  # of a name and a value; raises InputError
@@ -96,6 +100,17 @@ def declarations_of(kind: Any) -> dict[str, Declaration]:
         )
         for field in fields(kind)
     }
+
+
+def mission_in(path: str, remarks: Remarks) -> Mission:
+    """The file that a parameter names. Its warnings are doubts."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", InputWarning)
+        mission = load_mission(path)
+    for warning in caught:
+        if issubclass(warning.category, InputWarning):
+            remarks.doubt(str(warning.message))
+    return mission
 
 
 def between(least: float, most: float = inf) -> Check:

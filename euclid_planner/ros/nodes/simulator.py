@@ -1,7 +1,5 @@
 """The simulator node: velocity commands in, odometry out, on the topics of Gazebo's bridge."""
 
-import warnings
-
 import numpy as np
 from geometry_msgs.msg import Twist, TwistStamped
 from rclpy.node import Node
@@ -10,13 +8,11 @@ from visualization_msgs.msg import MarkerArray
 
 from ..._util.arrays import Flags
 from ..._util.wording import counted
-from ...errors import InputError, InputWarning
+from ...errors import InputError
 from ...execution.bodies import Bodies, Physics
 from ...execution.clock import Jump
 from ...execution.kinds import kinds_of
 from ...execution.remarks import Remarks
-from ...formats.mission_file import load_mission
-from ...model.mission import Mission
 from ..conversions.markers import robot_markers
 from ..conversions.times import steady_timer
 from ..names import topics_of
@@ -39,6 +35,7 @@ from .parameters import (
     between,
     declarations_of,
     fixed,
+    mission_in,
 )
 from .running import run_node
 
@@ -76,9 +73,8 @@ class SimulatorNode(Node):
         if not options["mission"]:
             raise InputError("the parameter mission must name a mission file")
         self._warn = Diagnostics(self).warn
-        mission = self._mission = _loaded(
-            options["mission"], Remarks(options["strict"], self._warn)
-        )
+        remarks = Remarks(options["strict"], self._warn)
+        mission = self._mission = mission_in(options["mission"], remarks)
         names, namespace = mission.names, self.get_namespace()
         kinds = kinds_of(options["kinds"], len(names))
         self._bodies = Bodies(mission, kinds, options.as_a(Physics), int(options["seed"]))
@@ -154,16 +150,6 @@ class SimulatorNode(Node):
         if self._markers.get_subscription_count():
             frame = self._options["frame_id"]
             self._markers.publish(robot_markers(self._mission, self._bodies.positions, frame))
-
-
-def _loaded(path: str, remarks: Remarks) -> Mission:
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", InputWarning)
-        mission = load_mission(path)
-    for warning in caught:
-        if issubclass(warning.category, InputWarning):
-            remarks.doubt(str(warning.message))
-    return mission
 
 
 def main() -> None:

@@ -7,6 +7,7 @@ from typing import Any
 from nav_msgs.msg import OccupancyGrid
 from rclpy.node import Node
 
+from ...errors import InputError
 from ...execution.remarks import Remarks
 from ...model.occupancy import OccupancyMap
 from ..conversions.maps import has_map, map_of, mask_of
@@ -30,6 +31,24 @@ class MapListener:
             if not has_map(own):
                 grid.wait(remarks)
 
+    def missing(self) -> list[str]:
+        """Without waiting, the doubts about those that have a publisher and have not arrived."""
+        return [grid.absence for grid in (self._map, self._mask) if grid.is_due]
+
+    def latest(self, options: Mapping[str, Any]) -> tuple[dict[str, OccupancyMap], list[str]]:
+        """The `map` and the `keep_out` that there are, and why any cannot be read."""
+        grids, faults = {}, []
+        for key, grid, more in (
+            ("map", self._map, [options["map_highest_free"]]),
+            ("keep_out", self._mask, []),
+        ):
+            try:
+                if latest := grid.latest(options["frame_id"], *more):
+                    grids[key] = latest
+            except InputError as error:
+                faults.append(str(error))
+        return grids, faults
+
     def defaults(self, mission: Any, options: Mapping[str, Any]) -> dict[str, Any]:
         """The options, with `map` and `keep_out`. Raises InputError."""
         frame, highest_free = mission.frame_id or options["frame_id"], options["map_highest_free"]
@@ -46,16 +65,21 @@ class _Grid:
     def __init__(
         self, node: Node, topic: str, kind: str, convert: Callable[..., OccupancyMap]
     ) -> None:
-        self._node, self._topic, self._kind, self._convert = node, topic, kind, convert
+        self._node, self._topic, self._convert = node, topic, convert
+        self.absence = f"no {kind} has arrived on the topic {topic} yet"
         self._message, self._arrived = OccupancyGrid(), threading.Event()
         self._converted: tuple[tuple[Any, ...], OccupancyMap] | None = None
         for qos in (LATCHED, LATEST) if topic else ():
             quiet_subscription(node, OccupancyGrid, topic, self._on_grid, qos)
 
+    @property
+    def is_due(self) -> bool:
+        is_awaited = self._topic and not self._arrived.is_set()
+        return bool(is_awaited and self._node.count_publishers(self._topic))
+
     def wait(self, remarks: Remarks) -> None:
-        is_due = self._topic and not self._arrived.is_set()
-        if is_due and self._node.count_publishers(self._topic) and not self._arrived.wait(PATIENCE):
-            remarks.doubt(f"no {self._kind} has arrived on the topic {self._topic} yet")
+        if self.is_due and not self._arrived.wait(PATIENCE):
+            remarks.doubt(self.absence)
 
     def latest(self, *arguments: Any) -> OccupancyMap | None:
         """The same object for as long as the message and the arguments of `convert` stay."""
@@ -63,7 +87,8 @@ class _Grid:
         if not has_map(key[0]):
             return None
         if not converted or converted[0] != key:
-            converted = self._converted = key, self._convert(*key)
+            converted = key, self._convert(*key)
+        self._converted = key, converted[1]  # the next comparison is then one of identity
         return converted[1]
 
     def _on_grid(self, message: OccupancyGrid) -> None:

@@ -1,0 +1,155 @@
+"""Gets one robot to a vertex, past others that may end anywhere: motion planning on a pebble graph.
+
+While that robot stands, the others can take any places within the parts into which it cuts the
+graph. So a state is only its vertex and how many are in each part, and there are few states. The
+search is complete where a robot on a vertex blocks no edge but its own, as on a lattice.
+"""
+
+import heapq
+from collections import Counter, deque
+from collections.abc import Generator, Iterator
+from functools import cache
+from itertools import count, pairwise, permutations
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import connected_components, dijkstra
+
+from .._util.arrays import Flags, Floats, Ints
+
+GREED = 3.0  # moves that a step still to go counts
+Move = tuple[int, int, int]  # a robot, and the vertices that it goes from and to
+
+
+class Yard(NamedTuple):
+    """A part of the network, and the robots on it. The first is the one to get through."""
+
+    sources: Ints  # (edges,)
+    targets: Ints  # (edges,)
+    sweeps: Flags  # (edges, vertices) those on which nobody may stand meanwhile
+    widths: Floats  # (edges,) the clearance that each has
+    clearances: Floats  # (robots,) that each needs
+    starts: tuple[int, ...]
+    goal: int
+
+
+class _Trial(NamedTuple):
+    places: tuple[int, ...]
+    moves: tuple[Move, ...]
+
+
+class Shunting:
+    def __init__(self, yard: Yard) -> None:
+        self._yard, self._count = yard, yard.sweeps.shape[1]
+        self._edges: list[dict[int, int]] = [{} for _ in range(self._count)]
+        for edge, (source, target) in enumerate(np.c_[yard.sources, yard.targets].tolist()):
+            self._edges[source][target] = edge
+        self._swept = cache(lambda edge: frozenset(np.flatnonzero(yard.sweeps[edge]).tolist()))
+        self._parts = cache(self._find_parts)
+        graph = self._graph(yard.widths >= yard.clearances[0])
+        self._to_go = dijkstra(graph.T, indices=yard.goal, unweighted=True)
+
+    def search(self) -> Generator[None, None, tuple[Move, ...] | None]:
+        """Yields after each bit of work. Returns the moves, or None if there are none."""
+        order, closed = count(), set()
+        queue = [(0.0, next(order), _Trial(self._yard.starts, ()))]
+        while queue:
+            trial = heapq.heappop(queue)[2]
+            if (here := trial.places[0]) == self._yard.goal:
+                return trial.moves
+            if (state := (here, self._census(trial, self._parts(here, here)))) in closed:
+                continue
+            closed.add(state)
+            for there in (one for one in self._edges[here] if self._to_go[one] < np.inf):
+                for ready in self._ways_to_clear(trial, there):
+                    if ready and (onward := self._moved(ready, 0, [here, there])):
+                        cost = len(onward.moves) + GREED * self._to_go[there]
+                        heapq.heappush(queue, (cost, next(order), onward))
+                    yield
+        return None
+
+    def _ways_to_clear(self, trial: _Trial, there: int) -> Iterator[_Trial | None]:
+        """One for each way to share the others out among the parts that the next step leaves."""
+        here = trial.places[0]
+        swept, parts = self._swept(self._edges[here][there]), self._parts(here, there)
+        cleared: _Trial | None = trial
+        everywhere = set(range(self._count))
+        while cleared and (blocked := swept.intersection(cleared.places)):
+            cleared = self._shifted(cleared, sorted(blocked), everywhere - swept)
+        if not cleared:
+            yield None
+            return
+        wholes = self._parts(here, here)
+        beside = {
+            (wholes[other], parts[other])
+            for vertex in swept
+            for other in self._edges[vertex].keys() - swept - {here}
+        }
+        pairs = [(a[1], b[1]) for a, b in permutations(sorted(beside), 2) if a[0] == b[0]]
+        queue, known = deque([cleared]), {self._census(cleared, parts)}
+        while queue:
+            yield (trial := queue.popleft())
+            for source, target in pairs:
+                inside = [vertex for vertex in trial.places[1:] if parts[vertex] == source]
+                holes = {vertex for vertex in everywhere - swept if parts[vertex] == target}
+                shifted = self._shifted(trial, inside, holes)
+                if shifted and (census := self._census(shifted, parts)) not in known:
+                    known.add(census)
+                    queue.append(shifted)
+
+    def _shifted(self, trial: _Trial, sources: list[int], holes: set[int]) -> _Trial | None:
+        """With one of these vertices vacated and the nearest hole taken. Those between move up."""
+        taken = set(trial.places)
+        parents: dict[int, int | None] = dict.fromkeys(sources)
+        queue = deque(sources)
+        while queue:
+            if (vertex := queue.popleft()) not in taken and vertex in holes:
+                way = [vertex]
+                while (parent := parents[way[-1]]) is not None:
+                    way.append(parent)
+                if moved := self._moved_up(trial, way[::-1]):
+                    return moved
+            for onward, edge in self._edges[vertex].items():
+                in_the_way = (self._swept(edge) & taken) - {onward, parents[vertex]}
+                if onward not in parents and onward != trial.places[0] and not in_the_way:
+                    parents[onward] = vertex
+                    queue.append(onward)
+        return None
+
+    def _moved_up(self, trial: _Trial, way: list[int]) -> _Trial | None:
+        """Each robot on a way goes to the place of the one before it, the foremost first."""
+        moved: _Trial | None = trial
+        end = len(way)
+        for index in reversed(range(len(way) - 1)):
+            if moved and way[index] in trial.places:
+                moved = self._moved(moved, trial.places.index(way[index]), way[index:end])
+                end = index + 1
+        return moved
+
+    def _moved(self, trial: _Trial, robot: int, way: list[int]) -> _Trial | None:
+        others = trial.places[:robot] + trial.places[robot + 1 :]
+        for edge in (self._edges[source][target] for source, target in pairwise(way)):
+            is_narrow = self._yard.widths[edge] < self._yard.clearances[robot]
+            if is_narrow or not self._swept(edge).isdisjoint(others):
+                return None
+        places = (*others[:robot], way[-1], *others[robot:])
+        return _Trial(places, trial.moves + tuple((robot, *step) for step in pairwise(way)))
+
+    def _find_parts(self, here: int, there: int) -> list[int]:
+        """Each vertex's part of the graph, while a robot goes from one vertex to the other."""
+        yard = self._yard
+        is_barred = np.arange(self._count) == here
+        if there != here:
+            is_barred |= yard.sweeps[self._edges[here][there]]
+        is_open = ~(is_barred[yard.sources] | is_barred[yard.targets])
+        is_open &= ~yard.sweeps[:, [here, there]].any(axis=1)
+        return list(connected_components(self._graph(is_open), directed=False)[1].tolist())
+
+    def _graph(self, is_open: Flags) -> csr_matrix:
+        ends = self._yard.sources[is_open], self._yard.targets[is_open]
+        return csr_matrix((np.ones(is_open.sum()), ends), (self._count,) * 2)
+
+    @staticmethod
+    def _census(trial: _Trial, parts: list[int]) -> frozenset[tuple[int, int]]:
+        return frozenset(Counter(parts[vertex] for vertex in trial.places[1:]).items())

@@ -1,0 +1,108 @@
+"""The client's methods for a coordinator node."""
+
+from collections import deque
+from collections.abc import Callable
+from functools import cache, cached_property
+from typing import Any
+
+from euclid_planner_interfaces.action import RunErrand
+from euclid_planner_interfaces.msg import ErrandState, ErrandStates
+from euclid_planner_interfaces.srv import AddRobot, SelectRobot, SendErrand
+from std_srvs.srv import Trigger
+
+from ..execution.leases import LEASE
+from ..model.waypoints import Errand
+from .connection import Connection
+from .conversions.errands import errand_fields
+from .conversions.missions import INHERIT
+from .conversions.statuses import error_of
+from .transport.outbox import LATCHED
+
+
+class ErrandCalls:
+    """All raise InputError with the node's reason, and RosError where it does not answer."""
+
+    def __init__(self, connection: Connection) -> None:
+        self.message = ""  # the node's last status message, with its remarks
+        self._connection, self._service = connection, cache(connection.service)
+        self._action = cache(connection.action)
+
+    def send(self, name: str, waypoints: Errand, priority: float | None = None) -> int:
+        """Give a robot an errand, in place of any that it has. Returns its number at once.
+
+        A call that times out does not move the robot later.
+        """
+        request = SendErrand.Request(**errand_fields(name, waypoints, priority))
+        service = self._service(SendErrand, "send")
+        request.ticket = self._connection.ticket(service.service_is_ready)
+        return int(self._checked(self._connection.call(service, request, LEASE)).errand)
+
+    def run_errand(
+        self,
+        name: str,
+        waypoints: Errand,
+        priority: float | None = None,
+        *,
+        feedback: Callable[[RunErrand.Feedback], None] | None = None,
+    ) -> None:
+        """The same, and wait until it has arrived. Any exception meanwhile cancels the errand.
+
+        Raises:
+            NoPlanError: where the errand cannot be done.
+            TrackingError: where the robot does not move, or is silent.
+            Cancelled: where the errand was cancelled or replaced.
+        """
+        goal = RunErrand.Goal(**errand_fields(name, waypoints, priority))
+        action = self._action(RunErrand, "run_errand")
+        self._checked(self._connection.run(action, goal, feedback, 0.0))
+
+    def cancel(self, name: str) -> None:
+        """End a robot's errand, so that it brakes."""
+        self._ask("cancel", SelectRobot, SelectRobot.Request(robot=name))
+
+    def resume(self) -> None:
+        """Have a fleet go on with its errands after `stop`."""
+        resume = self._service(Trigger, "resume")
+        self.message = self._connection.call(resume, Trigger.Request(), 0.0).message
+
+    def add(
+        self,
+        name: str,
+        *,
+        radius: float = INHERIT,
+        max_speed: float = INHERIT,
+        max_acceleration: float = INHERIT,
+        max_vertical_speed: float = INHERIT,
+        priority: float = INHERIT,
+    ) -> None:
+        """Have a robot join once it is seen at rest. What is left out is as the first robot's."""
+        request = AddRobot.Request(robot=name, radius=float(radius), priority=float(priority))
+        request.max_speed, request.max_acceleration = float(max_speed), float(max_acceleration)
+        request.max_vertical_speed = float(max_vertical_speed)
+        self._ask("add", AddRobot, request)
+
+    def remove(self, name: str) -> None:
+        """Forget a robot. Its space is free at once, so it must be off the floor."""
+        self._ask("remove", SelectRobot, SelectRobot.Request(robot=name))
+
+    def errands(self) -> dict[str, ErrandState]:
+        """Each robot's state, as the node next tells it: on any change, and each second."""
+        news = self._news
+        self._connection.wait(lambda: bool(news), 1.0, "does not tell its errands")
+        return {state.robot: state for state in news.pop().robots}
+
+    @cached_property
+    def _news(self) -> deque[ErrandStates]:
+        news: deque[ErrandStates] = deque(maxlen=1)
+        topic = f"{self._connection.peer}/errands"
+        self._connection.node.create_subscription(ErrandStates, topic, news.append, LATCHED)
+        return news
+
+    def _ask(self, name: str, kind: type, request: Any) -> None:
+        self._checked(self._connection.call(self._service(kind, name), request, 0.0))
+
+    def _checked(self, answer: Any) -> Any:
+        self.message = answer.status.message
+        if not answer.success:
+            raise error_of(answer.status)
+        return answer

@@ -1,0 +1,143 @@
+"""The coordinator node: errands and odometry in, and trajectories out."""
+
+import time
+from collections import Counter
+
+from rclpy.node import Node
+
+from ..._util.wording import counted, listing
+from ...coordination.precompilation import warm_up
+from ...errors import InputError
+from ...execution.clock import Jump
+from ...execution.live import LiveFleet, LiveLimits
+from ...execution.poses import Poses
+from ...execution.readiness import check_frames
+from ...execution.remarks import Remarks
+from ..conversions.times import seconds_after, steady_timer
+from ..transport.clock import WatchedClock
+from ..transport.diagnostics import Diagnostics
+from ..transport.fleet_display import FleetDisplay
+from ..transport.lockstep import Participant
+from ..transport.map_listener import MapListener
+from ..transport.roster import Roster
+from .coordinator_parameters import COORDINATOR_PARAMETERS, fleet_of
+from .errand_server import ErrandServer
+from .parameters import Parameters, built_from
+from .running import run_node
+
+POLL = 0.01  # s of real time between two looks at the clock
+PATIENCE = 5.0  # s of real time for robots and maps to be discovered
+FAULTY = ("stalled", "silent")  # phases
+
+
+class CoordinatorNode(Node):
+    """All of it runs on the executor's thread."""
+
+    def __init__(self) -> None:
+        super().__init__("euclid_coordinator")
+        self._settable = Parameters(self, COORDINATOR_PARAMETERS)
+        options = self._options = self._settable.snapshot()
+        warn = self._warn = Diagnostics(self, self._census).warn
+        self._once = Remarks(log=warn).note  # for what would be told at every update
+        mission = fleet_of(options, Remarks(options["strict"], warn))
+        # Errands' numbers go on rising after a restart.
+        limits, first = built_from(LiveLimits, options), time.time_ns() // 1000
+        fleet = self._fleet = LiveFleet(mission, limits, warn, bool(options["mission"]), first)
+        if fleet.mission.margin > mission.margin:
+            self.get_logger().info(
+                f"tracking_tolerance needs a margin of {fleet.mission.margin:g} m"
+            )
+        self._roster = Roster(self, options)
+        self._roster.add(mission.names)
+        self._maps = MapListener(self, options["map_topic"], options["keep_out_topic"])
+        self.get_logger().info("loading kernels, and compiling any that the install has not")
+        warm_up()
+        self._display = FleetDisplay(self, fleet, options["frame_id"])
+        self._doubts: list[str] = []  # that keep the fleet from being picked up
+        self._updated, self._patient_until = 0.0, time.monotonic() + PATIENCE
+        self._watched_clock = WatchedClock(self, self._on_jump)
+        frame = options["frame_id"]
+        self._server = ErrandServer(self, fleet, self._roster, frame, self._remarks, warn)
+        steady_timer(self, POLL, self._poll)
+        self._lockstep = Participant(self, self._poll)
+        self.get_logger().info(f"ready at {self.resolve_service_name('~/send')}")
+
+    def close(self) -> None:
+        """Every command is safe to finish, so there is nothing to take back."""
+
+    def _poll(self) -> None:
+        if self._watched_clock.now() >= self._updated + 1 / self._options["rate"] - 1e-6:
+            self._update()
+        self._server.report()
+        self._roster.serve_latecomers()
+        self._lockstep.finish(self._roster.sent)
+
+    def _update(self) -> None:
+        fleet, poses = self._fleet, self._roster.poses()
+        now = self._updated = seconds_after(self, poses.stamps)
+        fleet.look(now, poses, self._is_strict)
+        self._server.take_goals()
+        self._check_frames(poses)
+        unread = self._take_maps()
+        if fleet.coordinator or self._may_pick_up(unread):
+            was_running = bool(fleet.coordinator)
+            self._roster.send(fleet.step(now), now)
+            if fleet.coordinator and not was_running:
+                self.get_logger().info(
+                    f"picked up {counted(len(fleet.coordinator.names), 'robot')}"
+                )
+        self._display.show()
+
+    def _check_frames(self, poses: Poses) -> None:
+        try:
+            check_frames(self._fleet.mission.names, poses, Remarks(self._is_strict, self._once))
+        except InputError as error:
+            self._once(str(error))
+
+    def _take_maps(self) -> list[str]:
+        """Returns what is wrong with those that cannot be read."""
+        grids, faults = self._maps.latest(self._options)
+        for key, grid in grids.items():
+            self._fleet.set_grid(key, grid)
+        self._once(*faults)
+        return faults
+
+    def _may_pick_up(self, unread: list[str]) -> bool:
+        """A robot that is not seen may be anywhere, so `strict` waits for it, and for the maps."""
+        fleet, doubts = self._fleet, [*unread, *self._maps.missing()]
+        if unseen := [name for name in fleet.mission.names if name not in fleet.sightings.latest]:
+            doubts.append(f"there is no pose of {listing(unseen)}")
+        is_connected = self._roster.connect() and not self._roster.unheard(fleet.mission.names)
+        if time.monotonic() < self._patient_until:
+            return is_connected and not doubts
+        self._doubts = doubts
+        self._once(*doubts)
+        return not (doubts and self._is_strict)
+
+    @property
+    def _is_strict(self) -> bool:
+        return bool(self._settable["strict"])
+
+    def _remarks(self) -> Remarks:
+        """For a new errand. Raises InputError if `strict`, and the fleet cannot be picked up."""
+        remarks = Remarks(self._is_strict, self._warn)
+        for doubt in () if self._fleet.coordinator else self._doubts:
+            remarks.doubt(doubt)
+        return remarks
+
+    def _on_jump(self, now: float, jump: Jump) -> None:
+        self._warn(f"{jump}, so the fleet is picked up again")
+        self._updated, self._patient_until, self._doubts = now, time.monotonic() + PATIENCE, []
+        self._roster.forget()
+        self._fleet.pick_up_again()
+
+    def _census(self) -> tuple[dict[str, int], list[str]]:
+        """How many robots are in each phase, and the faults that last."""
+        fleet = self._fleet
+        phases = {name: fleet.phase(name) for name in fleet.mission.names}
+        faults = [f"{name} is {phase}" for name, phase in phases.items() if phase in FAULTY]
+        return Counter(phases.values()), faults if fleet.coordinator else self._doubts
+
+
+def main() -> None:
+    run_node(CoordinatorNode)

@@ -1,0 +1,65 @@
+"""The coordinator node's parameters, and the fleet that they describe."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ...errors import InputError
+from ...execution.live import LiveLimits
+from ...execution.remarks import Remarks
+from ...model.mission import Mission
+from ...model.settings import ROBOT_SETTINGS
+from ...model.validation import robot_names
+from ..names import check_optional_topic
+from .parameters import STRICT, Declaration, between, declarations_of, fixed, mission_in
+from .planner_parameters import PLANNER_PARAMETERS
+
+FLEET_SETTINGS = (*ROBOT_SETTINGS, "margin", "downwash", "dwell")
+AS_THE_PLANNER = (
+    *("frame_id", "joint_names", "trajectory_topic", "odom_topic", "pose_topic", "tf_topic"),
+    *("map_topic", "keep_out_topic", "map_highest_free"),
+)
+
+
+def _check_dimension(name: str, value: float) -> None:
+    if value not in (2, 3):
+        raise InputError(f"{name} must be 2 or 3, not {value:g}")
+
+
+_FIXED = {
+    "mission": Declaration("", "a mission file, for its robots, their limits and the obstacles"),
+    "robots": Declaration([""], "without a mission: the robots' names"),
+    "dimension": Declaration(2.0, "without a mission: 2 or 3", _check_dimension),
+    **{
+        key: replace(PLANNER_PARAMETERS[key], description=f"without a mission: the fleet's {key}")
+        for key in FLEET_SETTINGS
+    },
+    **{key: PLANNER_PARAMETERS[key] for key in AS_THE_PLANNER},
+    "goal_topic": Declaration(
+        "{robot}/goal_pose", "each robot's goal as a PoseStamped; or empty", check_optional_topic
+    ),
+    "rate": Declaration(10.0, "updates a second", between(1, 100)),
+    **declarations_of(LiveLimits),
+}
+COORDINATOR_PARAMETERS = {
+    **{name: fixed(declaration) for name, declaration in _FIXED.items()},
+    "strict": replace(STRICT, default=True),
+}
+
+
+def fleet_of(options: Mapping[str, Any], remarks: Remarks) -> Mission:
+    """Without a mission file, its waypoints mean nothing. Raises InputError."""
+    if bool(options["mission"]) == any(options["robots"]):
+        raise InputError("the fleet needs one of the parameters mission and robots, and not both")
+    if options["mission"]:
+        mission = mission_in(options["mission"], remarks)
+    else:
+        names, settings = robot_names(options["robots"]), {k: options[k] for k in FLEET_SETTINGS}
+        row = np.zeros((len(names), int(options["dimension"])))
+        row[:, 0] = np.arange(len(names)) * (2 * options["radius"] + options["margin"] + 1)
+        mission = Mission([row, row], names, **settings)
+    if mission.dimension > (joints := len(options["joint_names"])):
+        raise InputError(f"the fleet is {mission.dimension}-D, but there are {joints} joint_names")
+    return mission

@@ -1,0 +1,172 @@
+"""What callers can ask of the coordinator node: its services, its action and each robot's goal."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from euclid_planner_interfaces.action import RunErrand
+from euclid_planner_interfaces.msg import Status
+from euclid_planner_interfaces.srv import AddRobot, SelectRobot, SendErrand
+from geometry_msgs.msg import PoseStamped
+from rclpy.action import CancelResponse
+from rclpy.node import Node
+from rclpy.qos import QoSProfile
+from rclpy.task import Future
+from std_srvs.srv import Trigger
+
+from ...errors import Cancelled, InputError
+from ...execution.leases import LAPSED, has_lapsed, issue_time
+from ...execution.live import LiveFleet, Order
+from ...execution.readiness import check_listeners
+from ...execution.remarks import Remarks
+from ...model.settings import ROBOT_SETTINGS
+from ...model.waypoints import Errand
+from ..conversions.errands import errand_of, outcome_of, state_message
+from ..conversions.missions import INHERIT, point_message
+from ..conversions.statuses import logged_status
+from ..transport.actions import action_server, serve_tickets
+from ..transport.roster import Roster
+from .plan_server import QUEUED_REQUESTS
+
+FEEDBACK_PERIOD = 0.5  # s of real time, unless the errand's state changes
+
+
+@dataclass
+class _Caller:
+    handle: Any
+    done: Future
+    told: tuple[str, int] = ("", 0)  # the last feedback's phase and waypoints
+    due: float = 0.0  # the next feedback, in real time
+
+
+class ErrandServer:
+    """`remarks` makes those of one request, with the doubts about the whole fleet."""
+
+    def __init__(
+        self,
+        node: Node,
+        fleet: LiveFleet,
+        roster: Roster,
+        frame: str,
+        remarks: Callable[[], Remarks],
+        warn: Callable[[str], None],
+    ) -> None:
+        self._node, self._fleet, self._roster, self._frame = node, fleet, roster, frame
+        self._remarks, self._warn = remarks, warn
+        self._callers: dict[Order, _Caller] = {}
+        serve_tickets(node)
+        self._action = action_server(node, RunErrand, "~/run_errand", self._run, self._on_cancel)
+        node.create_service(Trigger, "~/stop", lambda _, answer: self._stop(True, answer))
+        node.create_service(Trigger, "~/resume", lambda _, answer: self._stop(False, answer))
+        self._serve(SelectRobot, "cancel", self._cancel)
+        self._serve(SelectRobot, "remove", self._remove)
+        self._serve(AddRobot, "add", self._add)
+        self._serve(SendErrand, "send", self._send)
+
+    def take_goals(self) -> None:
+        for name, goal in self._roster.goals():
+            try:
+                self._order(name, [self._point_of(name, goal)], None)
+            except InputError as error:
+                self._warn(f"{name} ignores a goal: {error}")
+
+    def report(self) -> None:
+        """Feedback and results, to the action's callers."""
+        for order, caller in list(self._callers.items()):
+            if order.is_done:
+                del self._callers[order]
+                caller.done.set_result(True)
+                self._node.executor.wake()
+                continue
+            news = self._fleet.phase(order.robot), order.reached
+            if news != caller.told or time.monotonic() >= caller.due:
+                caller.told, caller.due = news, time.monotonic() + FEEDBACK_PERIOD
+                feedback = RunErrand.Feedback(state=state_message(self._fleet, order.robot))
+                if seen := self._fleet.sightings.latest.get(order.robot):
+                    feedback.position = point_message(seen.position)
+                caller.handle.publish_feedback(feedback)
+
+    def _serve(self, kind: type, name: str, act: Callable[[Any, Any], str]) -> None:
+        def callback(request: Any, response: Any) -> Any:
+            try:
+                response.status, response.success = Status(message=act(request, response)), True
+            except Exception as error:
+                response.status = logged_status(error, Remarks(), self._warn)
+            return response
+
+        self._node.create_service(
+            kind, f"~/{name}", callback, qos_profile=QoSProfile(depth=QUEUED_REQUESTS)
+        )
+
+    def _order(self, name: str, waypoints: Errand, priority: float | None) -> tuple[Order, Remarks]:
+        remarks = self._remarks()
+        if self._fleet.phase(name) != "joining":
+            check_listeners(self._roster.unheard([name]), remarks)
+        return self._fleet.send(name, waypoints, priority), remarks
+
+    def _order_of(self, message: Any, ticket: bytes) -> tuple[Order, Remarks]:
+        if (issued := issue_time(ticket)) is not None and has_lapsed(issued, time.monotonic()):
+            raise Cancelled(LAPSED)
+        return self._order(*errand_of(message, self._fleet.mission.dimension))
+
+    def _point_of(self, name: str, goal: PoseStamped) -> list[float]:
+        """RViz has no height to give, so a drone keeps its own where z is 0."""
+        if goal.header.frame_id.lstrip("/") not in ("", self._frame.lstrip("/")):
+            raise InputError(f"it is in the frame '{goal.header.frame_id}', not '{self._frame}'")
+        point, seen = goal.pose.position, self._fleet.sightings.latest.get(name)
+        height = point.z or (float(seen.position[2]) if seen else 0.0)
+        return [point.x, point.y, height][: self._fleet.mission.dimension]
+
+    def _send(self, request: SendErrand.Request, response: SendErrand.Response) -> str:
+        try:
+            ticket = bytes.fromhex(request.ticket)
+        except ValueError:
+            raise InputError("the ticket is not one that the node has given out") from None
+        order, remarks = self._order_of(request, ticket)
+        response.errand = order.number
+        return remarks.after(f"{order.robot} has its errand")
+
+    def _cancel(self, request: SelectRobot.Request, _: Any) -> str:
+        self._fleet.cancel(request.robot)
+        return f"{request.robot} has no errand now"
+
+    def _add(self, request: AddRobot.Request, _: Any) -> str:
+        self._roster.check([request.robot])
+        settings = {key: getattr(request, key) for key in ROBOT_SETTINGS}
+        self._fleet.add(request.robot, **{k: v for k, v in settings.items() if v != INHERIT})
+        self._roster.add([request.robot])
+        return f"{request.robot} joins once it is seen at rest"
+
+    def _remove(self, request: SelectRobot.Request, _: Any) -> str:
+        self._fleet.remove(request.robot)
+        self._roster.remove(request.robot)
+        return f"{request.robot} has left, and its space is free"
+
+    def _stop(self, is_stopped: bool, response: Trigger.Response) -> Trigger.Response:
+        self._fleet.is_stopped, response.success = is_stopped, True
+        response.message = "the fleet stands until resume" if is_stopped else "the fleet goes on"
+        return response
+
+    def _on_cancel(self, handle: Any) -> CancelResponse:
+        for order, caller in self._callers.items():
+            if caller.handle == handle and not order.is_done:
+                self._fleet.cancel(order.robot)
+        return CancelResponse.ACCEPT
+
+    async def _run(self, handle: Any) -> RunErrand.Result:
+        try:
+            order, remarks = self._order_of(handle.request, bytes(handle.goal_id.uuid))
+        except Exception as error:
+            status = logged_status(error, Remarks(), self._warn)
+        else:
+            caller = self._callers[order] = _Caller(handle, Future(executor=self._node.executor))
+            if handle.is_cancel_requested:
+                self._fleet.cancel(order.robot)
+            await caller.done
+            status = outcome_of(order)
+            status.message = remarks.after(status.message)
+        is_arrived = status.code == Status.OK
+        failed = handle.canceled if handle.is_cancel_requested else handle.abort
+        (handle.succeed if is_arrived else failed)()
+        return RunErrand.Result(success=is_arrived, status=status)

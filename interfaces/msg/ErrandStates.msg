@@ -1,0 +1,4 @@
+# All robots of a coordinator.
+
+std_msgs/Header header
+ErrandState[] robots
