@@ -1,12 +1,13 @@
-"""Flies a simulated fleet through real ROS nodes, and reports how it went."""
+"""Runs a simulated depot through real ROS nodes, and reports how it went."""
 
 import sys
+from itertools import islice
+from pathlib import Path
 
-from euclid_planner import EuclidError, RosError, show
-from euclid_planner.cli.terminal import summary
-from euclid_planner.patterns import pattern_mission
+from euclid_planner import EuclidError, RosError, load_mission, run_errands, show
 
 PATIENCE = 600  # s for the nodes to come up, which may have kernels to compile
+ERRANDS = 24
 
 
 def contacts() -> int:
@@ -27,25 +28,26 @@ def contacts() -> int:
 
 
 def main() -> None:
+    from euclid_planner.coordination.stations import Stations
     from euclid_planner.ros.bringup import Bringup
+    from euclid_planner.ros.bringup.errands import endless_errands
     from euclid_planner.ros.bringup.processes import fleet_processes
     from euclid_planner.ros.client import Client
 
-    mission = pattern_mission("circle", 12)
-    print("12 differential-drive robots cross a circle, at up to twice real time.", flush=True)
-    fleet = Bringup(mission, "differential", sim_speed=2)
-    with fleet_processes(fleet), Client(timeout=PATIENCE) as planner:
-        plan, touched = planner.execute(mission), contacts()
+    mission, failed = load_mission(Path(__file__).parent / "depot.yaml"), 0
+    print("12 robots work off errands in a depot, at up to three times real time.", flush=True)
+    fleet = Bringup(mission, sim_speed=3, with_coordinator=True)
+    with fleet_processes(fleet), Client("/euclid_coordinator", timeout=PATIENCE) as coordinator:
+        for errand in islice(endless_errands(coordinator, Stations(mission)), ERRANDS):
+            print(errand.status.message, flush=True)
+            failed += errand.status.code != errand.status.OK
+        touched = contacts()
 
-    print(f"\n{summary(plan)}")
-    for trajectory in plan.trajectories:
-        x, y = trajectory.positions[-1]
-        print(f"{trajectory.name:<12}followed {len(trajectory.times)} points to ({x:.2f}, {y:.2f})")
-    print(f"arrivals    {planner.message}")
+    print(f"\nerrands     {ERRANDS - failed} done, {failed} failed")
     print(f"contacts    {touched}")
-    print(f"tracking    within {planner.tracking_error:.3f} m")
-    show(mission, plan, "demo.html", "demo")
-    print("picture     demo.html: open it in a browser")
+    run = run_errands(mission, endless=60)
+    show(run.mission, run.plan, "demo.html", "depot")
+    print("picture     demo.html: a minute of such errands, run offline. Open it in a browser")
 
 
 try:

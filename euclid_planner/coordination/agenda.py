@@ -7,6 +7,7 @@ import numpy as np
 
 from .._util.arrays import Floats, Ints
 from .._util.wording import listing, point_text
+from ..certificate.ledger import FAULTS
 from ..model.tolerances import TOUCH
 from .blockages import DEAD, Blockages, dead
 from .errands import Errand
@@ -53,6 +54,7 @@ class Agenda:
         self._fleet, self._blockages = fleet, Blockages()
         self._uncharted = deque(self.errands)
         self._deferred: dict[int, float] = {}  # when each is to be charted again, in s
+        self._refused: dict[int, float] = {}  # since when each one's commands are held back, in s
         self._retreats: dict[int, Retreat] = {}
         fleet.state.goals.status[:] = IDLE
         fleet.state.network.is_closed[:] = False
@@ -114,6 +116,16 @@ class Agenda:
         self._chart(time)
         return passing
 
+    def after_dispatch(self, time: float) -> None:
+        """An errand fails if for long no command for it can be proven."""
+        verdicts = self._fleet.outbox.verdicts
+        refused = np.flatnonzero(verdicts).tolist()
+        self._refused = {robot: self._refused.get(robot, time) for robot in refused}
+        for robot, since in self._refused.items():
+            if time - since >= DEAD and robot in self.errands:
+                fault = FAULTS[verdicts[robot]]
+                self.fail(robot, f"every command that is found for {self._names([robot])} {fault}")
+
     def _clear_goal(self, robot: int) -> None:
         state = self._fleet.state
         state.goals.status[robot], state.goals.waiting[robot] = IDLE, np.inf
@@ -138,7 +150,7 @@ class Agenda:
 
     def _note_arrivals(self, time: float, positions: Floats) -> None:
         state, corridors = self._fleet.state, self._fleet.ledger.corridors
-        passed = self._fleet.along(state.paths.first + (state.paths.first < state.paths.end))
+        passed = self._fleet.along(state.paths.first)
         for robot, errand in self.errands.items():
             if errand.ahead:
                 errand.pass_by(passed[robot])

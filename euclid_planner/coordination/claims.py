@@ -19,6 +19,7 @@ from .paths import (
     end_point,
     end_vertex,
     finish_cell,
+    firm_node,
     point_of,
 )
 from .robots import distance, gap, needed_distance, separation
@@ -94,7 +95,7 @@ def _round(state: State, robot: int, target: Floats, turn: float) -> bool:
     paths, end = state.paths, state.paths.end[robot]
     reach = min(ROUNDING * state.network.pitch, distance(end_point(paths, robot), target) / 2)
     reach = min(reach, state.goals.rounding[robot]) * (1 + 1e-6)
-    for node in range(max(paths.released[robot], paths.straight[robot]), end):
+    for node in range(max(firm_node(paths, robot), paths.straight[robot]), end):
         before = along_of(paths, robot, end) - along_of(paths, robot, node)
         if turn < MOST_TURN and before <= reach:
             radius, length = before / np.tan(turn / 2), before * turn / np.tan(turn / 2)
@@ -149,7 +150,7 @@ def _fits(state: State, robot: int, node: int, cells: int) -> bool:
             if not is_end and paths.stamps[other, theirs % CAPACITY] < stamp:
                 continue
             # It is there before the first half is driven, or else only before the second.
-            is_there = was_earlier or theirs <= paths.released[other]
+            is_there = was_earlier or theirs <= firm_node(paths, other)
             is_there |= state.robots.stalled[other] < np.inf
             since, until = 0 if is_there else cells // 2, cells if is_end else cells // 2
             least = separation(scales, point, arc[since])
@@ -181,12 +182,14 @@ def _append_arc(state: State, robot: int, node: int, cells: int, length: float) 
 
 @inlined
 def withdraw(state: State, robot: int) -> None:
-    """Give up what a robot has claimed but not been released into.
+    """Give up what a robot has claimed, but is not committed to. One that has stalled is to none.
 
     Later claims of others that lead through its new end go too, and so on.
     """
     paths, pending, count = state.paths, state.pending, 1
-    _cut(state, robot, paths.released[robot])
+    if state.robots.stalled[robot] < np.inf:
+        paths.committed[robot] = paths.released[robot]
+    _cut(state, robot, firm_node(paths, robot))
     pending[0] = robot
     while count:
         count -= 1
@@ -198,7 +201,8 @@ def withdraw(state: State, robot: int) -> None:
             safe = paths.released[other]
             for node in range(safe, paths.end[other] if other != parked else safe):
                 start, end = point_of(paths, other, node), point_of(paths, other, node + 1)
-                safe = node if paths.vertices[other, node % CAPACITY] >= 0 else safe
+                if paths.vertices[other, node % CAPACITY] >= 0 or node == paths.committed[other]:
+                    safe = node
                 is_later = paths.stamps[other, node % CAPACITY] > stamp
                 if is_later and _blocks(state, parked, other, start, end):
                     _cut(state, other, safe)
@@ -212,7 +216,7 @@ def withdraw(state: State, robot: int) -> None:
 @inlined
 def _cut(state: State, robot: int, node: int) -> None:
     paths, slot = state.paths, node % CAPACITY
-    state.routes.counts[robot] = 0
+    state.routes.counts[robot], paths.committed[robot] = 0, min(paths.committed[robot], node)
     if node == paths.end[robot] and paths.straight[robot] <= node:
         return
     vertex = paths.vertices[robot, slot]

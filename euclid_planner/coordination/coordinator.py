@@ -19,7 +19,7 @@ from ..model.trajectory import Trajectory
 from ..model.waypoints import Errand as Waypoints
 from . import rosters
 from .agenda import Agenda
-from .dispatch import dispatch
+from .dispatch import Timing, dispatch
 from .errands import Errand
 from .fleet import Fleet
 from .jams import Jams
@@ -139,10 +139,9 @@ class Coordinator:
             fault = f"cannot join where {self.names[holder]} holds the space"
             raise InputError(f"{name} {fault}", [name, self.names[holder]])
         fleet = old.with_robots(mission, kept := np.arange(len(self.names)))
-        fleet.state.paths.is_void[-1] = True  # so that no claim leads through it
+        fleet.relocate(len(kept), mission.formations[0, -1])  # so that no claim leads through it
         if not old.mission.radius.min() <= mission.radius[-1] <= old.mission.radius.max():
             fleet = fleet.with_scenery(mission)
-        fleet.relax_clearances(np.array([len(kept)]))
         self._adopt(fleet, kept)
         self._make_room(mission.formations[0, -1:])
 
@@ -175,13 +174,14 @@ class Coordinator:
         self._watch.look(now, elapsed, positions)
         self._jams.step(now)
         agenda.before_steering(now, positions)
-        start = int(np.ceil((now + self._latency - 1e-7) / state.scales.tick))
-        horizon = start + 1 + (self._period + LEAD) / state.scales.tick
+        timing = self._timing()
         for _ in range(MOST_PASSES):
-            steer(state, np.argsort(-state.robots.urgency, kind="stable"), now, horizon)
+            steer(state, np.argsort(-state.robots.urgency, kind="stable"), now, timing.horizon)
             if not agenda.after_steering(now):
                 break
-        return Update(self._commands(start, horizon), *agenda.take_news())
+        commands = self._commands(timing)
+        agenda.after_dispatch(now)
+        return Update(commands, *agenda.take_news())
 
     def _robot(self, name: str) -> int:
         return rosters.index_of(name, self.names)
@@ -226,15 +226,20 @@ class Coordinator:
         for robot in filter(self._fleet.is_obstructed, everyone.tolist()):
             self._watch.brake(robot, is_forced=True)
 
-    def _commands(self, start: int, horizon: float) -> dict[str, tuple[float, Trajectory]]:
+    def _timing(self) -> Timing:
+        now, period, tick = float(self._time), float(self._period), self._fleet.state.scales.tick
+        start = int(np.ceil((now + self._latency - 1e-7) / tick))
+        return Timing(now / tick, period / tick, start, start + 1 + (period + LEAD) / tick)
+
+    def _commands(self, timing: Timing) -> dict[str, tuple[float, Trajectory]]:
         _, state, ledger, around, outbox = self._fleet
         axes = np.zeros(len(ledger.metric), np.int64)  # as for 4-D, so that one version serves all
-        dispatch(state, ledger, around, outbox, start, horizon, axes)
+        dispatch(state, ledger, around, outbox, timing, axes)
         for robot in np.flatnonzero(outbox.verdicts).tolist():
             fault = FAULTS[outbox.verdicts[robot]]
             logger.info("a command for %s is held back, as it %s", self.names[robot], fault)
         assert self._origin is not None
-        commands, seconds = {}, self._origin + start * state.scales.tick
+        commands, seconds = {}, self._origin + timing.start * state.scales.tick
         for robot in np.flatnonzero(outbox.counts).tolist():
             name, count = self.names[robot], outbox.counts[robot]
             times, states = outbox.times[robot, :count].copy(), outbox.states[robot, :count].copy()

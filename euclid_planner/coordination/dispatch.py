@@ -11,10 +11,23 @@ from .._util.kernels.references import by_reference
 from ..certificate.contacts import Surroundings
 from ..certificate.ledger import PROVEN, Command, Ledger, prove
 from .motions import LOST, begin, sample_at, stopping_place
-from .paths import CAPACITY, along_of, point_of
+from .paths import CAPACITY, along_of, firm_node, point_of
 from .profiles import earliest_stop, fill_command, fill_profile
-from .release import frontier
+from .release import PRESENT, frontier, wanted_node
+from .robots import HARD_BRAKING
 from .state import MOST_TICKS, State
+
+CAUTION = 0.93  # of the hard braking that is counted on, as later profiles are cut into other steps
+ROUNDOFF = 1e-4  # ticks
+
+
+class Timing(NamedTuple):
+    """Of an update, in ticks."""
+
+    now: float
+    period: float  # until the next one
+    start: int  # of its commands
+    horizon: float  # until which they must last
 
 
 @by_reference
@@ -44,23 +57,23 @@ def dispatch(
     ledger: Ledger,
     around: Surroundings,
     outbox: Outbox,
-    start: int,
-    horizon: float,
+    timing: Timing,
     axes: Sized,
 ) -> None:
-    """Commands that start on a tick, for those who would otherwise brake before the `horizon`."""
+    """Commands for those who would otherwise brake too soon."""
+    start = timing.start
     paths, motions = state.paths, state.motions
     for robot in range(len(paths.end)):
         outbox.counts[robot], outbox.verdicts[robot] = 0, PROVEN
         if motions.believed[robot] == LOST:
             continue
-        last = _last_node(state, robot, start, horizon)
+        gentle, last = _stops(state, outbox, robot, timing)
         if last < 0:
             continue
-        count = _sample(state, outbox, robot, start, last)
+        count = _sample(state, outbox, robot, start, gentle, last, HARD_BRAKING)[0]
         while not count:  # too long for one command
-            last -= 1
-            count = _sample(state, outbox, robot, start, last)
+            gentle = last = last - 1
+            count = _sample(state, outbox, robot, start, gentle, last, HARD_BRAKING)[0]
         times, states = outbox.times[robot], outbox.states[robot]
         points = fill_command(state, robot, last, outbox.samples[0, :count], times, states)
         more = max(last - paths.released[robot], 0)
@@ -71,6 +84,7 @@ def dispatch(
         outbox.verdicts[robot] = prove(ledger, around, robot, command, outbox.nodes[:more], axes)
         if outbox.verdicts[robot] == PROVEN:
             outbox.counts[robot], motions.is_due[robot] = points, False
+            paths.committed[robot] = gentle
             slot = begin(state, robot, motions.believed[robot], start - 1)
             motions.counts[robot, slot] = count
             for index in range(count):
@@ -79,27 +93,72 @@ def dispatch(
 
 
 @inlined
-def _last_node(state: State, robot: int, start: int, horizon: float) -> int:
-    """On which a new command is to end, or -1 if none is needed."""
-    paths, believed, last = state.paths, state.motions.believed[robot], state.paths.released[robot]
+def _stops(state: State, outbox: Outbox, robot: int, timing: Timing) -> tuple[int, int]:
+    """The nodes on which a new command would stop gently, and on which it ends; or -1 for none."""
+    paths, believed, start = state.paths, state.motions.believed[robot], timing.start
     final = sample_at(state, robot, believed, start + MOST_TICKS)[0]
+    released, firm = paths.released[robot], firm_node(paths, robot)
     if state.motions.is_braking[robot]:
         place, speed = sample_at(state, robot, believed, start + 1)
-        last = earliest_stop(state, robot, place, speed)
-        return last if along_of(paths, robot, last) < final else -1
-    if final >= stopping_place(state, robot, horizon) and not state.motions.is_due[robot]:
-        return -1
-    if state.robots.stalled[robot] == np.inf:
-        last = frontier(state, robot, start + 1)
-    return last if along_of(paths, robot, last) > final else -1
+        gentle = earliest_stop(state, robot, place, speed)
+        last = min(gentle, frontier(state, robot, released, max(gentle, released), PRESENT))
+        end = along_of(paths, robot, last)
+        is_due = end < final or (end > final and gentle > last) or gentle == last > released
+        return gentle, last if is_due and end >= place else -1
+    if final >= stopping_place(state, robot, timing.horizon) and not state.motions.is_due[robot]:
+        return -1, -1
+    if state.robots.stalled[robot] < np.inf:
+        return released, released if along_of(paths, robot, released) > final else -1
+    wanted = wanted_node(state, robot, start + 1)
+    last = frontier(state, robot, released, wanted, PRESENT)
+    gentle = max(_boldest(state, outbox, robot, last, wanted, timing), firm)
+    return gentle, last if along_of(paths, robot, last) > final or gentle > firm else -1
 
 
 @inlined
-def _sample(state: State, outbox: Outbox, robot: int, start: int, last: int) -> int:
-    """Fill `outbox.samples`, from the tick before the start. Returns how many, or 0."""
-    places, speeds = outbox.samples[0], outbox.samples[1]
+def _boldest(
+    state: State, outbox: Outbox, robot: int, last: int, wanted: int, timing: Timing
+) -> int:
+    """The furthest node that a robot may head for, as the others are about to give it the space.
+
+    It counts only on such of their motion as no command can change any more. At each update until
+    then, the space must be there before its hard stop would begin.
+    """
+    frontiers, count = state.frontiers, 1
+    frontiers[0] = last
+    while count < len(frontiers) and last < wanted:
+        tick = int(np.floor(timing.now + count * timing.period + ROUNDOFF))
+        if tick > timing.start + 1:
+            break
+        frontiers[count] = frontier(state, robot, frontiers[count - 1], wanted, tick)
+        count += 1
+    for gentle in range(frontiers[count - 1], max(last, firm_node(state.paths, robot)), -1):
+        is_in_time = True
+        for update in range(count):
+            if is_in_time and frontiers[update] < gentle:
+                ticks, calm = _sample(
+                    state,
+                    outbox,
+                    robot,
+                    timing.start,
+                    gentle,
+                    frontiers[update],
+                    CAUTION * HARD_BRAKING,
+                )
+                is_in_time = ticks > 0 and calm >= np.ceil((update + 1) * timing.period - ROUNDOFF)
+        if is_in_time:
+            return gentle
+    return last
+
+
+@kernel
+def _sample(
+    state: State, outbox: Outbox, robot: int, start: int, gentle: int, last: int, hardness: float
+) -> tuple[int, float]:
+    """`fill_profile` into `outbox.samples`, after those from the tick before the start."""
+    samples = outbox.samples
     for index in range(3):
         sample = sample_at(state, robot, state.motions.believed[robot], start - 1 + index)
-        places[index], speeds[index] = sample
-    count = fill_profile(state, robot, places[2], speeds[2], last, places[2:], speeds[2:])
-    return count + 2 if count else 0
+        samples[0, index], samples[1, index] = sample
+    count, calm = fill_profile(state, robot, gentle, last, hardness, samples[:, 2:])
+    return count + 2 if count else 0, calm

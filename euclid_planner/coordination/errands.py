@@ -27,6 +27,7 @@ class Errand:
     nearest: float = np.inf  # the least time to go that it has had to its aim, in s,
     advanced: float | None = None  # and since when it has tried in vain to lessen that
     attempts: int = 0  # at shunting, that have found no moves
+    disturbances: int = 0  # of shunting, by robots that got in the way
 
     @classmethod
     def of(
@@ -64,7 +65,7 @@ class Errand:
 
     def aim_at(self, waypoint: int) -> None:
         self.aim, self.leaves = waypoint, None
-        self.nearest, self.advanced, self.attempts = np.inf, None, 0
+        self.nearest, self.advanced, self.attempts, self.disturbances = np.inf, None, 0, 0
 
     def pass_by(self, along: float) -> None:
         """The robot has got so far along its path."""

@@ -15,7 +15,7 @@ from ..planning.legs import floor_of
 from .dispatch import Outbox
 from .network import Network
 from .paths import CAPACITY, OFF_NETWORK
-from .robots import Robots, Scales
+from .robots import HARD_BRAKING, Robots, Scales
 from .rows import Rows
 from .state import NOBODY, UNDER_WAY, Goals, Motions, Routes, State
 
@@ -51,7 +51,7 @@ class Fleet(NamedTuple):
         old, rows = self.state, Rows.of(_leg(mission), self.state.network)
         # A harder robot would stray further from its path between two of the fleet's ticks.
         rows.robots.acceleration.clip(None, old.scales.most_acceleration, rows.robots.acceleration)
-        rows.corridors.limits[:, 2] = rows.robots.acceleration
+        rows.corridors.limits[:, 2] = HARD_BRAKING * rows.robots.acceleration
         rows.take(Rows(self.ledger.corridors, *old[2:7]), kept)
         rows.goals.blockers[:] = NOBODY
         state = State.of(old.scales, old.network, *rows[1:])
@@ -118,9 +118,10 @@ class Fleet(NamedTuple):
                 corridors.clearance[robot] = required[robot]
 
     def is_obstructed(self, robot: int) -> bool:
-        """Whether its corridor is nearer to an obstacle than it may be."""
-        needed = self.ledger.corridors.clearance[robot]
-        distances = self.mission.obstacle_index.nearest(self.corridor(robot), needed)[0]
+        """Whether what it holds or is committed to is nearer to an obstacle than it may be."""
+        paths, needed = self.state.paths, self.ledger.corridors.clearance[robot]
+        nodes = self._nodes(robot, max(paths.released[robot], paths.committed[robot]))
+        distances = self.mission.obstacle_index.nearest(nodes, needed)[0]
         return bool(distances.min() < needed * (1 - TOUCH))
 
     def relocate(self, robot: int, position: Floats) -> None:
@@ -132,7 +133,7 @@ class Fleet(NamedTuple):
         node, along = paths.end[robot] + 1, paths.along[robot, paths.end[robot] % CAPACITY] + 1
         paths.cut[robot] = paths.along[robot, paths.first[robot] % CAPACITY]
         paths.first[robot] = paths.released[robot] = corridors.stop[robot] = node
-        paths.end[robot] = paths.straight[robot] = node
+        paths.end[robot] = paths.straight[robot] = paths.committed[robot] = node
         slot = node % CAPACITY
         paths.points[robot, slot] = corridors.nodes[robot, slot] = position
         paths.along[robot, slot], paths.vertices[robot, slot] = along, OFF_NETWORK

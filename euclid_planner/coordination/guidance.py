@@ -12,12 +12,14 @@ from .._util.kernels import inlined, kernel
 from .claims import blocker
 from .heap import pop, push
 from .network import link
-from .paths import CAPACITY, end_point, end_vertex
+from .paths import CAPACITY, end_point, end_vertex, firm_node
 from .robots import distance, travel_time
 from .state import BUCKETS, MOST_STATES, MOST_STEPS, NOBODY, State
 from .visits import conflicts, crossings, due_at_end, expect_route, is_anchor, vacant_from
 
 CONTRAFLOW = 0.45  # share by which an edge costs more, if all its traffic comes the other way
+LOAD = 0.0  # the same for each robot that has taken it of late,
+DIAGONAL = 0.0  # and if it crosses another
 FEW = 1.0  # robots of late, below which an edge's traffic says little
 WINDOW = 18.0  # typical edges, for which a route looks ahead
 WAIT = 0.5  # of a typical edge's time: a wait, and what counts as the same time
@@ -46,7 +48,8 @@ def _toll(state: State, robot: int, edge: int, seconds: float) -> float:
     """What the traffic of late adds to the time of an edge, in s."""
     own, opposite = state.network.flows[edge], state.network.flows[state.network.reverse[edge]]
     queue = QUEUE * state.network.queues[state.network.targets[edge]] * state.robots.gap[robot]
-    return queue + seconds * CONTRAFLOW * opposite / (own + opposite + FEW)
+    share = CONTRAFLOW * opposite / (own + opposite + FEW) + LOAD * (own + opposite)
+    return queue + seconds * (share + DIAGONAL * (state.network.crossing[edge] >= 0))
 
 
 @kernel
@@ -220,7 +223,7 @@ def _turning(state: State, robot: int, index: int, onward: int) -> float:
     for axis in range(len(here)):
         along += (here[axis] - behind[axis]) * (vertices[onward, axis] - here[axis])
     cosine = along / (distance(here, behind) * distance(here, vertices[onward]) + 1e-300)
-    if cosine < 0.99 and not index and paths.released[robot] == paths.end[robot]:
+    if cosine < 0.99 and not index and firm_node(paths, robot) == paths.end[robot]:
         return 1.0 * (paths.first[robot] + 1 < paths.end[robot])  # too late to round it
     return min(TURNING * (1 - cosine) ** 2, 1.0)
 

@@ -21,7 +21,12 @@ from .shunting import Move, Shunting
 from .state import CLAIMED, NOBODY, UNDER_WAY, State
 from .yards import site_around
 
-JAMMED = 15.0  # gaps without getting nearer
+JAMMED = 12.0  # gaps without getting nearer,
+QUEUED, CROWD = (
+    3.0,
+    4.0,
+)  # and so many more for each robot within so many pitches, as a queue is slow
+MOST_DISTURBANCES = 3  # by robots that steer on, before all in the yard must stand
 SIZES = (100, 250, 600)  # vertices of the yard, from one attempt to the next
 WORK = 30_000  # bits of search in one update, times the yard's vertices
 MOST_UPDATES = 50  # of one search
@@ -70,9 +75,16 @@ class Jams:
                 errand.nearest, errand.advanced = to_go[robot], time
             elif is_waiting[robot] or errand.advanced is None:
                 errand.advanced = time
-            elif is_aiming and time - errand.advanced > JAMMED * state.robots.gap[robot]:
+            elif is_aiming and self._is_overdue(robot, time - errand.advanced):
                 jammed.append(robot)
         return jammed
+
+    def _is_overdue(self, robot: int, waited: float) -> bool:
+        state, positions = self._fleet.state, self._fleet.ledger.corridors.seen
+        if (gaps := waited / state.robots.gap[robot]) <= JAMMED:
+            return False
+        is_near = np.linalg.norm(positions - positions[robot], axis=1) < CROWD * state.network.pitch
+        return bool(gaps > JAMMED + QUEUED * (is_near.sum() - 1))
 
 
 class _Attempt:
@@ -83,6 +95,7 @@ class _Attempt:
         self._search, self._updates = Shunting(self._site.yard).search(), 0
         self._moves: deque[Move] | None = None
         self._moved, self.is_hopeless = time, False
+        self._is_exclusive = errand.disturbances >= MOST_DISTURBANCES
 
     def step(self, time: float) -> bool:
         """Returns whether it goes on. If it was only disturbed, the next begins at once."""
@@ -93,18 +106,25 @@ class _Attempt:
         if self._moves is None and not self._search_on(time):
             return False
         if self._moves and not self._claim(self._moves, time):
+            self.errand.disturbances += 1
             return False
         if self._moves is not None and not self._moves:
-            self.errand.advanced, self.errand.attempts = time, 0
+            self.errand.advanced, self.errand.attempts, self.errand.disturbances = time, 0, 0
             state.goals.status[self.robot] = CLAIMED if site.has_goal else UNDER_WAY
             return False
-        state.robots.is_fixed[site.robots] = True
+        state.robots.is_fixed[self._involved()] = True
         return True
 
     def reason(self) -> str:
         name, *others = (self._fleet.mission.names[robot] for robot in self._site.robots)
         goal = f"waypoint {self._aim} at {point_text(self.errand.points[self._aim])}"
         return f"{name} finds no way to {goal}" + f" past {listing(others)}" * bool(others)
+
+    def _involved(self) -> list[int]:
+        """All during the search, or after many disturbances. Else those that must move."""
+        if self._moves is None or self._is_exclusive:
+            return self._site.robots
+        return [self._site.robots[index] for index in {0, *(move[0] for move in self._moves)}]
 
     def _search_on(self, time: float) -> bool:
         """Returns whether there are moves, or may yet be."""

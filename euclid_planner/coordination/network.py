@@ -5,13 +5,15 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import cKDTree
 
 from .._util.arrays import Flags, Floats, Ints
 from .._util.kernels import kernel
 from .._util.kernels.references import by_reference
 from ..geometry.obstacle_index import ObstacleIndex, nearest_solid, segment_clearance
-from ..model.mission import unchecked
+from ..model.mission import Mission, unchecked
 from ..model.tolerances import TOUCH
 from ..planning.budget import Budget
 from ..planning.leg import Leg
@@ -24,6 +26,7 @@ MOST_LINKS = 8  # from a point to the network
 NEARBY = 1.5  # pitches within which vertices are joined, which takes in a square's diagonals
 CROSSING = 0.1  # pitches between the middles of two edges that cross
 LONGEST = 1.6  # pitches of an edge, all of which must be clear before a robot can claim it
+DETOUR = 1.5  # times the length of a longer edge, within which short ones take its place
 FARTHEST = 4  # times that the reach of links is doubled, for a point that sees no vertex nearby
 
 
@@ -66,10 +69,11 @@ class Network(NamedTuple):
         vertices = layout.vertices[is_used]
         lengths = np.linalg.norm(np.diff(vertices[pairs] * mission.metric, axis=1)[:, 0], axis=1)
         pitch = max(float(np.median(lengths)) if len(lengths) else 0.0, float(leg.size.max()))
-        near = cKDTree(vertices * mission.metric).query_pairs(NEARBY * pitch, output_type="ndarray")
-        pairs = distinct_pairs(np.sort(np.r_[pairs, near], axis=1), len(vertices))
-        pairs = pairs[(vertices[pairs[:, 0]] != vertices[pairs[:, 1]]).any(axis=1)]
-        vertices, pairs = _divided(vertices, pairs, LONGEST * pitch / mission.metric.min())
+        longest = LONGEST * pitch / mission.metric.min()
+        pairs = _joined(vertices, pairs, mission, pitch)
+        pairs = _without_shortcuts(vertices, pairs, mission, clearance.max(), longest)
+        vertices, pairs = _divided(vertices, pairs, longest)
+        pairs = _joined(vertices, pairs, mission, pitch)
         least, most = clearance.min() * (1 - TOUCH), clearance.max()
         starts, ends = vertices[pairs.T]
         clearances = mission.obstacle_index.clearances(starts, ends, least, most)
@@ -106,6 +110,30 @@ def _crossing(segments: Floats, pitch: float) -> Ints:
     one, other = tree.query_pairs(CROSSING * pitch, output_type="ndarray").T
     crossing[one], crossing[other] = other, one
     return crossing
+
+
+def _joined(vertices: Floats, pairs: Ints, mission: Mission, pitch: float) -> Ints:
+    """With all vertices that are near each other too."""
+    near = cKDTree(vertices * mission.metric).query_pairs(NEARBY * pitch, output_type="ndarray")
+    pairs = distinct_pairs(np.sort(np.r_[pairs, near], axis=1), len(vertices))
+    return pairs[(vertices[pairs[:, 0]] != vertices[pairs[:, 1]]).any(axis=1)]
+
+
+def _without_shortcuts(
+    vertices: Floats, pairs: Ints, mission: Mission, clearance: float, longest: float
+) -> Ints:
+    """Less the long edges that short ones serve too. A robot on one would block several others."""
+    starts, ends = vertices[pairs.T]
+    lengths, least = np.linalg.norm(ends - starts, axis=1), clearance * (1 - TOUCH)
+    if (is_kept := lengths <= longest).all():
+        return pairs
+    is_open = is_kept & (mission.obstacle_index.clearances(starts, ends, least, clearance) >= least)
+    graph = csr_matrix((lengths[is_open], pairs[is_open].T), (len(vertices),) * 2)
+    graph += graph.T
+    for edge in np.flatnonzero(~is_kept):
+        around = dijkstra(graph, indices=pairs[edge, 0], limit=DETOUR * lengths[edge])
+        is_kept[edge] = around[pairs[edge, 1]] == np.inf
+    return pairs[is_kept]
 
 
 def _divided(vertices: Floats, pairs: Ints, longest: float) -> tuple[Floats, Ints]:

@@ -1,8 +1,8 @@
 """Each robot's path ahead: lines and arcs, cut into short cells.
 
 Its nodes are numbered without end, and stored modulo `CAPACITY`. The ledger holds those from
-`first` to `released` as the robot's corridor. From there to `end` it is only claimed, and may still
-change.
+`first` to `released` as the robot's corridor. From there to `end` it is only claimed. The robot
+may be driving too fast to stop gently before `committed`, and what is beyond both may still change.
 """
 
 from typing import NamedTuple
@@ -25,6 +25,7 @@ class Paths(NamedTuple):
 
     first: Ints  # (k,) shared with the ledger,
     released: Ints  # (k,) and so is this
+    committed: Ints  # (k,)
     end: Ints  # (k,)
     straight: Ints  # (k,) the node from which the path goes straight to its end
     cut: Floats  # (k,) how far along it has been cut back to, since this was last infinite
@@ -45,6 +46,7 @@ class Paths(NamedTuple):
         return cls(
             first,
             released,
+            committed=released.copy(),
             end=released.copy(),
             straight=released.copy(),
             cut=np.full(count, np.inf),
@@ -81,6 +83,12 @@ def end_vertex(paths: Paths, robot: int) -> int:
 
 
 @inlined
+def firm_node(paths: Paths, robot: int) -> int:
+    """Up to which the path stays as it is."""
+    return max(paths.released[robot], paths.committed[robot])
+
+
+@inlined
 def claimed_length(paths: Paths, robot: int) -> float:
     return along_of(paths, robot, paths.end[robot]) - along_of(paths, robot, paths.first[robot])
 
@@ -95,8 +103,8 @@ def curvature_of(paths: Paths, robot: int, node: int) -> float:
 
 @kernel
 def cell_at(paths: Paths, robot: int, along: float) -> int:
-    """The node that begins the cell with a place, which is no further than `released`."""
-    node = paths.released[robot]
+    """The node that begins the cell with a place, which is no further than `firm_node`."""
+    node = firm_node(paths, robot)
     while along_of(paths, robot, node) > along and node > paths.end[robot] - CAPACITY + 1:
         node -= 1
     return node

@@ -3,47 +3,63 @@
 The speed profile is sampled on the fleet's ticks, and the samples are the control points of a cubic
 B-spline. That keeps the profile's limits. With the first three taken from the command before, it
 continues that one in position, velocity and acceleration.
+
+A command may end in a stop that is harder than the limit. The next one comes before that begins,
+unless there is a fault.
 """
 
 import numpy as np
 
 from .._util.arrays import Floats
 from .._util.kernels import inlined, kernel
-from .paths import CAPACITY, along_of, cell_at, curvature_of, locate
+from .paths import CAPACITY, along_of, cell_at, curvature_of, firm_node, locate
 from .state import State
 
-PLACE, SQUARED, CURVATURE = range(3)  # what `State.stations` holds
+PLACE, GENTLE, HARD, CURVATURE = range(4)  # what `State.stations` holds
+SHORTEST = 1e-7  # of the slack: a step
 USED = 0.99  # of the acceleration limit, as two profiles are not cut into quite the same steps
 USED_SPEED = 1 - 1e-5
 
 
 @kernel
 def fill_profile(
-    state: State, robot: int, place: float, speed: float, last: int, places: Floats, speeds: Floats
-) -> int:
-    """Places and speeds (ticks,) from a state to rest on a node. Returns their count; 0 if full."""
-    stations, tick = state.stations, state.scales.tick
-    count = _list_stations(state, robot, place, last)
-    acceleration = USED * state.robots.acceleration[robot]
+    state: State, robot: int, gentle: int, last: int, hardness: float, samples: Floats
+) -> tuple[int, float]:
+    """Fill places and speeds (2, ticks) from the first ones on, until rest on the node `last`.
+
+    The robot drives as if to stop on the node `gentle`, which may be further, until it must brake
+    `hardness` times harder than its limit. Returns how many samples there are, or 0 if too many;
+    and for how many ticks it keeps the limit.
+    """
+    places, speeds, stations, tick = samples[0], samples[1], state.stations, state.scales.tick
+    count = _list_stations(state, robot, places[0], gentle)
+    usual = USED * state.robots.acceleration[robot]
+    end, hard = along_of(state.paths, robot, last), hardness * usual
     for index in range(count - 2, 0, -1):
-        most = _reachable(stations, index, stations[index + 1, SQUARED], acceleration)
-        stations[index, SQUARED] = min(stations[index, SQUARED], most)
-    stations[0, SQUARED], time, filled = speed**2, 0.0, 0
-    for index in range(count - 1):
-        most = _reachable(stations, index, stations[index, SQUARED], acceleration)
-        stations[index + 1, SQUARED] = min(stations[index + 1, SQUARED], most)
-        before, after = np.sqrt(stations[index, SQUARED]), np.sqrt(stations[index + 1, SQUARED])
-        span = 2 * (stations[index + 1, PLACE] - stations[index, PLACE]) / (before + after)
+        if stations[index, PLACE] > end - SHORTEST * state.scales.slack:
+            stations[index, HARD], count = 0.0, index + 1
+        for column, limit in ((GENTLE, usual), (HARD, hard)):
+            most = _reachable(stations, index, stations[index + 1, column], limit)
+            stations[index, column] = min(stations[index, column], most)
+    squared, time, filled, calm = speeds[0] ** 2, 0.0, 0, np.inf
+    for index in range(count - 1 if end - places[0] >= SHORTEST * state.scales.slack else 0):
+        step = stations[index + 1, PLACE] - stations[index, PLACE]
+        meant = min(stations[index + 1, GENTLE], _reachable(stations, index, squared, usual))
+        braking = np.sqrt(max(hard**2 - (squared * stations[index, CURVATURE]) ** 2, 0.0))
+        onward = min(max(meant, squared - 2 * step * braking), stations[index + 1, HARD])
+        calm = min(calm, time / tick) if onward < meant else calm
+        before, after, squared = np.sqrt(squared), np.sqrt(onward), onward
+        span = 2 * step / (before + after)
         while filled * tick - time < span:
             elapsed = filled * tick - time
             if filled + 3 >= len(places):
-                return 0
+                return 0, calm
             speeds[filled] = before + (after - before) * elapsed / span
             places[filled] = stations[index, PLACE] + elapsed * (before + speeds[filled]) / 2
             filled += 1
         time += span
-    places[filled], speeds[filled] = stations[count - 1, PLACE], 0.0
-    return filled + 1
+    places[filled], speeds[filled] = end, 0.0
+    return filled + 1, calm
 
 
 @kernel
@@ -54,7 +70,7 @@ def earliest_stop(state: State, robot: int, place: float, speed: float) -> int:
         cell_at(paths, robot, place),
         0.95 * USED * state.robots.acceleration[robot],
     )
-    while node < paths.released[robot] and (squared > 0 or along_of(paths, robot, node) < place):
+    while node < firm_node(paths, robot) and (squared > 0 or along_of(paths, robot, node) < place):
         left = np.sqrt(
             max(acceleration**2 - (squared * curvature_of(paths, robot, node)) ** 2, 0.0)
         )
@@ -69,14 +85,14 @@ def earliest_stop(state: State, robot: int, place: float, speed: float) -> int:
 def _list_stations(state: State, robot: int, place: float, last: int) -> int:
     """The place, the nodes after it and the middles of their cells, each with its speed limit."""
     paths, stations, count = state.paths, state.stations, 0
-    stations[0, PLACE], stations[0, SQUARED] = place, np.inf
+    stations[0, PLACE], stations[0, GENTLE] = place, np.inf
     for node in range(cell_at(paths, robot, place), last):
         begun, end, curvature = (
             stations[count, PLACE],
             along_of(paths, robot, node + 1),
             curvature_of(paths, robot, node),
         )
-        if end - begun < 1e-7 * state.scales.slack:
+        if end - begun < SHORTEST * state.scales.slack:
             continue
         rise = abs(paths.tangents[robot, node % CAPACITY, -1])
         rise += abs(paths.bends[robot, node % CAPACITY, -1]) * (end - along_of(paths, robot, node))
@@ -85,14 +101,16 @@ def _list_stations(state: State, robot: int, place: float, last: int) -> int:
             (USED_SPEED * speed) ** 2,
             USED * state.robots.acceleration[robot] / (curvature + 1e-300),
         )
-        stations[count, SQUARED] = min(stations[count, SQUARED], squared)
+        stations[count, GENTLE] = min(stations[count, GENTLE], squared)
         for index, along in ((count + 1, (begun + end) / 2), (count + 2, end)):
             stations[index - 1, CURVATURE] = curvature
-            stations[index, PLACE], stations[index, SQUARED] = along, squared
+            stations[index, PLACE], stations[index, GENTLE] = along, squared
         count += 2
         if paths.is_corner[robot, (node + 1) % CAPACITY]:
-            stations[count, SQUARED] = 0.0
-    stations[count, PLACE], stations[count, SQUARED] = along_of(paths, robot, last), 0.0
+            stations[count, GENTLE] = 0.0
+    stations[count, PLACE], stations[count, GENTLE] = along_of(paths, robot, last), 0.0
+    for index in range(count + 1):
+        stations[index, HARD] = stations[index, GENTLE]
     return count + 1
 
 

@@ -4,42 +4,62 @@ import numpy as np
 
 from .._util.kernels import inlined, kernel
 from .claims import ROUNDING
-from .motions import sample_at
-from .paths import CAPACITY, along_of, claimed_length, end_point, point_of
+from .motions import LOST, place_at, sample_at
+from .paths import CAPACITY, along_of, claimed_length, end_point, firm_node, point_of
 from .robots import gap, held_distance, separation
 from .state import UNDER_WAY, State
 
 HOLDING = 0.8  # gaps of waiting for a claim, for which a robot keeps the room to round that corner
+DOUBT = 1.5  # tolerances behind its command, within which a robot is expected to keep its space
+PRESENT = -1  # in place of a tick
 
 
 @kernel
-def frontier(state: State, robot: int, tick: int) -> int:
-    """The node up to which a robot is released, by a command that can change from a tick on."""
-    paths, released = state.paths, state.paths.released[robot]
-    last = _wanted(state, robot, tick)
-    start = point_of(paths, robot, released)
-    length = along_of(paths, robot, last) - along_of(paths, robot, released)
-    for other in range(len(paths.end) if last > released else 0):
+def frontier(state: State, robot: int, first: int, last: int, tick: int) -> int:
+    """The node, of those from `first` to `last`, up to which a robot can be released.
+
+    That is by the time of a tick, if the others drive as commanded; or at PRESENT.
+    """
+    paths, start = state.paths, point_of(state.paths, robot, first)
+    length = along_of(paths, robot, last) - along_of(paths, robot, first)
+    for other in range(len(paths.end) if last > first else 0):
         needed = held_distance(state.robots, state.scales, robot, other)
         within = needed + (length + claimed_length(paths, other)) * state.scales.widest
         if other != robot and separation(state.scales, start, end_point(paths, other)) < within:
-            for node in range(released, last):
-                if _must_yield(state, robot, node, other, needed):
+            theirs = _first_held(state, other, tick)
+            for node in range(first, last):
+                if _must_yield(state, robot, node, other, theirs, needed):
                     last = node
                     break
     return last
 
 
 @inlined
-def _wanted(state: State, robot: int, tick: int) -> int:
-    """No further than a corner that it has yet to stop at, nor into the room for an arc."""
+def _first_held(state: State, robot: int, tick: int) -> int:
+    """The first node that the ledger will then have left it, at the least."""
+    paths, believed, node = state.paths, state.motions.believed[robot], state.paths.first[robot]
+    if tick == PRESENT or believed == LOST or state.robots.stalled[robot] < np.inf:
+        return node
+    place = place_at(state, robot, believed, tick)[0]
+    place -= DOUBT * state.scales.tolerance + state.scales.slack
+    while node + 1 < paths.released[robot] and along_of(paths, robot, node + 1) < place:
+        node += 1
+    return node
+
+
+@inlined
+def wanted_node(state: State, robot: int, tick: int) -> int:
+    """For a command that can change from a tick on.
+
+    No further than a corner that it has yet to stop at, nor into the room for an arc.
+    """
     paths, last, believed = state.paths, state.paths.end[robot], state.motions.believed[robot]
     place = sample_at(state, robot, believed, tick - 2)[0]
     waited = tick * state.scales.tick - state.goals.waiting[robot]
     is_held_up = waited > HOLDING * state.robots.gap[robot] or state.robots.is_fixed[robot]
     if state.goals.status[robot] == UNDER_WAY and not is_held_up:
         room = along_of(paths, robot, last) - ROUNDING * state.network.pitch * (1 - 1e-6)
-        while last > max(paths.released[robot], paths.straight[robot]):
+        while last > max(firm_node(paths, robot), paths.straight[robot]):
             if along_of(paths, robot, last) <= room:
                 break
             last -= 1
@@ -50,22 +70,28 @@ def _wanted(state: State, robot: int, tick: int) -> int:
 
 
 @inlined
-def _must_yield(state: State, robot: int, node: int, other: int, needed: float) -> bool:
-    """Whether a cell is too close to what another holds, or has claimed earlier."""
+def _must_yield(
+    state: State, robot: int, node: int, other: int, theirs: int, needed: float
+) -> bool:
+    """Whether a cell is too close to what another holds from a node on, or has claimed earlier."""
     paths, scales = state.paths, state.scales
     start, end = point_of(paths, robot, node), point_of(paths, robot, node + 1)
-    stamp, theirs = paths.stamps[robot, node % CAPACITY], paths.first[other]
+    stamp = paths.stamps[robot, node % CAPACITY]
     cell = along_of(paths, robot, node + 1) - along_of(paths, robot, node)
+    far = -np.inf  # how far along their path it is certainly out of reach
     while True:
-        point = point_of(paths, other, theirs)
-        if gap(scales, point, start, end) < needed:
+        point, along = point_of(paths, other, theirs), along_of(paths, other, theirs)
+        if along >= far and gap(scales, point, start, end) < needed:
             return True
-        is_later = (
-            theirs >= paths.released[other] and paths.stamps[other, theirs % CAPACITY] > stamp
-        )
+        is_held = theirs < paths.released[other]
+        is_later = not is_held and paths.stamps[other, theirs % CAPACITY] > stamp
         if theirs == paths.end[other] or is_later:
             return False
+        if along_of(paths, other, theirs + 1) < far:
+            theirs += 1
+            continue
         onward, apart = point_of(paths, other, theirs + 1), separation(scales, point, end)
+        far = along + (apart - needed) / scales.widest - cell
         if apart < needed + cell * scales.widest + separation(scales, point, onward):
             # The end of the cell may be nearest to the middle of theirs.
             is_closing = (

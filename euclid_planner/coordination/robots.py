@@ -15,6 +15,7 @@ TICKS = (0.1, 0.05, 0.025, 0.0125)  # s between two knots, to choose from
 CELLS_IN_SIZE, CELLS_IN_BRAKING = 12, 40  # of a path, at most
 TRACKING = 0.4  # of the margin, by which a robot may be off its command and still count as on it
 REACTION = 0.2  # s from a robot's move until a command can make use of it
+HARD_BRAKING = 2.0  # times the acceleration limit, for a stop that only a fault brings about
 POINT_CLEARANCE = 0.01  # sizes, or a point robot could slip between two obstacles that abut
 
 

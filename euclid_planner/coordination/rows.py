@@ -10,7 +10,7 @@ from ..certificate.ledger import Corridors
 from ..planning.leg import Leg
 from .network import Network
 from .paths import CAPACITY, Paths
-from .robots import Robots
+from .robots import HARD_BRAKING, Robots
 from .state import Goals, Motions, Routes
 
 
@@ -36,7 +36,7 @@ class Rows(NamedTuple):
             seen=start.copy(),
             radius=leg.inflated_radius.copy(),
             clearance=leg.required_clearance.copy(),
-            limits=np.c_[robots.speed, robots.climb, robots.acceleration],
+            limits=np.c_[robots.speed, robots.climb, HARD_BRAKING * robots.acceleration],
         )
         paths = Paths.of(start, corridors.first, corridors.last)
         goals = Goals.of(count, network)

@@ -30,6 +30,7 @@ class Yard(NamedTuple):
     sweeps: Flags  # (edges, vertices) those on which nobody may stand meanwhile
     widths: Floats  # (edges,) the clearance that each has
     clearances: Floats  # (robots,) that each needs
+    berths: frozenset[int]  # vertices that can all be taken at once
     starts: tuple[int, ...]
     goal: int
 
@@ -53,7 +54,8 @@ class Shunting:
     def search(self) -> Generator[None, None, tuple[Move, ...] | None]:
         """Yields after each bit of work. Returns the moves, or None if there are none."""
         order, closed = count(), set()
-        queue = [(0.0, next(order), _Trial(self._yard.starts, ()))]
+        first = _Trial(self._yard.starts, ())
+        queue = [(0.0, next(order), trial) for trial in (self._settled(first), first)]
         while queue:
             trial = heapq.heappop(queue)[2]
             if (here := trial.places[0]) == self._yard.goal:
@@ -69,14 +71,23 @@ class Shunting:
                     yield
         return None
 
+    def _settled(self, trial: _Trial) -> _Trial:
+        """With the others on berths, as far as they can get there."""
+        berths = self._yard.berths
+        for _ in trial.places:
+            strays = [vertex for vertex in trial.places[1:] if vertex not in berths]
+            trial = self._shifted(trial, strays, berths) or trial
+        return trial
+
     def _ways_to_clear(self, trial: _Trial, there: int) -> Iterator[_Trial | None]:
         """One for each way to share the others out among the parts that the next step leaves."""
         here = trial.places[0]
         swept, parts = self._swept(self._edges[here][there]), self._parts(here, there)
         cleared: _Trial | None = trial
-        everywhere = set(range(self._count))
+        berths, anywhere = self._yard.berths - swept, frozenset(range(self._count)) - swept
         while cleared and (blocked := swept.intersection(cleared.places)):
-            cleared = self._shifted(cleared, sorted(blocked), everywhere - swept)
+            shifted = self._shifted(cleared, sorted(blocked), berths)
+            cleared = shifted or self._shifted(cleared, sorted(blocked), anywhere)
         if not cleared:
             yield None
             return
@@ -92,13 +103,13 @@ class Shunting:
             yield (trial := queue.popleft())
             for source, target in pairs:
                 inside = [vertex for vertex in trial.places[1:] if parts[vertex] == source]
-                holes = {vertex for vertex in everywhere - swept if parts[vertex] == target}
+                holes = frozenset(vertex for vertex in berths if parts[vertex] == target)
                 shifted = self._shifted(trial, inside, holes)
                 if shifted and (census := self._census(shifted, parts)) not in known:
                     known.add(census)
                     queue.append(shifted)
 
-    def _shifted(self, trial: _Trial, sources: list[int], holes: set[int]) -> _Trial | None:
+    def _shifted(self, trial: _Trial, sources: list[int], holes: frozenset[int]) -> _Trial | None:
         """With one of these vertices vacated and the nearest hole taken. Those between move up."""
         taken = set(trial.places)
         parents: dict[int, int | None] = dict.fromkeys(sources)
@@ -150,6 +161,7 @@ class Shunting:
         ends = self._yard.sources[is_open], self._yard.targets[is_open]
         return csr_matrix((np.ones(is_open.sum()), ends), (self._count,) * 2)
 
-    @staticmethod
-    def _census(trial: _Trial, parts: list[int]) -> frozenset[tuple[int, int]]:
-        return frozenset(Counter(parts[vertex] for vertex in trial.places[1:]).items())
+    def _census(self, trial: _Trial, parts: list[int]) -> frozenset[tuple[int, int]]:
+        """How many are in each part. One that is on no berth counts as a part of its own."""
+        labels = (parts[one] if one in self._yard.berths else -1 - one for one in trial.places[1:])
+        return frozenset(Counter(labels).items())

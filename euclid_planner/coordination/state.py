@@ -16,6 +16,7 @@ NOBODY = -1
 IDLE, UNDER_WAY, CLAIMED = range(3)  # a robot has no goal, has one, or its path ends there
 MOST_STEPS = 24  # of a route
 MOST_TICKS = 400  # of a command
+MOST_FORESEEN = 4  # updates
 REMEMBERED = 6  # commands
 MOST_STATES, BUCKETS = 6000, 64  # of a search for a route, and of its times
 DEEPEST, MOST_OPTIONS = 12, 32  # robots that push one another, and ways that each may take
@@ -138,7 +139,8 @@ class State(NamedTuple):
     pending: Ints  # (k + 1,)
     arc: Floats  # (MOST_CELLS + 1, 3, d) points, tangents and bends
     vectors: Floats  # (3, d)
-    stations: Floats  # (2 CAPACITY + 1, 3) a place, the square of the speed, and the curvature on
+    stations: Floats  # (2 CAPACITY + 1, 4) a place, two squared speeds, and the curvature onward
+    frontiers: Ints  # (MOST_FORESEEN + 1,)
 
     @classmethod
     def of(
@@ -166,5 +168,6 @@ class State(NamedTuple):
             pending=np.zeros(count + 1, np.int64),
             arc=np.zeros((MOST_CELLS + 1, 3, dimension)),
             vectors=np.zeros((3, dimension)),
-            stations=np.zeros((2 * CAPACITY + 1, 3)),
+            stations=np.zeros((2 * CAPACITY + 1, 4)),
+            frontiers=np.zeros(MOST_FORESEEN + 1, np.int64),
         )

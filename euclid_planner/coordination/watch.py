@@ -35,7 +35,10 @@ class Watch:
     def brake(self, robot: int, is_forced: bool = False) -> None:
         """Until it stands; or, unless that is forced, until it gets an errand."""
         self._braking[robot] = max(self._braking[robot], FORCED if is_forced else CANCELLED)
-        self._fleet.state.paths.is_void[robot] = True
+        paths = self._fleet.state.paths
+        paths.is_void[robot] = True
+        if is_forced:
+            paths.committed[robot] = min(paths.committed[robot], paths.released[robot])
 
     def drive_on(self, robot: int) -> None:
         if self._braking[robot] == CANCELLED:
@@ -57,11 +60,21 @@ class Watch:
                 self._ignored[robot], state.robots.stalled[robot] = 0, np.inf
             elif self._ignored[robot] >= RETRIES and state.robots.stalled[robot] == np.inf:
                 state.robots.stalled[robot], state.paths.is_void[robot] = time, True
+        self._clear_stalls(time, positions)
         is_braking = state.motions.is_braking[:] = (self._braking != DRIVING) | self.is_stopped
         is_out = (state.robots.stalled < np.inf) | (state.motions.believed == LOST)
         state.robots.is_fixed[:] = fleet.mission.pinned | is_braking | is_out | state.paths.is_void
         fleet.restore_clearances()
         fleet.note_traffic(np.nan_to_num(speeds), elapsed)
+
+    def _clear_stalls(self, time: float, positions: Floats) -> None:
+        """One that stands at the end of its corridor has no command left to disobey."""
+        fleet, stalled = self._fleet, self._fleet.state.robots.stalled
+        is_over = time >= fleet.ledger.corridors.until
+        for robot in np.flatnonzero((stalled < np.inf) & is_over).tolist():
+            off = np.linalg.norm(positions[robot] - fleet.corridor(robot)[-1])
+            if off <= fleet.state.scales.tolerance:
+                stalled[robot], self._ignored[robot] = np.inf, 0
 
     def _end_braking(self, time: float) -> None:
         corridors, state = self._fleet.ledger.corridors, self._fleet.state

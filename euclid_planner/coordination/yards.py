@@ -80,9 +80,12 @@ def site_around(fleet: Fleet, robot: int, size: int, lost: Ints) -> Site:
         is_open &= ~is_near.any(axis=1)
         is_hindered |= bool(is_near.any()) and other not in lost
     sources, targets = sources[is_open], targets[is_open]
-    sweeps = _sweeps(scaled[sources], scaled[targets], scaled, apart + radius[robots].max())
-    clearances = state.robots.clearance[robots]
-    yard = Yard(sources, targets, sweeps, table[is_open, 2], clearances, tuple(starts), goal)
+    needed, clearances = apart + radius[robots].max(), state.robots.clearance[robots]
+    sweeps = _sweeps(scaled[sources], scaled[targets], scaled, needed)
+    degrees = np.bincount(sources, minlength=len(vertices))[: len(vertices)]
+    berths = _berths(scaled[: len(vertices)], degrees, needed)
+    widths = table[is_open, 2]
+    yard = Yard(sources, targets, sweeps, widths, clearances, berths, tuple(starts), goal)
     return Site(yard, robots, places, np.array(on_network), has_goal, is_whole, is_hindered)
 
 
@@ -94,6 +97,15 @@ def _nearest(fleet: Fleet, robot: int, size: int) -> tuple[Ints, bool]:
     steps = dijkstra(matrix, indices=ways_on(fleet, robot), min_only=True)
     reached = int(np.isfinite(steps).sum())
     return np.argsort(steps, kind="stable")[: min(size, reached)], reached <= size
+
+
+def _berths(points: Floats, degrees: Ints, needed: float) -> frozenset[int]:
+    """Many of the points, of which no two are too near. Those with many edges are preferred."""
+    is_near, berths = cdist(points, points) < needed, list[int]()
+    for point in np.lexsort((-degrees, is_near.sum(axis=1))).tolist():
+        if not is_near[point, berths].any():
+            berths.append(point)
+    return frozenset(berths)
 
 
 def _sweeps(starts: Floats, ends: Floats, points: Floats, needed: float) -> Flags:

@@ -1,6 +1,5 @@
 """The client's methods for a coordinator node."""
 
-from collections import deque
 from collections.abc import Callable
 from functools import cache, cached_property
 from typing import Any
@@ -16,6 +15,7 @@ from .connection import Connection
 from .conversions.errands import errand_fields
 from .conversions.missions import INHERIT
 from .conversions.statuses import error_of
+from .transport.inbox import Inbox
 from .transport.outbox import LATCHED
 
 
@@ -86,17 +86,20 @@ class ErrandCalls:
         self._ask("remove", SelectRobot, SelectRobot.Request(robot=name))
 
     def errands(self) -> dict[str, ErrandState]:
-        """Each robot's state, as the node next tells it: on any change, and each second."""
-        news = self._news
-        self._connection.wait(lambda: bool(news), 1.0, "does not tell its errands")
-        return {state.robot: state for state in news.pop().robots}
+        """Each robot's latest state. It waits for news, which comes at least once a second."""
+        news: list[ErrandStates] = []
+
+        def has_news() -> bool:
+            news.extend(message for _, message in self._states.news())
+            return bool(news)
+
+        self._connection.wait(has_news, 1.0, "does not tell its errands")
+        return {state.robot: state for state in news[-1].robots}
 
     @cached_property
-    def _news(self) -> deque[ErrandStates]:
-        news: deque[ErrandStates] = deque(maxlen=1)
-        topic = f"{self._connection.peer}/errands"
-        self._connection.node.create_subscription(ErrandStates, topic, news.append, LATCHED)
-        return news
+    def _states(self) -> Inbox:
+        connection = self._connection
+        return Inbox(connection.node, ErrandStates, [f"{connection.peer}/errands"], LATCHED)
 
     def _ask(self, name: str, kind: type, request: Any) -> None:
         self._checked(self._connection.call(self._service(kind, name), request, 0.0))

@@ -13,11 +13,14 @@ from support.manual import PAGES, commands, run_python, snippets
 from support.missions import ROOT
 from support.ros import probing
 
+from euclid_planner.ros.nodes.coordinator_parameters import COORDINATOR_PARAMETERS
 from euclid_planner.ros.nodes.follower import FOLLOWER_PARAMETERS
 from euclid_planner.ros.nodes.planner_parameters import PLANNER_PARAMETERS
 from euclid_planner.ros.nodes.simulator import SIMULATOR_PARAMETERS
 
-(SERVICE_CALL,) = map(shlex.split, commands(ROOT / "README.md", "ros2 service call"))
+(SERVICE_CALL,) = map(
+    shlex.split, commands(ROOT / "README.md", "ros2 service call /euclid_planner")
+)
 
 
 @pytest.fixture(scope="module")
@@ -55,7 +58,7 @@ def test_the_client(ros, tmp_path):
 
 def test_the_demo(probe, tmp_path):
     output = run_python(tmp_path, "examples/demo.py")
-    assert "12 robots arrived" in output
+    assert "errands     24 done, 0 failed\n" in output
     assert "contacts    0\n" in output
     assert (tmp_path / "demo.html").is_file()
 
@@ -63,4 +66,5 @@ def test_the_demo(probe, tmp_path):
 def test_every_parameter_is_explained():
     text = "".join(page.read_text("utf-8") for page in PAGES)
     names = [*PLANNER_PARAMETERS, *FOLLOWER_PARAMETERS, *SIMULATOR_PARAMETERS]
+    names += COORDINATOR_PARAMETERS
     assert [name for name in names if f"`{name}`" not in text] == []

@@ -4,6 +4,8 @@ from types import SimpleNamespace
 
 import numpy as np
 from euclid_planner_interfaces.action import ExecuteMission
+from euclid_planner_interfaces.msg import ErrandStates
+from euclid_planner_interfaces.srv import SendErrand
 from nav_msgs.msg import Odometry
 from rcl_interfaces.srv import SetParameters
 from rclpy.action import ActionClient
@@ -12,7 +14,7 @@ from std_msgs.msg import UInt32
 from std_srvs.srv import Trigger
 
 from euclid_planner.ros.bringup.fleet import Bringup
-from euclid_planner.ros.conversions.missions import mission_message
+from euclid_planner.ros.conversions.missions import mission_message, point_message
 from euclid_planner.ros.conversions.times import SECOND
 from euclid_planner.ros.transport.lockstep import Participant, Timekeeper
 from euclid_planner.ros.transport.odometry import PoseReader
@@ -25,24 +27,27 @@ RATE = 20.0  # steps a second, as a fleet of 100 gets: harder to track at, and q
 
 
 class SimulatedFleet:
+    with_coordinator = False
+
     def __init__(self, probe, mission, kind="", **changes):
         self._probe, self._dimension = probe, mission.dimension
-        parameters = Bringup(mission, kind, sim_speed=8).parameters(probe.folder)
+        parameters = Bringup(mission, kind, 8, self.with_coordinator).parameters(probe.folder)
         parameters["simulator"]["lockstep_nodes"] += 1
         parameters["simulator"]["rate"] = parameters["follower"]["rate"] = RATE
-        self.processes = {
-            node: probe.start(node, values | changes.get(node, {}))
-            for node, values in parameters.items()
-        }
+        self._parameters = {node: parameters[node] | changes.get(node, {}) for node in parameters}
+        self.processes = {node: probe.start(node, self._parameters[node]) for node in parameters}
         frame = changes.get("simulator", {}).get("frame_id", "map")
         self._odometry = PoseReader(probe.node, mission.names, TOPICS, frame)
         self._contacts = probe.listen(UInt32, "/simulator/contacts", LATCHED)
-        self._action = ActionClient(probe.node, ExecuteMission, "/euclid_planner/execute")
-        self._join_lockstep()
-        probe.until(self._action.server_is_ready, PATIENCE)
+        self._connect()
         probe.until(lambda: self._contacts and self._time() > 0)
-        probe.client(Trigger, "/euclid_planner/stop")
         probe.client(SetParameters, "/simulator/set_parameters")
+
+    def _connect(self):
+        self._action = ActionClient(self._probe.node, ExecuteMission, "/euclid_planner/execute")
+        self._join_lockstep()
+        self._probe.until(self._action.server_is_ready, PATIENCE)
+        self._probe.client(Trigger, "/euclid_planner/stop")
 
     def _join_lockstep(self):
         """Simulated time then passes only while the test looks on."""
@@ -80,6 +85,43 @@ class SimulatedFleet:
         assert np.linalg.norm(self.positions() - formation, axis=1).max() < 0.08
         assert np.abs(self._odometry.read().velocities).max() < 0.01
         assert [message.data for message in self._contacts] == [0]
+
+
+class CoordinatedFleet(SimulatedFleet):
+    with_coordinator = True
+
+    def _connect(self):
+        self._states = self._probe.listen(ErrandStates, "/euclid_coordinator/errands", LATCHED)
+        self._numbers = {}
+        self._join_lockstep()
+        self._probe.client(SendErrand, "/euclid_coordinator/send")
+        self._probe.until(self._states.__len__)
+
+    def restart_coordinator(self):
+        """Kill it, and return once its successor has joined the lockstep."""
+        probe, ready = self._probe, self._probe.log.count("ready at")
+        self.processes["coordinator"].kill()
+        self.processes["coordinator"] = probe.start("coordinator", self._parameters["coordinator"])
+        probe.until(lambda: probe.log.count("ready at") > ready, PATIENCE)
+        self.wait(0.1)
+
+    def send(self, name, *points):
+        request = SendErrand.Request(robot=name, waypoints=list(map(point_message, points)))
+        answer = self._probe.call(SendErrand, "/euclid_coordinator/send", request)
+        assert answer.success, answer.status.message
+        self._numbers[name] = answer.errand
+        return answer
+
+    def states(self):
+        return {state.robot: state for state in self._states[-1].robots}
+
+    def outcomes(self, *names):
+        def is_done(name):
+            state = self.states()[name]
+            return state.done and state.errand >= self._numbers.get(name, 1)
+
+        self._probe.until(lambda: all(map(is_done, names)), PATIENCE)
+        return [self.states()[name].status.message for name in names]
 
 
 class JumpingClock(Timekeeper):

@@ -34,7 +34,9 @@ class LiveLoop:
         commands, _ = self.tracker.step(self.now, poses, self.settings)
         if self.fleet and not self._steps % STEPS_IN_UPDATE:
             poses.stamps[np.isin(self.names, self.silent)] = -np.inf
-            self.fleet.look(self.now, poses.of(list(map(self.names.index, self.fleet.mission.names))))
+            self.fleet.look(
+                self.now, poses.of(list(map(self.names.index, self.fleet.mission.names)))
+            )
             for name, (start, trajectory) in self.fleet.step(self.now).items():
                 self.tracker.follow(self.names.index(name), with_hold(trajectory), start)
                 self.sent.append((self.now, start, trajectory))

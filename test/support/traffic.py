@@ -10,7 +10,10 @@ ACCEPTED = 0.01  # m from the start of a command, within which a robot takes it
 
 
 class Traffic:
-    """Each step checks the distances, the obstacles and the limits, by sampling."""
+    """Each step checks the distances, the obstacles and the limits, by sampling.
+
+    Only after a fault may a robot drive the end of a command that brakes twice as hard.
+    """
 
     def __init__(self, mission, seed=0, loss=0.0):
         self.mission, self.coordinator = mission, Coordinator(mission, LATENCY)
@@ -67,6 +70,9 @@ class Traffic:
     def _drive(self, name, start, trajectory):
         self.positions[name] = trajectory.at(self.time - start)
         self.speeds[name] = np.linalg.norm(trajectory.at(self.time - start, 1))
+        if name in self.mission.names and not (self.loss or self.held):
+            limit = self.mission.max_acceleration[self.mission.names.index(name)]
+            assert np.linalg.norm(trajectory.at(self.time - start, 2)) <= limit
 
     def _take(self, name, start, trajectory):
         off = np.linalg.norm(trajectory.positions[0] - self.positions[name])
@@ -78,7 +84,7 @@ class Traffic:
             robot = self.mission.names.index(name)
             assert speeds.max() <= self.mission.max_speed[robot]
             hardest = np.linalg.norm(trajectory.accelerations, axis=1).max()
-            assert hardest <= self.mission.max_acceleration[robot]
+            assert hardest <= 2 * self.mission.max_acceleration[robot]
 
     def _check_space(self):
         """A robot that has joined is taken to have the first one's radius."""

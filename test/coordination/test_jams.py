@@ -1,0 +1,81 @@
+"""Shunting, held against a breadth-first search over the places of all robots."""
+
+from collections import deque
+
+import numpy as np
+from hypothesis import given, settings
+from support.missions import seeds
+from support.puzzles import drawn
+from support.traffic import Traffic
+
+from euclid_planner import Box, Mission, run_errands
+from euclid_planner.coordination.shunting import Shunting, Yard
+
+
+def yard_of(blocked, starts, goal):
+    cells = np.argwhere(~blocked)
+    sources, targets = np.nonzero(np.abs(cells[:, None] - cells).sum(axis=2) == 1)
+    *starts, goal = (cells.tolist().index(cell) for cell in [*starts.tolist(), goal.tolist()])
+    sweeps, widths = targets[:, None] == np.arange(len(cells)), np.ones(len(sources))
+    berths = frozenset(range(len(cells)))
+    return Yard(sources, targets, sweeps, widths, np.ones(len(starts)), berths, tuple(starts), goal)
+
+
+def can_get_through(yard):
+    edges = list(zip(yard.sources.tolist(), yard.targets.tolist(), strict=True))
+    first = yard.starts[0], frozenset(yard.starts[1:])
+    seen, queue = {first}, deque([first])
+    while queue:
+        here, others = queue.popleft()
+        for a, b in edges:
+            if b != here and b not in others and (a == here or a in others):
+                state = (b, others) if a == here else (here, others - {a} | {b})
+                queue += {state} - seen
+                seen.add(state)
+    return any(here == yard.goal for here, _ in seen)
+
+
+def moves_for(yard):
+    search = Shunting(yard).search()
+    try:
+        while True:
+            next(search)
+    except StopIteration as end:
+        return end.value
+
+
+@settings(max_examples=100)
+@given(seeds)
+def test_shunting_gets_a_robot_through_wherever_that_can_be_done(seed):
+    blocked, ends = drawn(np.random.default_rng(seed))
+    if not ends.shape[1]:
+        return
+    yard = yard_of(blocked, ends[0], ends[1, 0])
+    moves, places = moves_for(yard), list(yard.starts)
+    assert (moves is not None) == can_get_through(yard)
+    for robot, source, target in moves or ():
+        assert places[robot] == source
+        assert target not in places
+        assert ((yard.sources == source) & (yard.targets == target)).any()
+        places[robot] = target
+    assert moves is None or places[0] == yard.goal
+
+
+def lane(starts, goals, bay=None):
+    """From x = 0 to 8, with a bay for one robot."""
+    sides = [(-1, 9)] if bay is None else [(-1, bay - 0.5), (bay + 0.5, 9)]
+    walls = [Box([low, 0.5], [high, 2]) for low, high in sides]
+    formations = [[[x, 0] for x in row] for row in (starts, goals)]
+    return Mission(formations, radius=0.35, obstacles=walls, workspace=Box([0, 0], [8, 1]))
+
+
+def test_two_pass_two_in_a_lane_with_one_bay():
+    run = run_errands(lane([0, 1, 7, 8], [8, 7, 1, 0], bay=4))
+    assert (run.arrivals, run.failures) == (4, ())
+
+
+def test_an_errand_past_a_robot_that_has_nowhere_to_go_fails_with_its_name():
+    traffic = Traffic(lane([0, 4], [0, 4]))
+    traffic.send("r0", [8, 0])
+    traffic.run(45)
+    assert traffic.failures == {"r0": "r0 finds no way to waypoint 0 at (8, 0) past r1"}
