@@ -265,10 +265,8 @@ def _approaches(
     """Whether a segment comes within a distance of another, other than by leading away from it."""
     own = mixed = theirs = along = across = apart = 0.0
     for axis in range(len(metric)):
-        move, side = (
-            (end[axis] - start[axis]) * metric[axis],
-            (two[axis] - one[axis]) * metric[axis],
-        )
+        move = (end[axis] - start[axis]) * metric[axis]
+        side = (two[axis] - one[axis]) * metric[axis]
         offset = (start[axis] - one[axis]) * metric[axis]
         own, mixed, theirs = own + move**2, mixed + move * side, theirs + side**2
         along, across, apart = along + move * offset, across + side * offset, apart + offset**2

@@ -184,7 +184,8 @@ class Agenda:
             self._clear_goal(robot)
             self._uncharted.append(robot)
         goals, urgency = state.goals, state.robots.urgency
-        for robot in np.flatnonzero((goals.waiting < time - 1) & (goals.blockers >= 0)).tolist():
+        waiting = np.flatnonzero((goals.waiting < time - 1) & (goals.blockers >= 0))
+        for robot in waiting[np.argsort(goals.waiting[waiting])].tolist():
             other, gap = int(goals.blockers[robot]), state.robots.gap[robot]
             is_fixed = state.robots.is_fixed[[robot, other]].any()
             is_movable = not is_fixed and goals.status[other] != CLAIMED
@@ -194,6 +195,7 @@ class Agenda:
                 goals.waiting[robot] = time - gap
                 if places := refuges(self._fleet, other, robot, self._random):
                     self._trade_places(other, robot, places, time)
+                return  # one in an update, which bounds its time
 
     def _trade_places(self, trapped: int, robot: int, places: Refuges, time: float) -> None:
         """Both step aside. The trapped one then stays until the other can have passed."""

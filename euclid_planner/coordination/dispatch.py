@@ -136,15 +136,8 @@ def _boldest(
         is_in_time = True
         for update in range(count):
             if is_in_time and frontiers[update] < gentle:
-                ticks, calm = _sample(
-                    state,
-                    outbox,
-                    robot,
-                    timing.start,
-                    gentle,
-                    frontiers[update],
-                    CAUTION * HARD_BRAKING,
-                )
+                start, end, hardness = timing.start, frontiers[update], CAUTION * HARD_BRAKING
+                ticks, calm = _sample(state, outbox, robot, start, gentle, end, hardness)
                 is_in_time = ticks > 0 and calm >= np.ceil((update + 1) * timing.period - ROUNDOFF)
         if is_in_time:
             return gentle

@@ -17,17 +17,16 @@ from .robots import distance, travel_time
 from .state import BUCKETS, MOST_STATES, MOST_STEPS, NOBODY, State
 from .visits import conflicts, crossings, due_at_end, expect_route, is_anchor, vacant_from
 
-CONTRAFLOW = 0.45  # share by which an edge costs more, if all its traffic comes the other way
-LOAD = 0.0  # the same for each robot that has taken it of late,
-DIAGONAL = 0.0  # and if it crosses another
-FEW = 1.0  # robots of late, below which an edge's traffic says little
+CONTRAFLOW = 1.5  # share by which an edge costs more, if all its traffic comes the other way
+DIAGONAL = 0.3  # the same if it crosses another
+FEW = 6.0  # robots of late, below which an edge's traffic says little
 WINDOW = 18.0  # typical edges, for which a route looks ahead
 WAIT = 0.5  # of a typical edge's time: a wait, and what counts as the same time
 MOST_EXPANSIONS = 600
 TURNING = 0.25  # of the time that a stop loses, for a right angle
-IDLING = 0.5  # share by which waiting costs more than driving, as it blocks others
-SLOWING = 2.0  # share by which time lost to turns and queues does, up to that of a stop
-QUEUE = 1.6  # gaps that a vertex costs more for each robot that queues for it
+IDLING = 0.35  # share by which waiting costs more than driving, as it blocks others
+SLOWING = 1.5  # share by which time lost to turns and queues does, up to that of a stop
+QUEUE = 2.4  # gaps that a vertex costs more for each robot that queues for it
 LATEST = 2**62  # a stamp
 VERTEX, PARENT = range(2)  # what `State.trail` holds,
 TIME, COST, DEPARTURE = range(3)  # and `State.marks`
@@ -48,7 +47,7 @@ def _toll(state: State, robot: int, edge: int, seconds: float) -> float:
     """What the traffic of late adds to the time of an edge, in s."""
     own, opposite = state.network.flows[edge], state.network.flows[state.network.reverse[edge]]
     queue = QUEUE * state.network.queues[state.network.targets[edge]] * state.robots.gap[robot]
-    share = CONTRAFLOW * opposite / (own + opposite + FEW) + LOAD * (own + opposite)
+    share = CONTRAFLOW * opposite / (own + opposite + FEW)
     return queue + seconds * (share + DIAGONAL * (state.network.crossing[edge] >= 0))
 
 
@@ -131,12 +130,9 @@ def find_route(state: State, robot: int, now: float) -> None:
             used = _visit(state, robot, index, used, vertex, WAIT * step, 0.0, now, gap)
             for edge in range(network.first[vertex], network.first[vertex + 1]):
                 seconds = edge_time(state, robot, vertex, edge)
-                toll = _toll(state, robot, edge, seconds) + crossings(
-                    state, robot, edge, time, now, gap
-                )
-                used = _visit(
-                    state, robot, index, used, network.targets[edge], seconds, toll, now, gap
-                )
+                onward, toll = network.targets[edge], _toll(state, robot, edge, seconds)
+                toll += crossings(state, robot, edge, time, now, gap)
+                used = _visit(state, robot, index, used, onward, seconds, toll, now, gap)
         index = _next_open(state, start, WAIT * step)
         if index < 0:
             break
@@ -169,21 +165,15 @@ def _visit(
     gap: float,
 ) -> int:
     """Open the state that a move or a wait leads to. Returns how many states there are."""
-    marks, source, to_go = (
-        state.marks,
-        state.trail[parent, VERTEX],
-        state.goals.to_go[robot, vertex],
-    )
+    marks, source = state.marks, state.trail[parent, VERTEX]
+    to_go = state.goals.to_go[robot, vertex]
     if seconds + to_go == np.inf or used == MOST_STATES:
         return used
     departure, stop = marks[parent, TIME], _stop_time(state, robot)
     cost = marks[parent, COST] + toll
     if vertex == source:
         arrival = departure + seconds
-        cost += (
-            conflicts(state, robot, vertex, -1, arrival, now, gap) * seconds / gap
-            + IDLING * seconds
-        )
+        cost += seconds * (IDLING + conflicts(state, robot, vertex, -1, arrival, now, gap) / gap)
     else:
         arrival = departure + seconds + stop * _turning(state, robot, parent, vertex)
         arrival = max(arrival, vacant_from(state, robot, vertex, LATEST) + gap)

@@ -28,8 +28,8 @@ QUEUED, CROWD = (
 )  # and so many more for each robot within so many pitches, as a queue is slow
 MOST_DISTURBANCES = 3  # by robots that steer on, before all in the yard must stand
 SIZES = (100, 250, 600)  # vertices of the yard, from one attempt to the next
-WORK = 30_000  # bits of search in one update, times the yard's vertices
-MOST_UPDATES = 50  # of one search
+WORK = 15_000  # bits of search in one update, times the yard's vertices
+MOST_UPDATES = 100  # of one search
 LONGEST_WAIT = 20.0  # gaps for which one move may find no room in its path
 GRANTED, NO_ROOM, BLOCKED = range(3)  # a claim
 

@@ -113,10 +113,8 @@ def _best_fit(state: State, robot: int, tick: float, position: Floats) -> tuple[
     """
     motions, best, least = state.motions, LOST, np.inf
     for number in range(motions.issued[robot], max(motions.issued[robot] - REMEMBERED, -1), -1):
-        start, count = (
-            motions.starts[robot, number % REMEMBERED],
-            motions.counts[robot, number % REMEMBERED],
-        )
+        slot = number % REMEMBERED
+        start, count = motions.starts[robot, slot], motions.counts[robot, slot]
         if start + 1 <= tick + 1e-6 and tick < start + count:
             error = _error(state, robot, number, tick, position)
             if error < least - 1e-3 * EXACT * state.scales.slack:
@@ -145,10 +143,8 @@ def _error(state: State, robot: int, number: int, tick: float, position: Floats)
 def _projected(state: State, robot: int, position: Floats) -> tuple[float, float]:
     """The place on a robot's corridor that is nearest to a position, and how near."""
     paths, first = state.paths, state.paths.first[robot]
-    nearest, least = (
-        along_of(paths, robot, first),
-        distance(point_of(paths, robot, first), position),
-    )
+    nearest = along_of(paths, robot, first)
+    least = distance(point_of(paths, robot, first), position)
     for node in range(first, paths.released[robot]):
         start, end = point_of(paths, robot, node), point_of(paths, robot, node + 1)
         length, away = distance(start, end), distance(start, position)

@@ -18,6 +18,7 @@ from .state import State
 PLACE, GENTLE, HARD, CURVATURE = range(4)  # what `State.stations` holds
 SHORTEST = 1e-7  # of the slack: a step
 USED = 0.99  # of the acceleration limit, as two profiles are not cut into quite the same steps
+SPARING = 0.95  # of that, for an estimate of braking that a profile can then keep
 USED_SPEED = 1 - 1e-5
 
 
@@ -66,17 +67,12 @@ def fill_profile(
 def earliest_stop(state: State, robot: int, place: float, speed: float) -> int:
     """The first node on which a robot can come to rest from a state."""
     paths, squared = state.paths, speed**2
-    node, acceleration = (
-        cell_at(paths, robot, place),
-        0.95 * USED * state.robots.acceleration[robot],
-    )
+    node = cell_at(paths, robot, place)
+    acceleration = SPARING * USED * state.robots.acceleration[robot]
     while node < firm_node(paths, robot) and (squared > 0 or along_of(paths, robot, node) < place):
-        left = np.sqrt(
-            max(acceleration**2 - (squared * curvature_of(paths, robot, node)) ** 2, 0.0)
-        )
-        squared -= (
-            2 * left * (along_of(paths, robot, node + 1) - max(place, along_of(paths, robot, node)))
-        )
+        across = squared * curvature_of(paths, robot, node)
+        length = along_of(paths, robot, node + 1) - max(place, along_of(paths, robot, node))
+        squared -= 2 * length * np.sqrt(max(acceleration**2 - across**2, 0.0))
         node += 1
     return node
 
@@ -87,11 +83,8 @@ def _list_stations(state: State, robot: int, place: float, last: int) -> int:
     paths, stations, count = state.paths, state.stations, 0
     stations[0, PLACE], stations[0, GENTLE] = place, np.inf
     for node in range(cell_at(paths, robot, place), last):
-        begun, end, curvature = (
-            stations[count, PLACE],
-            along_of(paths, robot, node + 1),
-            curvature_of(paths, robot, node),
-        )
+        begun, end = stations[count, PLACE], along_of(paths, robot, node + 1)
+        curvature = curvature_of(paths, robot, node)
         if end - begun < SHORTEST * state.scales.slack:
             continue
         rise = abs(paths.tangents[robot, node % CAPACITY, -1])
@@ -144,16 +137,11 @@ def fill_command(
     kept, noise = 0, 1e-9 * state.robots.acceleration[robot] * tick**2
     for knot in range(count):
         for axis in range(control.shape[1]):
-            before, middle, after = (
-                control[knot, axis],
-                control[knot + 1, axis],
-                control[knot + 2, axis],
-            )
+            before, middle = control[knot, axis], control[knot + 1, axis]
+            after = control[knot + 2, axis]
             bend = (after - middle) - (middle - before)
-            states[kept, 0, axis], states[kept, 1, axis] = (
-                middle + bend / 6,
-                (after - before) / tick / 2,
-            )
+            states[kept, 0, axis] = middle + bend / 6
+            states[kept, 1, axis] = (after - before) / tick / 2
             states[kept, 2, axis] = bend / tick**2
         times[kept], kept = knot * tick, kept + 1
     return _thinned(times, states, kept, noise / tick**2)

@@ -1,5 +1,6 @@
 """Where two robots can trade places, if one is trapped in the other's way, as in a dead end."""
 
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,8 @@ from .state import IDLE
 
 TAKEN = 3.0  # pitches that a vertex counts further away, if somebody's path ends there
 CHANCE = 1.0  # pitches by which distances are blurred, so that a second try differs
-MOST_WORK = 500_000  # edges, over all refuges that are tried
+MOST_WORK = 250_000  # edges, over all refuges that are tried
+MOST_TRIES = 100
 
 
 class Refuges(NamedTuple):
@@ -33,9 +35,9 @@ def refuges(fleet: Fleet, trapped: int, other: int, random: np.random.Generator)
     needed = radius[trapped] + radius[other] + scales.spare + scales.berth
 
     def near(points: Floats) -> Flags:
-        return np.isin(
-            range(count), np.concatenate(tree.query_ball_point(points * scales.metric, needed))
-        )
+        is_near = np.zeros(count, bool)
+        is_near[list(chain(*tree.query_ball_point(points * scales.metric, needed)))] = True
+        return is_near
 
     def explored(sources: Ints, is_barred: Flags) -> tuple[Floats, Ints]:
         costs = np.where(is_barred[network.targets], np.inf, lengths)
@@ -50,9 +52,8 @@ def refuges(fleet: Fleet, trapped: int, other: int, random: np.random.Generator)
     away = np.where(near(_way(fleet, other)), np.inf, away + blur)
     behind = explored(ways_on(fleet, other), near(ends[[trapped]]))[0] + blur
     anchors = state.goals.anchors[other]
-    for refuge in np.argsort(away)[
-        : min(np.isfinite(away).sum(), MOST_WORK // len(lengths) + 1, 200)
-    ]:
+    tries = min(np.isfinite(away).sum(), MOST_WORK // len(lengths) + 1, MOST_TRIES)
+    for refuge in np.argsort(away)[:tries]:
         way = [refuge]
         while parents[way[-1]] >= 0:
             way.append(parents[way[-1]])
@@ -75,9 +76,7 @@ def _way(fleet: Fleet, robot: int) -> Floats:
     while goals.status[robot] != IDLE and len(ways) and goals.to_go[robot, ways].min() < left:
         vertex = ways[goals.to_go[robot, ways].argmin()]
         corners.append(network.vertices[vertex])
-        left, ways = (
-            goals.to_go[robot, vertex],
-            network.targets[network.first[vertex] : network.first[vertex + 1]],
-        )
+        left = goals.to_go[robot, vertex]
+        ways = network.targets[network.first[vertex] : network.first[vertex + 1]]
     corners.append(goals.points[robot])
     return np.concatenate(np.linspace(corners[:-1], corners[1:], 9))

@@ -9,7 +9,7 @@ from .paths import CAPACITY, along_of, claimed_length, end_point, firm_node, poi
 from .robots import gap, held_distance, separation
 from .state import UNDER_WAY, State
 
-HOLDING = 0.8  # gaps of waiting for a claim, for which a robot keeps the room to round that corner
+HOLDING = 0.35  # gaps of waiting for a claim, for which a robot keeps the room to round that corner
 DOUBT = 1.5  # tolerances behind its command, within which a robot is expected to keep its space
 PRESENT = -1  # in place of a tick
 

@@ -14,7 +14,7 @@ SAG = 0.6  # of the slack, by which a spline may be off the path that it is samp
 TICKS = (0.1, 0.05, 0.025, 0.0125)  # s between two knots, to choose from
 CELLS_IN_SIZE, CELLS_IN_BRAKING = 12, 40  # of a path, at most
 TRACKING = 0.4  # of the margin, by which a robot may be off its command and still count as on it
-REACTION = 0.2  # s from a robot's move until a command can make use of it
+REACTION = 0.45  # s from a robot's move until another makes use of it, with some to spare
 HARD_BRAKING = 2.0  # times the acceleration limit, for a stop that only a fault brings about
 POINT_CLEARANCE = 0.01  # sizes, or a point robot could slip between two obstacles that abut
 
@@ -78,14 +78,10 @@ class Robots(NamedTuple):
 
 
 def _gaps(leg: Leg) -> Floats:
-    speed, acceleration, size = (
-        leg.mission.max_speed,
-        leg.mission.max_acceleration,
-        np.sqrt(2) * leg.size,
-    )
-    return (
-        size / speed + np.minimum(speed / acceleration / 2, np.sqrt(size / acceleration)) + REACTION
-    )
+    speed, acceleration = leg.mission.max_speed, leg.mission.max_acceleration
+    size = np.sqrt(2) * leg.size
+    braking = np.minimum(speed / acceleration / 2, np.sqrt(size / acceleration))
+    return size / speed + braking + REACTION
 
 
 def _cells(leg: Leg) -> Floats:

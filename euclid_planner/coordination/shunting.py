@@ -80,7 +80,10 @@ class Shunting:
         return trial
 
     def _ways_to_clear(self, trial: _Trial, there: int) -> Iterator[_Trial | None]:
-        """One for each way to share the others out among the parts that the next step leaves."""
+        """One for each way to share the others out among the parts that the next step leaves.
+
+        None stands for work that has found no new one.
+        """
         here = trial.places[0]
         swept, parts = self._swept(self._edges[here][there]), self._parts(here, there)
         cleared: _Trial | None = trial
@@ -108,6 +111,7 @@ class Shunting:
                 if shifted and (census := self._census(shifted, parts)) not in known:
                     known.add(census)
                     queue.append(shifted)
+                yield None
 
     def _shifted(self, trial: _Trial, sources: list[int], holes: frozenset[int]) -> _Trial | None:
         """With one of these vertices vacated and the nearest hole taken. Those between move up."""

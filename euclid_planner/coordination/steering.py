@@ -29,9 +29,9 @@ from .visits import (
 )
 
 FRESH = 0.25  # s for which a route is used without another search
-PATIENCE = 0.6  # gaps that a robot waits for another to go on by itself
-EARLY = 1.0  # s before a route's wait is over, at which the next step may be claimed
-FAR_AHEAD = 2.5  # s of driving that are claimed at once, where nobody else is expected
+PATIENCE = 1.2  # gaps that a robot waits for another to go on by itself
+EARLY = 1.4  # s before a route's wait is over, at which the next step may be claimed
+FAR_AHEAD = 1.8  # s of driving that are claimed at once, where nobody else is expected
 MOST_AHEAD = 4.0  # pitches beyond its braking distance, at which a robot is no longer pushed
 LONGEST_WAIT = 2.0  # gaps that a robot waits because its route says so
 MOST_TRIES = 80  # steps that are considered in one push
@@ -153,12 +153,8 @@ def _can_be_pushed(state: State, robot: int, depth: int) -> bool:
 @kernel
 def _list_options(state: State, depth: int, is_impatient: bool, time: float) -> int:
     """The steps that the robot at a depth may be made to take, the best first. Returns how many."""
-    robot, first, options = (
-        state.frames[depth, PUSHED],
-        state.frames[0, PUSHED],
-        state.options[depth],
-    )
-    pusher = state.frames[depth - 1, PUSHED]
+    robot, options = state.frames[depth, PUSHED], state.options[depth]
+    first, pusher = state.frames[0, PUSHED], state.frames[depth - 1, PUSHED]
     start = end_point(state.paths, pusher)
     target = _target(state, pusher, state.options[depth - 1, state.frames[depth - 1, OPTION]])
     meant = -1

@@ -11,11 +11,11 @@ from .state import IDLE, UNDER_WAY, State
 
 NEXT, ROBOT, ONWARD, STAMP = range(4)  # what `Visits.links` holds
 SOFT, FIRM = -1, 0  # stamps: of a visit that is only meant, and of one that comes before all claims
-CONFLICT = 1.3  # s of cost for each second by which two visits are too close
-HEAD_ON = 1.5  # gaps of cost for taking an edge against another robot
-YIELDING = 0.5  # the power of another's urgency over its own, by which a conflict counts
+CONFLICT = 2.1  # s of cost for each second by which two visits are too close
+CLOSE = 0.8  # gaps between two visits, below which they are
+HEAD_ON = 3.0  # gaps of cost for taking an edge against another robot
 CROSS = 1.0  # s of cost for each second by which two come too close on edges that cross
-FADING = 10.0  # gaps ahead at which a conflict counts half, as much may change until then
+FADING = 13.0  # gaps ahead at which a conflict counts half, as much may change until then
 SPREAD = 0.03  # s by which a visit may be off, for each second ahead
 SHORTEST_STALL = 4.0  # s that a robot which has stalled is expected to stand on
 AROUND = 0.72  # pitches from a robot off the network, within which vertices count as taken
@@ -158,17 +158,14 @@ def conflicts(
 ) -> float:
     """What those who mean to be on a vertex make it cost to come there from a source, in s."""
     links, visit, cost = state.visits.links, state.visits.heads[vertex], 0.0
-    widened, urgency = gap + SPREAD * (time - now), state.robots.urgency
+    widened = CLOSE * gap + SPREAD * (time - now)
     while visit >= 0:
         other = links[visit, ROBOT]
         if links[visit, STAMP] == SOFT and other not in (robot, -1):
             apart = max(state.visits.times[visit, 0] - time, time - state.visits.times[visit, 1], 0)
-            own = CONFLICT * max(widened - apart, 0.0) * gap / widened
+            cost += CONFLICT * max(widened - apart, 0.0) * gap / widened
             if links[visit, ONWARD] == source >= 0 and apart < widened + gap:
-                own += HEAD_ON * gap
-            if own and urgency[other] and urgency[robot]:
-                own *= min(max((urgency[other] / urgency[robot]) ** YIELDING, 0.3), 3.0)
-            cost += own
+                cost += HEAD_ON * gap
         visit = links[visit, NEXT]
     return cost / (1 + (time - now) / (FADING * gap))
 

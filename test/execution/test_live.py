@@ -40,16 +40,16 @@ def test_a_robot_that_is_held_during_a_restart_does_not_finish_its_old_command()
     loop = LiveLoop(hall([0, 2], margin=0.1))
     loop.settings = type(loop.settings)(give_up_distance=99)  # as ros2_control never gives up
     loop.fleet.send("ada", [[8, 2]])
-    while loop.position("ada")[0] < 1:
+    while (here := loop.position("ada")[0]) < 1 or loop.sent[-1][2].positions[-1, 0] < here + 1.5:
         loop.step()
-    assert loop.sent[-1][2].positions[-1, 0] > 2.5
+        assert here < 6
     loop.held, loop.fleet = ["ada"], None
     loop.restart()
     loop.run(1.2)
     loop.held = []
     loop.run(3)
     assert loop.fleet.phase("ada") == "idle"
-    assert loop.position("ada")[0] < 1.1
+    assert loop.position("ada")[0] < here + 0.1
 
 
 def test_a_command_that_takes_over_in_motion_begins_with_the_one_before():
