@@ -18,11 +18,12 @@ from .state import CLAIMED, IDLE, UNDER_WAY
 
 MOST_CHARTED = 1_500_000  # edges in one update, which bounds its time
 MOST_RECHARTED = 150_000  # edges in one update
-STALE = 5.0  # s after which a robot's times to go are found afresh
+STALE = 8.0  # s after which a robot's times to go are found afresh
 RETRY = 1.0  # s between two looks at a goal that a stalled robot cuts off
 HEAD_START = 5.0  # s that an errand counts older than it is, so that priority tells from the first
 TIE = 1e-7  # s by which each robot's errand counts older than that of the one before
 TRAPPED = 2.5  # gaps of waiting for a robot that cannot be pushed, after which it gets a refuge
+QUEUED = 0.5  # gaps more for each further robot nearby, as in a crowd it may just be queueing
 SHELTER = 2.0  # gaps for which it stays there
 LONGEST_RETREAT = 30.0  # gaps
 
@@ -190,8 +191,10 @@ class Agenda:
             is_fixed = state.robots.is_fixed[[robot, other]].any()
             is_movable = not is_fixed and goals.status[other] != CLAIMED
             is_standing = time >= self._fleet.ledger.corridors.until[other] + gap
-            is_due = time - goals.waiting[robot] > TRAPPED * gap and urgency[other] < urgency[robot]
-            if is_due and is_movable and is_standing and robot not in self._retreats:
+            is_ready = is_movable and is_standing and robot not in self._retreats
+            is_ready &= urgency[other] < urgency[robot]
+            waited = (time - goals.waiting[robot]) / gap
+            if is_ready and waited > TRAPPED + QUEUED * (self._fleet.crowd(robot) - 1):
                 goals.waiting[robot] = time - gap
                 if places := refuges(self._fleet, other, robot, self._random):
                     self._trade_places(other, robot, places, time)

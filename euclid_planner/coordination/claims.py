@@ -43,6 +43,16 @@ def blocker(state: State, robot: int, target: Floats) -> int:
     return NOBODY
 
 
+@kernel
+def is_behind_a_stall(state: State, robot: int, target: Floats) -> bool:
+    """Whether a robot that has stalled is a `blocker`."""
+    for other in range(len(state.paths.end)):
+        is_stalled = other != robot and state.robots.stalled[other] < np.inf
+        if is_stalled and _blocks(state, other, robot, end_point(state.paths, robot), target):
+            return True
+    return False
+
+
 @inlined
 def _blocks(state: State, other: int, robot: int, start: Floats, end: Floats) -> bool:
     """One that has stalled may never get to its end, so all of its path counts."""

@@ -11,7 +11,7 @@ from .._util.kernels.references import by_reference
 from ..certificate.contacts import Surroundings
 from ..certificate.ledger import PROVEN, Command, Ledger, prove
 from .motions import LOST, begin, sample_at, stopping_place
-from .paths import CAPACITY, along_of, firm_node, point_of
+from .paths import CAPACITY, along_of, enclose, firm_node, point_of
 from .profiles import earliest_stop, fill_command, fill_profile
 from .release import PRESENT, frontier, wanted_node
 from .robots import HARD_BRAKING
@@ -63,6 +63,8 @@ def dispatch(
     """Commands for those who would otherwise brake too soon."""
     start = timing.start
     paths, motions = state.paths, state.motions
+    for robot in range(len(paths.end)):
+        enclose(paths, robot, paths.first[robot], paths.end[robot], state.boxes[robot])
     for robot in range(len(paths.end)):
         outbox.counts[robot], outbox.verdicts[robot] = 0, PROVEN
         if motions.believed[robot] == LOST:

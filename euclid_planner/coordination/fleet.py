@@ -17,10 +17,9 @@ from .network import Network
 from .paths import CAPACITY, OFF_NETWORK
 from .robots import HARD_BRAKING, Robots, Scales
 from .rows import Rows
-from .state import NOBODY, UNDER_WAY, Goals, Motions, Routes, State
+from .state import NOBODY, Goals, Motions, Routes, State
 
-FLOW_MEMORY, QUEUE_MEMORY = 60.0, 10.0  # s in which they fade
-SLOW = 0.7  # of its speed limit, below which a robot begins to count as queueing
+CROWD = 4.0  # pitches within which robots are near
 
 
 class Fleet(NamedTuple):
@@ -92,16 +91,11 @@ class Fleet(NamedTuple):
                 return robot
         return None
 
-    def note_traffic(self, speeds: Floats, elapsed: float) -> None:
-        """Let the memory of flows and queues fade, and add those who are slow now (k,) to that."""
-        network, paths, goals = self.state.network, self.state.paths, self.state.goals
-        network.flows[:] *= np.exp(-elapsed / FLOW_MEMORY)
-        kept = np.exp(-elapsed / QUEUE_MEMORY)
-        ends = paths.vertices[np.arange(len(speeds)), paths.end % CAPACITY]
-        slowness = np.maximum(1 - speeds / self.state.robots.speed / SLOW, 0)
-        is_counted = (ends >= 0) & (goals.status == UNDER_WAY)
-        network.queues[:] *= kept
-        np.add.at(network.queues, ends[is_counted], (1 - kept) * slowness[is_counted])
+    def crowd(self, robot: int) -> int:
+        """How many others are near a robot."""
+        positions = self.ledger.corridors.seen
+        distances = np.linalg.norm(positions - positions[robot], axis=1)
+        return int((distances < CROWD * self.state.network.pitch).sum()) - 1
 
     def relax_clearances(self, robots: Ints) -> None:
         """Those of these robots that stand too near an obstacle may keep just what they have."""

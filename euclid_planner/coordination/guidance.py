@@ -1,33 +1,29 @@
 """Routes that follow the traffic. They only advise: claims decide.
 
-Far ahead, an edge costs more the more robots have lately taken it the other way, so opposing flows
-take different aisles. For the next seconds, A* in space and time also counts the visits that other
-robots mean to make.
+Far ahead, an edge costs its time and the toll that `traffic` sets. For the next seconds, A* in
+space and time also counts the visits that other robots mean to make.
 """
 
 import numpy as np
 
 from .._util.arrays import Ints
 from .._util.kernels import inlined, kernel
-from .claims import blocker
+from .claims import is_behind_a_stall
 from .heap import pop, push
 from .network import link
 from .paths import CAPACITY, end_point, end_vertex, firm_node
 from .robots import distance, travel_time
-from .state import BUCKETS, MOST_STATES, MOST_STEPS, NOBODY, State
+from .state import BUCKETS, MOST_STATES, MOST_STEPS, State
 from .visits import conflicts, crossings, due_at_end, expect_route, is_anchor, vacant_from
 
-CONTRAFLOW = 1.5  # share by which an edge costs more, if all its traffic comes the other way
-DIAGONAL = 0.3  # the same if it crosses another
-FEW = 6.0  # robots of late, below which an edge's traffic says little
-WINDOW = 18.0  # typical edges, for which a route looks ahead
+WINDOW = 32.0  # typical edges, for which a route looks ahead
 WAIT = 0.5  # of a typical edge's time: a wait, and what counts as the same time
-MOST_EXPANSIONS = 600
+MOST_EXPANSIONS = 1800
 TURNING = 0.25  # of the time that a stop loses, for a right angle
 IDLING = 0.35  # share by which waiting costs more than driving, as it blocks others
 SLOWING = 1.5  # share by which time lost to turns and queues does, up to that of a stop
-QUEUE = 2.4  # gaps that a vertex costs more for each robot that queues for it
 LATEST = 2**62  # a stamp
+NO_EDGE = -1  # for a wait, or a move onto the network
 VERTEX, PARENT = range(2)  # what `State.trail` holds,
 TIME, COST, DEPARTURE = range(3)  # and `State.marks`
 
@@ -45,10 +41,8 @@ def edge_time(state: State, robot: int, vertex: int, edge: int) -> float:
 @inlined
 def _toll(state: State, robot: int, edge: int, seconds: float) -> float:
     """What the traffic of late adds to the time of an edge, in s."""
-    own, opposite = state.network.flows[edge], state.network.flows[state.network.reverse[edge]]
-    queue = QUEUE * state.network.queues[state.network.targets[edge]] * state.robots.gap[robot]
-    share = CONTRAFLOW * opposite / (own + opposite + FEW)
-    return queue + seconds * (share + DIAGONAL * (state.network.crossing[edge] >= 0))
+    network = state.network
+    return network.delays[edge] * state.robots.gap[robot] + network.surcharges[edge] * seconds
 
 
 @kernel
@@ -119,7 +113,7 @@ def find_route(state: State, robot: int, now: float) -> None:
             for slot in range(ways_on(state, robot, ways)):
                 end = network.vertices[ways[slot]]
                 seconds = travel_time(state.robots, robot, end_point(state.paths, robot), end)
-                used = _visit(state, robot, index, used, ways[slot], seconds, 0.0, now, gap)
+                used = _visit(state, robot, index, used, ways[slot], seconds, NO_EDGE, now, gap)
         else:
             is_far = time - start >= WINDOW * step or used > MOST_STATES - 64
             if is_far or is_anchor(state, robot, vertex):
@@ -127,13 +121,11 @@ def find_route(state: State, robot: int, now: float) -> None:
                 break
             if not best or to_go[vertex] < to_go[trail[best, VERTEX]]:
                 best = index
-            used = _visit(state, robot, index, used, vertex, WAIT * step, 0.0, now, gap)
+            used = _visit(state, robot, index, used, vertex, WAIT * step, NO_EDGE, now, gap)
             for edge in range(network.first[vertex], network.first[vertex + 1]):
-                seconds = edge_time(state, robot, vertex, edge)
-                onward, toll = network.targets[edge], _toll(state, robot, edge, seconds)
-                toll += crossings(state, robot, edge, time, now, gap)
-                used = _visit(state, robot, index, used, onward, seconds, toll, now, gap)
-        index = _next_open(state, start, WAIT * step)
+                onward, seconds = network.targets[edge], edge_time(state, robot, vertex, edge)
+                used = _visit(state, robot, index, used, onward, seconds, edge, now, gap)
+        index = _next_open(state, robot)
         if index < 0:
             break
     _take_route(state, robot, best)
@@ -142,14 +134,21 @@ def find_route(state: State, robot: int, now: float) -> None:
 
 
 @inlined
-def _next_open(state: State, start: float, bucket_time: float) -> int:
+def _next_open(state: State, robot: int) -> int:
     while state.heap.size[0]:
         index = pop(state.heap)[1]
-        bucket = min(int((state.marks[index, TIME] - start) / bucket_time + 0.25), BUCKETS - 1)
-        if state.closed[bucket, state.trail[index, VERTEX]] != state.counters[2]:
-            state.closed[bucket, state.trail[index, VERTEX]] = state.counters[2]
+        bucket, vertex = _bucket(state, robot, state.marks[index, TIME]), state.trail[index, VERTEX]
+        if state.closed[vertex, bucket] != state.counters[2]:
+            state.closed[vertex, bucket] = state.counters[2]
             return index
     return -1
+
+
+@inlined
+def _bucket(state: State, robot: int, time: float) -> int:
+    """Times in one bucket count as the same."""
+    width = WAIT * state.network.pitch / state.robots.speed[robot]
+    return int(min((time - state.marks[0, TIME]) / width + 0.25, BUCKETS - 1))
 
 
 @kernel
@@ -160,7 +159,7 @@ def _visit(
     used: int,
     vertex: int,
     seconds: float,
-    toll: float,
+    edge: int,
     now: float,
     gap: float,
 ) -> int:
@@ -170,18 +169,22 @@ def _visit(
     if seconds + to_go == np.inf or used == MOST_STATES:
         return used
     departure, stop = marks[parent, TIME], _stop_time(state, robot)
-    cost = marks[parent, COST] + toll
+    arrival, cost = departure + seconds, marks[parent, COST]
+    if vertex != source:
+        arrival += stop * _turning(state, robot, parent, vertex)
+        arrival = max(arrival, vacant_from(state, robot, vertex, LATEST) + gap)
+    if state.closed[vertex, _bucket(state, robot, arrival)] == state.counters[2]:
+        return used
     if vertex == source:
-        arrival = departure + seconds
         cost += seconds * (IDLING + conflicts(state, robot, vertex, -1, arrival, now, gap) / gap)
     else:
-        arrival = departure + seconds + stop * _turning(state, robot, parent, vertex)
-        arrival = max(arrival, vacant_from(state, robot, vertex, LATEST) + gap)
         cost += SLOWING * min(arrival - departure - seconds, stop)
         cost += conflicts(state, robot, vertex, source, arrival, now, gap)
         if source == state.trail[0, VERTEX]:
-            other = blocker(state, robot, state.network.vertices[vertex])
-            cost += 2 * gap * (other != NOBODY and state.robots.stalled[other] < np.inf)
+            cost += 2 * gap * is_behind_a_stall(state, robot, state.network.vertices[vertex])
+    if edge != NO_EDGE:
+        cost += _toll(state, robot, edge, seconds)
+        cost += crossings(state, robot, edge, departure, now, gap)
     cost += arrival - departure
     state.trail[used, VERTEX], state.trail[used, PARENT] = vertex, parent
     marks[used, TIME], marks[used, COST], marks[used, DEPARTURE] = arrival, cost, departure

@@ -22,10 +22,7 @@ from .state import CLAIMED, NOBODY, UNDER_WAY, State
 from .yards import site_around
 
 JAMMED = 12.0  # gaps without getting nearer,
-QUEUED, CROWD = (
-    3.0,
-    4.0,
-)  # and so many more for each robot within so many pitches, as a queue is slow
+QUEUED = 3.0  # and so many more for each robot nearby, as a queue is slow
 MOST_DISTURBANCES = 3  # by robots that steer on, before all in the yard must stand
 SIZES = (100, 250, 600)  # vertices of the yard, from one attempt to the next
 WORK = 15_000  # bits of search in one update, times the yard's vertices
@@ -68,23 +65,20 @@ class Jams:
         vertices = state.paths.vertices[everyone, state.paths.end % CAPACITY]
         to_go = np.where(vertices >= 0, state.goals.to_go[everyone, vertices], np.inf).tolist()
         is_waiting = (state.goals.status == CLAIMED) | state.robots.is_fixed
-        jammed = []
+        is_under_way, least = (state.goals.status == UNDER_WAY).tolist(), JAMMED * state.robots.gap
+        overdue = {}
         for robot, errand in self._agenda.errands.items():
-            is_aiming = state.goals.status[robot] == UNDER_WAY and not self._agenda.retreats(robot)
+            is_aiming = is_under_way[robot] and not self._agenda.retreats(robot)
             if is_aiming and to_go[robot] < errand.nearest:
                 errand.nearest, errand.advanced = to_go[robot], time
             elif is_waiting[robot] or errand.advanced is None:
                 errand.advanced = time
-            elif is_aiming and self._is_overdue(robot, time - errand.advanced):
-                jammed.append(robot)
-        return jammed
+            elif is_aiming and time - errand.advanced > least[robot]:
+                overdue[robot] = time - errand.advanced - least[robot]
+        return [robot for robot, more in overdue.items() if more > self._queueing_time(robot)]
 
-    def _is_overdue(self, robot: int, waited: float) -> bool:
-        state, positions = self._fleet.state, self._fleet.ledger.corridors.seen
-        if (gaps := waited / state.robots.gap[robot]) <= JAMMED:
-            return False
-        is_near = np.linalg.norm(positions - positions[robot], axis=1) < CROWD * state.network.pitch
-        return bool(gaps > JAMMED + QUEUED * (is_near.sum() - 1))
+    def _queueing_time(self, robot: int) -> float:
+        return float(QUEUED * self._fleet.crowd(robot) * self._fleet.state.robots.gap[robot])
 
 
 class _Attempt:

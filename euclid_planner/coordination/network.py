@@ -46,8 +46,12 @@ class Network(NamedTuple):
     reverse: Ints  # (edges,) the edge the other way
     crossing: Ints  # (edges,) the other diagonal of a square, either way, or -1
     clearances: Floats  # (edges,)
+    narrowness: Floats  # (edges,) from 1 in the open to 3 in a lane, where nobody can step aside
     flows: Floats  # (edges,) how many robots have taken each of late
     queues: Floats  # (vertices,) how many have lately been waiting for each, on average
+    congestion: Floats  # (vertices,) the same over a longer time
+    delays: Floats  # (edges,) what the traffic adds to the cost of each, in gaps,
+    surcharges: Floats  # (edges,) and as a share of its time
     is_closed: Flags  # (edges,) by a robot that does not move
     pitch: float  # m: a typical edge
     obstacles: ObstacleIndex
@@ -80,6 +84,7 @@ class Network(NamedTuple):
         pairs, clearances = pairs[clearances >= least], clearances[clearances >= least]
         both = np.r_[pairs, pairs[:, ::-1]]
         order = np.argsort(both[:, 0], kind="stable")
+        degrees = np.bincount(both[:, 0])
         return cls(
             vertices=np.array(vertices, order="C"),
             first=np.searchsorted(both[order, 0], np.arange(len(vertices) + 1)),
@@ -89,8 +94,12 @@ class Network(NamedTuple):
                 np.tile(_crossing(vertices[pairs], pitch), 2)[order]
             ],
             clearances=np.tile(clearances, 2)[order] / (1 - TOUCH),
+            narrowness=np.clip(5.0 - degrees[both[order]].min(axis=1), 1, 3),
             flows=np.zeros(len(both)),
             queues=np.zeros(len(vertices)),
+            congestion=np.zeros(len(vertices)),
+            delays=np.zeros(len(both)),
+            surcharges=np.zeros(len(both)),
             is_closed=np.zeros(len(both), bool),
             pitch=pitch,
             obstacles=mission.obstacle_index,

@@ -102,6 +102,17 @@ def curvature_of(paths: Paths, robot: int, node: int) -> float:
 
 
 @kernel
+def enclose(paths: Paths, robot: int, first: int, last: int, box: Floats) -> None:
+    """Put the bounds of these nodes into `box` (d, 2)."""
+    for axis in range(len(box)):
+        low, high = np.inf, -np.inf
+        for node in range(first, last + 1):
+            value = paths.points[robot, node % CAPACITY, axis]
+            low, high = min(low, value), max(high, value)
+        box[axis, 0], box[axis, 1] = low, high
+
+
+@kernel
 def cell_at(paths: Paths, robot: int, along: float) -> int:
     """The node that begins the cell with a place, which is no further than `firm_node`."""
     node = firm_node(paths, robot)

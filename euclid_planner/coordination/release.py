@@ -5,7 +5,7 @@ import numpy as np
 from .._util.kernels import inlined, kernel
 from .claims import ROUNDING
 from .motions import LOST, place_at, sample_at
-from .paths import CAPACITY, along_of, claimed_length, end_point, firm_node, point_of
+from .paths import CAPACITY, along_of, enclose, firm_node, point_of
 from .robots import gap, held_distance, separation
 from .state import UNDER_WAY, State
 
@@ -19,13 +19,17 @@ def frontier(state: State, robot: int, first: int, last: int, tick: int) -> int:
     """The node, of those from `first` to `last`, up to which a robot can be released.
 
     That is by the time of a tick, if the others drive as commanded; or at PRESENT.
+    `state.boxes` must be around the present paths.
     """
-    paths, start = state.paths, point_of(state.paths, robot, first)
-    length = along_of(paths, robot, last) - along_of(paths, robot, first)
-    for other in range(len(paths.end) if last > first else 0):
-        needed = held_distance(state.robots, state.scales, robot, other)
-        within = needed + (length + claimed_length(paths, other)) * state.scales.widest
-        if other != robot and separation(state.scales, start, end_point(paths, other)) < within:
+    own = state.boxes[-1]
+    enclose(state.paths, robot, first, last, own)
+    for other in range(len(state.paths.end) if last > first else 0):
+        needed, box = held_distance(state.robots, state.scales, robot, other), state.boxes[other]
+        apart = 0.0
+        for axis in range(len(own)):
+            between = max(box[axis, 0] - own[axis, 1], own[axis, 0] - box[axis, 1])
+            apart = max(apart, between * state.scales.metric[axis])
+        if apart < needed and other != robot:
             theirs = _first_held(state, other, tick)
             for node in range(first, last):
                 if _must_yield(state, robot, node, other, theirs, needed):
@@ -94,9 +98,7 @@ def _must_yield(
         far = along + (apart - needed) / scales.widest - cell
         if apart < needed + cell * scales.widest + separation(scales, point, onward):
             # The end of the cell may be nearest to the middle of theirs.
-            is_closing = (
-                min(gap(scales, point, start, end), gap(scales, onward, start, end)) < np.inf
-            )
-            if is_closing and gap(scales, end, point, onward) < needed:
+            nearest = min(gap(scales, point, start, end), gap(scales, onward, start, end))
+            if nearest < np.inf and gap(scales, end, point, onward) < needed:
                 return True
         theirs += 1

@@ -14,11 +14,11 @@ from .robots import Robots, Scales
 
 NOBODY = -1
 IDLE, UNDER_WAY, CLAIMED = range(3)  # a robot has no goal, has one, or its path ends there
-MOST_STEPS = 24  # of a route
+MOST_STEPS = 40  # of a route
 MOST_TICKS = 400  # of a command
 MOST_FORESEEN = 4  # updates
 REMEMBERED = 6  # commands
-MOST_STATES, BUCKETS = 6000, 64  # of a search for a route, and of its times
+MOST_STATES, BUCKETS = 16_000, 96  # of a search for a route, and of its times
 DEEPEST, MOST_OPTIONS = 12, 32  # robots that push one another, and ways that each may take
 
 
@@ -130,7 +130,7 @@ class State(NamedTuple):
     counters: Ints  # (4,) claims, visits, searches, and a random number
     # The rest is scratch.
     heap: Heap
-    closed: NDArray[np.int32]  # (BUCKETS, vertices) the last search that has been there
+    closed: NDArray[np.int32]  # (vertices, BUCKETS) the last search that has been there
     trail: Ints  # (MOST_STATES, 2) a state's vertex and parent
     marks: Floats  # (MOST_STATES, 3) its time, its cost, and when it left its parent
     options: Ints  # (DEEPEST + 1, MOST_OPTIONS)
@@ -141,6 +141,7 @@ class State(NamedTuple):
     vectors: Floats  # (3, d)
     stations: Floats  # (2 CAPACITY + 1, 4) a place, two squared speeds, and the curvature onward
     frontiers: Ints  # (MOST_FORESEEN + 1,)
+    boxes: Floats  # (k + 1, d, 2) around each path, and around a part of one
 
     @classmethod
     def of(
@@ -159,7 +160,7 @@ class State(NamedTuple):
             visits=Visits.of(count, network),
             counters=np.array([paths.stamps.max(initial=0), 0, 0, 0]),
             heap=Heap.of(max(MOST_STATES, len(network.targets) + MOST_LINKS)),
-            closed=np.zeros((BUCKETS, vertices), np.int32),
+            closed=np.zeros((vertices, BUCKETS), np.int32),
             trail=np.zeros((MOST_STATES, 2), np.int64),
             marks=np.zeros((MOST_STATES, 3)),
             options=np.zeros((DEEPEST + 1, MOST_OPTIONS), np.int64),
@@ -170,4 +171,5 @@ class State(NamedTuple):
             vectors=np.zeros((3, dimension)),
             stations=np.zeros((2 * CAPACITY + 1, 4)),
             frontiers=np.zeros(MOST_FORESEEN + 1, np.int64),
+            boxes=np.zeros((count + 1, dimension, 2)),
         )

@@ -29,11 +29,11 @@ from .visits import (
 )
 
 FRESH = 0.25  # s for which a route is used without another search
-PATIENCE = 1.2  # gaps that a robot waits for another to go on by itself
-EARLY = 1.4  # s before a route's wait is over, at which the next step may be claimed
+PATIENCE = 3.0  # gaps that a robot waits for another to go on by itself
+EARLY = 0.7  # s before a route's wait is over, at which the next step may be claimed
 FAR_AHEAD = 1.8  # s of driving that are claimed at once, where nobody else is expected
-MOST_AHEAD = 4.0  # pitches beyond its braking distance, at which a robot is no longer pushed
-LONGEST_WAIT = 2.0  # gaps that a robot waits because its route says so
+MOST_AHEAD = 8.0  # pitches beyond its braking distance, at which a robot is no longer pushed
+LONGEST_WAIT = 4.0  # gaps that a robot waits because its route says so
 MOST_TRIES = 80  # steps that are considered in one push
 STILL_BLOCKING = 3.0  # gaps of cost for a step after which a pushed robot is still in the way
 GOAL = -2  # in place of a vertex

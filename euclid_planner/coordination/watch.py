@@ -6,6 +6,7 @@ from .._util.arrays import Floats, Ints
 from ..certificate.ledger import give_back
 from .fleet import Fleet
 from .motions import AS_EXPECTED, DISPLACED, LOST, STILL, observe
+from .traffic import note_traffic
 
 RETRIES = 2  # commands in a row that a robot ignores, before it counts as stalled
 SETTLING = 1.0  # s after a command to brake has ended, for odometry to show that it was obeyed
@@ -65,7 +66,7 @@ class Watch:
         is_out = (state.robots.stalled < np.inf) | (state.motions.believed == LOST)
         state.robots.is_fixed[:] = fleet.mission.pinned | is_braking | is_out | state.paths.is_void
         fleet.restore_clearances()
-        fleet.note_traffic(np.nan_to_num(speeds), elapsed)
+        note_traffic(state, np.nan_to_num(speeds), elapsed)
 
     def _clear_stalls(self, time: float, positions: Floats) -> None:
         """One that stands at the end of its corridor has no command left to disobey."""
