@@ -16,3 +16,8 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_modifyitems(items):
+    """Those of nodes first: they are long, and the short ones then keep all workers busy."""
+    items.sort(key=lambda item: item.path.parent.name != "ros")
