@@ -64,6 +64,9 @@ def _standing(fleet: Fleet, time: float) -> Floats:
 
 def _closed_by(fleet: Fleet, robot: int) -> Ints:
     scales, radius = fleet.state.scales, fleet.state.robots.radius
-    segments, points = fleet.state.network.segments, fleet.corridor(robot)
+    segments = fleet.state.network.segments * scales.metric
+    points = fleet.corridor(robot) * scales.metric
     within = radius[robot] + radius.max() + scales.spare + scales.berth
-    return np.unique(near_segments(segments * scales.metric, points * scales.metric, within)[0])
+    below, above = segments < points.min(axis=0) - within, segments > points.max(axis=0) + within
+    nearby = np.flatnonzero(~(below.all(axis=1) | above.all(axis=1)).any(axis=1))
+    return nearby[np.unique(near_segments(segments[nearby], points, within)[0])]

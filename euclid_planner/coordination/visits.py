@@ -4,6 +4,7 @@ import numpy as np
 
 from .._util.arrays import Floats
 from .._util.kernels import inlined, kernel
+from .blockages import BLOCKING
 from .motions import place_at
 from .paths import CAPACITY, along_of, claimed_length, end_point, end_vertex, point_of
 from .robots import separation
@@ -32,14 +33,21 @@ def expect_all(state: State, time: float) -> None:
     state.counters[1] = 0
     for robot in range(len(paths.end)):
         visits.ranges[robot, 0] = visits.ranges[robot, 1] = 0
-        stalled = state.robots.stalled[robot]
-        if stalled < np.inf:
-            until = time + max(SHORTEST_STALL, time - stalled)
-            _occupy(state, robot, paths.first[robot], time, until, FIRM)
+        if state.robots.stalled[robot] < np.inf:
+            _expect_stall(state, robot, time)
             continue
         for node in range(paths.first[robot], paths.end[robot] + 1):
             expect_claim(state, robot, node)
         expect_route(state, robot, time)
+
+
+@inlined
+def _expect_stall(state: State, robot: int, time: float) -> None:
+    """A long one closes edges instead. Those leave open what is only near, which may be a goal."""
+    stood = time - state.robots.stalled[robot]
+    if stood < BLOCKING:
+        until = time + max(SHORTEST_STALL, stood)
+        _occupy(state, robot, state.paths.first[robot], time, until, FIRM)
 
 
 @inlined

@@ -125,3 +125,13 @@ def test_a_robot_that_was_carried_off_goes_on_from_there():
     traffic.stall("bolt", 0)
     traffic.positions["bolt"] = np.array([5.0, 2])
     traffic.until_arrived("bolt")
+
+
+def test_a_goal_just_beside_a_dead_robot_is_reached_without_delay():
+    formations, room = [[[0, 0], [3, 4]], [[3, 3], [4, 3]]], Box([0, 0], [6, 6])
+    traffic = Traffic(Mission(formations, ["ada", "bolt"], radius=0.3, workspace=room))
+    traffic.stall("bolt")
+    traffic.send("bolt", [4, 3])
+    traffic.run(60)
+    traffic.send("ada", [3, 3])
+    assert traffic.until_arrived("ada") < 9
