@@ -128,6 +128,7 @@ def test_the_client(probe):
             for call, words in [
                 (lambda: client.send("cog", [[0, 0]]), "there is no robot 'cog'"),
                 (lambda: client.run_errand("ada", []), "ada has no waypoints"),
+                (lambda: client.send("ada", [[0, 0, 0], [1, 0, 2]]), "ada need one z"),
                 (lambda: client.add("two words"), "cannot be part of a topic"),
                 (lambda: client.add("dot", radius=-2), "radius"),
             ]:

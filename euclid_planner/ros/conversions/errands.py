@@ -13,6 +13,9 @@ from .statuses import status_of
 
 def errand_of(message: Any, dimension: int) -> tuple[str, list[Waypoint], float | None]:
     """The robot, the waypoints and the priority of a request or a goal. Raises InputError."""
+    if dimension == 2 and len({point.z for point in message.waypoints}) > 1:
+        fault = f"the fleet is 2-D, so the waypoints of {message.robot} need one z"
+        raise InputError(fault, [message.robot])
     route = [(point.x, point.y, point.z)[:dimension] for point in message.waypoints]
     waypoints = waypoints_of(message.robot, message, route)
     return message.robot, waypoints, inherited(message.priority, None)
