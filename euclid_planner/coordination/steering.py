@@ -76,12 +76,31 @@ def _next_step(state: State, robot: int, time: float) -> int:
     # Two may each wait for the other to go first, so no wait is kept for long.
     is_early = routes.departures[robot, 0] > due_at_end(state, robot, time) + EARLY
     is_early &= time - state.goals.waiting[robot] < LONGEST_WAIT * state.robots.gap[robot]
-    if not routes.counts[robot] or is_early:
+    if not routes.counts[robot] or (is_early and not _is_faced(state, robot)):
         return -1
     onward = routes.vertices[robot, 0]
     is_goal = distance(state.network.vertices[onward], goal) < state.scales.slack
     is_goal = is_goal and is_clear(state.network, end, goal, state.robots.clearance[robot], False)
     return GOAL if is_goal else onward
+
+
+@inlined
+def _is_faced(state: State, robot: int) -> bool:
+    """Whether it and another are each bound for where the other stands, so that no wait helps."""
+    links, visit = state.visits.links, state.visits.heads[state.routes.vertices[robot, 0]]
+    while visit >= 0:
+        other = links[visit, ROBOT]
+        if other >= 0 and _is_bound_for(state, robot, other) and _is_bound_for(state, other, robot):
+            return True
+        visit = links[visit, NEXT]
+    return False
+
+
+@inlined
+def _is_bound_for(state: State, robot: int, other: int) -> bool:
+    """Whether its route leads next to where the other's path ends, now or after a wait."""
+    routes = state.routes
+    return routes.counts[robot] > 0 and routes.vertices[robot, 0] == end_vertex(state.paths, other)
 
 
 @view
@@ -162,9 +181,9 @@ def _list_options(state: State, depth: int, is_impatient: bool, time: float) -> 
         if not state.routes.counts[robot] and state.routes.found[robot] < time:
             find_route(state, robot, time)
         meant = options[0] = _next_step(state, robot, time)
-        is_standoff = meant != -1 and _is_in_the_way(
-            state, pusher, robot, _target(state, robot, meant)
-        )
+        is_standoff = _is_bound_for(state, robot, pusher)
+        if meant != -1:
+            is_standoff = _is_in_the_way(state, pusher, robot, _target(state, robot, meant))
         is_less_urgent = state.robots.urgency[robot] < state.robots.urgency[first]
         if not (is_less_urgent and (is_standoff or is_impatient)):
             return 1 if meant != -1 else 0
