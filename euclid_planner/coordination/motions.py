@@ -91,7 +91,8 @@ def observe(state: State, time: float, positions: Floats, speeds: Floats, found:
             best, least = _best_fit(state, robot, tick, position)
             if least <= tolerance and least * (CLEARLY if error <= tolerance else 1) < error:
                 motions.believed[robot], motions.is_due[robot], error = best, True, least
-        if error <= tolerance:
+        is_short = is_still and error > state.scales.shortfall and _is_over(state, robot, tick)
+        if error <= tolerance and not is_short:
             if not is_still:
                 state.robots.stalled[robot] = np.inf
         elif not is_still:
@@ -103,6 +104,13 @@ def observe(state: State, time: float, positions: Floats, speeds: Floats, found:
                 _stand(state, robot, place)
             else:
                 motions.believed[robot] = LOST
+
+
+@inlined
+def _is_over(state: State, robot: int, tick: float) -> bool:
+    """Whether the command that is believed has ended."""
+    slot = state.motions.believed[robot] % REMEMBERED
+    return bool(tick >= state.motions.starts[robot, slot] + state.motions.counts[robot, slot])
 
 
 @inlined

@@ -27,6 +27,7 @@ class Scales(NamedTuple):
     spare: float  # m that two paths keep beyond their robots' radii
     berth: float  # m more that claims keep from the end of a path, as a robot may rest short of it
     tolerance: float  # m between a robot and its command
+    shortfall: float  # m between a robot at rest and its command's end, which the berth allows for
     tick: float  # s
 
     @property
@@ -44,7 +45,8 @@ class Scales(NamedTuple):
         spare = (2.01 if mission.dimension == 2 else 3.0) * slack * widest
         tolerance = max(TRACKING * mission.margin, 1.5 * slack)
         berth = widest * (tolerance + float(_cells(leg).max())) * (tolerance > 1.5 * slack)
-        return cls(mission.metric, widest, slack, spare, berth, tolerance, tick)
+        shortfall = tolerance if berth else slack
+        return cls(mission.metric, widest, slack, spare, berth, tolerance, shortfall, tick)
 
 
 @by_reference

@@ -1,4 +1,6 @@
-"""What follows from odometry: who has stalled, who was moved, and who has finished braking."""
+"""What follows from odometry: who has stalled, who was moved, who is stuck, and who has braked."""
+
+import logging
 
 import numpy as np
 
@@ -10,7 +12,10 @@ from .traffic import note_traffic
 
 RETRIES = 2  # commands in a row that a robot ignores, before it counts as stalled
 SETTLING = 1.0  # s after a command to brake has ended, for odometry to show that it was obeyed
+STUCK = 12.0  # gaps of standing with a claim that is not released
 DRIVING, CANCELLED, FORCED = range(3)  # why a robot brakes, if it does
+
+logger = logging.getLogger(__name__)
 
 
 class Watch:
@@ -18,12 +23,14 @@ class Watch:
         self.is_stopped, self._fleet = False, fleet
         self._positions = np.array(fleet.mission.formations[0])
         self._ignored, self._braking = np.zeros((2, len(self._positions)), np.int64)
+        self._held_up = np.zeros(len(self._positions))  # for how long, in s
 
     def adopt(self, fleet: Fleet, kept: Ints) -> None:
         """Go on with a fleet that has these of the robots, and then new ones."""
         old = self._positions, self._ignored, self._braking
         self._fleet, self._positions = fleet, np.array(fleet.mission.formations[0])
         self._ignored, self._braking = np.zeros((2, len(self._positions)), np.int64)
+        self._held_up = np.zeros(len(self._positions))
         for before, after in zip(old, (self._positions, self._ignored, self._braking), strict=True):
             after[: len(kept)] = before[kept]
 
@@ -62,6 +69,7 @@ class Watch:
             elif self._ignored[robot] >= RETRIES and state.robots.stalled[robot] == np.inf:
                 state.robots.stalled[robot], state.paths.is_void[robot] = time, True
         self._clear_stalls(time, positions)
+        self._free_the_stuck(time, elapsed)
         is_braking = state.motions.is_braking[:] = (self._braking != DRIVING) | self.is_stopped
         is_out = (state.robots.stalled < np.inf) | (state.motions.believed == LOST)
         state.robots.is_fixed[:] = fleet.mission.pinned | is_braking | is_out | state.paths.is_void
@@ -74,8 +82,19 @@ class Watch:
         is_over = time >= fleet.ledger.corridors.until
         for robot in np.flatnonzero((stalled < np.inf) & is_over).tolist():
             off = np.linalg.norm(positions[robot] - fleet.corridor(robot)[-1])
-            if off <= fleet.state.scales.tolerance:
+            if off <= fleet.state.scales.shortfall:
                 stalled[robot], self._ignored[robot] = np.inf, 0
+
+    def _free_the_stuck(self, time: float, elapsed: float) -> None:
+        """The order of claims has no cycle, but by a rounding error a robot may wait for ever."""
+        fleet, state = self._fleet, self._fleet.state
+        is_waiting = (state.paths.end > state.paths.released) & ~state.robots.is_fixed
+        is_waiting &= time >= fleet.ledger.corridors.until
+        self._held_up = (self._held_up + elapsed) * is_waiting
+        for robot in np.flatnonzero(self._held_up > STUCK * state.robots.gap).tolist():
+            logger.info("%s gives up claims that it waits for in vain", fleet.mission.names[robot])
+            state.paths.is_void[robot] = True
+            state.paths.committed[robot] = state.paths.released[robot]
 
     def _end_braking(self, time: float) -> None:
         corridors, state = self._fleet.ledger.corridors, self._fleet.state

@@ -135,3 +135,15 @@ def test_a_goal_just_beside_a_dead_robot_is_reached_without_delay():
     traffic.run(60)
     traffic.send("ada", [3, 3])
     assert traffic.until_arrived("ada") < 9
+
+
+def test_a_robot_that_rests_a_hair_short_of_its_end_is_sent_the_rest_of_the_way():
+    """Or it would hold a last cell, and wait for one that waits for just that space."""
+    traffic = two_aisles()
+    traffic.send("bolt", [5, 0])
+    while traffic.positions["bolt"][0] < 4.9975:
+        traffic.step(is_alive=not traffic.ticks or traffic.positions["bolt"][0] < 4.9)
+    traffic.stall("bolt", 2)
+    traffic.positions["bolt"] = np.array([4.9975, 0])
+    traffic.run(4)
+    assert traffic.coordinator.held("bolt").tolist() == [[5, 0]]

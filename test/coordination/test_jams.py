@@ -9,6 +9,7 @@ from support.puzzles import drawn
 from support.traffic import Traffic
 
 from euclid_planner import Box, Mission, run_errands
+from euclid_planner.coordination.claims import claim
 from euclid_planner.coordination.shunting import Shunting, Yard
 
 
@@ -79,3 +80,22 @@ def test_an_errand_past_a_robot_that_has_nowhere_to_go_fails_with_its_name():
     traffic.send("r0", [8, 0])
     traffic.run(45)
     assert traffic.failures == {"r0": "r0 finds no way to waypoint 0 at (8, 0) past r1"}
+
+
+def test_a_convoy_backs_an_oncoming_robot_out_of_a_lane_without_pausing():
+    starts, goals = [[0, 1], [0, -1], [12, 0]], [[16, 1], [16, -1], [0, 1]]
+    walls, room = [Box([3, 0.4], [13, 2]), Box([3, -2], [13, -0.4])], Box([0, -1.5], [16, 1.5])
+    traffic = Traffic(Mission([starts, goals], obstacles=walls, workspace=room))
+    for name, goal, priority in zip(traffic.mission.names, goals, (2, 2, 1), strict=True):
+        traffic.send(name, goal, priority=priority)
+    assert traffic.until_arrived("r0", "r1") < 27  # alone they need 20 s
+    traffic.until_arrived("r2")
+
+
+def test_a_claim_that_is_never_released_is_withdrawn():
+    """Only rounding could bring that about. Here, ada is given a claim right through bolt."""
+    starts = [[0, 0], [1, 0]]
+    traffic = Traffic(Mission([starts] * 2, ["ada", "bolt"], workspace=Box([0, 0], [4, 2])))
+    traffic.send("ada", [3, 0])
+    claim(traffic.coordinator._fleet.state, 0, np.array([2.0, 0]), -1)
+    traffic.until_arrived("ada", within=40)
