@@ -1,14 +1,18 @@
 """Trajectories and plans: what the planner returns."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from math import nan, perm
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._util.arrays import Floats, Ints
 from ..errors import InputError
+
+Value = TypeVar("Value", float, Floats)
 
 NANOSECONDS = 1e9  # in a second
 DRAWN_SAMPLES = 4  # of a piece
@@ -37,10 +41,27 @@ class Trajectory:
         Before the start and after the end, the robot holds its point.
         """
         times = np.asarray(times, float)
+        if times.ndim == 0:
+            with suppress(ArithmeticError):  # on a piece of no length, where numpy gives NaN
+                return self._at_instant(float(times), derivative)
         inside = np.clip(times, self.times[0], self.times[-1])
         piece = np.searchsorted(self.times[1:-1], inside, side="right")
         values = polynomial(self.coefficients(piece), inside - self.times[piece], derivative)
         return values if derivative == 0 else values * (times == inside)[..., None]
+
+    def _at_instant(self, time: float, derivative: int) -> Floats:
+        """The same on plain floats, which is several times as fast for a control loop."""
+        inside = min(max(time, self.times[0]), self.times[-1])
+        piece = self.times[1:-1].searchsorted(inside, side="right")
+        ends = slice(piece, piece + 2)
+        (start, end), held = self.times[ends].tolist(), derivative and time != inside
+        states = (
+            one[ends].T.tolist() for one in (self.positions, self.velocities, self.accelerations)
+        )
+        elapsed, values = float(inside) - start, []
+        for p, v, a in zip(*states, strict=True):
+            values.append(_horner(_quintic(p, v, a, end - start), elapsed, derivative))
+        return np.zeros(len(values)) if held else np.array(values)
 
     def drawn_times(self, most: int = 2000) -> Floats:
         """Times at which to sample the path for display: a few on each piece."""
@@ -52,17 +73,35 @@ class Trajectory:
         """(*pieces.shape, 6, d): those pieces' polynomials, ascending, in their own seconds."""
         start, end = pieces, pieces + 1
         span = (self.times[end] - self.times[start])[..., None]
-        p, v, a = self.positions, self.velocities, self.accelerations
-        # What is left to do after coasting at the first point's acceleration, as accelerations.
-        dp = ((p[end] - p[start]) / span - v[start]) / span - a[start] / 2
-        dv = (v[end] - v[start]) / span - a[start]
-        da = a[end] - a[start]
-        higher = [
-            (10 * dp - 4 * dv + da / 2) / span,
-            (-15 * dp + 7 * dv - da) / span**2,
-            (6 * dp - 3 * dv + da / 2) / span**3,
-        ]
-        return np.stack([p[start], v[start], a[start] / 2, *higher], axis=-2)
+        p, v, a = (
+            (x[start], x[end]) for x in (self.positions, self.velocities, self.accelerations)
+        )
+        return np.stack(_quintic(p, v, a, span), axis=-2)
+
+
+def _quintic(
+    p: Sequence[Value], v: Sequence[Value], a: Sequence[Value], span: Value
+) -> list[Value]:
+    """Ascending coefficients, from position, velocity and acceleration at a piece's two ends."""
+    # What is left to do after coasting at the first point's acceleration, as accelerations.
+    dp = ((p[1] - p[0]) / span - v[0]) / span - a[0] / 2
+    dv = (v[1] - v[0]) / span - a[0]
+    da = a[1] - a[0]
+    return [
+        p[0],
+        v[0],
+        a[0] / 2,
+        (10 * dp - 4 * dv + da / 2) / span,
+        (-15 * dp + 7 * dv - da) / span**2,
+        (6 * dp - 3 * dv + da / 2) / span**3,
+    ]
+
+
+def _horner(terms: Sequence[float], time: float, derivative: int) -> float:
+    total = 0.0
+    for power in range(len(terms) - 1, derivative - 1, -1):
+        total = total * time + perm(power, derivative) * terms[power]
+    return total
 
 
 def polynomial(coefficients: Floats, times: Floats, derivative: int = 0) -> Floats:

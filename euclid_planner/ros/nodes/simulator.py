@@ -1,5 +1,7 @@
 """The simulator node: velocity commands in, odometry out, on the topics of Gazebo's bridge."""
 
+from math import isfinite
+
 import numpy as np
 from geometry_msgs.msg import Twist, TwistStamped
 from rclpy.node import Node
@@ -122,7 +124,7 @@ class SimulatorNode(Node):
         for robot, message in self._inbox.news():
             twist = message.twist if isinstance(message, TwistStamped) else message
             command = twist.linear.x, twist.linear.y, twist.linear.z, twist.angular.z
-            self._commands[robot] = np.nan_to_num(command, posinf=0, neginf=0)
+            self._commands[robot] = [value if isfinite(value) else 0.0 for value in command]
             self._missed[robot] = 0
 
     def advance(self, now: float) -> None:
