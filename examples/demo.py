@@ -36,7 +36,7 @@ def main() -> None:
 
     mission, failed = load_mission(Path(__file__).parent / "depot.yaml"), 0
     print("12 robots work off errands in a depot, at up to three times real time.", flush=True)
-    fleet = Bringup(mission, sim_speed=3, with_coordinator=True)
+    fleet = Bringup(mission, sim_speed=3, with_coordinator=True, max_rate=20.0)
     with fleet_processes(fleet), Client("/euclid_coordinator", timeout=PATIENCE) as coordinator:
         for errand in islice(endless_errands(coordinator, Stations(mission)), ERRANDS):
             print(errand.status.message, flush=True)

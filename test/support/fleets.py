@@ -31,9 +31,9 @@ class SimulatedFleet:
 
     def __init__(self, probe, mission, kind="", **changes):
         self._probe, self._dimension = probe, mission.dimension
-        parameters = Bringup(mission, kind, 8, self.with_coordinator).parameters(probe.folder)
+        bringup = Bringup(mission, kind, 8, self.with_coordinator, RATE)
+        parameters = bringup.parameters(probe.folder)
         parameters["simulator"]["lockstep_nodes"] += 1
-        parameters["simulator"]["rate"] = parameters["follower"]["rate"] = RATE
         self._parameters = {node: parameters[node] | changes.get(node, {}) for node in parameters}
         self.processes = {node: probe.start(node, self._parameters[node]) for node in parameters}
         frame = changes.get("simulator", {}).get("frame_id", "map")

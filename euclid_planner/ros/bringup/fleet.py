@@ -19,7 +19,7 @@ from ..names import check_robot_name
 
 # Messages a second that each node handles at most: larger fleets are stepped less often.
 MESSAGE_BUDGET = 2000
-RATES = (10.0, 50.0)  # steps a second, at least and at most
+LEAST_RATE = 10.0  # steps a second
 
 
 @dataclass(frozen=True)
@@ -30,6 +30,7 @@ class Bringup:
     kind: str = ""  # for all, or for each with commas between; by default drones in 3-D
     sim_speed: float = 0.0  # of simulated time over real time; zero for the wall clock
     with_coordinator: bool = False  # in place of the planner
+    max_rate: float = 50.0  # steps a second
 
     def __post_init__(self) -> None:
         if self.mission.dimension > 3:
@@ -64,7 +65,7 @@ class Bringup:
     def parameters(self, folder: Path) -> dict[str, dict[str, Any]]:
         """Each executable's parameters. The mission is saved in `folder` for the simulator."""
         save_mission(self.mission, folder / "mission.json")
-        rate = min(max(MESSAGE_BUDGET / len(self.kinds), RATES[0]), RATES[1])
+        rate = min(max(MESSAGE_BUDGET / len(self.kinds), LEAST_RATE), self.max_rate)
         clock, shared = {"use_sim_time": self.sim_speed > 0}, {"kinds": self.kinds, "rate": rate}
         nodes: dict[str, dict[str, Any]] = {
             "simulator": {
