@@ -150,7 +150,7 @@ def test_the_fleet_stands_when_a_node_is_shut_down(probe, node):
     probe.until(lambda: fleet.positions()[0, 0] > 1)
     fleet.processes[node].send_signal(signal.SIGINT)
     probe.until(lambda: fleet.processes[node].poll() is not None)
-    assert fleet.processes[node].returncode == 0
+    assert fleet.processes[node].poll() == 0
     fleet.wait(2)
     fleet.assert_at(fleet.positions())
 

@@ -13,9 +13,10 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.parameter import Parameter, parameter_value_to_python
 from rclpy.signals import SignalHandlerOptions
 
-from euclid_planner.ros.bringup.processes import node_process
 from euclid_planner.ros.conversions.missions import mission_message
 from euclid_planner.ros.conversions.times import nanoseconds_of
+
+from .forking import forked_node
 
 PATIENCE = 240  # s; a first start compiles kernels
 _worker = int(os.environ.get("PYTEST_XDIST_WORKER", "gw0")[2:])
@@ -48,10 +49,8 @@ class Probe:
 
     def start(self, executable, parameters=None, ros_arguments=()):
         self.activate()
-        output = self._stack.enter_context(self._log.open("ab"))
-        return self._stack.enter_context(
-            node_process(executable, parameters, ros_arguments, output)
-        )
+        node = forked_node(executable, parameters, ros_arguments, self._log)
+        return self._stack.enter_context(node)
 
     @property
     def log(self):
