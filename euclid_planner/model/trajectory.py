@@ -60,7 +60,7 @@ class Trajectory:
         )
         elapsed, values = float(inside) - start, []
         for p, v, a in zip(*states, strict=True):
-            values.append(_horner(_quintic(p, v, a, end - start), elapsed, derivative))
+            values.append(_horner(_quintic(p, v, a, end - start), elapsed, derivative, 0.0))
         return np.zeros(len(values)) if held else np.array(values)
 
     def drawn_times(self, most: int = 2000) -> Floats:
@@ -97,8 +97,8 @@ def _quintic(
     ]
 
 
-def _horner(terms: Sequence[float], time: float, derivative: int) -> float:
-    total = 0.0
+def _horner(terms: Sequence[Value], time: Value, derivative: int, zero: Value) -> Value:
+    total = zero
     for power in range(len(terms) - 1, derivative - 1, -1):
         total = total * time + perm(power, derivative) * terms[power]
     return total
@@ -106,10 +106,8 @@ def _horner(terms: Sequence[float], time: float, derivative: int) -> float:
 
 def polynomial(coefficients: Floats, times: Floats, derivative: int = 0) -> Floats:
     """Evaluate polynomials (..., terms, d) at times (...)."""
-    total = np.zeros_like(coefficients[..., 0, :])
-    for power in range(coefficients.shape[-2] - 1, derivative - 1, -1):
-        total = total * times[..., None] + perm(power, derivative) * coefficients[..., power, :]
-    return total
+    terms = [coefficients[..., power, :] for power in range(coefficients.shape[-2])]
+    return _horner(terms, times[..., None], derivative, np.zeros_like(terms[0]))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
