@@ -5,10 +5,7 @@ own DDS. The demo and `euclid-planner simulate` start theirs from nothing.
 """
 
 import os
-import signal
 import sys
-import tempfile
-from contextlib import contextmanager
 from functools import cache
 from importlib import import_module
 from multiprocessing import forkserver, get_context
@@ -16,16 +13,13 @@ from pathlib import Path
 
 import pytest
 
-from euclid_planner.ros.bringup.fleet import parameter_file
-from euclid_planner.ros.bringup.processes import PATIENCE
-
 
 class ForkedNode:
-    """With the members of `subprocess.Popen` that tests use."""
+    """With the members of `subprocess.Popen` that tests use. It prints to the file `log`."""
 
-    def __init__(self, executable, ros_arguments, log):
-        arguments = executable, ros_arguments, dict(os.environ), log
-        self._process = _context().Process(target=_run, args=arguments)
+    def __init__(self, executable, log, arguments):
+        job = executable, arguments, dict(os.environ), log
+        self._process = _context().Process(target=_run, args=job)
         self._process.start()
         self.pid, self.kill = self._process.pid, self._process.kill
 
@@ -41,23 +35,6 @@ class ForkedNode:
             os.kill(self.pid, number)
 
 
-@contextmanager
-def forked_node(executable, parameters, ros_arguments, log):
-    """Run a node while the block lasts. What it prints is added to the file `log`."""
-    with tempfile.TemporaryDirectory() as folder:
-        if parameters:
-            file = parameter_file(Path(folder, "node.yaml"), parameters)
-            ros_arguments = [*ros_arguments, "--params-file", str(file)]
-        node = ForkedNode(executable, ros_arguments, log)
-        try:
-            yield node
-        finally:
-            node.send_signal(signal.SIGINT)
-            node.wait(PATIENCE)
-            node.kill()
-            node.wait()
-
-
 @cache
 def _context():
     forkserver.set_forkserver_preload([__name__, "support.preloaded"])
@@ -67,11 +44,11 @@ def _context():
     return get_context("forkserver")
 
 
-def _run(executable, ros_arguments, environment, log):
+def _run(executable, arguments, environment, log):
     with log.open("ab") as output:
         for stream in (sys.stdout, sys.stderr):
             os.dup2(output.fileno(), stream.fileno())
     os.environ.clear()
     os.environ.update(environment)
-    sys.argv = [executable, "--ros-args", *ros_arguments]
+    sys.argv = [executable, *arguments]
     import_module(f"euclid_planner.ros.nodes.{executable}").main()

@@ -4,6 +4,7 @@ import itertools
 import os
 import time
 from contextlib import ExitStack, contextmanager
+from functools import partial
 
 import numpy as np
 import rclpy
@@ -13,10 +14,11 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.parameter import Parameter, parameter_value_to_python
 from rclpy.signals import SignalHandlerOptions
 
+from euclid_planner.ros.bringup.processes import running
 from euclid_planner.ros.conversions.missions import mission_message
 from euclid_planner.ros.conversions.times import nanoseconds_of
 
-from .forking import forked_node
+from .forking import ForkedNode
 
 PATIENCE = 240  # s; a first start compiles kernels
 _worker = int(os.environ.get("PYTEST_XDIST_WORKER", "gw0")[2:])
@@ -49,8 +51,8 @@ class Probe:
 
     def start(self, executable, parameters=None, ros_arguments=()):
         self.activate()
-        node = forked_node(executable, parameters, ros_arguments, self._log)
-        return self._stack.enter_context(node)
+        fork = partial(ForkedNode, executable, self._log)
+        return self._stack.enter_context(running(fork, parameters, ros_arguments))
 
     @property
     def log(self):

@@ -5,8 +5,8 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any
 
@@ -15,20 +15,35 @@ from .fleet import Bringup, parameter_file
 PATIENCE = 10.0  # s for a node to end by itself, after it was asked to
 
 
-@contextmanager
 def node_process(
     executable: str,
     parameters: Mapping[str, Any] | None = None,
     ros_arguments: Sequence[str] = (),
     output: IO[bytes] | None = None,
-) -> Iterator[subprocess.Popen[bytes]]:
+) -> AbstractContextManager[subprocess.Popen[bytes]]:
     """Run one of the package's nodes while the block lasts."""
+    code = f"from euclid_planner.ros.nodes.{executable} import main; main()"
+
+    def start(arguments: list[str]) -> subprocess.Popen[bytes]:
+        command = [sys.executable, "-c", code, *arguments]
+        return subprocess.Popen(command, stdout=output, stderr=output)
+
+    return running(start, parameters, ros_arguments)
+
+
+@contextmanager
+def running(
+    start: Callable[[list[str]], subprocess.Popen[bytes]],
+    parameters: Mapping[str, Any] | None,
+    ros_arguments: Sequence[str],
+) -> Iterator[subprocess.Popen[bytes]]:
+    """Call `start` with a node's command-line arguments, and end its process after the block."""
     with tempfile.TemporaryDirectory() as folder:
-        code = f"from euclid_planner.ros.nodes.{executable} import main; main()"
-        command = [sys.executable, "-c", code, "--ros-args", *ros_arguments]
+        arguments = ["--ros-args", *ros_arguments]
         if parameters:
-            command += ["--params-file", str(parameter_file(Path(folder, "node.yaml"), parameters))]
-        process = subprocess.Popen(command, stdout=output, stderr=output)
+            file = parameter_file(Path(folder, "node.yaml"), parameters)
+            arguments += ["--params-file", str(file)]
+        process = start(arguments)
         try:
             yield process
         finally:
