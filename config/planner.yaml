@@ -6,6 +6,11 @@
     max_speed: 1.0
     max_acceleration: 1.0
     max_vertical_speed: .inf
+    max_jerk: .inf
+    drive: holonomic
+    reversing: allowed
+    max_turn_rate: 0.0  # none
+    takeoff_height: -.inf
     priority: 1.0
     margin: 0.0
     waypoint_margin: -1.0  # the margin
@@ -30,6 +35,7 @@
     # How trajectories go out.
     trajectory_topic: "{robot}/joint_trajectory"
     joint_names: ["x", "y", "z"]
+    yaw_joint: yaw
     start_delay: 0.5
     multi_dof_topic: ""
     multi_dof_period: 0.0
@@ -41,8 +47,8 @@
     tf_topic: "{robot}/tf"
     tracking_tolerance: 0.1
     least_tolerance: 0.05
-    max_turn_rate: 0.0
     arrival_tolerance: 0.1
+    yaw_tolerance: 0.25
     odometry_timeout: 0.25
     braking_factor: 2.0
     braking_delay: 0.08

@@ -4,10 +4,12 @@
    as far from every place where another has been within the `headway`.
 2. Centres stay `radius + margin` from every obstacle, and inside the workspace. In
    both, `waypoint_margin` takes the margin's place near a robot's own waypoints.
-3. Speed, vertical speed and acceleration stay within each robot's limits.
+3. Speed, vertical speed, acceleration, jerk and turn rate stay within each robot's limits. A
+   differential drive moves along its heading, and below `takeoff_height` all move vertically.
 4. The fleet rests on each formation at its arrival time, and for the dwell after it. With
    independent timing, each robot is within the tolerance of each of its waypoints at its own
-   arrival time, and rests there for the dwell, and on the last for good.
+   arrival time, and rests there for the dwell, and on the last for good. Meanwhile it has the
+   waypoint's yaw.
 5. Times start at 0 and rise strictly, in whole nanoseconds.
 
 A piece of a trajectory, its derivatives and the difference of two pieces are all Bézier curves.
@@ -29,7 +31,8 @@ from ..model.settings import LARGEST_VALUE
 from ..model.tolerances import TOLERANCE
 from ..model.trajectory import Plan, Trajectory
 from .confinement import find_escape
-from .curves import Curves, curves_of, position_tolerance
+from .curves import Curves, curves_of, headings_of, position_tolerance
+from .directions import check_slip, check_takeoff
 from .docks import docks_of
 from .errands import check_errands
 from .headway import check_headway
@@ -56,14 +59,16 @@ def certify(mission: Mission, plan: Plan, checkpoint: Callable[[], None] = lambd
     """
     curves = curves_of(mission, plan)
     logger.info("certifying %d points", len(curves.starts))
-    check_ends(mission, curves, at_start=True)
+    headings = headings_of(mission, plan, curves)
+    check_ends(mission, curves, headings, at_start=True)
     if mission.is_independent:
-        check_errands(mission, plan, curves)
+        check_errands(mission, plan, curves, headings)
         waypoints = mission.formations
     else:
-        waypoints = check_rests(mission, plan, curves)
+        waypoints = check_rests(mission, plan, curves, headings)
     check_pinned(mission, curves)
-    return _check_motion(mission, curves, waypoints, 1.0, mission.headway, checkpoint)
+    _check_kinematics(mission, curves, headings, 1.0)
+    return _check_space(mission, curves, waypoints, mission.headway, checkpoint)
 
 
 def certify_motion(
@@ -79,9 +84,12 @@ def certify_motion(
     `waypoints` (n, k, d) are those that each robot takes. `headway`, in s, takes the place of the
     mission's.
     """
-    curves = curves_of(mission, Plan(tuple(trajectories), np.zeros(0)))
-    check_ends(mission, curves, at_start=False)
-    return _check_motion(mission, curves, waypoints, acceleration_factor, headway, lambda: None)
+    plan = Plan(tuple(trajectories), np.zeros(0))
+    curves = curves_of(mission, plan)
+    headings = headings_of(mission, plan, curves)
+    check_ends(mission, curves, headings, at_start=False)
+    _check_kinematics(mission, curves, headings, acceleration_factor)
+    return _check_space(mission, curves, waypoints, headway, lambda: None)
 
 
 def find_descent(mission: Mission, plan: Plan, floor: float) -> tuple[int, float]:
@@ -94,15 +102,23 @@ def find_descent(mission: Mission, plan: Plan, floor: float) -> tuple[int, float
     return find_escape(curves, everyone, (0.0, np.inf), low, np.inf, tolerance)[:2]
 
 
-def _check_motion(
+def _check_kinematics(
+    mission: Mission, curves: Curves, headings: Curves | None, acceleration_factor: float
+) -> None:
+    check_limits(mission, curves, headings, acceleration_factor)
+    if headings:
+        check_slip(mission, curves, headings)
+    if mission.has_takeoff:
+        check_takeoff(mission, curves)
+
+
+def _check_space(
     mission: Mission,
     curves: Curves,
     waypoints: Floats,
-    acceleration_factor: float,
     headway: float,
     checkpoint: Callable[[], None],
 ) -> float:
-    check_limits(mission, curves, acceleration_factor)
     check_workspace(mission, curves)
     docks = docks_of(mission, curves, waypoints)
     check_obstacles(mission, curves, docks, checkpoint)

@@ -10,7 +10,7 @@ from .._util.wording import counted, listing
 from ..errors import CertificateError
 from ..model.mission import Mission
 from ..model.tolerances import TOLERANCE
-from ..model.trajectory import LARGEST_VALUE, Plan
+from ..model.trajectory import LARGEST_VALUE, YAW_STATES, Plan
 
 LATEST_TIME = 2.0**31  # s
 
@@ -55,6 +55,27 @@ def curves_of(mission: Mission, plan: Plan) -> Curves:
     refuse(first[:-1][times[first[:-1]] != 0], "must start at time 0")
     refuse(np.flatnonzero(ends <= starts) + 1, "has a time that does not rise by a nanosecond")
     return Curves(first, starts, ends, *(np.ascontiguousarray(array) for array in values))
+
+
+def headings_of(mission: Mission, plan: Plan, curves: Curves) -> Curves | None:
+    """The yaws as curves of one coordinate, if there are any. Without, a robot's stays zero."""
+    needs = mission.is_differential | ~np.isnan(mission.headings).all(axis=0)
+    if not needs.any() and all(one.yaws is None for one in plan.trajectories):
+        return None
+    states = np.zeros((3, len(curves.starts), 1))
+    for robot, one in enumerate(plan.trajectories):
+        if one.yaws is None and not needs[robot]:
+            continue
+        arrays = [getattr(one, key) for key in YAW_STATES]
+        is_whole = all(np.shape(array) == (len(one.times),) for array in arrays)
+        if not (is_whole and (np.abs(arrays) < LARGEST_VALUE).all()):
+            raise CertificateError(
+                f"{one.name} needs a finite yaw, yaw rate and yaw acceleration for each of its"
+                f" {len(one.times)} times",
+                [one.name],
+            )
+        states[:, curves.first[robot] : curves.first[robot + 1], 0] = arrays
+    return Curves(curves.first, curves.starts, curves.ends, *states)
 
 
 def _check_shapes(mission: Mission, plan: Plan) -> None:

@@ -10,10 +10,10 @@ from ..model.tolerances import TOLERANCE
 from ..model.trajectory import Plan, Trajectory
 from .confinement import find_escape
 from .curves import LATEST_TIME, Curves, position_tolerance
-from .rests import broken, states_at
+from .rests import broken, find_wrong_yaw, states_at
 
 
-def check_errands(mission: Mission, plan: Plan, curves: Curves) -> None:
+def check_errands(mission: Mission, plan: Plan, curves: Curves, headings: Curves | None) -> None:
     """A robot with one waypoint visits it twice: at the start, and when it is back for good."""
     counts, tolerance = mission.counts, position_tolerance(mission)
     own = [_arrivals(*pair) for pair in zip(plan.trajectories, counts.tolist(), strict=True)]
@@ -50,6 +50,9 @@ def check_errands(mission: Mission, plan: Plan, curves: Curves) -> None:
     row, time, drift = find_escape(curves, robots, stays, places, places, leeway)
     if row >= 0:
         raise fault(row, time, f"must rest on {{}}, but has moved {drift:.3g} m")
+    row, time, miss = find_wrong_yaw(headings, robots, stays, mission.headings[visits, robots])
+    if row >= 0:
+        raise fault(row, time, f"is {miss:.3g} rad off its yaw on {{}}")
 
 
 def _arrivals(trajectory: Trajectory, count: int) -> Floats:

@@ -61,7 +61,7 @@ class Ledger(NamedTuple):
 class Command(NamedTuple):
     start: float  # s
     times: Floats  # (points,) from the start
-    states: Floats  # (points, 3, d) position, velocity and acceleration
+    states: Floats  # (points, 3, d or more) position, velocity and acceleration; more is not read
 
 
 @kernel
@@ -119,7 +119,7 @@ def prove(
         if other != robot and _intrudes(ledger, robot, held, last, other):
             return TOO_CLOSE
     corridors.last[robot], corridors.until[robot] = last, command.start + command.times[-1]
-    corridors.stop[robot] = _stop(ledger, robot, node, command.states[-1, 0])
+    corridors.stop[robot] = _stop(ledger, robot, node, command.states[-1, 0, : len(axes)])
     for axis in range(len(axes)):
         box = corridors.boxes[robot, axis]
         box[0], box[1] = np.inf, -np.inf

@@ -1,4 +1,4 @@
-"""Guarantee 3: speed, vertical speed and acceleration."""
+"""Guarantee 3: speed, vertical speed, acceleration, jerk and turn rate."""
 
 import numpy as np
 
@@ -12,17 +12,24 @@ from .curves import Curves, velocity_curve
 from .hulls import Stack, find_exit
 
 
-def check_limits(mission: Mission, curves: Curves, acceleration_factor: float) -> None:
-    dimension = mission.dimension
-    every_axis = np.zeros(dimension)
-    claims = [("max_speed", "m/s", 1, every_axis), ("max_acceleration", "m/s^2", 2, every_axis)]
-    if dimension == 3 and np.isfinite(mission.max_vertical_speed).any():
-        claims.append(("max_vertical_speed", "m/s", 1, np.array([np.inf, np.inf, 0.0])))
-    for key, unit, order, free in claims:
+def check_limits(
+    mission: Mission, curves: Curves, headings: Curves | None, acceleration_factor: float
+) -> None:
+    every_axis = np.zeros(mission.dimension)
+    claims = [
+        ("max_speed", "m/s", curves, 1, every_axis),
+        ("max_acceleration", "m/s^2", curves, 2, every_axis),
+        ("max_jerk", "m/s^3", curves, 3, every_axis),
+    ]
+    if mission.dimension == 3:
+        claims.append(("max_vertical_speed", "m/s", curves, 1, np.array([np.inf, np.inf, 0.0])))
+    if headings:
+        claims.append(("max_turn_rate", "rad/s", headings, 1, np.zeros(1)))
+    for key, unit, limited, order, free in claims:
         limits = getattr(mission, key) * (acceleration_factor if order == 2 else 1.0)
-        stack, scratch = Stack.of(6 - order, dimension), np.zeros((5, dimension))
+        stack, scratch = Stack.of(6 - order, len(free)), np.zeros((5, len(free)))
         robot, time, value = _find_excess(
-            curves, limits * (1 + TOLERANCE), -free, free, stack, scratch
+            limited, limits * (1 + TOLERANCE), -free, free, stack, scratch
         )
         if robot >= 0:
             name, (value_text, limit) = mission.names[robot], told_apart(value, limits[robot])
@@ -37,7 +44,7 @@ def check_limits(mission: Mission, curves: Curves, acceleration_factor: float) -
 
 @kernel
 def _find_excess(
-    curves: Curves, limits: Floats, low: Floats, high: Floats, stack: Stack, velocity: Floats
+    curves: Curves, limits: Floats, low: Floats, high: Floats, stack: Stack, scratch: Floats
 ) -> tuple[int, float, float]:
     """A robot, a time and a value at which a derivative is further than its limit from a box.
 
@@ -45,16 +52,18 @@ def _find_excess(
     """
     curve = stack.parts[0]
     for robot in range(len(limits)):
+        if limits[robot] == np.inf:
+            continue
         for piece in range(curves.first[robot], curves.first[robot + 1] - 1):
             span = (curves.ends[piece] - curves.starts[piece]) * 1e-9
-            if len(curve) == 5:
-                velocity_curve(curves, piece, curve)
-            else:
-                velocity_curve(curves, piece, velocity)
-                for point in range(4):
-                    for axis in range(len(low)):
-                        change = velocity[point + 1, axis] - velocity[point, axis]
-                        curve[point, axis] = 4 * change / span
+            velocity_curve(curves, piece, scratch)
+            for axis in range(len(low)):
+                for degree in range(4, len(curve) - 1, -1):
+                    for point in range(degree):
+                        change = scratch[point + 1, axis] - scratch[point, axis]
+                        scratch[point, axis] = degree * change / span
+                for point in range(len(curve)):
+                    curve[point, axis] = scratch[point, axis]
             where, value = find_exit(stack, low, high, limits[robot])
             if where >= 0:
                 return robot, curves.starts[piece] * 1e-9 + where * span, value

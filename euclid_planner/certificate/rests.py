@@ -1,6 +1,7 @@
-"""Guarantee 4: the fleet rests on each formation, and pinned robots never move."""
+"""Guarantee 4: the fleet rests on each formation with its yaws, and pinned robots never move."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.spatial import cKDTree
 
 from .._util.arrays import Floats, Ints, first_true
@@ -22,15 +23,15 @@ from .curves import (
 )
 
 
-def check_rests(mission: Mission, plan: Plan, curves: Curves) -> Floats:
+def check_rests(mission: Mission, plan: Plan, curves: Curves, headings: Curves | None) -> Floats:
     """Returns the waypoints (n, k, d) that each robot takes."""
-    waypoints = mission.formations.copy()
+    waypoints, yaws = mission.formations.copy(), mission.headings
     everyone, tolerance = np.arange(len(mission.names)), position_tolerance(mission)
     for index, (arrival, departure) in enumerate(_stays(mission, plan)):
         places, speeds = states_at(curves, everyone, np.full(len(everyone), arrival))
-        points = mission.formations[index]
-        if index and mission.assignment == "free":
-            points = waypoints[index] = _matched(mission, index, places, arrival)
+        is_free = index and mission.assignment == "free"
+        taken = _matched(mission, index, places, arrival) if is_free else everyone
+        points = waypoints[index] = mission.formations[index, taken]
         robot, time, miss = find_escape(
             curves, everyone, (arrival, departure), points, points, tolerance
         )
@@ -39,7 +40,26 @@ def check_rests(mission: Mission, plan: Plan, curves: Curves) -> Floats:
         if (moving := first_true(speeds > TOLERANCE * mission.max_speed)) is not None:
             fault = f"passes formation {index} at {speeds[moving]:.3g} m/s, without resting,"
             raise broken(mission, moving, arrival * 1e-9, fault)
+        row, time, miss = find_wrong_yaw(
+            headings, everyone, (arrival, departure), yaws[index, taken]
+        )
+        if row >= 0:
+            raise broken(mission, row, time, f"is {miss:.3g} rad off its yaw in formation {index}")
     return waypoints
+
+
+def find_wrong_yaw(
+    headings: Curves | None, robots: Ints, stays: tuple[ArrayLike, ArrayLike], yaws: Floats
+) -> tuple[int, float, float]:
+    """As `find_escape`, for yaws (rows,) that count modulo 2π, and not at all where NaN."""
+    rows = np.flatnonzero(~np.isnan(yaws))
+    if headings is None or not len(rows):
+        return -1, 0.0, 0.0
+    since, until = (np.full(len(yaws), times, float)[rows] for times in stays)
+    reached, wanted = states_at(headings, robots[rows], since)[0], yaws[rows, None]
+    wanted = wanted + 2 * np.pi * np.rint((reached - wanted) / (2 * np.pi))
+    row, time, miss = find_escape(headings, robots[rows], (since, until), wanted, wanted, TOLERANCE)
+    return int(rows[row]) if row >= 0 else -1, time, miss
 
 
 def check_pinned(mission: Mission, curves: Curves) -> None:
@@ -55,13 +75,18 @@ def broken(mission: Mission, robot: int, time: float, fault: str) -> Certificate
     return CertificateError(f"{name} {fault} at {time:.3f} s", [name], guarantee=4, time=time)
 
 
-def check_ends(mission: Mission, curves: Curves, at_start: bool) -> None:
+def check_ends(mission: Mission, curves: Curves, headings: Curves | None, at_start: bool) -> None:
     starts = [(curves.first[:-1], "starts")] if at_start else []
     for points, verb in [*starts, (curves.first[1:] - 1, "ends")]:
-        is_moving = np.asarray(curves.velocities[points].any(axis=1))
-        if (robot := first_true(is_moving)) is not None:
-            time = curves.starts[points[robot]] * 1e-9
-            raise broken(mission, robot, time, f"{verb} with a velocity that is not zero")
+        has_jerk_limit = np.isfinite(mission.max_jerk)[:, None]
+        zeros = {
+            "a velocity": curves.velocities[points],
+            "a jerk limit and an acceleration": curves.accelerations[points] * has_jerk_limit,
+        } | ({"a yaw rate": headings.velocities[points]} if headings else {})
+        for what, values in zeros.items():
+            if (robot := first_true(np.asarray(values.any(axis=1)))) is not None:
+                time = curves.starts[points[robot]] * 1e-9
+                raise broken(mission, robot, time, f"{verb} with {what} that is not zero")
 
 
 def _stays(mission: Mission, plan: Plan) -> list[tuple[float, float]]:
@@ -94,8 +119,8 @@ def _stays(mission: Mission, plan: Plan) -> list[tuple[float, float]]:
     return list(zip(arrivals, departures, strict=True))
 
 
-def _matched(mission: Mission, index: int, places: Floats, arrival: float) -> Floats:
-    """The formation's points, ordered by the robot that is nearest to each."""
+def _matched(mission: Mission, index: int, places: Floats, arrival: float) -> Ints:
+    """(k,) which of the formation's points is nearest to each robot."""
     points = mission.formations[index]
     taken = cKDTree(points).query(places)[1]
     if (point := first_true(np.bincount(taken, minlength=len(points)) == 0)) is not None:
@@ -104,7 +129,7 @@ def _matched(mission: Mission, index: int, places: Floats, arrival: float) -> Fl
             guarantee=4,
             time=arrival * 1e-9,
         )
-    return points[taken]
+    return taken
 
 
 def states_at(curves: Curves, robots: Ints, times: Floats) -> tuple[Floats, Floats]:

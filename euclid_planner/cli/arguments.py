@@ -37,6 +37,8 @@ def build_parser() -> ArgumentParser:
     _add_node(call, "/euclid_planner")
     purpose = call.add_mutually_exclusive_group()
     purpose.add_argument("--dry-run", action="store_true", help="send nothing to the robots")
+    # Scripts may use this abbreviation, which --drive would make ambiguous.
+    purpose.add_argument("--dr", dest="dry_run", action="store_true", help=SUPPRESS)
     purpose.add_argument(
         "--execute", action="store_true", help="start from odometry, and supervise until arrival"
     )
@@ -126,8 +128,11 @@ def _add_mission(
     group.add_argument(
         "--times", type=_times, metavar="0,T,...", help="when each formation is reached in s"
     )
-    # Scripts may use this abbreviation, which --times would make ambiguous.
-    group.add_argument("--time", dest="time_limit", type=float, help=SUPPRESS)
+    # Scripts may use these abbreviations, which later flags would make ambiguous.
+    group.add_argument(
+        "--t", "--ti", "--tim", "--time", dest="time_limit", type=float, help=SUPPRESS
+    )
+    group.add_argument("--r", dest="radius", type=float, help=SUPPRESS)
     group.add_argument("--keep-out", type=Path, metavar="FILE", help="a keep-out mask's YAML file")
 
 

@@ -9,10 +9,12 @@ from .._util.arrays import Floats, Ints
 from .._util.wording import listing, point_text
 from ..certificate.ledger import FAULTS
 from ..model.tolerances import TOUCH
+from ..planning.headings.turns import wrapped
 from .blockages import DEAD, Blockages, dead
 from .errands import Errand
 from .fleet import Fleet
 from .guidance import chart
+from .headings import EXACT
 from .refuges import Refuges, refuges
 from .state import CLAIMED, IDLE, UNDER_WAY
 
@@ -130,7 +132,7 @@ class Agenda:
     def _clear_goal(self, robot: int) -> None:
         state = self._fleet.state
         state.goals.status[robot], state.goals.waiting[robot] = IDLE, np.inf
-        state.routes.counts[robot] = 0
+        state.routes.counts[robot], state.goals.yaws[robot] = 0, np.nan
 
     def _aim_further(self, robot: int, errand: Errand) -> None:
         errand.aim_at(errand.aim + 1)
@@ -157,6 +159,7 @@ class Agenda:
                 errand.pass_by(passed[robot])
         is_there = np.linalg.norm(positions - state.goals.points, axis=1) <= state.scales.tolerance
         is_there &= (corridors.stop == state.paths.end) & (time >= corridors.until)
+        is_there &= ~(np.abs(wrapped(state.motions.final_yaws - state.goals.yaws)) > EXACT)
         for robot in np.flatnonzero(is_there & (state.goals.status == CLAIMED)).tolist():
             errand = self.errands[robot]
             if errand.leaves is None:
@@ -251,6 +254,7 @@ class Agenda:
             return
         others = self._blockages.on(self._fleet, robot, point)
         if not others and self._set_goal(robot, point, stay + errand.stops, time):
+            self._fleet.state.goals.yaws[robot] = errand.yaws[errand.aim]
             return
         self._clear_goal(robot)
         others = others or self._blockages.around_goal(self._fleet, robot)

@@ -37,13 +37,6 @@ def _is_finite(value: object) -> bool:
     return isinstance(value, Real) and bool(np.isfinite(float(value)))
 
 
-def check_coordinable(mission: Mission) -> None:
-    if not isinstance(mission, Mission):
-        raise InputError(f"a Coordinator needs a Mission, not {quoted(mission)}")
-    if mission.headway:
-        raise InputError("a Coordinator takes no headway: robots hold their space at all times")
-
-
 @dataclass(frozen=True)
 class Update:
     commands: dict[str, tuple[float, Trajectory]]  # the new ones, each with its start in s
@@ -55,8 +48,8 @@ class Coordinator:
     """Runs errands for a fleet that never stands still. It has no clock and no thread.
 
     The mission gives the robots, their limits and the map. They stand on their first waypoints,
-    or on `positions` (k, d). A command starts `latency` seconds after its update or later, and is
-    safe to finish whatever becomes of any other.
+    or on `positions` (k, d), with the yaws of those or 0. A command starts `latency` seconds after
+    its update or later, and is safe to finish whatever becomes of any other.
 
     All methods raise InputError for bad input, and then change nothing.
     """
@@ -64,10 +57,11 @@ class Coordinator:
     def __init__(
         self, mission: Mission, latency: float = 0.1, *, positions: ArrayLike | None = None
     ) -> None:
-        check_coordinable(mission)
+        asked, mission = mission, rosters.coordinable(mission)
         if not (_is_finite(latency) and latency >= 0):
             raise InputError(f"latency must be 0 seconds or more, not {quoted(latency)}")
         self._latency, self._fleet = latency, Fleet.of(mission)
+        self._fleet.state.motions.yaws[:, 0, 0] = np.nan_to_num(asked.headings[0])
         self._agenda, self._watch = Agenda(self._fleet), Watch(self._fleet)
         self._jams = Jams(self._fleet, self._agenda)
         self._origin: float | None = None  # the first update's time; all others count from it
@@ -127,11 +121,12 @@ class Coordinator:
     def resume(self) -> None:
         self._watch.is_stopped = False
 
-    def add(self, name: str, position: ArrayLike, **settings: float) -> None:
+    def add(self, name: str, position: ArrayLike, **settings: float | str) -> None:
         """Take in a robot that stands where no other holds the space. It is the last of `names`.
 
-        It may have its own `radius`, `max_speed`, `max_acceleration`, `max_vertical_speed` and
-        `priority`, and otherwise has the first robot's. It may be `pinned`.
+        It may have its own `radius`, `max_speed`, `max_acceleration`, `max_vertical_speed`,
+        `max_turn_rate`, `drive`, `reversing` and `priority`, and otherwise has the first robot's.
+        It may be `pinned`.
         """
         old = self._fleet
         mission = rosters.with_another(old.mission, name, position, **settings)
@@ -160,18 +155,27 @@ class Coordinator:
         """As `set_map`, for the keep-out mask."""
         self._reroute(rosters.with_grid(self._fleet.mission, "keep_out", grid))
 
-    def update(self, time: float, positions: ArrayLike, unseen: Collection[str] = ()) -> Update:
+    def update(
+        self,
+        time: float,
+        positions: ArrayLike,
+        unseen: Collection[str] = (),
+        *,
+        headings: ArrayLike | None = None,
+    ) -> Update:
         """Take the robots' positions (k, d) at a time in s, which must rise from call to call.
 
         Those of the `unseen` are not read. Such a robot gets no command, and keeps its space.
+        Without measured `headings` (k,), or where one is NaN, a robot is taken to turn as told.
         """
         self._check_time(time)
         positions = self._checked_positions(positions, unseen)
+        measured = self._checked_headings(headings)
         self._origin = time if self._origin is None else self._origin
         elapsed, self._time = time - self._origin - self._time, time - self._origin
         self._period = min(max(elapsed, 0.9 * self._period), LONGEST_PERIOD)
         state, agenda, now = self._fleet.state, self._agenda, float(self._time)
-        self._watch.look(now, elapsed, positions)
+        self._watch.look(now, elapsed, positions, measured)
         self._jams.step(now)
         agenda.before_steering(now, positions)
         timing = self._timing()
@@ -205,6 +209,14 @@ class Coordinator:
             raise InputError(f"the position of {names[0]} is not finite", names)
         points[unread] = np.nan
         return points
+
+    def _checked_headings(self, headings: ArrayLike | None) -> Floats:
+        if headings is None:
+            return np.full(len(self.names), np.nan)
+        angles = np.array(validation.array("headings", headings))
+        if angles.shape != (len(self.names),) or np.isinf(angles).any():
+            raise InputError(f"headings needs an angle or NaN for each of {len(self.names)} robots")
+        return angles
 
     def _make_room(self, points: Floats) -> None:
         """Where nothing bounds the fleet, the network grows to take in new points."""
@@ -243,5 +255,7 @@ class Coordinator:
         for robot in np.flatnonzero(outbox.counts).tolist():
             name, count = self.names[robot], outbox.counts[robot]
             times, states = outbox.times[robot, :count].copy(), outbox.states[robot, :count].copy()
-            commands[name] = seconds, Trajectory(name, times, *states.swapaxes(0, 1))
+            has_yaw = state.robots.turn_rate[robot] > 0
+            joints = Trajectory(name, times, *states[..., : len(axes) + has_yaw].swapaxes(0, 1))
+            commands[name] = seconds, joints.with_yaw_apart(has_yaw)
         return commands

@@ -10,7 +10,8 @@ from .._util.kernels import inlined, kernel
 from .._util.kernels.references import by_reference
 from ..certificate.contacts import Surroundings
 from ..certificate.ledger import PROVEN, Command, Ledger, prove
-from .motions import LOST, begin, sample_at, stopping_place
+from .headings import EXACT, YAW, fill_yaws, turn_left
+from .motions import LOST, begin, sample_at, stopping_place, yaw_at
 from .paths import CAPACITY, along_of, enclose, firm_node, point_of
 from .profiles import earliest_stop, fill_command, fill_profile
 from .release import PRESENT, frontier, wanted_node
@@ -35,8 +36,8 @@ class Outbox(NamedTuple):
     counts: Ints  # (k,) the points of each one's new command, or 0
     verdicts: Ints  # (k,)
     times: Floats  # (k, points)
-    states: Floats  # (k, points, 3, d)
-    samples: Floats  # (2, MOST_TICKS) scratch: places and speeds
+    states: Floats  # (k, points, 3, d + 1) with the yaw last
+    samples: Floats  # (3, MOST_TICKS) scratch: places, speeds and yaws
     nodes: Floats  # (CAPACITY, d) scratch
 
     @classmethod
@@ -45,8 +46,8 @@ class Outbox(NamedTuple):
             counts=np.zeros(count, np.int64),
             verdicts=np.zeros(count, np.int64),
             times=np.zeros((count, MOST_TICKS + 4)),
-            states=np.zeros((count, MOST_TICKS + 4, 3, dimension)),
-            samples=np.zeros((2, MOST_TICKS)),
+            states=np.zeros((count, MOST_TICKS + 4, 3, dimension + 1)),
+            samples=np.zeros((3, MOST_TICKS)),
             nodes=np.zeros((CAPACITY, dimension)),
         )
 
@@ -76,8 +77,9 @@ def dispatch(
         while not count:  # too long for one command
             gentle = last = last - 1
             count = _sample(state, outbox, robot, start, gentle, last, HARD_BRAKING)[0]
+        count = fill_yaws(state, robot, last, outbox.samples, count)
         times, states = outbox.times[robot], outbox.states[robot]
-        points = fill_command(state, robot, last, outbox.samples[0, :count], times, states)
+        points = fill_command(state, robot, last, outbox.samples[:, :count], times, states)
         more = max(last - paths.released[robot], 0)
         for index in range(more):
             for axis in range(len(axes)):
@@ -92,6 +94,7 @@ def dispatch(
             for index in range(count):
                 motions.places[robot, slot, index] = outbox.samples[0, index]
                 motions.speeds[robot, slot, index] = outbox.samples[1, index]
+                motions.yaws[robot, slot, index] = outbox.samples[YAW, index]
 
 
 @inlined
@@ -114,7 +117,11 @@ def _stops(state: State, outbox: Outbox, robot: int, timing: Timing) -> tuple[in
     wanted = wanted_node(state, robot, start + 1)
     last = frontier(state, robot, released, wanted, PRESENT)
     gentle = max(_boldest(state, outbox, robot, last, wanted, timing), firm)
-    return gentle, last if along_of(paths, robot, last) > final or gentle > firm else -1
+    is_further = along_of(paths, robot, last) > final or gentle > firm
+    if last == paths.end[robot] and not is_further:
+        heading = yaw_at(state, robot, believed, start + MOST_TICKS)
+        is_further = abs(turn_left(state, robot, heading, last, final)) > EXACT
+    return gentle, last if is_further else -1
 
 
 @inlined
@@ -155,5 +162,6 @@ def _sample(
     for index in range(3):
         sample = sample_at(state, robot, state.motions.believed[robot], start - 1 + index)
         samples[0, index], samples[1, index] = sample
+        samples[YAW, index] = yaw_at(state, robot, state.motions.believed[robot], start - 1 + index)
     count, calm = fill_profile(state, robot, gentle, last, hardness, samples[:, 2:])
     return count + 2 if count else 0, calm

@@ -10,6 +10,7 @@ from ..model import validation
 from ..model.mission import Mission
 from ..model.waypoints import Errand as Waypoints
 from ..model.waypoints import arrays_of, checked
+from .robots import has_yaw
 from .rosters import index_of
 
 
@@ -18,6 +19,7 @@ class Errand:
     points: Floats  # (n, d)
     dwells: Floats  # (n,) in s
     tolerances: Floats  # (n,) in m
+    yaws: Floats  # (n,) in rad, or NaN
     priority: float
     sent: float | None = None  # the time of its first update, in s
     aim: int = 0  # the waypoint that the robot's path is to reach next
@@ -43,20 +45,24 @@ class Errand:
         if points.shape[2] != mission.dimension:
             fault = f"have {points.shape[2]} coordinates, and the fleet has {mission.dimension}"
             raise InputError(f"the waypoints of {name} {fault}", [name])
-        _, _, dwells, tolerances = checked(points, [name], None, arrays.dwells, arrays.tolerances)
+        _, _, dwells, tolerances, yaws = checked(points, [name], None, *arrays[2:])
+        if yaws is not None and not has_yaw(mission)[robot]:
+            raise InputError(f"a yaw needs a max_turn_rate, and {name} has none", [name])
         dwells = np.full(count, np.nan) if dwells is None else dwells[:count, 0]
         usual = np.where(np.arange(count) < count - 1, mission.dwell, 0.0)
         return cls(
             np.array(points[:count, 0]),
             np.where(np.isnan(dwells), usual, dwells),
             np.zeros(count) if tolerances is None else tolerances[:count, 0],
+            np.full(count, np.nan) if yaws is None else yaws[:count, 0],
             validation.number("priority", priority),
         )
 
     @property
     def stops(self) -> bool:
         """Whether the robot comes to rest on the waypoint that it aims at."""
-        return bool(self.dwells[self.aim] or self.aim == len(self.points) - 1)
+        turns = not np.isnan(self.yaws[self.aim])
+        return bool(turns or self.dwells[self.aim] or self.aim == len(self.points) - 1)
 
     @property
     def reached(self) -> int:

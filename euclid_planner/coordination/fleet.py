@@ -133,9 +133,10 @@ class Fleet(NamedTuple):
         paths.along[robot, slot], paths.vertices[robot, slot] = along, OFF_NETWORK
         paths.bends[robot, slot], corridors.boxes[robot] = 0.0, position[:, None]
         paths.is_void[robot] = True
+        heading = self.state.motions.final_yaws[robot]
         for rows, fresh in zip(self.state.motions, Motions.of(1), strict=True):
             rows[robot] = fresh[0]
-        self.state.motions.places[robot] = along
+        self.state.motions.places[robot], self.state.motions.yaws[robot] = along, heading
         self.relax_clearances(np.array([robot]))
 
 

@@ -15,11 +15,12 @@ ZOOMS, ZOOM = 5, 50  # and how often, and by what factor, that is refined
 class Logbook:
     """Of a robot that obeys exactly."""
 
-    def __init__(self, name: str, position: Floats) -> None:
-        points = np.array([position] * 2)
-        self._commands = [(0.0, Trajectory(name, np.arange(2.0), points, 0 * points, 0 * points))]
+    def __init__(self, name: str, position: Floats, yaw: float | None = None) -> None:
+        self._commands = [(0.0, Trajectory.standing(name, position, 1.0, yaw))]
         # Each waypoint, and when the robot was known to have got there, in s.
-        self.visits: list[tuple[Waypoint, float]] = [(Waypoint(position.tolist(), 0.0), 0.0)]
+        self.visits: list[tuple[Waypoint, float]] = [
+            (Waypoint(position.tolist(), 0.0, yaw=yaw), 0.0)
+        ]
         self.until = 0.0  # s: the end of its last command
 
     def take(self, start: float, command: Trajectory) -> None:
@@ -39,7 +40,7 @@ class Logbook:
         arrivals = [0.0]
         for index, (waypoint, known) in enumerate(visits[1:], 1):
             since = arrivals[-1] + (visits[index - 1][0].dwell or 0.0)
-            is_rest = waypoint.dwell or index == len(visits) - 1
+            is_rest = waypoint.dwell or waypoint.yaw is not None or index == len(visits) - 1
             time = known if is_rest else _passage(trajectory, waypoint, since, known)
             arrivals.append(max(time, since))
         times = nanoseconds(arrivals) / NANOSECONDS
@@ -48,13 +49,14 @@ class Logbook:
     def _trajectory(self, end: float) -> Trajectory:
         """Each command up to the next, which continues it."""
         rows, ends = [], [*(start for start, _ in self._commands[1:]), end]
-        for (start, one), until in zip(self._commands, ends, strict=True):
-            times = nanoseconds(start + one.times)
+        for (start, command), until in zip(self._commands, ends, strict=True):
+            one, times = command.joints(), nanoseconds(start + command.times)
             knots = np.c_[times / NANOSECONDS, one.positions, one.velocities, one.accelerations]
             rows.append(knots[times < nanoseconds(until)])
         rows.append(np.c_[end, one.positions[-1:], one.velocities[-1:], one.accelerations[-1:]])
         knots = np.concatenate(rows)
-        return Trajectory(one.name, knots[:, 0], *np.hsplit(knots[:, 1:], 3))
+        joints = Trajectory(one.name, knots[:, 0], *np.hsplit(knots[:, 1:], 3))
+        return joints.with_yaw_apart(command.yaws is not None)
 
 
 def _passage(trajectory: Trajectory, waypoint: Waypoint, since: float, until: float) -> float:

@@ -5,6 +5,7 @@ import numpy as np
 from .._util.arrays import Floats, Ints
 from .._util.kernels import inlined, kernel
 from .claims import withdraw
+from .headings import turn_between
 from .paths import along_of, cell_at, locate, point_of
 from .robots import distance
 from .state import REMEMBERED, State
@@ -14,6 +15,8 @@ AS_EXPECTED, STALLED, DISPLACED = range(3)  # what a robot is found to be
 CLEARLY = 10.0  # times the error of another command, from which that one is believed
 EXACT = 0.05  # of the slack: an error that says nothing
 STILL = 0.01  # of its speed limit
+OFF_HEADING = 0.05  # rad off the end of a command, from which a robot's own heading counts
+OFF_TURN, TURN_LAG = 0.4, 0.15  # rad and s of turning, beyond which it is not on its command
 BRAKING = 1.15  # times the braking distance on a line, as braking on an arc is weaker
 
 
@@ -23,6 +26,13 @@ def sample_at(state: State, robot: int, number: int, tick: int) -> tuple[float, 
     motions, slot = state.motions, number % REMEMBERED
     index = min(max(tick - motions.starts[robot, slot], 0), motions.counts[robot, slot] - 1)
     return motions.places[robot, slot, index], motions.speeds[robot, slot, index]
+
+
+@inlined
+def yaw_at(state: State, robot: int, number: int, tick: int) -> float:
+    motions, slot = state.motions, number % REMEMBERED
+    index = min(max(tick - motions.starts[robot, slot], 0), motions.counts[robot, slot] - 1)
+    return motions.yaws[robot, slot, index]
 
 
 @kernel
@@ -64,16 +74,23 @@ def begin(state: State, robot: int, parent: int, start: int) -> int:
 
 
 @inlined
-def _stand(state: State, robot: int, place: float) -> None:
-    """Take a robot to be at rest on a place of its path."""
-    motions, slot = state.motions, begin(state, robot, LOST, -2)
+def _stand(state: State, robot: int, place: float, heading: float) -> None:
+    """Take a robot to be at rest on a place of its path, facing as was meant if it is not seen."""
+    motions, slot, index = state.motions, state.motions.issued[robot] % REMEMBERED, 0
+    while index + 1 < motions.counts[robot, slot] and motions.places[robot, slot, index] < place:
+        index += 1
+    meant, slot = motions.yaws[robot, slot, index], begin(state, robot, LOST, -2)
+    off = 0.0 if np.isnan(heading) else turn_between(meant, heading, 2 * np.pi)
+    motions.yaws[robot, slot, 0] = meant + off
     motions.places[robot, slot, 0], motions.speeds[robot, slot, 0] = place, 0.0
     motions.counts[robot, slot], motions.is_due[robot] = 1, True
 
 
 @kernel
-def observe(state: State, time: float, positions: Floats, speeds: Floats, found: Ints) -> None:
-    """Match the fleet's positions (k, d) and speeds (k,) to its commands, and fill `found` (k,).
+def observe(
+    state: State, time: float, positions: Floats, headings: Floats, speeds: Floats, found: Ints
+) -> None:
+    """Match positions (k, d), headings and speeds (k,) to the commands, and fill `found` (k,).
 
     A robot that fits none gets no command until it stands. It then starts again from there.
     """
@@ -92,6 +109,8 @@ def observe(state: State, time: float, positions: Floats, speeds: Floats, found:
             if least <= tolerance and least * (CLEARLY if error <= tolerance else 1) < error:
                 motions.believed[robot], motions.is_due[robot], error = best, True, least
         is_short = is_still and error > state.scales.shortfall and _is_over(state, robot, tick)
+        if is_still and error <= tolerance and state.robots.turn_rate[robot]:
+            is_short |= not _follows_turn(state, robot, tick, headings[robot])
         if error <= tolerance and not is_short:
             if not is_still:
                 state.robots.stalled[robot] = np.inf
@@ -101,9 +120,22 @@ def observe(state: State, time: float, positions: Floats, speeds: Floats, found:
             place, off = _projected(state, robot, position)
             found[robot] = STALLED if off <= tolerance else DISPLACED
             if off <= tolerance:
-                _stand(state, robot, place)
+                _stand(state, robot, place, headings[robot])
             else:
                 motions.believed[robot] = LOST
+
+
+@inlined
+def _follows_turn(state: State, robot: int, tick: float, heading: float) -> bool:
+    """For a robot that stands. Once its command is over, the next starts from its own heading."""
+    motions, believed = state.motions, state.motions.believed[robot]
+    meant = yaw_at(state, robot, _running(state, robot, believed, tick), int(np.rint(tick)))
+    off, slot = turn_between(meant, heading, 2 * np.pi), believed % REMEMBERED
+    if not _is_over(state, robot, tick):
+        return not abs(off) > OFF_TURN + TURN_LAG * state.robots.turn_rate[robot]
+    if abs(off) > OFF_HEADING:
+        motions.yaws[robot, slot, motions.counts[robot, slot] - 1] += off
+    return True
 
 
 @inlined

@@ -74,9 +74,9 @@ def _errand_of(mission: Mission, robot: int) -> list[Waypoint]:
 class _ExactFleet:
     def __init__(self, mission: Mission) -> None:
         self._mission, self._coordinator = mission, Coordinator(mission, PERIOD)
-        self.books = dict(
-            zip(mission.names, map(Logbook, mission.names, mission.formations[0]), strict=True)
-        )
+        yaws = [yaw if mission.has_headings else None for yaw in np.nan_to_num(mission.headings[0])]
+        books = map(Logbook, mission.names, mission.formations[0], yaws)
+        self.books = dict(zip(mission.names, books, strict=True))
         self.errands: dict[str, list[Waypoint]] = {}
         self._logged: dict[str, int] = {}  # waypoints of each errand
         self.failures: list[str] = []

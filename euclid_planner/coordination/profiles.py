@@ -12,14 +12,16 @@ import numpy as np
 
 from .._util.arrays import Floats
 from .._util.kernels import inlined, kernel
+from .headings import YAW, course_at, turning_time
 from .paths import CAPACITY, along_of, cell_at, curvature_of, firm_node, locate
 from .state import State
 
-PLACE, GENTLE, HARD, CURVATURE = range(4)  # what `State.stations` holds
+PLACE, GENTLE, HARD, CURVATURE, NODE = range(5)  # what `State.stations` holds
 SHORTEST = 1e-7  # of the slack: a step
 USED = 0.99  # of the acceleration limit, as two profiles are not cut into quite the same steps
 SPARING = 0.95  # of that, for an estimate of braking that a profile can then keep
 USED_SPEED = 1 - 1e-5
+AT_REST = 1e-4  # of the speed limit
 
 
 @kernel
@@ -44,6 +46,15 @@ def fill_profile(
             stations[index, column] = min(stations[index, column], most)
     squared, time, filled, calm = speeds[0] ** 2, 0.0, 0, np.inf
     for index in range(count - 1 if end - places[0] >= SHORTEST * state.scales.slack else 0):
+        if (
+            state.robots.is_differential[robot]
+            and squared < (AT_REST * state.robots.speed[robot]) ** 2
+        ):
+            time += _wait_at(state, robot, index, samples[YAW, 0])
+            while filled * tick < time and filled + 3 < len(places):
+                places[filled], speeds[filled], filled = stations[index, PLACE], 0.0, filled + 1
+            if 2 * filled > len(places) and not index:  # a slow turn gets a command of its own
+                return 1, calm
         step = stations[index + 1, PLACE] - stations[index, PLACE]
         meant = min(stations[index + 1, GENTLE], _reachable(stations, index, squared, usual))
         braking = np.sqrt(max(hard**2 - (squared * stations[index, CURVATURE]) ** 2, 0.0))
@@ -61,6 +72,15 @@ def fill_profile(
         time += span
     places[filled], speeds[filled] = end, 0.0
     return filled + 1, calm
+
+
+@inlined
+def _wait_at(state: State, robot: int, index: int, heading: float) -> float:
+    """For how long a robot at rest on a station turns. On the first, it has this heading."""
+    place, node = state.stations[index, PLACE], int(state.stations[index, NODE])
+    if index:
+        heading = course_at(state, robot, int(state.stations[index - 1, NODE]), place)
+    return turning_time(state, robot, heading, node, place)
 
 
 @kernel
@@ -90,13 +110,15 @@ def _list_stations(state: State, robot: int, place: float, last: int) -> int:
         rise = abs(paths.tangents[robot, node % CAPACITY, -1])
         rise += abs(paths.bends[robot, node % CAPACITY, -1]) * (end - along_of(paths, robot, node))
         speed = min(state.robots.speed[robot], state.robots.climb[robot] / (rise + 1e-300))
+        if state.robots.is_differential[robot]:
+            speed = min(speed, USED * state.robots.turn_rate[robot] / (curvature + 1e-300))
         squared = min(
             (USED_SPEED * speed) ** 2,
             USED * state.robots.acceleration[robot] / (curvature + 1e-300),
         )
         stations[count, GENTLE] = min(stations[count, GENTLE], squared)
         for index, along in ((count + 1, (begun + end) / 2), (count + 2, end)):
-            stations[index - 1, CURVATURE] = curvature
+            stations[index - 1, CURVATURE], stations[index - 1, NODE] = curvature, node
             stations[index, PLACE], stations[index, GENTLE] = along, squared
         count += 2
         if paths.is_corner[robot, (node + 1) % CAPACITY]:
@@ -121,19 +143,21 @@ def _reachable(stations: Floats, index: int, squared: float, acceleration: float
 
 @kernel
 def fill_command(
-    state: State, robot: int, last: int, places: Floats, times: Floats, states: Floats
+    state: State, robot: int, last: int, samples: Floats, times: Floats, states: Floats
 ) -> int:
-    """Times (points,) and states (points, 3, d) for the spline of these places. Returns how many.
+    """Times (points,) and states (points, 3, d + 1) for the spline of samples. Returns how many.
 
-    Knots at which the jerk does not change are left out.
+    The last coordinate is the yaw. Knots at which the jerk does not change are left out.
     """
-    paths, tick, count, control = state.paths, state.scales.tick, len(places), states[2:, 0]
+    paths, tick, places, control = state.paths, state.scales.tick, samples[0], states[2:, 0]
+    count = len(places)
     node = cell_at(paths, robot, places[0])
     for index in range(count + 2):
         place = places[min(index, count - 1)]
         while node < last and along_of(paths, robot, node + 1) <= place:
             node += 1
-        locate(paths, robot, node, place, control[index])
+        locate(paths, robot, node, place, control[index, :-1])
+        control[index, -1] = samples[YAW, min(index, count - 1)]
     kept, noise = 0, 1e-9 * state.robots.acceleration[robot] * tick**2
     for knot in range(count):
         for axis in range(control.shape[1]):

@@ -7,6 +7,8 @@ import numpy as np
 from .._util.arrays import Flags, Floats
 from .._util.kernels import inlined
 from .._util.kernels.references import by_reference
+from ..model.mission import Mission
+from ..planning.headings.turns import RATE_SHARE, turn_rates
 from ..planning.leg import Leg
 
 SLACK, MOST_SLACK = 0.004, 0.005  # of the smallest robot's size, and in m: around a corridor
@@ -56,6 +58,9 @@ class Robots(NamedTuple):
     speed: Floats  # (k,)
     climb: Floats  # (k,)
     acceleration: Floats  # (k,)
+    turn_rate: Floats  # (k,) in rad/s; zero for a robot whose commands have no yaw
+    is_differential: Flags  # (k,)
+    may_reverse: Flags  # (k,)
     cell: Floats  # (k,) the length of a path's cells
     gap: Floats  # (k,) s after another, at which it can pass a corner without slowing down
     urgency: Floats  # (k,) who is more urgent may push another out of the way; 0 if idle
@@ -71,12 +76,20 @@ class Robots(NamedTuple):
             speed=np.array(mission.max_speed),
             climb=np.where(mission.dimension == 3, mission.max_vertical_speed, np.inf),
             acceleration=np.array(mission.max_acceleration),
+            turn_rate=RATE_SHARE * turn_rates(mission) * has_yaw(mission),
+            is_differential=mission.is_differential,
+            may_reverse=mission.may_reverse,
             cell=_cells(leg),
             gap=_gaps(leg),
             urgency=np.zeros(count),
             is_fixed=np.array(mission.pinned),
             stalled=np.full(count, np.inf),
         )
+
+
+def has_yaw(mission: Mission) -> Flags:
+    """(k,) whose commands have one."""
+    return mission.is_differential | np.isfinite(mission.max_turn_rate)
 
 
 def _gaps(leg: Leg) -> Floats:

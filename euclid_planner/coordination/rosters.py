@@ -13,6 +13,7 @@ from ..model import validation
 from ..model.mission import Mission, unchecked
 from ..model.occupancy import OccupancyMap
 from ..model.settings import ROBOT_SETTINGS
+from ..planning.headings.turns import turn_rates
 
 OWN_SETTINGS = (*ROBOT_SETTINGS, "pinned")
 
@@ -28,6 +29,20 @@ def settings_of(mission: Mission, robot: int) -> dict[str, Any]:
     return {key: getattr(mission, key)[robot].item() for key in OWN_SETTINGS}
 
 
+def coordinable(mission: Mission) -> Mission:
+    """With a turn rate for each robot if any has a heading, and no yaws. Raises InputError."""
+    if not isinstance(mission, Mission):
+        raise InputError(f"a Coordinator needs a Mission, not {quoted(mission)}")
+    if mission.headway:
+        raise InputError("a Coordinator takes no headway: robots hold their space at all times")
+    if mission.has_takeoff or np.isfinite(mission.max_jerk).any():
+        key = "takeoff_height" if mission.has_takeoff else "max_jerk"
+        raise InputError(f"a Coordinator takes no {key}: only the planner keeps that")
+    if not mission.has_headings:
+        return mission
+    return unchecked(mission, max_turn_rate=turn_rates(mission), yaws=None)
+
+
 def with_starts(mission: Mission, points: Floats) -> Mission:
     """In which the robots stay on these points (k, d)."""
     everyone = with_only(mission, np.arange(len(points)))
@@ -37,11 +52,13 @@ def with_starts(mission: Mission, points: Floats) -> Mission:
 def with_only(mission: Mission, kept: Ints) -> Mission:
     rows = {key: getattr(mission, key)[kept] for key in OWN_SETTINGS}
     names, formations = tuple(mission.names[one] for one in kept), mission.formations[:, kept]
-    plain = {"waypoint_counts": None, "dwells": None, "tolerances": None}
+    plain = {"waypoint_counts": None, "dwells": None, "tolerances": None, "yaws": None}
     return unchecked(mission, names=names, formations=formations, **rows, **plain)
 
 
-def with_another(mission: Mission, name: str, position: ArrayLike, **settings: float) -> Mission:
+def with_another(
+    mission: Mission, name: str, position: ArrayLike, **settings: float | str
+) -> Mission:
     """What `settings` leave out is as the first robot has it. Raises InputError."""
     if name in mission.names:
         raise InputError(f"there already is a robot {name}", [name])
@@ -51,7 +68,7 @@ def with_another(mission: Mission, name: str, position: ArrayLike, **settings: f
     if point.shape != (mission.dimension,):
         raise InputError(f"the position of {name} needs {mission.dimension} coordinates", [name])
     own: dict[str, Any] = settings_of(mission, 0) | {"pinned": False} | settings
-    alone = Mission([[point]] * 2, [name], timing="independent", **own)
+    alone = coordinable(Mission([[point]] * 2, [name], timing="independent", **own))
     mission = with_only(mission, np.arange(len(mission.names)))
     rows = {key: np.r_[getattr(mission, key), getattr(alone, key)] for key in own}
     column = np.broadcast_to(point, (len(mission.formations), 1, len(point)))

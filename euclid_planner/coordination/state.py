@@ -28,6 +28,7 @@ class Goals(NamedTuple):
 
     status: Ints  # (k,)
     points: Floats  # (k, d)
+    yaws: Floats  # (k,) or NaN
     anchors: Ints  # (k, MOST_LINKS) the vertices from which it is reached, and then -1
     to_go: NDArray[np.float32]  # (k, vertices) in s
     charted: Floats  # (k,) when those were found, in s
@@ -41,6 +42,7 @@ class Goals(NamedTuple):
         return cls(
             status=np.full(count, IDLE),
             points=np.zeros((count, network.vertices.shape[1])),
+            yaws=np.full(count, np.nan),
             anchors=np.full((count, MOST_LINKS), -1),
             to_go=np.zeros((count, len(network.vertices)), np.float32),
             charted=np.zeros(count),
@@ -84,6 +86,7 @@ class Motions(NamedTuple):
     counts: Ints  # (k, REMEMBERED)
     places: Floats  # (k, REMEMBERED, MOST_TICKS) in m
     speeds: Floats  # (k, REMEMBERED, MOST_TICKS)
+    yaws: Floats  # (k, REMEMBERED, MOST_TICKS) in rad
 
     @classmethod
     def of(cls, count: int) -> "Motions":
@@ -98,7 +101,15 @@ class Motions(NamedTuple):
             counts=np.ones(shape, np.int64),
             places=np.zeros((*shape, MOST_TICKS)),
             speeds=np.zeros((*shape, MOST_TICKS)),
+            yaws=np.zeros((*shape, MOST_TICKS)),
         )
+
+    @property
+    def final_yaws(self) -> Floats:
+        """(k,) at the end of the command that is believed, or else of the last."""
+        robots = np.arange(len(self.issued))
+        slots = np.where(self.believed < 0, self.issued, self.believed) % REMEMBERED
+        return self.yaws[robots, slots, self.counts[robots, slots] - 1]
 
 
 @by_reference
@@ -139,7 +150,7 @@ class State(NamedTuple):
     pending: Ints  # (k + 1,)
     arc: Floats  # (MOST_CELLS + 1, 3, d) points, tangents and bends
     vectors: Floats  # (3, d)
-    stations: Floats  # (2 CAPACITY + 1, 4) a place, two squared speeds, and the curvature onward
+    stations: Floats  # (2 CAPACITY + 1, 5) a place, two squared speeds, the curvature, a node
     frontiers: Ints  # (MOST_FORESEEN + 1,)
     boxes: Floats  # (k + 1, d, 2) around each path, and around a part of one
 
@@ -169,7 +180,7 @@ class State(NamedTuple):
             pending=np.zeros(count + 1, np.int64),
             arc=np.zeros((MOST_CELLS + 1, 3, dimension)),
             vectors=np.zeros((3, dimension)),
-            stations=np.zeros((2 * CAPACITY + 1, 4)),
+            stations=np.zeros((2 * CAPACITY + 1, 5)),
             frontiers=np.zeros(MOST_FORESEEN + 1, np.int64),
             boxes=np.zeros((count + 1, dimension, 2)),
         )

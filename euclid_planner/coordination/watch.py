@@ -52,14 +52,14 @@ class Watch:
         if self._braking[robot] == CANCELLED:
             self._braking[robot] = DRIVING
 
-    def look(self, time: float, elapsed: float, positions: Floats) -> None:
-        """The position of a robot that is not seen is NaN. No comparison with that holds."""
+    def look(self, time: float, elapsed: float, positions: Floats, headings: Floats) -> None:
+        """A position or a heading that is not known is NaN. No comparison with that holds."""
         fleet, state = self._fleet, self._fleet.state
         speeds = np.linalg.norm(positions - self._positions, axis=1) / elapsed
         self._positions, found = positions, np.zeros(len(positions), np.int64)
         give_back(fleet.ledger, time, positions)
         self._end_braking(time)
-        observe(state, time, positions, speeds, found)
+        observe(state, time, positions, headings, speeds, found)
         self._ignored[speeds >= STILL * state.robots.speed] = 0
         for robot in np.flatnonzero((found != AS_EXPECTED) | np.isnan(positions[:, 0])).tolist():
             self._ignored[robot] += 1

@@ -8,6 +8,7 @@ from scipy.spatial import cKDTree
 
 from .._util.arrays import Flags, Floats
 from ..model.mission import Mission
+from ..planning.headings.turns import turn_rates
 from .kinds import DIFFERENTIAL, DRONE
 from .options import option
 from .poses import Poses, in_space, turned
@@ -24,9 +25,16 @@ class Physics:
     velocity_noise: float = option(0.02, "random slip, as a share of the speed")
     odometry_noise: float = option(0.002, "m of noise on reported positions")
 
+    def able_to_fly(self, mission: Mission) -> "Physics":
+        """With the same headroom on the turn rates that the mission is planned with."""
+        planned = turn_rates(mission).max() * mission.has_headings
+        return replace(
+            self, max_turn_rate=max(self.max_turn_rate, float(self.speed_headroom * planned))
+        )
+
 
 class Bodies:
-    """A mission's robots, at its first formation and facing any way. They pass through things."""
+    """A mission's robots, at its first formation with its yaws or any. They pass through things."""
 
     def __init__(
         self, mission: Mission, kinds: Sequence[str], physics: Physics, seed: int = 0
@@ -38,7 +46,8 @@ class Bodies:
         )
         self._touching: set[tuple[int, int]] = set()
         self.positions = in_space(mission.formations[0])
-        self.headings = self._random.uniform(-np.pi, np.pi, len(kinds))
+        anyhow, yaws = self._random.uniform(-np.pi, np.pi, len(kinds)), mission.headings[0]
+        self.headings = np.where(np.isnan(yaws), anyhow, yaws)
         self.twists = np.zeros((len(kinds), 4))  # x, y, z and yaw rate, in the body frame
         self.contacts: list[str] = []  # one entry each time that two things begin to overlap
 

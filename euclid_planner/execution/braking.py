@@ -13,20 +13,34 @@ from ..certificate import certify_motion
 from ..errors import CertificateError
 from ..model.mission import Mission
 from ..model.trajectory import NANOSECONDS, Plan, Trajectory
+from ..planning.bounds import JERK_SHARE
 
 SHORTEST = 0.05  # s of braking
 HEADROOM = 1.001  # on the braking time, for what interpolation adds to the acceleration
 STEPS = (8, 16, 32, 64, 128)  # even steps to try, besides the plan's own points
 CLOSEST_POINTS = 1e-4  # s
+GENTLER = 6  # braking times among which the first that keeps the jerk limits is looked for
+SAMPLED_JERK = 0.95  # of the limit, that samples of those may show
 _PHASES = np.linspace(0, 1, 2001)
 
 
 def braking_time(mission: Mission, factor: float) -> float:
-    """How long a stop takes, within `factor` times each robot's acceleration limit.
+    """How long a stop may take, within `factor` times each acceleration limit and the jerk limits.
 
-    Slowing adds the speed times the change of the rate to what is left of the plan's acceleration.
-    A robot goes on for half this time, at the speed it had.
+    A robot goes on for half this time, at the speed it had. On a clock of rate r, its jerk is at
+    most j r³ + 3 a r |r'| + v |r"|, where plans leave a part of the limit on j unused.
     """
+    limits = np.c_[mission.max_speed, mission.max_acceleration, mission.max_jerk]
+    speed, acceleration, jerk = np.unique(limits, axis=0).T[..., None]
+    phases = _PHASES[::20]
+    (_, rate, change), bend = _clock(phases), np.abs(12 * phases - 6)
+    spare, linear = 1 - JERK_SHARE * rate**3, -3 * acceleration * rate * change / jerk
+    gentlest = (linear + np.sqrt(linear**2 + 4 * spare * speed * bend / jerk)) / (2 * spare)
+    return max(_hardest_stop(mission, factor), float(gentlest.max() / SAMPLED_JERK))
+
+
+def _hardest_stop(mission: Mission, factor: float) -> float:
+    """Slowing adds the speed times the change of the rate to what is left of the acceleration."""
     _, rate, change = _clock(_PHASES[1:-1])
     effort = (-change / (factor - rate**2)).max()
     return max(
@@ -49,21 +63,37 @@ def braked(mission: Mission, plan: Plan, time: float, factor: float) -> list[Tra
         mission if plan.assignment is None else mission.assigned(plan.assignment)
     ).formations
 
-    def certified(steps: int) -> list[Trajectory]:
+    def certified(duration: float, steps: int) -> list[Trajectory]:
         trajectories = [_slowed(one, time, duration, steps) for one in plan.trajectories]
         certify_motion(mission, trajectories, waypoints, factor)
         return trajectories
 
+    if duration > (hardest := _hardest_stop(mission, factor)):
+        with suppress(CertificateError):
+            durations = np.geomspace(hardest, duration, GENTLER)
+            return certified(_first_gentle(mission, plan, time, durations), STEPS[1])
     for steps in STEPS[:-1]:
         with suppress(CertificateError):
-            return certified(steps)
-    return certified(STEPS[-1])
+            return certified(duration, steps)
+    return certified(duration, STEPS[-1])
 
 
-def holding(name: str, position: Floats) -> Trajectory:
+def _first_gentle(mission: Mission, plan: Plan, time: float, durations: Floats) -> float:
+    """The first braking time at which samples keep the jerk limits, or else the last."""
+    phases, spans = _PHASES[::50], durations[:, None, None, None]
+    elapsed, rate, change = _clock(phases)
+    v, a, j = (plan.at(time + durations[:, None] * elapsed, order) for order in (1, 2, 3))
+    rate, change, bend = (one[:, None, None] for one in (rate, change, 12 * phases - 6))
+    jerks = np.linalg.norm(
+        j * rate**3 + 3 * a * rate * change / spans + v * bend / spans**2, axis=3
+    )
+    is_gentle = (jerks <= SAMPLED_JERK * mission.max_jerk).all(axis=(1, 2))
+    return float(durations[is_gentle].min(initial=durations[-1]))
+
+
+def holding(name: str, position: Floats, yaw: float | None = None) -> Trajectory:
     """A trajectory that stands still. An empty one would be ignored, not taken for a stop."""
-    rest = np.zeros((2, len(position)))
-    return Trajectory(name, np.array([0, SHORTEST]), rest + position, rest, rest)
+    return Trajectory.standing(name, position, SHORTEST, yaw)
 
 
 def _slowed(trajectory: Trajectory, time: float, duration: float, steps: int) -> Trajectory:
@@ -75,8 +105,10 @@ def _slowed(trajectory: Trajectory, time: float, duration: float, steps: int) ->
     own = own[(np.abs(own[:, None] - even).min(axis=1) > gap) & (np.diff(own, prepend=-1) > gap)]
     times = np.rint(np.sort(np.r_[even, own]) * duration * NANOSECONDS) / NANOSECONDS
     elapsed, rate, change = (column[:, None] for column in _clock(times / times[-1]))
-    p, v, a = (trajectory.at(time + elapsed[:, 0] * times[-1], order) for order in range(3))
-    return Trajectory(trajectory.name, times, p, v * rate, a * rate**2 + v * change / times[-1])
+    joints = trajectory.joints()
+    p, v, a = (joints.at(time + elapsed[:, 0] * times[-1], order) for order in range(3))
+    slowed = Trajectory(joints.name, times, p, v * rate, a * rate**2 + v * change / times[-1])
+    return slowed.with_yaw_apart(trajectory.yaws is not None)
 
 
 def _clock(phase: Floats) -> tuple[Floats, Floats, Floats]:

@@ -153,23 +153,25 @@ class Goal:
         if not moving and now >= self._at_rest:
             self.state = State.PLAN
             self._planning: Future[tuple[Prepared, float]] = self._workers.submit(
-                self._plan, poses.positions.copy()
+                self._plan, poses.positions.copy(), poses.headings.copy()
             )
 
-    def _plan(self, standing: Floats) -> tuple[Prepared, float]:
+    def _plan(self, standing: Floats, headings: Floats) -> tuple[Prepared, float]:
         """On a worker's thread. Also returns how long the plan will take to send."""
         request = self.request
         asked = request.mission_for(standing)
+        limits = request.limits.of(asked)
         ready = prepared(
             asked,
             standing[:, : asked.dimension],
-            request.limits,
+            limits,
             self._stopped,
             from_standing=request.from_standing,
             only_last=request.only_last,
             skip_first=request.skip_first,
+            headings=headings,
         )
-        margin, wanted = ready.mission.margin, request.limits.margin(asked)
+        margin, wanted = ready.mission.margin, limits.margin(asked)
         if margin < wanted - 1e-3:
             self.remarks.note(f"there was room for a margin of {margin:.3f} m, not {wanted:.3f} m")
         check_headway(ready.mission.headway, ready.needed_headway, self.remarks)
@@ -177,13 +179,15 @@ class Goal:
         return ready, request.link.load(ready.mission, ready.plan)
 
     def _launch(self, now: float, ready: Prepared, sending_time: float) -> None:
-        link, limits = self.request.link, self.request.limits
+        link, limits = self.request.link, self.request.limits.of(ready.mission)
         start = now + max(limits.start_delay, limits.turning_time) + sending_time
         flight = Flight(ready.mission, ready.plan, start, link, limits)
         check_listeners(link.unheard(), self.remarks)
         self._dispatcher.launch(now, flight)
         arrival = min(limits.arrival_tolerance, ready.tolerance)
-        tolerances = Tolerances(ready.tolerance, arrival, limits.odometry_timeout)
+        tolerances = Tolerances(
+            ready.tolerance, arrival, limits.odometry_timeout, limits.yaw_tolerance
+        )
         self.state, self.supervisor = State.WATCH, Supervisor(flight, tolerances)
 
     def _watch(self, now: float, poses: Poses, supervisor: Supervisor, paused: float) -> None:

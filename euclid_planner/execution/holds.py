@@ -22,7 +22,7 @@ def with_hold(trajectory: Trajectory) -> Trajectory:
 
 def without_hold(trajectory: Trajectory) -> Trajectory:
     """For a controller that obeys late stops anyway, and should leave the robot to others then."""
-    times, positions = trajectory.times, trajectory.positions
+    times, positions = trajectory.times, trajectory.joints().positions
     is_hold = isclose(times[-1] - times[-2], HOLD_TIME) and (positions[-1] == positions[-2]).all()
     if len(times) > 2 and is_hold and not trajectory.velocities[-2:].any():
         return _points(trajectory, list(range(len(times) - 1)))
@@ -30,5 +30,7 @@ def without_hold(trajectory: Trajectory) -> Trajectory:
 
 
 def _points(one: Trajectory, points: list[int]) -> Trajectory:
-    columns = one.times, one.positions, one.velocities, one.accelerations
-    return Trajectory(one.name, *(column[points] for column in columns))
+    joints = one.joints()
+    columns = joints.times, joints.positions, joints.velocities, joints.accelerations
+    chosen = Trajectory(one.name, *(column[points] for column in columns))
+    return chosen.with_yaw_apart(one.yaws is not None)

@@ -1,6 +1,6 @@
 """What supervised execution allows real robots: to stray, to turn, and to hear of things late."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -20,12 +20,19 @@ class ExecutionLimits:
         0.1, "m that a robot may stray, if the mission has no margin"
     )
     least_tolerance: float = option(0.05, "m that a robot may stray, however small the margin")
-    max_turn_rate: float = option(0.0, "rad/s of differential bases; 0 where there are none")
+    max_turn_rate: float = option(
+        0.0, "rad/s of robots that have a heading but no limit; 0 for none"
+    )
     braking_factor: float = option(2.0, "the braking limit over max_acceleration", least=1.1)
     braking_delay: float = option(0.08, "s for braking trajectories to arrive", least=0.001)
     start_delay: float = option(0.5, "s from a finished plan to its start", least=0.001, most=3600)
     arrival_tolerance: float = option(0.1, "m from its goal at which a robot has arrived")
+    yaw_tolerance: float = option(0.25, "rad off a waypoint's yaw at which a robot has it")
     odometry_timeout: float = option(0.25, "s after which a robot is silent", least=0.001)
+
+    def of(self, mission: Mission) -> "ExecutionLimits":
+        """Where a mission plans for its differential drives, they need no allowance for turning."""
+        return replace(self, max_turn_rate=0.0) if mission.is_differential.any() else self
 
     @property
     def turning_time(self) -> float:

@@ -10,7 +10,7 @@ from ..certificate import certify
 from ..errors import CertificateError, InputError
 from ..model.mission import Mission
 from ..model.obstacles import Box
-from ..model.trajectory import Plan, Trajectory
+from ..model.trajectory import STATES, Plan, Trajectory
 from ..planning.budget import Budget
 from ..planning.optimizer import Tuning
 from ..planning.planner import plan_with
@@ -41,15 +41,17 @@ def prepared(
     from_standing: bool = True,
     only_last: bool = False,
     skip_first: bool = False,
+    headings: Floats | None = None,
 ) -> Prepared:
-    """Plan for robots that stand at (k, d).
+    """Plan for robots that stand at (k, d), with `headings` (k,) that count if the mission has any.
 
     With `from_standing`, their positions come before the first formation. Without, they must be
     on it already. `only_last` skips all waypoints but the last, and `skip_first` the first. A
     margin or a headway that was only added here is given up, step by step, where it has no plan.
     """
     asked, deviation, pause = mission, limits.deviation(mission), limits.turning_time
-    first = -1 if only_last else int(skip_first)
+    first, unknown = -1 if only_last else int(skip_first), np.full(len(standing), np.nan)
+    facing = headings if headings is not None and mission.has_headings else unknown
 
     def planner(mission: Mission) -> Plan:
         with Budget.started(mission.time_limit, cancel) as budget:
@@ -61,9 +63,11 @@ def prepared(
         if from_standing:
             apart = spread(replace(mission, margin=mission.least_margin), start)
             if mission.is_independent:
-                mission = errands_from(mission, apart, first, tolerance)
+                mission = errands_from(mission, apart, facing, first, tolerance)
             else:
-                mission = formations_from(mission, apart, first, planner)
+                mission = formations_from(mission, apart, facing, first, planner)
+        elif not np.isnan(facing).all():
+            mission = replace(mission, yaws=np.array([facing, *mission.headings[1:]]))
         mission, result = drivable(with_turning_pauses(mission, pause), planner, limits, tolerance)
         if np.linalg.norm(apart - start, axis=1).max() > SNAP * tolerance:
             step = _stepping_apart(mission, start)
@@ -106,6 +110,7 @@ def _stepping_apart(mission: Mission, standing: Floats) -> Mission:
         waypoint_counts=None,
         dwells=None,
         tolerances=None,
+        yaws=mission.headings[[0, 0]],
     )
     return widest_margin(bare, mission.least_margin)
 
@@ -147,15 +152,15 @@ def _joined(before: Plan, after: Plan, pause: float) -> Plan:
     def delayed(arrivals: Floats) -> Floats:
         return np.r_[0, arrivals[1:] + delay]
 
-    trajectories = tuple(
-        Trajectory(
-            one.name,
-            np.r_[one.times, other.times + delay],
-            np.r_[one.positions, other.positions],
-            np.r_[one.velocities, other.velocities],
-            np.r_[one.accelerations, other.accelerations],
-            None if other.arrivals is None else delayed(other.arrivals),
-        )
-        for one, other in zip(before.trajectories, after.trajectories, strict=True)
-    )
+    def joined(one: Trajectory, other: Trajectory) -> Trajectory:
+        has_yaw = one.yaws is not None and other.yaws is not None
+        if one.yaws is not None and other.yaws is not None:  # they may be whole turns apart
+            other = replace(other, yaws=other.yaws + (one.yaws[-1] - other.yaws[0]))
+        one, other = one.joints(), other.joints()
+        p, v, a = (np.r_[getattr(one, key), getattr(other, key)] for key in STATES)
+        arrivals = None if other.arrivals is None else delayed(other.arrivals)
+        whole = Trajectory(one.name, np.r_[one.times, other.times + delay], p, v, a, arrivals)
+        return whole.with_yaw_apart(has_yaw)
+
+    trajectories = tuple(map(joined, before.trajectories, after.trajectories))
     return replace(after, trajectories=trajectories, arrivals=delayed(after.arrivals))

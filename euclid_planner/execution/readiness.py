@@ -6,6 +6,7 @@ import numpy as np
 
 from .._util.wording import listing
 from ..model.trajectory import Plan
+from ..planning.headings.turns import wrapped
 from .poses import Poses
 from .remarks import Remarks
 
@@ -32,7 +33,9 @@ def check_headway(planned: float, needed: float, remarks: Remarks) -> None:
         )
 
 
-def check_first_waypoints(plan: Plan, poses: Poses, tolerance: float, remarks: Remarks) -> None:
+def check_first_waypoints(
+    plan: Plan, poses: Poses, tolerance: float, remarks: Remarks, yaw_tolerance: float = np.inf
+) -> None:
     """Of the robots that have been seen. A controller would dash to its first point."""
     first = np.array([one.positions[0] for one in plan.trajectories])
     offsets = np.linalg.norm(poses.positions[:, : plan.dimension] - first, axis=1)
@@ -40,3 +43,8 @@ def check_first_waypoints(plan: Plan, poses: Poses, tolerance: float, remarks: R
     if off := np.flatnonzero(np.isfinite(poses.stamps) & (offsets > tolerance)).tolist():
         stands = [f"{names[i]} stands {offsets[i]:.3f} m from its first waypoint" for i in off]
         remarks.doubt(listing(stands), [names[i] for i in off])
+    yaws = np.array([np.nan if one.yaws is None else one.yaws[0] for one in plan.trajectories])
+    angles = np.abs(wrapped(poses.headings - yaws))
+    if off := np.flatnonzero(np.isfinite(poses.stamps) & (angles > yaw_tolerance)).tolist():
+        faces = [f"{names[i]} faces {angles[i]:.2f} rad off its first yaw" for i in off]
+        remarks.doubt(listing(faces), [names[i] for i in off])

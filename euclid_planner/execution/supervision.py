@@ -7,6 +7,7 @@ import numpy as np
 
 from .._util.arrays import Floats
 from ..model.trajectory import Trajectory
+from ..planning.headings.turns import wrapped
 from .braking import holding
 from .flight import SETTLING_TIME, Flight
 from .poses import Poses
@@ -19,6 +20,7 @@ class Tolerances:
     tracking: float  # m that a robot may be off its trajectory
     arrival: float  # m that it may be off its last point
     silence: float  # s that its odometry may be old
+    yaw: float = np.inf  # rad that it may be off the yaw of its last waypoint
 
 
 class Supervisor:
@@ -28,6 +30,8 @@ class Supervisor:
         self.flight, self._tolerances = flight, tolerances
         self._names = flight.plan.names
         self._planned = _reference(flight.plan.trajectories, flight.start)
+        taken, mission = flight.plan.assignment, flight.mission
+        self._last_yaws = (mission if taken is None else mission.assigned(taken)).headings[-1]
         self._braked: Reference | None = None
         self._lost = np.zeros(len(self._names), bool)
         self._is_abandoned = False
@@ -58,14 +62,15 @@ class Supervisor:
 
         overdue = now > flight.end + SETTLING_TIME
         moving = ~poses.at_rest
-        away = (errors > tolerances.arrival) & (flight.braking is None)
+        askew = np.abs(wrapped(poses.headings - self._last_yaws))
+        away = ((errors > tolerances.arrival) | (askew > tolerances.yaw)) & (flight.braking is None)
         silent = np.abs(now - poses.stamps) > tolerances.silence
         failing = silent | (errors > tolerances.tracking) | ((away | moving) & overdue)
         lost = ~self._lost & (failing | self._is_abandoned)
         if lost.any() and not self.fault:
             robot = int(np.where(lost, errors, -1).argmax())
             self.fault = self._describe(
-                robot, now - poses.stamps[robot], errors[robot], moving[robot]
+                robot, now - poses.stamps[robot], errors[robot], moving[robot], askew[robot]
             )
         self._lost |= lost
 
@@ -79,7 +84,15 @@ class Supervisor:
             at_rest = seen >= flight.end and not ((moving | away) & ~silent).any()
             self.finished = bool(overdue or at_rest)
             self.formations_reached += int(self.finished and not flight.braking)
-        return [holding(self._names[robot], positions[robot]) for robot in np.flatnonzero(lost)]
+        return [self._halt(robot, poses) for robot in np.flatnonzero(lost).tolist()]
+
+    def _halt(self, robot: int, poses: Poses) -> Trajectory:
+        """Its yaw is not wrapped, as a controller would unwind it."""
+        planned, yaw = self.flight.plan.trajectories[robot], None
+        if heading := planned.heading:
+            meant = heading.at(poses.stamps[robot] - self.flight.start)[0]
+            yaw = float(meant + wrapped(poses.headings[robot] - meant))
+        return holding(planned.name, poses.positions[robot, : self.flight.plan.dimension], yaw)
 
     def times_remaining(self, now: float) -> Floats:
         """(k,) seconds until each robot's last arrival, or until the fleet has braked."""
@@ -93,7 +106,7 @@ class Supervisor:
             expected = np.where((times < braking[1])[:, None], expected, self._braked.at(times))
         return expected[:, : self.flight.plan.dimension]
 
-    def _describe(self, robot: int, age: float, error: float, moves: bool) -> str:
+    def _describe(self, robot: int, age: float, error: float, moves: bool, askew: float) -> str:
         name, tolerances = self._names[robot], self._tolerances
         if age < -tolerances.silence:
             return f"{name} is on another clock: its odometry is {-age:.2f} s ahead"
@@ -103,6 +116,9 @@ class Supervisor:
             return f"{name} strayed {error:.3f} m, and may be {tolerances.tracking:.3f} m off"
         if moves:
             return f"{name} is not at rest {SETTLING_TIME:g} s after the end of its trajectory"
+        if error <= tolerances.arrival:
+            allowed = f"may be {tolerances.yaw:.2f} rad off"
+            return f"{name} stopped {askew:.2f} rad off its yaw, and {allowed}"
         return (
             f"{name} stopped {error:.3f} m from its goal, and may be {tolerances.arrival:.3f} m off"
         )

@@ -3,6 +3,9 @@
 The wanted velocity is the trajectory's, looked ahead by the robot's lag, plus feedback on the
 position error. A holonomic base or a drone takes it as it is. A differential base drives the part
 of it that lies along its heading, forwards or backwards, and turns toward the rest.
+
+Where a trajectory has a yaw, that is tracked in the same way. A differential base then steers off
+it only to close an error across its path.
 """
 
 from collections.abc import Sequence
@@ -13,6 +16,7 @@ from numpy.typing import NDArray
 
 from .._util.arrays import Flags, Floats
 from ..model.trajectory import Trajectory
+from ..planning.headings.turns import wrapped
 from .holds import without_hold
 from .kinds import DIFFERENTIAL, DRONE
 from .options import option
@@ -20,6 +24,7 @@ from .poses import Poses, in_space, turned
 from .reference import Reference
 
 CREEP = 0.08  # m/s: below this speed, a wanted velocity says little about where to head
+STEERING_SPEED = 0.2  # m/s, below which steering toward a path fades, as it would only swing about
 LOOK_AHEADS = np.array([0.15, 0.3, 0.6, 1.2, 2.4])  # s, to see which way a robot at rest will go
 SETTING_OFF = 0.005  # m by which it must have moved then
 
@@ -27,10 +32,10 @@ SETTING_OFF = 0.005  # m by which it must have moved then
 @dataclass(frozen=True)
 class TrackerSettings:
     position_gain: float = option(3.0, "feedback on the position error, in 1/s")
-    heading_gain: float = option(5.0, "feedback on a differential base's heading, in 1/s")
+    heading_gain: float = option(5.0, "feedback on the heading, in 1/s")
     velocity_lag: float = option(0.1, "s that a robot takes to follow a command")
     max_correction: float = option(0.5, "m/s that feedback may add")
-    max_turn_rate: float = option(2.5, "rad/s that a differential base is told at most")
+    max_turn_rate: float = option(2.5, "rad/s that a robot is told at most")
     odometry_timeout: float = option(0.3, "s after which odometry is stale", least=0.001)
     give_up_distance: float = option(1.0, "m off its trajectory at which a robot stops")
     start_distance: float = option(0.3, "m off a new trajectory at which a robot does not set off")
@@ -49,6 +54,7 @@ class Tracker:
             np.array(kinds) == kind for kind in (DIFFERENTIAL, DRONE)
         )
         self._reference = Reference(len(kinds))
+        self._yaws, self._has_yaw = Reference(len(kinds)), np.zeros(len(kinds), bool)
         self._waiting: dict[int, tuple[Trajectory, float]] = {}
         self._setting_off = np.zeros(len(kinds), bool)  # yet to be seen on a new trajectory
         self.given_up: list[tuple[int, str]] = []  # in the last step: who, and why
@@ -77,10 +83,12 @@ class Tracker:
         wanted = reference.at(ahead, 1) * axes + gain[:, None] * error
 
         commands = np.column_stack([turned(wanted, -poses.headings), np.zeros(len(wanted))])
-        if self._differential.any():
+        if (improvises := self._differential & ~self._has_yaw).any():
             turn = self._turn_rates(ahead, wanted, poses.headings, settings)
-            commands[self._differential, 1] = 0
-            commands[self._differential, 3] = turn[self._differential]
+            commands[improvises, 3] = turn[improvises]
+        if self._has_yaw.any():
+            commands[self._has_yaw] = self._along_yaws(now, wanted, poses, settings)[self._has_yaw]
+        commands[self._differential, 1] = 0
         commands[now < reference.starts, :3] = 0
         commands[~driven] = 0
         return commands, driven
@@ -95,6 +103,9 @@ class Tracker:
                 gap = np.linalg.norm(in_space(trajectory.at(now - start)) - due_at[robot])
                 self._setting_off[robot] |= not under_way[robot] or gap > settings.start_distance
                 reference.assign(robot, trajectory, start)
+                self._has_yaw[robot] = trajectory.yaws is not None
+                if heading := trajectory.heading:
+                    self._yaws.assign(robot, heading, start)
                 del self._waiting[robot]
 
     def _driven(
@@ -112,6 +123,20 @@ class Tracker:
             self.given_up.append((robot, reason))
             reference.drop(robot)
         return due & ~stale & ~far
+
+    def _along_yaws(
+        self, now: float, wanted: Floats, poses: Poses, settings: TrackerSettings
+    ) -> Floats:
+        """Commands (k, 4), in the frame that each body will have once it obeys them."""
+        ahead, stamps = now + settings.velocity_lag, np.maximum(poses.stamps, 0)
+        yaw, rate = (self._yaws.at(ahead, order)[:, 0] for order in range(2))
+        error = wrapped(self._yaws.at(stamps)[:, 0] - poses.headings)
+        along, across, _ = turned(wanted, -yaw).T
+        steering = np.arctan(across * along / (along**2 + STEERING_SPEED**2))
+        steering *= self._differential & (now >= self._reference.starts)
+        rate += settings.heading_gain * (error + steering)
+        most = settings.max_turn_rate
+        return np.column_stack([turned(wanted, error - yaw), np.clip(rate, -most, most)])
 
     def _turn_rates(
         self, time: float, wanted: Floats, headings: Floats, settings: TrackerSettings

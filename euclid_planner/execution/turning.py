@@ -1,4 +1,4 @@
-"""Gives differential bases time to turn on their waypoints."""
+"""Gives differential bases time to turn, where their mission takes them for holonomic."""
 
 from collections.abc import Callable
 from dataclasses import replace

@@ -111,7 +111,7 @@ class Constraints:
         return np.where(is_docked, self._mission.least_margin, self._mission.margin)
 
     def _walls(self, robot: int, places: Floats, buffers: Floats) -> Iterator[HalfSpaces]:
-        """The workspace, or without one the floor, wherever the plan is above it."""
+        """The workspace, and the floor or the takeoff_height wherever the plan is above that."""
         axes, floor = np.eye(places.shape[1]), floor_of(self._mission)
         if box := self._mission.workspace:
             for axis, low, high in zip(axes, box.min, box.max, strict=True):
@@ -119,7 +119,8 @@ class Constraints:
                 for normal, gaps in ((axis, places @ axis - low), (-axis, high - places @ axis)):
                     samples = self._worst(gaps, room)
                     yield _half_spaces(0, samples, normal, (room - gaps)[samples], WALL_GIVE)
-        elif floor > -np.inf:
+        floor = max(floor, self._mission.takeoff_height if self._mission.has_takeoff else -np.inf)
+        if floor > -np.inf:
             gaps = places[:, 2] - np.minimum(floor, self._planned[robot, :, 2])
             samples = self._worst(gaps, buffers)
             yield _half_spaces(0, samples, axes[2], (buffers - gaps)[samples], WALL_GIVE)

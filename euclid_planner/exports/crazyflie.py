@@ -34,10 +34,10 @@ def fitted(plan: Plan, mission: Mission | None) -> Plan:
 
 
 def write_crazyflie(plan: Plan, folder: PathLike) -> None:
-    """Of a 3-D plan. Yaw stays zero."""
+    """Of a 3-D plan. Where it has no yaw, that stays zero."""
     with filling(folder) as draft:
         for name, trajectory in zip(file_names(plan.names), plan.trajectories, strict=True):
-            rows = [HEADER, *(map(repr, row) for row in _pieces(trajectory).tolist())]
+            rows = [HEADER, *(map(repr, row) for row in _pieces(trajectory.joints()).tolist())]
             (draft / name).write_text("".join(",".join(row) + "\n" for row in rows))
 
 
@@ -47,5 +47,7 @@ def _pieces(trajectory: Trajectory) -> Floats:
         trajectory = Trajectory("", times, *(trajectory.at(times, order) for order in range(3)))
     spans = np.diff(trajectory.times)
     terms = np.zeros((len(spans), 4, TERMS))
-    terms[:, :3, :6] = trajectory.coefficients(np.arange(len(spans))).swapaxes(1, 2)
+    terms[:, : trajectory.positions.shape[1], :6] = trajectory.coefficients(
+        np.arange(len(spans))
+    ).swapaxes(1, 2)
     return np.column_stack([spans, terms.reshape(len(spans), -1)])

@@ -14,19 +14,21 @@ def split_at(trajectory: Trajectory, times: Floats) -> Trajectory:
     """The same curve, with a point at each of those times that come before its end."""
     new = np.setdiff1d(nanoseconds(times), nanoseconds(trajectory.times)) / NANOSECONDS
     new = new[new < trajectory.times[-1]]
+    has_yaw, trajectory = trajectory.yaws is not None, trajectory.joints()
     added = new, *(trajectory.at(new, order) for order in range(3))
     places = np.searchsorted(trajectory.times, new)
     arrays = zip(_arrays(trajectory), added, strict=True)
-    return Trajectory(trajectory.name, *(np.insert(old, places, more, 0) for old, more in arrays))
+    split = Trajectory(trajectory.name, *(np.insert(old, places, more, 0) for old, more in arrays))
+    return split.with_yaw_apart(has_yaw)
 
 
 def knots_of(
-    trajectory: Trajectory, stays: Floats, passes: Floats, pieces: int
+    trajectory: Trajectory, stays: Floats, passes: Floats, pieces: int, is_fixed: Flags
 ) -> tuple[Ints, Flags]:
     """The points to keep, and which of their states (3, points) the waypoints fix, by derivative.
 
     `stays` (n, 2) says from when to when the robot rests. `passes` are the times of the points at
-    which it is on a waypoint, at any velocity.
+    which it is on a waypoint, at any velocity. Points that are fixed (points,) stay as they are.
 
     Raises:
         NoPlanError: where the waypoints alone take more pieces than that.
@@ -40,6 +42,7 @@ def knots_of(
     since, until = np.r_[-np.inf, times[:-1]], np.r_[times[1:], np.inf]
     is_rest = ((since[:, None] + 1 < departures) & (arrivals < until[:, None] - 1)).any(axis=1)
     is_rest[[0, -1]] = True
+    is_rest |= is_fixed[points]
     is_placed = is_rest | is_pass[points]
     if is_placed.sum() > pieces + 1:
         name, passed = trajectory.name, int((is_placed & ~is_rest).sum())
@@ -50,7 +53,7 @@ def knots_of(
     # Where the fleet stops for just an instant, it may do so with any acceleration.
     is_instant = np.isin(times, arrivals[1:-1][(arrivals == departures)[1:-1]])
     is_instant[[0, -1]] = False
-    is_instant &= ~(stood | will_stand)[points]
+    is_instant &= ~(stood | will_stand | is_fixed)[points]
     return points[kept], np.stack([is_placed, is_rest, is_rest & ~is_instant])[:, kept]
 
 

@@ -5,7 +5,7 @@ squares. Where the certificate refuses that, the robots take turns to fit within
 keep them off walls, obstacles and each other, and near their limits. The fleet is then slowed to
 keep those exactly. Where the mission gives `times` it cannot be, so the fit itself must keep them.
 Slowing only lengthens rests and headways. A waypoint that is passed at speed keeps its place and
-its time, as a point of the fit.
+its time, as a point of the fit. So does a take-off, and a yaw keeps its values on the fit's points.
 """
 
 import logging
@@ -67,7 +67,9 @@ def _fit(mission: Mission, plan: Plan, robot: int, pieces: int) -> Fit:
     is_pass = (rests == 0) & is_own
     is_pass[[0, -1]] = False
     planned = split_at(planned, arrivals[is_pass])
-    return Fit(planned, *knots_of(planned, stays[~is_pass], arrivals[is_pass], pieces))
+    is_low = (planned.positions[:, -1] <= mission.takeoff_height) & mission.has_takeoff
+    knots = knots_of(planned.joints(), stays[~is_pass], arrivals[is_pass], pieces, is_low)
+    return Fit(planned, *knots)
 
 
 def _turns(mission: Mission, plan: Plan, fits: dict[int, Fit]) -> Iterator[bool]:
@@ -99,7 +101,7 @@ def _common_times(trajectories: list[Trajectory]) -> Floats:
 
 def _certified(mission: Mission, plan: Plan, fits: dict[int, Fit], floor: float) -> Plan:
     trajectories = tuple(
-        replace(fits[robot].trajectory, arrivals=one.arrivals) if robot in fits else one
+        _completed(fits[robot].trajectory, one) if robot in fits else one
         for robot, one in enumerate(plan.trajectories)
     )
     fit = replace(plan, trajectories=trajectories)
@@ -112,6 +114,15 @@ def _certified(mission: Mission, plan: Plan, fits: dict[int, Fit], floor: float)
     return replace(fit, clearance=clearance)
 
 
+def _completed(fit: Trajectory, planned: Trajectory) -> Trajectory:
+    """With the plan's arrivals, and its yaws on the points that are left."""
+    if heading := planned.heading:
+        yaws, rates, bends = (heading.at(fit.times, order)[:, 0] for order in range(3))
+        rates[-1] = bends[-1] = 0.0
+        fit = replace(fit, yaws=yaws, yaw_rates=rates, yaw_accelerations=bends)
+    return replace(fit, arrivals=planned.arrivals)
+
+
 def _slowed(mission: Mission, plan: Plan) -> Plan:
     stretches = (_least_stretch(mission, *pair) for pair in enumerate(plan.trajectories))
     stretch = HEADROOM * max(1, *stretches)
@@ -119,19 +130,19 @@ def _slowed(mission: Mission, plan: Plan) -> Plan:
     def later(times: Floats) -> Floats:
         return nanoseconds(times * stretch) / NANOSECONDS
 
-    slowed = tuple(
-        replace(
+    def slowed(trajectory: Trajectory) -> Trajectory:
+        one = trajectory.joints()
+        return replace(
             one,
             times=later(one.times),
             velocities=one.velocities / stretch,
             accelerations=one.accelerations / stretch**2,
             arrivals=None if one.arrivals is None else later(one.arrivals),
-        )
-        for one in plan.trajectories
-    )
+        ).with_yaw_apart(trajectory.yaws is not None)
+
     return replace(
         plan,
-        trajectories=slowed,
+        trajectories=tuple(map(slowed, plan.trajectories)),
         arrivals=later(plan.arrivals),
         makespan_ratio=plan.makespan_ratio * stretch,
         flowtime_ratio=plan.flowtime_ratio * stretch,
@@ -141,8 +152,12 @@ def _slowed(mission: Mission, plan: Plan) -> Plan:
 def _least_stretch(mission: Mission, robot: int, trajectory: Trajectory) -> float:
     """By how much time must stretch for the robot to keep its limits."""
     times = sample_times(trajectory, SAMPLES)
-    velocities, accelerations = trajectory.at(times, 1), trajectory.at(times, 2)
+    velocities, accelerations, jerks = (trajectory.at(times, order) for order in (1, 2, 3))
+    ends = trajectory.at(np.nextafter(trajectory.times[1:], 0), 3)  # the jerk peaks at those
+    jerk, heading = np.linalg.norm(np.r_[jerks, ends], axis=1).max(), trajectory.heading
     return max(
+        np.cbrt(jerk / mission.max_jerk[robot]),
+        np.abs(heading.at(times, 1)).max() / mission.max_turn_rate[robot] if heading else 0.0,
         np.linalg.norm(velocities, axis=1).max() / mission.max_speed[robot],
         np.abs(velocities[:, 2:]).max(initial=0) / mission.max_vertical_speed[robot],
         np.sqrt(np.linalg.norm(accelerations, axis=1).max() / mission.max_acceleration[robot]),

@@ -8,7 +8,7 @@ from .._util.arrays import Floats
 from .._util.colours import robot_colour
 from ..errors import InputError
 from ..formats.files import PathLike, replacing
-from ..model.trajectory import Plan
+from ..model.trajectory import Plan, Trajectory
 from .names import file_names, text_cell
 
 MOST_ROWS = 50_000_000
@@ -19,10 +19,15 @@ def write_csv(plan: Plan, path: PathLike, rate: float) -> None:
     times, count = _sample_times(plan, rate), plan.dimension
     axes = list("xyz"[:count]) if count <= 3 else [f"x{axis + 1}" for axis in range(count)]
     header = ["robot", "time", *(order + axis for order in ("", "v", "a") for axis in axes)]
+    has_yaws = any(one.yaws is not None for one in plan.trajectories)
+    header += ["yaw", "yaw_rate", "yaw_acceleration"] * has_yaws
     with replacing(path) as draft, draft.open("w", encoding="utf-8", errors="replace") as file:
         file.write(",".join(header) + "\n")
         for trajectory in plan.trajectories:
-            rows = np.column_stack([times, *(trajectory.at(times, order) for order in range(3))])
+            heading = trajectory.heading or Trajectory.standing("", np.zeros(1), 1.0)
+            curves = [trajectory, heading] if has_yaws else [trajectory]
+            states = (curve.at(times, order) for curve in curves for order in range(3))
+            rows = np.column_stack([times, *states])
             file.write(_lines(rows, 9, before=text_cell(trajectory.name) + ","))
 
 

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 
 from .._util.wording import listing, quoted
 from ..errors import InputError, InputWarning
-from ..model.settings import ROBOT_SETTINGS
+from ..model.settings import ROBOT_SETTINGS, SETTINGS
 from .table import Column
 
 AXES = ("x", "y", "z")
 SETTING_COLUMNS = (*ROBOT_SETTINGS, "pinned")
-WAYPOINT_COLUMNS = ("dwell", "tolerance")
+WAYPOINT_COLUMNS = ("dwell", "tolerance", "yaw")
 _SYNONYMS = {
     "robot": "name id agent drone vehicle uav robotname robotid agentid droneid vehicleid",
     "z": "alt altitude height elevation",
@@ -30,6 +30,9 @@ _UNITS = {
     **dict.fromkeys((*AXES, "radius", "tolerance"), "m|met(?:er|re)s?"),
     **dict.fromkeys(("max_speed", "max_vertical_speed"), "m/s|mps"),
     "max_acceleration": r"m/s\^?[2²]",
+    "max_jerk": r"m/s\^?[3³]",
+    "max_turn_rate": "rad/s",
+    "yaw": "rad|radians?",
     **dict.fromkeys(("time", "dwell"), "s|secs?|seconds"),
 }
 _GLOBE_WORDS = {"lat", "latitude", "lon", "lng", "longitude"}
@@ -64,6 +67,7 @@ def by_role(columns: Sequence[Column]) -> dict[str, Column]:
             (role == "robot" and has_robot and column.title != "robot")
             or (role == "waypoint" and not any(cell.is_number for cell in column.cells))
             or (role in ("priority", "tolerance") and _holds_words(column))
+            or (role in ("drive", "reversing") and not _holds_a_choice(column, role))
         )
         if role is None or is_label:
             others.append(column)
@@ -93,6 +97,10 @@ def _holds_words(column: Column) -> bool:
     return bool(text) and not any(map(str.isdigit, text))
 
 
+def _holds_a_choice(column: Column, key: str) -> bool:
+    return any(cell.text.lower() in SETTINGS[key].choices for cell in column.cells)
+
+
 def _role(title: str) -> str | None:
     if role := _ROLES.get(_letters(title)):
         return role
@@ -114,7 +122,7 @@ def _refuse_by_title(title: str) -> None:
         (_GLOBE_WORDS, "project latitude and longitude to x and y, in metres"),
         (_SETTING_WORDS, f"give settings as flags, or as {settings} in SI"),
         (_PLACE_WORDS, "the columns are robot, x, y and z, in metres"),
-        (_HEADING_WORDS, "a waypoint has no heading, so remove it"),
+        (_HEADING_WORDS, "the column 'yaw' is in radians, anticlockwise from the x axis"),
         (_TIME_WORDS, "the column 'time' is in seconds from the start"),
     ):
         if words & known:

@@ -7,6 +7,7 @@ from typing import Any
 from .._util.wording import listing, quoted
 from ..errors import InputError, InputWarning
 from ..model.names import canonical, lookalikes
+from ..model.settings import SETTINGS
 from ..model.validation import robot_names
 from . import fields
 from .columns import (
@@ -21,6 +22,7 @@ from .columns import (
 from .files import naming
 from .table import Cell, DecimalMarks, find_header, read_columns
 
+MOST_YAW = 13.0  # rad: two turns
 _Row = dict[str, Cell]  # by role
 
 
@@ -122,7 +124,7 @@ def _robot(name: str, route: list[_Row], marks: DecimalMarks) -> dict[str, Any]:
     for key in SETTING_COLUMNS:
         cells = [row[key] for row in route if key in row and row[key].text]
         for cell in cells:
-            value = _truth(cell) if key == "pinned" else marks.number(cell)
+            value = _setting(key, cell, marks)
             if robot.setdefault(key, value) != value:
                 raise cell.error(
                     f"{name} has {cell.text} here, but {cells[0].text} in line {cells[0].line}:"
@@ -135,11 +137,19 @@ def _waypoint(row: _Row, marks: DecimalMarks) -> Any:
     position = [marks.number(row[axis]) for axis in AXES if axis in row]
     own = {key: marks.number(row[key]) for key in WAYPOINT_COLUMNS if key in row and row[key].text}
     for key, value in own.items():
-        if value < 0:
+        if key == "yaw" and abs(value) > MOST_YAW:
+            raise row[key].error(f"a yaw is in radians, and {row[key].text} looks like degrees")
+        if key != "yaw" and value < 0:
             raise row[key].error(f"a {key} must be 0 or more, not {row[key].text}")
     return {"position": position, **own} if own else position
 
 
-def _truth(cell: Cell) -> bool:
-    with naming(f"line {cell.line}"):
-        return fields.switch(fields.Bare(cell.text), f"column {cell.column}")
+def _setting(key: str, cell: Cell, marks: DecimalMarks) -> bool | str | float:
+    if key == "pinned":
+        with naming(f"line {cell.line}"):
+            return fields.switch(fields.Bare(cell.text), f"column {cell.column}")
+    if not (choices := SETTINGS[key].choices):
+        return marks.number(cell)
+    if cell.text.lower() not in choices:
+        raise cell.error(f"{key} must be {listing(choices, 'or')}, not {quoted(cell.text)}")
+    return cell.text.lower()

@@ -4,7 +4,7 @@ import json
 import os
 from collections.abc import Mapping
 from dataclasses import asdict
-from math import isfinite
+from math import inf
 from pathlib import Path
 from typing import Any
 
@@ -29,7 +29,8 @@ _GRIDS = ("map", "keep_out")
 _KEYS = ("robots", *OVERRIDES, "workspace", "obstacles", "map", "format")
 _LOOKALIKES = {"arrivals": "a plan", "free_thresh": "a map, for a mission's key 'map'"}
 _ROBOT_KEYS = ("name", "waypoints", *ROBOT_SETTINGS, "pinned")
-_WAYPOINT_KEYS = ("position", "dwell", "tolerance")
+_WAYPOINT_KEYS = ("position", "dwell", "tolerance", "yaw")
+_UNLIMITED = (None, inf, -inf)  # which a saved file leaves out
 _SHAPES = {"box": ("min", "max"), "sphere": ("center", "radius"), "cylinder": ("center", "radius")}
 
 
@@ -83,7 +84,7 @@ def save_mission(mission: Mission, path: PathLike) -> None:
     document: dict[str, Any] = {"format": FORMAT}
     document |= {key: getattr(mission, key) for key in SETTINGS if key not in ROBOT_SETTINGS}
     document["times"] = mission.times
-    document = {key: value for key, value in document.items() if value is not None}
+    document = {key: value for key, value in document.items() if value not in _UNLIMITED}
     own = [key for key in ROBOT_SETTINGS if len(set(getattr(mission, key))) > 1]
     document |= _robot_settings(mission, 0, [key for key in ROBOT_SETTINGS if key not in own])
     document["workspace"] = mission.workspace and asdict(mission.workspace)
@@ -110,13 +111,14 @@ def save_mission(mission: Mission, path: PathLike) -> None:
 
 def _saved(waypoint: Waypoint) -> Any:
     """A plain point, unless it has more to say."""
-    own = {"dwell": waypoint.dwell, "tolerance": waypoint.tolerance or None}
+    own = {"dwell": waypoint.dwell, "tolerance": waypoint.tolerance or None, "yaw": waypoint.yaw}
     own = {key: value for key, value in own.items() if value is not None}
     return {"position": waypoint.position, **own} if own else waypoint.position
 
 
-def _robot_settings(mission: Mission, robot: int, keys: list[str]) -> dict[str, float]:
-    return {key: value for key in keys if isfinite(value := getattr(mission, key)[robot])}
+def _robot_settings(mission: Mission, robot: int, keys: list[str]) -> dict[str, Any]:
+    values = {key: getattr(mission, key)[robot].item() for key in keys}
+    return {key: value for key, value in values.items() if value not in _UNLIMITED}
 
 
 def _parse(path: Path, text: str, agents: int | None, timing: str) -> Any:
@@ -152,7 +154,7 @@ def _mission(document: dict[str, Any], settings: dict[str, Any]) -> Mission:
     robots = [_robot(index, entry, timing) for index, entry in enumerate(entries)]
     names = validation.robot_names([robot["name"] for robot in robots])
     for key in ROBOT_SETTINGS:
-        fleet = validation.number(key, settings[key])
+        fleet = validation.setting(key, settings[key])
         settings[key] = [robot.get(key, fleet) for robot in robots]
     if not fields.is_none(workspace := document.get("workspace")):
         corners = fields.mapping(workspace, "the workspace", _SHAPES["box"], _SHAPES["box"])
@@ -175,7 +177,7 @@ def _mission(document: dict[str, Any], settings: dict[str, Any]) -> Mission:
 def _setting(key: str, value: Any, label: str) -> Any:
     if SETTINGS[key].choices:
         return fields.text(value, label)
-    if key in ("max_vertical_speed", "waypoint_margin") and fields.is_none(value):
+    if DEFAULTS[key] in _UNLIMITED and fields.is_none(value):
         return DEFAULTS[key]
     return fields.number(value, label)
 
@@ -203,7 +205,7 @@ def _waypoint(entry: Any, label: str) -> Waypoint:
     fields.mapping(entry, label, _WAYPOINT_KEYS, ["position"])
     own = {
         key: fields.number(entry[key], f"the {key} of {label}")
-        for key in ("dwell", "tolerance")
+        for key in _WAYPOINT_KEYS[1:]
         if not fields.is_none(entry.get(key))
     }
     return Waypoint(fields.numbers(entry["position"], f"the coordinates of {label}"), **own)

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._util.arrays import Floats, Ints
 from ..errors import InputError
-from ..model.trajectory import Plan, Trajectory
+from ..model.trajectory import YAW_STATES, Plan, Trajectory
 from ..model.validation import robot_names
 from . import fields
 from .files import MEGABYTE, PathLike, check_suffix, naming, read_text, replacing
@@ -36,7 +36,8 @@ def save_plan(plan: Plan, path: PathLike) -> None:
     with replacing(path) as draft, draft.open("w", encoding="utf-8") as file:
         file.write(json.dumps(head).removesuffix("}") + ', "robots": [')
         for index, trajectory in enumerate(plan.trajectories):
-            arrays = {key: getattr(trajectory, key).tolist() for key in _ARRAYS}
+            keys = *_ARRAYS, *(() if trajectory.yaws is None else YAW_STATES)
+            arrays = {key: getattr(trajectory, key).tolist() for key in keys}
             if trajectory.arrivals is not None:
                 arrays = {"arrivals": trajectory.arrivals.tolist(), **arrays}
             line = json.dumps({"name": trajectory.name, **arrays}, separators=(",", ":"))
@@ -87,7 +88,18 @@ def _trajectory(index: int, entry: Any) -> Trajectory:
         raise InputError(f"{name} needs one position, velocity and acceleration for each time")
     positions, velocities, accelerations = values
     arrivals = _arrivals(entry.get("arrivals"), f"arrivals of {name}")
-    return Trajectory(name, times, positions, velocities, accelerations, arrivals)
+    yaws = _yaws(entry, name, len(times))
+    return Trajectory(name, times, positions, velocities, accelerations, arrivals, *yaws)
+
+
+def _yaws(entry: dict[str, Any], name: str, count: int) -> list[Floats]:
+    if all(entry.get(key) is None for key in YAW_STATES):
+        return []
+    fields.mapping(entry, name, None, YAW_STATES)
+    arrays = [_array(entry[key], 1, f"{key} of {name}") for key in YAW_STATES]
+    if any(len(array) != count for array in arrays):
+        raise InputError(f"{name} needs one yaw, yaw rate and yaw acceleration for each time")
+    return arrays
 
 
 def _arrivals(value: Any, label: str) -> Floats | None:

@@ -8,7 +8,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._util.arrays import Flags, Floats, Ints
+from .._util.arrays import Flags, Floats, Ints, Words
 from ..errors import InputError
 from ..geometry.obstacle_index import ObstacleIndex
 from ..geometry.solids import Solids
@@ -31,7 +31,7 @@ class Mission:
     `waypoints` takes the place of `formations`, with a list for each robot of points or
     `Waypoint`s. With independent timing these lists may differ in length. They are kept as
     `formations`, in which a shorter list repeats its last point, and as `waypoint_counts`,
-    `dwells` and `tolerances`. `waypoints_of` gives them back.
+    `dwells`, `tolerances` and `yaws`. `waypoints_of` gives them back.
 
     Raises:
         InputError: naming the robot, the formation and the value at fault.
@@ -63,6 +63,12 @@ class Mission:
     waypoint_counts: Ints | None  # (k,); None where each robot has n
     dwells: Floats | None  # (n, k) each waypoint's own, or NaN; None where none has one
     tolerances: Floats | None  # (n, k); None where all are zero
+    yaws: Floats | None  # (n, k) each waypoint's own, or NaN; None where none has one
+    drive: Words  # (k,)
+    reversing: Words  # (k,) counts for a differential drive only
+    max_turn_rate: Floats  # (k,), infinite where there is no limit
+    max_jerk: Floats  # (k,), likewise
+    takeoff_height: float  # minus infinity where there is none; counts in 3-D only
 
     def __init__(
         self,
@@ -94,6 +100,12 @@ class Mission:
         waypoint_counts: ArrayLike | None = None,
         dwells: ArrayLike | None = None,
         tolerances: ArrayLike | None = None,
+        yaws: ArrayLike | None = None,
+        drive: str | Sequence[str] | Words = DEFAULTS["drive"],
+        reversing: str | Sequence[str] | Words = DEFAULTS["reversing"],
+        max_turn_rate: ArrayLike | None = None,
+        max_jerk: ArrayLike | None = None,
+        takeoff_height: float | None = None,
     ) -> None:
         timing = validation.choice("timing", timing)
         if waypoints is not None:
@@ -102,13 +114,19 @@ class Mission:
                 raise InputError(
                     f"there are {len(names)} names for {len(waypoints)} waypoint lists"
                 )
-            formations, waypoint_counts, dwells, tolerances = arrays_of(waypoints, names, timing)
+            arrays = arrays_of(waypoints, names, timing)
+            formations, waypoint_counts, dwells, tolerances, yaws = arrays
         if formations is None:
             raise InputError("a mission needs formations, or waypoints for each robot")
         points, names = validation.fleet(formations, names)
-        arrays = checked(points, names, waypoint_counts, dwells, tolerances)
+        arrays = checked(points, names, waypoint_counts, dwells, tolerances, yaws)
         dimension = points.shape[2]
-        climb = np.inf if max_vertical_speed is None else max_vertical_speed
+        limits = {
+            "max_vertical_speed": max_vertical_speed,
+            "max_turn_rate": max_turn_rate,
+            "max_jerk": max_jerk,
+        }
+        height = -np.inf if takeoff_height is None else takeoff_height
         vars(self).update(
             arrays._asdict(),
             timing=timing,
@@ -118,7 +136,13 @@ class Mission:
             radius=validation.per_robot("radius", radius, names),
             max_speed=validation.per_robot("max_speed", max_speed, names),
             max_acceleration=validation.per_robot("max_acceleration", max_acceleration, names),
-            max_vertical_speed=validation.per_robot("max_vertical_speed", climb, names),
+            **{
+                key: validation.per_robot(key, np.inf if limit is None else limit, names)
+                for key, limit in limits.items()
+            },
+            drive=validation.choices("drive", drive, names),
+            reversing=validation.choices("reversing", reversing, names),
+            takeoff_height=validation.number("takeoff_height", height),
             pinned=validation.pinned(pinned, points, names),
             margin=validation.number("margin", margin),
             downwash=validation.number("downwash", downwash),
@@ -136,6 +160,7 @@ class Mission:
             waypoint_margin=validation.waypoint_margin(waypoint_margin, self.margin),
             times=validation.times(times, len(points), self.dwell),
         )
+        validation.check_drives(self.drive, names, dimension)
         if self.is_independent:
             validation.check_independent(self.assignment, times)
         else:
@@ -151,6 +176,34 @@ class Mission:
     def is_independent(self) -> bool:
         """Whether each robot has its own clock."""
         return self.timing == "independent"
+
+    @property
+    def is_differential(self) -> Flags:
+        """(k,) which robots move only along their heading."""
+        return np.asarray(self.drive == "differential")
+
+    @property
+    def may_reverse(self) -> Flags:
+        """(k,)"""
+        return np.asarray(self.reversing == "allowed")
+
+    @property
+    def has_headings(self) -> bool:
+        """Whether its plans have yaws."""
+        turns = self.is_differential | np.isfinite(self.max_turn_rate)
+        return self.yaws is not None or bool(turns.any())
+
+    @property
+    def has_takeoff(self) -> bool:
+        return self.dimension == 3 and self.takeoff_height > -np.inf
+
+    @property
+    def headings(self) -> Floats:
+        """(n, k) each waypoint's yaw, or NaN. A shorter errand repeats its last."""
+        if self.yaws is None:
+            return np.full(self.formations.shape[:2], np.nan)
+        last = np.minimum(np.arange(len(self.yaws))[:, None], self.counts - 1)
+        return np.take_along_axis(self.yaws, last, axis=0)
 
     @property
     def counts(self) -> Ints:
@@ -186,10 +239,11 @@ class Mission:
         count = self.counts[robot]
         dwells = np.full(count, np.nan) if self.dwells is None else self.dwells[:count, robot]
         radii = np.zeros(count) if self.tolerances is None else self.tolerances[:count, robot]
-        rows = self.formations[:count, robot].tolist(), dwells.tolist(), radii.tolist()
+        yaws = np.full(count, np.nan) if self.yaws is None else self.yaws[:count, robot]
+        rows = (row.tolist() for row in (self.formations[:count, robot], dwells, radii, yaws))
         return tuple(
-            Waypoint(tuple(position), None if np.isnan(dwell) else dwell, tolerance)
-            for position, dwell, tolerance in zip(*rows, strict=True)
+            Waypoint(tuple(position), _given(dwell), tolerance, _given(yaw))
+            for position, dwell, tolerance, yaw in zip(*rows, strict=True)
         )
 
     @property
@@ -232,13 +286,18 @@ class Mission:
         return "the area beyond the map" if is_border else "an obstacle or unknown area of the map"
 
     def assigned(self, taken: Ints) -> "Mission":
-        """A copy in which robot r has the point of robot `taken[f, r]` in formation f.
+        """A copy in which robot r has the point and yaw of robot `taken[f, r]` in formation f.
 
         It is not checked again, so the caller must see to it that each robot fits its points.
         """
         formations = np.take_along_axis(self.formations, taken[:, :, None], axis=1)
         formations.flags.writeable = False
-        return unchecked(self, formations=formations, assignment="fixed")
+        yaws = None if self.yaws is None else np.take_along_axis(self.yaws, taken, axis=1)
+        return unchecked(self, formations=formations, yaws=yaws, assignment="fixed")
+
+
+def _given(value: float) -> float | None:
+    return None if np.isnan(value) else value
 
 
 def unchecked(mission: Mission, **changes: object) -> Mission:
@@ -246,6 +305,13 @@ def unchecked(mission: Mission, **changes: object) -> Mission:
     changed = copy(mission)
     vars(changed).update(changes)
     return changed
+
+
+def without_headings(mission: Mission) -> Mission:
+    """`unchecked`, for robots that move any way and have no yaws."""
+    count = len(mission.names)
+    drive, rates = np.full(count, "holonomic"), np.full(count, np.inf)
+    return unchecked(mission, yaws=None, drive=drive, max_turn_rate=rates)
 
 
 @lru_cache(maxsize=3)  # a building stays the same over many missions

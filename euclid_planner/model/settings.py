@@ -13,6 +13,7 @@ MOST_CELLS = 64_000_000  # of a map
 LARGEST_VALUE = 1e8  # of a coordinate or a setting
 SMALLEST_VALUE = 1e-9  # of a setting that must be positive
 TIMINGS = ("synchronized", "independent")
+DRIVES, REVERSING = ("holonomic", "differential"), ("allowed", "forbidden")
 EXPORT_FORMATS = ("csv", "crazyflie", "skybrush")
 EXPORT_RATE = 20.0  # samples a second
 
@@ -31,10 +32,15 @@ SETTINGS = {
     "max_speed": Setting(1.0, "speed limit in m/s", per_robot=True),
     "max_acceleration": Setting(1.0, "acceleration limit in m/s^2", per_robot=True),
     "max_vertical_speed": Setting(inf, "limit on climbing and sinking in m/s", per_robot=True),
+    "max_jerk": Setting(inf, "limit on the change of acceleration in m/s^3", per_robot=True),
+    "max_turn_rate": Setting(inf, "limit on turning in rad/s", per_robot=True),
+    "drive": Setting("holonomic", "whether a robot can move sideways", DRIVES, per_robot=True),
+    "reversing": Setting("allowed", "of a differential drive", REVERSING, per_robot=True),
     "priority": Setting(1.0, "weight of a robot's arrival, if independent", per_robot=True),
     "margin": Setting(0.0, "free space around robots and obstacles in m", may_be_zero=True),
     "waypoint_margin": Setting(None, "the lesser margin near waypoints in m", may_be_zero=True),
     "downwash": Setting(1.0, "vertical separation over horizontal separation"),
+    "takeoff_height": Setting(-inf, "z in m below which moves are vertical", may_be_zero=True),
     "dwell": Setting(0.0, "rest at each intermediate formation in s", may_be_zero=True),
     "headway": Setting(0.0, "s for which a place stays clear after a robot", may_be_zero=True),
     "timing": Setting("synchronized", "whether robots share a clock", TIMINGS),

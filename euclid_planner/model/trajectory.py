@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import nan, perm
 from typing import TypeVar
 
@@ -14,6 +14,8 @@ from ..errors import InputError
 
 Value = TypeVar("Value", float, Floats)
 
+STATES = ("positions", "velocities", "accelerations")
+YAW_STATES = ("yaws", "yaw_rates", "yaw_accelerations")
 NANOSECONDS = 1e9  # in a second
 DRAWN_SAMPLES = 4  # of a piece
 LARGEST_VALUE = 1e15  # a plan with more than this is out of range, and its squares could overflow
@@ -34,6 +36,43 @@ class Trajectory:
     velocities: Floats  # (points, d)
     accelerations: Floats  # (points, d)
     arrivals: Floats | None = None  # with independent timing: when it is on each waypoint, in s
+    # Where the mission has headings, (points,) in rad and not wrapped: a curve of the same kind.
+    yaws: Floats | None = None
+    yaw_rates: Floats | None = None
+    yaw_accelerations: Floats | None = None
+
+    @classmethod
+    def standing(
+        cls, name: str, position: Floats, seconds: float, yaw: float | None = None
+    ) -> "Trajectory":
+        points = np.array([position if yaw is None else np.r_[position, yaw]] * 2, float)
+        rest = np.zeros_like(points)
+        return cls(name, np.array([0, seconds]), points, rest, rest).with_yaw_apart(yaw is not None)
+
+    @property
+    def heading(self) -> "Trajectory | None":
+        """The yaw as a trajectory of one coordinate, if there is one."""
+        if self.yaws is None:
+            return None
+        states = self.yaws, self.yaw_rates, self.yaw_accelerations
+        p, v, a = (np.asarray(one, float)[:, None] for one in states)
+        return Trajectory(self.name, self.times, p, v, a)
+
+    def joints(self) -> "Trajectory":
+        """With any yaw as one more coordinate, for work that treats all alike."""
+        if (heading := self.heading) is None:
+            return self
+        p, v, a = (np.c_[getattr(self, key), getattr(heading, key)] for key in STATES)
+        return Trajectory(self.name, self.times, p, v, a, self.arrivals)
+
+    def with_yaw_apart(self, has_yaw: bool = True) -> "Trajectory":
+        """The reverse of `joints`: the last coordinate becomes the yaw, if it is one."""
+        if not has_yaw:
+            return self
+        states = [getattr(self, key) for key in STATES]
+        positions = {key: one[:, :-1] for key, one in zip(STATES, states, strict=True)}
+        yaws = {key: one[:, -1] for key, one in zip(YAW_STATES, states, strict=True)}
+        return replace(self, **positions, **yaws)
 
     def at(self, times: ArrayLike, derivative: int = 0) -> Floats:
         """Position, or its first or second derivative, with shape (*times.shape, d).
@@ -162,7 +201,7 @@ class Plan:
 
 def check_playable(plan: Plan) -> None:
     """Raises InputError for a plan that describes no motion at all, safe or not."""
-    for one in plan.trajectories:
+    for one in map(Trajectory.joints, plan.trajectories):
         values = np.c_[one.times, one.positions, one.velocities, one.accelerations]
         is_finite = (np.abs(values) < LARGEST_VALUE).all()
         if not (is_finite and len(values) > 1 and one.times[0] == 0):

@@ -9,7 +9,7 @@ from numbers import Real
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._util.arrays import Flags, Floats, first_true
+from .._util.arrays import Flags, Floats, Words, first_true
 from .._util.wording import counted, listing, point_text, quoted
 from ..errors import InputError, InputWarning
 from . import settings
@@ -126,6 +126,31 @@ def per_robot(key: str, value: ArrayLike, names: Sequence[str]) -> Floats:
     if (robot := first_true(~_allowed(key, values))) is not None:
         raise InputError(f"{key} of {names[robot]} {_rule(key, values[robot])}", [names[robot]])
     return values
+
+
+def choices(key: str, value: str | Sequence[str] | Words, names: Sequence[str]) -> Words:
+    """(k,) from one word for the fleet, or one for each robot."""
+    if isinstance(value, str) or not hasattr(value, "__len__"):
+        value = [choice(key, value)] * len(names)
+    if len(value) != len(names):
+        raise InputError(f"{key} needs one value, or one for each of {len(names)} robots")
+    for name, word in zip(names, value, strict=True):
+        if not isinstance(word, str) or word not in SETTINGS[key].choices:
+            allowed = listing(SETTINGS[key].choices, "or")
+            raise InputError(f"{key} of {name} must be {allowed}, not {quoted(word)}", [name])
+    words = np.array(value, str)
+    words.flags.writeable = False
+    return words
+
+
+def check_drives(drive: Words, names: Sequence[str], dimension: int) -> None:
+    if dimension != 2 and (robot := first_true(drive == "differential")) is not None:
+        fault = f"has drive 'differential', which needs a 2-D mission, not {dimension}-D"
+        raise InputError(f"{names[robot]} {fault}", [names[robot]])
+
+
+def setting(key: str, value: object) -> float | str:
+    return choice(key, value) if SETTINGS[key].choices else number(key, value)
 
 
 def pinned(value: ArrayLike, formations: Floats, names: Sequence[str]) -> Flags:

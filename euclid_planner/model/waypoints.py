@@ -17,23 +17,25 @@ from .settings import LARGEST_VALUE
 
 @dataclass(frozen=True)
 class Waypoint:
-    """A point of one robot's errand, for independent timing."""
+    """A point that a robot visits. A dwell and a tolerance need independent timing."""
 
     position: Sequence[float]
     dwell: float | None = None  # s of rest there; None for the mission's
     tolerance: float = 0.0  # m: how near is near enough
+    yaw: float | None = None  # rad: the heading there, modulo 2π; None for any
 
 
 Errand = Sequence[Waypoint | Sequence[float]]  # one robot's waypoints, beginning with its start
 
 
 class WaypointArrays(NamedTuple):
-    """Each of the last three is None where it would say nothing."""
+    """Each of the last four is None where it would say nothing."""
 
     formations: Floats  # (n, k, d): a shorter errand repeats its last position
     waypoint_counts: Ints | None  # (k,)
     dwells: Floats | None  # (n, k), NaN for the mission's
     tolerances: Floats | None  # (n, k)
+    yaws: Floats | None  # (n, k), NaN for any
 
 
 def arrays_of(errands: Sequence[Errand], names: Sequence[str], timing: str) -> WaypointArrays:
@@ -49,7 +51,8 @@ def arrays_of(errands: Sequence[Errand], names: Sequence[str], timing: str) -> W
     formations = validation.stacked([[one.position for one in own] for own in lists], names)
     dwells = [[np.nan if one.dwell is None else one.dwell for one in own] for own in lists]
     tolerances = [[one.tolerance for one in own] for own in lists]
-    return WaypointArrays(formations, counts, np.transpose(dwells), np.transpose(tolerances))
+    yaws = [[np.nan if one.yaw is None else one.yaw for one in own] for own in lists]
+    return WaypointArrays(formations, counts, *map(np.transpose, (dwells, tolerances, yaws)))
 
 
 def checked(
@@ -58,6 +61,7 @@ def checked(
     counts: ArrayLike | None,
     dwells: ArrayLike | None,
     tolerances: ArrayLike | None,
+    yaws: ArrayLike | None,
 ) -> WaypointArrays:
     """The arrays in their normal form. Raises InputError."""
     return WaypointArrays(
@@ -65,6 +69,7 @@ def checked(
         _counts(counts, formations, names),
         _per_waypoint("dwell", dwells, np.nan, formations, names),
         _per_waypoint("tolerance", tolerances, 0.0, formations, names),
+        _per_waypoint("yaw", yaws, np.nan, formations, names),
     )
 
 
@@ -80,6 +85,7 @@ def listed(errand: Errand, name: str) -> list[Waypoint]:
         for key, value in (
             ("dwell", 0 if one.dwell is None else one.dwell),
             ("tolerance", one.tolerance),
+            ("yaw", 0 if one.yaw is None else one.yaw),
         ):
             if not _is_number(value) or value != value:
                 fault = f"must be a number, not {quoted(value)}"
@@ -115,10 +121,11 @@ def _per_waypoint(
     if values.shape != formations.shape[:2]:
         raise InputError(f"{key}s must have the shape {formations.shape[:2]}, not {values.shape}")
     is_default = np.isclose(values, default, 0, 0, equal_nan=True)
-    if len(faults := np.argwhere(~(is_default | (values >= 0) & (values <= LARGEST_VALUE)))):
+    least = -LARGEST_VALUE if key == "yaw" else 0
+    if len(faults := np.argwhere(~(is_default | (values >= least) & (values <= LARGEST_VALUE)))):
         index, robot = faults[0]
         raise InputError(
-            f"the {key} of waypoint {index} of {names[robot]} must be from 0 to"
+            f"the {key} of waypoint {index} of {names[robot]} must be from {least:g} to"
             f" {LARGEST_VALUE:g}, not {values[index, robot]:g}",
             [names[robot]],
         )
@@ -127,7 +134,7 @@ def _per_waypoint(
 
 def check_synchronized(arrays: WaypointArrays, priority: Floats, names: Sequence[str]) -> None:
     """Raises InputError for what only has a meaning where each robot has its own clock."""
-    _, counts, dwells, tolerances = arrays
+    _, counts, dwells, tolerances, _ = arrays
     users = {
         "its own number of waypoints": counts is not None and counts < len(arrays.formations),
         "a waypoint with its own dwell": dwells is not None and ~np.isnan(dwells).all(axis=0),

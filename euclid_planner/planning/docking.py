@@ -14,9 +14,10 @@ from .._util.arrays import Flags, Floats
 from ..model.mission import Mission, unchecked
 from ..model.trajectory import NANOSECONDS, Plan, Trajectory, nanoseconds
 from .budget import Budget
+from .headings.stops import headings_after, turning_through
 from .leg import Leg
-from .motion import Motion, through
-from .undocking import crowded, departure, exits, no_place, undocking_motion
+from .motion import Motion
+from .undocking import crowded, departure, exits, no_place
 
 LEAST_PAUSE = 1e-3  # s between a dock's move and the rest of a trajectory
 
@@ -37,7 +38,7 @@ class Docking:
         self._moves: list[_Move] = []
         mission, self._last = leg.mission, np.maximum(leg.counts - 1, 1)
         points = np.array([exits(leg, row) for row in leg.waypoints])
-        self._rests = np.array(leg.rests)
+        self._rests, self._yaws = np.array(mission.rests), np.array(leg.yaws)
         for index, robot in np.argwhere((points != leg.waypoints).any(axis=2)).tolist():
             if 0 < index < self._last[robot]:
                 self._visit(robot, index, points[index, robot])
@@ -45,7 +46,11 @@ class Docking:
         is_last = np.arange(len(points))[:, None] >= self._last
         points = np.where(is_last[..., None], self._enter(points[-1], budget), points)
         self.staged: Mission = unchecked(
-            mission, formations=points, dwells=self._rests, waypoint_counts=self._last + 1
+            mission,
+            formations=points,
+            dwells=self._rests,
+            waypoint_counts=self._last + 1,
+            yaws=self._yaws if mission.has_headings else None,
         )
 
     def plan_of(self, staged: Plan) -> Plan:
@@ -63,14 +68,39 @@ class Docking:
         end = max(one.arrivals[-1] for one in trajectories if one.arrivals is not None)
         return replace(staged, trajectories=tuple(trajectories), arrivals=np.array([0, end]))
 
-    def _alone(self, robot: int, start: Floats, end: Floats) -> Motion:
-        keyframes = np.array([self._leg.start] * 2)
-        keyframes[:, robot] = start, end
-        return through("", self._leg.mission, keyframes)
+    def _way(self, robot: int, index: int, staging: Floats) -> Floats:
+        """Keyframes on which one robot leaves a dock."""
+        keyframes = np.array([self._leg.waypoints[index]] * 2)
+        keyframes[1, robot] = staging
+        return keyframes
+
+    def _outward(self, index: int, way: Floats) -> Motion:
+        """From a waypoint along keyframes. Robots keep on the staging points the yaw they have."""
+        mission, docked = self._leg.mission, self._leg.yaws[index]
+        staged = self._yaws[index] = self._staged_yaws(index, way, 1)
+        yaws = np.where(_movers(way), [docked, staged], np.nan)
+        return turning_through("", mission, way, yaws, self._pause)
+
+    def _inward(self, index: int, way: Floats) -> Motion:
+        """The same, backwards."""
+        mission, docked = self._leg.mission, self._leg.yaws[index]
+        staged = self._staged_yaws(index, way, -1)
+        self._yaws[np.minimum(index, self._last), np.arange(len(staged))] = staged
+        yaws = np.where(_movers(way), [staged, docked], np.nan)
+        return turning_through("", mission, way[::-1], yaws, self._pause)
+
+    def _staged_yaws(self, index: int, way: Floats, sign: int) -> Floats:
+        after = headings_after(self._leg.mission, way, self._leg.yaws[index], sign)
+        return np.where(
+            _movers(way), after, self._yaws[np.minimum(index, self._last), np.arange(len(after))]
+        )
 
     def _visit(self, robot: int, index: int, staging: Floats) -> None:
-        dock, stay = self._leg.waypoints[index, robot], max(self._rests[index, robot], self._pause)
-        inward, outward = self._alone(robot, staging, dock), self._alone(robot, dock, staging)
+        way, stay = self._way(robot, index, staging), max(self._rests[index, robot], self._pause)
+        inward, docked = self._inward(index, way), self._leg.yaws[index]
+        staged = np.where(_movers(way), self._yaws[index], np.nan)
+        yaws = np.array([np.where(np.isnan(docked), staged, docked), staged])
+        outward = turning_through("", self._leg.mission, way, yaws)
         leaving = self._pause + _seconds(inward) + stay
         self._moves.append(_Move(robot, index, self._pause, inward, True))
         self._moves.append(_Move(robot, index, leaving, outward, False))
@@ -80,25 +110,25 @@ class Docking:
         leg, rests = self._leg, self._rests[0]
         if not crowded(leg, staging).any():
             for robot in np.flatnonzero((staging != leg.start).any(axis=1)).tolist():
-                motion = self._alone(robot, leg.start[robot], staging[robot])
+                motion = self._outward(0, self._way(robot, 0, staging[robot]))
                 self._moves.append(_Move(robot, 0, rests[robot], motion, False))
                 rests[robot] += _seconds(motion) + self._pause
             return staging
         keyframes, movers = self._together(0, leg.waypoints[1], budget)
-        motion, wait = undocking_motion(leg, keyframes, self._pause), rests[movers].max()
+        motion, wait = self._outward(0, keyframes), rests[movers].max()
         self._moves += [_Move(r, 0, wait, motion, False) for r in np.flatnonzero(movers).tolist()]
         rests[:] = np.maximum(rests, wait + _seconds(motion) + self._pause)
         return keyframes[-1]
 
     def _enter(self, staging: Floats, budget: Budget) -> Floats:
-        leg = self._leg
+        leg, last = self._leg, len(self._leg.waypoints) - 1
         if not crowded(leg, staging).any():
             for robot in np.flatnonzero((staging != leg.goal).any(axis=1)).tolist():
-                motion = self._alone(robot, staging[robot], leg.goal[robot])
+                motion = self._inward(last, self._way(robot, last, staging[robot]))
                 self._moves.append(_Move(robot, self._last[robot], self._pause, motion, True))
             return staging
-        keyframes, movers = self._together(len(leg.waypoints) - 1, leg.start, budget)
-        motion = undocking_motion(leg, keyframes[::-1], self._pause)
+        keyframes, movers = self._together(last, leg.start, budget)
+        motion = self._inward(last, keyframes)
         for robot in np.flatnonzero(movers).tolist():
             self._moves.append(_Move(robot, -1, self._pause, motion, True))
         return keyframes[-1]
@@ -107,7 +137,11 @@ class Docking:
         leg, points = self._leg, self._leg.waypoints[index]
         if (keyframes := departure(leg, points, onward, budget)) is None:
             raise no_place(leg, points, f"their {'last' if index else 'first'} waypoints")
-        return keyframes, np.asarray((keyframes != points).any(axis=(0, 2)))
+        return keyframes, _movers(keyframes)
+
+
+def _movers(keyframes: Floats) -> Flags:
+    return np.asarray((keyframes != keyframes[0]).any(axis=(0, 2)))
 
 
 def _seconds(motion: Motion) -> float:

@@ -13,6 +13,7 @@ from scipy.spatial import cKDTree
 from .._util.arrays import Floats, Ints
 from ..errors import NoPlanError
 from ..model.mission import Mission
+from .headings.turns import turns_before_leaving
 
 POINT_SEPARATION = 0.2  # of their least distance in a formation, which point robots keep
 LATEST_SHARE = 0.1  # of the cost of errands
@@ -47,9 +48,17 @@ class Leg:
 
     @cached_property
     def rests(self) -> Floats:
-        """(n, k) how many seconds it must rest on each, before it goes on."""
+        """(n, k) how many seconds it must rest on each before it goes on, also to turn."""
         mission = self.mission
-        return mission.rests if mission.is_independent else np.zeros(self.waypoints.shape[:2])
+        if not mission.is_independent:
+            return np.zeros(self.waypoints.shape[:2])
+        return mission.rests + (turns_before_leaving(mission) if mission.has_headings else 0.0)
+
+    @cached_property
+    def yaws(self) -> Floats:
+        """(n, k) its heading on each, or NaN for any."""
+        yaws = self.mission.headings
+        return yaws if self.mission.is_independent else yaws[self.index :][:2]
 
     @property
     def start(self) -> Floats:
@@ -98,7 +107,15 @@ class Leg:
 
     @cached_property
     def walls(self) -> tuple[Floats, Floats]:
-        """The workspace's corners (d,). Without one they are infinite, but for the floor."""
+        """The corners (d,) of the part of the workspace in which robots can move sideways."""
+        low, high = self.workspace
+        if self.mission.has_takeoff:
+            low = np.r_[low[:2], np.clip(self.mission.takeoff_height, low[2], high[2])]
+        return low, high
+
+    @cached_property
+    def workspace(self) -> tuple[Floats, Floats]:
+        """Its corners (d,). Without one they are infinite, but for the floor."""
         if box := self.mission.workspace:
             return np.array(box.min), np.array(box.max)
         endless = np.full(self.mission.dimension, np.inf)

@@ -1,7 +1,8 @@
-"""What a leg needs around the planners' own motions: undocking, a floor, and its given time."""
+"""What a leg needs around the planners' own motions: take-off, docks, a floor and its time."""
 
 import logging
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 
@@ -15,11 +16,16 @@ from ..sequential.widened import SequentialPlanner
 from .bounds import move_times
 from .budget import Budget
 from .docking import Docking
+from .headings.stops import headings_after, turning_through
+from .headings.turns import formation_yaws
 from .leg import Leg
 from .motion import Motion, assemble, chained, lasting, pauses_before_legs
 from .optimizer import Tuning
 from .proposals import Proposals, proposals_for
-from .undocking import crowded, departure, no_place, too_near_obstacles, undocking_motion
+from .takeoff import is_low, only_climbs
+from .undocking import crowded, departure, no_place, too_near_obstacles
+
+CLIMBING_SHARE = 0.3  # of a leg's time, for a plan that leaves the takeoff_height out
 
 logger = logging.getLogger(__name__)
 
@@ -35,6 +41,8 @@ class LegPlanner:
     """Proposes motions for the legs of one mission. After undocking, robots rest for `pause` s."""
 
     def __init__(self, mission: Mission, tuning: Tuning, pause: float) -> None:
+        if mission.has_headings and not mission.is_independent:
+            mission = unchecked(mission, yaws=formation_yaws(mission))
         self._mission, self._tuning, self._pause = mission, tuning, max(pause, mission.headway)
         self._floor = floor_of(mission)
         self.sequential = cache(lambda: SequentialPlanner(mission))
@@ -66,6 +74,10 @@ class LegPlanner:
         return _mapped(slowed, self._above_the_floor(leg, budget))
 
     def _above_the_floor(self, leg: Leg, budget: Budget) -> Proposals:
+        if only_climbs(leg):  # then nobody need stop at the height, unless they must give way
+            unbound = replace(leg, mission=unchecked(leg.mission, takeoff_height=-np.inf))
+            with suppress(NoPlanError):
+                yield next(self._between_docks(unbound, budget.share(CLIMBING_SHARE)))
         try:
             yield from self._between_docks(leg, budget)
         except NoPlanError as error:
@@ -78,7 +90,7 @@ class LegPlanner:
         """A docked robot with nowhere to go stays, unless nothing else is found."""
         docked = crowded(leg, leg.start) | crowded(leg, leg.goal)
         for points in leg.waypoints[1:-1]:
-            docked |= too_near_obstacles(leg, points) & ~leg.mission.pinned
+            docked |= (too_near_obstacles(leg, points) | is_low(leg, points)) & ~leg.mission.pinned
         if not docked.any():
             yield from proposals_for(leg, self.sequential, self._tuning, budget)
         if (idle := docked & (leg.waypoints == leg.start).all(axis=(0, 2))).any():
@@ -99,8 +111,17 @@ class LegPlanner:
             ways.append(way)
         formations = mission.formations.copy()
         formations[leg.index : leg.index + 2] = ways[0][-1], ways[1][-1]
-        inner = replace(leg, mission=unchecked(mission, formations=formations))
-        out, back = (undocking_motion(leg, way, self._pause) for way in (ways[0], ways[1][::-1]))
+        yaws, (first, last) = mission.headings, leg.yaws
+        left, returning = yaws[leg.index : leg.index + 2] = (
+            headings_after(mission, ways[0], first),
+            headings_after(mission, ways[1], last, -1),
+        )
+        staged = unchecked(
+            mission, formations=formations, yaws=yaws if mission.has_headings else None
+        )
+        inner = replace(leg, mission=staged)
+        out = turning_through("", mission, ways[0], np.array([first, left]), self._pause)
+        back = turning_through("", mission, ways[1][::-1], np.array([returning, last]), self._pause)
         sequential = cache(lambda: SequentialPlanner(inner.mission))
         return _mapped(
             lambda motion: chained(motion.method, [out, motion, back], self._pause),

@@ -9,12 +9,14 @@ from .._util.arrays import Flags, Floats, Ints
 from ..errors import NoPlanError
 from ..model.mission import Mission
 from ..model.trajectory import NANOSECONDS, Plan, Trajectory
+from .bounds import planned_jerk
 
 LONGEST_PLAN = 2.0**31 - 1  # s that a ROS duration can hold
 SHORTEST_PLAN = 1_000_000  # ns: even a fleet that never moves needs a second point
 HEADROOM = 0.999  # share of the limits that straight moves use; the rest absorbs rounding
 LEAST_CRUISE = 0.1  # of a ramp's time, so that the piece between two ramps never vanishes
 RAMP_PEAK = 1.5  # peak over mean acceleration, where speed rises along a cubic S-curve
+RAMP_JERK = 6.0  # its peak jerk, for a unit of speed in a unit of time
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,11 +81,14 @@ def _phases(mission: Mission, moves: Floats, rounding: float) -> tuple[Floats, F
     effort = RAMP_PEAK * (distance / mission.max_acceleration).max(axis=1) / HEADROOM
     # A move peaks at a speed of distance / (ramp + cruise), reached within one ramp.
     travel = np.maximum(travel / HEADROOM, np.sqrt(effort * (1 + LEAST_CRUISE)))
-    ramp = effort / np.maximum(travel, 1e-300)
+    jolt = RAMP_JERK * (distance / planned_jerk(mission)).max(axis=1) / HEADROOM
+    travel = np.maximum(travel, np.cbrt(jolt * (1 + LEAST_CRUISE) ** 2))
+    ramp = np.maximum(effort, np.sqrt(jolt * travel)) / np.maximum(travel, 1e-300)
     # Positions are rounded, which over too short a piece would eat up the headroom.
     noise = 10 * rounding / (1 - HEADROOM)
     slowest = min(mission.max_speed.min(), mission.max_vertical_speed.min())
     shortest = max(np.sqrt(noise / mission.max_acceleration.min()), noise / slowest)
+    shortest = max(shortest, np.cbrt(10 * noise / mission.max_jerk.min()))
     ramp = np.ceil(np.maximum(ramp, shortest) * NANOSECONDS)
     return ramp, np.ceil(np.maximum(travel * NANOSECONDS - ramp, shortest * NANOSECONDS))
 

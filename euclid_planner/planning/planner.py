@@ -15,6 +15,7 @@ from ..model.trajectory import Plan
 from .assignment import assign
 from .bounds import errand_bounds, time_bound
 from .budget import Budget, Progress
+from .headings.curves import with_headings
 from .legs import LegPlanner, floor_of
 from .motion import assemble
 from .optimizer import Tuning
@@ -97,7 +98,7 @@ def _certified(mission: Mission, legs: LegPlanner, budget: Budget) -> Plan:
         motions.append(next(proposals[index]))
     while True:
         budget.enforce()
-        result = assemble(mission, motions)
+        result = with_headings(mission, assemble(mission, motions))
         budget.report("certifying")
         try:
             clearance = certify(mission, result, budget.enforce)

@@ -7,14 +7,16 @@ from dataclasses import replace
 from ..errors import CertificateError, NoPlanError
 from ..sequential.widened import SequentialPlanner
 from .budget import Budget
+from .headings.stops import turning_through
 from .lanes import lane_ordering
 from .leg import Leg
-from .motion import Motion, standstill, through
+from .motion import Motion
 from .optimizer import Optimizer, Tuning, from_routes, from_schedule, motion_of, variants
 from .routing import Environment, ParkingRouter, Routes, check_room_to_pass, shortest_routes
 from .schedule import Schedule
 from .scheduling import resting, scheduled
 from .search import first_solution
+from .takeoff import hoisted
 
 # Motions for one leg, the best first. Each is answered with why it could not be certified.
 Proposals = Generator[Motion, CertificateError, None]
@@ -46,7 +48,8 @@ def proposals_for(
             logger.info("%s: falling back, as %s", budget.label, error)
     logger.info("%s: trying the sequential planner", budget.label)
     if not (mission.is_independent or mission.headway):
-        fault = yield through("sequential", mission, sequential().keyframes(leg.index))
+        keyframes = hoisted(leg, sequential().keyframes(leg.index))
+        fault = yield turning_through("sequential", mission, keyframes, leg.yaws)
     elif (leg.waypoints == leg.start).all():
         fault = yield _standing("sequential", leg)
     else:
@@ -59,12 +62,13 @@ def proposals_for(
 def _standing(method: str, leg: Leg) -> Motion:
     if leg.mission.is_independent:
         return motion_of(method, leg, resting(leg))
-    return standstill(method, leg.start)
+    return turning_through(method, leg.mission, leg.start[None], leg.yaws)
 
 
 def _optimized(leg: Leg, tuning: Tuning, budget: Budget) -> Proposals:
     """First every robot starts on its own shortest route, as if it were alone."""
     environment, mission = Environment(leg), leg.mission
+    tuning = variants.for_wheels(tuning) if mission.is_differential.any() else tuning
     if (leg.waypoints == leg.start).all():
         logger.info("%s: nobody moves", budget.label)
         yield _standing("optimized", leg)

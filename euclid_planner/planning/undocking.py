@@ -1,7 +1,8 @@
 """Ways out of a formation that leaves less than the margin, to one that leaves all of it.
 
-Robots move straight, and all at once where that will do. A large field of pads has no room for
-that within two margins, so it leaves in waves. An arrival is a departure played backwards.
+Take-off is one of them. Robots move straight, and all at once where that will do. A large
+field of pads has no room for that within two margins, so it leaves in waves. An arrival is a
+departure played backwards.
 """
 
 from collections.abc import Iterator
@@ -16,13 +17,15 @@ from .._util.wording import listing
 from ..certificate import certify_motion
 from ..certificate.docks import RANGE
 from ..errors import CertificateError, NoPlanError
-from ..model.mission import unchecked
+from ..model.mission import unchecked, without_headings
 from ..model.tolerances import PLACEMENT_TOLERANCE
 from .budget import Budget
+from .headings.stops import turning_through
 from .leg import Leg
-from .motion import Motion, assemble, chained, standstill, through
+from .motion import assemble
 from .routing.environment import POINT_CLEARANCE
 from .spreading import spread
+from .takeoff import is_low, lifted, raised
 
 TOUCHING = 1e-5  # sizes from an obstacle, within which a point robot must first get off it
 HEADINGS = 32  # in which a way out of a bay is looked for
@@ -32,9 +35,9 @@ SPARE = 1.001  # on a distance, against rounding
 
 
 def crowded(leg: Leg, points: Floats) -> Flags:
-    """(k,) which robots have less than the margin at these points (k, d), or touch as a point."""
-    is_crowded = too_near_obstacles(leg, points)
-    if leg.mission.waypoint_margin is not None:
+    """(k,) who has less than the margin at these points (k, d), touches as a point, or is low."""
+    is_crowded = too_near_obstacles(leg, points) | is_low(leg, points)
+    if leg.mission.waypoint_margin is not None or leg.mission.has_takeoff:
         is_crowded[np.ravel(_close_pairs(leg, points * leg.mission.metric))] = True
     return is_crowded & ~leg.mission.pinned
 
@@ -43,35 +46,32 @@ def departure(leg: Leg, points: Floats, onward: Floats, budget: Budget) -> Float
     """Certified keyframes (frames, k, d) from the points. `onward` is where robots are bound."""
     if not crowded(leg, points).any():
         return points[None]
-    mission = unchecked(leg.mission, dwell=0.0, timing="synchronized")
+    mission = without_headings(unchecked(leg.mission, dwell=0.0, timing="synchronized"))
     for keyframes in _candidates(leg, points, onward):
         budget.enforce()
-        if not crowded(leg, keyframes[-1]).any() and (keyframes >= leg.walls[0]).all():
+        if not crowded(leg, keyframes[-1]).any() and (keyframes >= leg.workspace[0]).all():
             with suppress(CertificateError):
-                moves = assemble(mission, [undocking_motion(leg, keyframes, mission.headway)])
+                motion = turning_through("", mission, keyframes, leg.yaws, mission.headway)
+                moves = assemble(mission, [motion])
                 certify_motion(mission, moves.trajectories, points[None], headway=mission.headway)
                 return keyframes
     return None
 
 
-def undocking_motion(leg: Leg, keyframes: Floats, pause: float) -> Motion:
-    """With a rest of so many seconds on each keyframe."""
-    moves = [through("", leg.mission, np.array(move)) for move in pairwise(keyframes)]
-    return chained("", moves, pause) if moves else standstill("", keyframes[0])
-
-
 def no_place(leg: Leg, points: Floats, where: str) -> NoPlanError:
     names = [leg.mission.names[robot] for robot in np.flatnonzero(crowded(leg, points))]
-    return leg.refusal(
-        f"near {where}, {listing(names)} found no place with the whole margin", names
-    )
+    place = "with the whole margin"
+    if is_low(leg, points).any():
+        place += " straight up at the takeoff_height"
+    return leg.refusal(f"near {where}, {listing(names)} found no place {place}", names)
 
 
 def exits(leg: Leg, points: Floats) -> Floats:
-    """(k, d) the points, but for one too near an obstacle the nearest way out, if it has one."""
-    clearance, outside = _clearance(leg), points.copy()
-    for robot in np.flatnonzero(too_near_obstacles(leg, points) & ~leg.mission.pinned).tolist():
-        outside[robot] = _exit(leg, robot, points[robot], clearance[robot])
+    """(k, d) the points, but for one too low or too near an obstacle the nearest way out."""
+    clearance, outside = _clearance(leg), raised(leg, points)
+    for robot in np.flatnonzero(too_near_obstacles(leg, outside) & ~leg.mission.pinned).tolist():
+        if not is_low(leg, points[robot]):
+            outside[robot] = _exit(leg, robot, points[robot], clearance[robot])
     return outside
 
 
@@ -80,11 +80,23 @@ def _clearance(leg: Leg) -> Floats:
 
 
 def _candidates(leg: Leg, points: Floats, onward: Floats) -> Iterator[Floats]:
-    for keyframes in chain(_at_once(leg, points), _in_waves(leg, points, onward)):
+    for keyframes in _ways_out(leg, points, onward):
         yield keyframes
         if leg.mission.headway and not crowded(leg, keyframes[-1]).any():
             steps = (_in_turn(leg, *move) for move in pairwise(keyframes))
             yield np.concatenate([keyframes[:1], *steps])
+
+
+def _ways_out(leg: Leg, points: Floats, onward: Floats) -> Iterator[Floats]:
+    """Robots that are low rise first, or after those that leave in waves."""
+    if not (is_low(leg, points) & ~leg.mission.pinned).any():
+        yield from chain(_at_once(leg, points), _in_waves(leg, points, onward))
+        return
+    yield np.array([points, airborne := lifted(leg, points)])
+    for keyframes in _at_once(leg, airborne):
+        yield np.concatenate([points[None], keyframes])
+    for keyframes in _in_waves(leg, points, onward):
+        yield np.concatenate([keyframes, lifted(leg, keyframes[-1])[None]])
 
 
 def _in_turn(leg: Leg, start: Floats, end: Floats) -> Floats:

@@ -56,7 +56,9 @@ def save_still(scene: Scene, path: Path, kind: str) -> None:
         views = [TOP] if scene.is_flat else [OBLIQUE, TOP, SIDE]
         for axes, view in zip(figure.subplot_mosaic(layout).values(), views, strict=True):
             _draw_stage(axes, scene, view)
-            _Robots(axes, scene, view, is_named=view is views[0]).move(scene.starts)
+            _Robots(axes, scene, view, is_named=view is views[0]).move(
+                scene.starts, scene.headings(0.0)
+            )
             if moment is not None:
                 trail = _trails_at(scene, moment)
                 _Trails(axes, scene, view).move(trail)
@@ -80,11 +82,11 @@ def save_animation(scene: Scene, path: Path, kind: str) -> None:
         clock, frames = figure.text(0.99, 0.01, "", ha="right", va="bottom"), []
         for time, points in zip(times, spatial(scene.plan.at(times)), strict=True):
             canvas.restore_region(stage)
-            robots.move(points)
+            robots.move(points, scene.headings(time))
             if scene.mission.headway:
                 trails.move(_trails_at(scene, time))
             clock.set_text(f"{time:.1f} s")
-            for artist in (trails, robots.discs, *robots.labels, clock):
+            for artist in (trails, robots.discs, robots.noses, *robots.labels, clock):
                 figure.draw_artist(artist)
             frames.append(Image.fromarray(np.asarray(canvas.buffer_rgba())[..., :3].copy()))
     # With one palette for all frames, only what moves is stored again.
@@ -143,11 +145,18 @@ def _draw_stage(axes: Axes, scene: Scene, view: Floats) -> None:
 
 
 def _draw_waypoints(axes: Axes, scene: Scene, view: Floats, width: float) -> None:
-    """Rings of the robot's size, filled where it dwells, and a dashed circle for a tolerance."""
-    robots, positions, tolerances, dwells = scene.waypoints
+    """Rings of the robot's size, filled where it dwells, with a spoke for a yaw.
+
+    A dashed circle shows a tolerance.
+    """
+    robots, positions, tolerances, dwells, yaws = scene.waypoints
     places, radii, colours = positions @ view.T, _radii(scene)[robots], scene.colours[robots]
     fills = np.c_[colours, PALE * (dwells > 0)]
     _discs(axes, places, radii, facecolors=fills, edgecolors=colours, lw=width)
+    axes.add_collection(
+        LineCollection(_spokes(positions, yaws, radii, view), color=colours, lw=width),
+        autolim=False,
+    )
     loose, dashed = tolerances > 0, {"facecolors": "none", "lw": 0.7 * width, "ls": "--"}
     _discs(axes, places[loose], tolerances[loose], edgecolors=colours[loose], **dashed)
     for index, text in scene.dwell_labels:
@@ -170,14 +179,19 @@ class _Robots:
     def __init__(self, axes: Axes, scene: Scene, view: Floats, is_named: bool = True) -> None:
         self._view, self._radii = view, _radii(scene)
         self.discs = _discs(axes, np.zeros((1, 2)), self._radii, facecolors=scene.colours, zorder=3)
+        self.noses = LineCollection(
+            [], color="0.1", lw=float(np.clip(6 / np.sqrt(len(self._radii)), 0.4, 1.5)), zorder=4
+        )
+        axes.add_collection(self.noses, autolim=False)
         names = scene.mission.names if is_named and len(self._radii) <= MOST_NAMED else ()
         self.labels = [
             axes.text(0, 0, name[:LONGEST_NAME], ha="center", va="bottom", size=8, clip_on=True)
             for name in names
         ]
 
-    def move(self, points: Floats) -> None:
+    def move(self, points: Floats, headings: Floats) -> None:
         places = points @ self._view.T
+        self.noses.set_segments(_spokes(points, headings, self._radii, self._view))
         self.discs.set_offsets(places)
         for label, (x, y), radius in zip(self.labels, places, self._radii, strict=False):
             label.set_position((x, y + radius))
@@ -199,6 +213,12 @@ class _Trails(LineCollection):
         metre = np.ptp(self._to_pixels.transform([(0, 0), (1, 0)])[:, 0])
         self.set_linewidth(list(2 * self._radii * metre / renderer.points_to_pixels(1.0)))
         super().draw(renderer)
+
+
+def _spokes(points: Floats, yaws: Floats, radii: Floats, view: Floats) -> list[Floats]:
+    """Lines (2, 2) from points (n, 3) along their yaws. For a yaw of NaN, nothing is drawn."""
+    tips = points + radii[:, None] * np.c_[np.cos(yaws), np.sin(yaws), 0 * yaws]
+    return [] if np.isnan(yaws).all() else list(np.stack([points, tips], axis=1) @ view.T)
 
 
 def _trails_at(scene: Scene, time: float | Floats) -> Floats:

@@ -9,11 +9,11 @@ const unpack = (text) => {
   for (let i = 0; i < raw.length; i++) bytes[i] = raw.charCodeAt(i);
   return new Float64Array(bytes.buffer);
 };
-const [points, waypoints, keepOut, faces, balls, walls] =
-  ["points", "waypoints", "keepOut", "faces", "balls", "walls"].map((key) => unpack(data[key]));
+const [points, yaws, waypoints, keepOut, faces, balls, walls] =
+  ["points", "yaws", "waypoints", "keepOut", "faces", "balls", "walls"].map((key) => unpack(data[key]));
 
 const POINT = 10; // numbers: the time, then position, velocity and acceleration
-const WAYPOINT = 6; // numbers: the position, then its robot, tolerance and dwell
+const WAYPOINT = 7; // numbers: the position, then its robot, tolerance, dwell and yaw
 const PALE = 0.25; // the opacity of trails, and of waypoints with a dwell
 const GREY = "#8c9199", KEEP_OUT = "#f2a699", SERIES = ["#1f6fb5", "#c75b12"];
 const RING = 5; // px around a robot that is pointed out
@@ -27,19 +27,31 @@ let project;
 
 // Motion
 
-function positionAt(robot, time) {
+// The point at which a robot's piece begins, and the quintic Hermite curve on it at this time.
+function pieceAt(robot, time) {
   let low = data.first[robot], high = data.first[robot + 1] - 1;
   while (high - low > 1) {
     const middle = (low + high) >> 1;
     if (points[middle * POINT] <= time) low = middle; else high = middle;
   }
-  const a = low * POINT, b = a + POINT, h = points[b] - points[a];
-  const s = Math.min((time - points[a]) / h, 1), r = 1 - s, s3 = s ** 3, r3 = r ** 3;
-  const rise = s3 * (10 - 15 * s + 6 * s * s); // the quintic Hermite curve
-  return [1, 2, 3].map((i) =>
-    points[a + i] + rise * (points[b + i] - points[a + i])
-    + h * (s * r3 * (1 + 3 * s) * points[a + i + 3] - r * s3 * (1 + 3 * r) * points[b + i + 3])
-    + h * h / 2 * (s * s * r3 * points[a + i + 6] + r * r * s3 * points[b + i + 6]));
+  const start = points[low * POINT], h = points[(low + 1) * POINT] - start;
+  const s = Math.min((time - start) / h, 1), r = 1 - s, s3 = s ** 3, r3 = r ** 3;
+  const rise = s3 * (10 - 15 * s + 6 * s * s);
+  // Of values with their first and second derivatives `gap` apart, from index a to index b.
+  const blend = (values, a, b, gap) => values[a] + rise * (values[b] - values[a])
+    + h * (s * r3 * (1 + 3 * s) * values[a + gap] - r * s3 * (1 + 3 * r) * values[b + gap])
+    + h * h / 2 * (s * s * r3 * values[a + 2 * gap] + r * r * s3 * values[b + 2 * gap]);
+  return [low, blend];
+}
+
+function positionAt(robot, time) {
+  const [point, blend] = pieceAt(robot, time);
+  return [1, 2, 3].map((i) => blend(points, point * POINT + i, (point + 1) * POINT + i, 3));
+}
+
+function yawAt(robot, time) {
+  const [point, blend] = pieceAt(robot, time);
+  return blend(yaws, 3 * point, 3 * point + 3, 1);
 }
 
 function tracePath(pen, robot) {
@@ -102,6 +114,12 @@ function fillDisc(pen, colour, place, radius) {
   pen.fill();
 }
 
+// A line from the centre to the rim. For a yaw of NaN, a canvas draws none.
+function drawSpoke(pen, colour, [x, y, z], radius, yaw) {
+  const ends = [[x, y, z], [x + radius * Math.cos(yaw), y + radius * Math.sin(yaw), z]];
+  stroke(pen, colour, () => ends.forEach((end) => pen.lineTo(...project(end))));
+}
+
 function drawStage() {
   const pen = cleared($("#stage"));
   if (mapImage.naturalWidth) drawMap(pen);
@@ -133,11 +151,12 @@ function drawStage() {
 
 function drawWaypoints(pen) {
   for (let at = 0; at < waypoints.length; at += WAYPOINT) {
-    const [robot, tolerance, dwell] = waypoints.subarray(at + 3, at + WAYPOINT), place = project(waypoints, at);
+    const [robot, tolerance, dwell, yaw] = waypoints.subarray(at + 3, at + WAYPOINT), place = project(waypoints, at);
     pen.globalAlpha = PALE;
     if (dwell) fillDisc(pen, data.colours[robot], place, data.radii[robot]);
     pen.globalAlpha = 0.5;
     stroke(pen, data.colours[robot], () => traceDisc(pen, place, data.radii[robot]));
+    drawSpoke(pen, data.colours[robot], waypoints.subarray(at, at + 3), data.radii[robot], yaw);
     if (!tolerance) continue;
     pen.setLineDash([4, 3]);
     stroke(pen, data.colours[robot], () => traceDisc(pen, place, tolerance));
@@ -203,7 +222,11 @@ function drawFleet() {
   });
   if (data.camera) seen.sort((one, other) => places[other][2] - places[one][2]);
   if (data.headway) drawTrails(pen);
-  seen.forEach((robot) => fillDisc(pen, data.colours[robot], places[robot], data.radii[robot]));
+  pen.lineWidth = 1.5;
+  for (const robot of seen) {
+    fillDisc(pen, data.colours[robot], places[robot], data.radii[robot]);
+    if (yaws.length) drawSpoke(pen, "#222", positions[robot], data.radii[robot], yawAt(robot, state.time));
+  }
 
   const span = timeline.pointedOut, ringed = span ? pointOut(pen, span, places) : [];
   const label = (robot, text) => {

@@ -13,6 +13,7 @@ from scipy.spatial import cKDTree
 from .._util.arrays import Floats
 from ..certificate.docks import RANGE
 from ..model.mission import Mission
+from ..model.trajectory import Trajectory
 from .scene import MOST_NAMED, PITCH, YAW, Scene, spatial
 from .timeline import timeline_of
 
@@ -35,7 +36,8 @@ def page_of(scene: Scene) -> str:
         ]
         for one in plan.trajectories
     ]
-    robots, positions, tolerances, dwells = scene.waypoints
+    yaws = [_yaw_states(one) for one in plan.trajectories]
+    robots, positions, tolerances, dwells, wanted = scene.waypoints
     data = {
         "title": scene.title or "euclid_planner",
         "caption": scene.caption,
@@ -52,7 +54,8 @@ def page_of(scene: Scene) -> str:
         "radii": mission.radius.tolist(),
         "first": np.cumsum([0, *map(len, points)]).tolist(),
         "points": _packed(np.concatenate(points)),
-        "waypoints": _packed(np.c_[positions - centre, robots, tolerances, dwells]),
+        "waypoints": _packed(np.c_[positions - centre, robots, tolerances, dwells, wanted]),
+        "yaws": _packed([] if all(np.isnan(own[0, 0]) for own in yaws) else np.concatenate(yaws)),
         "dwellLabels": scene.dwell_labels,
         "faces": _packed(scene.faces - centre),
         "keepOut": _packed(scene.keep_out - centre),
@@ -72,6 +75,13 @@ def page_of(scene: Scene) -> str:
         (files(__package__) / name).read_text("utf-8") for name in ("page.html", *SCRIPTS)
     )
     return frame.replace("/* the scripts */", "\n".join(scripts)).replace('"the data"', text)
+
+
+def _yaw_states(one: Trajectory) -> Floats:
+    """(points, 3), NaN for a robot that has none."""
+    if heading := one.heading:
+        return np.c_[heading.positions, heading.velocities, heading.accelerations]
+    return np.full((len(one.times), 3), np.nan)
 
 
 def _packed(values: ArrayLike) -> str:

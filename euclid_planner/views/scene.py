@@ -56,6 +56,7 @@ class Waypoints(NamedTuple):
     positions: Floats  # (w, 3)
     tolerances: Floats  # (w,) in m
     dwells: Floats  # (w,) in s
+    yaws: Floats  # (w,) in rad, or NaN
 
 
 @dataclass(frozen=True)
@@ -141,7 +142,24 @@ class Scene:
         index = np.arange(shape[0])[:, None]
         drawn = np.nonzero((index < np.maximum(counts, 2)) & ((index > 0) | (dwells > 0)))
         positions = spatial(self.formations[drawn])
-        return Waypoints(drawn[1], positions, tolerances[drawn], dwells[drawn])
+        return Waypoints(drawn[1], positions, tolerances[drawn], dwells[drawn], self._yaws[drawn])
+
+    @cached_property
+    def _yaws(self) -> Floats:
+        """(n, k) those that are asked for, on `formations`."""
+        yaws, taken = self.mission.headings, self.plan.assignment if self.plan else None
+        if yaws.shape != self.formations.shape[:2]:
+            return np.full(self.formations.shape[:2], np.nan)
+        if taken is not None and taken.shape == yaws.shape:
+            return np.take_along_axis(yaws, taken % yaws.shape[1], axis=1)
+        return yaws
+
+    def headings(self, time: float) -> Floats:
+        """(k,) in rad, or NaN. Without a plan, they are those of the first waypoints."""
+        if not self.plan:
+            return self.mission.headings[0]
+        curves = (one.heading for one in self.plan.trajectories)
+        return np.array([curve.at(time)[0] if curve else np.nan for curve in curves])
 
     @property
     def dwell_labels(self) -> list[tuple[int, str]]:
@@ -161,7 +179,7 @@ class Scene:
     @cached_property
     def bounds(self) -> Floats:
         """(2, 3) a box around the fleet's motion, and the surroundings near it."""
-        mission, (_, centres, tolerances, _) = self.mission, self.waypoints
+        mission, (_, centres, tolerances, *_) = self.mission, self.waypoints
         offsets = np.outer(tolerances, [1, 1, not self.is_flat])
         points = np.concatenate([*self.paths, self.starts, centres - offsets, centres + offsets])
         low, high = points.min(axis=0), points.max(axis=0)

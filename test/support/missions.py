@@ -9,6 +9,8 @@ from scipy.spatial.distance import cdist, pdist
 
 from euclid_planner import Mission, Waypoint
 
+from .kinematics import assert_followable, assert_yaws_kept
+
 ROOT = Path(__file__).parents[2]
 SWAP = [[[0, 0], [4, 0]], [[4, 0], [0, 0]]]
 seeds = strategies.integers(0, 2**32 - 1)
@@ -95,6 +97,8 @@ def assert_valid(mission, plan):
             climb = np.abs(trajectory.at(times, 1)[:, 2]).max()
             assert climb <= mission.max_vertical_speed[robot] * 1.0001
         assert not trajectory.accelerations[[0, -1]].any()
+    assert_followable(mission, plan.trajectories)
+    assert_yaws_kept(mission, plan)
 
 
 def with_errands(random, mission):

@@ -7,8 +7,8 @@ import numpy as np
 
 from ..._util.wording import listing
 from ...coordination import Coordinator, Update, rosters
-from ...coordination.coordinator import check_coordinable
 from ...coordination.errands import Errand
+from ...coordination.robots import has_yaw
 from ...errors import Cancelled, EuclidError, InputError, NoPlanError, TrackingError
 from ...model.mission import Mission
 from ...model.occupancy import OccupancyMap
@@ -35,7 +35,7 @@ class LiveFleet:
         is_placed: bool = True,
         first: int = 1,
     ) -> None:
-        check_coordinable(mission)
+        mission = rosters.coordinable(mission)
         self.mission = limits.with_margin(mission)  # with the robots that are yet to join
         self._limits, self._warn, self._is_placed = limits, warn, is_placed
         self.orders: dict[str, Order] = {}  # each robot's latest
@@ -47,10 +47,14 @@ class LiveFleet:
         limits = self._limits
         self.coordinator: Coordinator | None = None
         self.sightings = Sightings(limits.odometry_timeout, limits.tracking_tolerance)
-        self._pickup = Pickup(limits.latency, self.mission.dimension)
+        self._pickup = Pickup(limits.latency, self.mission.dimension, self.has_yaw)
         self._sent: dict[str, Command] = {}
         self._phases: dict[str, str] = {}
         self._refusals: dict[str, str] = {}  # why robots could not join
+
+    def has_yaw(self, name: str) -> bool:
+        """Whether a robot's commands have one."""
+        return bool(has_yaw(self.mission)[rosters.index_of(name, self.mission.names)])
 
     def phase(self, name: str) -> str:
         """One of idle, joining, moving, stopped, stalled and silent, as of the last step."""
@@ -73,7 +77,7 @@ class LiveFleet:
         if coordinator := self._in_charge_of(name):
             coordinator.cancel(name)
 
-    def add(self, name: str, **settings: float) -> None:
+    def add(self, name: str, **settings: float | str) -> None:
         """It joins once it is seen at rest where nobody holds the space."""
         anywhere = self.mission.formations[0, 0]
         self.mission = rosters.with_another(self.mission, name, anywhere, **settings)
@@ -115,7 +119,9 @@ class LiveFleet:
         positions = [seen[name].position if name in seen else nowhere for name in coordinator.names]
         (coordinator.stop if self.is_stopped else coordinator.resume)()
         unseen = [name for name in coordinator.names if name not in seen]
-        update = coordinator.update(now, np.array(positions)[:, : self.mission.dimension], unseen)
+        headings = [seen[name].heading if name in seen else np.nan for name in coordinator.names]
+        points = np.array(positions)[:, : self.mission.dimension]
+        update = coordinator.update(now, points, unseen, headings=headings)
         self._note_phases(coordinator, unseen)
         self._note_progress(coordinator, update)
         for name, command in update.commands.items():

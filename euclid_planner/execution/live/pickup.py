@@ -4,9 +4,7 @@ Those are safe to finish, so it waits until all robots rest. But one that is hel
 so each is then told to stay where it is, and the fleet must be seen to rest once more.
 """
 
-from collections.abc import Mapping
-
-import numpy as np
+from collections.abc import Callable, Mapping
 
 from ...model.trajectory import Trajectory
 from .sightings import Sighting
@@ -17,8 +15,8 @@ HALT_TIME = 0.1  # s
 
 
 class Pickup:
-    def __init__(self, latency: float, dimension: int) -> None:
-        self._latency, self._dimension = latency, dimension
+    def __init__(self, latency: float, dimension: int, has_yaw: Callable[[str], bool]) -> None:
+        self._latency, self._dimension, self._has_yaw = latency, dimension, has_yaw
         self._still_since: float | None = None
         self._halted: set[str] = set()
         self.is_over = False
@@ -36,5 +34,5 @@ class Pickup:
         return {name: (now + self._latency, self._halt(name, sightings[name])) for name in due}
 
     def _halt(self, name: str, sighting: Sighting) -> Trajectory:
-        points = np.array([sighting.position[: self._dimension]] * 2)
-        return Trajectory(name, np.array([0, HALT_TIME]), points, 0 * points, 0 * points)
+        yaw = sighting.heading if self._has_yaw(name) else None
+        return Trajectory.standing(name, sighting.position[: self._dimension], HALT_TIME, yaw)

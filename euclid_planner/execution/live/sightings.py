@@ -15,6 +15,7 @@ DEAD_BAND = 0.3  # of the tracking tolerance, within which a robot at rest count
 class Sighting:
     position: Floats  # (3,)
     is_at_rest: bool
+    heading: float = 0.0
 
 
 class Sightings:
@@ -31,15 +32,12 @@ class Sightings:
         is_seen[list(poses.unknown_frames)] &= not is_strict
         velocities = turned(np.nan_to_num(poses.velocities), poses.headings)
         positions = poses.positions + velocities * np.where(is_seen, ages, 0)[:, None]
+        headings = poses.headings + np.nan_to_num(poses.turn_rates) * np.where(is_seen, ages, 0)
         is_at_rest = np.linalg.norm(poses.velocities, axis=1) <= STILL
         before, self.latest = self.latest, {}
         for robot in np.flatnonzero(is_seen).tolist():
-            seen, last = Sighting(positions[robot], is_at_rest[robot]), before.get(names[robot])
-            is_steady = last and last.is_at_rest and seen.is_at_rest
-            if (
-                last
-                and is_steady
-                and np.linalg.norm(seen.position - last.position) <= self._dead_band
-            ):
-                seen = last
-            self.latest[names[robot]] = seen
+            position, last = positions[robot], before.get(names[robot])
+            if last and last.is_at_rest and is_at_rest[robot]:
+                is_near = np.linalg.norm(position - last.position) <= self._dead_band
+                position = last.position if is_near else position
+            self.latest[names[robot]] = Sighting(position, is_at_rest[robot], headings[robot])

@@ -17,10 +17,10 @@ SHORTEST_PIECE = 1e-3  # s
 
 def spliced(before: Command | None, command: Command, now: float) -> Command:
     """From `now` on, if the command continues the one before. Otherwise it is left as it is."""
-    start, new = command
+    start, new, has_yaw = command[0], command[1].joints(), command[1].yaws is not None
     if before is None or start - now < SHORTEST_PIECE:
         return command
-    since, old = before
+    since, old = before[0], before[1].joints()
     if now >= since + old.times[-1]:
         return command
     steps = (old.at(start - since, order) - new.at(0.0, order) for order in (0, 1))
@@ -31,4 +31,5 @@ def spliced(before: Command | None, command: Command, now: float) -> Command:
     knots = np.r_[first, old.times[is_between]]
     columns = enumerate((new.positions, new.velocities, new.accelerations))
     states = (np.r_[old.at(knots, order), column] for order, column in columns)
-    return now, Trajectory(new.name, np.r_[knots - first, start - now + new.times], *states)
+    whole = Trajectory(new.name, np.r_[knots - first, start - now + new.times], *states)
+    return now, whole.with_yaw_apart(has_yaw)

@@ -6,8 +6,9 @@ import numpy as np
 
 from ..._util.arrays import Floats
 from ...geometry.polylines import distances_along, interpolated
-from ..bounds import errand_bounds
+from ..bounds import errand_bounds, planned_jerk
 from ..budget import Budget
+from ..headings.turns import end_turns
 from ..leg import Leg
 from ..schedule import Schedule
 from .fleet import Fleet
@@ -45,7 +46,9 @@ def errand_seed(leg: Leg, routes: list[dict[int, Floats]], tuning: Tuning, budge
             ways = [routes[i].get(robot, points[i : i + 2])[1:] for i in range(first, last)]
             corners = np.concatenate([points[first : first + 1], *ways])
             along = distances_along(corners)
-            progress = run_progress(leg, robot, corners, along[-1], span, start == 0)
+            lead, trail = _turning_pieces(leg, robot, (first, last), corners, span, tuning)
+            progress = run_progress(leg, robot, corners, along[-1], span, start + lead == 0)
+            progress = np.pad(progress, (lead, trail), "edge")
             runs.append((robot, start, interpolated(progress, along, corners - leg.origin)))
             marks = along[np.cumsum([len(way) for way in ways])]
             passings = np.interp(marks[:-1], progress, range(len(progress)))
@@ -60,6 +63,18 @@ def errand_seed(leg: Leg, routes: list[dict[int, Floats]], tuning: Tuning, budge
     stride = span * np.median(leg.mission.max_speed / leg.size)
     _keep_right(leg, fleet, overlaps_of(fleet, knots, budget) * stride)
     return Seed(knots, fleet.control, timetable, 1.0, tuning)
+
+
+def _turning_pieces(
+    leg: Leg, robot: int, run: tuple[int, int], corners: Floats, span: float, tuning: Tuning
+) -> tuple[int, int]:
+    """For how many pieces a robot stands, before and after its run between two waypoints."""
+    if not leg.mission.is_differential[robot]:
+        return 0, 0
+    moves, yaws = np.diff(corners, axis=0), leg.yaws[run, robot][:, None]
+    turns = end_turns(leg.mission, yaws, moves[:1], moves[-1:], np.array([robot]))
+    lead, trail = np.rint(tuning.turn_share * turns[:, 0] / span).astype(int).tolist()
+    return lead, trail
 
 
 def _rests_in_pieces(leg: Leg, span: float) -> Floats:
@@ -169,11 +184,15 @@ def run_progress(
     gain = mission.max_acceleration[robot] * span  # in speed, from one control point to the next
     peak = min(speed, np.sqrt(length * mission.max_acceleration[robot]))
     moves = max(int(length / peak / span + peak / gain) - 2, FEWEST_PIECES - 2)
+    build_up = int(np.ceil(mission.max_acceleration[robot] / planned_jerk(mission)[robot] / span))
     while True:
         ranks = np.arange(1, moves + 1)
         rising, weights = ranks - is_first * (1 - FIRST_PIECE) / 2, np.ones(moves)
         weights[0] -= is_first * (1 - FIRST_PIECE) / 3
         speeds = np.minimum(speed, gain * np.minimum(rising, ranks[::-1]))
+        if build_up > 1:
+            speeds = np.convolve(speeds, np.full(build_up, 1 / build_up))
+            weights = np.pad(weights, (0, build_up - 1), "edge")
         if (steps := np.cumsum(speeds * weights * span))[-1] >= length:
             return np.concatenate([[0, 0, 0], steps * (length / steps[-1]), [length, length]])
         moves += 1

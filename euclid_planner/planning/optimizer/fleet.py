@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._util.arrays import Flags, Floats, Ints
+from ..bounds import planned_jerk
 from ..leg import Leg
 from .timetable import Timetable
 from .tuning import Tuning
@@ -22,6 +23,7 @@ class Fleet(NamedTuple):
     clearance: Floats  # (k,) required from obstacles
     size: Floats  # (k,) the unit of length of each robot's tuning
     limits: Floats  # (k, 3) speed, vertical speed and acceleration
+    jerk: Floats  # (k,) its limit
     pinned: Flags  # (k,)
     metric: Floats  # (d,)
     walls: Floats  # (2, d)
@@ -39,7 +41,8 @@ class Fleet(NamedTuple):
         climb = mission.max_vertical_speed if dimension == 3 else np.full(count, np.inf)
         walls = np.array(leg.walls) - leg.origin
         control = np.array(control, order="C")
-        control[:, 3:-3] = np.clip(control[:, 3:-3], *walls)
+        movers = ~mission.pinned if mission.has_takeoff else slice(None)  # the others may be low
+        control[movers, 3:-3] = np.clip(control[movers, 3:-3], *walls)
         status = np.full((count, points - 3), UNCHECKED, np.int8)
         status[mission.pinned] = SETTLED
         return cls(
@@ -49,6 +52,7 @@ class Fleet(NamedTuple):
             leg.required_clearance,
             leg.size,
             np.column_stack([mission.max_speed, climb, mission.max_acceleration]),
+            planned_jerk(mission),
             np.array(mission.pinned),
             mission.metric,
             walls,

@@ -26,6 +26,7 @@ class Terms(NamedTuple):
     speed_weight: float
     acceleration_weight: float
     acceleration_damping: float  # counts in the Hessian only, and so damps a step's acceleration
+    jerk: float = np.inf
 
 
 class System(NamedTuple):
@@ -60,10 +61,12 @@ def penalty(
         J = Σ_i speed_weight |v_i|² / to_velocity[i]
                 + limit_weight ((|v_i| / speed − 1)₊² + (|v_i,z| / climb − 1)₊²)
           + Σ_j acceleration_weight span_j |a_j|² + limit_weight (|a_j| / acceleration − 1)₊²
+          + Σ_p limit_weight (|j_p| / jerk − 1)₊²
           + Σ_n contact_weight weights[n] (offsets[n] − normals[n] · p_n)₊²
 
-    v_i are the velocity's control points, a_j the accelerations at the knots, and p_n the
-    positions at the contacts. `with_system` also adds −∇J / 2 and ∇²J / 2 to the system.
+    v_i are the velocity's control points, a_j the accelerations at the knots, j_p the pieces'
+    jerks, and p_n the positions at the contacts. `with_system` also adds −∇J / 2 and ∇²J / 2 to
+    the system, in which the jerk has only its Gauss-Newton part.
     """
     total, vector = 0.0, system.vector
     for point in range(first + 1, end + 1):
@@ -94,6 +97,14 @@ def penalty(
         total += _norm_terms(
             system, knot, stencil, squared, weight, damping, limit, terms, with_system, axes
         )
+    for piece in range(first, end if terms.jerk < np.inf else first):
+        norm = jerk_on(knots, control, piece, vector, axes)
+        if norm > terms.jerk:
+            excess, stiffness = norm - terms.jerk, terms.limit_weight / terms.jerk**2
+            total += stiffness * excess**2
+            if with_system:
+                four = _jerk_stencil(knots, piece)
+                _add_square(system, piece, four, vector, -excess * norm, stiffness / norm**2, axes)
     for index in range(contacts.used[0]):
         piece, blend = contacts.pieces[index], contacts.basis[index]
         normal, depth = contacts.normals[index], contacts.offsets[index]
@@ -107,6 +118,24 @@ def penalty(
                 four = blend[0], blend[1], blend[2], blend[3]
                 _add_square(system, piece, four, normal, depth, weight, axes)
     return total
+
+
+@inlined
+def _jerk_stencil(knots: Knots, piece: int) -> tuple[float, float, float, float]:
+    row, scale = knots.basis[piece, 3], 6 / (knots.times[piece + 1] - knots.times[piece]) ** 3
+    return scale * row[0], scale * row[1], scale * row[2], scale * row[3]
+
+
+@inlined
+def jerk_on(knots: Knots, control: Floats, piece: int, jerk: Floats, axes: Sized) -> float:
+    """Put a piece's jerk into `jerk` (d,), and return its norm."""
+    stencil, squared = _jerk_stencil(knots, piece), 0.0
+    for axis in range(len(axes)):
+        jerk[axis] = 0.0
+        for point in range(1, 4):
+            jerk[axis] += stencil[point] * (control[piece + point, axis] - control[piece, axis])
+        squared += jerk[axis] ** 2
+    return np.sqrt(squared)
 
 
 @inlined

@@ -75,6 +75,7 @@ class ReschedulingOptimizer(Optimizer):
         sweep = Sweep(0, fleet.status.shape[1], 1.0, self._leg.mission.headway, 0)
         for turn in range(self._tuning.trimming_turns + 1):
             scratch.found[:] = 0
+            self._find_slips(np.array([robot]))
             take_turns(np.array([robot]), sweep, scene, scratch, self._axes)
             fleet.conflict_count[robot] += 1
             if not fleet.status[robot].any():

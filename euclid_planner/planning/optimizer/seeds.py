@@ -7,13 +7,15 @@ import numpy as np
 
 from ..._util.arrays import Flags, Floats
 from ...geometry.polylines import distances_along, interpolated
-from ..bounds import rest_to_rest
+from ..bounds import planned_jerk, rest_to_rest
 from ..budget import Budget
+from ..headings.turns import end_turns
 from ..leg import Leg
 from ..schedule import Schedule
 from .batches import batches, in_time
 from .crowds import thinned
 from .fleet import Fleet
+from .profiles import least_times, progress_between
 from .spline import Knots
 from .timetable import Timetable
 from .timing import ACCELERATION_NOISE
@@ -42,9 +44,16 @@ def route_seed(leg: Leg, routes: Mapping[int, Floats], tuning: Tuning, budget: B
     moves = leg.goal - leg.start
     lengths, climbs = np.linalg.norm(moves, axis=1), leg.heights(moves)
     winding = {robot: distances_along(way) for robot, way in routes.items() if len(way) > 2}
+    leaving, entering = moves.copy(), moves.copy()
     for robot, along in winding.items():
+        leaving[robot], entering[robot] = np.diff(routes[robot], axis=0)[[0, -1]]
         lengths[robot], climbs[robot] = along[-1], leg.heights(np.diff(routes[robot], axis=0)).sum()
-    knots, progress, stretch = time_parameterized(leg, lengths, climbs, tuning)
+    speeds = top_speeds(leg, lengths, climbs)
+    if leg.mission.has_headings or np.isfinite(leg.mission.max_jerk).any():
+        turns = end_turns(leg.mission, leg.yaws, leaving, entering)
+        knots, progress, stretch = _on_s_curves(leg, lengths, speeds, turns, tuning)
+    else:
+        knots, progress, stretch = time_parameterized(leg, lengths, speeds, tuning)
     control = (leg.start - leg.origin)[:, None] + progress[:, :, None] * moves[:, None]
     for robot, along in winding.items():
         control[robot] = interpolated(
@@ -97,17 +106,33 @@ def rightward(leg: Leg, moves: Floats) -> Floats:
     return right / np.maximum(np.linalg.norm(right, axis=1, keepdims=True), 1e-300)
 
 
-def time_parameterized(
-    leg: Leg, lengths: Floats, climbs: Floats, tuning: Tuning
+def top_speeds(leg: Leg, lengths: Floats, climbs: Floats) -> Floats:
+    """(k,) on paths of these lengths, which climb or sink by so much."""
+    steepness = np.maximum(climbs / np.maximum(lengths, 1e-300), 1e-12)
+    return np.minimum(leg.mission.max_speed, leg.mission.max_vertical_speed / steepness)
+
+
+def _on_s_curves(
+    leg: Leg, lengths: Floats, speeds: Floats, turns: Floats, tuning: Tuning
 ) -> tuple[Knots, Floats, float]:
-    """Time paths of these lengths (k,), which climb or sink by so much.
+    """`time_parameterized`, with limits on the jerk, and the seconds of `end_turns` (2, k)."""
+    times, rise, _ = phases = least_times(leg, lengths, speeds)
+    stands = tuning.turn_share * turns * (leg.mission.is_differential & (lengths > 0))
+    totals = np.maximum(times + stands.sum(axis=0), turns.sum(axis=0))
+    ramp = np.where(times > 0, rise, totals)[totals > 0.8 * totals.max()].min()
+    knots = knots_for(leg, totals.max(), ramp, tuning)
+    return knots, progress_between(knots, phases, stands), 1.0
+
+
+def time_parameterized(
+    leg: Leg, lengths: Floats, speed: Floats, tuning: Tuning
+) -> tuple[Knots, Floats, float]:
+    """Time paths of these lengths (k,), with these top speeds.
 
     Returns the knots, each robot's progress (k, m + 3) from 0 to 1 as control points, and the
     stretch of time at which the slowest robot keeps to its limits.
     """
     mission = leg.mission
-    steepness = np.maximum(climbs / np.maximum(lengths, 1e-300), 1e-12)
-    speed = np.minimum(mission.max_speed, mission.max_vertical_speed / steepness)
     times = rest_to_rest(lengths, speed, mission.max_acceleration)
     ramps = np.minimum(speed / mission.max_acceleration, times / 2)
     knots = knots_for(leg, times.max(), ramps[times > 0.8 * times.max()].min(), tuning)
@@ -131,6 +156,9 @@ def knots_for(leg: Leg, duration: float, ramp: float, tuning: Tuning) -> Knots:
     # Far from zero, rounded positions would swamp the acceleration on too short a piece.
     noise = ACCELERATION_NOISE * leg.rounding
     shortest = np.cbrt(noise * duration / mission.max_acceleration.min())
+    if build_up := (mission.max_acceleration / planned_jerk(mission)).max():
+        # Then the first piece is no exception, as the acceleration takes its time anyway.
+        shortest = max(shortest, min(build_up, finest) / 2)
     knots = Knots.graded(duration, shortest, finest, max(natural, duration / most))
     return knots._replace(typical_span=min(knots.typical_span, natural))
 

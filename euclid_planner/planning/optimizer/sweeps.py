@@ -21,6 +21,7 @@ from .fleet import MUST_MOVE, UNCHECKED, Fleet
 from .grid import Grid
 from .scene import Scene
 from .seeds import Seed
+from .slips import HALVES, Turning, find_slips
 from .spline import Knots
 from .timing import timed
 from .turns import Scratch, Sweep, take_turns
@@ -71,7 +72,8 @@ class Optimizer(ABC):
         count, pieces = fleet.status.shape
         divided = count * pieces >= WORTH_DIVIDING and pieces >= FEWEST_DIVIDED
         divided &= not self._leg.mission.headway  # with which a part would read the other
-        self._scratches = [Scratch.of(fleet) for _ in range(1 + divided)]
+        slips = np.zeros((count, pieces * self._leg.mission.has_headings, HALVES, 4))
+        self._scratches = [Scratch.of(fleet, slips) for _ in range(1 + divided)]
         vars(self).pop("_grid", None)
 
     def motions(self) -> Generator[Motion, CertificateError, None]:
@@ -105,6 +107,14 @@ class Optimizer(ABC):
         """Made for the first sweep that needs it, which a spent budget never gets to."""
         return Grid.of(self._fleet, self._knots, self._axes)
 
+    @cached_property
+    def _turning(self) -> Turning:
+        return Turning.of(self._leg)
+
+    def _find_slips(self, robots: Ints) -> None:
+        if (slips := self._scratches[0].slips).size:
+            find_slips(robots, self._fleet, self._knots, self._turning, self._stretch, slips)
+
     def _activate(self, robots: Flags | bool, status: int) -> None:
         self._fleet.status[robots & ~self._fleet.pinned] = status
 
@@ -133,6 +143,7 @@ class Optimizer(ABC):
 
     def _sweep(self, perturbation: int) -> Floats:
         """Give every robot a turn. Returns the overlap and the excess that they found."""
+        self._find_slips(self._order)
         seams, runs = self._seams(), batches(self._fleet, self._order)
         scene = Scene(self._fleet, self._knots, self._grid, self._leg.mission.obstacle_index)
         headway = self._leg.mission.headway / self._stretch

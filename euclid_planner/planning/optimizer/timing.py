@@ -10,13 +10,15 @@ import numpy as np
 
 from ..._util.arrays import Flags, Floats
 from ...model.trajectory import NANOSECONDS
+from ..bounds import planned_jerk
 from ..leg import Leg
 from ..motion import Motion, whole_nanoseconds
 from .spline import Knots
 
 SHORTEST_PIECE = 1e-7  # s
-# A quintic whose end is off by e over a time h gains at most these times e / h and e / h².
-SPEED_NOISE, ACCELERATION_NOISE = 2.0, 6.0
+# A quintic whose end is off by e over a time h gains at most these times e / h, e / h², e / h³.
+SPEED_NOISE, ACCELERATION_NOISE, JERK_NOISE = 2.0, 6.0, 60.0
+SPLITTING = 1.0005  # on the time, for the rounding of the points that a yaw adds
 
 
 def timed(
@@ -24,13 +26,12 @@ def timed(
 ) -> Motion:
     """The motion of control points (k, m + 3, d) that are on their waypoints at `arrivals` (n, k).
 
-    They keep the headway and the rests once the knots' times are stretched by `stretch`.
+    They keep the headway, the rests and the turn rates on knots that are stretched by `stretch`.
     """
     mission, (p, v, a) = leg.mission, knots.states(control)
     positions = leg.start[:, None] + (p - control[:, :1])
-    stretch = max(
-        _least_stretch(leg, knots, v, a), stretch * bool(mission.headway or leg.rests.any())
-    )
+    least = _least_stretch(leg, knots, v, a) * (SPLITTING if mission.has_headings else 1.0)
+    stretch = max(least, stretch * bool(mission.headway or leg.rests.any() or mission.has_headings))
     times = whole_nanoseconds(knots.times * stretch * NANOSECONDS)
     kept = _kinks(knots, control, a)
     motion = Motion(method, times, positions, v / stretch, a / stretch**2, kept)
@@ -55,6 +56,7 @@ def _least_stretch(leg: Leg, knots: Knots, v: Floats, a: Floats) -> float:
     speed, climb = np.maximum(*map(_lengths, hull)), np.maximum(*map(leg.heights, hull))
     ends = _lengths(a)
     acceleration = np.maximum(ends[:, :-1], ends[:, 1:])
+    jerks = _lengths(np.diff(a, axis=1)) / spans if np.isfinite(mission.max_jerk).any() else 0.0
 
     def needed(error: Floats | float) -> float:
         dv, da = SPEED_NOISE * error / spans, ACCELERATION_NOISE * error / spans**2
@@ -62,6 +64,9 @@ def _least_stretch(leg: Leg, knots: Knots, v: Floats, a: Floats) -> float:
             ((speed + dv).max(axis=1) / mission.max_speed).max(),
             ((climb + dv * (climb > 0)).max(axis=1) / mission.max_vertical_speed).max(),
             np.sqrt(((acceleration + da).max(axis=1) / mission.max_acceleration).max()),
+            np.cbrt(
+                np.max((jerks + JERK_NOISE * error / spans**3) / planned_jerk(mission)[:, None])
+            ),
             SHORTEST_PIECE / spans.min(),
         )
 

@@ -49,6 +49,14 @@ class Tuning(NamedTuple):
     # Share of time by which a limit may be exceeded; the final stretch removes that for less.
     limit_tolerance: float = 0.0015
 
+    # --- Headings
+    # Share of the speed limit by which a wheel may slip; the certificate allows 0.02.
+    slip_tolerance: float = 0.008
+    # Weight on the slip over the speed limit, which like an excess would cost the fleet time.
+    slip_weight: float = 5.0
+    # Share of a turn for which a seed stands; it can drive a curve for the rest.
+    turn_share: float = 0.7
+
     # --- Detours
     # Whether a robot's first conflict begins with one, to choose its sides before it settles.
     first_detour: bool = True

@@ -16,8 +16,9 @@ from .gates import gate_contacts, pass_gates
 from .grid import Grid, refile
 from .headway import trail_contacts
 from .newton import descend
-from .penalty import System, Terms
+from .penalty import System, Terms, jerk_on
 from .scene import Scene
+from .slips import slip_contacts, slip_excess
 from .spline import Knots
 
 CHECK_HORIZON = 0.01  # robot sizes: the horizon of a check, which need only see what nearly touches
@@ -31,16 +32,15 @@ class Scratch(NamedTuple):
     lattice: Lattice
     at_fault: Flags  # (k,)
     found: Floats  # (2,) the sums of the overlap and of the excess over limits
-    strain: (
-        Floats  # (3, k, m) the same and `Contacts.onward` for each piece, with independent timing
-    )
+    strain: Floats  # (3, k, m) the same and `Contacts.onward` for each piece, if independent
+    slips: Floats  # as `find_slips` fills them, or empty; all threads share them
 
     @classmethod
-    def of(cls, fleet: Fleet) -> "Scratch":
+    def of(cls, fleet: Fleet, slips: Floats) -> "Scratch":
         count, *shape = fleet.control.shape
         buffers = Contacts.of(fleet), System.of(*shape), Lattice.of(*shape)
         strain = np.zeros((3, count, fleet.status.shape[1] * fleet.timetable.is_independent))
-        return cls(*buffers, np.zeros(count, bool), np.zeros(2), strain)
+        return cls(*buffers, np.zeros(count, bool), np.zeros(2), strain, slips)
 
 
 def overlaps_of(fleet: Fleet, knots: Knots, budget: Budget) -> Floats:
@@ -94,7 +94,7 @@ def take_turns(robots: Ints, sweep: Sweep, scene: Scene, scratch: Scratch, axes:
         while piece < sweep.until:
             at_fault, contacts.used[0] = False, 0
             if status[piece] != SETTLED:
-                excess = _excess(fleet, knots, terms, robot, piece, axes)
+                excess = _excess(fleet, knots, scratch, terms, robot, piece, axes)
                 at_fault = excess > 0 or _collides(sweep, scene, contacts, robot, piece, axes)
             # Where it rests, the check has told the others to give way.
             if (at_fault or status[piece] == MUST_MOVE) and not is_static(fleet, robot, piece):
@@ -140,7 +140,8 @@ def _repair(
             overlap += obstacle_contacts(
                 fleet, knots, obstacles, contacts, robot, piece, step, axes
             )
-        excess = _excess(fleet, knots, terms, robot, piece, axes)
+        slip_contacts(fleet, knots, contacts, scratch.slips, robot, piece, terms.speed, axes)
+        excess = _excess(fleet, knots, scratch, terms, robot, piece, axes)
         if overlap or excess or fleet.status[robot, piece] == MUST_MOVE:
             end = max(end, min(piece + around + 1, sweep.until))
         scratch.found[0] += overlap
@@ -173,6 +174,7 @@ def _terms(fleet: Fleet, knots: Knots, robot: int, sweep: Sweep) -> Terms:
         weight * span * smoothing * tuning.speed_weight,
         weight * span**3 * smoothing * tuning.acceleration_weight,
         weight * span**3 * tuning.acceleration_damping,
+        fleet.jerk[robot] * stretch**3,
     )
 
 
@@ -215,11 +217,14 @@ def _collides(
 
 
 @inlined
-def _excess(fleet: Fleet, knots: Knots, terms: Terms, robot: int, piece: int, axes: Sized) -> float:
+def _excess(
+    fleet: Fleet, knots: Knots, scratch: Scratch, terms: Terms, robot: int, piece: int, axes: Sized
+) -> float:
     """By what share time must stretch for a piece to keep its limits; zero within the tolerance.
 
-    That is max(|v| / speed, |v_z| / climb, √(|a| / acceleration)) − 1, with the piece's middle
-    control point v of the velocity, and the acceleration a at its first knot.
+    That is max(|v| / speed, |v_z| / climb, √(|a| / acceleration), ∛(|j| / jerk)) − 1, with the
+    piece's middle control point v of the velocity, and the acceleration a at its first knot. The
+    excess of a slip is added.
     """
     control, speed, acceleration, climb = fleet.control[robot], 0.0, 0.0, 0.0
     stencil = knots.to_acceleration[piece]
@@ -231,4 +236,10 @@ def _excess(fleet: Fleet, knots: Knots, terms: Terms, robot: int, piece: int, ax
         acceleration += (stencil[0] * before + stencil[2] * after) ** 2
     squared = max(speed / terms.speed**2, (climb / terms.climb) ** 2)
     fourth = max(squared**2, acceleration / terms.acceleration**2)
-    return np.sqrt(np.sqrt(fourth)) - 1 if fourth > (1 + fleet.tuning.limit_tolerance) ** 4 else 0.0
+    if terms.jerk < np.inf:
+        jerk = jerk_on(knots, control, piece, scratch.system.vector, axes) / terms.jerk
+        fourth = max(fourth, jerk ** (4 / 3) if jerk > 1 else 0.0)
+    is_beyond = fourth > (1 + fleet.tuning.limit_tolerance) ** 4
+    return (np.sqrt(np.sqrt(fourth)) - 1 if is_beyond else 0.0) + slip_excess(
+        scratch.slips, robot, piece
+    )

@@ -3,6 +3,11 @@
 from .tuning import Tuning
 
 
+def for_wheels(tuning: Tuning) -> Tuning:
+    """No other robot pushes back on a slip, so a step of over twice Newton's would make it grow."""
+    return tuning._replace(over_relaxation=min(tuning.over_relaxation, 1.6))
+
+
 def for_straight_lines(tuning: Tuning) -> tuple[Tuning, ...]:
     """Each retry has finer pieces, a wider bend and a thicker buffer: slower, but surer."""
     finer = tuning._replace(piece_length=1.0, keep_right=0.2, buffer=0.03)

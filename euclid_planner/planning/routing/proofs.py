@@ -20,7 +20,7 @@ def check_room_to_pass(leg: Leg) -> None:
     """Robots keep their order along a workspace that is too narrow for two abreast."""
     if not leg.mission.workspace:
         return
-    low, high = leg.walls
+    low, high = leg.workspace
     sides = (high - low) * leg.mission.metric
     along = int(sides.argmax())
     width = float(np.linalg.norm(np.delete(sides, along)))

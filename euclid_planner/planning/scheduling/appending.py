@@ -6,6 +6,7 @@ from ..._util.arrays import Floats, Ints
 from ..._util.kernels import allocating_kernel, inlined
 from ..._util.kernels.interrupts import Interrupt, is_set
 from ...geometry.obstacle_index import ObstacleIndex
+from ..bounds import ramped
 from .profiles import FALL, REST, RISE, TIME, Profiles
 from .tracks import Tracks, enclose, is_clear, may_meet, needed_distance, stays_away
 
@@ -143,15 +144,9 @@ def _superpose(
     slowing = start + timing[TIME] + (timing[RISE] - timing[FALL]) / 2
     end = tracks.done[robot] = int(np.ceil(slowing + timing[FALL] - 1e-9))
     for point in range(min(int(start), done) + 1, end + 1):
-        share = _ramped(point - start, timing[RISE]) - _ramped(point - slowing, timing[FALL])
+        share = ramped(point - start, timing[RISE]) - ramped(point - slowing, timing[FALL])
         for axis in range(kept.shape[1]):
             origin, target = moves.starts[move, axis], moves.ends[move, axis]
             base = kept[point, axis] if point <= done else origin
             moved = base + (target - origin) * share / timing[TIME]
             tracks.control[robot, point, axis] = target if point == end else moved
-
-
-@inlined
-def _ramped(time: float, ramp: float) -> float:
-    """How far it is by then, if its speed rises from 0 to 1 within the ramp."""
-    return max(time, 0.0) ** 2 / (2 * ramp) if time < ramp else time - ramp / 2

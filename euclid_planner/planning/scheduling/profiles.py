@@ -22,8 +22,8 @@ class Profiles(NamedTuple):
     rings: Ints  # (moves,) as the ordering has them
 
     @classmethod
-    def of(cls, leg: Leg, ordering: Ordering) -> "Profiles":
-        """With the timing in s.
+    def of(cls, leg: Leg, ordering: Ordering, rests: Floats) -> "Profiles":
+        """With the timing in s, for `rests_before` each move.
 
         A ramp between velocities u and v lasts max(|u|, |v|, |u − v|) / max_acceleration. That
         keeps the limit however late the second move starts.
@@ -31,7 +31,6 @@ class Profiles(NamedTuple):
         mission, (robots, starts, ends, previous, _, rings) = leg.mission, ordering
         lengths = np.linalg.norm(ends - starts, axis=1)
         directions = (ends - starts) / lengths[:, None]
-        rests = rests_before(leg, ordering, leg.rests)
         later = np.flatnonzero(rests < 0)
         earlier, acceleration = previous[later], mission.max_acceleration[robots]
 
@@ -53,10 +52,10 @@ class Profiles(NamedTuple):
         return cls(robots, starts - leg.origin, ends - leg.origin, timing, is_bend, rings)
 
 
-def rests_before(leg: Leg, ordering: Ordering, rests: Floats) -> Floats:
+def rests_before(leg: Leg, ordering: Ordering, rests: Floats, turns: Floats) -> Floats:
     """(moves,) the sum of the rests (n, k) before each move; -1 where the robot need not stop.
 
-    It stops on a waypoint, and before and after a turn of a ring.
+    It stops on a waypoint, before and after a turn of a ring, and for its own `turns` (moves,).
     """
     robots, _, _, previous, arrivals, rings = ordering
     sums = np.full(len(robots) + len(leg.start), -1.0)  # after each move, then at each start
@@ -64,4 +63,4 @@ def rests_before(leg: Leg, ordering: Ordering, rests: Floats) -> Floats:
     before = np.where(previous < 0, len(robots) + robots, previous)
     sums[stays] = sums[before[rings >= 0]] = sums[np.flatnonzero(rings >= 0)] = 0
     np.add.at(sums, stays, rests)
-    return sums[before]
+    return np.where(turns > 0, np.maximum(sums[before], 0) + turns, sums[before])

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from ..._util.arrays import Ints
+from ..._util.arrays import Floats, Ints
 from ..budget import GRACE, Budget
+from ..headings.stops import turning_rests
 from ..leg import Leg
 from ..ordering import Ordering
 from ..routing import Environment
@@ -22,7 +23,9 @@ def scheduled(environment: Environment, ordering: Ordering, budget: Budget) -> S
     leg, headway = environment.leg, environment.leg.mission.headway
     if not len(ordering.robots):
         return resting(leg)
-    profiles = Profiles.of(leg, ordering)
+    turns, settling = turning_rests(leg, ordering)
+    rests = rests_before(leg, ordering, leg.rests + settling, turns)
+    profiles = Profiles.of(leg, ordering, rests)
     timing = profiles.timing
     own = np.bincount(ordering.robots, timing[:, TIME] + np.maximum(timing[:, REST], 0))
     spans = timing[:, TIME] + (timing[:, RISE] + timing[:, FALL]) / 2
@@ -34,7 +37,8 @@ def scheduled(environment: Environment, ordering: Ordering, budget: Budget) -> S
         tick = max(tick, seconds / most_ticks)
         if headway > tick:
             tick = headway / np.floor(headway / tick + 1e-9)
-        timing[:, REST] = rests_before(leg, ordering, np.ceil(leg.rests / tick - 1e-9) * tick)
+        whole = (_ticks(leg.rests, tick) + _ticks(settling, tick)) * tick
+        timing[:, REST] = rests_before(leg, ordering, whole, turns)
         in_ticks = profiles._replace(timing=timing / tick)
         tracks = Tracks.of(environment, tick, int(seconds / tick) + 16)
         with budget.whole().watched(GRACE) as interrupt:
@@ -43,7 +47,7 @@ def scheduled(environment: Environment, ordering: Ordering, budget: Budget) -> S
         budget.whole().enforce()
         seconds, most_ticks = 2 * seconds, np.sqrt(2) * most_ticks
     arrivals = np.where(ordering.arrivals < 0, 0, finishes[ordering.arrivals])
-    arrivals = _after_rests(leg, arrivals, tick)
+    arrivals = _after_rests(leg, arrivals, settling, tick)
     points = np.minimum(np.arange(arrivals.max() + 3), tracks.done[:, None])
     return Schedule(np.take_along_axis(tracks.control, points[..., None], axis=1), tick, arrivals)
 
@@ -51,14 +55,19 @@ def scheduled(environment: Environment, ordering: Ordering, budget: Budget) -> S
 def resting(leg: Leg) -> Schedule:
     """The schedule of a fleet that never moves."""
     tick = max(float(leg.rests.sum(axis=0).max()) / MOST_TICKS, 1e-3)
-    arrivals = _after_rests(leg, np.zeros(leg.rests.shape, np.int64), tick)
+    arrivals = _after_rests(leg, np.zeros(leg.rests.shape, np.int64), 0 * leg.rests, tick)
     control = np.repeat((leg.start - leg.origin)[:, None], max(arrivals.max(), 3) + 3, axis=1)
     return Schedule(control, tick, arrivals)
 
 
-def _after_rests(leg: Leg, arrivals: Ints, tick: float) -> Ints:
-    """Where waypoints in a row are one point, a robot is on each only after the rest before it."""
-    rests = np.ceil(leg.rests / tick - 1e-9).astype(np.int64)
+def _ticks(seconds: Floats, tick: float) -> Ints:
+    return np.ceil(seconds / tick - 1e-9).astype(np.int64)
+
+
+def _after_rests(leg: Leg, arrivals: Ints, settling: Floats, tick: float) -> Ints:
+    """A robot is on a waypoint only after the rest before it, and after `settling` on its yaw."""
+    rests, turns = _ticks(leg.rests, tick), _ticks(settling, tick)
     for index in range(1, len(arrivals)):
         arrivals[index] = np.maximum(arrivals[index], arrivals[index - 1] + rests[index - 1])
+        arrivals[index] += turns[index]
     return arrivals

@@ -1,15 +1,17 @@
 """What the nodes of a simulated fleet must be told, for launch files and plain processes alike."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import yaml
 
-from ...coordination.coordinator import check_coordinable
+from ...coordination.rosters import coordinable
 from ...errors import InputError
-from ...execution.kinds import DIFFERENTIAL, DRONE, HOLONOMIC, kinds_of
+from ...execution.bodies import Physics
+from ...execution.kinds import DIFFERENTIAL, DRONE, kinds_of
 from ...execution.live import LiveLimits
 from ...execution.tracking import TrackerSettings
 from ...formats.mission_file import load_mission, save_mission
@@ -24,10 +26,13 @@ LEAST_RATE = 10.0  # steps a second
 
 @dataclass(frozen=True)
 class Bringup:
-    """Raises InputError for a fleet that cannot be simulated."""
+    """Raises InputError for a fleet that cannot be simulated.
+
+    A robot whose kind is differential gets that drive in the mission too.
+    """
 
     mission: Mission
-    kind: str = ""  # for all, or for each with commas between; by default drones in 3-D
+    kind: str = ""  # for all, or for each with commas between; by default as the mission
     sim_speed: float = 0.0  # of simulated time over real time; zero for the wall clock
     with_coordinator: bool = False  # in place of the planner
     max_rate: float = 50.0  # steps a second
@@ -36,13 +41,16 @@ class Bringup:
         if self.mission.dimension > 3:
             raise InputError(f"only 2-D and 3-D can be simulated, not {self.mission.dimension}-D")
         if self.with_coordinator:
-            check_coordinable(self.mission)
+            coordinable(self.mission)
         for name, kind in zip(self.mission.names, self.kinds, strict=True):
             check_robot_name(name)
             if self.mission.dimension == 3 and kind != DRONE:
                 raise InputError(
                     f"the mission is 3-D, so {name} must be a drone, not {kind}", [name]
                 )
+        if (wheeled := np.array(self.kinds) == DIFFERENTIAL).any():
+            drives = np.where(wheeled, DIFFERENTIAL, self.mission.drive)
+            object.__setattr__(self, "mission", replace(self.mission, drive=drives))
 
     @classmethod
     def of(cls, arguments: Mapping[str, str], with_coordinator: bool = False) -> "Bringup":
@@ -59,7 +67,9 @@ class Bringup:
 
     @property
     def kinds(self) -> list[str]:
-        kinds = self.kind or (DRONE if self.mission.dimension == 3 else HOLONOMIC)
+        kinds = self.kind or (
+            DRONE if self.mission.dimension == 3 else ",".join(self.mission.drive)
+        )
         return kinds_of([kind.strip() for kind in kinds.split(",")], len(self.mission.names))
 
     def parameters(self, folder: Path) -> dict[str, dict[str, Any]]:
@@ -77,6 +87,9 @@ class Bringup:
             },
             "follower": {"robots": list(self.mission.names), **shared, **clock},
         }
+        if self.mission.has_headings:
+            for name in ("simulator", "follower"):
+                nodes[name]["max_turn_rate"] = Physics().able_to_fly(self.mission).max_turn_rate
         if not self.with_coordinator:
             turn_rate = TrackerSettings().max_turn_rate * (DIFFERENTIAL in self.kinds)
             return nodes | {"planner": {"max_turn_rate": turn_rate, **clock}}

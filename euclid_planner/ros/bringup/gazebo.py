@@ -7,14 +7,21 @@ from typing import Any
 import yaml
 
 from ...formats.sdf import command_topic, odometry_topic, world_sdf
+from ...formats.sdf_robots import load_model
 from ..names import filled
 from ..nodes.parameters import COMMAND_TOPIC, ODOMETRY_TOPIC
 from .fleet import Bringup
 
 
-def write_gazebo_files(fleet: Bringup, folder: Path) -> dict[str, dict[str, Any]]:
-    """Write world.sdf and bridge.yaml. Returns the parameters of the nodes beside Gazebo."""
-    (folder / "world.sdf").write_text(world_sdf(fleet.mission, fleet.kinds), encoding="utf-8")
+def write_gazebo_files(
+    fleet: Bringup, folder: Path, model: Path | None = None
+) -> dict[str, dict[str, Any]]:
+    """Write world.sdf and bridge.yaml. Returns the parameters of the nodes beside Gazebo.
+
+    `model` is the SDF file of the user's own robot.
+    """
+    world = world_sdf(fleet.mission, fleet.kinds, load_model(model) if model else None)
+    (folder / "world.sdf").write_text(world, encoding="utf-8")
     entries = [_entry("/clock", "/clock", "rosgraph_msgs/msg/Clock", "GZ_TO_ROS")]
     for name in fleet.mission.names:
         odometry, command = (
@@ -27,7 +34,7 @@ def write_gazebo_files(fleet: Bringup, folder: Path) -> dict[str, dict[str, Any]
     (folder / "bridge.yaml").write_text(yaml.safe_dump(entries), encoding="utf-8")
     parameters = replace(fleet, sim_speed=1.0).parameters(folder)
     del parameters["simulator"]
-    parameters["follower"]["velocity_lag"] = 0.02  # VelocityControl obeys at once
+    parameters["follower"]["velocity_lag"] = 0.02  # both of Gazebo's drives obey at once
     return parameters
 
 

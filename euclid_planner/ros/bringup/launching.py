@@ -35,7 +35,10 @@ ARGUMENTS = {
     "execute": ("false", "fly the mission once the nodes are up"),
     "rviz": ("false", "show the fleet in RViz"),
 }
-GUI = {"gui": ("true", "open Gazebo's window")}
+GUI = {
+    "gui": ("true", "open Gazebo's window"),
+    "model": ("", "an SDF model of your own for every robot, in Gazebo"),
+}
 SIM_SPEED = {
     "sim_speed": ("0", "run on /clock at this multiple of real time; 0 for the wall clock")
 }
@@ -85,7 +88,9 @@ def is_true(argument: str) -> bool:
 
 def in_gazebo(fleet: Bringup, folder: Path, arguments: Mapping[str, str]) -> list[Any]:
     """The world, the bridge and the nodes."""
-    parameters = write_gazebo_files(fleet, folder)
+    parameters = write_gazebo_files(
+        fleet, folder, Path(arguments["model"]) if arguments["model"] else None
+    )
     flags = ["-r"] if is_true(arguments["gui"]) else ["-r", "-s"]
     gazebo = IncludeLaunchDescription(
         PathJoinSubstitution([FindPackageShare("ros_gz_sim"), "launch", "gz_sim.launch.py"]),

@@ -1,5 +1,6 @@
 """Between a live fleet's errands and their messages."""
 
+from math import nan
 from typing import Any
 
 from euclid_planner_interfaces.msg import ErrandState, Status
@@ -31,6 +32,7 @@ def errand_fields(name: str, waypoints: Errand, priority: float | None) -> dict[
         "waypoints": [point_message(one.position) for one in points],
         "dwells": [INHERIT if one.dwell is None else float(one.dwell) for one in points],
         "tolerances": [float(one.tolerance) for one in points],
+        "yaws": [nan if one.yaw is None else float(one.yaw) for one in points],
         "priority": INHERIT if priority is None else float(priority),
     }
 

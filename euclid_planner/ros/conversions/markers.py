@@ -1,4 +1,4 @@
-"""RViz markers: a plan's paths and waypoints, a live fleet's routes, and obstacles."""
+"""RViz markers: a plan's paths, waypoints and headings, a live fleet's routes, and obstacles."""
 
 from collections.abc import Iterable, Sequence
 
@@ -10,6 +10,7 @@ from visualization_msgs.msg import Marker, MarkerArray
 from ..._util.arrays import Floats
 from ..._util.colours import GREY, KEEP_OUT, robot_colour
 from ...coordination import Coordinator
+from ...execution.poses import in_space
 from ...model.mission import Mission
 from ...model.obstacles import Box, Obstacle
 from ...model.trajectory import Plan
@@ -32,6 +33,19 @@ def place(made: Marker, centre: Iterable[float], size: Sequence[float]) -> Marke
     return made
 
 
+def _arrows(frame: str, index: int, points: Floats, yaws: Floats, width: float) -> Marker:
+    """Arrowheads that show headings (n,) on points (n, d), and stand out of a robot so wide."""
+    made = marker(frame, "headings", index, Marker.LINE_LIST, robot_colour(index))
+    angles, reaches = (
+        yaws[:, None] + np.array([0.7, 0, 0, -0.7]),
+        width * np.array([0.5, 0.8, 0.8, 0.5]),
+    )
+    offsets = np.stack([reaches * np.cos(angles), reaches * np.sin(angles), 0 * angles], axis=2)
+    corners = (in_space(points)[:, None] + offsets).reshape(-1, 3)
+    made.points, made.scale.x = [point_message(one) for one in corners.tolist()], width / 10
+    return made
+
+
 def plan_markers(mission: Mission, plan: Plan, frame: str) -> MarkerArray:
     markers = []
     most = max(2, MOST_PATH_POINTS // len(plan.names))
@@ -46,6 +60,12 @@ def plan_markers(mission: Mission, plan: Plan, frame: str) -> MarkerArray:
         path.points, path.scale.x = [point_message(p) for p in samples.tolist()], float(width) / 10
         goal = marker(frame, "goals", index, Marker.SPHERE, (*colour, 0.3))
         markers += [path, place(goal, trajectory.positions[-1], [width] * 3)]
+        if heading := trajectory.heading:
+            times = np.r_[0, plan.arrivals if trajectory.arrivals is None else trajectory.arrivals]
+            times = np.unique(times)[-most:]
+            markers.append(
+                _arrows(frame, index, trajectory.at(times), heading.at(times)[:, 0], width)
+            )
         if points := taken.formations[1 : on_the_way[index], index][:most].tolist():
             dots = marker(frame, "waypoints", index, Marker.SPHERE_LIST, colour)
             dots.points = [point_message(point) for point in points]
@@ -95,17 +115,16 @@ def scenery_markers(mission: Mission, frame: str) -> MarkerArray:
     return MarkerArray(markers=markers)
 
 
-def robot_markers(mission: Mission, positions: Floats, frame: str) -> MarkerArray:
-    return MarkerArray(
-        markers=[
-            place(
-                marker(frame, "robots", index, Marker.SPHERE, robot_colour(index)),
-                centre,
-                [size] * 3,
-            )
-            for index, (centre, size) in enumerate(zip(positions, _widths(mission), strict=True))
-        ]
-    )
+def robot_markers(
+    mission: Mission, positions: Floats, frame: str, headings: Floats | None = None
+) -> MarkerArray:
+    markers = []
+    for index, (centre, size) in enumerate(zip(positions, _widths(mission), strict=True)):
+        ball = marker(frame, "robots", index, Marker.SPHERE, robot_colour(index))
+        markers.append(place(ball, centre, [size] * 3))
+        if headings is not None:
+            markers.append(_arrows(frame, index, centre[None], headings[[index]], size))
+    return MarkerArray(markers=markers)
 
 
 def _widths(mission: Mission) -> list[float]:

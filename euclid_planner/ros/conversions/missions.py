@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from itertools import chain
-from math import isfinite
+from math import inf, isfinite, isnan
 from typing import Any
 
 import numpy as np
@@ -79,8 +79,13 @@ def _mission(
         margin = validation.number("margin", arguments["margin"])
         arguments["waypoint_margin"] = min(arguments["waypoint_margin"], margin)
     arguments["times"] = list(message.times) or None
+    if message.max_turn_rate == INHERIT:
+        # A node's rate adds no yaw joint to the trajectories of robots that need none.
+        drives = {inherited(robot.drive, arguments["drive"]) for robot in robots}
+        has_headings = "differential" in drives or any(robot.yaws for robot in robots)
+        arguments["max_turn_rate"] = (has_headings and arguments["max_turn_rate"]) or inf
     for key in ROBOT_SETTINGS:
-        fleet = validation.number(key, arguments[key])
+        fleet = validation.setting(key, arguments[key])
         arguments[key] = [inherited(getattr(robot, key), fleet) for robot in robots]
     if message.workspace != msg.Box():
         arguments["workspace"] = Box(place(message.workspace.min), place(message.workspace.max))
@@ -92,7 +97,9 @@ def _mission(
         arguments["map"] = map_of(message.map, frame, defaults.get("map_highest_free", 0))
     routes = [[place(point) for point in robot.waypoints] for robot in robots]
     start = slice(-1, None) if placeholders else slice(0)
-    if arguments["timing"] == "independent" or any(one.dwells or one.tolerances for one in robots):
+    if arguments["timing"] == "independent" or any(
+        one.dwells or one.tolerances or one.yaws for one in robots
+    ):
         pairs = zip(robots, routes, strict=True)
         arguments["waypoints"] = [
             [*route[start], *waypoints_of(one.name, one, route)] for one, route in pairs
@@ -108,8 +115,8 @@ def _mission(
 
 
 def waypoints_of(name: str, robot: Any, route: list[tuple[float, ...]]) -> list[Waypoint]:
-    """With the `dwells` and `tolerances` of a robot's message."""
-    for key in ("dwell", "tolerance"):
+    """With the `dwells`, `tolerances` and `yaws` of a robot's message."""
+    for key in ("dwell", "tolerance", "yaw"):
         if (count := len(getattr(robot, f"{key}s"))) not in (0, len(route)):
             raise InputError(
                 f"{name} has {counted(count, key)} for {counted(len(route), 'waypoint')}:"
@@ -117,7 +124,8 @@ def waypoints_of(name: str, robot: Any, route: list[tuple[float, ...]]) -> list[
                 [name],
             )
     dwells = [inherited(dwell, None) for dwell in robot.dwells] or [None] * len(route)
-    return list(map(Waypoint, route, dwells, robot.tolerances or [0.0] * len(route)))
+    yaws = [None if isnan(yaw) else yaw for yaw in robot.yaws] or [None] * len(route)
+    return list(map(Waypoint, route, dwells, robot.tolerances or [0.0] * len(route), yaws))
 
 
 def dimension_of(message: msg.Mission) -> int:
@@ -189,12 +197,14 @@ def _robot_message(mission: Mission, robot: int) -> msg.Robot:
         name=mission.names[robot],
         waypoints=[point_message(point) for point in mission.formations[own]],
         pinned=bool(mission.pinned[robot]),
-        **{key: float(getattr(mission, key)[robot]) for key in ROBOT_SETTINGS},
+        **{key: getattr(mission, key)[robot].item() for key in ROBOT_SETTINGS},
     )
     if mission.dwells is not None:
         message.dwells = np.nan_to_num(mission.dwells[own], nan=INHERIT).tolist()
     if mission.tolerances is not None:
         message.tolerances = mission.tolerances[own].tolist()
+    if mission.yaws is not None:
+        message.yaws = mission.yaws[own].tolist()
     return message
 
 

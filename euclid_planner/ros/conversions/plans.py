@@ -11,15 +11,13 @@ from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
 from ..._util.arrays import Floats
 from ...errors import InputError
-from ...model.trajectory import NANOSECONDS, Plan, Trajectory, nanoseconds
-from ..names import filled
+from ...model.trajectory import NANOSECONDS, STATES, Plan, Trajectory, nanoseconds
+from ..names import YAW_JOINT, filled
 from .times import duration_message, nanoseconds_of, time_message
-
-_FIELDS = ("positions", "velocities", "accelerations")
 
 
 def trajectory_message(
-    trajectory: Trajectory, joints: Sequence[str], frame: str
+    trajectory: Trajectory, joints: Sequence[str], frame: str, yaw_joint: str = YAW_JOINT
 ) -> JointTrajectory:
     """A message that is yet to be stamped."""
     dimension = trajectory.positions.shape[1]
@@ -27,8 +25,14 @@ def trajectory_message(
         raise InputError(f"the mission is 3-D, but joint_names has only {len(joints)} names")
     message = JointTrajectory()
     message.header.frame_id = frame
-    message.joint_names = [filled(joint, trajectory.name) for joint in joints[:dimension]]
-    rows = (getattr(trajectory, field).tolist() for field in _FIELDS)
+    names = [*joints[:dimension], *([] if trajectory.yaws is None else [yaw_joint])]
+    if len(set(names)) < len(names):
+        raise InputError(f"the yaw_joint '{yaw_joint}' is among the joint_names")
+    message.joint_names, trajectory = (
+        [filled(one, trajectory.name) for one in names],
+        trajectory.joints(),
+    )
+    rows = (getattr(trajectory, field).tolist() for field in STATES)
     message.points = [
         JointTrajectoryPoint(
             positions=array("d", position),
@@ -51,7 +55,7 @@ def trajectory_of(
     Raises InputError unless it has 2 full points or more, at rising times.
     """
     points, joints = message.points, len(message.joint_names)
-    rows = [[getattr(point, field) for point in points] for field in _FIELDS]
+    rows = [[getattr(point, field) for point in points] for field in STATES]
     if len(points) < 2 or any(len(row) != joints for field in rows for row in field):
         raise InputError(
             "a trajectory needs 2 points or more, each with a position, a velocity and an"
@@ -64,11 +68,16 @@ def trajectory_of(
     return Trajectory(name, times, *(values if columns is None else values[..., columns]))
 
 
-def plan_message(plan: Plan, joints: Sequence[str], frame: str) -> msg.Plan:
+def plan_message(
+    plan: Plan, joints: Sequence[str], frame: str, yaw_joint: str = YAW_JOINT
+) -> msg.Plan:
     """A message that is yet to be stamped."""
     message = msg.Plan(
         names=list(plan.names),
-        trajectories=[trajectory_message(one, joints, frame) for one in plan.trajectories],
+        trajectories=[
+            trajectory_message(one, joints, frame, yaw_joint) for one in plan.trajectories
+        ],
+        has_yaws=all(one.yaws is not None for one in plan.trajectories),
         arrivals=_durations(plan.arrivals),
         method=plan.method,
         region=plan.region,
@@ -97,7 +106,8 @@ def stamp(message: msg.Plan, start: int) -> None:
 
 def plan_of(message: msg.Plan) -> Plan:
     taken = np.array(message.assignment, np.int64)
-    trajectories = list(map(trajectory_of, message.names, message.trajectories))
+    joints = map(trajectory_of, message.names, message.trajectories)
+    trajectories = [one.with_yaw_apart(message.has_yaws) for one in joints]
     for robot, arrivals in enumerate(message.robot_arrivals):
         trajectories[robot] = replace(trajectories[robot], arrivals=_seconds(arrivals.times))
     return Plan(

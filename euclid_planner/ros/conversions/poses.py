@@ -1,4 +1,6 @@
-"""From pose messages to measurements."""
+"""Between poses and their messages."""
+
+from math import cos, sin
 
 from geometry_msgs.msg import Point, PoseStamped, Quaternion, Vector3
 from nav_msgs.msg import Odometry
@@ -12,6 +14,10 @@ def transform_of(at: Point | Vector3, turn: Quaternion) -> Transform:
     """A quaternion of zeros, as from a sensor of positions only, is no turn."""
     rotation = turn.x, turn.y, turn.z, turn.w
     return Transform((at.x, at.y, at.z), rotation if any(rotation) else Transform().rotation)
+
+
+def quaternion_message(yaw: float) -> Quaternion:
+    return Quaternion(z=sin(yaw / 2), w=cos(yaw / 2))
 
 
 def measurement_of(message: Odometry | PoseStamped, now: float) -> Measurement:

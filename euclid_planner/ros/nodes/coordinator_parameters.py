@@ -16,10 +16,15 @@ from ..names import check_optional_topic
 from .parameters import STRICT, Declaration, between, declarations_of, fixed, mission_in
 from .planner_parameters import PLANNER_PARAMETERS
 
-FLEET_SETTINGS = (*ROBOT_SETTINGS, "margin", "downwash", "dwell")
+FLEET_SETTINGS = (
+    *(key for key in ROBOT_SETTINGS if key != "max_jerk"),
+    "margin",
+    "downwash",
+    "dwell",
+)
 AS_THE_PLANNER = (
     *("frame_id", "joint_names", "trajectory_topic", "odom_topic", "pose_topic", "tf_topic"),
-    *("map_topic", "keep_out_topic", "map_highest_free"),
+    *("yaw_joint", "map_topic", "keep_out_topic", "map_highest_free"),
 )
 
 
@@ -57,6 +62,7 @@ def fleet_of(options: Mapping[str, Any], remarks: Remarks) -> Mission:
         mission = mission_in(options["mission"], remarks)
     else:
         names, settings = robot_names(options["robots"]), {k: options[k] for k in FLEET_SETTINGS}
+        settings["max_turn_rate"] = settings["max_turn_rate"] or None
         row = np.zeros((len(names), int(options["dimension"])))
         row[:, 0] = np.arange(len(names)) * (2 * options["radius"] + options["margin"] + 1)
         mission = Mission([row, row], names, **settings)

@@ -21,9 +21,10 @@ from ...execution.live import LiveFleet, Order
 from ...execution.readiness import check_listeners
 from ...execution.remarks import Remarks
 from ...model.settings import ROBOT_SETTINGS
-from ...model.waypoints import Errand
+from ...model.waypoints import Errand, Waypoint
 from ..conversions.errands import errand_of, outcome_of, state_message
 from ..conversions.missions import INHERIT, point_message
+from ..conversions.poses import transform_of
 from ..conversions.statuses import logged_status
 from ..transport.actions import action_server, serve_tickets
 from ..transport.roster import Roster
@@ -67,7 +68,7 @@ class ErrandServer:
     def take_goals(self) -> None:
         for name, goal in self._roster.goals():
             try:
-                self._order(name, [self._point_of(name, goal)], None)
+                self._order(name, [self._waypoint_of(name, goal)], None)
             except InputError as error:
                 self._warn(f"{name} ignores a goal: {error}")
 
@@ -110,13 +111,14 @@ class ErrandServer:
             raise Cancelled(LAPSED)
         return self._order(*errand_of(message, self._fleet.mission.dimension))
 
-    def _point_of(self, name: str, goal: PoseStamped) -> list[float]:
+    def _waypoint_of(self, name: str, goal: PoseStamped) -> Waypoint:
         """RViz has no height to give, so a drone keeps its own where z is 0."""
         if goal.header.frame_id.lstrip("/") not in ("", self._frame.lstrip("/")):
             raise InputError(f"it is in the frame '{goal.header.frame_id}', not '{self._frame}'")
         point, seen = goal.pose.position, self._fleet.sightings.latest.get(name)
         height = point.z or (float(seen.position[2]) if seen else 0.0)
-        return [point.x, point.y, height][: self._fleet.mission.dimension]
+        yaw = transform_of(point, goal.pose.orientation).yaw if self._fleet.has_yaw(name) else None
+        return Waypoint([point.x, point.y, height][: self._fleet.mission.dimension], yaw=yaw)
 
     def _send(self, request: SendErrand.Request, response: SendErrand.Response) -> str:
         try:
@@ -133,8 +135,10 @@ class ErrandServer:
 
     def _add(self, request: AddRobot.Request, _: Any) -> str:
         self._roster.check([request.robot])
-        settings = {key: getattr(request, key) for key in ROBOT_SETTINGS}
-        self._fleet.add(request.robot, **{k: v for k, v in settings.items() if v != INHERIT})
+        settings = {key: getattr(request, key, INHERIT) for key in ROBOT_SETTINGS}
+        self._fleet.add(
+            request.robot, **{k: v for k, v in settings.items() if v not in (INHERIT, "")}
+        )
         self._roster.add([request.robot])
         return f"{request.robot} joins once it is seen at rest"
 

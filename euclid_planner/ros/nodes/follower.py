@@ -39,6 +39,7 @@ from .parameters import (
     STRICT,
     TF_TOPIC,
     TRAJECTORY_TOPIC,
+    YAW,
     Declaration,
     Parameters,
     declarations_of,
@@ -64,6 +65,7 @@ FOLLOWER_PARAMETERS = {
     "rate": RATE,
     "frame_id": fixed(FRAME),
     "joint_names": JOINTS,
+    "yaw_joint": YAW,
     "trajectory_topic": fixed(TRAJECTORY_TOPIC),
     "odom_topic": fixed(ODOMETRY_TOPIC),
     "pose_topic": fixed(POSE_TOPIC),
@@ -168,7 +170,9 @@ class FollowerNode(Node):
             raise InputError(f"it is in the frame '{message.header.frame_id}', not '{frame}'")
         given = list(message.joint_names)
         joints = [filled(joint, name) for joint in self._options["joint_names"]]
-        joints = joints[: max(len(given), 2)]
+        yaw = filled(self._options["yaw_joint"], name)
+        has_yaw = yaw in given and yaw not in joints
+        joints = joints[: max(len(given) - has_yaw, 2)] + [yaw] * has_yaw
         if sorted(given) != sorted(joints):
             raise InputError(f"its joints are {given}, not {joints}")
         trajectory = trajectory_of(name, message, [given.index(joint) for joint in joints])
@@ -177,7 +181,7 @@ class FollowerNode(Node):
         sets_off = trajectory.velocities.any() and not trajectory.velocities[0].any()
         if sets_off and not self._commands.is_heard(robot):
             check_listeners([f"the commands of {name}"], self._doubts())
-        self._tracker.follow(robot, trajectory, start)
+        self._tracker.follow(robot, trajectory.with_yaw_apart(has_yaw), start)
 
     def _doubts(self) -> Remarks:
         return Remarks(self._options["strict"], self._remarks.note)

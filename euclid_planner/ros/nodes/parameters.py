@@ -14,7 +14,7 @@ from ...errors import InputError, InputWarning
 from ...execution.remarks import Remarks
 from ...formats.mission_file import load_mission
 from ...model.mission import Mission
-from ..names import check_optional_topic, check_topic
+from ..names import YAW_JOINT, check_optional_topic, check_topic
 
 Check = Callable[[str, Any], object]  # of a name and a value; raises InputError
 Options = TypeVar("Options")
@@ -135,6 +135,7 @@ def _check_not_empty(name: str, text: str) -> None:
 # What all the nodes must agree on.
 FRAME = Declaration("map", "the frame of missions and trajectories", _check_not_empty)
 JOINTS = Declaration(["x", "y", "z"], "joint names; may hold {robot}", _check_joints)
+YAW = Declaration(YAW_JOINT, "the joint for a heading; may hold {robot}", _check_not_empty)
 TRAJECTORY_TOPIC = Declaration("{robot}/joint_trajectory", "each robot's trajectory", check_topic)
 ODOMETRY_TOPIC = Declaration("{robot}/odom", "each robot's odometry", check_topic)
 POSE_TOPIC = Declaration(

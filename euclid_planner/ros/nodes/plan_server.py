@@ -176,7 +176,8 @@ class PlanServer:
         with closing(PoseReader(self._node, mission.names, call.options, frame)) as reader:
             poses = reader.await_poses(call.cancel)
         check_frames(mission.names, poses, call.remarks)
-        check_first_waypoints(result, poses, call.limits.start_tolerance(mission), call.remarks)
+        tolerance = call.limits.start_tolerance(mission)
+        check_first_waypoints(result, poses, tolerance, call.remarks, call.limits.yaw_tolerance)
 
     async def _deliver(self, planned: _Planned) -> PlanFleet.Response:
         call, link, now = planned.call, planned.link, self._clock.now()

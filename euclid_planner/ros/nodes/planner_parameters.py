@@ -15,6 +15,7 @@ from .parameters import (
     STRICT,
     TF_TOPIC,
     TRAJECTORY_TOPIC,
+    YAW,
     Declaration,
     between,
     declarations_of,
@@ -26,7 +27,7 @@ PLANNER_PARAMETERS = {
         key: Declaration(
             setting.default,
             f"default for missions: {setting.meaning}",
-            validation.choice if setting.choices else validation.number,
+            validation.setting,
         )
         for key, setting in SETTINGS.items()
     },
@@ -37,6 +38,7 @@ PLANNER_PARAMETERS = {
     ),
     "frame_id": FRAME,
     "joint_names": JOINTS,
+    "yaw_joint": YAW,
     "trajectory_topic": TRAJECTORY_TOPIC,
     "multi_dof_topic": Declaration(
         "", "each robot's MultiDOFJointTrajectory; or empty", check_optional_topic

@@ -151,7 +151,10 @@ class SimulatorNode(Node):
     def _show(self) -> None:
         if self._markers.get_subscription_count():
             frame = self._options["frame_id"]
-            self._markers.publish(robot_markers(self._mission, self._bodies.positions, frame))
+            headings = self._bodies.headings if self._mission.has_headings else None
+            self._markers.publish(
+                robot_markers(self._mission, self._bodies.positions, frame, headings)
+            )
 
 
 def main() -> None:

@@ -84,6 +84,7 @@ class TopicLink:
             shared = counts.most_common(1)[0][0]
             raise InputError(f"{count} kinds of message would share the topic {shared}")
         self.frame, self.message = options["frame_id"], msg.Plan()
+        self._naming = options["joint_names"], self.frame, options["yaw_joint"]
         self._places = {name: place for place, name in enumerate(names)}
         self._multi_dof: dict[Trajectory, MultiDOFJointTrajectory] = {}  # made ahead of sending
         self._sending = Future()
@@ -106,7 +107,7 @@ class TopicLink:
 
     def describe(self, plan: Plan) -> None:
         """Make `message`, which is all that a plan needs that is not to be sent."""
-        self.message = plan_message(plan, self._options["joint_names"], self.frame)
+        self.message = plan_message(plan, *self._naming)
 
     def load(self, mission: Mission, plan: Plan) -> float:
         self._loaded = mission, plan
@@ -141,7 +142,7 @@ class TopicLink:
 
     def send(self, trajectories: Sequence[Trajectory], start: float) -> None:
         for one in trajectories:
-            message = trajectory_message(with_hold(one), self._options["joint_names"], self.frame)
+            message = trajectory_message(with_hold(one), *self._naming)
             message.header.stamp = time_message(max(round(start * SECOND), 1))
             self._publish(one, message, lifetime=SECOND)
 

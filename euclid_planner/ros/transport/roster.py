@@ -92,7 +92,9 @@ class Roster:
         self.sent = {}
         for name, (start, trajectory) in commands.items():
             held = with_hold(trajectory)
-            message = trajectory_message(held, options["joint_names"], options["frame_id"])
+            message = trajectory_message(
+                held, options["joint_names"], options["frame_id"], options["yaw_joint"]
+            )
             message.header.stamp = time_message(stamp := max(round(start * SECOND), 1))
             self._outbox.send(self._topics[name], message, expiry)
             if all(self._outbox.heard([self._topics[name]])):

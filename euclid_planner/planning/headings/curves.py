@@ -1,0 +1,193 @@
+"""Gives a plan its yaws: a cubic B-spline of the fitted headings, on as few points as will do."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..._util.arrays import Flags, Floats, Ints
+from ..._util.kernels import allocating_kernel, inlined
+from ...model.mission import Mission
+from ...model.trajectory import NANOSECONDS, Plan, Trajectory
+from .fitting import fit_headings
+from .turns import turn_rates, yaw_steps
+
+MOST_STEPS = 64  # into which a piece is cut
+SAME_TIME = 2e-4  # s from a point, within which a stay begins or ends on it
+RATE_HEADROOM = 0.998  # against rounding, and for braking
+DEVIATION = 0.002  # rad at full speed, by which the yaw may change where points are left out
+SLOW = 0.1  # of the speed limit, below which that grows no further
+YAW = -1  # among the coordinates
+
+
+def with_headings(mission: Mission, plan: Plan) -> Plan:
+    """The same motion, with yaws. They keep their limits only if it leaves the time to turn."""
+    if not mission.has_headings:
+        return plan
+    limits = RATE_HEADROOM * turn_rates(mission), yaw_steps(mission)
+    scales = mission.is_differential / mission.max_speed
+    settings = np.c_[limits[0], limits[1], scales, mission.may_reverse].tolist()
+    rows = zip(plan.trajectories, mission.headings.T, mission.rests.T, settings, strict=True)
+    trajectories = []
+    for one, yaws, rests, (rate, step, scale, may_reverse) in rows:
+        arrivals = plan.arrivals if one.arrivals is None else one.arrivals
+        arrivals = np.r_[0.0, arrivals] if len(arrivals) == 1 else arrivals
+        stays = np.array([arrivals, arrivals + rests[: len(arrivals)], yaws[: len(arrivals)]])
+        stays[1, -1] = max(arrivals[-1], one.times[-1])
+        stays = np.ascontiguousarray(stays[:, ~np.isnan(stays[2])])
+        states = np.array([one.positions, one.velocities, one.accelerations])
+        times, states = _with_yaw(
+            one.times + 0.0, states, stays, rate, step, scale, may_reverse > 0
+        )
+        joints = Trajectory(one.name, times, states[0], states[1], states[2], one.arrivals)
+        trajectories.append(joints.with_yaw_apart())
+    return replace(plan, trajectories=tuple(trajectories))
+
+
+@allocating_kernel
+def _with_yaw(
+    times: Floats,
+    states: Floats,
+    stays: Floats,
+    rate: float,
+    step: float,
+    scale: float,
+    may_reverse: bool,
+) -> tuple[Floats, Floats]:
+    """Times and states (3, points, d + 1) for a trajectory's (3, points, d).
+
+    `stays` (3, n) has from when until when which yaw is held. `scale` turns a velocity into shares
+    of the speed limit, or is zero where the heading need not follow it.
+    """
+    knots, is_own, ends = _knots(times, stays, step)
+    count, dimension = len(knots), states.shape[2]
+    refined, piece = np.zeros((3, count, dimension + 1)), 0
+    for knot in range(count):
+        piece = _sample(times, states, piece, knots[knot], refined[:, knot], dimension)
+    # Control point i weighs most at the mean of three knots, of which i − 1 is the middle one.
+    centres, velocities, yaws = np.zeros(count + 2), np.zeros((count + 2, 2)), np.empty(count + 2)
+    state, piece = np.zeros((3, 2, dimension + 1))[:, 0], 0
+    for point in range(count + 2):
+        for knot in range(point - 2, point + 1):
+            centres[point] += knots[min(max(knot, 0), count - 1)] / 3
+        piece, yaws[point] = _sample(times, states, piece, centres[point], state, 2), np.nan
+        if 2 <= point < count:
+            velocities[point, 0], velocities[point, 1] = scale * state[1, 0], scale * state[1, 1]
+    for stay in range(stays.shape[1]):
+        for point in range(ends[0, stay], ends[1, stay] + 3):
+            yaws[point] = stays[2, stay]
+    control = fit_headings(centres, velocities, yaws, rate, may_reverse)
+    control[0] = control[1] = control[2]
+    control[-1] = control[-2] = control[-3]
+    _fill_yaw(knots, centres, control, refined)
+    kept = _thin(knots, is_own, refined, rate, scale)
+    return knots[:kept], refined[:, :kept]
+
+
+@allocating_kernel
+def _knots(times: Floats, stays: Floats, step: float) -> tuple[Floats, Flags, Ints]:
+    """Knots a step apart or less, which of them are kept, and those (2, n) that bound stays."""
+    most = (len(times) + stays.size) * MOST_STEPS
+    knots, is_own, ends = (
+        np.empty(most),
+        np.zeros(most, np.bool_),
+        np.empty((2, stays.shape[1]), np.int64),
+    )
+    knots[0], is_own[0], last, point, bound = 0.0, True, 0, 1, 0
+    while point < len(times) or bound < ends.size:
+        own = times[point] if point < len(times) else np.inf
+        wanted = stays[bound % 2, bound // 2] if bound < ends.size else np.inf
+        if wanted <= knots[last] + SAME_TIME:
+            ends[bound % 2, bound // 2], bound = last, bound + 1
+            continue
+        start, end = knots[last], own if own <= wanted + SAME_TIME else wanted
+        steps = min(max(int(np.ceil((end - start) / step)), 1), MOST_STEPS)
+        for index in range(1, steps + 1):
+            time = start + (end - start) * index / steps
+            knots[last + index] = np.rint(time * NANOSECONDS) / NANOSECONDS
+        last, point = last + steps, point + (end == own)
+        is_own[last] = True
+    return knots[: last + 1], is_own, ends
+
+
+@inlined
+def _sample(times: Floats, states: Floats, piece: int, time: float, out: Floats, axes: int) -> int:
+    """Put the state (3, axes) at a time into `out`. Returns its piece, from this one on."""
+    while piece + 1 < len(times) and times[piece + 1] <= time + 0.1 / NANOSECONDS:
+        piece += 1
+    for axis in range(axes):
+        state = states[0, piece, axis], states[1, piece, axis], states[2, piece, axis]
+        if piece + 1 < len(times) and time > times[piece] + 0.1 / NANOSECONDS:
+            state = _hermite(times, states, piece, piece + 1, axis, time)
+        out[0, axis], out[1, axis], out[2, axis] = state
+    return piece
+
+
+@inlined
+def _hermite(
+    times: Floats, states: Floats, first: int, last: int, axis: int, time: float
+) -> tuple[float, float, float]:
+    """A value and two derivatives at a time, on the quintic between two points."""
+    span, t = times[last] - times[first], time - times[first]
+    p, v, a = states[0, first, axis], states[1, first, axis], states[2, first, axis]
+    dp = ((states[0, last, axis] - p) / span - v) / span - a / 2
+    dv, da, s = (states[1, last, axis] - v) / span - a, states[2, last, axis] - a, t / span
+    c3, c4, c5 = 10 * dp - 4 * dv + da / 2, -15 * dp + 7 * dv - da, 6 * dp - 3 * dv + da / 2
+    return (
+        p + t * (v + t * (a / 2 + s * (c3 + s * (c4 + s * c5)))),
+        v + t * (a + s * (3 * c3 + s * (4 * c4 + s * 5 * c5))),
+        a + s * (6 * c3 + s * (12 * c4 + s * 20 * c5)),
+    )
+
+
+@inlined
+def _fill_yaw(knots: Floats, centres: Floats, control: Floats, states: Floats) -> None:
+    """The B-spline's value and two derivatives at each knot."""
+    last = len(knots) - 1
+    for knot in range(last + 1):
+        before, after = (
+            knots[knot] - knots[max(knot - 1, 0)],
+            knots[min(knot + 1, last)] - knots[knot],
+        )
+        early = (control[knot + 1] - control[knot]) / (centres[knot + 1] - centres[knot])
+        late = (control[knot + 2] - control[knot + 1]) / (centres[knot + 2] - centres[knot + 1])
+        bend = states[2, knot, YAW] = 2 * (late - early) / (before + after)
+        rate = states[1, knot, YAW] = early + bend * before / 2
+        lead = rate * (after - before) / 3 - bend * before * after / 6
+        states[0, knot, YAW] = control[knot + 1] - lead
+
+
+@inlined
+def _thin(knots: Floats, is_own: Flags, states: Floats, rate: float, scale: float) -> int:
+    """Move the points that are needed to the front. Returns how many they are."""
+    first, kept = 0, 1
+    while first < len(knots) - 1:
+        last = first + 1
+        while not is_own[last]:
+            last += 1
+        while last > first + 1 and not _can_bridge(knots, states, first, last, rate, scale):
+            last = first + (last - first) * 2 // 3
+        knots[kept] = knots[last]
+        for order in range(3):
+            for axis in range(states.shape[2]):
+                states[order, kept, axis] = states[order, last, axis]
+        first, kept = last, kept + 1
+    return kept
+
+
+@inlined
+def _can_bridge(
+    knots: Floats, states: Floats, first: int, last: int, rate: float, scale: float
+) -> bool:
+    """Whether one quintic between two points keeps the rate, and stays near the yaw."""
+    span = knots[last] - knots[first]
+    yaws, rates, bends = states[0, :, YAW], states[1, :, YAW], states[2, :, YAW]
+    early, late = rates[first] + bends[first] * span / 4, rates[last] - bends[last] * span / 4
+    middle = 5 * (yaws[last] - yaws[first]) / span - (rates[first] + early + late + rates[last])
+    if max(abs(early), abs(middle), abs(late)) > rate * (1 + 1e-9):
+        return False
+    for knot in range(first + 1, last):
+        off = _hermite(knots, states, first, last, YAW, knots[knot])[0] - yaws[knot]
+        speed = scale * np.sqrt(states[1, knot, 0] ** 2 + states[1, knot, 1] ** 2)
+        if abs(off) * max(speed, SLOW) > DEVIATION:
+            return False
+    return True
