@@ -100,7 +100,9 @@ def _knots(times: Floats, stays: Floats, step: float) -> tuple[Floats, Flags, In
             ends[bound % 2, bound // 2], bound = last, bound + 1
             continue
         start, end = knots[last], own if own <= wanted + SAME_TIME else wanted
-        steps = min(max(int(np.ceil((end - start) / step)), 1), MOST_STEPS)
+        steps = min(
+            max(int(np.ceil((end - start) / step)), 1 + (end - start > step / 4)), MOST_STEPS
+        )
         for index in range(1, steps + 1):
             time = start + (end - start) * index / steps
             knots[last + index] = np.rint(time * NANOSECONDS) / NANOSECONDS

@@ -12,13 +12,14 @@ from ..bounds import ramped
 
 STILL = 0.002  # of the speed limit, below which a course says nothing
 LEEWAY = 0.01  # of the speed limit: a slip that counts as none when gears are chosen
+LONGEST_STEP = 0.4  # rad from a sample to the next, however far apart, as the robot moves between
 YAW_WEIGHT = 30.0  # speed limits, at which a course would count as much as a waypoint's yaw
 # Costs count against a squared slip. Those of being behind only choose between two ways.
 LAG_COST = 0.01  # of a squared radian beyond the leeway, for the slip that is still to come
 BEHIND_COST = 1e-6  # of a radian within the leeway: of two ways, the one that is further round
 TURN_COST = 1e-9  # of a radian: of two such, the one that turns less
 REVERSE_COST = 1e-11  # of a step in reverse at full speed: and then the one that goes forwards
-LOW, HIGH, COST, TARGET = range(4)  # what is known of the best way into a gear
+LOW, HIGH, HEADING, COST, TARGET, EARLIER = range(6)  # what is known of the best way into a gear
 
 
 @allocating_kernel
@@ -42,7 +43,9 @@ def fit_headings(
     if used:
         for index in range(1, used):
             reaches[index] = rate * (times[samples[index]] - times[samples[index - 1]])
-        _choose_gears(targets[:used], weights, reaches, may_reverse, np.zeros((used + 1, 2, 5)))
+            if samples[index] == samples[index - 1] + 1:
+                reaches[index] = min(reaches[index], LONGEST_STEP)
+        _choose_gears(targets[:used], weights, reaches, may_reverse, np.zeros((used + 1, 2, 6)))
         fitted = np.empty(used)
         _fit(targets, weights, reaches, fitted, np.empty((2, 2 * used, 2)))
         _keep_yaws(targets, weights, reaches, fitted)
@@ -57,32 +60,37 @@ def _choose_gears(
     """Unwrap the targets (n,), and add π to those in reverse, by the Viterbi algorithm.
 
     A way into a gear has the range of headings that it can reach. Where that misses the target,
-    the slip is its cost. `ways` (n + 1, 2, 5) is scratch, whose last column is the gear before.
+    the slip is its cost. Targets are unwrapped about a heading that follows them at the rate.
+    `ways` (n + 1, 2, 6) is scratch.
     """
     for gear in range(2):
         ways[0, gear, LOW], ways[0, gear, HIGH] = -np.inf, np.inf
     for index, weight in enumerate(weights[: len(targets)]):
-        leeway = 0.0 if weight == YAW_WEIGHT else min(LEEWAY / weight, np.pi / 2)
+        leeway = 0.0 if weight == YAW_WEIGHT else min(LEEWAY / weight, 1.0)
+        leeway = np.pi if weight < LEEWAY else leeway
         ways[index + 1, 0, COST] = ways[index + 1, 1, COST] = np.inf
         for gear in range(2 if may_reverse and leeway else 1):
             way, aim, best = ways[index + 1, gear], targets[index] + gear * np.pi, np.inf
             for earlier in range(2):
                 last = ways[index, earlier]
-                target = aim + 2 * np.pi * np.rint((last[TARGET] - aim) / (2 * np.pi))
+                target = aim + 2 * np.pi * np.rint((last[HEADING] - aim) / (2 * np.pi))
                 low, high = last[LOW] - reaches[index], last[HIGH] + reaches[index]
                 behind = max(target - high, low - target, 0.0)
                 missed = max(behind - leeway, 0.0)
                 cost = last[COST] + (missed * min(weight, 1.0)) ** 2 + REVERSE_COST * gear * weight
-                cost += TURN_COST * abs(target - last[TARGET]) * (index > 0)
+                cost += TURN_COST * abs(target - last[HEADING]) * (index > 0)
                 rank = cost + BEHIND_COST * behind + missed**2 * LAG_COST
                 if rank < best:
                     best = rank
-                    way[COST], way[TARGET], way[-1] = cost, target, earlier
+                    way[COST], way[TARGET], way[EARLIER] = cost, target, earlier
                     way[LOW] = min(max(target - leeway, low), high) if leeway else target
                     way[HIGH] = min(max(target + leeway, low), high) if leeway else target
+                    turn = min(max(target - last[HEADING], -reaches[index]), reaches[index])
+                    heading = last[HEADING] + turn if index else target
+                    way[HEADING] = min(max(heading, way[LOW]), way[HIGH])
     gear = int(ways[-1, 1, COST] < ways[-1, 0, COST])
     for index in range(len(targets), 0, -1):
-        targets[index - 1], gear = ways[index, gear, TARGET], int(ways[index, gear, -1])
+        targets[index - 1], gear = ways[index, gear, TARGET], int(ways[index, gear, EARLIER])
 
 
 @inlined

@@ -91,7 +91,8 @@ def find_slips(
 
 @inlined
 def _steps(knots: Knots, piece: int, step: float) -> int:
-    return min(int((knots.times[piece + 1] - knots.times[piece]) / step) + 1, MOST_STEPS)
+    steps = int((knots.times[piece + 1] - knots.times[piece]) / step) + 1
+    return min(max(steps, HALVES), MOST_STEPS)
 
 
 @inlined
