@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from numpy.polynomial.polynomial import polyval
 from support.errands import run_through, slaloms
-from support.missions import ROOT, SWAP, seeds, swap
+from support.missions import ROOT, SWAP, assert_valid, seeds, swap
 
 from euclid_planner import (
     Box,
@@ -274,3 +274,25 @@ def test_the_command_leaves_other_files_alone(tmp_path, monkeypatch, capsys):
     assert main([*export, "--format", "skybrush", "-o", "x.csv"]) == 2
     assert main(["export", "plan.json", "--format", "csv", "--rate", "1e9", "-o", "x.csv"]) == 2
     assert "rows" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("legs", [1, 4])
+def test_a_crazyflie_gets_its_yaw_and_a_fit_keeps_the_jerk_and_the_takeoff(tmp_path, legs):
+    ring = np.array([[0, 0, 1], [3, 0, 1], [3, 3, 1], [0, 3, 1]], float)
+    formations = np.array([np.roll(ring, 2 * leg, axis=0) for leg in range(legs + 1)])
+    formations[[0, -1], :, 2] = 0
+    yaws = np.random.default_rng(0).uniform(-3, 3, (legs + 1, 4))
+    mission = Mission(formations, yaws=yaws, max_turn_rate=1, max_jerk=4, takeoff_height=0.4)
+    written = export_plan(result := plan(mission), "crazyflie", tmp_path, mission=mission)
+    assert written is not result or legs == 1
+    assert_valid(mission, written)
+    times = np.linspace(0, written.duration, 200)
+    np.testing.assert_allclose(
+        flown(tmp_path / "r0.csv", times), written["r0"].joints().at(times), atol=1e-6
+    )
+
+
+def test_sampled_csv_has_the_yaw(tmp_path):
+    export_plan(plan(swap(yaws=[[0, 0], [1, 2]])), "csv", tmp_path / "out.csv")
+    header, *_, last = rows_of((tmp_path / "out.csv").read_text())
+    assert (header[-3:], last[-3:]) == (["yaw", "yaw_rate", "yaw_acceleration"], ["2", "0", "0"])

@@ -1,5 +1,6 @@
 import html
 import json
+import os
 import re
 import shutil
 import subprocess
@@ -70,7 +71,8 @@ def probed(page, probe):
     assert "://" not in text
     script += f"report({probe}());"
     page.write_text(text.replace("</body>", f"<script>{script}</script></body>"), "utf-8")
-    flags = ["--headless", "--no-sandbox", "--disable-background-networking", "--dump-dom"]
+    flags = ["--headless", "--disable-background-networking", "--dump-dom"]
+    flags += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
     command = [BROWSER, *flags, f"--user-data-dir={page.parent / 'profile'}", page.as_uri()]
     document = subprocess.run(command, capture_output=True, text=True, timeout=120).stdout
     seen = json.loads(html.unescape(re.search("<pre>(.*)</pre>", document)[1]))
@@ -84,6 +86,25 @@ def test_a_keep_out_area_is_drawn_in_its_own_colour(tmp_path):
     with Image.open(tmp_path / "m.png") as image:
         height, width = (span.stop - span.start for span in blob(image, KEEP_OUT))
     assert height == pytest.approx(2 * width, rel=0.04)
+
+
+def test_a_still_shows_which_way_a_robot_faces(tmp_path):
+    show(swap(radius=1, yaws=[[np.pi / 2, 0], [np.nan, np.nan]]), None, tmp_path / "m.png")
+    with Image.open(tmp_path / "m.png") as image:
+        disc = np.asarray(image.convert("L"))[blob(image, robot_colour(0))]
+    rows, columns = np.nonzero(disc < 50)
+    assert (rows.mean(), columns.mean()) == pytest.approx(
+        np.multiply(disc.shape, [0.25, 0.5]), abs=3
+    )
+
+
+@pytest.mark.skipif(not BROWSER, reason="chromium is not installed")
+def test_the_page_shows_which_way_a_robot_faces(tmp_path):
+    mission = swap(yaws=[[0, 0], [2, 2]], drive="differential")
+    show(mission, result := plan(mission), tmp_path / "m.html")
+    seen = probed(tmp_path / "m.html", "heading")
+    assert seen["yaw"] == pytest.approx(result["ada"].heading.at(2.1)[0])
+    assert sum(seen["ahead"][:3]) < sum(seen["behind"][:3]) - 50
 
 
 def test_robots_and_obstacles_have_their_true_size(tmp_path):
@@ -116,7 +137,7 @@ def test_a_gif_moves_from_the_start_to_the_goal(tmp_path):
 def test_each_robot_has_its_own_waypoints_without_the_padding(is_planned):
     mission, result = junction()
     scene = Scene(mission, result if is_planned else None, "")
-    assert np.column_stack(scene.waypoints).tolist() == [  # robot, position, tolerance, dwell
+    assert np.column_stack(scene.waypoints[:4]).tolist() == [  # robot, position, tolerance, dwell
         [1, 0, -2, 0, 0, 2],
         [0, 2, 0, 0, 0, 3],
         [1, 0, 4, 0, 0, 0],

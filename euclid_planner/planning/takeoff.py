@@ -32,7 +32,7 @@ def raised(leg: Leg, points: Floats) -> Floats:
 
 def lifted(leg: Leg, points: Floats) -> Floats:
     """`raised`, with those above a robot that rises pushed up as far as they must be."""
-    higher, radii = raised(leg, points), leg.inflated_radius
+    higher, radii = raised(leg, points), leg.size / 2
     pairs = cKDTree(points[:, :2]).query_pairs(2 * radii.max(), output_type="ndarray")
     pairs = np.take_along_axis(pairs, points[pairs, -1].argsort(axis=1), axis=1)
     for lower, upper in pairs[points[pairs[:, 0], -1].argsort()].tolist():

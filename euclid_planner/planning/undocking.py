@@ -120,7 +120,7 @@ def too_near_obstacles(leg: Leg, points: Floats) -> Flags:
 
 
 def _close_pairs(leg: Leg, scaled: Floats) -> tuple[Ints, Ints]:
-    radii = leg.inflated_radius * (1 - PLACEMENT_TOLERANCE)
+    radii = leg.size / 2 * (1 - PLACEMENT_TOLERANCE)
     one, other = cKDTree(scaled).query_pairs(2 * radii.max(), output_type="ndarray").T
     is_close = np.linalg.norm(scaled[one] - scaled[other], axis=1) < radii[one] + radii[other]
     return one[is_close], other[is_close]

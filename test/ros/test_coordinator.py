@@ -31,6 +31,7 @@ from euclid_planner import (
 from euclid_planner.execution.leases import ticket_at
 from euclid_planner.ros.client import Client
 from euclid_planner.ros.conversions.maps import map_message
+from euclid_planner.ros.conversions.poses import quaternion_message
 from euclid_planner.ros.transport.outbox import LATCHED
 
 NODE = "/euclid_coordinator"
@@ -167,3 +168,17 @@ def test_strict_refuses_errands_while_a_robot_may_be_anywhere(probe):
     answer = probe.call(SendErrand, f"{NODE}/send", request)
     assert answer.status.message == "ada has its errand; there is no pose of ada"
     assert states[-1].robots[0].phase == "joining"
+
+
+def test_a_differential_drive_takes_the_yaw_of_a_goal(probe):
+    told = probe.listen(JointTrajectory, "/ada/joint_trajectory", qos_profile_sensor_data)
+    goals = probe.node.create_publisher(PoseStamped, "/ada/goal_pose", 1)
+    fleet, goal = CoordinatedFleet(probe, HALL, "differential"), PoseStamped()
+    goal.pose.position, goal.pose.orientation = Point(x=1.0, y=2.0), quaternion_message(-2.0)
+    probe.until(goals.get_subscription_count)
+    goals.publish(goal)
+    assert fleet.outcomes("ada") == ["ada arrived"]
+    fleet.assert_at([[1, 2], *STARTS[1:]])
+    assert fleet.headings()[0] == pytest.approx(-2, abs=0.06)
+    for message in told:
+        assert_controller_accepts(message, ["x", "y", "yaw"])

@@ -12,8 +12,10 @@ from euclid_planner_interfaces.msg import Status
 from std_srvs.srv import Trigger
 from support.fleets import SimulatedFleet
 from support.flying import crossing
+from support.kinematics import assert_followable, wheeled_circle
 from support.missions import ROOT, swap
-from support.ros import request_for
+from support.ros import assert_controller_accepts, request_for
+from trajectory_msgs.msg import JointTrajectory
 
 from euclid_planner import Mission, load_mission
 from euclid_planner.cli import main
@@ -32,6 +34,17 @@ def test_sixteen_robots_cross_a_circle(probe, kind):
     assert fleet.finish(run).status.message == "16 robots arrived"
     assert 0 < run.result.max_tracking_error < 0.1
     assert {"waiting", "moving"} <= {feedback.phase for feedback in run.feedback}
+    fleet.assert_at(mission.formations[-1])
+
+
+def test_sixteen_differential_drives_track_their_plan_within_three_centimetres(probe):
+    fleet = SimulatedFleet(probe, mission := wheeled_circle())
+    told = probe.listen(JointTrajectory, "/r0/joint_trajectory")
+    result = fleet.finish(fleet.execute(mission))
+    assert result.status.message == "16 robots arrived"
+    assert result.max_tracking_error < 0.03
+    assert_controller_accepts(told[0], ["x", "y", "yaw"])
+    assert_followable(mission, plan_of(result.plan).trajectories)
     fleet.assert_at(mission.formations[-1])
 
 

@@ -3,8 +3,10 @@
 import subprocess
 import sys
 from ctypes.util import find_library
+from dataclasses import replace
 from xml.etree import ElementTree
 
+import numpy as np
 import pytest
 import yaml
 
@@ -40,7 +42,8 @@ def test_libsdformat_accepts_the_world_and_not_a_spoilt_one(tmp_path, fleet):
     write_gazebo_files(fleet, tmp_path)
     world = tmp_path / "world.sdf"
     assert sdformat_accepts(world)
-    assert len(ElementTree.parse(world).findall("*/model[static]/link/collision")) == 3
+    solids = ElementTree.parse(world).findall("*/model[static]/link/collision")
+    assert len(solids) == 3 + (fleet is MIXED)  # only wheels need a ground
     world.write_text(world.read_text().replace("solid1", "solid0"))
     assert not sdformat_accepts(world)
 
@@ -60,7 +63,9 @@ def test_world_bridge_and_a_running_follower_agree_on_every_topic(probe, tmp_pat
 
     (to_gz, commands), (to_ros, reports) = bridged("ROS_TO_GZ"), bridged("GZ_TO_ROS")
     assert commands == {topic.text for topic in world.iterfind(".//plugin/topic")}
-    assert reports == {"/clock"} | {topic.text for topic in world.iterfind(".//plugin/odom_topic")}
+    assert reports == {"/clock"} | {
+        topic.text for topic in world.iterfind(".//plugin[odom_frame]/odom_topic")
+    }
 
     probe.start("follower", parameters["follower"])
     probe.until(lambda: "follower" in probe.node.get_node_names() and "driving" in probe.log)
@@ -76,6 +81,32 @@ def test_world_bridge_and_a_running_follower_agree_on_every_topic(probe, tmp_pat
         lambda: used(probe.node.get_publisher_names_and_types_by_node, "Twist") == to_gz, 10
     )
     assert used(probe.node.get_subscriber_names_and_types_by_node, "Odometry", "Clock") == to_ros
+
+
+def test_a_model_of_the_users_own_gets_each_robots_name_pose_and_topics(tmp_path):
+    own = ElementTree.fromstring(world_sdf(FLAT, ["differential"] * 3)).findall("*/model")[-1]
+    visual = ElementTree.SubElement(own.find("link"), "visual", name="mesh")
+    visual.append(ElementTree.fromstring("<geometry><mesh><uri>hull.stl</uri></mesh></geometry>"))
+    (tmp_path / "model.sdf").write_bytes(b'<sdf version="1.9">%s</sdf>' % ElementTree.tostring(own))
+    write_gazebo_files(
+        Bringup(replace(FLAT, yaws=np.ones((2, 3))), "differential"), tmp_path, tmp_path
+    )
+    assert sdformat_accepts(tmp_path / "world.sdf")
+    second = ElementTree.parse(tmp_path / "world.sdf").findall("*/model[joint]")[1]
+    assert (second.get("name"), second.findtext("pose")) == ("no", "4.0 0.0 0.0 0.0 0.0 1.0")
+    assert second.findtext(".//uri") == str(tmp_path / "hull.stl")
+    topics = [one.text for one in second.iterfind("plugin/*") if one.tag.endswith("topic")]
+    assert topics == [f"/model/no/{name}" for name in ("cmd_vel", "wheel_odometry", "odometry")]
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [("<sdf>", "not XML"), ("<robot/>", "no <model>"), ("<sdf><model/></sdf>", "DiffDrive")],
+)
+def test_a_model_that_nothing_would_move_is_refused(tmp_path, text, words):
+    (path := tmp_path / "own.sdf").write_text(text)
+    with pytest.raises(InputError, match=f"own.sdf.*{words}"):
+        write_gazebo_files(MIXED, tmp_path, path)
 
 
 def test_a_name_stays_text():

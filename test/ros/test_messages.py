@@ -8,18 +8,23 @@ import numpy as np
 import pytest
 from euclid_planner_interfaces import msg
 from euclid_planner_interfaces.action import ExecuteMission
+from geometry_msgs.msg import Point
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from rclpy.parameter import Parameter
 from rclpy.serialization import deserialize_message, serialize_message
+from std_msgs.msg import Header
 from support.flying import SHARED_STATION
+from support.kinematics import with_kinematics
 from support.missions import free_space_mission, seeds, swap
 
-from euclid_planner import Box, Cylinder, InputError, OccupancyMap, Sphere
+from euclid_planner import Box, Cylinder, InputError, OccupancyMap, Sphere, plan
 from euclid_planner.execution.limits import ExecutionLimits
 from euclid_planner.execution.preparation import prepared
 from euclid_planner.model.settings import DEFAULTS
+from euclid_planner.ros.conversions.markers import plan_markers
 from euclid_planner.ros.conversions.missions import goal_mission_of, mission_message, mission_of
+from euclid_planner.ros.conversions.other_stacks import multi_dof_message, path_message
 from euclid_planner.ros.conversions.times import seconds_after
 
 FURNISHED = swap(
@@ -121,3 +126,36 @@ def test_errands_from_the_current_positions_may_begin_with_one_station():
     goal.from_current_positions = False
     with pytest.raises(InputError, match="overlap on their first waypoints"):
         goal_mission_of(goal, DEFAULTS)
+
+
+@settings(max_examples=15)
+@given(seeds)
+def test_kinematics_survive_the_message(seed):
+    mission = with_kinematics(np.random.default_rng(seed), free_space_mission(seed))
+    assume(mission.dimension <= 3)
+    sent = deserialize_message(serialize_message(mission_message(mission)), msg.Mission)
+    received = mission_of(sent, DEFAULTS | {"max_turn_rate": 0.1, "takeoff_height": 9.0})
+    for key in ("drive", "reversing", "max_turn_rate", "max_jerk", "takeoff_height", "headings"):
+        np.testing.assert_array_equal(getattr(received, key), getattr(mission, key))
+
+
+@pytest.mark.parametrize(
+    ("drive", "parameter", "rate"),
+    [("differential", 1.5, 1.5), ("differential", 0.0, np.inf), ("", 1.5, np.inf)],
+)
+def test_the_nodes_turn_rate_is_the_default_where_there_are_headings(drive, parameter, rate):
+    robot = msg.Robot(name="ada", waypoints=[Point(), Point(x=1.0)], drive=drive)
+    mission = mission_of(msg.Mission(robots=[robot]), DEFAULTS | {"max_turn_rate": parameter})
+    assert (mission.max_turn_rate[0], mission.has_headings) == (rate, bool(drive))
+
+
+def test_markers_and_other_stacks_get_the_yaw():
+    result = plan(mission := swap(yaws=[[0, 0], [1, 1]]))
+    turns = (
+        multi_dof_message(result["ada"], Header(), 0).points[-1].transforms[0].rotation,
+        path_message(result["ada"], Header()).poses[-1].pose.orientation,
+    )
+    assert [2 * np.arctan2(turn.z, turn.w) for turn in turns] == pytest.approx([1, 1])
+    arrows = [one for one in plan_markers(mission, result, "map").markers if one.ns == "headings"]
+    tip = arrows[0].points[-2]
+    assert np.arctan2(tip.y, tip.x - 4) == pytest.approx(1)

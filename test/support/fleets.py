@@ -64,6 +64,9 @@ class SimulatedFleet:
     def positions(self):
         return self._odometry.read().positions[:, : self._dimension].copy()
 
+    def headings(self):
+        return self._odometry.read().headings.copy()
+
     def inject(self, fault, robots):
         assert self._probe.set(fault, robots, "/simulator").successful
 

@@ -33,6 +33,14 @@ function playback() {
   };
 }
 
+function heading() {
+  seek(2.1);
+  draw();
+  const [x, y, z] = positionAt(0, state.time), yaw = yawAt(0, state.time);
+  const along = (reach) => colourAt($("#fleet"), project([x + reach * Math.cos(yaw), y + reach * Math.sin(yaw), z]));
+  return { yaw, ahead: along(0.12), behind: along(-0.12) };
+}
+
 // Sends an event to a place on the timeline, and returns what the page then says.
 function onBar(type, time, row, options = {}) {
   const { left, top } = $("#bars").getBoundingClientRect();

@@ -12,6 +12,8 @@ from ..names import filled
 from ..nodes.parameters import COMMAND_TOPIC, ODOMETRY_TOPIC
 from .fleet import Bringup
 
+VELOCITY_LAG = 0.02  # s: Gazebo's drives obey at once
+
 
 def write_gazebo_files(
     fleet: Bringup, folder: Path, model: Path | None = None
@@ -34,7 +36,7 @@ def write_gazebo_files(
     (folder / "bridge.yaml").write_text(yaml.safe_dump(entries), encoding="utf-8")
     parameters = replace(fleet, sim_speed=1.0).parameters(folder)
     del parameters["simulator"]
-    parameters["follower"]["velocity_lag"] = 0.02  # both of Gazebo's drives obey at once
+    parameters["follower"]["velocity_lag"] = VELOCITY_LAG
     return parameters
 
 

@@ -63,9 +63,10 @@ def tangle(seed):
     return Scene(fleet, seed.knots, grid, mission.obstacle_index), contacts
 
 
+@pytest.mark.parametrize("jerk", [np.inf, 0.5])
 @settings(max_examples=10)
-@given(seeds)
-def test_the_gradient_and_the_hessian_match_finite_differences(seed):
+@given(seed=seeds)
+def test_the_gradient_and_the_hessian_match_finite_differences(jerk, seed):
     scene, contacts = tangle(seed)
     fleet, knots, grid, obstacles = scene
     pieces, control = len(knots.basis), fleet.control[0]
@@ -73,7 +74,7 @@ def test_the_gradient_and_the_hessian_match_finite_differences(seed):
         robot_contacts(fleet, knots, grid, contacts, 0, piece, 0.5, False, AXES)
         obstacle_contacts(fleet, knots, obstacles, contacts, 0, piece, 0.5, AXES)
     assert (contacts.depths > 0).any()
-    terms = Terms(0.8, 0.1, 0.7, 4.0, 2.0, 0.1, 0.2, 0.0)
+    terms = Terms(0.8, 0.1, 0.7, 4.0, 2.0, 0.1, 0.2, 0.0, jerk)
 
     def evaluate(points):
         system = System.of(*control.shape)
@@ -86,6 +87,8 @@ def test_the_gradient_and_the_hessian_match_finite_differences(seed):
     assert (ahead - behind) / 2 == pytest.approx(
         -2 * system.descent[:size] @ step.ravel(), rel=1e-4
     )
+    if jerk < np.inf:  # of which the system has only the Gauss-Newton part
+        return
     upper = sum(np.diag(system.band[: size - offset, offset], offset) for offset in range(12))
     change = (upper + np.triu(upper, 1).T) @ step.ravel()
     assert_allclose(change[free], (before.descent - after.descent)[free] / 2, rtol=1e-3, atol=1e-11)
@@ -101,11 +104,12 @@ def test_the_penalty_is_the_documented_sum(seed):
     for piece in range(pieces):
         robot_contacts(fleet, knots, grid, contacts, 0, piece, 0.5, False, AXES)
         obstacle_contacts(fleet, knots, obstacles, contacts, 0, piece, 0.5, AXES)
-    terms = Terms(0.8, 0.1, 0.7, 4.0, 2.0, 0.1, 0.2, 0.0)
+    terms = Terms(0.8, 0.1, 0.7, 4.0, 2.0, 0.1, 0.2, 0.0, 0.5)
+    jerks = norm(spline((knots.times[1:] + knots.times[:-1]) / 2, 3), axis=1)
     velocities = spline.derivative().c[: pieces + 2]
     speeds, accelerations = norm(velocities, axis=1), norm(spline(knots.times[1:-1], 2), axis=1)
     ratios = speeds / terms.speed, abs(velocities[:, 2]) / terms.climb
-    excess = np.concatenate([*ratios, accelerations / terms.acceleration]) - 1
+    excess = np.concatenate([*ratios, accelerations / terms.acceleration, jerks / terms.jerk]) - 1
     depths, weights = contacts.depths[: contacts.used[0]], contacts.weights[: contacts.used[0]]
     expected = (
         terms.contact_weight * weights @ np.maximum(depths, 0) ** 2
