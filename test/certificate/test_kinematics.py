@@ -79,7 +79,7 @@ def test_a_dip_below_the_takeoff_height():
 def test_yaws_count_modulo_a_turn(timing):
     one = one_piece([0, 0], [1, 0], [0.5, 7])
     check(one, yaws=[[0.5 - 4 * np.pi], [7 - 2 * np.pi]], timing=timing)
-    with pytest.raises(CertificateError, match="3.14 rad off its yaw") as caught:
+    with pytest.raises(CertificateError, match=r"3\.14 rad off its yaw") as caught:
         check(one, yaws=[[np.nan], [7 - np.pi]], timing=timing)
     assert (caught.value.guarantee, caught.value.time) == (4, 4)
 

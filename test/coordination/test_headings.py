@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-import numpy as np
 import pytest
 from support.kinematics import assert_followable
 from support.live import LiveLoop

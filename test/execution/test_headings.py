@@ -50,7 +50,7 @@ def test_a_robot_that_cannot_turn_has_not_arrived():
 def test_a_robot_that_faces_off_its_first_yaw_is_a_doubt():
     result, poses = plan(swap(yaws=[[0, 1], [0, 1]])), Poses.unknown(2)
     poses.stamps[:], poses.positions[:, :2] = 0, result.at(0)
-    with pytest.raises(InputError, match=r"bolt faces 1.00 rad off its first yaw"):
+    with pytest.raises(InputError, match=r"bolt faces 1\.00 rad off its first yaw"):
         check_first_waypoints(result, poses, 0.1, Remarks(strict=True), 0.25)
 
 

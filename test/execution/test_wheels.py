@@ -33,7 +33,8 @@ def body_of(link):
     centre = (
         numbers(link, "inertial/pose")[:3] if link.find("inertial/pose") is not None else [0] * 3
     )
-    body = f'<inertial pos="{text(centre)}" mass="{link.findtext("inertial/mass")}" diaginertia="{text(inertia)}"/>'
+    mass = link.findtext("inertial/mass")
+    body = f'<inertial pos="{text(centre)}" mass="{mass}" diaginertia="{text(inertia)}"/>'
     for part in link.iterfind("collision"):
         shape, friction = part.find("geometry/*"), float(part.findtext(".//mu", "-1"))
         sizes = [float(shape.findtext("radius")), float(shape.findtext("length", "0")) / 2]
@@ -74,7 +75,8 @@ class World:
         )
         self.model = mujoco.MjModel.from_xml_string(
             f'<mujoco><compiler angle="radian"/><option {options}/><worldbody>'
-            f'<geom type="plane" size="50 50 1"/>{bodies}</worldbody><actuator>{servos}</actuator></mujoco>'
+            f'<geom type="plane" size="50 50 1"/>{bodies}</worldbody>'
+            f"<actuator>{servos}</actuator></mujoco>"
         )
         self.data, self.contacts = mujoco.MjData(self.model), set()
         self.ids = [self.model.body(model.get("name")).id for model in models]

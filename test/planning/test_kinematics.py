@@ -152,7 +152,7 @@ def test_a_ceiling_below_the_takeoff_height_is_named():
 
 def test_given_times_count_the_turns():
     assert planned(lone((0, 0, 0), (0, 2, 0), times=[0, 8])).duration == 8
-    with pytest.raises(NoPlanError, match="times leaves 4.00 s"):
+    with pytest.raises(NoPlanError, match=r"times leaves 4\.00 s"):
         plan(lone((0, 0, 0), (0, 2, 0), times=[0, 4]))
 
 
