@@ -14,9 +14,9 @@ from .._util.arrays import Flags, Floats
 from ..model.mission import Mission, unchecked
 from ..model.trajectory import NANOSECONDS, Plan, Trajectory, nanoseconds
 from .budget import Budget
-from .headings.stops import headings_after, turning_through
 from .leg import Leg
 from .motion import Motion
+from .stops import headings_after, turning_through
 from .undocking import crowded, departure, exits, no_place
 
 LEAST_PAUSE = 1e-3  # s between a dock's move and the rest of a trajectory

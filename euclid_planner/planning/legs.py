@@ -16,12 +16,12 @@ from ..sequential.widened import SequentialPlanner
 from .bounds import move_times
 from .budget import Budget
 from .docking import Docking
-from .headings.stops import headings_after, turning_through
 from .headings.turns import formation_yaws
 from .leg import Leg
 from .motion import Motion, assemble, chained, lasting, pauses_before_legs
 from .optimizer import Tuning
 from .proposals import Proposals, proposals_for
+from .stops import headings_after, turning_through
 from .takeoff import is_low, only_climbs
 from .undocking import crowded, departure, no_place, too_near_obstacles
 

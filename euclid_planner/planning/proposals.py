@@ -7,7 +7,6 @@ from dataclasses import replace
 from ..errors import CertificateError, NoPlanError
 from ..sequential.widened import SequentialPlanner
 from .budget import Budget
-from .headings.stops import turning_through
 from .lanes import lane_ordering
 from .leg import Leg
 from .motion import Motion
@@ -16,6 +15,7 @@ from .routing import Environment, ParkingRouter, Routes, check_room_to_pass, sho
 from .schedule import Schedule
 from .scheduling import resting, scheduled
 from .search import first_solution
+from .stops import turning_through
 from .takeoff import hoisted
 
 # Motions for one leg, the best first. Each is answered with why it could not be certified.

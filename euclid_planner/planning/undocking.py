@@ -20,11 +20,11 @@ from ..errors import CertificateError, NoPlanError
 from ..model.mission import unchecked, without_headings
 from ..model.tolerances import PLACEMENT_TOLERANCE
 from .budget import Budget
-from .headings.stops import turning_through
 from .leg import Leg
 from .motion import assemble
 from .routing.environment import POINT_CLEARANCE
 from .spreading import spread
+from .stops import turning_through
 from .takeoff import is_low, lifted, raised
 
 TOUCHING = 1e-5  # sizes from an obstacle, within which a point robot must first get off it

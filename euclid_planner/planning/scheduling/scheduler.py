@@ -4,11 +4,11 @@ import numpy as np
 
 from ..._util.arrays import Floats, Ints
 from ..budget import GRACE, Budget
-from ..headings.stops import turning_rests
 from ..leg import Leg
 from ..ordering import Ordering
 from ..routing import Environment
 from ..schedule import Schedule
+from ..stops import turning_rests
 from .appending import append_all
 from .profiles import FALL, REST, RISE, TIME, Profiles, rests_before
 from .tracks import Tracks

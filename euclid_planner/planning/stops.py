@@ -4,13 +4,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..._util.arrays import Floats
-from ...model.mission import Mission
-from ...model.trajectory import NANOSECONDS
-from ..leg import Leg
-from ..motion import Motion, chained, lasting, standstill, through
-from ..ordering import Ordering
-from .turns import facing, turn_times
+from .._util.arrays import Floats
+from ..model.mission import Mission
+from ..model.trajectory import NANOSECONDS
+from .headings.turns import facing, turn_times
+from .leg import Leg
+from .motion import Motion, chained, lasting, standstill, through
+from .ordering import Ordering
 
 
 def turning_through(
