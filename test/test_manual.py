@@ -60,7 +60,8 @@ def test_links_lead_somewhere(page):
         assert target.exists()
         if anchor:
             headings = re.findall(r"^#+ (.*)$", target.read_text("utf-8").lower(), re.M)
-            assert anchor in [heading.replace(" ", "-") for heading in headings]
+            # As GitHub makes anchors: without punctuation, and with hyphens for spaces.
+            assert anchor in [re.sub(r"[^\w -]", "", text).replace(" ", "-") for text in headings]
 
 
 def test_every_setting_is_explained():

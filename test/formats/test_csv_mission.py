@@ -129,7 +129,7 @@ def test_times_and_a_robots_own_settings(load):
         ("robot,x,y,max speed (km/h) / a,0,0,1", "'max speed .km/h.'"),
         ("robot,x,y,z,alt / a,0,0,1,1", "'z' and 'alt' may both give the z"),
         ("id,name,x,y / 1,a,0,0", "'id' and 'name' may both give the robot"),
-        ("robot,x,y,yaw / a,0,0,north", "'yaw'"),
+        ("robot,x,y,yaw / a,0,0,north", "line 2, column yaw: 'north' is not a number"),
         ("robot,x,y,up / a,0,0,1", "'up', whose numbers would be lost"),
         ("robot,x,y,Unnamed: 3 / a,0,0,1", "'unnamed: 3', whose numbers would be lost"),
         ("robot,wp,x,y / a\tb,1,0,0 / a,0,1,0", "needs a name of printable text"),
