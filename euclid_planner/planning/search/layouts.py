@@ -154,7 +154,7 @@ def _bridged(
         budget.enforce()
         halves = [_back_to_root(parents, node) for node in edges[border]]
         one, other = halves[0][-1], halves[1][-1]
-        if other not in _within(neighbours, one, DETOUR):
+        if not are_within(neighbours, one, other, DETOUR):
             neighbours[one].add(other)
             neighbours[other].add(one)
             way = shortcut(
@@ -183,11 +183,15 @@ def _back_to_root(parents: Ints, node: int) -> list[int]:
     return path
 
 
-def _within(neighbours: dict[int, set[int]], vertex: int, edges: int) -> set[int]:
-    reached = {vertex}
+def are_within(neighbours: dict[int, set[int]], one: int, other: int, edges: int) -> bool:
+    """Whether so many edges join two vertices. The side that has reached fewer takes each step."""
+    fewer, more = {one}, {other}
     for _ in range(edges):
-        reached = reached.union(*(neighbours[one] for one in reached))
-    return reached
+        fewer, more = sorted((fewer, more), key=len)
+        fewer = fewer.union(*(neighbours[vertex] for vertex in fewer))
+        if not fewer.isdisjoint(more):
+            return True
+    return False
 
 
 def _snapped(environment: Environment, roadmap: Roadmap, vertices: Floats, size: float) -> Ints:
