@@ -56,21 +56,22 @@ def _least_stretch(leg: Leg, knots: Knots, v: Floats, a: Floats) -> float:
     speed, climb = np.maximum(*map(_lengths, hull)), np.maximum(*map(leg.heights, hull))
     ends = _lengths(a)
     acceleration = np.maximum(ends[:, :-1], ends[:, 1:])
-    jerks = _lengths(np.diff(a, axis=1)) / spans if np.isfinite(mission.max_jerk).any() else 0.0
+    limited = np.isfinite(mission.max_jerk)
+    jerks = _lengths(np.diff(a[limited], axis=1)) / spans
+    jerk_limits = planned_jerk(mission)[limited, None]
 
-    def needed(error: Floats | float) -> float:
+    def needed(error: Floats) -> float:
         dv, da = SPEED_NOISE * error / spans, ACCELERATION_NOISE * error / spans**2
+        dj = JERK_NOISE * error[limited] / spans**3
         return max(
             ((speed + dv).max(axis=1) / mission.max_speed).max(),
             ((climb + dv * (climb > 0)).max(axis=1) / mission.max_vertical_speed).max(),
             np.sqrt(((acceleration + da).max(axis=1) / mission.max_acceleration).max()),
-            np.cbrt(
-                np.max((jerks + JERK_NOISE * error / spans**3) / planned_jerk(mission)[:, None])
-            ),
+            np.cbrt(((jerks + dj) / jerk_limits).max(initial=0)),
             SHORTEST_PIECE / spans.min(),
         )
 
-    tick = 1 / NANOSECONDS / needed(0.0)
+    tick = 1 / NANOSECONDS / needed(np.zeros((len(v), 1)))
     return needed((speed + acceleration * spans) * tick + leg.rounding * (speed > 0))
 
 
