@@ -10,7 +10,6 @@ from ..model import validation
 from ..model.mission import Mission
 from ..model.waypoints import Errand as Waypoints
 from ..model.waypoints import arrays_of, checked
-from .robots import has_yaw
 from .rosters import index_of
 
 
@@ -46,7 +45,7 @@ class Errand:
             fault = f"have {points.shape[2]} coordinates, and the fleet has {mission.dimension}"
             raise InputError(f"the waypoints of {name} {fault}", [name])
         _, _, dwells, tolerances, yaws = checked(points, [name], None, *arrays[2:])
-        if yaws is not None and not has_yaw(mission)[robot]:
+        if yaws is not None and not mission.is_steered[robot]:
             raise InputError(f"a yaw needs a max_turn_rate, and {name} has none", [name])
         dwells = np.full(count, np.nan) if dwells is None else dwells[:count, 0]
         usual = np.where(np.arange(count) < count - 1, mission.dwell, 0.0)

@@ -7,7 +7,6 @@ import numpy as np
 from .._util.arrays import Flags, Floats
 from .._util.kernels import inlined
 from .._util.kernels.references import by_reference
-from ..model.mission import Mission
 from ..planning.headings.turns import RATE_SHARE, turn_rates
 from ..planning.leg import Leg
 
@@ -76,7 +75,7 @@ class Robots(NamedTuple):
             speed=np.array(mission.max_speed),
             climb=np.where(mission.dimension == 3, mission.max_vertical_speed, np.inf),
             acceleration=np.array(mission.max_acceleration),
-            turn_rate=RATE_SHARE * turn_rates(mission) * has_yaw(mission),
+            turn_rate=RATE_SHARE * turn_rates(mission) * mission.is_steered,
             is_differential=mission.is_differential,
             may_reverse=mission.may_reverse,
             cell=_cells(leg),
@@ -85,11 +84,6 @@ class Robots(NamedTuple):
             is_fixed=np.array(mission.pinned),
             stalled=np.full(count, np.inf),
         )
-
-
-def has_yaw(mission: Mission) -> Flags:
-    """(k,) whose commands have one."""
-    return mission.is_differential | np.isfinite(mission.max_turn_rate)
 
 
 def _gaps(leg: Leg) -> Floats:

@@ -59,9 +59,7 @@ def braked(mission: Mission, plan: Plan, time: float, factor: float) -> list[Tra
     duration = braking_time(mission, factor)
     if time + duration / 2 < 0 or time > plan.duration:
         duration = SHORTEST  # the fleet stands anyway
-    waypoints = (
-        mission if plan.assignment is None else mission.assigned(plan.assignment)
-    ).formations
+    waypoints = mission.assigned(plan.assignment).formations
 
     def certified(duration: float, steps: int) -> list[Trajectory]:
         trajectories = [_slowed(one, time, duration, steps) for one in plan.trajectories]

@@ -30,8 +30,7 @@ class Supervisor:
         self.flight, self._tolerances = flight, tolerances
         self._names = flight.plan.names
         self._planned = _reference(flight.plan.trajectories, flight.start)
-        taken, mission = flight.plan.assignment, flight.mission
-        self._last_yaws = (mission if taken is None else mission.assigned(taken)).headings[-1]
+        self._last_yaws = flight.mission.assigned(flight.plan.assignment).headings[-1]
         self._braked: Reference | None = None
         self._lost = np.zeros(len(self._names), bool)
         self._is_abandoned = False

@@ -43,9 +43,7 @@ def wheeled_model(mission: Mission, index: int, physics: Physics) -> Element:
     fill(base[1], pose=pose_of(r * np.array(BALANCE)))
     for role in ("collision", "visual"):
         shape(base, role, "body", "cylinder", [0, 0, 0.35 * r], colour, radius=r, length=0.4 * r)
-    shape(
-        base, "visual", "nose", "box", [0.6 * r, 0, 0.55 * r], DARK, size=[0.7 * r, r / 8, r / 20]
-    )
+    _nose(base, r, 0.55)
     for name, x, gap in (("front", CASTER_REACH, CASTER_GAP), ("rear", -CASTER_REACH, 0)):
         place = r * np.array([x, 0, CASTER + gap])
         _set_friction(shape(base, "collision", name, "sphere", place, DARK, radius=r * CASTER), 0)
@@ -104,15 +102,7 @@ def floating_model(mission: Mission, index: int, kind: str) -> Element:
             )
     else:
         shape(link, "visual", "body", "cylinder", [0, 0, 0.3 * r], colour, radius=r, length=0.6 * r)
-        shape(
-            link,
-            "visual",
-            "nose",
-            "box",
-            [0.6 * r, 0, 0.6 * r],
-            DARK,
-            size=[0.7 * r, r / 8, r / 20],
-        )
+        _nose(link, r, 0.6)
     plugin(model, "velocity-control", "VelocityControl")
     return model
 
@@ -167,6 +157,12 @@ def _link(model: Element, name: str, place: list[float], mass: float, gyration: 
         izz=izz,
     )
     return link
+
+
+def _nose(link: Element, r: float, height: float) -> None:
+    """A stripe on top that shows the heading."""
+    place, size = [0.6 * r, 0, height * r], [0.7 * r, r / 8, r / 20]
+    shape(link, "visual", "nose", "box", place, DARK, size=size)
 
 
 def _set_friction(collision: Element, friction: float) -> None:

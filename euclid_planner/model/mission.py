@@ -188,10 +188,14 @@ class Mission:
         return np.asarray(self.reversing == "allowed")
 
     @property
+    def is_steered(self) -> Flags:
+        """(k,) which robots have a heading by their drive or their turn rate, even with no yaw."""
+        return self.is_differential | np.isfinite(self.max_turn_rate)
+
+    @property
     def has_headings(self) -> bool:
         """Whether its plans have yaws."""
-        turns = self.is_differential | np.isfinite(self.max_turn_rate)
-        return self.yaws is not None or bool(turns.any())
+        return self.yaws is not None or bool(self.is_steered.any())
 
     @property
     def has_takeoff(self) -> bool:
@@ -202,8 +206,7 @@ class Mission:
         """(n, k) each waypoint's yaw, or NaN. A shorter errand repeats its last."""
         if self.yaws is None:
             return np.full(self.formations.shape[:2], np.nan)
-        last = np.minimum(np.arange(len(self.yaws))[:, None], self.counts - 1)
-        return np.take_along_axis(self.yaws, last, axis=0)
+        return self._padded(self.yaws)
 
     @property
     def counts(self) -> Ints:
@@ -230,9 +233,13 @@ class Mission:
         """(n, k) how near each waypoint is near enough. A robot starts exactly on its first."""
         radii = np.zeros(self.formations.shape[:2])
         if self.tolerances is not None:
-            last = np.minimum(np.arange(len(radii))[:, None], self.counts - 1)
-            radii[1:] = np.take_along_axis(self.tolerances, last, axis=0)[1:]
+            radii[1:] = self._padded(self.tolerances)[1:]
         return radii
+
+    def _padded(self, values: Floats) -> Floats:
+        """A copy of values (n, k), in which a shorter errand repeats its last."""
+        last = np.minimum(np.arange(len(values))[:, None], self.counts - 1)
+        return np.take_along_axis(values, last, axis=0)
 
     def waypoints_of(self, robot: int) -> tuple[Waypoint, ...]:
         """One robot's waypoints, as they were given."""
@@ -285,11 +292,14 @@ class Mission:
         is_border = index >= len(self.solids.radius) - BORDERS
         return "the area beyond the map" if is_border else "an obstacle or unknown area of the map"
 
-    def assigned(self, taken: Ints) -> "Mission":
+    def assigned(self, taken: Ints | None) -> "Mission":
         """A copy in which robot r has the point and yaw of robot `taken[f, r]` in formation f.
 
         It is not checked again, so the caller must see to it that each robot fits its points.
+        For None, which a plan has where the assignment is fixed, it is the mission itself.
         """
+        if taken is None:
+            return self
         formations = np.take_along_axis(self.formations, taken[:, :, None], axis=1)
         formations.flags.writeable = False
         yaws = None if self.yaws is None else np.take_along_axis(self.yaws, taken, axis=1)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._util.arrays import Flags, Floats
+from .._util.arrays import Flags, Floats, Ints
 from ..model.mission import Mission, unchecked
 from ..model.trajectory import NANOSECONDS, Plan, Trajectory, nanoseconds
 from .budget import Budget
@@ -85,15 +85,17 @@ class Docking:
         """The same, backwards."""
         mission, docked = self._leg.mission, self._leg.yaws[index]
         staged = self._staged_yaws(index, way, -1)
-        self._yaws[np.minimum(index, self._last), np.arange(len(staged))] = staged
+        self._yaws[self._own(index)] = staged
         yaws = np.where(_movers(way), [staged, docked], np.nan)
         return turning_through("", mission, way[::-1], yaws, self._pause)
 
     def _staged_yaws(self, index: int, way: Floats, sign: int) -> Floats:
         after = headings_after(self._leg.mission, way, self._leg.yaws[index], sign)
-        return np.where(
-            _movers(way), after, self._yaws[np.minimum(index, self._last), np.arange(len(after))]
-        )
+        return np.where(_movers(way), after, self._yaws[self._own(index)])
+
+    def _own(self, index: int) -> tuple[Ints, Ints]:
+        """Indexes each robot's waypoint of this number in an array (n, k), or else its last."""
+        return np.minimum(index, self._last), np.arange(len(self._last))
 
     def _visit(self, robot: int, index: int, staging: Floats) -> None:
         way, stay = self._way(robot, index, staging), max(self._rests[index, robot], self._pause)

@@ -53,7 +53,7 @@ def plan_with(mission: Mission, tuning: Tuning, budget: Budget, pause: float = 0
     """`plan`, with constants for the optimizer, and a `pause` in s to turn after undocking."""
     logger.info("planning %r by method %s, within %g s", mission, mission.method, budget.deadline)
     taken = assign(mission, budget) if mission.assignment == "free" else None
-    fixed = mission if taken is None else mission.assigned(taken)
+    fixed = mission.assigned(taken)
     result = replace(_certified(fixed, LegPlanner(fixed, tuning, pause), budget), assignment=taken)
     result = replace(result, warnings=_warnings(fixed, result))
     seconds = budget.stopwatch.elapsed()

@@ -66,7 +66,7 @@ def assert_followable(mission, trajectories):
 
 
 def assert_yaws_kept(mission, plan):
-    taken = mission if plan.assignment is None else mission.assigned(plan.assignment)
+    taken = mission.assigned(plan.assignment)
     for robot, one in enumerate(plan.trajectories if mission.has_headings else ()):
         arrivals = plan.arrivals if one.arrivals is None else one.arrivals
         own = slice(len(arrivals)), robot

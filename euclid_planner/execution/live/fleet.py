@@ -8,7 +8,6 @@ import numpy as np
 from ..._util.wording import listing
 from ...coordination import Coordinator, Update, rosters
 from ...coordination.errands import Errand
-from ...coordination.robots import has_yaw
 from ...errors import Cancelled, EuclidError, InputError, NoPlanError, TrackingError
 from ...model.mission import Mission
 from ...model.occupancy import OccupancyMap
@@ -54,7 +53,7 @@ class LiveFleet:
 
     def has_yaw(self, name: str) -> bool:
         """Whether a robot's commands have one."""
-        return bool(has_yaw(self.mission)[rosters.index_of(name, self.mission.names)])
+        return bool(self.mission.is_steered[rosters.index_of(name, self.mission.names)])
 
     def phase(self, name: str) -> str:
         """One of idle, joining, moving, stopped, stalled and silent, as of the last step."""

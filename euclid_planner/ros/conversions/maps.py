@@ -2,7 +2,7 @@
 
 from array import array
 from collections.abc import Callable
-from math import atan2, cos, hypot, sin
+from math import atan2, hypot
 
 import numpy as np
 from nav_msgs.msg import OccupancyGrid
@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from ..._util.arrays import Flags
 from ...errors import InputError
 from ...model.occupancy import OccupancyMap, blocked_in
+from .poses import quaternion_message
 
 OCCUPIED = 100
 MOST_TILT = 1e-4  # of the origin's quaternion
@@ -54,5 +55,5 @@ def map_message(grid: OccupancyMap, frame: str = "") -> OccupancyGrid:
     message.header.frame_id, info = frame, message.info
     (info.height, info.width), info.resolution = grid.blocked.shape, grid.resolution
     info.origin.position.x, info.origin.position.y, yaw = grid.origin
-    info.origin.orientation.z, info.origin.orientation.w = sin(yaw / 2), cos(yaw / 2)
+    info.origin.orientation = quaternion_message(yaw)
     return message

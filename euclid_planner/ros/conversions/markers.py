@@ -49,7 +49,7 @@ def _arrows(frame: str, index: int, points: Floats, yaws: Floats, width: float) 
 def plan_markers(mission: Mission, plan: Plan, frame: str) -> MarkerArray:
     markers = []
     most = max(2, MOST_PATH_POINTS // len(plan.names))
-    taken = mission if plan.assignment is None else mission.assigned(plan.assignment)
+    taken = mission.assigned(plan.assignment)
     on_the_way = mission.counts - 1
     for index, (trajectory, width) in enumerate(
         zip(plan.trajectories, _widths(mission), strict=True)
