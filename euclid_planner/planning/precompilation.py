@@ -61,6 +61,7 @@ def _jobs(dimensions: Sequence[int]) -> list[Callable[[], None]]:
 
 def _optimize_and_certify(dimension: int) -> None:
     plan(mission := _swap_around_a_pillar(dimension))
+    plan(replace(mission, obstacles=()))
     # Python calls this only for point robots that touch an obstacle.
     find_contact(Surroundings.of(mission), np.zeros((6, dimension)), 0.0, axes_of(dimension))
     plan(replace(mission, timing="independent", headway=0.1))

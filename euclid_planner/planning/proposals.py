@@ -10,7 +10,7 @@ from .budget import Budget
 from .lanes import lane_ordering
 from .leg import Leg
 from .motion import Motion
-from .optimizer import Optimizer, Tuning, from_routes, from_schedule, motion_of, variants
+from .optimizer import Optimizer, Tuning, can_relax, from_routes, from_schedule, motion_of, variants
 from .routing import Environment, ParkingRouter, Routes, check_room_to_pass, shortest_routes
 from .schedule import Schedule
 from .scheduling import resting, scheduled
@@ -85,7 +85,8 @@ def _optimized(leg: Leg, tuning: Tuning, budget: Budget) -> Proposals:
     else:
         can_search = mission.workspace or mission.is_independent or mission.headway
         share = budget.share(LINES_SHARE) if can_search else budget
-        for attempt, variant in enumerate(variants.for_straight_lines(tuning), 1):
+        tunings = variants.for_straight_lines(tuning, can_relax(leg, tuning))
+        for attempt, variant in enumerate(tunings, 1):
             logger.info("%s: trying the optimizer from straight lines (%d)", budget.label, attempt)
             alone = from_routes(leg, routes.corners, router, variant, share)
             yield from alone.motions()

@@ -16,6 +16,7 @@ from euclid_planner.planning import proposals
 from euclid_planner.planning.budget import Budget, Stopwatch
 from euclid_planner.planning.leg import Leg
 from euclid_planner.planning.optimizer import Tuning, batches, from_routes, seeds, sweeps, turns
+from euclid_planner.planning.optimizer.relaxation import relaxing
 from euclid_planner.planning.planner import plan_with
 from euclid_planner.planning.routing import (
     Environment,
@@ -176,14 +177,32 @@ def test_a_solution_whose_improvement_is_cut_short_is_still_valid(spent, owner, 
 
 
 @pytest.mark.parametrize(
-    ("owner", "name"),
-    [(turns, "_sum_overlaps"), (seeds, "clear_of_obstacles"), (sweeps, "take_turns")],
+    ("owner", "name", "call", "tuning"),
+    [
+        (turns, "_sum_overlaps", 1, Tuning(rounds=0.0)),
+        (seeds, "clear_of_obstacles", 1, Tuning()),
+        (relaxing, "make_rounds", 1, Tuning()),
+        (relaxing, "make_rounds", 3, Tuning()),
+        (sweeps, "take_turns", 1, Tuning()),
+    ],
 )
-def test_the_optimizer_starts_no_further_batch(ending, owner, name):
-    leg, calls = Leg(pattern_mission("shuffle", 30), 0), ending.during(owner, name)
+def test_the_optimizer_starts_no_further_batch(ending, owner, name, call, tuning):
+    leg, calls = Leg(pattern_mission("shuffle", 30), 0), ending.during(owner, name, call)
     with suppress(Cancelled):
-        assert not from_routes(leg, [{}], None, Tuning(), ending.budget).is_settled
-    assert len(calls) == 1
+        assert not from_routes(leg, [{}], None, tuning, ending.budget).is_settled
+    assert len(calls) == call
+
+
+def test_a_relaxation_is_hurried_to_leave_time_for_the_sweeps(monkeypatch):
+    budget, work = Budget(DrivenStopwatch(), LIMIT, LIMIT), relaxing.make_rounds
+
+    def slow(*arguments):
+        budget.stopwatch.now += LIMIT / 10
+        return work(*arguments)
+
+    monkeypatch.setattr(relaxing, "make_rounds", slow)
+    leg = Leg(pattern_mission("shuffle", 30), 0)
+    assert from_routes(leg, [{}], None, Tuning(rounds=1e4), budget).is_settled
 
 
 @pytest.mark.parametrize("timing", ["synchronized", "independent"])

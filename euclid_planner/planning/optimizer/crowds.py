@@ -19,7 +19,7 @@ WAVES = 2  # an arch and an S-bend: more would make paths wiggle
 SIDE = 32  # cells along each axis, after which the grid wraps around
 MOMENTUM = 0.7  # share of a round's step that carries over, so that few rounds suffice
 WALL_PRESSURE = 0.3  # pressure on a robot that is one cell beyond a wall
-SMALLEST_CROWD = 250  # robots; across a smaller fleet, sweeps spread a jam fast enough
+SMALLEST_CROWD = 150  # robots; across a smaller fleet, sweeps spread a jam fast enough
 SMALLEST_CELL = 1.9  # robot sizes; in a smaller cell, a lone robot would look like a crowd
 
 

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._util.arrays import Flags, Floats, Ints
+from ...model.mission import Mission
 from ..bounds import planned_jerk
 from ..leg import Leg
 from .timetable import Timetable
@@ -37,8 +38,7 @@ class Fleet(NamedTuple):
 
     @classmethod
     def of(cls, leg: Leg, control: Floats, timetable: Timetable, tuning: Tuning) -> "Fleet":
-        mission, (count, points, dimension) = leg.mission, control.shape
-        climb = mission.max_vertical_speed if dimension == 3 else np.full(count, np.inf)
+        mission, (count, points, _) = leg.mission, control.shape
         walls = np.array(leg.walls) - leg.origin
         control = np.array(control, order="C")
         movers = ~mission.pinned if mission.has_takeoff else slice(None)  # the others may be low
@@ -51,7 +51,7 @@ class Fleet(NamedTuple):
             leg.least_gap,
             leg.required_clearance,
             leg.size,
-            np.column_stack([mission.max_speed, climb, mission.max_acceleration]),
+            limits_of(mission),
             planned_jerk(mission),
             np.array(mission.pinned),
             mission.metric,
@@ -64,3 +64,9 @@ class Fleet(NamedTuple):
             np.zeros(count, np.int64),
             tuning,
         )
+
+
+def limits_of(mission: Mission) -> Floats:
+    """(k, 3) speed, vertical speed and acceleration."""
+    climb = mission.max_vertical_speed + (0.0 if mission.dimension == 3 else np.inf)
+    return np.column_stack([mission.max_speed, climb, mission.max_acceleration])

@@ -1,21 +1,22 @@
 """Where the optimizer starts: knots for a leg, and a first spline for every robot."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..._util.arrays import Flags, Floats
 from ...geometry.polylines import distances_along, interpolated
 from ..bounds import planned_jerk, rest_to_rest
-from ..budget import Budget
+from ..budget import BATCH, Budget
 from ..headings.turns import end_turns
 from ..leg import Leg
 from ..schedule import Schedule
-from .batches import batches, in_time
+from .batches import in_time
 from .crowds import thinned
 from .fleet import Fleet
 from .profiles import least_times, progress_between
+from .relaxation import Relaxation
 from .spline import Knots
 from .timetable import Timetable
 from .timing import ACCELERATION_NOISE
@@ -33,13 +34,14 @@ class Seed:
     timetable: Timetable
     stretch: float  # by how much the knots' times are stretched at first
     tuning: Tuning
+    is_relaxed: bool = False  # then the sides are chosen, and the paths are smooth
 
 
 def route_seed(leg: Leg, routes: Mapping[int, Floats], tuning: Tuning, budget: Budget) -> Seed:
     """Each robot follows its route (corners, d), or else goes straight. All arrive together.
 
-    Robots that run into others keep right, which turns a symmetric jam into a roundabout. That
-    is left out once the budget is spent.
+    Robots that run into others keep right, which turns a symmetric jam into a roundabout, and
+    where `can_relax`, the fleet is then relaxed. That is left out once the budget is spent.
     """
     moves = leg.goal - leg.start
     lengths, climbs = np.linalg.norm(moves, axis=1), leg.heights(moves)
@@ -59,20 +61,33 @@ def route_seed(leg: Leg, routes: Mapping[int, Floats], tuning: Tuning, budget: B
         control[robot] = interpolated(
             progress[robot] * along[-1], along, routes[robot] - leg.origin
         )
-    timetable = Timetable.synchronized(leg, knots)
+    seed = Seed(knots, control, Timetable.synchronized(leg, knots), stretch, tuning)
     if budget.spent():
-        return Seed(knots, control, timetable, stretch, tuning)
-    fleet = Fleet.of(leg, control, timetable, tuning)
-    overlaps = overlaps_of(fleet, knots, budget)
-    if overlaps.any() and not budget.spent():
-        bends = np.minimum(tuning.keep_right * overlaps * leg.size, tuning.most_bend * lengths)
-        arches = (4 * progress * (1 - progress)) * bends[:, None]
-        bent = control + arches[:, :, None] * rightward(leg, moves)[:, None]
-        bent = thinned(leg, knots, bent, progress, tuning)
-        for robots in in_time(batches(fleet, np.flatnonzero(overlaps > 0)), budget):
-            chosen = robots[clear_of_obstacles(leg, bent[robots], leg.size[robots])]
-            control[chosen] = bent[chosen]
-    return Seed(knots, control, timetable, stretch, tuning)
+        return seed
+    relaxation = Relaxation(leg, knots, control, tuning) if can_relax(leg, tuning) else None
+    if (overlaps := relaxation.overlaps() if relaxation else None) is None:
+        overlaps = overlaps_of(Fleet.of(leg, control, seed.timetable, tuning), knots, budget)
+    if not overlaps.any() or budget.spent():
+        return seed
+    bends = np.minimum(tuning.keep_right * overlaps * leg.size, tuning.most_bend * lengths)
+    arches = (4 * progress * (1 - progress)) * bends[:, None]
+    bent = control + arches[:, :, None] * rightward(leg, moves)[:, None]
+    bent, crossing = thinned(leg, knots, bent, progress, tuning), np.flatnonzero(overlaps > 0)
+    for robots in in_time(np.array_split(crossing, 1 + bent[..., 0].size // BATCH), budget):
+        chosen = robots[clear_of_obstacles(leg, bent[robots], leg.size[robots])]
+        control[chosen] = bent[chosen]
+    if not relaxation or budget.spent():
+        return seed
+    control, stretch = relaxation.run(control, stretch, budget)
+    return replace(seed, control=control, stretch=stretch, is_relaxed=True)
+
+
+def can_relax(leg: Leg, tuning: Tuning) -> bool:
+    """Whether the leg has nothing that only the sweeps know of."""
+    mission = leg.mission
+    is_plain = not (mission.is_independent or mission.headway or mission.has_headings)
+    is_plain &= not (np.isfinite(mission.max_jerk).any() or np.ptp(mission.priority))
+    return bool(tuning.rounds and is_plain and not len(mission.obstacle_index.order))
 
 
 def scheduled_seed(leg: Leg, schedule: Schedule, tuning: Tuning) -> Seed:

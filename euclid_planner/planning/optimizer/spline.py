@@ -11,7 +11,7 @@ import numpy as np
 from ..._util.arrays import Floats
 
 FEWEST_PIECES = 14  # fewer could not follow a bang-bang profile, or swerve within a short leg
-END_RAMP = 0.004  # of the leg, in which acceleration builds up from zero; it costs that share
+END_RAMP = 0.001  # of the leg, in which acceleration builds up from zero; it costs that share
 GROWTH = 1.3  # from one piece's duration to the next, away from the ends
 
 

@@ -44,6 +44,7 @@ class Optimizer(ABC):
         self._leg, self._budget = leg, budget
         self._axes, self._tuning = axes_of(leg.mission.dimension), seed.tuning
         self._take(seed.knots, Fleet.of(leg, seed.control, seed.timetable, seed.tuning))
+        self._fleet.conflict_count[:] = seed.is_relaxed * seed.tuning.activation_delay
         self._order = _order_of_turns(leg)
         self._at_fault = np.zeros(len(leg.start), bool)
         self._stretch, self._sweeps = seed.stretch, 0

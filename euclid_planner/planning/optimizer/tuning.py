@@ -49,6 +49,45 @@ class Tuning(NamedTuple):
     # Share of time by which a limit may be exceeded; the final stretch removes that for less.
     limit_tolerance: float = 0.0015
 
+    # --- Relaxation. An early value holds in the first round, and turns into the late one.
+    # Rounds where a robot overlaps others by one size in all; with none, only sweeps are made.
+    rounds: float = 32.0
+    # Power of that overlap by which they grow, as a larger jam takes longer to spread out.
+    crowding_power: float = 0.52
+    # Share by which the leg starts too short, so that the robots with no time to spare pull.
+    squeeze: float = 0.064
+    # Factor on the strain by which the leg is let out, for each unit of progress at the end.
+    release: float = 25.0
+    # Power of the progress on that, since robots that get time early spend it on long ways.
+    release_power: float = 2.7
+    # Share of the drift that a round takes away: much while sides are chosen, then little.
+    early_friction: float = 0.83
+    late_friction: float = 0.013
+    # Weight on the relative excess over a limit: low enough at first to let robots pass.
+    early_limit_weight: float = 2.2
+    late_limit_weight: float = 7.9
+    # Factor on that for the acceleration limit.
+    acceleration_share: float = 0.29
+    # Weight on a path's length, which must end too weak to press robots into each other.
+    early_tension: float = 0.077
+    late_tension: float = 0.00038
+    # Weight on the squared acceleration, over the tension.
+    rigidity: float = 0.16
+    # Share of the required distance that is aimed for beyond it, so that few overlaps are left.
+    relaxed_buffer: float = 0.02
+    # Stiffness that a step assumes of a contact, on top of the drag.
+    contact_stiffness: float = 0.85
+    # Share of a limit's stiffness that it assumes far from the limit, which keeps it smooth.
+    slack_stiffness: float = 0.12
+    # Weight on a step's length, which keeps a swerve local.
+    drag: float = 0.28
+    # Sizes that a control point may move in a round.
+    longest_move: float = 1.1
+    # Sizes within which two robots are listed as a pair, so that a list lasts for some rounds.
+    skin: float = 0.29
+    # Sizes that a typical band may move before pairs are listed again.
+    relisting: float = 0.41
+
     # --- Headings
     # Share of the speed limit by which a wheel may slip; the certificate allows 0.02.
     slip_tolerance: float = 0.008

@@ -8,11 +8,21 @@ def for_wheels(tuning: Tuning) -> Tuning:
     return tuning._replace(over_relaxation=min(tuning.over_relaxation, 1.6))
 
 
-def for_straight_lines(tuning: Tuning) -> tuple[Tuning, ...]:
+def for_relaxation(tuning: Tuning) -> Tuning:
+    """It needs less of a bend and a thinner crowd. The sweeps then change as little as they can."""
+    seeding = tuning._replace(piece_length=2.4, keep_right=0.03, most_bend=0.12, most_density=0.37)
+    return seeding._replace(stretch_rate=0.004, smoothing_floor=0.00024)
+
+
+def for_straight_lines(tuning: Tuning, can_relax: bool) -> tuple[Tuning, ...]:
     """Each retry has finer pieces, a wider bend and a thicker buffer: slower, but surer."""
-    finer = tuning._replace(piece_length=1.0, keep_right=0.2, buffer=0.03)
-    finest = tuning._replace(piece_length=0.4, keep_right=1.0, buffer=0.06)
-    return tuning, finer, finest._replace(most_bend=0.4, detour_period=12)
+    finer = tuning._replace(piece_length=1.0, keep_right=0.2, buffer=0.03, rounds=0.0)
+    finest = finer._replace(piece_length=0.4, keep_right=1.0, buffer=0.06)
+    return (
+        for_relaxation(tuning) if can_relax else tuning,
+        finer,
+        finest._replace(most_bend=0.4, detour_period=12),
+    )
 
 
 def for_routes(tuning: Tuning, is_independent: bool = False) -> Tuning:

@@ -11,6 +11,7 @@ from euclid_planner.patterns import pattern_mission
 from euclid_planner.planning import proposals
 from euclid_planner.planning.budget import Budget
 from euclid_planner.planning.optimizer import Tuning
+from euclid_planner.planning.optimizer.relaxation import relaxing
 from euclid_planner.planning.planner import plan_with
 
 
@@ -76,6 +77,7 @@ def test_robots_pass_each_other_in_whatever_room_the_workspace_has(top):
 
 
 def test_the_plan_is_the_same_for_any_number_of_threads(monkeypatch):
+    monkeypatch.setattr(relaxing, "WORTH_DIVIDING", 1000)
     mission = Mission(lattice_formations(np.random.default_rng(0), 2, 500, 2, side=45))
     plans = []
     for threads in ("1", "2", "2"):
@@ -112,7 +114,7 @@ def test_the_fallback_is_leg_by_leg(monkeypatch):
 def test_other_constants_can_be_tried():
     with Budget.started(60) as budget:
         usual = plan_with(swap(), Tuning(), budget)
-        wide = plan_with(swap(), Tuning(buffer=0.5), budget)
+        wide = plan_with(swap(), Tuning(relaxed_buffer=0.5), budget)
     assert plan(swap()).clearance == usual.clearance < wide.clearance
 
 
