@@ -22,10 +22,10 @@ from euclid_planner.planning.planner import plan_with
 
 PRESENT = Tuning()
 # Switches and limits on effort, and what only a variant turns on.
-FIXED = {"first_detour", "stall_limit", "most_stretch", "most_pieces"}
+FIXED = {"first_detour", "stall_limit", "most_stretch", "most_jam", "most_pieces", "retry"}
 FIXED |= {"compression", "smoothing_sweeps"}
 SHARES = {"activation_share", "smoothing_decay", "smoothing_floor", "least_progress"}  # at most 1
-SHARES |= {"own_progress", "route_speed"}
+SHARES |= {"own_progress", "route_speed", "slack_stiffness"}
 FIRST, LAST = map(Tuning._fields.index, ("excess_patience", "errand_pieces"))
 INDEPENDENT = Tuning._fields[FIRST : LAST + 1]
 SYNCHRONIZED = [key for key in Tuning._fields if key not in {*FIXED, *INDEPENDENT}]

@@ -73,7 +73,8 @@ def route_seed(leg: Leg, routes: Mapping[int, Floats], tuning: Tuning, budget: B
     arches = (4 * progress * (1 - progress)) * bends[:, None]
     bent = control + arches[:, :, None] * rightward(leg, moves)[:, None]
     bent, crossing = thinned(leg, knots, bent, progress, tuning), np.flatnonzero(overlaps > 0)
-    for robots in in_time(np.array_split(crossing, 1 + bent[..., 0].size // BATCH), budget):
+    step = max(BATCH // control.shape[1], 1)
+    for robots in in_time(np.split(crossing, range(step, len(crossing), step)), budget):
         chosen = robots[clear_of_obstacles(leg, bent[robots], leg.size[robots])]
         control[chosen] = bent[chosen]
     if not relaxation or budget.spent():

@@ -5,9 +5,12 @@ import logging
 import numpy as np
 
 from .fleet import SETTLED
+from .standoffs import end_standoffs
 from .sweeps import BETTER, LEAST_COMPRESSION, Optimizer
 
 STALLED = 8  # sweeps without a new best, after which the leg is stretched whatever the cause
+JAM_SWEEP = 10  # by which a crowd that has room has spread out
+MOST_STANDOFFS = 40  # that are ended one by one; more make a queue, which needs a search
 SWEEP_LINE = "overlap %.3g, excess %.3g, stretch %.4g"
 
 
@@ -37,7 +40,7 @@ class SynchronizedOptimizer(Optimizer):
         """Sweep until all pieces are settled. Returns why it stopped short of that, if it did."""
         tuning, late = self._tuning, self._budget.left() / 2
         faults: list[float] = []
-        best, stalled = np.inf, 0
+        best, stalled, standoffs = np.inf, 0, MOST_STANDOFFS
         while self._fleet.status.any():
             if stalled > tuning.stall_limit:
                 return f"{stalled} sweeps made no progress"
@@ -50,6 +53,10 @@ class SynchronizedOptimizer(Optimizer):
             faults.append(overlap + excess)
             best, stalled = (faults[-1], 0) if faults[-1] < BETTER * best else (best, stalled + 1)
             self._log(logging.DEBUG, SWEEP_LINE, overlap, excess, self._stretch)
+            if self._sweeps == JAM_SWEEP and overlap > tuning.most_jam * len(self._order):
+                return "the crowd is stuck"
+            if stalled == STALLED and (ended := self._end_standoffs(standoffs)):
+                best, stalled, standoffs = np.inf, 0, standoffs - ended
             if not (excess or self._leg.mission.headway):
                 continue
             if stalled > STALLED or self._budget.left() < late:
@@ -57,3 +64,18 @@ class SynchronizedOptimizer(Optimizer):
             elif len(faults) > 3 and faults[-1] > (1 - tuning.least_progress) * faults[-4]:
                 self._stretch *= 1 + tuning.stretch_rate * (excess >= tuning.excess_ratio * overlap)
         return None
+
+    def _end_standoffs(self, most: int) -> int:
+        """Between the robots that last ran into each other, if they are few. Returns how many."""
+        has_passages = len(self._leg.mission.obstacle_index.order)
+        if not (has_passages and self._tuning.first_detour):  # a schedule's order is kept
+            return 0
+        others = np.max([scratch.contacts.last_conflict for scratch in self._scratches], axis=0)
+        stuck = np.flatnonzero(self._at_fault & (others >= 0))
+        pairs = np.unique(np.sort([stuck, others[stuck]], axis=0), axis=1).T.tolist()
+        if len(pairs) > most:
+            return 0
+        ended = end_standoffs(self._fleet, self._knots, pairs, self._stretch, self._sweeps)
+        self._log(logging.DEBUG, "ended %d of %d standoffs", ended, len(pairs))
+        vars(self).pop("_grid", None)
+        return ended

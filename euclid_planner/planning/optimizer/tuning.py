@@ -11,6 +11,9 @@ from typing import NamedTuple
 
 
 class Tuning(NamedTuple):
+    # Plans that were made before this one. Each further one varies the constants and the search.
+    retry: int = 0
+
     # --- Contacts
     # Sizes aimed for beyond the required distance, since a penalty always gives way a little.
     buffer: float = 0.011
@@ -50,37 +53,37 @@ class Tuning(NamedTuple):
     limit_tolerance: float = 0.0015
 
     # --- Relaxation. An early value holds in the first round, and turns into the late one.
-    # Rounds where a robot overlaps others by one size in all; with none, only sweeps are made.
+    # Rounds where a robot overlaps others by one size in all, or less; with none, it is left out.
     rounds: float = 32.0
     # Power of that overlap by which they grow, as a larger jam takes longer to spread out.
     crowding_power: float = 0.52
     # Share by which the leg starts too short, so that the robots with no time to spare pull.
-    squeeze: float = 0.064
+    squeeze: float = 0.048
     # Factor on the strain by which the leg is let out, for each unit of progress at the end.
-    release: float = 25.0
+    release: float = 18.0
     # Power of the progress on that, since robots that get time early spend it on long ways.
-    release_power: float = 2.7
+    release_power: float = 2.6
     # Share of the drift that a round takes away: much while sides are chosen, then little.
-    early_friction: float = 0.83
-    late_friction: float = 0.013
+    early_friction: float = 0.79
+    late_friction: float = 0.015
     # Weight on the relative excess over a limit: low enough at first to let robots pass.
-    early_limit_weight: float = 2.2
-    late_limit_weight: float = 7.9
+    early_limit_weight: float = 1.1
+    late_limit_weight: float = 6.2
     # Factor on that for the acceleration limit.
-    acceleration_share: float = 0.29
+    acceleration_share: float = 0.22
     # Weight on a path's length, which must end too weak to press robots into each other.
-    early_tension: float = 0.077
-    late_tension: float = 0.00038
+    early_tension: float = 0.64
+    late_tension: float = 0.00058
     # Weight on the squared acceleration, over the tension.
-    rigidity: float = 0.16
+    rigidity: float = 0.3
     # Share of the required distance that is aimed for beyond it, so that few overlaps are left.
-    relaxed_buffer: float = 0.02
+    relaxed_buffer: float = 0.021
     # Stiffness that a step assumes of a contact, on top of the drag.
-    contact_stiffness: float = 0.85
+    contact_stiffness: float = 0.83
     # Share of a limit's stiffness that it assumes far from the limit, which keeps it smooth.
     slack_stiffness: float = 0.12
     # Weight on a step's length, which keeps a swerve local.
-    drag: float = 0.28
+    drag: float = 0.39
     # Sizes that a control point may move in a round.
     longest_move: float = 1.1
     # Sizes within which two robots are listed as a pair, so that a list lasts for some rounds.
@@ -123,6 +126,8 @@ class Tuning(NamedTuple):
     stall_limit: int = 120
     # Factor on the seed's duration at which it is given up too, where a schedule may do better.
     most_stretch: float = 1e9
+    # Sizes that a robot may still overlap others by after ten sweeps, or the crowd is stuck.
+    most_jam: float = 1e9
     # Share by which a settled leg is shortened at first, for seeds that have time to spare.
     compression: float = 0.0
     # Sweeps before each such try in which all robots move, to straighten a roadmap's corners.

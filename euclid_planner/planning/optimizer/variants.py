@@ -10,7 +10,7 @@ def for_wheels(tuning: Tuning) -> Tuning:
 
 def for_relaxation(tuning: Tuning) -> Tuning:
     """It needs less of a bend and a thinner crowd. The sweeps then change as little as they can."""
-    seeding = tuning._replace(piece_length=2.4, keep_right=0.03, most_bend=0.12, most_density=0.37)
+    seeding = tuning._replace(piece_length=2.4, most_bend=0.12, most_density=0.37)
     return seeding._replace(stretch_rate=0.004, smoothing_floor=0.00024)
 
 
@@ -31,14 +31,17 @@ def for_routes(tuning: Tuning, is_independent: bool = False) -> Tuning:
     On their own clocks, robots need many sweeps to form a queue, and that is worth waiting for.
     """
     tuning = tuning._replace(piece_length=1.0, most_pieces=5000, most_stretch=2.0)
-    return tuning if is_independent else tuning._replace(stall_limit=40)
+    return tuning if is_independent else tuning._replace(stall_limit=40, most_jam=10.0)
 
 
-def for_schedule(tuning: Tuning) -> tuple[Tuning, ...]:
+def for_schedule(tuning: Tuning, is_independent: bool = False) -> tuple[Tuning, ...]:
     """A schedule is free of conflicts but slow, so its sides are kept and its time compressed.
 
     The retry starts so slowly, on pieces so fine, that the splines hardly leave the schedule.
     """
     gentle = for_routes(tuning)._replace(first_detour=False, trust_radius=0.2, smoothing_sweeps=6)
     careful = gentle._replace(piece_length=0.3, schedule_stretch=4.0, detour_period=1000)
-    return gentle._replace(compression=0.08), careful._replace(compression=0.3)
+    if is_independent:
+        return gentle._replace(compression=0.08), careful._replace(compression=0.3)
+    brisk = gentle._replace(schedule_stretch=1.0, smoothing_sweeps=2, compression=0.16)
+    return brisk, careful._replace(compression=0.3)
