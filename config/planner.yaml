@@ -22,6 +22,7 @@
     method: auto
     construction: auto
     time_limit: 60.0
+    quality: good
     frame_id: map
 
     # The map of missions that bring none.

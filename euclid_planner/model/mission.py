@@ -69,6 +69,7 @@ class Mission:
     max_turn_rate: Floats  # (k,), infinite where there is no limit
     max_jerk: Floats  # (k,), likewise
     takeoff_height: float  # minus infinity where there is none; counts in 3-D only
+    quality: str
 
     def __init__(
         self,
@@ -106,6 +107,7 @@ class Mission:
         max_turn_rate: ArrayLike | None = None,
         max_jerk: ArrayLike | None = None,
         takeoff_height: float | None = None,
+        quality: str = DEFAULTS["quality"],
     ) -> None:
         timing = validation.choice("timing", timing)
         if waypoints is not None:
@@ -155,6 +157,7 @@ class Mission:
             method=validation.choice("method", method),
             construction=validation.construction(construction, dimension),
             time_limit=validation.number("time_limit", time_limit),
+            quality=validation.choice("quality", quality),
         )
         vars(self).update(
             waypoint_margin=validation.waypoint_margin(waypoint_margin, self.margin),

@@ -13,6 +13,7 @@ MOST_CELLS = 64_000_000  # of a map
 LARGEST_VALUE = 1e8  # of a coordinate or a setting
 SMALLEST_VALUE = 1e-9  # of a setting that must be positive
 TIMINGS = ("synchronized", "independent")
+QUALITIES = ("first", "good", "best")
 DRIVES, REVERSING = ("holonomic", "differential"), ("allowed", "forbidden")
 EXPORT_FORMATS = ("csv", "crazyflie", "skybrush")
 EXPORT_RATE = 20.0  # samples a second
@@ -48,6 +49,7 @@ SETTINGS = {
     "method": Setting("auto", "the planner", ("auto", "optimized", "sequential")),
     "construction": Setting("auto", "the sequential planner's kind", ("auto", "general", "even")),
     "time_limit": Setting(60.0, "longest planning time in s"),
+    "quality": Setting("good", "the first plan, or the best by the time limit", QUALITIES),
 }
 DEFAULTS = {key: setting.default for key, setting in SETTINGS.items()}
 ROBOT_SETTINGS = tuple(key for key, setting in SETTINGS.items() if setting.per_robot)

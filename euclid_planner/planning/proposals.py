@@ -14,7 +14,7 @@ from .optimizer import Optimizer, Tuning, can_relax, from_routes, from_schedule,
 from .routing import Environment, ParkingRouter, Routes, check_room_to_pass, shortest_routes
 from .schedule import Schedule
 from .scheduling import resting, scheduled
-from .search import first_solution
+from .search import Search, first_solution
 from .stops import turning_through
 from .takeoff import hoisted
 
@@ -78,7 +78,8 @@ def _optimized(leg: Leg, tuning: Tuning, budget: Budget) -> Proposals:
         logger.info("%s: trying the optimizer from the shortest routes", budget.label)
         variant = variants.for_routes(tuning, mission.is_independent)
         alone = from_routes(leg, routes.corners, router, variant, budget.share(ROUTES_SHARE))
-        if alone.growth < CONTESTED[mission.timing] or len(leg.start) > SMALL_FLEET:
+        is_final = mission.quality == "first" or len(leg.start) > SMALL_FLEET
+        if is_final or alone.growth < CONTESTED[mission.timing]:
             yield from alone.motions()
         elif alone.is_settled:
             logger.info("%s: that is slow, so a schedule may be quicker", budget.label)
@@ -107,14 +108,20 @@ def _searched(
     is_free = not (leg.mission.workspace or len(environment.obstacle_index.order))
     try:
         share = budget.share(FREE_SHARE) if is_free else budget
-        schedule = _best_schedule(environment, routes, alone.is_settled or is_free, share)
+        search = first_solution(
+            environment, routes, alone.is_settled or is_free, share, tuning.retry
+        )
+        schedule = _best_schedule(environment, search, share)
     except NoPlanError as error:
         logger.info("%s: the search gave up: %s", budget.label, error)
         yield from alone.motions()
         raise
+    if (leg.mission.method, leg.mission.quality) == ("auto", "first"):
+        yield motion_of("routed", leg, schedule)
     router = ParkingRouter(environment, routes, budget).route
     fallback = leg.cost(schedule.finishes) if leg.mission.method == "auto" else float("inf")
-    for attempt, variant in enumerate(variants.for_schedule(tuning), 1):
+    tunings = variants.for_schedule(tuning, leg.mission.is_independent)
+    for attempt, variant in enumerate(tunings, 1):
         if budget.spent():
             break
         logger.info("%s: trying the optimizer from the schedule (%d)", budget.label, attempt)
@@ -131,14 +138,13 @@ def _searched(
     raise alone.refusal()
 
 
-def _best_schedule(
-    environment: Environment, routes: Routes, is_optional: bool, budget: Budget
-) -> Schedule:
-    leg, search = environment.leg, first_solution(environment, routes, is_optional, budget)
-    left, schedules = budget.left(), [scheduled(environment, search.ordering(), budget)]
+def _best_schedule(environment: Environment, search: Search, budget: Budget) -> Schedule:
+    leg, left = environment.leg, budget.left()
+    schedules = [scheduled(environment, search.ordering(), budget)]
     logger.info("%s: has a first schedule, of %.4g s", budget.label, schedules[0].duration)
     # A better solution is of no use without the time to schedule it too.
     improving = replace(budget, deadline=budget.deadline - (left - budget.left()))
-    if not improving.spent() and search.improve(improving.share(SEARCH_SHARE)):
+    may_improve = leg.mission.quality != "first" and not improving.spent()
+    if may_improve and search.improve(improving.share(SEARCH_SHARE)):
         schedules.append(scheduled(environment, search.ordering(), budget))
     return min(schedules, key=lambda schedule: leg.cost(schedule.finishes))

@@ -16,12 +16,14 @@ from .sweeps import Optimizer
 from .synchronized import SynchronizedOptimizer
 from .timing import timed
 from .tuning import Tuning
+from .variants import for_quality
 
 
 def from_routes(
     leg: Leg, routes: list[dict[int, Floats]], router: Router, tuning: Tuning, budget: Budget
 ) -> Optimizer:
     """Every robot starts on its own routes, as `Routes.corners` has them, as if it were alone."""
+    tuning = for_quality(tuning, leg.mission.quality)
     if leg.mission.is_independent:
         return IndependentOptimizer(
             leg, errand_seed(leg, routes, tuning, budget.whole()), router, budget
@@ -32,6 +34,7 @@ def from_routes(
 def from_schedule(
     leg: Leg, schedule: Schedule, router: Router, tuning: Tuning, budget: Budget
 ) -> Optimizer:
+    tuning = for_quality(tuning, leg.mission.quality)
     if leg.mission.is_independent:
         return IndependentOptimizer(
             leg, scheduled_errand_seed(leg, schedule, tuning), router, budget

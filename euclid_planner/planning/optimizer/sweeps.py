@@ -51,7 +51,8 @@ class Optimizer(ABC):
         self._seed_cost = self._cost()
         self.is_settled = self._solve()
         if self.is_settled:
-            self._improve()
+            if leg.mission.quality != "first":
+                self._improve()
             self._log(logging.INFO, "settled on about %.4g s", self.cost)
 
     @property

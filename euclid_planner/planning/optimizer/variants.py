@@ -1,6 +1,10 @@
 """How the tuning changes with the kind of seed, and from one attempt to the next."""
 
+import numpy as np
+
 from .tuning import Tuning
+
+MOST_DOUBLINGS = 4  # of a retry's care; beyond that, another try gains more
 
 
 def for_wheels(tuning: Tuning) -> Tuning:
@@ -45,3 +49,25 @@ def for_schedule(tuning: Tuning, is_independent: bool = False) -> tuple[Tuning, 
         return gentle._replace(compression=0.08), careful._replace(compression=0.3)
     brisk = gentle._replace(schedule_stretch=1.0, smoothing_sweeps=2, compression=0.16)
     return brisk, careful._replace(compression=0.3)
+
+
+def for_quality(tuning: Tuning, quality: str) -> Tuning:
+    """A first plan is coarse, and gets its time without haggling. Each retry takes more care."""
+    if quality == "first":
+        hasty = tuning._replace(rounds=tuning.rounds / 3, stretch_rate=3 * tuning.stretch_rate)
+        coarse = hasty._replace(errand_pieces=16.0, ramp_pieces=1.0, small_fleet=1.0)
+        return coarse._replace(growth_gain=1.5, own_progress=0.3)
+    if not tuning.retry:
+        return tuning
+    random, care = np.random.default_rng(tuning.retry), 2.0 ** min(tuning.retry, MOST_DOUBLINGS)
+    bend, patience = random.lognormal(0, 0.4), random.uniform(1, 2)
+    return tuning._replace(
+        rounds=tuning.rounds * care,
+        stretch_rate=tuning.stretch_rate / care**0.5,
+        piece_length=tuning.piece_length * random.uniform(0.7, 1),
+        keep_right=tuning.keep_right * bend,
+        errand_keep_right=tuning.errand_keep_right * bend,
+        excess_patience=tuning.excess_patience * patience,
+        overlap_patience=tuning.overlap_patience * patience,
+        smoothing_sweeps=round(tuning.smoothing_sweeps * care**0.5),
+    )

@@ -39,6 +39,7 @@ SMALL_FLEET = 12  # for which going on is of any use
 LNS_ROUND = 10_000  # states for each agent
 LEAST_GAIN = 0.004  # share of the cost that a round must save
 MAKESPAN_POWER, FLOWTIME_POWER = 6.0, 1.2
+SEEDS = 10_000  # of the random choices, which each retry has to itself
 
 logger = logging.getLogger(__name__)
 
@@ -46,7 +47,9 @@ logger = logging.getLogger(__name__)
 class Search:
     """The search on one layout."""
 
-    def __init__(self, environment: Environment, layout: Layout, budget: Budget) -> None:
+    def __init__(
+        self, environment: Environment, layout: Layout, budget: Budget, retry: int = 0
+    ) -> None:
         self._environment, self._budget = environment, budget
         self.graph = Graph.of(environment, layout)
         self.agents = Agents.of(environment, self.graph, layout.stops, budget)
@@ -54,7 +57,7 @@ class Search:
         self._power = FLOWTIME_POWER if is_independent else MAKESPAN_POWER
         self._longest = int(self.agents.least_steps.max())
         self._guidances: dict[float, Guidance] = {}
-        self._seeds, self._nodes = count(), FIRST_NODES * self._longest + 64
+        self._seeds, self._nodes = count(SEEDS * retry), FIRST_NODES * self._longest + 64
         self._most_nodes = min(MOST_NODES, MOST_ENTRIES // len(self.agents.starts))
         self.paths: Indices | None = None  # (steps + 1, agents) the best solution
         self.work = 0  # agents' moves so far
@@ -164,7 +167,7 @@ class Search:
 
 
 def first_solution(
-    environment: Environment, routes: Routes, is_optional: bool, budget: Budget
+    environment: Environment, routes: Routes, is_optional: bool, budget: Budget, retry: int = 0
 ) -> Search:
     """The layouts take turns, each with a fraction of the work of the one before it.
 
@@ -174,7 +177,7 @@ def first_solution(
     roadmap = routes.roadmap or Roadmap.of(environment, budget)
     most = OPTIONAL_LAYOUTS if is_optional else None
     wanted = islice(layouts(environment, roadmap, budget), most)
-    unopened = (Search(environment, layout, budget) for layout in wanted)
+    unopened = (Search(environment, layout, budget, retry) for layout in wanted)
     searches: list[Search] = []
     with budget.watched() as interrupt:
         for search in _in_turn(unopened, searches):
