@@ -17,26 +17,29 @@ from euclid_planner.ros.transport.inbox import Inbox
 PATIENCE = 300  # s
 
 
-def call(node: rclpy.node.Node, robots: int, repeats: int) -> None:
+def call(node: rclpy.node.Node, robots: int, repeats: int, is_brief: bool) -> None:
     mission = pattern_mission("shuffle" if robots > 2 else "circle", robots)
     topics = [f"/{name}/joint_trajectory" for name in mission.names]
     inbox = Inbox(node, JointTrajectory, topics, QoSProfile(depth=10))
     client = node.create_client(PlanFleet, "/euclid_planner/plan")
     client.wait_for_service(PATIENCE)
     time.sleep(1 + robots / 200)  # for the node to discover the subscribers
-    request, overheads, leads = PlanFleet.Request(mission=mission_message(mission)), [], []
+    request = PlanFleet.Request(mission=mission_message(mission), omit_trajectories=is_brief)
+    overheads, plannings, leads = [], [], []
     for _ in range(repeats):
         began, heard = time.perf_counter(), {}
         answer = client.call_async(request)
         rclpy.spin_until_future_complete(node, answer, timeout_sec=PATIENCE)
         plan = answer.result().plan
         overheads.append(time.perf_counter() - began - plan.planning_time)
+        plannings.append(plan.planning_time)
         while len(heard) < robots and time.perf_counter() < began + PATIENCE:
             heard.update(inbox.news())
         leads.append(nanoseconds_of(plan.header.stamp) / SECOND - time.time())
         time.sleep(0.05 + robots / 300)  # for the markers to go out
     print(
-        f"{robots} robots: the call adds {1e3 * np.median(overheads):.1f} ms to planning;"
+        f"{robots} robots{', trajectories omitted' * is_brief}: the call adds"
+        f" {1e3 * np.median(overheads):.1f} ms to {1e3 * np.median(plannings):.1f} ms of planning;"
         f" all trajectories are read {min(leads):.2f} s or more before the start",
         flush=True,
     )
@@ -46,5 +49,6 @@ def call(node: rclpy.node.Node, robots: int, repeats: int) -> None:
 rclpy.init()
 with node_process("planner"):
     caller = rclpy.create_node("caller")
-    for fleet, calls in ((2, 100), (100, 10), (1000, 3)):
-        call(caller, fleet, calls)
+    for fleet, calls in ((2, 100), (100, 10), (1000, 5)):
+        call(caller, fleet, calls, is_brief=False)
+    call(caller, 1000, 5, is_brief=True)

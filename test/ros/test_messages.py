@@ -16,16 +16,19 @@ from rclpy.serialization import deserialize_message, serialize_message
 from std_msgs.msg import Header
 from support.flying import SHARED_STATION
 from support.kinematics import with_kinematics
-from support.missions import free_space_mission, seeds, swap
+from support.missions import SWAP, free_space_mission, seeds, swap
+from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
 from euclid_planner import Box, Cylinder, InputError, OccupancyMap, Sphere, plan
 from euclid_planner.execution.limits import ExecutionLimits
 from euclid_planner.execution.preparation import prepared
 from euclid_planner.model.settings import DEFAULTS
+from euclid_planner.model.trajectory import nanoseconds
 from euclid_planner.ros.conversions.markers import plan_markers
 from euclid_planner.ros.conversions.missions import goal_mission_of, mission_message, mission_of
 from euclid_planner.ros.conversions.other_stacks import multi_dof_message, path_message
-from euclid_planner.ros.conversions.times import seconds_after
+from euclid_planner.ros.conversions.points import point_messages
+from euclid_planner.ros.conversions.times import duration_message, seconds_after
 
 FURNISHED = swap(
     workspace=Box([-1, -1], [5, 1]),
@@ -79,7 +82,7 @@ def test_simulated_time_is_at_least_what_odometry_shows(probe):
 
 @given(seeds)
 def test_a_mission_survives_the_wire(seed):
-    mission = free_space_mission(seed) if seed % 8 else replace(FURNISHED, map=None)
+    mission = free_space_mission(seed) if seed % 8 else replace(FURNISHED, map=None, quality="best")
     assume(mission.dimension <= 3)
     assert_survives(mission)
 
@@ -88,6 +91,24 @@ def assert_survives(mission):
     back = mission_of(delivered(mission_message(mission)))
     for field in fields(mission):
         np.testing.assert_equal(getattr(back, field.name), getattr(mission, field.name))
+
+
+def test_points_are_what_their_constructor_makes():
+    one = plan(replace(swap(), formations=[*SWAP, SWAP[0]], dwell=2))["ada"]
+    states = (one.positions.tolist(), one.velocities.tolist(), one.accelerations.tolist())
+    expected = [
+        JointTrajectoryPoint(
+            positions=p, velocities=v, accelerations=a, time_from_start=duration_message(time)
+        )
+        for time, p, v, a in zip(nanoseconds(one.times).tolist(), *states, strict=True)
+    ]
+    points = point_messages(one)
+    assert points == expected
+    sent = serialize_message(JointTrajectory(points=points))
+    assert deserialize_message(sent, JointTrajectory).points == expected
+    points[0].effort.append(1.0)
+    points[0].time_from_start.sec = 7
+    assert points[1:] == expected[1:]
 
 
 def test_errands_survive_the_wire_without_padding():

@@ -70,6 +70,18 @@ def test_each_robot_gets_its_very_first_trajectory(ros):
         assert certify(mission, plan_of(answer.plan)) == answer.plan.clearance
 
 
+def test_an_answer_may_omit_the_trajectories_that_the_robots_get(ros):
+    mission = named("brief", "curt", quality="first")
+    inboxes = [ros.listen(JointTrajectory, f"/{name}/joint_trajectory") for name in mission.names]
+    ros.be_discovered()
+    answer = ros.plan(request_for(mission, omit_trajectories=True)).plan
+    assert (answer.names, answer.trajectories) == (["brief", "curt"], [])
+    ros.until(lambda: all(inboxes), 10)
+    answer.trajectories = [inbox[0] for inbox in inboxes]
+    assert answer.header == inboxes[0][0].header
+    assert certify(mission, plan_of(answer)) == answer.clearance
+
+
 def test_errands_come_back_with_each_robots_arrivals_and_waypoint_markers(ros):
     def drawn():
         latest = shown[-1].markers if shown else []

@@ -1,18 +1,18 @@
 """Between plans or trajectories and their messages."""
 
-from array import array
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 from builtin_interfaces.msg import Duration
 from euclid_planner_interfaces import msg
-from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
+from trajectory_msgs.msg import JointTrajectory
 
 from ..._util.arrays import Floats
 from ...errors import InputError
 from ...model.trajectory import NANOSECONDS, STATES, Plan, Trajectory, nanoseconds
 from ..names import YAW_JOINT, filled
+from .points import point_messages
 from .times import duration_message, nanoseconds_of, time_message
 
 
@@ -32,18 +32,7 @@ def trajectory_message(
         [filled(one, trajectory.name) for one in names],
         trajectory.joints(),
     )
-    rows = (getattr(trajectory, field).tolist() for field in STATES)
-    message.points = [
-        JointTrajectoryPoint(
-            positions=array("d", position),
-            velocities=array("d", velocity),
-            accelerations=array("d", acceleration),
-            time_from_start=duration_message(time),
-        )
-        for time, position, velocity, acceleration in zip(
-            nanoseconds(trajectory.times).tolist(), *rows, strict=True
-        )
-    ]
+    message.points = point_messages(trajectory)
     return message
 
 
@@ -102,6 +91,11 @@ def stamp(message: msg.Plan, start: int) -> None:
     """Give a plan and all its trajectories one start time, in ns."""
     for stamped in (message, *message.trajectories):
         stamped.header.stamp = time_message(start)
+
+
+def without_trajectories(message: msg.Plan) -> msg.Plan:
+    fields = message.get_fields_and_field_types().keys() - {"trajectories"}
+    return msg.Plan(**{field: getattr(message, field) for field in fields})
 
 
 def plan_of(message: msg.Plan) -> Plan:

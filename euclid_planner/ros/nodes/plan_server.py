@@ -27,6 +27,7 @@ from ...execution.remarks import Remarks
 from ...model.mission import Mission
 from ...model.trajectory import Plan
 from ...planning import plan
+from ..conversions.plans import without_trajectories
 from ..conversions.statuses import logged_status
 from ..conversions.times import SECOND, nanoseconds_of, seconds_now, steady_timer
 from ..names import ACCEPT_SERVICE, OFFER_SERVICE
@@ -194,7 +195,9 @@ class PlanServer:
         else:
             link.stamp(call.start(now))
         status = Status(message=call.remarks.after(text))
-        return PlanFleet.Response(success=True, status=status, plan=link.message)
+        is_whole = not call.request.omit_trajectories
+        answer = link.message if is_whole else without_trajectories(link.message)
+        return PlanFleet.Response(success=True, status=status, plan=answer)
 
     def _refusal(self, error: Exception, remarks: Remarks) -> PlanFleet.Response:
         return PlanFleet.Response(success=False, status=logged_status(error, remarks, self._warn))

@@ -5,6 +5,7 @@ import time
 from collections import OrderedDict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from math import inf
 from typing import Any
 
 from rclpy.node import Node
@@ -24,7 +25,7 @@ class _Offer:
     expiry: int  # in ns on the node's clock
     served: int  # subscribers
     repeated: float  # when last, in real time
-    gap: float = FIRST_REPEAT
+    gap: float = FIRST_REPEAT  # infinite once all subscribers are known to be reliable
 
 
 class Outbox:
@@ -106,6 +107,8 @@ class Outbox:
             offer.repeated, offer.gap = real_time, 2 * offer.gap
             if self._is_lossy(topic):
                 self._publishers[topic].publish(offer.message)
+            elif self._node.count_subscribers(topic) == matched:
+                offer.gap = inf
 
     def _is_lossy(self, topic: str) -> bool:
         subscribers = self._node.get_subscriptions_info_by_topic(topic)
