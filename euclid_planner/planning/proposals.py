@@ -4,6 +4,8 @@ import logging
 from collections.abc import Callable, Generator
 from dataclasses import replace
 
+import numpy as np
+
 from ..errors import CertificateError, NoPlanError
 from ..sequential.widened import SequentialPlanner
 from .budget import Budget
@@ -11,6 +13,7 @@ from .lanes import lane_ordering
 from .leg import Leg
 from .motion import Motion
 from .optimizer import Optimizer, Tuning, can_relax, from_routes, from_schedule, motion_of, variants
+from .optimizer.rescheduling import Router
 from .routing import Environment, ParkingRouter, Routes, check_room_to_pass, shortest_routes
 from .schedule import Schedule
 from .scheduling import resting, scheduled
@@ -75,14 +78,7 @@ def _optimized(leg: Leg, tuning: Tuning, budget: Budget) -> Proposals:
     routes = shortest_routes(environment, budget)
     router = ParkingRouter(environment, routes, budget).route
     if len(environment.obstacle_index.order):
-        logger.info("%s: trying the optimizer from the shortest routes", budget.label)
-        variant = variants.for_routes(tuning, mission.is_independent)
-        alone = from_routes(leg, routes.corners, router, variant, budget.share(ROUTES_SHARE))
-        is_final = mission.quality == "first" or len(leg.start) > SMALL_FLEET
-        if is_final or alone.growth < CONTESTED[mission.timing]:
-            yield from alone.motions()
-        elif alone.is_settled:
-            logger.info("%s: that is slow, so a schedule may be quicker", budget.label)
+        alone = yield from _on_routes(leg, routes, router, tuning, budget)
     else:
         can_search = mission.workspace or mission.is_independent or mission.headway
         share = budget.share(LINES_SHARE) if can_search else budget
@@ -96,6 +92,25 @@ def _optimized(leg: Leg, tuning: Tuning, budget: Budget) -> Proposals:
         if budget.spent() or not can_search:
             raise alone.refusal()
     yield from _searched(environment, routes, alone, tuning, budget)
+
+
+def _on_routes(
+    leg: Leg, routes: Routes, router: Router, tuning: Tuning, budget: Budget
+) -> Generator[Motion, CertificateError, Optimizer]:
+    """Among obstacles. A slow motion is held back, and its optimizer returned as a rival."""
+    mission, rivals = leg.mission, []
+    is_final = mission.quality == "first" or len(leg.start) > SMALL_FLEET
+    lengths = np.linalg.norm(np.diff(leg.waypoints, axis=0), axis=2).sum(axis=0)
+    fine = variants.for_routes(tuning, mission.is_independent)
+    for variant in variants.for_long_routes(fine, lengths.max() / np.median(leg.size)):
+        logger.info("%s: trying the optimizer from the shortest routes", budget.label)
+        alone = from_routes(leg, routes.corners, router, variant, budget.share(ROUTES_SHARE))
+        if is_final or alone.growth < CONTESTED[mission.timing]:
+            yield from alone.motions()
+        elif alone.is_settled:
+            logger.info("%s: that is slow, so a schedule may be quicker", budget.label)
+        rivals.append(alone)
+    return min(reversed(rivals), key=lambda optimizer: optimizer.cost)
 
 
 def _searched(

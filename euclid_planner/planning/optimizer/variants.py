@@ -4,6 +4,7 @@ import numpy as np
 
 from .tuning import Tuning
 
+LONG_WAY = 1200  # pieces
 MOST_DOUBLINGS = 4  # of a retry's care; beyond that, another try gains more
 
 
@@ -36,6 +37,12 @@ def for_routes(tuning: Tuning, is_independent: bool = False) -> Tuning:
     """
     tuning = tuning._replace(piece_length=1.0, most_pieces=5000, most_stretch=2.0)
     return tuning if is_independent else tuning._replace(stall_limit=40, most_jam=10.0)
+
+
+def for_long_routes(tuning: Tuning, sizes: float) -> tuple[Tuning, ...]:
+    """Routes of so many `sizes` mostly cross open country, where far fewer pieces will do."""
+    is_long = sizes > LONG_WAY * tuning.piece_length
+    return (tuning._replace(most_pieces=500), tuning) if is_long else (tuning,)
 
 
 def for_schedule(tuning: Tuning, is_independent: bool = False) -> tuple[Tuning, ...]:

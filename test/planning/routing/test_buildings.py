@@ -117,3 +117,12 @@ def test_a_refusal_tells_whether_a_plan_may_exist(mission, proven, words):
     with pytest.raises(NoPlanError, match=words) as refusal:
         plan(mission)
     assert refusal.value.proven == proven
+
+
+@pytest.mark.parametrize("timing", ["synchronized", "independent"])
+def test_a_long_way_past_one_obstacle_takes_few_pieces(timing):
+    start = np.array([[0, 0], [0, 1], [0, -1]])
+    ends = [start, start[::-1] + np.array([2000, 0])]
+    result = planned(Mission(ends, obstacles=[Cylinder([3, 0], 0.3)], timing=timing))
+    assert result.makespan_ratio < 1.03
+    assert max(len(one.times) for one in result.trajectories) < 600
