@@ -28,10 +28,11 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--missions", type=int, default=1000)
     parser.add_argument("--first", type=int, default=0, help="the first mission's seed")
+    parser.add_argument("--processes", type=int, help="default: one for each core")
     arguments = parser.parse_args()
     seeds = range(arguments.first, arguments.first + arguments.missions)
     counts, started = Counter[str](), time.perf_counter()
-    with ProcessPoolExecutor() as pool:
+    with ProcessPoolExecutor(arguments.processes) as pool:
         for seed, result in zip(seeds, pool.map(outcome_of, seeds), strict=True):
             counts[result.partition(":")[0]] += 1
             if result.startswith("fault"):

@@ -19,7 +19,9 @@ WHEELED = {"drive": "differential", "yaws": [[np.pi], [np.pi]]}
 
 @pytest.mark.parametrize("seed", range(12))
 def test_a_mixed_mission_has_no_fault(seed):
-    assert not outcome(replace(mixed_mission(seed), time_limit=60)).startswith("fault")
+    mission = mixed_mission(seed)
+    patient = replace(mission, time_limit=3 if mission.quality == "best" else 60)
+    assert not outcome(patient).startswith("fault")
 
 
 def test_the_sampled_curve_is_the_published_one():

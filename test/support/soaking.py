@@ -23,6 +23,7 @@ from .missions import free_space_mission, with_errands, with_headway
 from .sampling import broken_guarantees
 
 TIME_LIMIT = 3  # s
+HURRIED = 0.01, 0.5  # s: the range of shorter limits, which end planning at any of its stages
 
 
 def mixed_mission(seed):
@@ -45,7 +46,11 @@ def outcome(mission):
             warnings.simplefilter("error", RuntimeWarning)
             result = plan(mission)
     except NoPlanError as error:
-        return f"fault: refused in free space: {error}" if _cannot_fail(mission) else "refused"
+        if not _cannot_fail(mission):
+            return "refused"
+        if mission.time_limit < TIME_LIMIT:
+            return outcome(replace(mission, time_limit=TIME_LIMIT))
+        return f"fault: refused in free space: {error}"
     broken = broken_guarantees(mission, result)
     return f"fault: breaks {', '.join(sorted(broken))}" if broken else result.method
 
@@ -114,6 +119,14 @@ def with_method(random, mission):
     return replace(mission, method=random.choice(["sequential", "optimized"]))
 
 
+def with_quality(random, mission):
+    return replace(mission, quality=random.choice(["first", "best"], p=[0.9, 0.1]))
+
+
+def with_hurry(random, mission):
+    return replace(mission, time_limit=np.exp(random.uniform(*np.log(HURRIED))))
+
+
 # In the order in which they are added, with the share of missions that try each.
 FEATURES = (
     (with_errands, 0.3),
@@ -127,4 +140,6 @@ FEATURES = (
     (with_assignment, 0.2),
     (with_kinematics, 0.35),
     (with_method, 0.15),
+    (with_quality, 0.4),
+    (with_hurry, 0.2),
 )
