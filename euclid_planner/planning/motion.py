@@ -108,21 +108,22 @@ def chained(method: str, motions: Sequence[Motion], pause: float = 0.0) -> Motio
     motions = [motion for motion in motions if motion.times[-1]] or motions[:1]
     rest = int(np.ceil(pause * NANOSECONDS))
     starts = np.cumsum([0, *(int(motion.times[-1]) + rest for motion in motions[:-1])])
-    return _concatenated(method, motions, starts)
+    return concatenated(method, motions, starts)
 
 
 def lasting(motion: Motion, nanoseconds: int) -> Motion:
     """The same paths, slowed evenly to take that long."""
     if not motion.times[-1]:
         starts = np.array([0, nanoseconds])
-        return _concatenated(motion.method, [motion, motion], starts) if nanoseconds else motion
+        return concatenated(motion.method, [motion, motion], starts) if nanoseconds else motion
     stretch = nanoseconds / motion.times[-1]
     times = np.r_[whole_nanoseconds(motion.times * stretch)[:-1], nanoseconds]
     velocities, accelerations = motion.velocities / stretch, motion.accelerations / stretch**2
     return replace(motion, times=times, velocities=velocities, accelerations=accelerations)
 
 
-def _concatenated(method: str, motions: Sequence[Motion], starts: Ints) -> Motion:
+def concatenated(method: str, motions: Sequence[Motion], starts: Ints) -> Motion:
+    """Each motion from its start in ns."""
     times = np.concatenate([one.times + start for one, start in zip(motions, starts, strict=True)])
     positions, velocities, accelerations, kept = (
         np.concatenate([getattr(motion, key) for motion in motions], axis=1)
@@ -143,7 +144,7 @@ def assemble(mission: Mission, legs: Sequence[Motion]) -> Plan:
     if arrivals[-1] == 0:
         legs, departures = [legs[0], legs[0]], np.array([0, SHORTEST_PLAN])
 
-    trajectories = _trajectories(mission, _concatenated("", legs, departures))
+    trajectories = _trajectories(mission, concatenated("", legs, departures))
     methods = {leg.method for leg in legs if leg.times[-1]} or {legs[0].method}
     return Plan(trajectories, arrivals / NANOSECONDS, "mixed" if len(methods) > 1 else min(methods))
 

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable, Generator
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from ..errors import CertificateError, NoPlanError
 from ..sequential.widened import SequentialPlanner
 from .budget import Budget
+from .in_step import as_errands, legs_in_step
 from .lanes import lane_ordering
 from .leg import Leg
 from .motion import Motion
@@ -26,6 +28,7 @@ Proposals = Generator[Motion, CertificateError, None]
 
 ROUTES_SHARE = 0.15  # of the time, for the optimizer from routes, which a crowd defeats
 LINES_SHARE = 0.6  # and from straight lines, where the search may follow
+IN_STEP_SHARE = 0.6  # of the time left, for errands on one clock
 FREE_SHARE = 0.3  # of the time left, for a search in free space
 SEARCH_SHARE = 0.5  # of the time left, in which the search may improve its solution
 # The growth of a leg's cost from which taking turns may be quicker.
@@ -81,6 +84,8 @@ def _optimized(leg: Leg, tuning: Tuning, budget: Budget) -> Proposals:
         alone = yield from _on_routes(leg, routes, router, tuning, budget)
     else:
         can_search = mission.workspace or mission.is_independent or mission.headway
+        if mission.quality == "first":
+            yield from _in_step(leg, tuning, budget)
         share = budget.share(LINES_SHARE) if can_search else budget
         tunings = variants.for_straight_lines(tuning, can_relax(leg, tuning))
         for attempt, variant in enumerate(tunings, 1):
@@ -89,9 +94,20 @@ def _optimized(leg: Leg, tuning: Tuning, budget: Budget) -> Proposals:
             yield from alone.motions()
             if share.spent():
                 break
+        if mission.quality != "first":
+            yield from _in_step(leg, tuning, budget)
         if budget.spent() or not can_search:
             raise alone.refusal()
     yield from _searched(environment, routes, alone, tuning, budget)
+
+
+def _in_step(leg: Leg, tuning: Tuning, budget: Budget) -> Proposals:
+    """For errands in open space."""
+    if leg.mission.is_independent and (legs := legs_in_step(leg)):
+        logger.info("%s: trying the errands on one clock", budget.label)
+        share = budget.share(IN_STEP_SHARE)
+        with suppress(NoPlanError):
+            yield as_errands(leg, [next(_optimized(one, tuning, share)) for one in legs])
 
 
 def _on_routes(

@@ -4,11 +4,19 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from support.buildings import corridor, rooms_mission
-from support.missions import assert_valid, free_space_mission, seeds, with_errands
+from support.missions import assert_valid, free_space_mission, seeds, with_errands, with_headway
+from support.sampling import broken_guarantees
 
-from euclid_planner import Mission, Waypoint, plan
+from euclid_planner import Mission, Waypoint, certify, plan
+from euclid_planner.patterns import pattern_mission
+from euclid_planner.planning import proposals
+from euclid_planner.planning.budget import Budget
+from euclid_planner.planning.in_step import as_errands, legs_in_step
+from euclid_planner.planning.leg import Leg
+from euclid_planner.planning.motion import assemble
+from euclid_planner.planning.optimizer import Tuning
 
 
 def planned(errands, **settings):
@@ -98,3 +106,33 @@ def test_the_fallback_for_free_space_serves_any_errands(seed):
 def test_errands_in_random_rooms(seed):
     mission = with_errands(np.random.default_rng(seed), rooms_mission(seed))
     assert_valid(mission, plan(mission))
+
+
+@settings(max_examples=40)
+@given(seeds)
+def test_errands_on_one_clock_are_a_valid_plan_by_themselves(seed):
+    random = np.random.default_rng(seed)
+    mission = with_errands(random, free_space_mission(seed))
+    mission = with_headway(random, mission) if seed % 2 else mission
+    assume(np.ptp(mission.formations, axis=0).any())
+    assume(legs := legs_in_step(Leg(mission, 0)))
+    with Budget.started(60) as budget:
+        motions = [next(proposals.proposals_for(leg, None, Tuning(), budget)) for leg in legs]
+    result = assemble(mission, [as_errands(Leg(mission, 0), motions)])
+    assert certify(mission, result) > 1 - 2e-6
+    assert not broken_guarantees(mission, result)
+
+
+def test_the_first_plan_in_open_space_is_on_one_clock_unless_a_station_is_shared():
+    errands = [[[0, 0], Waypoint([4, 0], dwell=2), [4, 4]], [[4, 0], [3, 2]], [[9, 9]]]
+    long, short, idle = (one.arrivals for one in planned(errands, quality="first").trajectories)
+    assert (long[1], idle[-1]) == (short[1], 0)
+    errands[1] = [[9, 0], [4, 0], [3, 2]]
+    long, short, _ = (one.arrivals for one in planned(errands, quality="first").trajectories)
+    assert long[1] != short[1]
+
+
+def test_errands_that_their_optimizer_gives_up_are_flown_on_one_clock(monkeypatch):
+    monkeypatch.setattr(proposals, "LINES_SHARE", 0)
+    result = plan(replace(pattern_mission("shuffle", 100), timing="independent"))
+    assert result.makespan_ratio < 1.1

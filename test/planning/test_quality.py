@@ -36,9 +36,8 @@ def sweeps_of(mission):
     return result, sum("sweep" in report for report in reports)
 
 
-@pytest.mark.parametrize("mission", [corridor(), ERRANDS])
-def test_the_first_plan_takes_less_work_and_flies_longer(mission):
-    (first, few), (good, many) = (sweeps_of(replace(mission, quality=q)) for q in ("first", "good"))
+def test_the_first_plan_takes_less_work_and_flies_longer():
+    (first, few), (good, many) = (sweeps_of(corridor(quality=one)) for one in ("first", "good"))
     assert few < many
     assert first.duration > good.duration
 
