@@ -12,7 +12,7 @@ from ..errors import InputError
 from ..model import validation
 from ..model.mission import Mission, unchecked
 from ..model.occupancy import OccupancyMap
-from ..model.settings import ROBOT_SETTINGS
+from ..model.settings import MOST_COORDINATED, ROBOT_SETTINGS
 from ..planning.headings.turns import turn_rates
 
 OWN_SETTINGS = (*ROBOT_SETTINGS, "pinned")
@@ -33,6 +33,7 @@ def coordinable(mission: Mission) -> Mission:
     """With a turn rate for each robot if any has a heading, and no yaws. Raises InputError."""
     if not isinstance(mission, Mission):
         raise InputError(f"a Coordinator needs a Mission, not {quoted(mission)}")
+    _check_size(len(mission.names))
     if mission.headway:
         raise InputError("a Coordinator takes no headway: robots hold their space at all times")
     if mission.has_takeoff or np.isfinite(mission.max_jerk).any():
@@ -41,6 +42,11 @@ def coordinable(mission: Mission) -> Mission:
     if not mission.has_headings:
         return mission
     return unchecked(mission, max_turn_rate=turn_rates(mission), yaws=None)
+
+
+def _check_size(robots: int) -> None:
+    if robots > MOST_COORDINATED:
+        raise InputError(f"a Coordinator takes {MOST_COORDINATED:,} robots at most, not {robots:,}")
 
 
 def with_starts(mission: Mission, points: Floats) -> Mission:
@@ -62,6 +68,7 @@ def with_another(
     """What `settings` leave out is as the first robot has it. Raises InputError."""
     if name in mission.names:
         raise InputError(f"there already is a robot {name}", [name])
+    _check_size(len(mission.names) + 1)
     if unknown := sorted(settings.keys() - set(OWN_SETTINGS)):
         raise InputError(f"a robot has no setting {unknown[0]}, only {', '.join(OWN_SETTINGS)}")
     point = validation.array(f"the position of {name}", position)

@@ -16,7 +16,7 @@ from . import validation
 from .obstacles import Box, Obstacle, solids_of
 from .occupancy import BORDERS, OccupancyMap
 from .placement import check_placement
-from .settings import DEFAULTS
+from .settings import DEFAULTS, MOST_INDEPENDENT
 from .waypoints import Errand, Waypoint, arrays_of, check_synchronized, checked
 
 
@@ -121,6 +121,8 @@ class Mission:
         if formations is None:
             raise InputError("a mission needs formations, or waypoints for each robot")
         points, names = validation.fleet(formations, names)
+        if timing == "independent":
+            validation.at_most(len(names), MOST_INDEPENDENT, "robots with independent timing")
         arrays = checked(points, names, waypoint_counts, dwells, tolerances, yaws)
         dimension = points.shape[2]
         limits = {

@@ -5,6 +5,9 @@ from math import inf
 from typing import Any
 
 MOST_ROBOTS = 20_000
+MOST_INDEPENDENT = 5_000  # robots on their own clocks
+MOST_SEARCHED = 4_000  # robots that take turns in a building
+MOST_COORDINATED = 2_000
 MOST_FORMATIONS = 1_000
 MOST_WAYPOINTS = 1_000_000
 MOST_COORDINATES = 16

@@ -13,6 +13,7 @@ import numpy as np
 from ..._util.kernels.interrupts import Interrupt
 from ..._util.wording import counted, listing, point_text
 from ...errors import NoPlanError
+from ...model.settings import MOST_SEARCHED
 from ..budget import Budget
 from ..ordering import Ordering
 from ..routing import Environment, Roadmap, Routes
@@ -105,7 +106,7 @@ class Search:
         left = agents.distances[agents.tables[:, -1], vertices]
         is_cut_off = agents.least_steps >= UNREACHABLE
         is_stuck = is_cut_off if is_cut_off.any() else left > 0
-        is_stuck = is_stuck if is_stuck.any() else agents.last > 0
+        is_stuck = is_stuck if is_stuck.any() else agents.last >= min(agents.last.max(), 1)
         places = self.graph.vertices[vertices]
         if is_stuck.sum() == 1 and len(places) > 1 and not is_cut_off.any():
             away = np.linalg.norm(places - places[is_stuck], axis=1)
@@ -174,6 +175,10 @@ def first_solution(
     Raises NoPlanError once each is exhausted or fills the memory, or the time is up. Where there is
     a plan already, and so the search `is_optional`, it gives up much sooner.
     """
+    leg = environment.leg
+    if (movers := np.count_nonzero(~leg.mission.pinned)) > MOST_SEARCHED:
+        cause = f"the search takes {MOST_SEARCHED:,} robots at most, and there are {movers:,}"
+        raise leg.refusal(cause, [])
     roadmap = routes.roadmap or Roadmap.of(environment, budget)
     most = OPTIONAL_LAYOUTS if is_optional else None
     wanted = islice(layouts(environment, roadmap, budget), most)

@@ -74,6 +74,11 @@ def test_an_exhausted_roadmap_names_the_robots_and_the_place():
     assert (refusal.value.robots, refusal.value.proven) == (("a", "b"), False)
 
 
+def test_a_search_that_is_cut_short_with_everyone_home_still_names_a_place():
+    _, search = searched(drawn("a.b|a.b"))
+    assert search.stuck() == (["a", "b"], "(0.5, 0.5)")
+
+
 def test_drones_of_mixed_sizes_trade_places_in_a_shaft_with_one_niche():
     walls = [Box([0.4, -1, -1], [3, 1, 2.6]), Box([0.4, -1, 3.4], [3, 1, 7])]
     ends = np.outer([0, 0.9, 5.2, 6], [0, 0, 1])

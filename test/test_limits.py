@@ -1,0 +1,36 @@
+"""Fleets that are too large for a method are refused before it begins."""
+
+import numpy as np
+import pytest
+from support.searching import ample
+
+from euclid_planner import Coordinator, InputError, Mission, NoPlanError
+from euclid_planner.coordination import rosters
+from euclid_planner.planning.leg import Leg
+from euclid_planner.planning.routing import Environment
+from euclid_planner.planning.search import first_solution
+
+
+def standing(count, **settings):
+    return Mission([np.column_stack(np.divmod(np.arange(count), 100))] * 2, **settings)
+
+
+def test_independent_timing():
+    assert len(standing(5000, timing="independent").names) == 5000
+    with pytest.raises(InputError, match=r"5,001 robots with independent timing.* limit is 5,000"):
+        standing(5001, timing="independent")
+
+
+def test_the_search():
+    with pytest.raises(NoPlanError, match="takes 4,000 robots at most, and there are 4,001"):
+        first_solution(Environment(Leg(standing(4001), 0)), None, False, ample())
+
+
+def test_the_coordinator_and_a_robot_that_joins_it():
+    full = rosters.coordinable(standing(2000))
+    for grow in (
+        lambda: Coordinator(standing(2001)),
+        lambda: rosters.with_another(full, "a", [-5, 0]),
+    ):
+        with pytest.raises(InputError, match="takes 2,000 robots at most, not 2,001"):
+            grow()
