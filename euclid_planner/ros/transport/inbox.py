@@ -32,11 +32,12 @@ class Inbox:
         self._subscriptions = [
             quiet_subscription(node, kind, topic, lambda _: None, qos, group) for topic in topics
         ]
+        self._takers = [one.handle.take_message for one in self._subscriptions]
 
-    def news(self) -> Iterator[tuple[int, Any]]:
-        """The next message, and its topic's index, for each topic that has one."""
-        for index, subscription in enumerate(self._subscriptions):
-            if taken := subscription.handle.take_message(self._kind, False):
+    def news(self, raw: bool = False) -> Iterator[tuple[int, Any]]:
+        """The next message, or its bytes, and its topic's index, for each topic that has one."""
+        for index, take in enumerate(self._takers):
+            if taken := take(self._kind, raw):
                 yield index, taken[0]
 
     def backlog(self) -> Iterator[tuple[int, Any]]:

@@ -1,9 +1,10 @@
 """Between `Poses` and each robot's topic of odometry or poses."""
 
+import struct
 import threading
 import time
 from collections.abc import Mapping, Sequence
-from math import cos, sin
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -13,8 +14,8 @@ from rclpy.node import Node
 
 from ...execution.localization import TRANSFORM_PATIENCE, Localizer
 from ...execution.poses import Poses
-from ..conversions.poses import measurement_of
-from ..conversions.times import SECOND, seconds_now, time_message
+from ..conversions.times import SECOND, seconds_now
+from ..conversions.wire import OdometryBytes, measurement_in
 from ..names import topics_of
 from .endpoints import quiet_publisher
 from .inbox import Inbox
@@ -42,7 +43,8 @@ class PoseReader:
         namespace = node.get_namespace()
         self._node, self._topics = node, pose_topics(names, options, namespace)
         self._frames = TfFrames(node, topics_of(options["tf_topic"], names, namespace))
-        self._inbox = Inbox(node, PoseStamped if options["pose_topic"] else Odometry, self._topics)
+        self._kind = PoseStamped if options["pose_topic"] else Odometry
+        self._inbox = Inbox(node, self._kind, self._topics)
         self._localizer = Localizer(len(names), frame, self._frames, origins)
 
     @staticmethod
@@ -53,8 +55,9 @@ class PoseReader:
     def read(self) -> Poses:
         """The latest poses."""
         now, real_time = seconds_now(self._node), time.monotonic()
-        for robot, message in self._inbox.news():
-            self._localizer.update(robot, measurement_of(message, now), real_time)
+        for robot, data in self._inbox.news(raw=True):
+            with suppress(struct.error):  # as the middleware drops what it cannot decode
+                self._localizer.update(robot, measurement_in(data, self._kind, now), real_time)
         return self._localizer.poses
 
     def await_poses(self, cancel: threading.Event) -> Poses:
@@ -80,24 +83,14 @@ class PoseReader:
 class OdometryWriter:
     def __init__(self, node: Node, topics: Sequence[str], names: Sequence[str], frame: str) -> None:
         self._publishers = [quiet_publisher(node, Odometry, topic, 10) for topic in topics]
-        self._bodies = [f"{name}/base_link" for name in names]
-        self._message = Odometry()
-        self._message.header.frame_id = frame
+        self._messages = [OdometryBytes(frame, f"{name}/base_link") for name in names]
 
     def write(self, poses: Poses, robots: Sequence[int]) -> None:
-        message = self._message
-        point, q = message.pose.pose.position, message.pose.pose.orientation
-        linear, angular = message.twist.twist.linear, message.twist.twist.angular
-        stamps, positions, headings = (
-            array.tolist() for array in (poses.stamps, poses.positions, poses.headings)
-        )
-        velocities, turn_rates = (
-            np.nan_to_num(array).tolist() for array in (poses.velocities, poses.turn_rates)
-        )
+        halves, level = poses.headings / 2, np.zeros((len(poses.stamps), 2))
+        places = np.column_stack([poses.positions, level, np.sin(halves), np.cos(halves)]).tolist()
+        twists = np.nan_to_num(np.column_stack([poses.velocities, poses.turn_rates])).tolist()
+        stamps = poses.stamps.tolist()
         for robot in robots:
-            message.header.stamp = time_message(max(round(stamps[robot] * SECOND), 1))
-            message.child_frame_id = self._bodies[robot]
-            point.x, point.y, point.z = positions[robot]
-            q.z, q.w = sin(headings[robot] / 2), cos(headings[robot] / 2)
-            (linear.x, linear.y, linear.z), angular.z = velocities[robot], turn_rates[robot]
-            self._publishers[robot].publish(message)
+            stamp = max(round(stamps[robot] * SECOND), 1)
+            data = self._messages[robot].of(stamp, places[robot], twists[robot])
+            self._publishers[robot].publish(data)

@@ -1,0 +1,69 @@
+"""Poses as they are on the wire, which a large fleet sends thousands of times a second.
+
+rclpy builds some forty objects for each Odometry that it decodes. Here the few numbers that count
+are read from the bytes, in a tenth of the time. The encoding is CDR: each number is aligned to its
+size, counted from the end of a preamble, and a string is its length, its text and a zero.
+"""
+
+from collections.abc import Sequence
+from struct import Struct
+
+from geometry_msgs.msg import PoseStamped
+from nav_msgs.msg import Odometry
+from rclpy.serialization import deserialize_message, serialize_message
+
+from ...execution.localization import Measurement
+from ...execution.transforms import Transform
+from .poses import measurement_of
+from .times import SECOND
+
+LITTLE_ENDIAN, PREAMBLE = b"\0\1", 4  # how it begins, and its bytes
+STAMP, LENGTH, POSE = Struct("<iI"), Struct("<I"), Struct("<7d")
+TWIST = Struct("<3d16xd")  # linear, and about z
+COVARIANCE = 36 * 8  # bytes, between an Odometry's pose and its twist
+FRAME_AT = PREAMBLE + STAMP.size
+
+
+def measurement_in(data: bytes, kind: type[Odometry | PoseStamped], now: float) -> Measurement:
+    """As `measurement_of` the message. Raises struct.error where bytes are missing."""
+    if not data.startswith(LITTLE_ENDIAN):
+        return measurement_of(deserialize_message(data, kind), now)
+    (seconds, nanoseconds), end = STAMP.unpack_from(data, PREAMBLE), _end_of_text(data, FRAME_AT)
+    stamp = (seconds * SECOND + nanoseconds) / SECOND or now
+    frame = data[FRAME_AT + LENGTH.size : end - 1].decode(errors="replace")
+    at = _pose_at(data, end) if kind is Odometry else _aligned(end, 8)
+    values = POSE.unpack_from(data, at)
+    pose = Transform(values[:3], values[3:]) if any(values[3:]) else Transform(values[:3])
+    if kind is not Odometry:
+        return Measurement(stamp, frame, pose)
+    return Measurement(stamp, frame, pose, TWIST.unpack_from(data, at + POSE.size + COVARIANCE))
+
+
+class OdometryBytes:
+    """One robot's message, in which only the stamp, the pose and the twist change."""
+
+    def __init__(self, frame: str, body: str) -> None:
+        message = Odometry(child_frame_id=body)
+        message.header.frame_id = frame
+        blank = serialize_message(message)
+        self._data, self._at = bytearray(blank), _pose_at(blank, _end_of_text(blank, FRAME_AT))
+
+    def of(self, stamp: int, pose: Sequence[float], twist: Sequence[float]) -> bytes:
+        """From ns, a position with a quaternion, and a velocity with a yaw rate."""
+        STAMP.pack_into(self._data, PREAMBLE, *divmod(stamp, SECOND))
+        POSE.pack_into(self._data, self._at, *pose)
+        TWIST.pack_into(self._data, self._at + POSE.size + COVARIANCE, *twist)
+        return bytes(self._data)
+
+
+def _pose_at(odometry: bytes, end_of_header: int) -> int:
+    return _aligned(_end_of_text(odometry, _aligned(end_of_header, LENGTH.size)), 8)
+
+
+def _end_of_text(data: bytes, at: int) -> int:
+    length: int = LENGTH.unpack_from(data, at)[0]
+    return at + LENGTH.size + length
+
+
+def _aligned(at: int, size: int) -> int:
+    return at + (PREAMBLE - at) % size

@@ -1,0 +1,62 @@
+"""Poses in bytes, against what rclpy makes of them."""
+
+import struct
+
+import pytest
+from geometry_msgs.msg import Point, Pose, PoseStamped, Quaternion, Twist, Vector3
+from hypothesis import given
+from hypothesis import strategies as st
+from nav_msgs.msg import Odometry
+from rclpy.serialization import deserialize_message, serialize_message
+from std_msgs.msg import Header
+
+from euclid_planner.ros.conversions.poses import measurement_of
+from euclid_planner.ros.conversions.times import time_message
+from euclid_planner.ros.conversions.wire import OdometryBytes, measurement_in
+
+numbers = st.floats(allow_nan=False)
+frames = st.text("ab/ü", max_size=12)
+stamps = st.integers(0, 2 * 10**18)
+turns = st.just(Quaternion(w=0.0)) | st.builds(Quaternion, **dict.fromkeys("xyzw", numbers))
+poses = st.builds(
+    Pose, position=st.builds(Point, x=numbers, y=numbers, z=numbers), orientation=turns
+)
+vectors = st.builds(Vector3, x=numbers, y=numbers, z=numbers)
+
+
+def odometry(stamp, frame, body, pose, twist):
+    message = Odometry(
+        header=Header(stamp=time_message(stamp), frame_id=frame), child_frame_id=body
+    )
+    message.pose.pose, message.twist.twist = pose, twist
+    return message
+
+
+@given(stamps, frames, frames, poses, st.builds(Twist, linear=vectors, angular=vectors))
+def test_bytes_are_read_as_their_message_is(stamp, frame, body, pose, twist):
+    full = odometry(stamp, frame, body, pose, twist)
+    full.pose.covariance[:] = full.twist.covariance[:] = 7
+    for message in full, PoseStamped(header=full.header, pose=pose):
+        read = measurement_in(serialize_message(message), type(message), 5.0)
+        assert read == measurement_of(message, 5.0)
+
+
+@given(stamps, frames, frames, poses, vectors, numbers)
+def test_written_bytes_are_the_message(stamp, frame, body, pose, linear, rate):
+    at, turn, writer = pose.position, pose.orientation, OdometryBytes(frame, body)
+    writer.of(1, [9] * 7, [9] * 4)
+    values = at.x, at.y, at.z, turn.x, turn.y, turn.z, turn.w
+    data = writer.of(stamp, values, (linear.x, linear.y, linear.z, rate))
+    twist = Twist(linear=linear, angular=Vector3(z=rate))
+    assert deserialize_message(data, Odometry) == odometry(stamp, frame, body, pose, twist)
+
+
+def test_a_big_endian_sender_is_understood():
+    data = struct.pack(">4xiII4s7d", 3, 500_000_000, 4, b"map", 1, 2, 3, 0, 0, 0, 1)
+    read = measurement_in(data, PoseStamped, 0.0)
+    assert (read.stamp, read.frame, read.pose.translation) == (3.5, "map", (1, 2, 3))
+
+
+def test_bytes_that_are_cut_short_are_no_pose():
+    with pytest.raises(struct.error):
+        measurement_in(serialize_message(Odometry())[:200], Odometry, 0.0)
