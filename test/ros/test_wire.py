@@ -1,9 +1,9 @@
-"""Poses in bytes, against what rclpy makes of them."""
+"""Poses and commands in bytes, against what rclpy makes of them."""
 
 import struct
 
 import pytest
-from geometry_msgs.msg import Point, Pose, PoseStamped, Quaternion, Twist, Vector3
+from geometry_msgs.msg import Point, Pose, PoseStamped, Quaternion, Twist, TwistStamped, Vector3
 from hypothesis import given
 from hypothesis import strategies as st
 from nav_msgs.msg import Odometry
@@ -12,7 +12,7 @@ from std_msgs.msg import Header
 
 from euclid_planner.ros.conversions.poses import measurement_of
 from euclid_planner.ros.conversions.times import time_message
-from euclid_planner.ros.conversions.wire import OdometryBytes, measurement_in
+from euclid_planner.ros.conversions.wire import OdometryBytes, command_in, measurement_in
 
 numbers = st.floats(allow_nan=False)
 frames = st.text("ab/ü", max_size=12)
@@ -51,10 +51,19 @@ def test_written_bytes_are_the_message(stamp, frame, body, pose, linear, rate):
     assert deserialize_message(data, Odometry) == odometry(stamp, frame, body, pose, twist)
 
 
+@given(frames, vectors, vectors)
+def test_a_command_is_read_with_or_without_a_stamp(frame, linear, angular):
+    twist = Twist(linear=linear, angular=angular)
+    for message in twist, TwistStamped(header=Header(frame_id=frame), twist=twist):
+        read = command_in(serialize_message(message), type(message))
+        assert read == (linear.x, linear.y, linear.z, angular.z)
+
+
 def test_a_big_endian_sender_is_understood():
     data = struct.pack(">4xiII4s7d", 3, 500_000_000, 4, b"map", 1, 2, 3, 0, 0, 0, 1)
     read = measurement_in(data, PoseStamped, 0.0)
     assert (read.stamp, read.frame, read.pose.translation) == (3.5, "map", (1, 2, 3))
+    assert command_in(struct.pack(">4x6d", *range(6)), Twist) == (0, 1, 2, 5)
 
 
 def test_bytes_that_are_cut_short_are_no_pose():

@@ -1,4 +1,4 @@
-"""Poses as they are on the wire, which a large fleet sends thousands of times a second.
+"""Poses and commands as they are on the wire, which a large fleet sends by the thousand.
 
 rclpy builds some forty objects for each Odometry that it decodes. Here the few numbers that count
 are read from the bytes, in a tenth of the time. The encoding is CDR: each number is aligned to its
@@ -8,7 +8,7 @@ size, counted from the end of a preamble, and a string is its length, its text a
 from collections.abc import Sequence
 from struct import Struct
 
-from geometry_msgs.msg import PoseStamped
+from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
 from nav_msgs.msg import Odometry
 from rclpy.serialization import deserialize_message, serialize_message
 
@@ -37,6 +37,16 @@ def measurement_in(data: bytes, kind: type[Odometry | PoseStamped], now: float) 
     if kind is not Odometry:
         return Measurement(stamp, frame, pose)
     return Measurement(stamp, frame, pose, TWIST.unpack_from(data, at + POSE.size + COVARIANCE))
+
+
+def command_in(data: bytes, kind: type[Twist | TwistStamped]) -> tuple[float, ...]:
+    """A velocity and a yaw rate. Raises struct.error where bytes are missing."""
+    if not data.startswith(LITTLE_ENDIAN):
+        message = deserialize_message(data, kind)
+        twist = message if kind is Twist else message.twist
+        return twist.linear.x, twist.linear.y, twist.linear.z, twist.angular.z
+    at = PREAMBLE if kind is Twist else _aligned(_end_of_text(data, FRAME_AT), 8)
+    return TWIST.unpack_from(data, at)
 
 
 class OdometryBytes:

@@ -3,8 +3,6 @@
 import time
 from collections import Counter
 
-from rclpy.node import Node
-
 from ..._util.wording import counted, listing
 from ...coordination.precompilation import warm_up
 from ...errors import InputError
@@ -17,6 +15,7 @@ from ..conversions.times import seconds_after, steady_timer
 from ..transport.clock import WatchedClock
 from ..transport.diagnostics import Diagnostics
 from ..transport.fleet_display import FleetDisplay
+from ..transport.inbox import PollingNode
 from ..transport.lockstep import Participant
 from ..transport.map_listener import MapListener
 from ..transport.roster import Roster
@@ -30,7 +29,7 @@ PATIENCE = 5.0  # s of real time for robots and maps to be discovered
 FAULTY = ("stalled", "silent")  # phases
 
 
-class CoordinatorNode(Node):
+class CoordinatorNode(PollingNode):
     """All of it runs on the executor's thread."""
 
     def __init__(self) -> None:

@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from itertools import cycle
 
 import numpy as np
-from rclpy.node import Node
 from rclpy.qos import QoSProfile
 from trajectory_msgs.msg import JointTrajectory
 
@@ -24,7 +23,7 @@ from ..names import check_topic, filled, topics_of
 from ..transport.clock import WatchedClock
 from ..transport.commands import CommandWriter
 from ..transport.diagnostics import Diagnostics
-from ..transport.inbox import Inbox
+from ..transport.inbox import Inbox, PollingNode
 from ..transport.lockstep import Participant
 from ..transport.odometry import OdometryWriter, PoseReader
 from .parameters import (
@@ -80,7 +79,7 @@ FOLLOWER_PARAMETERS = {
 }
 
 
-class FollowerNode(Node):
+class FollowerNode(PollingNode):
     def __init__(self) -> None:
         super().__init__("follower")
         options = self._options = Parameters(self, FOLLOWER_PARAMETERS)

@@ -2,7 +2,6 @@
 
 from concurrent.futures import ThreadPoolExecutor
 
-from rclpy.node import Node
 from std_srvs.srv import Trigger
 
 from ...execution.clock import Jump
@@ -12,6 +11,7 @@ from ...planning import warm_up
 from ..transport.channels import Channels
 from ..transport.clock import WatchedClock
 from ..transport.diagnostics import Diagnostics
+from ..transport.inbox import PollingNode
 from ..transport.lockstep import Participant
 from ..transport.map_listener import MapListener
 from .goal_server import GoalServer
@@ -24,7 +24,7 @@ from .running import run_node
 GOAL_WORKERS = 2  # one may check a new goal while another plans the one that it will replace
 
 
-class PlannerNode(Node):
+class PlannerNode(PollingNode):
     """Serves PlanFleet, ExecuteMission and stop.
 
     Requests are read and planned on workers' threads. All that moves a robot is on the executor's.

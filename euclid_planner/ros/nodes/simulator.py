@@ -1,10 +1,10 @@
 """The simulator node: velocity commands in, odometry out, on the topics of Gazebo's bridge."""
 
-from math import isfinite
+import struct
+from contextlib import suppress
 
 import numpy as np
 from geometry_msgs.msg import Twist, TwistStamped
-from rclpy.node import Node
 from std_msgs.msg import UInt32
 from visualization_msgs.msg import MarkerArray
 
@@ -17,10 +17,11 @@ from ...execution.kinds import kinds_of
 from ...execution.remarks import Remarks
 from ..conversions.markers import robot_markers
 from ..conversions.times import steady_timer
+from ..conversions.wire import command_in
 from ..names import topics_of
 from ..transport.clock import WatchedClock
 from ..transport.diagnostics import Diagnostics
-from ..transport.inbox import Inbox
+from ..transport.inbox import Inbox, PollingNode
 from ..transport.lockstep import Timekeeper
 from ..transport.odometry import OdometryWriter
 from ..transport.outbox import LATCHED
@@ -66,7 +67,7 @@ SIMULATOR_PARAMETERS = {
 }
 
 
-class SimulatorNode(Node):
+class SimulatorNode(PollingNode):
     """A command holds until the next one, as in Gazebo."""
 
     def __init__(self) -> None:
@@ -80,8 +81,8 @@ class SimulatorNode(Node):
         names, namespace = mission.names, self.get_namespace()
         kinds = kinds_of(options["kinds"], len(names))
         self._bodies = Bodies(mission, kinds, options.as_a(Physics), int(options["seed"]))
-        command = TwistStamped if options["enable_stamped_cmd_vel"] else Twist
-        self._inbox = Inbox(self, command, topics_of(options["cmd_vel_topic"], names, namespace))
+        self._kind = TwistStamped if options["enable_stamped_cmd_vel"] else Twist
+        self._inbox = Inbox(self, self._kind, topics_of(options["cmd_vel_topic"], names, namespace))
         topics = topics_of(options["odom_topic"], names, namespace)
         self._odometry = OdometryWriter(self, topics, names, options["frame_id"])
         self._commands, self._missed = np.zeros((len(names), 4)), np.zeros(len(names), int)
@@ -121,11 +122,10 @@ class SimulatorNode(Node):
         return waited > LONGEST_WAIT or all(self._mission.names[robot] in followed for robot in due)
 
     def _receive(self) -> None:
-        for robot, message in self._inbox.news():
-            twist = message.twist if isinstance(message, TwistStamped) else message
-            command = twist.linear.x, twist.linear.y, twist.linear.z, twist.angular.z
-            self._commands[robot] = [value if isfinite(value) else 0.0 for value in command]
-            self._missed[robot] = 0
+        for robot, data in self._inbox.news(raw=True):
+            with suppress(struct.error):
+                self._commands[robot], self._missed[robot] = command_in(data, self._kind), 0
+        self._commands[~np.isfinite(self._commands)] = 0
 
     def advance(self, now: float) -> None:
         known = len(self._bodies.contacts)

@@ -28,6 +28,7 @@ from .outbox import Outbox
 
 LATECOMER_PERIOD = 0.05  # s
 SENDING_TIME = 100e-6  # s a point, by which a large plan's start is put off so that it arrives
+SENDING_TIME_EACH = 1e-3  # and s a robot
 MATCH_TIMEOUT = 5.0  # s that a plan waits for subscribers that are known but not yet matched
 DISCOVERY_GRACE = 0.02  # s for news of a subscriber that was made just before the request
 POLL = 0.002  # s
@@ -117,7 +118,7 @@ class TopicLink:
         points = sum(len(one.times) for one in plan.trajectories)
         # One point of the other kind takes as long as three of these.
         points += 3 * sum(len(message.points) for message in self._multi_dof.values())
-        return SENDING_TIME * points
+        return SENDING_TIME * points + SENDING_TIME_EACH * len(self._names)
 
     def stamp(self, start: float) -> None:
         stamp(self.message, self._start or round(start * SECOND))

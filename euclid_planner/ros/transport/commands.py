@@ -28,7 +28,8 @@ class CommandWriter:
             self._publishers[robot].publish(self._message if self._stamped else twist)
 
     def is_heard(self, robot: int) -> bool:
-        return self._is_wanted(robot, self._kind)
+        is_matched = self._publishers[robot].get_subscription_count() > 0  # far quicker to tell
+        return is_matched or self._is_wanted(robot, self._kind)
 
     def mismatch(self, robot: int) -> str:
         """What to tell the user if a robot's base listens for the other type."""

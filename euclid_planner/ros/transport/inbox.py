@@ -6,6 +6,7 @@ from typing import Any
 from rclpy.callback_groups import CallbackGroup
 from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
+from rclpy.subscription import Subscription
 
 from .endpoints import quiet_subscription
 
@@ -15,6 +16,29 @@ LATEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)  # match
 class _NeverExecuted(CallbackGroup):
     def can_execute(self, entity: Any) -> bool:
         return False
+
+
+class PollingNode(Node):
+    """Keeps its inboxes out of the executor's sight, which would go over them at each turn."""
+
+    def __init__(self, name: str) -> None:
+        self._executed: list[Subscription] = []
+        super().__init__(name)
+
+    @property
+    def subscriptions(self) -> Iterator[Subscription]:
+        return iter(self._executed.copy())
+
+    def create_subscription(self, *arguments: Any, **options: Any) -> Subscription:
+        subscription = super().create_subscription(*arguments, **options)
+        if not isinstance(subscription.callback_group, _NeverExecuted):
+            self._executed.append(subscription)
+        return subscription
+
+    def destroy_subscription(self, subscription: Subscription) -> bool:
+        if subscription in self._executed:
+            self._executed.remove(subscription)
+        return bool(super().destroy_subscription(subscription))
 
 
 class Inbox:
