@@ -1,7 +1,8 @@
-"""Poses and commands in bytes, against what rclpy makes of them."""
+"""Poses, commands and trajectories in bytes, against what rclpy makes of them."""
 
 import struct
 
+import numpy as np
 import pytest
 from geometry_msgs.msg import Point, Pose, PoseStamped, Quaternion, Twist, TwistStamped, Vector3
 from hypothesis import given
@@ -9,10 +10,18 @@ from hypothesis import strategies as st
 from nav_msgs.msg import Odometry
 from rclpy.serialization import deserialize_message, serialize_message
 from std_msgs.msg import Header
+from trajectory_msgs.msg import JointTrajectory
 
+from euclid_planner import Trajectory
+from euclid_planner.ros.conversions.plans import trajectory_message, without_points
 from euclid_planner.ros.conversions.poses import measurement_of
 from euclid_planner.ros.conversions.times import time_message
-from euclid_planner.ros.conversions.wire import OdometryBytes, command_in, measurement_in
+from euclid_planner.ros.conversions.wire import (
+    OdometryBytes,
+    command_in,
+    measurement_in,
+    trajectory_bytes,
+)
 
 numbers = st.floats(allow_nan=False)
 frames = st.text("ab/ü", max_size=12)
@@ -57,6 +66,15 @@ def test_a_command_is_read_with_or_without_a_stamp(frame, linear, angular):
     for message in twist, TwistStamped(header=Header(frame_id=frame), twist=twist):
         read = command_in(serialize_message(message), type(message))
         assert read == (linear.x, linear.y, linear.z, angular.z)
+
+
+@given(frames, st.text("xy", min_size=1), st.integers(2, 4), st.integers(2, 3), st.booleans())
+def test_a_trajectorys_bytes_are_its_message(frame, suffix, count, dimension, has_yaw):
+    states = np.random.default_rng(count).normal(size=(3, count, dimension + has_yaw))
+    one = Trajectory("ada", 1.7 * np.arange(count), *states).with_yaw_apart(has_yaw)
+    naming = ["a", "b" + suffix, "c"], frame, "yaw"
+    data = trajectory_bytes(without_points(one, *naming), one)
+    assert deserialize_message(data, JointTrajectory) == trajectory_message(one, *naming)
 
 
 def test_a_big_endian_sender_is_understood():

@@ -20,6 +20,15 @@ def trajectory_message(
     trajectory: Trajectory, joints: Sequence[str], frame: str, yaw_joint: str = YAW_JOINT
 ) -> JointTrajectory:
     """A message that is yet to be stamped."""
+    message = without_points(trajectory, joints, frame, yaw_joint)
+    message.points = point_messages(trajectory.joints())
+    return message
+
+
+def without_points(
+    trajectory: Trajectory, joints: Sequence[str], frame: str, yaw_joint: str
+) -> JointTrajectory:
+    """Raises InputError where the joints' names do not fit."""
     dimension = trajectory.positions.shape[1]
     if len(joints) < dimension:
         raise InputError(f"the mission is 3-D, but joint_names has only {len(joints)} names")
@@ -28,11 +37,7 @@ def trajectory_message(
     names = [*joints[:dimension], *([] if trajectory.yaws is None else [yaw_joint])]
     if len(set(names)) < len(names):
         raise InputError(f"the yaw_joint '{yaw_joint}' is among the joint_names")
-    message.joint_names, trajectory = (
-        [filled(one, trajectory.name) for one in names],
-        trajectory.joints(),
-    )
-    message.points = point_messages(trajectory)
+    message.joint_names = [filled(one, trajectory.name) for one in names]
     return message
 
 
@@ -61,11 +66,16 @@ def plan_message(
     plan: Plan, joints: Sequence[str], frame: str, yaw_joint: str = YAW_JOINT
 ) -> msg.Plan:
     """A message that is yet to be stamped."""
+    message = without_trajectories(plan, frame)
+    message.trajectories = [
+        trajectory_message(one, joints, frame, yaw_joint) for one in plan.trajectories
+    ]
+    return message
+
+
+def without_trajectories(plan: Plan, frame: str) -> msg.Plan:
     message = msg.Plan(
         names=list(plan.names),
-        trajectories=[
-            trajectory_message(one, joints, frame, yaw_joint) for one in plan.trajectories
-        ],
         has_yaws=all(one.yaws is not None for one in plan.trajectories),
         arrivals=_durations(plan.arrivals),
         method=plan.method,
@@ -91,11 +101,6 @@ def stamp(message: msg.Plan, start: int) -> None:
     """Give a plan and all its trajectories one start time, in ns."""
     for stamped in (message, *message.trajectories):
         stamped.header.stamp = time_message(start)
-
-
-def without_trajectories(message: msg.Plan) -> msg.Plan:
-    fields = message.get_fields_and_field_types().keys() - {"trajectories"}
-    return msg.Plan(**{field: getattr(message, field) for field in fields})
 
 
 def plan_of(message: msg.Plan) -> Plan:

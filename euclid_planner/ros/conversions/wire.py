@@ -1,4 +1,4 @@
-"""Poses and commands as they are on the wire, which a large fleet sends by the thousand.
+"""Poses, commands and points as they are on the wire, of which a large fleet has thousands.
 
 rclpy builds some forty objects for each Odometry that it decodes. Here the few numbers that count
 are read from the bytes, in a tenth of the time. The encoding is CDR: each number is aligned to its
@@ -8,12 +8,15 @@ size, counted from the end of a preamble, and a string is its length, its text a
 from collections.abc import Sequence
 from struct import Struct
 
+import numpy as np
 from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
 from nav_msgs.msg import Odometry
 from rclpy.serialization import deserialize_message, serialize_message
+from trajectory_msgs.msg import JointTrajectory
 
 from ...execution.localization import Measurement
 from ...execution.transforms import Transform
+from ...model.trajectory import STATES, Trajectory, nanoseconds
 from .poses import measurement_of
 from .times import SECOND
 
@@ -64,6 +67,33 @@ class OdometryBytes:
         POSE.pack_into(self._data, self._at, *pose)
         TWIST.pack_into(self._data, self._at + POSE.size + COVARIANCE, *twist)
         return bytes(self._data)
+
+
+def trajectory_bytes(blank: JointTrajectory, trajectory: Trajectory) -> bytes:
+    """A message that has no points yet, with those of a trajectory."""
+    joints, head = trajectory.joints(), _before_points(serialize_message(blank))
+    count, width = joints.positions.shape
+    # In words of four bytes. Each state has its length, a gap that aligns it, and its numbers.
+    words = np.zeros((count, len(STATES), 2 + 2 * width), "<u4")
+    words[:, :, 0] = width
+    words[:, :, 2:] = (
+        np.stack([getattr(joints, key) for key in STATES], 1).astype("<f8").view("<u4")
+    )
+    efforts_and_times = np.zeros(count, int), *np.divmod(nanoseconds(joints.times), SECOND)
+    points = np.column_stack([words.reshape(count, -1), *efforts_and_times]).astype("<u4")
+    # A point ends between two multiples of eight, so the next one's positions need no gap.
+    body, head = np.delete(points, 1, axis=1).tobytes(), head + LENGTH.pack(count)
+    head += body[: LENGTH.size]
+    return head.ljust(_aligned(len(head), 8), b"\0") + body[LENGTH.size :]
+
+
+def _before_points(trajectory: bytes) -> bytes:
+    """By the lengths within it, as a middleware may append bytes."""
+    at = _aligned(_end_of_text(trajectory, FRAME_AT), LENGTH.size)
+    (names,), at = LENGTH.unpack_from(trajectory, at), at + LENGTH.size
+    for _ in range(names):
+        at = _aligned(_end_of_text(trajectory, at), LENGTH.size)
+    return trajectory[:at]
 
 
 def _pose_at(odometry: bytes, end_of_header: int) -> int:

@@ -27,7 +27,6 @@ from ...execution.remarks import Remarks
 from ...model.mission import Mission
 from ...model.trajectory import Plan
 from ...planning import plan
-from ..conversions.plans import without_trajectories
 from ..conversions.statuses import logged_status
 from ..conversions.times import SECOND, nanoseconds_of, seconds_now, steady_timer
 from ..names import ACCEPT_SERVICE, OFFER_SERVICE
@@ -163,10 +162,11 @@ class PlanServer:
             self._goals.check_free(call.cancel)
         result = plan(mission, cancel=call.cancel)
         call.remarks.note(*result.warnings)
+        is_whole = not call.request.omit_trajectories
         if not call.request.publish:
-            link.describe(result)
+            link.describe(result, ahead=is_whole)
             return _Planned(call, mission, result, link, 0.0)
-        sending_time = link.load(mission, result)
+        sending_time = link.load(mission, result, ahead=is_whole)
         link.await_subscribers(call.cancel)
         self._check_poses(call, mission, result, link.frame)
         return _Planned(call, mission, result, link, sending_time)
@@ -195,8 +195,7 @@ class PlanServer:
         else:
             link.stamp(call.start(now))
         status = Status(message=call.remarks.after(text))
-        is_whole = not call.request.omit_trajectories
-        answer = link.message if is_whole else without_trajectories(link.message)
+        answer = link.summary if call.request.omit_trajectories else link.message
         return PlanFleet.Response(success=True, status=status, plan=answer)
 
     def _refusal(self, error: Exception, remarks: Remarks) -> PlanFleet.Response:

@@ -19,8 +19,9 @@ from ...execution.holds import with_hold
 from ...model.mission import Mission
 from ...model.trajectory import Plan, Trajectory
 from ..conversions.other_stacks import multi_dof_message, path_message
-from ..conversions.plans import plan_message, stamp, trajectory_message
-from ..conversions.times import SECOND, nanoseconds_of, steady_timer, time_message
+from ..conversions.plans import plan_message, stamp, without_points, without_trajectories
+from ..conversions.times import SECOND, steady_timer, time_message
+from ..conversions.wire import trajectory_bytes
 from ..names import topics_of
 from .backlog import SLICE, Backlog
 from .display import Display
@@ -84,7 +85,7 @@ class TopicLink:
         if (count := max(counts.values())) > 1:
             shared = counts.most_common(1)[0][0]
             raise InputError(f"{count} kinds of message would share the topic {shared}")
-        self.frame, self.message = options["frame_id"], msg.Plan()
+        self.frame, self._stamp = options["frame_id"], 0
         self._naming = options["joint_names"], self.frame, options["yaw_joint"]
         self._places = {name: place for place, name in enumerate(names)}
         self._multi_dof: dict[Trajectory, MultiDOFJointTrajectory] = {}  # made ahead of sending
@@ -106,13 +107,27 @@ class TopicLink:
         heard = (self._channels.outboxes[key].heard(self._topics[key]) for key in keys)
         return [name for name, *ways in zip(self._names, *heard, strict=True) if not any(ways)]
 
-    def describe(self, plan: Plan) -> None:
-        """Make `message`, which is all that a plan needs that is not to be sent."""
-        self.message = plan_message(plan, *self._naming)
+    def describe(self, plan: Plan, ahead: bool = False) -> None:
+        """All that a plan needs that is not to be sent. `ahead` makes its `message` now."""
+        without_points(plan.trajectories[0], *self._naming)  # which checks the joints' names
+        self._plan, self._message = plan, plan_message(plan, *self._naming) if ahead else None
 
-    def load(self, mission: Mission, plan: Plan) -> float:
-        self._loaded = mission, plan
-        self.describe(plan)
+    @property
+    def message(self) -> msg.Plan:
+        """For a large fleet it takes long to make."""
+        self._message = self._message or plan_message(self._plan, *self._naming)
+        stamp(self._message, self._stamp)
+        return self._message
+
+    @property
+    def summary(self) -> msg.Plan:
+        """The message without its trajectories."""
+        stamp(message := without_trajectories(self._plan, self.frame), self._stamp)
+        return message
+
+    def load(self, mission: Mission, plan: Plan, ahead: bool = True) -> float:
+        self._mission = mission
+        self.describe(plan, ahead)
         if MULTI_DOF in self._topics:
             self._multi_dof = {one: self._multi_dof_of(one) for one in plan.trajectories}
         points = sum(len(one.times) for one in plan.trajectories)
@@ -121,14 +136,13 @@ class TopicLink:
         return SENDING_TIME * points + SENDING_TIME_EACH * len(self._names)
 
     def stamp(self, start: float) -> None:
-        stamp(self.message, self._start or round(start * SECOND))
+        self._stamp = self._start or round(start * SECOND)
 
     def send_plan(self, start: float) -> None:
-        mission, plan = self._loaded
         self.stamp(start)
-        pairs = zip(plan.trajectories, self.message.trajectories, strict=True)
-        steps = [partial(self._publish, one, message, lifetime=0) for one, message in pairs]
-        steps.append(partial(self._channels.display.show, mission, plan, self.message))
+        steps = [partial(self._publish, one, self._stamp) for one in self._plan.trajectories]
+        show = self._channels.display.show
+        steps.append(partial(show, self._mission, self._plan, lambda: self.message))
         self._sending = self._channels.backlog.add(steps)
 
     async def sent(self) -> bool:
@@ -143,9 +157,7 @@ class TopicLink:
 
     def send(self, trajectories: Sequence[Trajectory], start: float) -> None:
         for one in trajectories:
-            message = trajectory_message(with_hold(one), *self._naming)
-            message.header.stamp = time_message(max(round(start * SECOND), 1))
-            self._publish(one, message, lifetime=SECOND)
+            self._publish(one, max(round(start * SECOND), 1), is_braking=True)
 
     def _is_matched(self) -> bool:
         outboxes = self._channels.outboxes
@@ -155,17 +167,21 @@ class TopicLink:
     def _multi_dof_of(self, trajectory: Trajectory) -> MultiDOFJointTrajectory:
         return multi_dof_message(trajectory, Header(), self._options["multi_dof_period"])
 
-    def _publish(self, trajectory: Trajectory, joints: JointTrajectory, lifetime: int) -> None:
-        """The other kinds get the same header. Latecomers get `lifetime` ns beyond it."""
-        channels, start = self._channels, nanoseconds_of(joints.header.stamp)
+    def _publish(self, trajectory: Trajectory, start: int, is_braking: bool = False) -> None:
+        """All kinds get the same header. Latecomers get a stop for a second beyond its start."""
+        channels, joints = self._channels, without_points(trajectory, *self._naming)
+        joints.header.stamp = time_message(start)
         for key, topics in self._topics.items():
             topic, outbox = topics[self._places[trajectory.name]], channels.outboxes[key]
-            message = joints
             if key == MULTI_DOF:
                 message = self._multi_dof.pop(trajectory, None) or self._multi_dof_of(trajectory)
                 message.header = joints.header
             elif key == PATH:
                 message = path_message(trajectory, joints.header)
-            elif all(outbox.heard([topic])):
-                channels.sent[trajectory.name] = start
-            outbox.send(topic, message, start + lifetime)
+            else:
+                message = trajectory_bytes(
+                    joints, with_hold(trajectory) if is_braking else trajectory
+                )
+                if all(outbox.heard([topic])):
+                    channels.sent[trajectory.name] = start
+            outbox.send(topic, message, start + is_braking * SECOND)

@@ -1,6 +1,7 @@
 """Shows the latest plan to whoever watches: the plan itself, its markers and its map."""
 
 import time
+from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 
 from euclid_planner_interfaces import msg
@@ -32,14 +33,14 @@ class Display:
     def close(self) -> None:
         self._thread.shutdown(cancel_futures=True)
 
-    def show(self, mission: Mission, plan: Plan, message: msg.Plan) -> None:
+    def show(self, mission: Mission, plan: Plan, describe: Callable[[], msg.Plan]) -> None:
         if self._showing:
             self._showing.cancel()  # a plan that still waits its turn is out of date
-        self._showing = self._thread.submit(self._publish, mission, plan, message)
+        self._showing = self._thread.submit(self._publish, mission, plan, describe)
 
-    def _publish(self, mission: Mission, plan: Plan, message: msg.Plan) -> None:
+    def _publish(self, mission: Mission, plan: Plan, describe: Callable[[], msg.Plan]) -> None:
         time.sleep(DELAY)
-        self._last_plan.publish(message)
+        self._last_plan.publish(message := describe())
         self._markers.publish(plan_markers(mission, plan, message.header.frame_id))
         if mission.map and mission.map is not self._shown_map:
             self._shown_map = mission.map
