@@ -49,6 +49,6 @@ def call(node: rclpy.node.Node, robots: int, repeats: int, is_brief: bool) -> No
 rclpy.init()
 with node_process("planner"):
     caller = rclpy.create_node("caller")
-    for fleet, calls in ((2, 100), (100, 10), (1000, 5)):
+    for fleet, calls in ((2, 50), (100, 10), (1000, 3)):
         call(caller, fleet, calls, is_brief=False)
-    call(caller, 1000, 5, is_brief=True)
+    call(caller, 1000, 3, is_brief=True)
