@@ -15,6 +15,7 @@ from .rounds import Part, State, make_rounds
 WORTH_DIVIDING = 100_000  # pieces of a fleet, from which a second thread pays for its start
 BATCH = 16  # rounds of a smaller fleet between two looks at the budget
 TIME_SHARE = 0.6  # of the time left, within which the rounds are hurried to their end
+MOST_CROWDING = 7.0  # factor on the rounds, beyond which more of them gain next to nothing
 SEAM = 3  # pieces between two halves of the leg, so that those share no control point
 
 
@@ -44,7 +45,8 @@ class Relaxation:
         """Relax from these control points. Returns the new ones, and the stretch that they need."""
         bands, tuning = self._bands, self._tuning
         bands.control[:] = packed(control)
-        rounds = tuning.rounds * max(self._measure().mean(), 1.0) ** tuning.crowding_power
+        crowding = max(self._measure().mean(), 1.0) ** tuning.crowding_power
+        rounds = tuning.rounds * min(crowding, MOST_CROWDING)
         state, time = State(stretch=stretch / (1 + tuning.squeeze), travel=0.0), budget.left()
         while state.progress < 1 and not budget.spent():
             budget.report(f"relaxing, {state.progress:.0%} done")
