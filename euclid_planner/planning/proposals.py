@@ -14,7 +14,7 @@ from .in_step import as_errands, legs_in_step
 from .lanes import lane_ordering
 from .leg import Leg
 from .motion import Motion
-from .optimizer import Optimizer, Tuning, can_relax, from_routes, from_schedule, motion_of, variants
+from .optimizer import Optimizer, Tuning, from_routes, from_schedule, motion_of, variants
 from .optimizer.rescheduling import Router
 from .routing import Environment, ParkingRouter, Routes, check_room_to_pass, shortest_routes
 from .schedule import Schedule
@@ -74,7 +74,8 @@ def _standing(method: str, leg: Leg) -> Motion:
 def _optimized(leg: Leg, tuning: Tuning, budget: Budget) -> Proposals:
     """First every robot starts on its own shortest route, as if it were alone."""
     environment, mission = Environment(leg), leg.mission
-    tuning = variants.for_wheels(tuning) if mission.is_differential.any() else tuning
+    if mission.is_differential.any():
+        tuning = variants.for_wheels(tuning, mission.is_independent)
     if (leg.waypoints == leg.start).all():
         logger.info("%s: nobody moves", budget.label)
         yield _standing("optimized", leg)
@@ -87,7 +88,7 @@ def _optimized(leg: Leg, tuning: Tuning, budget: Budget) -> Proposals:
         if mission.quality == "first":
             yield from _in_step(leg, tuning, budget)
         share = budget.share(LINES_SHARE) if can_search else budget
-        tunings = variants.for_straight_lines(tuning, can_relax(leg, tuning))
+        tunings = variants.for_straight_lines(tuning, leg)
         for attempt, variant in enumerate(tunings, 1):
             logger.info("%s: trying the optimizer from straight lines (%d)", budget.label, attempt)
             alone = from_routes(leg, routes.corners, router, variant, share)

@@ -189,3 +189,10 @@ def test_the_heading_fit_is_the_least_squares_one_within_the_rate(seed):
     sums, reaches = np.tri(30), np.r_[np.inf, np.diff(times)]
     steps = lsq_linear(speeds[:, None] * sums, speeds * courses, (-reaches, reaches), "bvls").x
     np.testing.assert_allclose(fitted, sums @ steps, atol=1e-6)
+
+
+def test_the_order_of_wheeled_robots_hardly_changes_the_makespan():
+    mission = replace(pattern_mission("circle", 20), drive="differential", max_turn_rate=1.5)
+    orders = np.random.default_rng(0).permuted(np.tile(np.arange(20), (6, 1)), axis=1)
+    plans = [plan(replace(mission, formations=mission.formations[:, order])) for order in orders]
+    assert np.ptp([one.makespan_ratio for one in plans]) < 0.03

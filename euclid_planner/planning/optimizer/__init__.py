@@ -13,14 +13,12 @@ its equations.
 
 from . import variants
 from .optimizing import from_routes, from_schedule, motion_of
-from .seeds import can_relax
 from .sweeps import Optimizer
 from .tuning import Tuning
 
 __all__ = [
     "Optimizer",
     "Tuning",
-    "can_relax",
     "from_routes",
     "from_schedule",
     "motion_of",

@@ -2,15 +2,22 @@
 
 import numpy as np
 
+from ..leg import Leg
+from .seeds import can_relax
 from .tuning import Tuning
 
 LONG_WAY = 1200  # pieces
 MOST_DOUBLINGS = 4  # of a retry's care; beyond that, another try gains more
 
 
-def for_wheels(tuning: Tuning) -> Tuning:
-    """No other robot pushes back on a slip, so a step of over twice Newton's would make it grow."""
-    return tuning._replace(over_relaxation=min(tuning.over_relaxation, 1.6))
+def for_wheels(tuning: Tuning, is_independent: bool = False) -> Tuning:
+    """No other robot pushes back on a slip, so a step of over twice Newton's would make it grow.
+
+    Slips fade slowly, and on one clock the whole fleet would pay for impatience with them.
+    """
+    tuning = tuning._replace(over_relaxation=min(tuning.over_relaxation, 1.6))
+    patient = tuning._replace(stretch_rate=0.007, least_progress=0.25)
+    return tuning if is_independent else patient._replace(turn_share=0.4, slip_weight=10.0)
 
 
 def for_relaxation(tuning: Tuning) -> Tuning:
@@ -19,15 +26,19 @@ def for_relaxation(tuning: Tuning) -> Tuning:
     return seeding._replace(stretch_rate=0.004, smoothing_floor=0.00024)
 
 
-def for_straight_lines(tuning: Tuning, can_relax: bool) -> tuple[Tuning, ...]:
+def for_open_floor(tuning: Tuning) -> Tuning:
+    """Wheels follow one wide bend well. A first detour's zigzag would depend on their order."""
+    return tuning._replace(first_detour=False, keep_right=0.1)
+
+
+def for_straight_lines(tuning: Tuning, leg: Leg) -> tuple[Tuning, ...]:
     """Each retry has finer pieces, a wider bend and a thicker buffer: slower, but surer."""
+    first = for_relaxation(tuning) if can_relax(leg, tuning) else tuning
+    if leg.mission.is_differential.any() and not leg.mission.is_independent:
+        first = for_open_floor(tuning)
     finer = tuning._replace(piece_length=1.0, keep_right=0.2, buffer=0.03, rounds=0.0)
     finest = finer._replace(piece_length=0.4, keep_right=1.0, buffer=0.06)
-    return (
-        for_relaxation(tuning) if can_relax else tuning,
-        finer,
-        finest._replace(most_bend=0.4, detour_period=12),
-    )
+    return first, finer, finest._replace(most_bend=0.4, detour_period=12)
 
 
 def for_routes(tuning: Tuning, is_independent: bool = False) -> Tuning:
