@@ -14,11 +14,13 @@ from ..errors import CertificateError
 from ..model.mission import Mission
 from ..model.trajectory import NANOSECONDS, Plan, Trajectory
 from ..planning.bounds import JERK_SHARE
+from ..planning.optimizer.timing import ACCELERATION_NOISE, JERK_NOISE
 
 SHORTEST = 0.05  # s of braking
 HEADROOM = 1.001  # on the braking time, for what interpolation adds to the acceleration
 STEPS = (8, 16, 32, 64, 128)  # even steps to try, besides the plan's own points
 CLOSEST_POINTS = 1e-4  # s
+ROUNDING_SHARE = 0.05  # of a limit, that rounded positions may add on the shortest piece
 GENTLER = 6  # braking times among which the first that keeps the jerk limits is looked for
 SAMPLED_JERK = 0.95  # of the limit, that samples of those may show
 _PHASES = np.linspace(0, 1, 2001)
@@ -62,7 +64,8 @@ def braked(mission: Mission, plan: Plan, time: float, factor: float) -> list[Tra
     waypoints = mission.assigned(plan.assignment).formations
 
     def certified(duration: float, steps: int) -> list[Trajectory]:
-        trajectories = [_slowed(one, time, duration, steps) for one in plan.trajectories]
+        robots = zip(plan.trajectories, _shortest_pieces(mission), strict=True)
+        trajectories = [_slowed(one, time, duration, steps, gap) for one, gap in robots]
         certify_motion(mission, trajectories, waypoints, factor)
         return trajectories
 
@@ -94,14 +97,26 @@ def holding(name: str, position: Floats, yaw: float | None = None) -> Trajectory
     return Trajectory.standing(name, position, SHORTEST, yaw)
 
 
-def _slowed(trajectory: Trajectory, time: float, duration: float, steps: int) -> Trajectory:
+def _shortest_pieces(mission: Mission) -> Floats:
+    """(k,) in s. Far from zero, rounded positions would swamp the jerk on a shorter one."""
+    noise = np.spacing(np.abs(mission.formations).max()) / ROUNDING_SHARE
+    by_acceleration = np.sqrt(ACCELERATION_NOISE * noise / mission.max_acceleration)
+    by_jerk = np.cbrt(JERK_NOISE * noise / mission.max_jerk)
+    return np.maximum(np.maximum(by_acceleration, by_jerk), CLOSEST_POINTS)
+
+
+def _slowed(
+    trajectory: Trajectory, time: float, duration: float, steps: int, gap: float
+) -> Trajectory:
+    """With `steps` even pieces, but none much shorter than `gap` seconds."""
     # The jerk jumps at the plan's own points, so they must be points of the new curve too.
     own = (trajectory.times - time) / duration
     own = np.interp(own[(own > 0) & (own < 0.5)], _clock(_PHASES)[0], _PHASES)
-    gap = CLOSEST_POINTS / duration
-    even = np.linspace(0, 1, steps + 1)
-    own = own[(np.abs(own[:, None] - even).min(axis=1) > gap) & (np.diff(own, prepend=-1) > gap)]
-    times = np.rint(np.sort(np.r_[even, own]) * duration * NANOSECONDS) / NANOSECONDS
+    gap /= duration
+    own = own[(np.diff(own, prepend=0) > gap) & (own < 1 - gap)]
+    even = np.linspace(0, 1, max(min(steps, int(1 / gap)), 1) + 1)[1:-1]
+    even = even[np.abs(even[:, None] - own).min(axis=1, initial=1) > gap]
+    times = np.rint(np.sort(np.r_[0, even, own, 1]) * duration * NANOSECONDS) / NANOSECONDS
     elapsed, rate, change = (column[:, None] for column in _clock(times / times[-1]))
     joints = trajectory.joints()
     p, v, a = (joints.at(time + elapsed[:, 0] * times[-1], order) for order in range(3))

@@ -65,6 +65,14 @@ def test_braking_keeps_the_jerk_the_headings_and_the_takeoff(seed):
     assert stops[0].times[-1] <= braking_time(mission, 2.0) + 1e-9
 
 
+@pytest.mark.parametrize("lead", [2e-4, 1e-3, 1e-2])
+def test_far_from_zero_braking_may_begin_just_before_a_point_of_the_plan(lead):
+    mission = Mission(np.array([[[0, 0]], [[9, 4]]]) + 5e6, max_jerk=1)
+    result = plan(mission)
+    for time in result["r0"].times[1:-1]:
+        assert_followable(mission, braked(mission, result, time - lead, 2.0))
+
+
 def test_a_cruise_is_braked_sooner_than_the_worst_case():
     mission = Mission([[[0, 0]], [[30, 0]]], max_jerk=1)
     assert braked(mission, plan(mission), 10, 2.0)[0].times[-1] < braking_time(mission, 2.0) / 2
