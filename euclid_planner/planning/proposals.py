@@ -31,6 +31,7 @@ LINES_SHARE = 0.6  # and from straight lines, where the search may follow
 IN_STEP_SHARE = 0.6  # of the time left, for errands on one clock
 FREE_SHARE = 0.3  # of the time left, for a search in free space
 SEARCH_SHARE = 0.5  # of the time left, in which the search may improve its solution
+SEEDING_EFFORT = 0.6  # of a schedule's own, that the optimizer needs to get anywhere from it
 # The growth of a leg's cost from which taking turns may be quicker.
 CONTESTED = {"synchronized": 1.15, "independent": 1.52}
 SMALL_FLEET = 120  # robots, for which that is worth finding out
@@ -143,12 +144,13 @@ def _searched(
         search = first_solution(
             environment, routes, alone.is_settled or is_free, share, tuning.retry
         )
-        schedule = _best_schedule(environment, search, share)
+        schedule, effort = _best_schedule(environment, search, share)
     except NoPlanError as error:
         logger.info("%s: the search gave up: %s", budget.label, error)
         yield from alone.motions()
         raise
-    if (leg.mission.method, leg.mission.quality) == ("auto", "first"):
+    is_hurried = leg.mission.quality == "first" or budget.left() < SEEDING_EFFORT * effort
+    if leg.mission.method == "auto" and is_hurried:
         yield motion_of("routed", leg, schedule)
     router = ParkingRouter(environment, routes, budget).route
     fallback = leg.cost(schedule.finishes) if leg.mission.method == "auto" else float("inf")
@@ -170,13 +172,17 @@ def _searched(
     raise alone.refusal()
 
 
-def _best_schedule(environment: Environment, search: Search, budget: Budget) -> Schedule:
+def _best_schedule(
+    environment: Environment, search: Search, budget: Budget
+) -> tuple[Schedule, float]:
+    """And the seconds that it takes to make one."""
     leg, left = environment.leg, budget.left()
     schedules = [scheduled(environment, search.ordering(), budget)]
     logger.info("%s: has a first schedule, of %.4g s", budget.label, schedules[0].duration)
     # A better solution is of no use without the time to schedule it too.
-    improving = replace(budget, deadline=budget.deadline - (left - budget.left()))
+    effort = left - budget.left()
+    improving = replace(budget, deadline=budget.deadline - effort)
     may_improve = leg.mission.quality != "first" and not improving.spent()
     if may_improve and search.improve(improving.share(SEARCH_SHARE)):
         schedules.append(scheduled(environment, search.ordering(), budget))
-    return min(schedules, key=lambda schedule: leg.cost(schedule.finishes))
+    return min(schedules, key=lambda schedule: leg.cost(schedule.finishes)), effort

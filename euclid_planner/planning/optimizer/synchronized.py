@@ -53,7 +53,8 @@ class SynchronizedOptimizer(Optimizer):
             faults.append(overlap + excess)
             best, stalled = (faults[-1], 0) if faults[-1] < BETTER * best else (best, stalled + 1)
             self._log(logging.DEBUG, SWEEP_LINE, overlap, excess, self._stretch)
-            if self._sweeps == JAM_SWEEP and overlap > tuning.most_jam * len(self._order):
+            is_time = self._sweeps == JAM_SWEEP or self._budget.left() < late
+            if is_time and overlap > tuning.most_jam * len(self._order):
                 return "the crowd is stuck"
             if stalled == STALLED and (ended := self._end_standoffs(standoffs)):
                 best, stalled, standoffs = np.inf, 0, standoffs - ended

@@ -4,6 +4,7 @@ import logging
 
 import numpy as np
 import pytest
+from support.buildings import corridor
 from support.missions import assert_valid
 
 from euclid_planner import Box, Mission, plan
@@ -24,6 +25,12 @@ def test_robots_with_time_to_spare_take_a_passage_in_turn_without_a_search(depth
     assert result.makespan_ratio < proposals.CONTESTED["synchronized"]
     assert "ended 1 of 1 standoffs" in caplog.text
     assert "trying the search" not in caplog.text
+
+
+def test_a_schedule_is_taken_as_it_is_where_no_time_is_left_to_optimize_it(monkeypatch):
+    assert plan(corridor()).method == "optimized"
+    monkeypatch.setattr(proposals, "SEEDING_EFFORT", np.inf)
+    assert plan(corridor()).method == "routed"
 
 
 def test_a_crowd_that_is_stuck_is_given_up_early(caplog):
