@@ -29,6 +29,7 @@ from euclid_planner.ros.conversions.missions import goal_mission_of, mission_mes
 from euclid_planner.ros.conversions.other_stacks import multi_dof_message, path_message
 from euclid_planner.ros.conversions.points import point_messages
 from euclid_planner.ros.conversions.times import duration_message, seconds_after
+from euclid_planner.ros.transport.outbox import Outbox
 
 FURNISHED = swap(
     workspace=Box([-1, -1], [5, 1]),
@@ -180,3 +181,8 @@ def test_markers_and_other_stacks_get_the_yaw():
     arrows = [one for one in plan_markers(mission, result, "map").markers if one.ns == "headings"]
     tip = arrows[0].points[-2]
     assert np.arctan2(tip.y, tip.x - 4) == pytest.approx(1)
+
+
+def test_publishers_are_made_in_slices(probe):
+    outbox, topics = Outbox(probe.node, JointTrajectory, False), ["/a", "/b", "/c"]
+    assert [outbox.connect(topics, deadline=0) for _ in range(4)] == [False, False, False, True]

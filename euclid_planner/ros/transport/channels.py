@@ -5,6 +5,7 @@ import time
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from functools import partial
+from math import inf
 from typing import Any
 
 from euclid_planner_interfaces import msg
@@ -31,6 +32,7 @@ LATECOMER_PERIOD = 0.05  # s
 SENDING_TIME = 100e-6  # s a point, by which a large plan's start is put off so that it arrives
 SENDING_TIME_EACH = 1e-3  # and s a robot
 MATCH_TIMEOUT = 5.0  # s that a plan waits for subscribers that are known but not yet matched
+CONNECTING_SLICE = 0.25  # s of making publishers at a time, or a caller's lease might lapse
 DISCOVERY_GRACE = 0.02  # s for news of a subscriber that was made just before the request
 POLL = 0.002  # s
 JOINTS, MULTI_DOF, PATH = "trajectory_topic", "multi_dof_topic", "path_topic"
@@ -92,7 +94,8 @@ class TopicLink:
         self._sending = Future()
 
     def connect(self) -> bool:
-        return self._is_matched() and not self.unheard()
+        """On the executor's thread, so a large fleet takes several calls."""
+        return self._is_matched(time.monotonic() + CONNECTING_SLICE) and not self.unheard()
 
     def await_subscribers(self, cancel: threading.Event) -> None:
         """On a worker's thread: wait for those that are known, but not for any that are not."""
@@ -159,9 +162,9 @@ class TopicLink:
         for one in trajectories:
             self._publish(one, max(round(start * SECOND), 1), is_braking=True)
 
-    def _is_matched(self) -> bool:
+    def _is_matched(self, deadline: float = inf) -> bool:
         outboxes = self._channels.outboxes
-        matched = [outboxes[key].connect(topics) for key, topics in self._topics.items()]
+        matched = [outboxes[key].connect(topics, deadline) for key, topics in self._topics.items()]
         return all(matched)
 
     def _multi_dof_of(self, trajectory: Trajectory) -> MultiDOFJointTrajectory:

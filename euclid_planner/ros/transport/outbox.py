@@ -43,15 +43,21 @@ class Outbox:
         self._publishers: OrderedDict[str, Publisher] = OrderedDict()  # least recently used first
         self._offers: dict[str, _Offer] = {}
 
-    def connect(self, topics: Sequence[str]) -> bool:
-        """Make publishers. Returns whether they have matched all subscribers that are known."""
+    def connect(self, topics: Sequence[str], deadline: float = inf) -> bool:
+        """Make publishers, until `deadline` in real time.
+
+        Returns whether all are made, and have matched all subscribers that are known.
+        """
         known = self._node.count_subscribers
         # Publishers are slow to make, so a large fleet gets them only where someone listens.
         wanted = [t for t in topics if len(topics) <= SPARE_PUBLISHERS or known(t)]
         for topic in wanted:
             with self._lock:  # for one at a time, so that a stop need not wait for all
+                is_new = topic not in self._publishers
                 self._publisher(topic)
                 self._publishers.move_to_end(topic)
+            if is_new and time.monotonic() > deadline:
+                return False
         with self._lock:
             while len(self._publishers) > len(wanted) + SPARE_PUBLISHERS:
                 topic, publisher = self._publishers.popitem(last=False)
