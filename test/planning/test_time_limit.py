@@ -77,6 +77,7 @@ def ending(request, monkeypatch):
     monkeypatch.setenv("NUMBA_NUM_THREADS", "1")
     monkeypatch.setattr(budgets, "BATCH", 100)
     monkeypatch.setattr(batches, "BATCH", 50)
+    monkeypatch.setattr(seeds, "BATCH", 50)
     return Ending(monkeypatch, request.param == "cancelled")
 
 
@@ -235,5 +236,6 @@ def test_the_size_of_batches_does_not_change_a_plan(monkeypatch):
     usual = [positions(mission) for mission in missions]
     monkeypatch.setattr(budgets, "BATCH", 100)
     monkeypatch.setattr(batches, "BATCH", 50)
+    monkeypatch.setattr(seeds, "BATCH", 50)
     for mission, expected in zip(missions, usual, strict=True):
         np.testing.assert_array_equal(positions(mission), expected)
