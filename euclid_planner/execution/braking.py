@@ -61,10 +61,10 @@ def braked(mission: Mission, plan: Plan, time: float, factor: float) -> list[Tra
     duration = braking_time(mission, factor)
     if time + duration / 2 < 0 or time > plan.duration:
         duration = SHORTEST  # the fleet stands anyway
-    waypoints = mission.assigned(plan.assignment).formations
+    waypoints, gaps = mission.assigned(plan.assignment).formations, _shortest_pieces(mission)
 
     def certified(duration: float, steps: int) -> list[Trajectory]:
-        robots = zip(plan.trajectories, _shortest_pieces(mission), strict=True)
+        robots = zip(plan.trajectories, gaps, strict=True)
         trajectories = [_slowed(one, time, duration, steps, gap) for one, gap in robots]
         certify_motion(mission, trajectories, waypoints, factor)
         return trajectories

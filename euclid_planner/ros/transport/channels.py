@@ -110,7 +110,7 @@ class TopicLink:
         heard = (self._channels.outboxes[key].heard(self._topics[key]) for key in keys)
         return [name for name, *ways in zip(self._names, *heard, strict=True) if not any(ways)]
 
-    def describe(self, plan: Plan, ahead: bool = False) -> None:
+    def describe(self, plan: Plan, ahead: bool) -> None:
         """All that a plan needs that is not to be sent. `ahead` makes its `message` now."""
         without_points(plan.trajectories[0], *self._naming)  # which checks the joints' names
         self._plan, self._message = plan, plan_message(plan, *self._naming) if ahead else None
@@ -118,8 +118,9 @@ class TopicLink:
     @property
     def message(self) -> msg.Plan:
         """For a large fleet it takes long to make."""
-        self._message = self._message or plan_message(self._plan, *self._naming)
-        stamp(self._message, self._stamp)
+        if self._message is None:
+            stamp(message := plan_message(self._plan, *self._naming), self._stamp)
+            self._message = message
         return self._message
 
     @property
@@ -140,6 +141,8 @@ class TopicLink:
 
     def stamp(self, start: float) -> None:
         self._stamp = self._start or round(start * SECOND)
+        if self._message is not None:
+            stamp(self._message, self._stamp)
 
     def send_plan(self, start: float) -> None:
         self.stamp(start)
