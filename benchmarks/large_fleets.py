@@ -3,6 +3,7 @@
 from argparse import ArgumentParser
 from dataclasses import replace
 
+from compare import row
 from floors import floor
 from measuring import euclid, measured
 from scaling import blocks
@@ -32,12 +33,12 @@ def main() -> None:
     parser.add_argument("--quality", choices=QUALITIES, default=DEFAULTS["quality"])
     options = parser.parse_args()
     settings = {"time_limit": options.time_limit, "quality": options.quality}
-    print("| Mission | Robots | Time (s) | Memory (MB) | Makespan | |")
+    row("Mission", "Robots", "Time (s)", "Memory (MB)", "Makespan", "")
     for name in options.missions:
         for robots in options.robots:
             got = measured(euclid, replace(MISSIONS[name](robots), **settings), "auto")
-            figures = f"{got.seconds:.1f} | {got.megabytes:.0f} | {got.makespan:.2f}"
-            print(f"| {name} | {robots:,} | {figures} | {got.verdict} |", flush=True)
+            figures = f"{got.seconds:.1f}", f"{got.megabytes:.0f}", f"{got.makespan:.2f}"
+            row(name, f"{robots:,}", *figures, got.verdict)
 
 
 if __name__ == "__main__":

@@ -1,10 +1,10 @@
 """Joins the legs' motions into a plan that the certificate accepts, and then into better ones."""
 
+import itertools
 import logging
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from itertools import count
 
 import numpy as np
 
@@ -36,7 +36,7 @@ def certified_plans(
     yield best
     if mission.quality != "best" or mission.method == "sequential" or mission.times:
         return
-    for retry in count(1):
+    for retry in itertools.count(1):
         slow = [i for i, motion in enumerate(motions) if _may_gain(mission, i, motion)]
         if search.spent() or not slow:
             return

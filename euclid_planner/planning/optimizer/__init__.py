@@ -16,11 +16,4 @@ from .optimizing import from_routes, from_schedule, motion_of
 from .sweeps import Optimizer
 from .tuning import Tuning
 
-__all__ = [
-    "Optimizer",
-    "Tuning",
-    "from_routes",
-    "from_schedule",
-    "motion_of",
-    "variants",
-]
+__all__ = ["Optimizer", "Tuning", "from_routes", "from_schedule", "motion_of", "variants"]

@@ -1,7 +1,7 @@
 """Poses, commands and points as they are on the wire, of which a large fleet has thousands.
 
 rclpy builds some forty objects for each Odometry that it decodes. Here the few numbers that count
-are read from the bytes, in a tenth of the time. The encoding is CDR: each number is aligned to its
+are read from the bytes, which is far quicker. The encoding is CDR: each number is aligned to its
 size, counted from the end of a preamble, and a string is its length, its text and a zero.
 """
 
@@ -31,8 +31,8 @@ def measurement_in(data: bytes, kind: type[Odometry | PoseStamped], now: float) 
     """As `measurement_of` the message. Raises struct.error where bytes are missing."""
     if not data.startswith(LITTLE_ENDIAN):
         return measurement_of(deserialize_message(data, kind), now)
-    (seconds, nanoseconds), end = STAMP.unpack_from(data, PREAMBLE), _end_of_text(data, FRAME_AT)
-    stamp = (seconds * SECOND + nanoseconds) / SECOND or now
+    (seconds, fraction), end = STAMP.unpack_from(data, PREAMBLE), _end_of_text(data, FRAME_AT)
+    stamp = (seconds * SECOND + fraction) / SECOND or now
     frame = data[FRAME_AT + LENGTH.size : end - 1].decode(errors="replace")
     at = _pose_at(data, end) if kind is Odometry else _aligned(end, 8)
     values = POSE.unpack_from(data, at)
