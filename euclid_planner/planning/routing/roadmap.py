@@ -63,6 +63,10 @@ class Roadmap(NamedTuple):
         stops = own.reshape(len(leg.waypoints), -1)
         return cls(nodes, *_edges_by_node(pairs, clearances, len(nodes)), stops, spacing)
 
+    def pairs(self) -> Ints:
+        """(edges, 2) the nodes that each edge leaves and reaches."""
+        return np.c_[np.repeat(np.arange(len(self.nodes)), np.diff(self.first)), self.targets]
+
     def distances(self, source: int, clearance: float) -> Floats:
         """(nodes,) how far each is from the source on edges this clear; infinite if cut off."""
         return _explore(self, source, -1, clearance)[0]

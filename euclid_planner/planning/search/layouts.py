@@ -8,24 +8,21 @@ The first two are completed from the roadmap: where they leave a hole they get i
 where they lack a passage, such as a door that is askew, they get its path as a bridge.
 """
 
-from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.sparse import csr_matrix, identity
-from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import cKDTree
 
-from ..._util.arrays import Flags, Floats, Ints
+from ..._util.arrays import Floats, Ints
 from ..budget import Budget
-from ..routing import Environment, Roadmap, shortcut
-from .graph import Layout, distinct_pairs, edge_clearances
+from ..routing import Environment, Roadmap
+from .bridges import bridged
+from .graph import Layout, edge_clearances
 from .lattice import ROOMY, Lattice
 
 MOST_VERTICES = 60_000
 MOST_DISTANCES = 50_000_000  # in the tables from every vertex to every waypoint
 LINK = 1.35  # pitches within which a vertex that is on no lattice is joined to others
-DETOUR = 5  # edges: where neighbours are further apart on the graph, they get a bridge
 MOST_CLASSES = 3  # of robots by size, each of which gets bridges of its own
 
 
@@ -41,7 +38,7 @@ def layouts(environment: Environment, roadmap: Roadmap, budget: Budget) -> Itera
         yield _completed(environment, roadmap, base, spacing, most, budget)
     if len(roadmap.nodes) <= 2 * most:
         is_private = np.zeros(len(roadmap.nodes), bool)
-        yield Layout(roadmap.nodes, _pairs_of(roadmap), roadmap.stops, is_private)
+        yield Layout(roadmap.nodes, roadmap.pairs(), roadmap.stops, is_private)
 
 
 def _completed(
@@ -76,7 +73,7 @@ def _completed(
     shares = np.linspace(0, 1, MOST_CLASSES)
     for clearance in np.unique(np.quantile(required[~leg.mission.pinned], shares, method="higher")):
         budget.enforce()
-        layout = _bridged(environment, roadmap, layout, clearance, pitch, budget)
+        layout = bridged(environment, roadmap, layout, clearance, pitch, budget)
     return layout
 
 
@@ -106,92 +103,6 @@ def _links(scaled: Floats, first: int, within: float, end: int) -> Ints:
     near = cKDTree(scaled[:end]).query(scaled[first:], ranks, distance_upper_bound=within)[1]
     own, rank = np.nonzero(near < end)
     return np.c_[own + first, near[own, rank]]
-
-
-def _pairs_of(roadmap: Roadmap) -> Ints:
-    return np.c_[np.repeat(np.arange(len(roadmap.nodes)), np.diff(roadmap.first)), roadmap.targets]
-
-
-def _bridged(
-    environment: Environment,
-    roadmap: Roadmap,
-    layout: Layout,
-    clearance: float,
-    pitch: float,
-    budget: Budget,
-) -> Layout:
-    """With a path between any two vertices that are neighbours on the roadmap, but not here."""
-    vertices, pairs, stops, is_private = layout
-    usable = pairs[~is_private[pairs].any(axis=1)]
-    usable = usable[edge_clearances(environment, vertices, usable) >= clearance]
-    nodes, count = np.r_[vertices, roadmap.nodes], len(vertices)
-    near = cKDTree(roadmap.nodes).query(vertices, range(1, 5))[1].clip(0, len(roadmap.nodes) - 1)
-    ties = np.c_[np.repeat(np.arange(count), 4), count + near.ravel()]
-    ties = ties[~is_private[ties[:, 0]] & (edge_clearances(environment, nodes, ties) >= clearance)]
-    edges = np.r_[ties, count + _pairs_of(roadmap)[roadmap.clearances >= clearance]]
-    edges = distinct_pairs(edges[edges[:, 0] < edges[:, 1]], len(nodes))
-    if not len(ties):
-        return layout
-    lengths = np.linalg.norm(nodes[edges[:, 0]] - nodes[edges[:, 1]], axis=1) + 1e-9 * pitch
-    matrix = csr_matrix((lengths, edges.T), (len(nodes),) * 2)
-    away, parents, owners = dijkstra(matrix, False, np.unique(ties[:, 0]), True, min_only=True)
-    borders = np.flatnonzero(
-        (owners[edges[:, 0]] != owners[edges[:, 1]]) & (owners[edges[:, 0]] >= 0)
-    )
-    borders = borders[
-        np.argsort(away[edges[borders]].sum(axis=1) + lengths[borders], kind="stable")
-    ]
-    sides = np.sort(owners[edges[borders]], axis=1).astype(np.int64)
-    firsts = np.sort(np.unique(sides[:, 0] * count + sides[:, 1], return_index=True)[1])
-    firsts = firsts[~_are_near(usable, count, sides[firsts])]
-
-    neighbours = defaultdict(set)
-    for one, other in usable.tolist() if len(firsts) else ():
-        neighbours[one].add(other)
-        neighbours[other].add(one)
-    points, added = [vertices], [pairs]
-    for border in borders[firsts]:
-        budget.enforce()
-        halves = [_back_to_root(parents, node) for node in edges[border]]
-        one, other = halves[0][-1], halves[1][-1]
-        if not are_within(neighbours, one, other, DETOUR):
-            neighbours[one].add(other)
-            neighbours[other].add(one)
-            way = shortcut(
-                nodes[halves[0][::-1] + halves[1]], environment.obstacle_index, clearance
-            )
-            chain = [one, *range(count, count + len(way) - 2), other]
-            points.append(way[1:-1])
-            added.append(np.c_[chain[:-1], chain[1:]])
-            count += len(way) - 2
-    is_private = np.pad(is_private, (0, count - len(vertices)))
-    return Layout(np.concatenate(points), np.concatenate(added), stops, is_private)
-
-
-def _are_near(pairs: Ints, count: int, asked: Ints) -> Flags:
-    """Which of the asked pairs (asked, 2) are within four edges of each other."""
-    step = csr_matrix((np.ones(len(pairs), np.float32), pairs.T), (count, count))
-    step = step + step.T + identity(count, np.float32, "csr")
-    two = step @ step
-    return np.asarray(two[asked[:, 0]].multiply(two[asked[:, 1]]).sum(axis=1)).ravel() > 0
-
-
-def _back_to_root(parents: Ints, node: int) -> list[int]:
-    path = [int(node)]
-    while parents[path[-1]] >= 0:
-        path.append(int(parents[path[-1]]))
-    return path
-
-
-def are_within(neighbours: dict[int, set[int]], one: int, other: int, edges: int) -> bool:
-    """Whether so many edges join two vertices. The side that has reached fewer takes each step."""
-    fewer, more = {one}, {other}
-    for _ in range(edges):
-        fewer, more = sorted((fewer, more), key=len)
-        fewer = fewer.union(*(neighbours[vertex] for vertex in fewer))
-        if not fewer.isdisjoint(more):
-            return True
-    return False
 
 
 def _snapped(environment: Environment, roadmap: Roadmap, vertices: Floats, size: float) -> Ints:
