@@ -69,6 +69,7 @@ class Budget:
     cancel: threading.Event | None = None
     progress: Progress | None = None
     label: str = ""
+    grace: float = GRACE
 
     @classmethod
     @contextmanager
@@ -90,7 +91,7 @@ class Budget:
 
     def enforce(self) -> None:
         """For work that has nothing to fall back on. Raises NoPlanError once time is well up."""
-        if self.spent() and self.stopwatch.elapsed() >= self.deadline + GRACE:
+        if self.spent() and self.stopwatch.elapsed() >= self.deadline + self.grace:
             raise NoPlanError(f"no plan was found within the time limit of {self.limit:g} s")
 
     def batched(self, work: Callable[[NDArray[Any]], Any], rows: NDArray[Any]) -> NDArray[Any]:

@@ -93,7 +93,7 @@ def spent(monkeypatch):
         (roadmap, "_neighbours"),
         (roadmap, "_explore"),
         (routes, "shortcut"),
-        (layouts, "_bridged"),
+        (layouts, "bridged"),
         (agents, "_count_steps"),
     ],
 )
@@ -102,6 +102,16 @@ def test_routing_takes_no_further_step(ending, owner, name):
     with pytest.raises(ending.error):
         searched(rooms_mission(0), ending.budget)
     assert len(calls) <= 1
+
+
+def test_no_layout_is_completed_for_a_search_that_could_not_run(spent, monkeypatch):
+    """Not even within the grace, which is for plans that are nearly done."""
+    monkeypatch.setattr(spent, "end", lambda: setattr(spent.budget.stopwatch, "now", LIMIT))
+    spent.during(layouts, "_fillers")
+    bridged = spent.during(layouts, "bridged")
+    with pytest.raises(NoPlanError, match="within the time limit: the search had no time"):
+        searched(rooms_mission(0), spent.budget)
+    assert not bridged
 
 
 def interrupted_in(ending, monkeypatch, owner, name):

@@ -6,6 +6,7 @@ Effort is counted in work and not in seconds, so the same mission gives the same
 import logging
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from itertools import count, islice
 
 import numpy as np
@@ -179,12 +180,13 @@ def first_solution(
     if (movers := np.count_nonzero(~leg.mission.pinned)) > MOST_SEARCHED:
         cause = f"the search takes {MOST_SEARCHED:,} robots at most, and there are {movers:,}"
         raise leg.refusal(cause, [])
-    roadmap = routes.roadmap or Roadmap.of(environment, budget)
+    strict = replace(budget, grace=0.0)  # what is laid out after the deadline is never searched
+    roadmap = routes.roadmap or Roadmap.of(environment, strict)
     most = OPTIONAL_LAYOUTS if is_optional else None
-    wanted = islice(layouts(environment, roadmap, budget), most)
+    wanted = islice(layouts(environment, roadmap, strict), most)
     unopened = (Search(environment, layout, budget, retry) for layout in wanted)
     searches: list[Search] = []
-    with budget.watched() as interrupt:
+    with budget.watched() as interrupt, suppress(NoPlanError):
         for search in _in_turn(unopened, searches):
             budget.report("searching")
             search.try_once(interrupt)
@@ -194,6 +196,8 @@ def first_solution(
                 return search
             if budget.spent() or (is_optional and search.work > OPTIONAL_WORK):
                 break
+    if not searches:
+        raise leg.refusal("the search had no time to begin", [], True)
     raise _refusal(environment, searches, budget)
 
 

@@ -19,6 +19,7 @@ from .graph import Layout, edge_clearances
 
 DETOUR = 5  # edges: where neighbours are further apart on the layout, they get a bridge
 TIES = 4  # of a vertex, to its nearest nodes
+LONGEST_TIE = 2.0  # pitches. Nodes are sparser only in the open, where no passage is missing.
 
 
 def bridged(
@@ -37,9 +38,8 @@ def bridged(
         clearances = budget.batched(partial(edge_clearances, environment, nodes), some)
         return some[clearances >= clearance]
 
-    near = cKDTree(roadmap.nodes).query(vertices, TIES)[1].clip(0, len(roadmap.nodes) - 1)
-    near.sort(axis=1)
-    own, rank = np.nonzero((np.diff(near, prepend=-1) > 0) & ~is_private[:, None])
+    near = cKDTree(roadmap.nodes).query(vertices, TIES, distance_upper_bound=LONGEST_TIE * pitch)[1]
+    own, rank = np.nonzero((near < len(roadmap.nodes)) & ~is_private[:, None])
     if not len(ties := usable(np.c_[own, count + near[own, rank]])):
         return layout
     edges = roadmap.pairs()

@@ -4,7 +4,12 @@ import numpy as np
 import pytest
 from scipy.sparse.csgraph import shortest_path
 
+from euclid_planner import Mission
+from euclid_planner.planning.budget import Budget
+from euclid_planner.planning.leg import Leg
+from euclid_planner.planning.routing import Environment, Roadmap
 from euclid_planner.planning.search.bridges import lacking
+from euclid_planner.planning.search.layouts import layouts
 
 
 @pytest.mark.parametrize("most", [1, 2, 5])
@@ -18,3 +23,12 @@ def test_a_bridge_is_lacking_where_the_way_is_long_even_with_the_earlier_ones(se
     for (one, other), is_far in zip(asked, found, strict=True):
         assert is_far == (shortest_path(links, directed=False, unweighted=True)[one, other] > most)
         links[one, other] |= is_far
+
+
+def test_a_long_way_in_the_open_gives_no_vertex_a_fan_of_bridges():
+    """There the roadmap is far sparser than the lattice."""
+    ends = [[[0, 0], [2000, 4]], [[2000, 4], [0, 0]]]
+    environment = Environment(Leg(Mission(ends, radius=0.1), 0))
+    with Budget.started(600) as budget:
+        lattice = next(layouts(environment, Roadmap.of(environment, budget), budget))
+    assert np.bincount(lattice.pairs.ravel()).max() < 50
