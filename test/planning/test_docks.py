@@ -97,6 +97,16 @@ def test_an_errand_visits_docks_by_a_wall_and_another_robot_shares_one():
     assert_errands_done(mission, planned(mission))
 
 
+@pytest.mark.parametrize("are_pinned", [False, True])
+def test_an_errand_passes_robots_that_stay_docked_side_by_side(are_pinned):
+    ends = [[[0, 0], [1, 0], [-4, 0.2]], [[0, 0], [1, 0], [5, 0.2]]]
+    sizes = {"radius": 0.4, "margin": 0.4, "waypoint_margin": 0.1}
+    mission = Mission(ends, pinned=[are_pinned, are_pinned, False], timing="independent", **sizes)
+    assert_errands_done(mission, result := planned(mission))
+    assert result.method == "optimized"
+    assert not any(one.velocities.any() for one in result.trajectories[:2])
+
+
 @settings(max_examples=15)
 @given(seeds, booleans(), booleans())
 def test_random_crowded_docks_with_errands_or_a_headway(seed, is_independent, has_headway):

@@ -23,6 +23,7 @@ class Stations:
         needed = np.maximum(leg.inflated_radius[robots].sum(axis=1), leg.least_gap)
         depths = needed - np.linalg.norm(points[pairs[:, 0]] - points[pairs[:, 1]], axis=1)
         is_shared = (robots[:, 0] != robots[:, 1]) & (depths > 1e-6 * needed)
+        is_shared &= ~mission.pinned[robots].all(axis=1)  # which may stay docked side by side
         self._pairs, robots, depths = pairs[is_shared], robots[is_shared], depths[is_shared]
         # From the one's departure to the other's arrival, each covers its part of the way.
         speed, acceleration = mission.max_speed[robots], mission.max_acceleration[robots]
