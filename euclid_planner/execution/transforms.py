@@ -18,6 +18,11 @@ class Transform:
     def level(cls, x: float, y: float, z: float, yaw: float) -> "Transform":
         return cls((x, y, z), (0.0, 0.0, sin(yaw / 2), cos(yaw / 2)))
 
+    @classmethod
+    def reported(cls, translation: Vector, rotation: Quaternion) -> "Transform":
+        """A quaternion of zeros, as from a sensor of positions only, is no turn."""
+        return cls(translation, rotation) if any(rotation) else cls(translation)
+
     @property
     def is_finite(self) -> bool:
         return isfinite(sum(self.translation) + sum(self.rotation))

@@ -18,6 +18,7 @@ from euclid_planner.ros.conversions.poses import measurement_of
 from euclid_planner.ros.conversions.times import time_message
 from euclid_planner.ros.conversions.wire import (
     OdometryBytes,
+    command_bytes,
     command_in,
     measurement_in,
     trajectory_bytes,
@@ -66,6 +67,15 @@ def test_a_command_is_read_with_or_without_a_stamp(frame, linear, angular):
     for message in twist, TwistStamped(header=Header(frame_id=frame), twist=twist):
         read = command_in(serialize_message(message), type(message))
         assert read == (linear.x, linear.y, linear.z, angular.z)
+
+
+@given(stamps, frames, vectors, numbers)
+def test_a_commands_bytes_are_its_message(stamp, frame, linear, rate):
+    header, twist = Header(stamp=time_message(stamp), frame_id=frame), Twist(linear=linear)
+    twist.angular.z, commands = rate, np.array([[9] * 4, [linear.x, linear.y, linear.z, rate]])
+    stamped = TwistStamped(header=header), TwistStamped(header=header, twist=twist)
+    for blank, message in (Twist(), twist), stamped:
+        assert deserialize_message(command_bytes(blank, commands)[1], type(blank)) == message
 
 
 @given(frames, st.text("xy", min_size=1), st.integers(2, 4), st.integers(2, 3), st.booleans())

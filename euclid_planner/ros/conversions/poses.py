@@ -11,9 +11,7 @@ from .times import SECOND, nanoseconds_of
 
 
 def transform_of(at: Point | Vector3, turn: Quaternion) -> Transform:
-    """A quaternion of zeros, as from a sensor of positions only, is no turn."""
-    rotation = turn.x, turn.y, turn.z, turn.w
-    return Transform((at.x, at.y, at.z), rotation if any(rotation) else Transform().rotation)
+    return Transform.reported((at.x, at.y, at.z), (turn.x, turn.y, turn.z, turn.w))
 
 
 def quaternion_message(yaw: float) -> Quaternion:

@@ -14,6 +14,7 @@ from nav_msgs.msg import Odometry
 from rclpy.serialization import deserialize_message, serialize_message
 from trajectory_msgs.msg import JointTrajectory
 
+from ..._util.arrays import Floats
 from ...execution.localization import Measurement
 from ...execution.transforms import Transform
 from ...model.trajectory import STATES, Trajectory, nanoseconds
@@ -36,7 +37,7 @@ def measurement_in(data: bytes, kind: type[Odometry | PoseStamped], now: float) 
     frame = data[FRAME_AT + LENGTH.size : end - 1].decode(errors="replace")
     at = _pose_at(data, end) if kind is Odometry else _aligned(end, 8)
     values = POSE.unpack_from(data, at)
-    pose = Transform(values[:3], values[3:]) if any(values[3:]) else Transform(values[:3])
+    pose = Transform.reported(values[:3], values[3:])
     if kind is not Odometry:
         return Measurement(stamp, frame, pose)
     return Measurement(stamp, frame, pose, TWIST.unpack_from(data, at + POSE.size + COVARIANCE))
@@ -48,8 +49,14 @@ def command_in(data: bytes, kind: type[Twist | TwistStamped]) -> tuple[float, ..
         message = deserialize_message(data, kind)
         twist = message if kind is Twist else message.twist
         return twist.linear.x, twist.linear.y, twist.linear.z, twist.angular.z
-    at = PREAMBLE if kind is Twist else _aligned(_end_of_text(data, FRAME_AT), 8)
-    return TWIST.unpack_from(data, at)
+    return TWIST.unpack_from(data, _twist_at(data, kind))
+
+
+def command_bytes(blank: Twist | TwistStamped, commands: Floats) -> list[bytes]:
+    """A message of zeros, with each of the velocities and yaw rates (k, 4)."""
+    data = serialize_message(blank)
+    head = data[: _twist_at(data, type(blank))]
+    return [head + TWIST.pack(*command) for command in commands.tolist()]
 
 
 class OdometryBytes:
@@ -94,6 +101,10 @@ def _before_points(trajectory: bytes) -> bytes:
     for _ in range(names):
         at = _aligned(_end_of_text(trajectory, at), LENGTH.size)
     return trajectory[:at]
+
+
+def _twist_at(command: bytes, kind: type[Twist | TwistStamped]) -> int:
+    return PREAMBLE if kind is Twist else _aligned(_end_of_text(command, FRAME_AT), 8)
 
 
 def _pose_at(odometry: bytes, end_of_header: int) -> int:

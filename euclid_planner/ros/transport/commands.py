@@ -6,6 +6,7 @@ from geometry_msgs.msg import Twist, TwistStamped
 from rclpy.node import Node
 
 from ..._util.arrays import Floats
+from ..conversions.wire import command_bytes
 from .endpoints import quiet_publisher, subscribers_for
 
 BODY_FRAME = "base_link"
@@ -21,11 +22,10 @@ class CommandWriter:
 
     def write(self, commands: Floats, robots: Iterable[int]) -> None:
         """Of commands (k, 4): x, y, z and yaw rate."""
-        rows, twist = commands.tolist(), self._message.twist
         self._message.header.stamp = self._node.get_clock().now().to_msg()
+        messages = command_bytes(self._message if self._stamped else self._message.twist, commands)
         for robot in robots:
-            twist.linear.x, twist.linear.y, twist.linear.z, twist.angular.z = rows[robot]
-            self._publishers[robot].publish(self._message if self._stamped else twist)
+            self._publishers[robot].publish(messages[robot])
 
     def is_heard(self, robot: int) -> bool:
         is_matched = self._publishers[robot].get_subscription_count() > 0  # far quicker to tell
