@@ -86,6 +86,8 @@ def test_only_a_best_effort_subscriber_gets_a_plan_again(ros):
     ros.until(lambda: len(lossy) > 2 and reliable)
     assert all(message == answer.plan.trajectories[0] for message in lossy)
     assert len(reliable) == 1
+    latecomer = ros.listen(JointTrajectory, "/bolt/joint_trajectory", qos_profile_sensor_data)
+    ros.until(lambda: len(latecomer) > 2)
 
 
 def test_a_keep_out_mask_is_awaited_and_then_planned_around(probe):

@@ -2,6 +2,8 @@
 
 import struct
 from contextlib import suppress
+from itertools import cycle
+from math import ceil
 
 import numpy as np
 from geometry_msgs.msg import Twist, TwistStamped
@@ -46,6 +48,7 @@ MARKER_PERIOD = 0.1  # s
 MISSED_STEPS = 2  # without a command for a moving robot, after which simulated time waits
 LONGEST_WAIT = 1.0  # s that it waits
 LONGEST_CATCH_UP = 1.0  # s of the wall clock that one step may make up for
+BURST = 100  # robots that report at once on the wall clock. Fast DDS drops what is over 512 behind.
 
 SIMULATOR_PARAMETERS = {
     "mission": fixed(Declaration("", "a mission file, for its robots and obstacles")),
@@ -80,6 +83,7 @@ class SimulatorNode(PollingNode):
         mission = self._mission = mission_in(options["mission"], remarks)
         names, namespace = mission.names, self.get_namespace()
         kinds = kinds_of(options["kinds"], len(names))
+        self._names = np.array(names)
         self._bodies = Bodies(mission, kinds, options.as_a(Physics), int(options["seed"]))
         self._kind = TwistStamped if options["enable_stamped_cmd_vel"] else Twist
         self._inbox = Inbox(self, self._kind, topics_of(options["cmd_vel_topic"], names, namespace))
@@ -98,7 +102,9 @@ class SimulatorNode(PollingNode):
         else:
             self._watched_clock = WatchedClock(self, self._on_jump)
             self._time = self._watched_clock.now()
-            steady_timer(self, 1 / options["rate"], self._step_on_the_clock)
+            groups = ceil(len(names) / BURST)
+            self._turns = cycle(np.arange(len(names)) % groups == np.arange(groups)[:, None])
+            steady_timer(self, 1 / (options["rate"] * groups), self._step_on_the_clock)
         self._reported = self._bodies.measure(self._time)
         steady_timer(self, MARKER_PERIOD, self._show)
         self.get_logger().info(f"simulating {counted(len(names), 'robot')}")
@@ -109,7 +115,7 @@ class SimulatorNode(PollingNode):
     def _step_on_the_clock(self) -> None:
         self._receive()
         self.advance(self._watched_clock.now())
-        self.report()
+        self.report(next(self._turns))
 
     def _on_jump(self, now: float, jump: Jump) -> None:
         """No time has passed for the robots, and their commands are out of date."""
@@ -141,12 +147,12 @@ class SimulatorNode(PollingNode):
             self._warn(f"contact between {contact}")
             self._contacts.publish(UInt32(data=len(self._bodies.contacts)))
 
-    def report(self) -> None:
-        self._odometry.write(self._reported, np.flatnonzero(~self._with_fault("silent")).tolist())
+    def report(self, robots: Flags | bool = True) -> None:
+        due = robots & ~self._with_fault("silent")
+        self._odometry.write(self._reported, np.flatnonzero(due).tolist())
 
     def _with_fault(self, fault: str) -> Flags:
-        robots = self._options[fault]
-        return np.array([name in robots for name in self._mission.names])
+        return np.isin(self._names, self._options[fault])
 
     def _show(self) -> None:
         if self._markers.get_subscription_count():
