@@ -60,3 +60,10 @@ def test_a_fleet_too_large_to_match_at_once_is_divided(monkeypatch):
     _, result = planned([start, (start + 20)[::-1]])
     assert result.makespan_ratio < 1.05
     assert result.duration < 1.05 * (20 * np.sqrt(2) + 1)
+
+
+def test_goals_are_assigned_among_obstacles_far_below_the_takeoff_height():
+    ends, wall = [[[0, 0, 0], [0, 8, 0]], [[9, 8, 0], [9, 0, 0]]], Box([4, -1, -1], [5, 9, 1])
+    mission = Mission(ends, obstacles=[wall], takeoff_height=20, assignment="free")
+    assert_valid(mission, result := plan(mission))
+    assert result.assignment[-1].tolist() == [1, 0]

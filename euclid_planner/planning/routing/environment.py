@@ -46,6 +46,7 @@ class Environment:
         leg, grid = self.leg, self.leg.mission.map
         points = np.concatenate([*leg.waypoints, *self.obstacle_index.solids.bounds()])
         points[np.abs(points) > ENDLESS / 1000] = np.nan
+        points = points.clip(*leg.walls)  # as all may be below the takeoff_height
         around = SURROUNDINGS * leg.size.max() / leg.mission.metric
         low, high = np.nanmin(points, axis=0) - around, np.nanmax(points, axis=0) + around
         if grid:
