@@ -79,7 +79,8 @@ def _optimized(leg: Leg, tuning: Tuning, budget: Budget) -> Proposals:
         tuning = variants.for_wheels(tuning, mission.is_independent)
     if (leg.waypoints == leg.start).all():
         logger.info("%s: nobody moves", budget.label)
-        yield _standing("optimized", leg)
+        fault = yield _standing("optimized", leg)
+        raise leg.refusal(f"nobody moves, but {fault}", fault.robots)
     routes = shortest_routes(environment, budget)
     router = ParkingRouter(environment, routes, budget).route
     if len(environment.obstacle_index.order):

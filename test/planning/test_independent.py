@@ -58,6 +58,15 @@ def test_a_tolerance_lets_a_robot_cut_a_corner():
     assert loose < exact - 1
 
 
+@pytest.mark.parametrize("has_company", [False, True])
+@pytest.mark.parametrize("dwell", np.sqrt([2, 3, 5, 7, 11]))
+def test_dwells_on_one_point_keep_their_last_nanosecond(dwell, has_company):
+    errands = [[[0, 1], *[Waypoint([0, 1], dwell=dwell)] * 2, [0, 1]], [[5, 0], [9, 0]]]
+    result = planned(errands[: 1 + has_company])
+    assert result.method == "optimized"
+    assert result.trajectories[0].arrivals[-1] == pytest.approx(2 * dwell, abs=0.3)
+
+
 def test_robots_use_a_station_in_turn():
     homes, station = [[4, 0], [0, 4], [-4, 0], [0, -4]], Waypoint([0, 0], dwell=3)
     result = planned([[home, station, home] for home in homes])

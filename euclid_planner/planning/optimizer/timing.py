@@ -8,8 +8,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..._util.arrays import Flags, Floats
-from ...model.trajectory import NANOSECONDS
+from ..._util.arrays import Flags, Floats, Ints
+from ...model.trajectory import NANOSECONDS, nanoseconds
 from ..bounds import planned_jerk
 from ..leg import Leg
 from ..motion import Motion, whole_nanoseconds
@@ -42,9 +42,14 @@ def timed(
     kept[np.arange(len(kept)), last] = True
     kept &= np.arange(len(times)) <= np.maximum(last, 1)[:, None]
     kept[last == 0, 1] = True
-    return replace(
-        motion, arrivals=np.rint(np.interp(arrivals, knots.times, times)).astype(np.int64)
-    )
+    rounded = np.rint(np.interp(arrivals, knots.times, times)).astype(np.int64)
+    return replace(motion, arrivals=_rested(rounded, nanoseconds(mission.rests)))
+
+
+def _rested(arrivals: Ints, rests: Ints) -> Ints:
+    """Rounding may take a nanosecond off a rest (n, k), which shows where a waypoint repeats."""
+    before = rests.cumsum(axis=0) - rests
+    return np.asarray(np.maximum.accumulate(arrivals - before) + before)
 
 
 def _least_stretch(leg: Leg, knots: Knots, v: Floats, a: Floats) -> float:
