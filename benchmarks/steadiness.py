@@ -1,25 +1,21 @@
 """How far the makespan spreads when robots are listed in another order, or waypoints shift."""
 
 from argparse import ArgumentParser
-from dataclasses import fields, replace
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 from compare import missions, number, row
 
 from euclid_planner import Mission, plan
+from euclid_planner.model.mission import reordered
 
 SHIFT = 1e-8  # m at most, so little that robots which touch still fit
 HEADER = ("mission", "as given", "permuted", "shifted")
 
 
 def permuted(random: np.random.Generator, mission: Mission) -> Mission:
-    order, changes = random.permutation(len(mission.names)), {}
-    for field in fields(mission):
-        # A mission's arrays have a robot's value by (robot), or by (formation, robot, ...).
-        if isinstance(values := getattr(mission, field.name), np.ndarray):
-            changes[field.name] = values[order] if values.ndim == 1 else values[:, order]
-    return replace(mission, names=[mission.names[robot] for robot in order], **changes)
+    return reordered(mission, random.permutation(len(mission.names)))
 
 
 def shifted(random: np.random.Generator, mission: Mission) -> Mission:

@@ -322,6 +322,19 @@ def unchecked(mission: Mission, **changes: object) -> Mission:
     return changed
 
 
+def reordered(mission: Mission, order: Ints) -> Mission:
+    """`unchecked`, with the robots in this order (k,)."""
+    arrays = {
+        # A robot's value is at (robot), or at (formation, robot, ...).
+        key: values.take(order, min(values.ndim - 1, 1))
+        for key, values in vars(mission).items()
+        if isinstance(values, np.ndarray)
+    }
+    for values in arrays.values():
+        values.flags.writeable = False
+    return unchecked(mission, names=tuple(mission.names[i] for i in order.tolist()), **arrays)
+
+
 def without_headings(mission: Mission) -> Mission:
     """`unchecked`, for robots that move any way and have no yaws."""
     count = len(mission.names)

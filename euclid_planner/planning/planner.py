@@ -11,11 +11,12 @@ import numpy as np
 
 from .._util.wording import quoted
 from ..errors import InputError, InputWarning
-from ..model.mission import Mission
+from ..model.mission import Mission, reordered
 from ..model.trajectory import Plan
 from .assignment import assign
 from .bounds import errand_bounds, time_bound
 from .budget import Budget, Progress
+from .canonical import as_listed, canonical_order
 from .certified import certified_plans
 from .optimizer import Tuning
 
@@ -60,12 +61,14 @@ def plan_with(mission: Mission, tuning: Tuning, budget: Budget, pause: float = 0
 def _plans(mission: Mission, tuning: Tuning, budget: Budget, pause: float) -> Iterator[Plan]:
     """One or more, each better than the last."""
     logger.info("planning %r by method %s, within %g s", mission, mission.method, budget.deadline)
+    mission = reordered(mission, order := canonical_order(mission))
     taken = assign(mission, budget) if mission.assignment == "free" else None
     fixed = mission.assigned(taken)
     for result in certified_plans(fixed, tuning, budget, pause):
         seconds = budget.stopwatch.elapsed()
         logger.info("planned %r in %.3f s", result, seconds)
-        yield replace(_rated(fixed, result), assignment=taken, planning_time=seconds)
+        result = replace(_rated(fixed, result), assignment=taken, planning_time=seconds)
+        yield as_listed(result, order)
 
 
 def _rated(mission: Mission, result: Plan) -> Plan:
