@@ -36,7 +36,7 @@ OPTIONAL_WORK, OPTIONAL_LAYOUTS = 1_000_000, 2  # agents' moves, and not the who
 CONTRAFLOWS = (0.03, 0.1, 0.0)  # for the guidance of one start after another
 GUIDED = 1.2  # times the longest errand's steps, after which traffic has thinned out
 REFINEMENT = 1_500_000  # agents' moves with which LaCAM* goes on after a solution
-RESTARTS = 4  # for each guidance
+SOLUTIONS, MOST_RESTARTS = 4, 24  # for each guidance
 SMALL_FLEET = 12  # for which going on is of any use
 LNS_ROUND = 10_000  # states for each agent
 LEAST_GAIN = 0.004  # share of the cost that a round must save
@@ -69,7 +69,7 @@ class Search:
     def try_once(self, interrupt: Interrupt) -> None:
         """Start again, with more room than last time."""
         nodes = min(self._nodes, self._most_nodes)
-        tree = self._explored(nodes, 0.0, interrupt)
+        tree = self._explored(self.agents, nodes, 0.0, interrupt)
         self._nodes = int(self._nodes * GROWTH)
         self.paths, self.is_exhausted = tree.solution(), tree.is_exhausted
         self._nearest = min(self._nearest, tree.nearest(), key=lambda nearest: nearest[0])
@@ -90,12 +90,9 @@ class Search:
         with self._budget.watched() as interrupt:
             if agents <= SMALL_FLEET:
                 self._refine(interrupt)
-            for contraflow in CONTRAFLOWS * RESTARTS if agents > SMALL_FLEET else ():
-                if self._budget.spent():
-                    break
+            else:
                 with suppress(NoPlanError):  # as time ran out
-                    tree = self._explored(2 * len(self.paths), contraflow, interrupt)
-                    self._offer(tree.solution())
+                    self._restart(interrupt)
             while self._search_neighbourhoods(interrupt):
                 self._budget.report(f"searching, {counted(len(self.paths) - 1, 'step')}")
         logger.info("%s: the search ends on %d steps", self._budget.label, len(self.paths) - 1)
@@ -127,16 +124,40 @@ class Search:
         guidance = self._guidance(contraflow)
         return Pibt.of(self.graph, guidance, len(self.agents.starts), next(self._seeds))
 
-    def _explored(self, nodes: int, contraflow: float, interrupt: Interrupt) -> lacam.Tree:
+    def _explored(
+        self, agents: Agents, nodes: int, contraflow: float, interrupt: Interrupt
+    ) -> lacam.Tree:
         """A tree that has a solution, is full, or is exhausted."""
-        tree = lacam.Tree.of(self.agents, nodes)
+        tree = lacam.Tree.of(agents, nodes)
         if contraflow:
             guided = int(GUIDED * self._longest)
-            lacam.explore(self.graph, self.agents, self._pibt(contraflow), tree, guided, interrupt)
+            lacam.explore(self.graph, agents, self._pibt(contraflow), tree, guided, interrupt)
         if tree.solution() is None:
-            lacam.explore(self.graph, self.agents, self._pibt(0.0), tree, 2**62, interrupt)
-        self.work += tree.counters[lacam.ARCS] * len(self.agents.starts)
+            lacam.explore(self.graph, agents, self._pibt(0.0), tree, 2**62, interrupt)
+        self.work += tree.counters[lacam.ARCS] * len(agents.starts)
         return tree
+
+    def _restart(self, interrupt: Interrupt) -> None:
+        """Without rings if possible: their stops make a schedule far longer than its steps tell."""
+        assert self.paths is not None
+        nodes, ringless = 2 * len(self.paths), self.agents._replace(may_rotate=False)
+        for paths in self._solutions(ringless, nodes, interrupt):
+            if self.agents.may_rotate:
+                self.agents, self.paths = ringless, paths
+            self._offer(paths)
+        if self.agents.may_rotate:
+            for paths in self._solutions(self.agents, nodes, interrupt):
+                self._offer(paths)
+
+    def _solutions(self, agents: Agents, nodes: int, interrupt: Interrupt) -> Iterator[Indices]:
+        """In a tight building most starts jam, and the best of too few is a matter of luck."""
+        found = dict.fromkeys(CONTRAFLOWS, 0)
+        for contraflow in CONTRAFLOWS * MOST_RESTARTS:
+            if found[contraflow] < SOLUTIONS and not self._budget.spent():
+                paths = self._explored(agents, nodes, contraflow, interrupt).solution()
+                if paths is not None:
+                    found[contraflow] += 1
+                    yield paths
 
     def _refine(self, interrupt: Interrupt) -> None:
         effort = REFINEMENT // len(self.agents.starts)
