@@ -9,7 +9,7 @@ from euclid_planner.ros.bringup.fleet import Bringup
 from euclid_planner.ros.bringup.processes import fleet_processes
 from euclid_planner.ros.client import Client
 
-for count in map(int, sys.argv[1:] or (100, 200, 400)):
+for count in map(int, sys.argv[1:] or (100, 200, 500)):
     mission = pattern_mission("shuffle", count)
     with fleet_processes(Bringup(mission), subprocess.DEVNULL), Client(timeout=300) as planner:
         try:

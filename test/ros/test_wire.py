@@ -4,23 +4,27 @@ import struct
 
 import numpy as np
 import pytest
+from builtin_interfaces.msg import Duration
 from geometry_msgs.msg import Point, Pose, PoseStamped, Quaternion, Twist, TwistStamped, Vector3
 from hypothesis import given
 from hypothesis import strategies as st
 from nav_msgs.msg import Odometry
 from rclpy.serialization import deserialize_message, serialize_message
 from std_msgs.msg import Header
-from trajectory_msgs.msg import JointTrajectory
+from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
-from euclid_planner import Trajectory
-from euclid_planner.ros.conversions.plans import trajectory_message, without_points
+from euclid_planner import InputError, Trajectory
+from euclid_planner.model.trajectory import STATES
+from euclid_planner.ros.conversions.plans import points_of, trajectory_message, without_points
 from euclid_planner.ros.conversions.poses import measurement_of
 from euclid_planner.ros.conversions.times import time_message
 from euclid_planner.ros.conversions.wire import (
     OdometryBytes,
     command_bytes,
     command_in,
+    head_in,
     measurement_in,
+    points_in,
     trajectory_bytes,
 )
 
@@ -87,6 +91,30 @@ def test_a_trajectorys_bytes_are_its_message(frame, suffix, count, dimension, ha
     assert deserialize_message(data, JointTrajectory) == trajectory_message(one, *naming)
 
 
+def points_with(width, effort=0):
+    rows = dict.fromkeys(STATES, st.lists(numbers, min_size=width, max_size=width))
+    times = st.builds(Duration, sec=st.integers(-9, 2**31 - 1), nanosec=st.integers(0, 2**32 - 1))
+    efforts = st.lists(numbers, max_size=effort)
+    return st.builds(JointTrajectoryPoint, effort=efforts, time_from_start=times, **rows)
+
+
+@given(frames, st.lists(frames, min_size=1, max_size=4), st.integers(0, 2), st.data())
+def test_a_trajectory_is_read_as_its_message_is(frame, joints, effort, data):
+    head = JointTrajectory(header=Header(frame_id=frame), joint_names=joints)
+    points = data.draw(st.lists(points_with(len(joints), effort), min_size=2, max_size=4))
+    message = JointTrajectory(header=head.header, joint_names=joints, points=points)
+    sent = serialize_message(message)
+    assert head_in(sent) == head
+    np.testing.assert_equal(points_in(sent, len(joints)), points_of(message))
+
+
+@given(st.lists(points_with(2), max_size=3), points_with(1) | points_with(3) | points_with(0))
+def test_points_that_do_not_fit_the_joints_are_refused(points, odd):
+    for some in [*points, odd], [odd, *points], points[:1]:
+        with pytest.raises(InputError, match="2 points or more, each with a position"):
+            points_in(serialize_message(JointTrajectory(joint_names=["x", "y"], points=some)), 2)
+
+
 def test_a_big_endian_sender_is_understood():
     data = struct.pack(">4xiII4s7d", 3, 500_000_000, 4, b"map", 1, 2, 3, 0, 0, 0, 1)
     read = measurement_in(data, PoseStamped, 0.0)
@@ -97,3 +125,11 @@ def test_a_big_endian_sender_is_understood():
 def test_bytes_that_are_cut_short_are_no_pose():
     with pytest.raises(struct.error):
         measurement_in(serialize_message(Odometry())[:200], Odometry, 0.0)
+
+
+def test_bytes_that_are_cut_short_are_no_trajectory():
+    one = Trajectory("ada", np.arange(2.0), *np.ones((3, 2, 2)))
+    data = trajectory_bytes(without_points(one, ["x", "y"], "map", "yaw"), one)
+    for length in range(4, len(data)):
+        with pytest.raises(InputError, match=r"cannot be decoded|needs 2 points"):
+            points_in(data[:length], len(head_in(data[:length]).joint_names))

@@ -48,6 +48,11 @@ def trajectory_of(
 
     Raises InputError unless it has 2 full points or more, at rising times.
     """
+    return checked_trajectory(name, *points_of(message), columns)
+
+
+def points_of(message: JointTrajectory) -> tuple[Floats, Floats]:
+    """The times (n,) and the `STATES` (3, n, joints). Raises InputError as `trajectory_of` does."""
     points, joints = message.points, len(message.joint_names)
     rows = [[getattr(point, field) for point in points] for field in STATES]
     if len(points) < 2 or any(len(row) != joints for field in rows for row in field):
@@ -55,8 +60,13 @@ def trajectory_of(
             "a trajectory needs 2 points or more, each with a position, a velocity and an"
             " acceleration for every joint"
         )
-    times = _seconds([point.time_from_start for point in points])
-    values = np.array(rows, float)
+    return _seconds([point.time_from_start for point in points]), np.array(rows, float)
+
+
+def checked_trajectory(
+    name: str, times: Floats, values: Floats, columns: Sequence[int] | None
+) -> Trajectory:
+    """From `points_of` a message."""
     if (np.diff(times) <= 0).any() or not np.isfinite(values).all():
         raise InputError("a trajectory needs finite values, at times that rise strictly")
     return Trajectory(name, times, *(values if columns is None else values[..., columns]))

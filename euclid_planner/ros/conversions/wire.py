@@ -5,7 +5,9 @@ are read from the bytes, which is far quicker. The encoding is CDR: each number 
 size, counted from the end of a preamble, and a string is its length, its text and a zero.
 """
 
+import struct
 from collections.abc import Sequence
+from contextlib import suppress
 from struct import Struct
 
 import numpy as np
@@ -15,9 +17,11 @@ from rclpy.serialization import deserialize_message, serialize_message
 from trajectory_msgs.msg import JointTrajectory
 
 from ..._util.arrays import Floats
+from ...errors import InputError
 from ...execution.localization import Measurement
 from ...execution.transforms import Transform
 from ...model.trajectory import STATES, Trajectory, nanoseconds
+from .plans import points_of
 from .poses import measurement_of
 from .times import SECOND
 
@@ -92,6 +96,38 @@ def trajectory_bytes(blank: JointTrajectory, trajectory: Trajectory) -> bytes:
     body, head = np.delete(points, 1, axis=1).tobytes(), head + LENGTH.pack(count)
     head += body[: LENGTH.size]
     return head.ljust(_aligned(len(head), 8), b"\0") + body[LENGTH.size :]
+
+
+def head_in(data: bytes) -> JointTrajectory:
+    """A message whose points may be left out. Raises InputError where bytes are missing."""
+    with suppress(struct.error):
+        if data.startswith(LITTLE_ENDIAN) and len(head := _before_points(data)) < len(data):
+            return _decoded(head + LENGTH.pack(0))
+    return _decoded(data)
+
+
+def points_in(data: bytes, width: int) -> tuple[Floats, Floats]:
+    """As `points_of` a message with so many joints. It is quick where no point has an effort."""
+    if data.startswith(LITTLE_ENDIAN):
+        at = len(_before_points(data)) + LENGTH.size
+        count = int.from_bytes(data[at - LENGTH.size : at], "little")
+        each = 2 + 2 * width  # words of a state, as in `trajectory_bytes`
+        body = data[at : at + LENGTH.size] + data[_aligned(at + LENGTH.size, 8) :]
+        size = len(STATES) * each + 2
+        if count > 1 and len(body) >= 4 * count * size:
+            points = np.frombuffer(body, "<u4", count * size).reshape(count, size)
+            words = np.insert(points[:, :-3], 1, 0, axis=1).reshape(count, len(STATES), each)
+            if width and (words[:, :, 0] == width).all() and not points[:, -3].any():
+                times = points[:, -2].view("<i4").astype(np.int64) * SECOND + points[:, -1]
+                return times / SECOND, words[:, :, 2:].swapaxes(0, 1).copy().view("<f8")
+    return points_of(_decoded(data))
+
+
+def _decoded(data: bytes) -> JointTrajectory:
+    try:
+        return deserialize_message(data, JointTrajectory)
+    except RuntimeError:
+        raise InputError("its bytes cannot be decoded") from None
 
 
 def _before_points(trajectory: bytes) -> bytes:

@@ -17,13 +17,14 @@ from ...execution.readiness import check_frames, check_listeners
 from ...execution.remarks import Remarks
 from ...execution.tracking import Tracker, TrackerSettings
 from ...model.validation import robot_names
-from ..conversions.plans import trajectory_of
+from ..conversions.plans import checked_trajectory
 from ..conversions.times import SECOND, nanoseconds_of, seconds_after, seconds_now, steady_timer
+from ..conversions.wire import head_in, points_in
 from ..names import check_topic, filled, topics_of
 from ..transport.clock import WatchedClock
 from ..transport.commands import CommandWriter
 from ..transport.diagnostics import Diagnostics
-from ..transport.inbox import Inbox, PollingNode
+from ..transport.inbox import Annex, Inbox, PollingNode
 from ..transport.lockstep import Participant
 from ..transport.odometry import OdometryWriter, PoseReader
 from .parameters import (
@@ -50,6 +51,7 @@ ZEROS = 5  # commands of zero that end a drive; after them the topic is left to 
 FLUSH_TIME = 0.1  # s for the last commands to leave before the process does
 LONGEST_PAUSE = 0.5  # s of real time that a command outlasts a clock that stands
 CHECK_PERIOD = 0.1  # s of real time between two looks at the clock, and at one more base
+LARGE_FLEET = 100  # robots, above which their odometry could crowd their trajectories out
 
 
 def _check_origin(name: str, origin: list[float]) -> None:
@@ -91,8 +93,11 @@ class FollowerNode(PollingNode):
             return topics_of(options[key], names, self.get_namespace())
 
         self._tracker = Tracker(kinds_of(options["kinds"], len(names)))
+        self._annex = Annex(self) if len(names) > LARGE_FLEET else None
+        heard = topics("trajectory_topic")
+        heard = list(map(self.resolve_topic_name, heard)) if self._annex else heard
         self._trajectories = Inbox(
-            self, JointTrajectory, topics("trajectory_topic"), QoSProfile(depth=10)
+            self._annex or self, JointTrajectory, heard, QoSProfile(depth=10)
         )
         self._commands = CommandWriter(
             self, topics("cmd_vel_topic"), options["enable_stamped_cmd_vel"]
@@ -120,6 +125,8 @@ class FollowerNode(PollingNode):
         for _ in range(ZEROS):
             self._send_zeros(range(len(self._names)))
             time.sleep(FLUSH_TIME / ZEROS)
+        if self._annex:
+            self._annex.close()
 
     def _on_jump(self, _: float, jump: Jump) -> None:
         self._warn(f"{jump}, so every robot gives its trajectory up")
@@ -142,10 +149,11 @@ class FollowerNode(PollingNode):
             self._lockstep.finish(self._received)
 
     def _receive(self) -> None:
-        for robot, message in self._trajectories.backlog():
-            self._received[self._names[robot]] = nanoseconds_of(message.header.stamp)
+        for robot, data in self._trajectories.backlog(raw=True):
             try:
-                self._follow(robot, message)
+                message = head_in(data)
+                self._received[self._names[robot]] = nanoseconds_of(message.header.stamp)
+                self._follow(robot, message, data)
             except InputError as error:
                 self._warn(f"{self._names[robot]} ignores a trajectory: {error}")
 
@@ -163,7 +171,7 @@ class FollowerNode(PollingNode):
         self._commands.write(commands, np.flatnonzero(self._zeros_due).tolist())
         self._lockstep.finish(self._received)
 
-    def _follow(self, robot: int, message: JointTrajectory) -> None:
+    def _follow(self, robot: int, message: JointTrajectory, data: bytes) -> None:
         name, frame = self._names[robot], self._options["frame_id"]
         if message.header.frame_id not in ("", frame):
             raise InputError(f"it is in the frame '{message.header.frame_id}', not '{frame}'")
@@ -174,7 +182,8 @@ class FollowerNode(PollingNode):
         joints = joints[: max(len(given) - has_yaw, 2)] + [yaw] * has_yaw
         if sorted(given) != sorted(joints):
             raise InputError(f"its joints are {given}, not {joints}")
-        trajectory = trajectory_of(name, message, [given.index(joint) for joint in joints])
+        columns = [given.index(joint) for joint in joints]
+        trajectory = checked_trajectory(name, *points_in(data, len(given)), columns)
         start = nanoseconds_of(message.header.stamp) / SECOND or seconds_now(self)
         # What takes over in motion, or stands still, may be a stop, and that is never refused.
         sets_off = trajectory.velocities.any() and not trajectory.velocities[0].any()

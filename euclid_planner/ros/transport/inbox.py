@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from rclpy.callback_groups import CallbackGroup
+from rclpy.context import Context
 from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from rclpy.subscription import Subscription
@@ -41,6 +42,30 @@ class PollingNode(Node):
         return bool(super().destroy_subscription(subscription))
 
 
+class Annex(Node):
+    """A hidden node with a participant of its own, for inboxes whose topics are resolved.
+
+    Fast DDS offers each message to all of a participant's readers, from one queue that drops what
+    does not fit. Even a reliable message then comes only with the next heartbeat, seconds later.
+    """
+
+    def __init__(self, owner: Node) -> None:
+        context, domain = Context(), owner.context.get_domain_id()
+        context.init(initialize_logging=False, domain_id=domain)
+        super().__init__(
+            f"_{owner.get_name()}_annex",
+            context=context,
+            namespace=owner.get_namespace(),
+            use_global_arguments=False,
+            enable_rosout=False,
+            start_parameter_services=False,
+        )
+
+    def close(self) -> None:
+        self.destroy_node()
+        self.context.try_shutdown()
+
+
 class Inbox:
     """Subscriptions that are polled, from any one thread.
 
@@ -64,9 +89,9 @@ class Inbox:
             if taken := take(self._kind, raw):
                 yield index, taken[0]
 
-    def backlog(self) -> Iterator[tuple[int, Any]]:
+    def backlog(self, raw: bool = False) -> Iterator[tuple[int, Any]]:
         """The same for all messages that wait."""
-        while news := list(self.news()):
+        while news := list(self.news(raw)):
             yield from news
 
     def close(self) -> None:
