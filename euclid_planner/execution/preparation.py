@@ -8,7 +8,7 @@ import numpy as np
 from .._util.arrays import Floats
 from ..certificate import certify
 from ..errors import CertificateError, InputError
-from ..model.mission import Mission
+from ..model.mission import Mission, on_one_clock
 from ..model.obstacles import Box
 from ..model.trajectory import STATES, Plan, Trajectory
 from ..planning.budget import Budget
@@ -97,7 +97,7 @@ def _stepping_apart(mission: Mission, standing: Floats) -> Mission:
     if box := mission.workspace:
         corners = np.r_[standing, [box.min, box.max]]
         box = Box(corners.min(axis=0), corners.max(axis=0))
-    bare = replace(
+    bare = on_one_clock(
         mission,
         formations=np.array([standing, mission.formations[0]]),
         margin=0,
@@ -105,11 +105,6 @@ def _stepping_apart(mission: Mission, standing: Floats) -> Mission:
         times=None,
         workspace=box,
         assignment="fixed",
-        timing="synchronized",
-        priority=np.ones(len(standing)),
-        waypoint_counts=None,
-        dwells=None,
-        tolerances=None,
         yaws=mission.headings[[0, 0]],
     )
     return widest_margin(bare, mission.least_margin)

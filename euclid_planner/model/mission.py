@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -333,6 +334,13 @@ def reordered(mission: Mission, order: Ints) -> Mission:
     for values in arrays.values():
         values.flags.writeable = False
     return unchecked(mission, names=tuple(mission.names[i] for i in order.tolist()), **arrays)
+
+
+def on_one_clock(mission: Mission, **changes: Any) -> Mission:
+    """A checked copy with synchronized timing, and without what only errands can have."""
+    priority = np.ones(len(mission.names))
+    nothing: dict[str, Any] = dict.fromkeys(("waypoint_counts", "dwells", "tolerances"))
+    return replace(mission, timing="synchronized", priority=priority, **nothing, **changes)
 
 
 def without_headings(mission: Mission) -> Mission:

@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..errors import InputError
+from ..model.mission import on_one_clock
 from ..model.trajectory import NANOSECONDS
 from .leg import Leg
 from .motion import Motion, concatenated, standstill
@@ -19,15 +20,7 @@ def legs_in_step(errands: Leg) -> list[Leg]:
     if errands.mission.has_headings:
         return []
     try:
-        formations = replace(
-            errands.mission,
-            timing="synchronized",
-            waypoint_counts=None,
-            dwells=None,
-            tolerances=None,
-            priority=np.ones(len(errands.start)),
-            waypoint_margin=None,
-        )
+        formations = on_one_clock(errands.mission, waypoint_margin=None)
     except InputError:
         return []
     return [Leg(formations, index, errands.floor) for index in range(len(errands.waypoints) - 1)]
