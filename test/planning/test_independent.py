@@ -8,15 +8,19 @@ from hypothesis import assume, given, settings
 from support.buildings import corridor, rooms_mission
 from support.missions import assert_valid, free_space_mission, seeds, with_errands, with_headway
 from support.sampling import broken_guarantees
+from support.searching import ample
 
 from euclid_planner import Mission, Waypoint, certify, plan
 from euclid_planner.patterns import pattern_mission
 from euclid_planner.planning import proposals
 from euclid_planner.planning.budget import Budget
 from euclid_planner.planning.in_step import as_errands, legs_in_step
+from euclid_planner.planning.lanes import lane_ordering
 from euclid_planner.planning.leg import Leg
 from euclid_planner.planning.motion import assemble
 from euclid_planner.planning.optimizer import Tuning
+from euclid_planner.planning.routing import Environment
+from euclid_planner.planning.scheduling import scheduled
 
 
 def planned(errands, **settings):
@@ -65,6 +69,15 @@ def test_dwells_on_one_point_keep_their_last_nanosecond(dwell, has_company):
     result = planned(errands[: 1 + has_company])
     assert result.method == "optimized"
     assert result.trajectories[0].arrivals[-1] == pytest.approx(2 * dwell, abs=0.3)
+
+
+def test_a_few_long_errands_get_a_schedule_of_few_ticks():
+    """The fallback in free space must be quick, as it gets only the end of the time limit."""
+    errands = [[[0, y], *([2000 + x, y] for x in range(8))] for y in range(6)]
+    leg = Leg(Mission(waypoints=errands, timing="independent", radius=0.1, max_acceleration=20), 0)
+    schedule = scheduled(Environment(leg), lane_ordering(leg), ample())
+    assert schedule.duration / schedule.tick < 50_000
+    assert_valid(leg.mission, plan(replace(leg.mission, method="sequential")))
 
 
 def test_robots_use_a_station_in_turn():

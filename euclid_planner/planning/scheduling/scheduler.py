@@ -16,6 +16,7 @@ from .tracks import Tracks
 TICKS, MOST_TICKS = 4, 50  # in a typical move
 MOST_LAGS = 16  # ticks in the headway
 MOST_POINTS = 5_000_000  # of the fleet, beyond which the ticks get longer
+TICKS_EACH = 500  # and likewise for each move, at which coarse ticks cost a few per cent at most
 
 
 def scheduled(environment: Environment, ordering: Ordering, budget: Budget) -> Schedule:
@@ -31,7 +32,8 @@ def scheduled(environment: Environment, ordering: Ordering, budget: Budget) -> S
     spans = timing[:, TIME] + (timing[:, RISE] + timing[:, FALL]) / 2
     tick = min(float(np.median(timing[:, TIME])) / TICKS, float(np.median(timing[:, RISE])) / 2)
     tick = max(tick, float(np.median(spans)) / MOST_TICKS, headway / MOST_LAGS)
-    seconds, most_ticks = 2 * (own.max() + spans.max() + headway), MOST_POINTS / len(leg.start)
+    seconds = 2 * (own.max() + spans.max() + headway)
+    most_ticks = min(MOST_POINTS / len(leg.start), TICKS_EACH * len(timing))
     finishes = np.zeros(len(timing), np.int64)
     while True:
         tick = max(tick, seconds / most_ticks)
