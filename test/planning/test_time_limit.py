@@ -28,7 +28,7 @@ from euclid_planner.planning.routing import (
     samples,
 )
 from euclid_planner.planning.scheduling import scheduled, scheduler
-from euclid_planner.planning.search import agents, lacam, layouts, lns
+from euclid_planner.planning.search import agents, graph, lacam, layouts, lns
 
 LIMIT = 100.0  # s on the driven stopwatch
 PATIENCE = 120  # s of real time, after which a kernel that should have stopped counts as hung
@@ -78,6 +78,7 @@ def ending(request, monkeypatch):
     monkeypatch.setattr(budgets, "BATCH", 100)
     monkeypatch.setattr(batches, "BATCH", 50)
     monkeypatch.setattr(seeds, "BATCH", 50)
+    monkeypatch.setattr(graph, "SEGMENTS", 50)
     return Ending(monkeypatch, request.param == "cancelled")
 
 
@@ -94,6 +95,7 @@ def spent(monkeypatch):
         (roadmap, "_explore"),
         (routes, "shortcut"),
         (layouts, "bridged"),
+        (graph, "_near"),
         (agents, "_count_steps"),
     ],
 )
@@ -247,5 +249,6 @@ def test_the_size_of_batches_does_not_change_a_plan(monkeypatch):
     monkeypatch.setattr(budgets, "BATCH", 100)
     monkeypatch.setattr(batches, "BATCH", 50)
     monkeypatch.setattr(seeds, "BATCH", 50)
+    monkeypatch.setattr(graph, "SEGMENTS", 5)
     for mission, expected in zip(missions, usual, strict=True):
         np.testing.assert_array_equal(positions(mission), expected)

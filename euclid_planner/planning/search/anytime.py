@@ -53,7 +53,7 @@ class Search:
         self, environment: Environment, layout: Layout, budget: Budget, retry: int = 0
     ) -> None:
         self._environment, self._budget = environment, budget
-        self.graph = Graph.of(environment, layout)
+        self.graph = Graph.of(environment, layout, budget)
         self.agents = Agents.of(environment, self.graph, layout.stops, budget)
         is_independent = environment.leg.mission.is_independent
         self._power = FLOWTIME_POWER if is_independent else MAKESPAN_POWER
@@ -205,7 +205,7 @@ def first_solution(
     roadmap = routes.roadmap or Roadmap.of(environment, strict)
     most = OPTIONAL_LAYOUTS if is_optional else None
     wanted = islice(layouts(environment, roadmap, strict), most)
-    unopened = (Search(environment, layout, budget, retry) for layout in wanted)
+    unopened = (Search(environment, layout, strict, retry) for layout in wanted)
     searches: list[Search] = []
     with budget.watched() as interrupt, suppress(NoPlanError):
         for search in _in_turn(unopened, searches):

@@ -16,7 +16,10 @@ from scipy.spatial import cKDTree
 
 from ..._util.arrays import Flags, Floats, Ints
 from ...model.tolerances import TOUCH
+from ..budget import Budget
 from ..routing import Environment
+
+SEGMENTS = 500  # between two looks at the budget, as a long one has very many points about it
 
 
 class Lists(NamedTuple):
@@ -54,7 +57,7 @@ class Graph(NamedTuple):
     passing: Lists  # for each vertex, the edges that it is beside
 
     @classmethod
-    def of(cls, environment: Environment, layout: Layout) -> "Graph":
+    def of(cls, environment: Environment, layout: Layout, budget: Budget) -> "Graph":
         leg, vertices = environment.leg, layout.vertices
         pairs = distinct_pairs(np.sort(layout.pairs, axis=1), len(vertices))
         pairs = pairs[pairs[:, 0] != pairs[:, 1]]
@@ -67,7 +70,8 @@ class Graph(NamedTuple):
         np.maximum.at(offsets, layout.stops, off)
         within = leg.size[~leg.mission.pinned].max() * (1 - TOUCH)
         scaled = (vertices - leg.origin) * metric
-        pair, vertex, distances = near_segments(scaled[pairs], scaled, within + 2 * offsets.max())
+        reach = within + 2 * offsets.max()
+        pair, vertex, distances = near_segments(scaled[pairs], scaled, reach, budget)
         distances -= offsets[vertex] + offsets[pairs[pair]].max(axis=1)
         is_beside = (distances < within) & (pairs[pair] != vertex[:, None]).all(axis=1)
         pair, vertex, distances = pair[is_beside], vertex[is_beside], distances[is_beside]
@@ -108,14 +112,27 @@ def edge_clearances(environment: Environment, vertices: Floats, pairs: Ints) -> 
     return clearances
 
 
-def near_segments(segments: Floats, points: Floats, within: float) -> tuple[Ints, Ints, Floats]:
+def near_segments(
+    segments: Floats, points: Floats, within: float, budget: Budget | None = None
+) -> tuple[Ints, Ints, Floats]:
     """The segments (segments, 2, d) and points (points, d) within a distance, and that distance."""
+    tree, parts = cKDTree(points), []
+    for first in range(0, len(segments) or 1, SEGMENTS):
+        if budget:
+            budget.enforce()
+        segment, point, distances = _near(segments[first : first + SEGMENTS], tree, within)
+        parts.append((first + segment, point, distances))
+    segment, point, distances = map(np.concatenate, zip(*parts, strict=True))
+    return segment, point, distances
+
+
+def _near(segments: Floats, tree: cKDTree, within: float) -> tuple[Ints, Ints, Floats]:
     moves = segments[:, 1] - segments[:, 0]
     radii = within + np.linalg.norm(moves, axis=1) / 2
-    found = cKDTree(points).query_ball_point(segments.mean(axis=1), radii) if len(moves) else []
+    found = tree.query_ball_point(segments.mean(axis=1), radii) if len(moves) else []
     segment = np.repeat(np.arange(len(moves)), [len(some) for some in found])
     point = np.fromiter(chain.from_iterable(found), np.int64)
-    offsets, moves = points[point] - segments[segment, 0], moves[segment]
+    offsets, moves = tree.data[point] - segments[segment, 0], moves[segment]
     shares = np.clip((offsets * moves).sum(axis=1) / ((moves**2).sum(axis=1) + 1e-300), 0, 1)
     distances = np.linalg.norm(offsets - shares[:, None] * moves, axis=1)
     return segment[distances < within], point[distances < within], distances[distances < within]
