@@ -9,17 +9,18 @@ import sys
 import time
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 
 sys.path.append(str(Path(__file__).parents[1] / "test"))
-from support.soaking import mixed_mission, outcome
+from support.soaking import TIME_LIMIT, mixed_mission, outcome
 
 REPORT_EVERY = 500  # missions
 
 
-def outcome_of(seed: int) -> str:
+def outcome_of(time_limit: float, seed: int) -> str:
     try:
-        return outcome(mixed_mission(seed))
+        return outcome(mixed_mission(seed, time_limit))
     except Exception as error:  # a crash is a finding, and must not end the run
         return f"fault: {error!r}"
 
@@ -28,12 +29,14 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--missions", type=int, default=1000)
     parser.add_argument("--first", type=int, default=0, help="the first mission's seed")
+    parser.add_argument("--time-limit", type=float, default=TIME_LIMIT, help="of a mission, in s")
     parser.add_argument("--processes", type=int, help="default: one for each core")
     arguments = parser.parse_args()
     seeds = range(arguments.first, arguments.first + arguments.missions)
     counts, started = Counter[str](), time.perf_counter()
     with ProcessPoolExecutor(arguments.processes) as pool:
-        for seed, result in zip(seeds, pool.map(outcome_of, seeds), strict=True):
+        results = pool.map(partial(outcome_of, arguments.time_limit), seeds)
+        for seed, result in zip(seeds, results, strict=True):
             counts[result.partition(":")[0]] += 1
             if result.startswith("fault"):
                 print(f"seed {seed}: {result}", flush=True)

@@ -22,15 +22,15 @@ from .kinematics import with_kinematics
 from .missions import free_space_mission, with_errands, with_headway
 from .sampling import broken_guarantees
 
-TIME_LIMIT = 3  # s
+TIME_LIMIT = 3  # s, within which no mission in free space may be refused
 HURRIED = 0.01, 0.5  # s: the range of shorter limits, which end planning at any of its stages
 
 
-def mixed_mission(seed):
+def mixed_mission(seed, time_limit=TIME_LIMIT):
     """A feature that the mission cannot take, such as a box on a waypoint, is left out."""
     random = np.random.default_rng([seed, 1])
     make = random.choice([free_space_mission, rooms_mission, maze_mission], p=[0.86, 0.07, 0.07])
-    mission = make(seed, time_limit=TIME_LIMIT)
+    mission = make(seed, time_limit=time_limit)
     for feature, share in FEATURES:
         if random.random() < share:
             with suppress(InputError):
