@@ -48,9 +48,9 @@ class Outbox:
 
         Returns whether all are made, and have matched all subscribers that are known.
         """
-        known = self._node.count_subscribers
+        known = {topic: self._node.count_subscribers(topic) for topic in topics}
         # Publishers are slow to make, so a large fleet gets them only where someone listens.
-        wanted = [t for t in topics if len(topics) <= SPARE_PUBLISHERS or known(t)]
+        wanted = [t for t in topics if len(topics) <= SPARE_PUBLISHERS or known[t]]
         for topic in wanted:
             with self._lock:  # for one at a time, so that a stop need not wait for all
                 is_new = topic not in self._publishers
@@ -63,7 +63,8 @@ class Outbox:
                 topic, publisher = self._publishers.popitem(last=False)
                 self._offers.pop(topic, None)
                 self._node.destroy_publisher(publisher)
-            return all(self._matched(topic) >= self._compatible(topic) for topic in wanted)
+            behind = (topic for topic in wanted if self._matched(topic) < known[topic])
+            return all(self._matched(topic) >= self._compatible(topic) for topic in behind)
 
     def heard(self, topics: Sequence[str]) -> list[bool]:
         """Which topics have a subscriber that is matched."""
@@ -131,9 +132,6 @@ class Outbox:
 
     def _compatible(self, topic: str) -> int:
         """How many subscribers there are that a publisher can match."""
-        count = self._node.count_subscribers(topic)
-        if count <= self._matched(topic):
-            return count
         return sum(
             one.qos_profile.durability != DurabilityPolicy.TRANSIENT_LOCAL
             for one in subscribers_for(self._node, self._kind, topic)

@@ -2,6 +2,8 @@
 
 import struct
 from contextlib import suppress
+from functools import cache
+from typing import Any
 
 import numpy as np
 from rclpy.serialization import deserialize_message, serialize_message
@@ -15,21 +17,29 @@ from ..times import SECOND
 from .cdr import FRAME_AT, LENGTH, LITTLE_ENDIAN, aligned, end_of_text
 
 
+@cache
+def _point_layout(width: int) -> np.dtype[np.void]:
+    """Of a point with so many joints and no effort. Each state has its length before its numbers.
+
+    A point ends between two multiples of eight, so only its later states need a gap to align them.
+    """
+    fields: list[tuple[Any, ...]] = []
+    for key in STATES:
+        gap = [(f"{key}_gap", "<u4")] if fields else []
+        fields += [(f"{key}_length", "<u4"), *gap, (key, "<f8", (width,))]
+    return np.dtype([*fields, ("effort_length", "<u4"), ("sec", "<i4"), ("nanosec", "<u4")])
+
+
 def trajectory_bytes(blank: JointTrajectory, trajectory: Trajectory) -> bytes:
     """A message that has no points yet, with those of a trajectory."""
     joints, head = trajectory.joints(), _before_points(serialize_message(blank))
     count, width = joints.positions.shape
-    # In words of four bytes. Each state has its length, a gap that aligns it, and its numbers.
-    words = np.zeros((count, len(STATES), 2 + 2 * width), "<u4")
-    words[:, :, 0] = width
-    words[:, :, 2:] = (
-        np.stack([getattr(joints, key) for key in STATES], 1).astype("<f8").view("<u4")
-    )
-    efforts_and_times = np.zeros(count, int), *np.divmod(nanoseconds(joints.times), SECOND)
-    points = np.column_stack([words.reshape(count, -1), *efforts_and_times]).astype("<u4")
-    # A point ends between two multiples of eight, so the next one's positions need no gap.
-    body, head = np.delete(points, 1, axis=1).tobytes(), head + LENGTH.pack(count)
-    head += body[: LENGTH.size]
+    points = np.zeros(count, _point_layout(width))
+    for key in STATES:
+        points[f"{key}_length"], points[key] = width, getattr(joints, key)
+    points["sec"], points["nanosec"] = np.divmod(nanoseconds(joints.times), SECOND)
+    body = points.tobytes()
+    head += LENGTH.pack(count) + body[: LENGTH.size]  # whether a gap follows depends on the names
     return head.ljust(aligned(len(head), 8), b"\0") + body[LENGTH.size :]
 
 
@@ -46,15 +56,14 @@ def points_in(data: bytes, width: int) -> tuple[Floats, Floats]:
     if data.startswith(LITTLE_ENDIAN):
         at = len(_before_points(data)) + LENGTH.size
         count = int.from_bytes(data[at - LENGTH.size : at], "little")
-        each = 2 + 2 * width  # words of a state, as in `trajectory_bytes`
         body = data[at : at + LENGTH.size] + data[aligned(at + LENGTH.size, 8) :]
-        size = len(STATES) * each + 2
-        if count > 1 and len(body) >= 4 * count * size:
-            points = np.frombuffer(body, "<u4", count * size).reshape(count, size)
-            words = np.insert(points[:, :-3], 1, 0, axis=1).reshape(count, len(STATES), each)
-            if width and (words[:, :, 0] == width).all() and not points[:, -3].any():
-                times = points[:, -2].view("<i4").astype(np.int64) * SECOND + points[:, -1]
-                return times / SECOND, words[:, :, 2:].swapaxes(0, 1).copy().view("<f8")
+        layout = _point_layout(width)
+        if width and count > 1 and len(body) >= count * layout.itemsize:
+            points = np.frombuffer(body, layout, count)
+            is_full = all((points[f"{key}_length"] == width).all() for key in STATES)
+            if is_full and not points["effort_length"].any():
+                times = points["sec"].astype(np.int64) * SECOND + points["nanosec"]
+                return times / SECOND, np.array([points[key] for key in STATES])
     return points_of(_decoded(data))
 
 
