@@ -17,14 +17,14 @@ from euclid_planner.ros.transport.inbox import Inbox
 PATIENCE = 300  # s
 
 
-def call(node: rclpy.node.Node, robots: int, repeats: int, is_brief: bool) -> None:
+def call(node: rclpy.node.Node, robots: int, repeats: int, is_packed: bool) -> None:
     mission = pattern_mission("shuffle" if robots > 2 else "circle", robots)
     topics = [f"/{name}/joint_trajectory" for name in mission.names]
     inbox = Inbox(node, JointTrajectory, topics, QoSProfile(depth=10))
     client = node.create_client(PlanFleet, "/euclid_planner/plan")
     client.wait_for_service(PATIENCE)
     time.sleep(1 + robots / 200)  # for the node to discover the subscribers
-    request = PlanFleet.Request(mission=mission_message(mission), omit_trajectories=is_brief)
+    request = PlanFleet.Request(mission=mission_message(mission), pack_trajectories=is_packed)
     overheads, plannings, leads = [], [], []
     for _ in range(repeats):
         began, heard = time.perf_counter(), {}
@@ -38,7 +38,7 @@ def call(node: rclpy.node.Node, robots: int, repeats: int, is_brief: bool) -> No
         leads.append(nanoseconds_of(plan.header.stamp) / SECOND - time.time())
         time.sleep(0.05 + robots / 300)  # for the markers to go out
     print(
-        f"{robots} robots{', trajectories omitted' * is_brief}: the call adds"
+        f"{robots} robots{', packed' * is_packed}: the call adds"
         f" {1e3 * np.median(overheads):.1f} ms to {1e3 * np.median(plannings):.1f} ms of planning;"
         f" all trajectories are read {min(leads):.2f} s or more before the start",
         flush=True,
@@ -50,5 +50,5 @@ rclpy.init()
 with node_process("planner"):
     caller = rclpy.create_node("caller")
     for fleet, calls in ((2, 50), (100, 10), (1000, 3)):
-        call(caller, fleet, calls, is_brief=False)
-    call(caller, 1000, 3, is_brief=True)
+        call(caller, fleet, calls, is_packed=False)
+    call(caller, 1000, 3, is_packed=True)

@@ -66,6 +66,7 @@ class Client(ErrandCalls):
             mission=mission_message(mission),
             publish=publish,
             start=time_message(round(start * NANOSECONDS)),
+            pack_trajectories=True,
         )
         connection, patience = self._connection, _planning_time(mission)
         if not publish:

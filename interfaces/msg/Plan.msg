@@ -17,3 +17,4 @@ Arrivals[] robot_arrivals                   # with independent timing: one for e
 float64 flowtime_ratio                      # with independent timing: the robots' moving times
                                             # over their lower bounds, both summed; else 0
 bool has_yaws                               # the last joint of each trajectory is its yaw
+PackedTrajectories packed                   # on request, in place of `trajectories`

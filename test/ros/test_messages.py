@@ -19,7 +19,7 @@ from support.kinematics import with_kinematics
 from support.missions import SWAP, free_space_mission, seeds, swap
 from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
-from euclid_planner import Box, Cylinder, InputError, OccupancyMap, Sphere, plan
+from euclid_planner import Box, Cylinder, InputError, Mission, OccupancyMap, Sphere, plan
 from euclid_planner.execution.limits import ExecutionLimits
 from euclid_planner.execution.preparation import prepared
 from euclid_planner.model.settings import DEFAULTS
@@ -27,6 +27,7 @@ from euclid_planner.model.trajectory import nanoseconds
 from euclid_planner.ros.conversions.markers import plan_markers
 from euclid_planner.ros.conversions.missions import goal_mission_of, mission_message, mission_of
 from euclid_planner.ros.conversions.other_stacks import multi_dof_message, path_message
+from euclid_planner.ros.conversions.plans import packed_plan_message, plan_message, plan_of
 from euclid_planner.ros.conversions.points import point_messages
 from euclid_planner.ros.conversions.times import duration_message, seconds_after
 from euclid_planner.ros.transport.outbox import Outbox
@@ -92,6 +93,17 @@ def assert_survives(mission):
     back = mission_of(delivered(mission_message(mission)))
     for field in fields(mission):
         np.testing.assert_equal(getattr(back, field.name), getattr(mission, field.name))
+
+
+@pytest.mark.parametrize("mission", [swap(), SHARED_STATION, Mission([[[0, 0, 1]], [[1, 2, 3]]])])
+def test_a_packed_plan_reads_as_the_whole_one(mission):
+    result = plan(mission)
+    whole, packed = (
+        plan_of(deserialize_message(serialize_message(message), msg.Plan))
+        for message in (plan_message(result, "xyz", "map"), packed_plan_message(result, "map"))
+    )
+    for one, other in zip(whole.trajectories, packed.trajectories, strict=True):
+        np.testing.assert_equal(vars(one), vars(other))
 
 
 def test_points_are_what_their_constructor_makes():

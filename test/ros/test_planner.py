@@ -70,15 +70,19 @@ def test_each_robot_gets_its_very_first_trajectory(ros):
         assert certify(mission, plan_of(answer.plan)) == answer.plan.clearance
 
 
-def test_an_answer_may_omit_the_trajectories_that_the_robots_get(ros):
-    mission = named("brief", "curt", quality="first")
+def test_a_packed_answer_has_the_points_that_the_robots_get(ros):
+    mission = named("brief", "curt", quality="first", yaws=[[0, 1], [2, 3]])
     inboxes = [ros.listen(JointTrajectory, f"/{name}/joint_trajectory") for name in mission.names]
     ros.be_discovered()
-    answer = ros.plan(request_for(mission, omit_trajectories=True)).plan
+    answer = ros.plan(request_for(mission, pack_trajectories=True)).plan
     assert (answer.names, answer.trajectories) == (["brief", "curt"], [])
     ros.until(lambda: all(inboxes), 10)
-    answer.trajectories = [inbox[0] for inbox in inboxes]
     assert answer.header == inboxes[0][0].header
+    points = [point for inbox in inboxes for point in inbox[0].points]
+    assert list(answer.packed.counts) == [len(inbox[0].points) for inbox in inboxes]
+    assert list(answer.packed.times) == [nanoseconds_of(one.time_from_start) for one in points]
+    for key in ("positions", "velocities", "accelerations"):
+        assert list(getattr(answer.packed, key)) == [x for one in points for x in getattr(one, key)]
     assert certify(mission, plan_of(answer)) == answer.clearance
 
 

@@ -12,6 +12,7 @@ from ..._util.arrays import Floats
 from ...errors import InputError
 from ...model.trajectory import NANOSECONDS, STATES, Plan, Trajectory, nanoseconds
 from ..names import YAW_JOINT, filled
+from .packed import packed_message, unpacked
 from .points import point_messages
 from .times import duration_message, nanoseconds_of, time_message
 
@@ -76,14 +77,21 @@ def plan_message(
     plan: Plan, joints: Sequence[str], frame: str, yaw_joint: str = YAW_JOINT
 ) -> msg.Plan:
     """A message that is yet to be stamped."""
-    message = without_trajectories(plan, frame)
+    message = _without_trajectories(plan, frame)
     message.trajectories = [
         trajectory_message(one, joints, frame, yaw_joint) for one in plan.trajectories
     ]
     return message
 
 
-def without_trajectories(plan: Plan, frame: str) -> msg.Plan:
+def packed_plan_message(plan: Plan, frame: str) -> msg.Plan:
+    """As `plan_message`, with `packed` in place of `trajectories`."""
+    message = _without_trajectories(plan, frame)
+    message.packed = packed_message(plan.trajectories)
+    return message
+
+
+def _without_trajectories(plan: Plan, frame: str) -> msg.Plan:
     message = msg.Plan(
         names=list(plan.names),
         has_yaws=all(one.yaws is not None for one in plan.trajectories),
@@ -115,7 +123,10 @@ def stamp(message: msg.Plan, start: int) -> None:
 
 def plan_of(message: msg.Plan) -> Plan:
     taken = np.array(message.assignment, np.int64)
-    joints = map(trajectory_of, message.names, message.trajectories)
+    if message.packed.counts:
+        joints = unpacked(message.names, message.packed)
+    else:
+        joints = list(map(trajectory_of, message.names, message.trajectories))
     trajectories = [one.with_yaw_apart(message.has_yaws) for one in joints]
     for robot, arrivals in enumerate(message.robot_arrivals):
         trajectories[robot] = replace(trajectories[robot], arrivals=_seconds(arrivals.times))

@@ -162,11 +162,11 @@ class PlanServer:
             self._goals.check_free(call.cancel)
         result = plan(mission, cancel=call.cancel)
         call.remarks.note(*result.warnings)
-        is_whole = not call.request.omit_trajectories
+        ahead = not call.request.pack_trajectories
         if not call.request.publish:
-            link.describe(result, ahead=is_whole)
+            link.describe(result, ahead)
             return _Planned(call, mission, result, link, 0.0)
-        sending_time = link.load(mission, result, ahead=is_whole)
+        sending_time = link.load(mission, result, ahead)
         link.await_subscribers(call.cancel)
         self._check_poses(call, mission, result, link.frame)
         return _Planned(call, mission, result, link, sending_time)
@@ -195,7 +195,7 @@ class PlanServer:
         else:
             link.stamp(call.start(now))
         status = Status(message=call.remarks.after(text))
-        answer = link.summary if call.request.omit_trajectories else link.message
+        answer = link.packed_message if call.request.pack_trajectories else link.message
         return PlanFleet.Response(success=True, status=status, plan=answer)
 
     def _refusal(self, error: Exception, remarks: Remarks) -> PlanFleet.Response:

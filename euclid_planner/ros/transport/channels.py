@@ -20,7 +20,7 @@ from ...execution.holds import with_hold
 from ...model.mission import Mission
 from ...model.trajectory import Plan, Trajectory
 from ..conversions.other_stacks import multi_dof_message, path_message
-from ..conversions.plans import plan_message, stamp, without_points, without_trajectories
+from ..conversions.plans import packed_plan_message, plan_message, stamp, without_points
 from ..conversions.times import SECOND, steady_timer, time_message
 from ..conversions.wire import trajectory_bytes
 from ..names import topics_of
@@ -124,9 +124,8 @@ class TopicLink:
         return self._message
 
     @property
-    def summary(self) -> msg.Plan:
-        """The message without its trajectories."""
-        stamp(message := without_trajectories(self._plan, self.frame), self._stamp)
+    def packed_message(self) -> msg.Plan:
+        stamp(message := packed_plan_message(self._plan, self.frame), self._stamp)
         return message
 
     def load(self, mission: Mission, plan: Plan, ahead: bool = True) -> float:
