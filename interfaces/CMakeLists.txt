@@ -17,12 +17,22 @@ foreach(target ${imported})
   get_target_property(folders ${target} INTERFACE_INCLUDE_DIRECTORIES)
   if(folders MATCHES "^/opt/python/")
     set_target_properties(${target} PROPERTIES INTERFACE_INCLUDE_DIRECTORIES "")
+    set(on_wheels ON)
   endif()
 endforeach()
 
 file(GLOB definitions CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}
   msg/*.msg srv/*.srv action/*.action)
 rosidl_generate_interfaces(${PROJECT_NAME} ${definitions} DEPENDENCIES ${dependencies})
+
+# Each generated file reads the same heavy headers, so joining them halves the build's time. Not all
+# generated code allows that, so it is done only with the wheels, whose versions are pinned.
+if(on_wheels)
+  foreach(kind c cpp fastrtps_c fastrtps_cpp)
+    set_target_properties(${PROJECT_NAME}__rosidl_typesupport_${kind}
+      PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  endforeach()
+endif()
 
 ament_export_dependencies(rosidl_default_runtime)
 ament_package()
