@@ -8,35 +8,45 @@ from ..._util.arrays import Floats
 from ..._util.kernels import inlined
 from ...geometry.obstacle_index import ObstacleIndex, signed_distance
 
+SECTIONS = 4  # of a piece, in each of which a closest approach is looked for
+NEWTON_STEPS = 4
+
 
 @inlined
 def closest_to_zero(cubic: Floats, axes: Sized) -> tuple[float, float]:
-    """The s in [0, 1] that minimizes |cubic(s)|, for a cubic (4, d), and that minimum."""
-    closing = moved = 0.0
-    for axis in range(len(axes)):
-        move = cubic[1, axis] + cubic[2, axis] + cubic[3, axis]
-        closing, moved = closing - cubic[0, axis] * move, moved + move**2
-    when, least = 0.0, np.inf
-    for guess in (min(max(closing / (moved + 1e-300), 0.0), 1.0), 0.0, 0.25, 0.5, 0.75, 1.0):
-        squared = 0.0
-        for axis in range(len(axes)):
-            squared += value_at(cubic, axis, guess) ** 2
-        if squared < least:
-            when, least = guess, squared
-    guess = when
-    for _ in range(4):  # Newton's method on the squared distance
-        squared = slope = speed = bend = 0.0
-        for axis in range(len(axes)):
-            value, rate = value_at(cubic, axis, guess), rate_at(cubic, axis, guess)
-            squared, slope, speed = squared + value**2, slope + value * rate, speed + rate**2
-            bend += value * (2 * cubic[2, axis] + 6 * guess * cubic[3, axis])
-        if squared < least:
-            when, least = guess, squared
-        step = min(max(slope / (max(speed + bend, speed / 4) + 1e-300), -0.25), 0.25)
-        previous, guess = guess, min(max(guess - step, 0.0), 1.0)
-        if abs(guess - previous) * abs(slope) < 1e-9 * least:
-            break
+    """The s in [0, 1] that minimizes |cubic(s)|, for a cubic (4, d), and that minimum.
+
+    Where one robot rounds another, there are up to three local minima of much the same depth.
+    A section has one if the distance falls from its nearer end inwards.
+    """
+    before, slope_before, _ = _squared_length(cubic, 0.0, axes)
+    when, least = 0.0, before
+    for section in range(SECTIONS):
+        low, high = section / SECTIONS, (section + 1) / SECTIONS
+        after, slope_after, _ = _squared_length(cubic, high, axes)
+        if after < least:
+            when, least = high, after
+        has_minimum = slope_before < 0 if before <= after else slope_after > 0
+        guess, before, slope_before = (low + high) / 2, after, slope_after
+        for _ in range(NEWTON_STEPS * has_minimum):
+            squared, slope, curvature = _squared_length(cubic, guess, axes)
+            if squared < least:
+                when, least = guess, squared
+            previous, guess = guess, min(max(guess - slope / curvature, low), high)
+            if abs(guess - previous) * abs(slope) < 1e-9 * least:
+                break
     return when, np.sqrt(least)
+
+
+@inlined
+def _squared_length(cubic: Floats, s: float, axes: Sized) -> tuple[float, float, float]:
+    """|cubic(s)|², and half of its first two derivatives. The second is kept positive."""
+    squared = slope = speed = bend = 0.0
+    for axis in range(len(axes)):
+        value, rate = value_at(cubic, axis, s), rate_at(cubic, axis, s)
+        squared, slope, speed = squared + value**2, slope + value * rate, speed + rate**2
+        bend += value * (2 * cubic[2, axis] + 6 * s * cubic[3, axis])
+    return squared, slope, max(speed + bend, speed / 4) + 1e-300
 
 
 @inlined

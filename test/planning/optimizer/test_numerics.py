@@ -13,6 +13,7 @@ from euclid_planner.planning.budget import Budget
 from euclid_planner.planning.leg import Leg
 from euclid_planner.planning.optimizer import Tuning, banded
 from euclid_planner.planning.optimizer.contacts import Contacts, obstacle_contacts, robot_contacts
+from euclid_planner.planning.optimizer.cubics import closest_to_zero
 from euclid_planner.planning.optimizer.fleet import Fleet
 from euclid_planner.planning.optimizer.grid import Grid
 from euclid_planner.planning.optimizer.penalty import System, Terms, penalty
@@ -136,3 +137,14 @@ def test_the_grid_and_the_contacts_find_every_overlap(seed):
         contacts.used[0] = 0
         found = robot_contacts(fleet, knots, grid, contacts, 0, piece, 0.1, False, AXES) > 0
         assert found == (least < 0.5) or 0.5 < least < 0.53
+
+
+def test_the_closest_approach_is_found_where_a_robot_rounds_another():
+    """Along an arc, the distance has several minima. A slight miss is within the buffer."""
+    random, knots, dense = np.random.default_rng(0), np.linspace(0, 1, 4), np.linspace(0, 1, 501)
+    angles = random.uniform(0, 2.5, (2000, 1)) * knots + random.normal(0, 0.1, (2000, 4))
+    points = random.normal(1, 0.02, (2000, 4, 1)) * np.stack([np.cos(angles), np.sin(angles)], -1)
+    for cubic in np.linalg.solve(np.vander(knots, increasing=True), points):
+        when, distance = closest_to_zero(cubic, axes_of(2))
+        assert distance == pytest.approx(norm(when ** np.arange(4) @ cubic))
+        assert distance < norm(np.vander(dense, 4, increasing=True) @ cubic, axis=1).min() + 0.005
