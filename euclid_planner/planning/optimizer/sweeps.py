@@ -2,6 +2,7 @@
 
 import logging
 from abc import ABC, abstractmethod
+from collections import Counter
 from collections.abc import Generator
 from functools import cached_property
 
@@ -27,7 +28,8 @@ from .timing import timed
 from .turns import Scratch, Sweep, take_turns
 
 BETTER = 0.95  # of the least faults so far, to count as progress rather than as noise
-MOST_REPAIRS = 4  # motions of one seed that the certificate may refuse, before the next is tried
+MOST_REFUSALS = 50  # motions of one seed that the certificate may refuse, before the next is tried
+MOST_REPEATS = 4  # of those for the same robots
 LEAST_COMPRESSION = 0.02  # share of the duration; to gain less is not worth the sweeps
 TILE = 2  # longest moves, so that a robot meets only those of its own and the adjoining tiles
 WORTH_DIVIDING = 20_000  # pieces of a fleet, from which a second thread pays for its start
@@ -80,19 +82,29 @@ class Optimizer(ABC):
 
     def motions(self) -> Generator[Motion, CertificateError, None]:
         """Yields the motion, and repairs it if it is sent a fault that was overlooked."""
-        mission = self._leg.mission
-        for _ in range(MOST_REPAIRS):
-            if not self.is_settled:
-                return
+        refusals: Counter[frozenset[str]] = Counter()
+        while self.is_settled:
             control, arrivals = self._fleet.control, self._fleet.timetable.arrivals.T
             fault = yield timed(
                 "optimized", self._leg, self._knots, control, arrivals, self._stretch
             )
-            self._activate(np.isin(mission.names, fault.robots), MUST_MOVE)
-            self.is_settled = self._solve()
-            self._at_fault |= np.isin(mission.names, fault.robots)
-        self.is_settled = False
-        self._log(logging.INFO, "gave up, as %d of its motions were refused", MOST_REPAIRS)
+            refusals[names := frozenset(fault.robots)] += 1
+            robots = np.isin(self._leg.mission.names, fault.robots)
+            if refusals[names] < MOST_REPEATS and refusals.total() < MOST_REFUSALS:
+                self.is_settled = self._repair(robots, 2.0 ** refusals[names])
+            else:
+                self.is_settled = False
+                self._log(logging.INFO, "gave up, as %d motions were refused", refusals.total())
+            self._at_fault |= robots
+
+    def _repair(self, robots: Flags, widening: float) -> bool:
+        """Their contacts have missed the fault, so only a wider buffer moves them apart."""
+        wide = self._tuning._replace(buffer=widening * self._tuning.buffer)
+        self._fleet = self._fleet._replace(tuning=wide)
+        self._activate(robots, MUST_MOVE)
+        self._sweep(0)
+        self._fleet = self._fleet._replace(tuning=self._tuning)
+        return self._solve()
 
     def refusal(self) -> NoPlanError:
         """Why there is no motion, naming the robots that could not be separated."""

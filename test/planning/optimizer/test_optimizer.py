@@ -1,3 +1,4 @@
+import logging
 import threading
 from dataclasses import replace
 
@@ -6,9 +7,9 @@ import pytest
 from hypothesis import given, settings
 from support.missions import assert_valid, free_space_mission, lattice_formations, seeds, swap
 
-from euclid_planner import Box, Cancelled, Mission, NoPlanError, plan
+from euclid_planner import Box, Cancelled, Mission, NoPlanError, certify, plan
 from euclid_planner.patterns import pattern_mission
-from euclid_planner.planning import proposals
+from euclid_planner.planning import certified, proposals
 from euclid_planner.planning.budget import Budget
 from euclid_planner.planning.optimizer import Tuning
 from euclid_planner.planning.optimizer.relaxation import relaxing
@@ -109,6 +110,22 @@ def test_the_fallback_is_leg_by_leg(monkeypatch):
     first, second, third = np.diff(result.arrivals)
     assert result.method == "mixed"
     assert max(first, third) < 0.8 * second
+
+
+@pytest.mark.parametrize(("demanded", "attempts"), [(1.025, 1), (1.1, 2)])
+def test_a_fault_that_the_contacts_miss_is_repaired_if_it_is_slight(
+    monkeypatch, caplog, demanded, attempts
+):
+    def stricter(mission, result, checkpoint):
+        return certify(replace(mission, radius=demanded * mission.radius), result, checkpoint)
+
+    lanes = np.arange(6)[:, None, None] * np.array([0, 3]) + swap().formations[:, None]
+    mission = Mission(lanes.reshape(2, -1, 2))
+    assert plan(mission).clearance < demanded
+    monkeypatch.setattr(certified, "certify", stricter)
+    with caplog.at_level(logging.INFO, "euclid_planner"):
+        assert plan(mission).method == "optimized"
+    assert caplog.text.count("trying the optimizer") == attempts
 
 
 def test_other_constants_can_be_tried():
