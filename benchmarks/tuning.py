@@ -23,7 +23,7 @@ from euclid_planner.planning.planner import plan_with
 PRESENT = Tuning()
 # Switches and limits on effort, and what only a variant turns on.
 FIXED = {"first_detour", "stall_limit", "most_stretch", "most_jam", "most_pieces", "retry"}
-FIXED |= {"compression", "smoothing_sweeps"}
+FIXED |= {"compression", "recovery", "smoothing_sweeps"}
 SHARES = {"activation_share", "smoothing_decay", "smoothing_floor", "least_progress"}  # at most 1
 SHARES |= {"own_progress", "route_speed", "slack_stiffness"}
 FIRST, LAST = map(Tuning._fields.index, ("excess_patience", "errand_pieces"))

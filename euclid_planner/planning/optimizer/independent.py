@@ -10,6 +10,7 @@ bound. One whose faults do not fall gets a remedy that fits them:
 
 import logging
 from copy import deepcopy
+from functools import cached_property
 
 import numpy as np
 
@@ -19,7 +20,16 @@ from .rescheduling import ReschedulingOptimizer
 from .sweeps import BETTER, LEAST_COMPRESSION
 from .tuning import Tuning
 
+USUAL_SHARE = 0.8  # of the robots: once these have arrived, and the longest could, one is late
+RECOVERIES = 2  # a third gains next to nothing
 SWEEP_LINE = "%d robots at fault, by %.3g, at a cost of %.4g s"
+
+
+def patience_with(arrivals: Floats, bounds: Floats, priority: Floats, tuning: Tuning) -> Floats:
+    """(k,) more for a priority, and for the last to arrive, so that others are delayed instead."""
+    usual = max(bounds.max(), np.sort(arrivals)[int(USUAL_SHARE * len(arrivals))])
+    lateness = np.clip(arrivals / (usual or np.inf) - 1, 0, 1)
+    return np.sqrt(priority) * (1 + tuning.late_patience * lateness)
 
 
 class Histories:
@@ -31,8 +41,8 @@ class Histories:
         # Sweeps with an overlap, delays, and times that a parked robot was in its way.
         self.overlapping, self.delays, self.blockages = np.zeros((3, count), np.int64)
 
-    def due(self, robots: Ints, strain: Floats, priority: Floats) -> tuple[Flags, Flags]:
-        """Record a sweep's `Scratch.strain` (3, robots, m).
+    def due(self, robots: Ints, strain: Floats, patience: Floats) -> tuple[Flags, Flags]:
+        """Record a sweep's `Scratch.strain` (3, robots, m). `patience` (k,) scales their waits.
 
         Returns which of the robots need a remedy, and which are mainly beyond their limits.
         """
@@ -44,7 +54,7 @@ class Histories:
         wait = np.where(is_excess, tuning.excess_patience, tuning.overlap_patience)
         # One that is pushed ahead would only be more in the way if it were later.
         wait = wait * np.where(onward > tuning.leading * faults, tuning.leader_patience, 1)
-        is_due = stalls >= wait * np.sqrt(priority[robots])
+        is_due = stalls >= wait * patience[robots]
         self._least[robots] = np.where(is_due, np.inf, np.where(is_better, faults, least))
         self._stalls[robots] = stalls * ~is_due
         self.overlapping[robots] += overlaps > 0
@@ -52,6 +62,11 @@ class Histories:
 
 
 class IndependentOptimizer(ReschedulingOptimizer):
+    @cached_property
+    def _bounds(self) -> Floats:
+        """(k,) the earliest that each robot can arrive, in s."""
+        return errand_bounds(self._leg.mission) + self._leg.rests.sum(axis=0)
+
     def _solve(self) -> bool:
         self._take_turns_at_stations()
         if reason := self._settle(self._tuning.most_stretch * self._cost()):
@@ -59,30 +74,45 @@ class IndependentOptimizer(ReschedulingOptimizer):
         return reason is None
 
     def _improve(self) -> None:
-        """Speed all runs up, for as long as the fleet then settles on less than before."""
+        """Speed the runs up, for as long as the fleet then settles on less than before."""
         step = self._tuning.compression
         while step >= LEAST_COMPRESSION and not self._budget.spent():
-            knots, fleet, cost = self._knots, deepcopy(self._fleet), self._cost()
-            for robot in np.flatnonzero(fleet.timetable.arrivals[:, -1]).tolist():
-                self._speed_up(robot, step)
-            self._smooth()
-            if reason := self._settle(cost):
-                self._log(logging.DEBUG, "took back a compression, as %s", reason)
-                self._take(knots, fleet)
+            cost = self._cost()
+            self._compress(np.full(len(self._bounds), step))
             if self._cost() > (1 - step / 4) * cost:
                 step /= 2
+        self._recover()
         self._trim_all()
+
+    def _recover(self) -> None:
+        """Robots were delayed while the fleet was in disorder, and by more than they now need."""
+        for _ in range(RECOVERIES if self._tuning.recovery else 0):
+            arrivals = self._fleet.timetable.arrivals[:, -1]
+            delays = np.maximum(1 - self._bounds / np.maximum(arrivals, self._span), 0)
+            if self._budget.spent() or not self._compress(self._tuning.recovery * delays, False):
+                return
+
+    def _compress(self, shares: Floats, may_reroute: bool = True) -> bool:
+        """Take shares (k,) of their time from the robots. Returns whether the fleet gains by it."""
+        knots, fleet, cost = self._knots, deepcopy(self._fleet), self._cost()
+        for robot in np.flatnonzero(fleet.timetable.arrivals[:, -1]).tolist():
+            self._speed_up(robot, shares[robot])
+        self._smooth()
+        if reason := self._settle(cost, may_reroute):
+            self._log(logging.DEBUG, "took back a compression, as %s", reason)
+            self._take(knots, fleet)
+        return self._cost() < cost
 
     def _trim_all(self) -> None:
         """Delays come in steps and outlast their causes, so each robot tries to do with less."""
         arrivals = self._fleet.timetable.arrivals[:, -1]
-        spare = arrivals - errand_bounds(self._leg.mission) - self._leg.rests.sum(axis=0)
+        spare = arrivals - self._bounds
         for robot in np.argsort(-arrivals * self._fleet.priority, kind="stable").tolist():
             for _ in range(int(spare[robot] / self._span - 0.5)):
                 if self._budget.spent() or not self._trim(robot):
                     break
 
-    def _settle(self, most_cost: float) -> str | None:
+    def _settle(self, most_cost: float, may_reroute: bool = True) -> str | None:
         """Sweep until all pieces are settled. Returns why it stopped short of that, if it did."""
         tuning, histories = self._tuning, Histories(len(self._leg.start), self._tuning)
         best, stalled = np.inf, 0
@@ -99,21 +129,27 @@ class IndependentOptimizer(ReschedulingOptimizer):
             robots = np.flatnonzero(self._at_fault)
             self._log(logging.DEBUG, SWEEP_LINE, len(robots), faults, cost)
             strain = np.sum([scratch.strain[:, robots] for scratch in self._scratches], axis=0)
-            is_due, is_excess = histories.due(robots, strain, self._fleet.priority)
+            arrivals = self._fleet.timetable.arrivals[:, -1]
+            patience = patience_with(arrivals, self._bounds, self._fleet.priority, tuning)
+            is_due, is_excess = histories.due(robots, strain, patience)
+            may_reroute &= stalled <= tuning.rerouting_limit
             for row in np.flatnonzero(is_due).tolist():
                 if not self._budget.spent():
-                    self._remedy(int(robots[row]), strain[:, row], is_excess[row], histories)
+                    robot, own = int(robots[row]), strain[:, row]
+                    self._remedy(robot, own, is_excess[row], may_reroute, histories)
             if is_due.any():
                 self._take_turns_at_stations()
         return None
 
-    def _remedy(self, robot: int, strain: Floats, is_excess: bool, histories: Histories) -> None:
+    def _remedy(
+        self, robot: int, strain: Floats, is_excess: bool, may_reroute: bool, histories: Histories
+    ) -> None:
         piece = int(strain[0].argmax())
         parked = self._parked_in_the_way(robot, piece) if strain[0, piece] else None
         if parked is not None and histories.overlapping[robot] >= self._tuning.parking_patience:
             histories.overlapping[robot] = 0
             histories.blockages[robot] += 1
-            if histories.blockages[robot] % 2 == 0 or not self._reroute(robot, piece):
+            if not (may_reroute and histories.blockages[robot] % 2 and self._reroute(robot, piece)):
                 self._make_way(parked, piece + 2)
         elif is_excess:
             self._slow_down(robot, np.ascontiguousarray(strain[1]))

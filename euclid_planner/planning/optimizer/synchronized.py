@@ -25,7 +25,7 @@ class SynchronizedOptimizer(Optimizer):
 
     def _improve(self) -> None:
         """Shorten a settled fleet's paths and duration, for as long as it settles again."""
-        step = self._tuning.compression
+        step = self._tuning.compression + self._tuning.recovery * (1 - 1 / self.growth)
         while step >= LEAST_COMPRESSION and not self._budget.spent():
             control, stretch = self._fleet.control.copy(), self._stretch
             self._stretch *= 1 - step

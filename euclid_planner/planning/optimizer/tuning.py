@@ -130,6 +130,8 @@ class Tuning(NamedTuple):
     most_jam: float = 1e9
     # Share by which a settled leg is shortened at first, for seeds that have time to spare.
     compression: float = 0.0
+    # The same as a share of the time that was added to the seed's, often more than it needs.
+    recovery: float = 0.0
     # Sweeps before each such try in which all robots move, to straighten a roadmap's corners.
     smoothing_sweeps: int = 0
 
@@ -138,6 +140,10 @@ class Tuning(NamedTuple):
     excess_patience: float = 6.5
     # The same for one that only overlaps, which a swerve should cure before a delay does.
     overlap_patience: float = 7.0
+    # Factor more on both for each share by which a robot is late, lest the same few be delayed on.
+    late_patience: float = 15.0
+    # Sweeps without progress after which nobody is rerouted, as each new route stirs the fleet up.
+    rerouting_limit: int = 200
     # Sweeps of being stuck at a robot that has arrived, after which that one makes way.
     parking_patience: int = 16
     # Share of its speed limit that a robot is taken to keep, to tell who is parked when it passes.

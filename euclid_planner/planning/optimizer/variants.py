@@ -7,6 +7,7 @@ from .seeds import can_relax
 from .tuning import Tuning
 
 LONG_WAY = 1200  # pieces
+ERRAND_RECOVERY = 0.25  # with more, a crowded fleet seldom settles again
 MOST_DOUBLINGS = 4  # of a retry's care; beyond that, another try gains more
 
 
@@ -33,6 +34,8 @@ def for_open_floor(tuning: Tuning) -> Tuning:
 
 def for_straight_lines(tuning: Tuning, leg: Leg) -> tuple[Tuning, ...]:
     """Each retry has finer pieces, a wider bend and a thicker buffer: slower, but surer."""
+    if leg.mission.is_independent:  # giving up would put them on one clock, at twice the flowtime
+        tuning = tuning._replace(stall_limit=2 * tuning.rerouting_limit, recovery=ERRAND_RECOVERY)
     first = for_relaxation(tuning) if can_relax(leg, tuning) else tuning
     if leg.mission.is_differential.any() and not leg.mission.is_independent:
         first = for_open_floor(tuning)
@@ -47,7 +50,9 @@ def for_routes(tuning: Tuning, is_independent: bool = False) -> Tuning:
     On their own clocks, robots need many sweeps to form a queue, and that is worth waiting for.
     """
     tuning = tuning._replace(piece_length=1.0, most_pieces=5000, most_stretch=2.0)
-    return tuning if is_independent else tuning._replace(stall_limit=40, most_jam=10.0)
+    if is_independent:
+        return tuning._replace(recovery=ERRAND_RECOVERY)
+    return tuning._replace(stall_limit=40, most_jam=10.0, recovery=0.5, smoothing_sweeps=2)
 
 
 def for_long_routes(tuning: Tuning, sizes: float) -> tuple[Tuning, ...]:
@@ -62,6 +67,7 @@ def for_schedule(tuning: Tuning, is_independent: bool = False) -> tuple[Tuning, 
     The retry starts so slowly, on pieces so fine, that the splines hardly leave the schedule.
     """
     gentle = for_routes(tuning)._replace(first_detour=False, trust_radius=0.2, smoothing_sweeps=6)
+    gentle = gentle._replace(recovery=0.0)
     careful = gentle._replace(piece_length=0.3, schedule_stretch=4.0, detour_period=1000)
     if is_independent:
         return gentle._replace(compression=0.08), careful._replace(compression=0.3)
