@@ -8,7 +8,7 @@ import numpy as np
 from .._util.arrays import Flags, Floats, Ints
 from ..errors import NoPlanError
 from ..model.mission import Mission
-from ..model.trajectory import NANOSECONDS, Plan, Trajectory
+from ..model.trajectory import NANOSECONDS, STATES, Plan, Trajectory
 from .bounds import planned_jerk
 
 LONGEST_PLAN = 2.0**31 - 1  # s that a ROS duration can hold
@@ -175,15 +175,15 @@ def _errands(mission: Mission, motion: Motion) -> Plan:
 
 
 def _trajectories(mission: Mission, whole: Motion) -> tuple[Trajectory, ...]:
-    times, kept = whole.times, whole.kept
-    robots, columns = np.nonzero(kept)
-    points = [values[kept] for values in (whole.positions, whole.velocities, whole.accelerations)]
-    needed = ~_amid_rest(robots, *points)
-    points = [times[columns[needed]] / NANOSECONDS, *(values[needed] for values in points)]
-    edges = np.searchsorted(robots[needed], np.arange(len(kept) + 1)).tolist()
+    rows = np.flatnonzero(whole.kept)  # to take them by number is far quicker than by a mask
+    states = [getattr(whole, key).reshape(whole.kept.size, -1) for key in STATES]
+    amid = _amid_rest(rows // len(whole.times), *(values.take(rows, 0) for values in states))
+    robots, columns = np.divmod(rows := rows[~amid], len(whole.times))
+    times, (p, v, a) = whole.times[columns] / NANOSECONDS, (one.take(rows, 0) for one in states)
+    edges = np.searchsorted(robots, np.arange(len(whole.kept) + 1)).tolist()
     return tuple(
-        Trajectory(name, *(values[start:end] for values in points))
-        for name, start, end in zip(mission.names, edges, edges[1:], strict=False)
+        Trajectory(name, times[own], p[own], v[own], a[own])
+        for name, own in zip(mission.names, map(slice, edges, edges[1:]), strict=True)
     )
 
 

@@ -65,9 +65,10 @@ def _optimize_and_certify(dimension: int) -> None:
     # Python calls this only for point robots that touch an obstacle.
     find_contact(Surroundings.of(mission), np.zeros((6, dimension)), 0.0, axes_of(dimension))
     plan(replace(mission, timing="independent", headway=0.1))
-    if dimension == 2:  # these take one kernel for all dimensions
+    if dimension == 2:  # this takes one kernel for all dimensions
         plan(replace(mission, drive=np.full(2, "differential")))
-        plan(pattern_mission("shuffle", SMALLEST_CROWD))
+    if dimension <= 3:  # in more, no crowd is thinned
+        plan(pattern_mission("shuffle", SMALLEST_CROWD, dimension))
 
 
 def _search_and_assign() -> None:

@@ -5,10 +5,12 @@ fleet is a gas instead. At a few instants its density is measured on a coarse gr
 is too high, the pressure bends whole paths: each is offset by two sine waves of its progress.
 """
 
+from collections.abc import Sized
+
 import numpy as np
 
 from ..._util.arrays import Floats, Ints
-from ..._util.kernels import allocating_kernel, inlined
+from ..._util.kernels import allocating_kernel, axes_of, inlined
 from ..bounds import move_times
 from ..leg import Leg
 from .spline import Knots
@@ -45,6 +47,7 @@ def thinned(leg: Leg, knots: Knots, control: Floats, progress: Floats, tuning: T
         np.array([low[axes], high[axes]]) / cell,
         tuning.most_density,
         tuning.diffusion_rounds,
+        axes_of(len(axes)),
     )
     control = control.copy()
     control[..., axes] += waves @ (amplitudes / scale)
@@ -60,12 +63,14 @@ def _diffuse(
     walls: Floats,
     most: float,
     rounds: int,
+    unrolled: Sized,
 ) -> Floats:
     """The amplitudes (k, WAVES, axes) that relieve places (k, INSTANTS, axes), in cells.
 
     It is gradient descent with momentum, under the pressure clip(density − most, 0, most).
+    `unrolled` is `axes_of` their number.
     """
-    count, _, axes = places.shape
+    count, axes = len(places), len(unrolled)
     amplitudes, speeds = np.zeros((count, WAVES, axes)), np.zeros((count, WAVES, axes))
     density, moved = np.zeros(SIDE**axes), np.zeros((count, axes))
     cells, shares = np.zeros((count, 1 << axes), np.int64), np.zeros((count, 1 << axes, 1 + axes))
@@ -78,7 +83,7 @@ def _diffuse(
                     for wave in range(WAVES):
                         place += waves[robot, instant, wave] * amplitudes[robot, wave, axis]
                     moved[robot, axis] = place
-                _spread(moved[robot], cells[robot], shares[robot])
+                _spread(moved[robot], cells[robot], shares[robot], axes)
                 for corner in range(1 << axes):
                     density[cells[robot, corner]] += masses[robot] * shares[robot, corner, 0]
             for robot in range(count):
@@ -104,15 +109,15 @@ def _diffuse(
 
 
 @inlined
-def _spread(place: Floats, cells: Ints, shares: Floats) -> None:
+def _spread(place: Floats, cells: Ints, shares: Floats, axes: int) -> None:
     """Share a point among the corners of its cell: each one's index, weight and its gradient."""
-    for corner in range(len(cells)):
+    for corner in range(1 << axes):
         cells[corner] = 0
-        for column in range(1 + len(place)):
+        for column in range(1 + axes):
             shares[corner, column] = 1.0
-        for axis in range(len(place)):
+        for axis in range(axes):
             index, upper = int(np.floor(place[axis])), (corner >> axis) & 1
             weight = place[axis] - index if upper else 1 - (place[axis] - index)
             cells[corner] = cells[corner] * SIDE + ((index + upper) & (SIDE - 1))
-            for column in range(1 + len(place)):
+            for column in range(1 + axes):
                 shares[corner, column] *= 2 * upper - 1 if column == 1 + axis else weight

@@ -12,7 +12,7 @@ from .bands import Bands
 from .pairs import Pairs
 from .rounds import Part, State, make_rounds
 
-WORTH_DIVIDING = 100_000  # pieces of a fleet, from which a second thread pays for its start
+WORTH_DIVIDING = 40_000  # pieces of a fleet, from which a second thread pays for its start
 BATCH = 16  # rounds of a smaller fleet between two looks at the budget
 TIME_SHARE = 0.6  # of the time left, within which the rounds are hurried to their end
 MOST_CROWDING = 7.0  # factor on the rounds, beyond which more of them gain next to nothing
