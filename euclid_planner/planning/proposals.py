@@ -123,7 +123,12 @@ def _on_routes(
     fine = variants.for_routes(tuning, mission.is_independent)
     for variant in variants.for_long_routes(fine, lengths.max() / np.median(leg.size)):
         logger.info("%s: trying the optimizer from the shortest routes", budget.label)
-        alone = from_routes(leg, routes.corners, router, variant, budget.share(ROUTES_SHARE))
+        share = budget.share(ROUTES_SHARE)
+        alone = from_routes(leg, routes.corners, router, variant, share)
+        if alone.is_near_miss:
+            logger.info("%s: trying that again, as few robots were left", budget.label)
+            again = variants.for_another_try(variant)
+            alone = from_routes(leg, routes.corners, router, again, share)
         if is_final or alone.growth < CONTESTED[mission.timing]:
             yield from alone.motions()
         elif alone.is_settled:

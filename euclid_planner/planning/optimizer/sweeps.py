@@ -30,6 +30,7 @@ from .turns import Scratch, Sweep, take_turns
 BETTER = 0.95  # of the least faults so far, to count as progress rather than as noise
 MOST_REFUSALS = 50  # motions of one seed that the certificate may refuse, before the next is tried
 MOST_REPEATS = 4  # of those for the same robots
+NEAR_MISS = 0.05  # of the fleet
 LEAST_COMPRESSION = 0.02  # share of the duration; to gain less is not worth the sweeps
 TILE = 2  # longest moves, so that a robot meets only those of its own and the adjoining tiles
 WORTH_DIVIDING = 20_000  # pieces of a fleet, from which a second thread pays for its start
@@ -66,6 +67,12 @@ class Optimizer(ABC):
     def growth(self) -> float:
         """The cost over the seed's."""
         return self.cost / self._seed_cost
+
+    @property
+    def is_near_miss(self) -> bool:
+        """Whether it gave up with time to spare, over very few of the robots."""
+        is_few = 0 < self._at_fault.mean() <= NEAR_MISS
+        return bool(is_few and not (self.is_settled or self._budget.spent()))
 
     def _cost(self) -> float:
         return self._leg.cost(self._stretch * self._fleet.timetable.arrivals[:, -1])

@@ -55,6 +55,11 @@ def for_routes(tuning: Tuning, is_independent: bool = False) -> Tuning:
     return tuning._replace(stall_limit=40, most_jam=10.0, recovery=0.5, smoothing_sweeps=2)
 
 
+def for_another_try(tuning: Tuning) -> Tuning:
+    """Whether two robots end in a standoff is largely chance, which other pieces draw anew."""
+    return tuning._replace(piece_length=0.9 * tuning.piece_length)
+
+
 def for_long_routes(tuning: Tuning, sizes: float) -> tuple[Tuning, ...]:
     """Routes of so many `sizes` mostly cross open country, where far fewer pieces will do."""
     is_long = sizes > LONG_WAY * tuning.piece_length

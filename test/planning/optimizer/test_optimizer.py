@@ -128,6 +128,18 @@ def test_a_fault_that_the_contacts_miss_is_repaired_if_it_is_slight(
     assert caplog.text.count("trying the optimizer") == attempts
 
 
+@pytest.mark.parametrize(("bystanders", "is_retried"), [(2, False), (40, True)])
+def test_routes_are_tried_again_where_only_few_robots_are_stuck(caplog, bystanders, is_retried):
+    """Two meet in a long lane, which only the search resolves."""
+    idle = [[x, 5] for x in range(bystanders)]
+    walls = [Box([1, 0.3], [9, 3]), Box([1, -3], [9, -0.3])]
+    mission = Mission([[[2, 0], [8, 0], *idle], [[8, 0], [2, 0], *idle]], obstacles=walls)
+    with caplog.at_level(logging.INFO, "euclid_planner"):
+        assert_valid(mission, plan(mission))
+    assert "trying the search" in caplog.text
+    assert ("trying that again" in caplog.text) == is_retried
+
+
 def test_other_constants_can_be_tried():
     with Budget.started(60) as budget:
         usual = plan_with(swap(), Tuning(), budget)
