@@ -45,7 +45,7 @@ def _squared_length(cubic: Floats, s: float, axes: Sized) -> tuple[float, float,
     for axis in range(len(axes)):
         value, rate = value_at(cubic, axis, s), rate_at(cubic, axis, s)
         squared, slope, speed = squared + value**2, slope + value * rate, speed + rate**2
-        bend += value * (2 * cubic[2, axis] + 6 * s * cubic[3, axis])
+        bend += value * bend_at(cubic, axis, s)
     return squared, slope, max(speed + bend, speed / 4) + 1e-300
 
 
@@ -93,6 +93,11 @@ def value_at(cubic: Floats, axis: int, s: float) -> float:
 @inlined
 def rate_at(cubic: Floats, axis: int, s: float) -> float:
     return cubic[1, axis] + s * (2 * cubic[2, axis] + 3 * s * cubic[3, axis])
+
+
+@inlined
+def bend_at(cubic: Floats, axis: int, s: float) -> float:
+    return 2 * cubic[2, axis] + 6 * s * cubic[3, axis]
 
 
 @inlined

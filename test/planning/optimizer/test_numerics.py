@@ -16,6 +16,7 @@ from euclid_planner.planning.optimizer.contacts import Contacts, obstacle_contac
 from euclid_planner.planning.optimizer.cubics import closest_to_zero
 from euclid_planner.planning.optimizer.fleet import Fleet
 from euclid_planner.planning.optimizer.grid import Grid
+from euclid_planner.planning.optimizer.lagged import closest_with_lag
 from euclid_planner.planning.optimizer.penalty import System, Terms, penalty
 from euclid_planner.planning.optimizer.scene import Scene
 from euclid_planner.planning.optimizer.seeds import route_seed
@@ -139,12 +140,37 @@ def test_the_grid_and_the_contacts_find_every_overlap(seed):
         assert found == (least < 0.5) or 0.5 < least < 0.53
 
 
-def test_the_closest_approach_is_found_where_a_robot_rounds_another():
-    """Along an arc, the distance has several minima. A slight miss is within the buffer."""
+def arcs():
+    """Cubics that round the origin, so that their distance has several minima, and the least."""
     random, knots, dense = np.random.default_rng(0), np.linspace(0, 1, 4), np.linspace(0, 1, 501)
     angles = random.uniform(0, 2.5, (2000, 1)) * knots + random.normal(0, 0.1, (2000, 4))
     points = random.normal(1, 0.02, (2000, 4, 1)) * np.stack([np.cos(angles), np.sin(angles)], -1)
     for cubic in np.linalg.solve(np.vander(knots, increasing=True), points):
+        yield cubic, norm(np.vander(dense, 4, increasing=True) @ cubic, axis=1).min()
+
+
+def test_the_closest_approach_is_found_where_a_robot_rounds_another():
+    """A slight miss is within the buffer."""
+    for cubic, least in arcs():
         when, distance = closest_to_zero(cubic, axes_of(2))
         assert distance == pytest.approx(norm(when ** np.arange(4) @ cubic))
-        assert distance < norm(np.vander(dense, 4, increasing=True) @ cubic, axis=1).min() + 0.005
+        assert distance < least + 0.005
+
+
+def test_with_a_headway_it_is_seldom_missed():
+    """A miss costs a repair."""
+    times, misses = np.array([0.0, 1.0]), []
+    for cubic, least in arcs():
+        cubics = np.array([cubic, 0 * cubic])
+        when, _, distance = closest_with_lag(times, cubics, 0, 0, 0.5, least, axes_of(2))
+        assert distance == pytest.approx(norm(when ** np.arange(4) @ cubic))
+        misses.append(distance > least + 0.001)
+    assert np.mean(misses) < 0.01
+
+
+def test_the_closest_point_on_the_trail_of_a_slow_robot_that_turns_away():
+    standing = [[0, -0.5], [0, 0], [0, 0], [0, 0]]
+    turning = [[-0.06, 0.009], [0.2, -0.06], [0, 0.1], [0, 0]]  # (0.2 (s - 0.3), 0.1 (s - 0.3)²)
+    times, cubics = np.array([0.0, 1.0]), np.array([standing, turning])
+    _, then, distance = closest_with_lag(times, cubics, 0, 0, 1.0, 0.5, axes_of(2))
+    assert (then, distance) == pytest.approx((0.3, 0.5), abs=1e-4)
