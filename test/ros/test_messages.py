@@ -29,7 +29,7 @@ from euclid_planner.ros.conversions.missions import goal_mission_of, mission_mes
 from euclid_planner.ros.conversions.other_stacks import multi_dof_message, path_message
 from euclid_planner.ros.conversions.plans import packed_plan_message, plan_message, plan_of
 from euclid_planner.ros.conversions.points import point_messages
-from euclid_planner.ros.conversions.times import duration_message, seconds_after
+from euclid_planner.ros.conversions.times import SECOND, duration_message, seconds_after
 from euclid_planner.ros.transport.outbox import Outbox
 
 FURNISHED = swap(
@@ -198,3 +198,20 @@ def test_markers_and_other_stacks_get_the_yaw():
 def test_publishers_are_made_in_slices(probe):
     outbox, topics = Outbox(probe.node, JointTrajectory, False), ["/a", "/b", "/c"]
     assert [outbox.connect(topics, deadline=0) for _ in range(4)] == [False, False, False, True]
+
+
+def test_a_subscriber_that_takes_the_place_of_another_is_served(probe):
+    outbox, topic, first = Outbox(probe.node, JointTrajectory, True), "/restarted", []
+
+    def serving(condition):
+        return probe.until(lambda: outbox.serve_latecomers(np.inf) or condition())
+
+    subscription = probe.node.create_subscription(JointTrajectory, topic, first.append, 10)
+    probe.until(lambda: outbox.connect([topic]) and outbox.heard([topic])[0])
+    outbox.send(topic, message := JointTrajectory(joint_names=["x"]), probe.now() + 600 * SECOND)
+    serving(lambda: first)
+    probe.node.destroy_subscription(subscription)
+    probe.until(lambda: not outbox.heard([topic])[0])
+    outbox.serve_latecomers(np.inf)
+    second = probe.listen(JointTrajectory, topic)
+    assert serving(lambda: second) == first == [message]

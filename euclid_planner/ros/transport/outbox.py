@@ -23,7 +23,7 @@ FIRST_REPEAT = 0.04  # s after which a message is repeated; the gaps then double
 class _Offer:
     message: Any
     expiry: int  # in ns on the node's clock
-    served: int  # subscribers
+    served: int  # subscribers that are still there
     repeated: float  # when last, in real time
     gap: float = FIRST_REPEAT  # infinite once all subscribers are known to be reliable
 
@@ -107,8 +107,9 @@ class Outbox:
     def _serve(self, topic: str, offer: _Offer) -> None:
         matched, real_time = self._matched(topic), time.monotonic()
         is_due = self._repeats and real_time > offer.repeated + offer.gap
-        if matched > offer.served:
-            offer.served, offer.repeated, offer.gap = matched, real_time, FIRST_REPEAT
+        has_newcomer, offer.served = matched > offer.served, matched
+        if has_newcomer:
+            offer.repeated, offer.gap = real_time, FIRST_REPEAT
             self._publishers[topic].publish(offer.message)
         elif is_due:
             offer.repeated, offer.gap = real_time, 2 * offer.gap
