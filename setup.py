@@ -139,7 +139,11 @@ setup(
     license=MANIFEST.findtext("license"),
     python_requires=">=3.10",
     packages=find_packages(include=[NAME, f"{NAME}.*"]),
-    package_data={NAME: ["py.typed"], f"{NAME}.views": ["page.*"]},
+    package_data={
+        NAME: ["py.typed"],
+        f"{NAME}.ros.transport": ["fastdds.xml"],
+        f"{NAME}.views": ["page.*"],
+    },
     data_files=[
         ("share/ament_index/resource_index/packages", [f"resource/{NAME}"]),
         (f"share/{NAME}", ["package.xml"]),

@@ -4,6 +4,7 @@ Loading them takes longer than most tests do. Each node still runs its own `main
 own DDS. The demo and `euclid-planner simulate` start theirs from nothing.
 """
 
+import faulthandler
 import os
 import sys
 from functools import cache
@@ -48,6 +49,7 @@ def _run(executable, arguments, environment, log):
     with log.open("ab") as output:
         for stream in (sys.stdout, sys.stderr):
             os.dup2(output.fileno(), stream.fileno())
+    faulthandler.enable()  # so that a crash shows in the log
     os.environ.clear()
     os.environ.update(environment)
     sys.argv = [executable, *arguments]

@@ -119,7 +119,7 @@ def probing(folder, domain=None):
     with ExitStack() as stack:
         probe = Probe(stack, folder / "nodes.log", domain or next_domain()).activate()
         yield probe
-    assert "Traceback" not in probe.log, probe.log
+    assert "Traceback" not in probe.log and "Fatal Python error" not in probe.log, probe.log
 
 
 def request_for(mission, **fields):

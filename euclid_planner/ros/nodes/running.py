@@ -15,6 +15,7 @@ from rclpy.signals import SignalHandlerOptions
 from rclpy.task import Future
 
 from ...errors import InputError
+from ..transport.middleware import configure_middleware
 
 Result = TypeVar("Result")
 SIGNAL_LATENCY = 0.1  # s
@@ -29,6 +30,7 @@ def run_node(make: Callable[[], Node]) -> None:
     ending = threading.Event()
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.default_int_handler)
+    configure_middleware()
     node = None
     try:
         rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
