@@ -1,6 +1,8 @@
 """How kernels are compiled and cached, in real processes and mostly on a small package."""
 
 import os
+import shutil
+import signal
 import subprocess
 import sys
 
@@ -68,6 +70,16 @@ def test_a_change_to_any_file_that_a_kernel_depends_on_is_noticed(package):
         assert package.run() == (result, False)
 
 
+def test_a_change_to_how_kernels_are_compiled_is_noticed(package):
+    unwanted = shutil.ignore_patterns("compiled", "__pycache__")
+    shutil.copytree(ROOT / "euclid_planner/_util", package.folder / "_util", ignore=unwanted)
+    for name in ("outer.py", "far/inner.py"):
+        package.edit(name, "euclid_planner._util", "_util")
+    assert [package.run()[1] for _ in range(2)] == [False, True]
+    package.edit("_util/kernels/dispatchers.py", '"internal"', '"private"')
+    assert package.run() == (21, False)
+
+
 def test_another_processor_gets_code_of_its_own(package):
     package.run()
     assert package.run(NUMBA_CPU_NAME="generic") == (21, False)
@@ -103,6 +115,27 @@ def test_exported_kernels_serve_a_user_with_an_empty_home(package):
     assert len(list(installed.iterdir())) == 1  # neither the stale version nor the subroutine
     (package.folder / "outer.py").write_text(script)
     assert package.run(HOME=str(package.folder / "empty")) == (31, True)
+
+
+CTRL_C_IN_A_CALLBACK = """
+import signal, sys
+def press(frame, event, _):
+    if frame.f_code.co_name == "_raw_object_cache_{}":
+        signal.raise_signal(signal.SIGINT)
+signal.signal(signal.SIGINT, signal.default_int_handler)
+sys.setprofile(press)
+try:
+    total(Pair(one=10, two=1))
+except KeyboardInterrupt:
+    print(signal.SIGINT.value)
+print("""
+
+
+@pytest.mark.parametrize("callback", ["getbuffer", "notify"])
+def test_ctrl_c_while_llvm_compiles_or_loads_is_raised_and_spoils_no_kernel(package, callback):
+    package.edit("outer.py", "print(", CTRL_C_IN_A_CALLBACK.format(callback))
+    assert package.run() == (signal.SIGINT, 21, False)
+    assert package.run() == (signal.SIGINT, 21, True)
 
 
 @inlined

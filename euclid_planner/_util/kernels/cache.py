@@ -21,7 +21,8 @@ import llvmlite
 import numba
 from numba.core import caching, compiler, serialize, sigutils
 
-from .fingerprints import fingerprint, layout
+from .fingerprints import compiler_fingerprint, fingerprint, layout
+from .signals import raising_dropped_interrupts
 
 INSTALLED = Path(__file__).resolve().with_name("compiled")
 CHECKSUM_SIZE = hashlib.sha256().digest_size
@@ -40,10 +41,11 @@ class KernelCache(caching.NullCache):
         return str(writable_folder())
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        context.refresh()
-        requested.add(name := self.file_name(signature))
-        payload = _read(name)
-        return payload and compiler.CompileResult._rebuild(context, *pickle.loads(payload))
+        with raising_dropped_interrupts():
+            context.refresh()
+            requested.add(name := self.file_name(signature))
+            payload = _read(name)
+            return payload and compiler.CompileResult._rebuild(context, *pickle.loads(payload))
 
     def save_overload(self, signature: Any, result: Any) -> None:
         if result.library.has_dynamic_globals or not (folder := writable_folder()):
@@ -55,6 +57,7 @@ class KernelCache(caching.NullCache):
         arguments, _ = sigutils.normalize_signature(signature)
         key = (
             fingerprint(self._kernel),
+            compiler_fingerprint(),
             [layout(argument) for argument in arguments],
             self._kernel.targetctx.codegen().magic_tuple(),  # the processor and its features
             (numba.__version__, llvmlite.__version__, sys.implementation.cache_tag),

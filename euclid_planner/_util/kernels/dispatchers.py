@@ -6,6 +6,7 @@ machine code. A kernel that another one calls is handed to it as LLVM's intermed
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from numba import types
@@ -13,6 +14,7 @@ from numba.core import codegen, compiler, registry
 
 from .cache import KernelCache
 from .references import as_passed
+from .signals import ResultWrapper, raising_dropped_interrupts
 
 
 class Kernel(registry.CPUDispatcher):
@@ -45,7 +47,9 @@ class _KernelCompiler(compiler.Compiler):
         state = self.state
         state.library = _MachineCode(state.targetctx.codegen(), function.__qualname__)
         state.library.enable_object_caching()
-        return super().compile_extra(function)
+        state.targetctx.get_python_api = partial(ResultWrapper, state.targetctx)
+        with raising_dropped_interrupts():
+            return super().compile_extra(function)
 
 
 class _SubroutineCompiler(compiler.Compiler):

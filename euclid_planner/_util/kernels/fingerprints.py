@@ -8,6 +8,7 @@ to its value.
 import hashlib
 from collections.abc import Iterator
 from functools import cache
+from pathlib import Path
 from types import BuiltinFunctionType, CodeType, ModuleType
 from typing import Any
 
@@ -31,6 +32,13 @@ def fingerprint(kernel: Any) -> str:
         *_read(function.__globals__, names, kernel),
     ]
     return hashlib.sha256("\n".join(parts).encode()).hexdigest()
+
+
+@cache
+def compiler_fingerprint() -> str:
+    """Of the modules in this folder, which have a part in every kernel's machine code."""
+    sources = sorted(Path(__file__).parent.glob("[!.]*.py"))
+    return hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()
 
 
 def layout(kind: Any) -> str:
