@@ -1,6 +1,7 @@
-"""Ctrl-C while a kernel runs."""
+"""Ctrl-C while compiled code runs."""
 
 import signal
+import sys
 import threading
 from typing import NamedTuple
 
@@ -9,6 +10,9 @@ import pytest
 
 from euclid_planner._util.kernels import allocating_kernel
 from euclid_planner._util.kernels.interrupts import is_set, new_interrupt
+from euclid_planner._util.threads import thread_count
+from euclid_planner.planning.budget import Budget
+from euclid_planner.planning.routing.roadmap import _neighbours
 
 
 class Span(NamedTuple):
@@ -56,3 +60,17 @@ def test_ctrl_c_in_a_kernel_is_raised_once_that_returns(waiting):
     threading.Thread(target=press).start()
     with pytest.raises(KeyboardInterrupt):
         waiting(running, finish)
+
+
+@pytest.mark.skipif(thread_count() < 2, reason="there is only one core")
+def test_ctrl_c_leaves_no_thread_searching_for_neighbours():
+    nodes, before = np.random.default_rng(0).random((20_000, 6)), set(threading.enumerate())
+
+    def press_when_waiting_for_a_thread(frame, event, _):
+        if frame.f_code.co_name in ("join", "result"):
+            signal.raise_signal(signal.SIGINT)
+
+    with Budget.started(60) as budget, pytest.raises(KeyboardInterrupt):
+        sys.setprofile(press_when_waiting_for_a_thread)
+        _neighbours(nodes, budget)
+    assert set(threading.enumerate()) <= before

@@ -86,7 +86,13 @@ def _neighbours(nodes: Floats, budget: Budget) -> Ints:
     """(pairs, 2) each pair once, in which either node is among the other's nearest."""
     count = min(NEIGHBOURS[min(nodes.shape[1] - 2, 2)] + 1, len(nodes))
     tree, ranks = cKDTree(nodes), range(1, count + 1)
-    near = budget.batched(lambda some: tree.query(some, ranks, workers=thread_count())[1], nodes)
+
+    def nearest(some: Floats) -> Ints:
+        """Not on SciPy's own threads, which write to freed memory after Ctrl-C."""
+        shares = np.array_split(some, thread_count())
+        return np.concatenate(each(lambda share: tree.query(share, ranks)[1], shares))
+
+    near = budget.batched(nearest, nodes)
     own = np.arange(len(nodes))[:, None]
     keys = np.sort(np.minimum(own, near) * len(nodes) + np.maximum(own, near), axis=None)
     budget.enforce()
