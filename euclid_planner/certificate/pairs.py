@@ -62,15 +62,18 @@ def _least(
     checkpoint: Callable[[], None],
 ) -> float:
     count, dimension = mission.formations.shape[1:]
-    metric, origin, axes = mission.metric, curves.positions[0], axes_of(dimension)
+    metric, axes = mission.metric, axes_of(dimension)
     curve, (zero, mirror) = np.zeros((6, dimension)), np.zeros((2, dimension))
     stack, pending = Stack.of(6, dimension), np.zeros((4 * DEPTH, 2), np.int64)
     search = _Search(metric, coincident, docks, stack, curve, zero, pending, np.zeros(3))
     tree = Tree.of(np.zeros((count, 4, dimension)), mission.radius + mission.margin / 2)
-    least = FAR
+    # The bound depends on which pair is seen first, so robots go by their starts and not as listed.
+    starts = curves.positions[curves.first[:-1]]
+    tree.order[:] = np.lexsort(starts.T)
+    least, origin = FAR, starts[tree.order[0]]
     for start, end in slabs:
         checkpoint()
-        sweep(curves, start, end, origin, metric, tree.items, curve, mirror, axes)
+        sweep(curves, tree.order, start, end, origin, metric, tree.items, curve, mirror, axes)
         build(tree)
         one, other, least = _search_slab(curves, tree, start, end, least, search, axes)
         if one >= 0:

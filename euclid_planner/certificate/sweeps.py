@@ -4,7 +4,7 @@ from collections.abc import Sized
 
 import numpy as np
 
-from .._util.arrays import Floats
+from .._util.arrays import Floats, Ints
 from .._util.kernels import inlined, kernel
 from .curves import Curves, piece_at, position_curve
 
@@ -18,6 +18,7 @@ def slabs_of(curves: Curves) -> Floats:
 @kernel
 def sweep(
     curves: Curves,
+    order: Ints,
     start: float,
     end: float,
     origin: Floats,
@@ -31,8 +32,9 @@ def sweep(
 
     Space is scaled by `metric`, and then mirrored so that the longest move runs along the first
     axis. That keeps distances, and lets boxes tell apart robots that move in slanted lanes.
+    Of moves that are equally long, the first in `order` (k,) counts.
     """
-    _choose_mirror(curves, start, end, metric, mirror, axes)
+    _choose_mirror(curves, order, start, end, metric, mirror, axes)
     for robot in range(len(boxes)):
         box, first = boxes[robot], piece_at(curves, robot, start)
         last = first
@@ -63,11 +65,17 @@ def sweep(
 
 @inlined
 def _choose_mirror(
-    curves: Curves, start: float, end: float, metric: Floats, mirror: Floats, axes: Sized
+    curves: Curves,
+    order: Ints,
+    start: float,
+    end: float,
+    metric: Floats,
+    mirror: Floats,
+    axes: Sized,
 ) -> None:
     """The normal (d,) of the Householder reflection, of length √2, or zero where nobody moves."""
     longest, chosen = 0.0, 0
-    for robot in range(len(curves.first) - 1):
+    for robot in order:
         piece, squared = piece_at(curves, robot, (start + end) / 2), 0.0
         if curves.ends[piece] < np.inf:
             for axis in range(len(axes)):

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from support.missions import lattice_formations, sampled_clearance, seeds
 
 from euclid_planner import (
@@ -194,3 +194,14 @@ def test_the_clearance_of_random_curves_agrees_with_dense_sampling(seed):
     except ValueError:  # the closest approach is in a formation
         return
     assert refuted(tight, plan).guarantee == 1
+
+
+@settings(max_examples=20)
+@given(seeds)
+def test_the_clearance_does_not_depend_on_how_the_robots_are_listed(seed):
+    """In a marching grid, many pairs are within the certificate's precision of the closest."""
+    random = np.random.default_rng(seed)
+    homes = np.argwhere(np.ones((5, 4))) + random.uniform(0, 1e-4, (20, 2))
+    tracks = [track(f"r{i}", [0, 1], [home, home + 0.7]) for i, home in enumerate(homes)]
+    listings = ([tracks[i] for i in random.permutation(20)] for _ in range(5))
+    assert len({certify(*fleet(*listed)) for listed in listings}) == 1
