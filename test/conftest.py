@@ -1,6 +1,7 @@
 import os
 
 from hypothesis import HealthCheck, settings
+from hypothesis.internal.conjecture import providers
 
 # ROS reads these when it is first imported.
 os.environ["ROS_PYTHON_CHECK_FIELDS"] = "1"
@@ -16,6 +17,9 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+# Hypothesis would also draw the constants of those of our modules that happen to be loaded, so a
+# test's examples would depend on the tests before it. It has no setting for that.
+providers.is_local_module_file = lambda path: False
 
 
 def pytest_collection_modifyitems(items):
