@@ -61,6 +61,9 @@ class _SubroutineCompiler(compiler.Compiler):
 
 
 class _MachineCode(codegen.JITCodeLibrary):
+    def _optimize_functions(self, module: Any) -> None:
+        """Left to the passes over the whole module, which come next and include these."""
+
     def _optimize_final_module(self) -> None:
         """Subroutines become private, so that LLVM may drop the arguments that they do not read."""
         for function in self._final_module.functions:
