@@ -23,5 +23,6 @@ providers.is_local_module_file = lambda path: False
 
 
 def pytest_collection_modifyitems(items):
-    """Those of nodes first: they are long, and the short ones then keep all workers busy."""
-    items.sort(key=lambda item: item.path.parent.name != "ros")
+    """Those that start processes first: they are long, and the rest then keeps all workers busy."""
+    ranks = {"ros": 0, "test": 1}
+    items.sort(key=lambda item: ranks.get(item.path.parent.name, len(ranks)))
