@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 import pytest
+from support.interrupting import PLACES, interrupted_in_llvmlite
+from support.missions import ROOT
 
 from euclid_planner._util.kernels import allocating_kernel
 from euclid_planner._util.kernels.interrupts import is_set, new_interrupt
@@ -74,3 +76,10 @@ def test_ctrl_c_leaves_no_thread_searching_for_neighbours():
         sys.setprofile(press_when_waiting_for_a_thread)
         _neighbours(nodes, budget)
     assert set(threading.enumerate()) <= before
+
+
+@pytest.mark.parametrize("place", PLACES)
+def test_the_command_ends_cleanly_on_ctrl_c_in_llvmlite(place):
+    mission = ROOT / "examples/swap.yaml"
+    run = interrupted_in_llvmlite(place, "euclid_planner.cli", "script", "plan", mission)
+    assert (run.returncode, run.stderr) == (130, "")

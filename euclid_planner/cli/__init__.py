@@ -1,11 +1,13 @@
 """The `euclid-planner` command. Exit status: 0 done, 1 no plan or a failed check, 2 bad input."""
 
 import gc
+import signal
 import sys
 import warnings
 from collections.abc import Sequence
 from functools import cache
 
+from .._util.ctrl_c import interrupt
 from ..errors import EuclidError, InputError
 from .arguments import build_parser
 from .terminal import showing_log
@@ -37,6 +39,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def script() -> int:
     """`main` for a process of its own. Imports make many objects but no garbage to look for."""
     gc.set_threshold(GARBAGE_THRESHOLD)
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:  # a background job has none
+        signal.signal(signal.SIGINT, interrupt)
     status = main()
     gc.freeze()
     return status

@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any
 
 import euclid_planner
 
+from .._util.ctrl_c import interrupt
 from .._util.wording import counted
 from ..errors import InputError, NoPlanError, RosError
 from ..formats.files import check_suffix
@@ -78,7 +79,7 @@ def simulate(options: Namespace) -> None:
     from ..ros.bringup.processes import fleet_processes, wait_for_any
 
     fleet = Bringup(_mission(options), options.kind, options.sim_speed, options.coordinator)
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    signal.signal(signal.SIGTERM, interrupt)
     with suppress(KeyboardInterrupt), fleet_processes(fleet) as processes:
         file = shlex.quote(str(options.mission))
         advice = f"once the planner is ready, fly it: euclid-planner call {file} --execute"
@@ -113,7 +114,7 @@ def dispatch(options: Namespace) -> None:
     from ..ros.client import Client
 
     stations = Stations(_mission(options), options.seed)
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    signal.signal(signal.SIGTERM, interrupt)
     with suppress(KeyboardInterrupt), Client(options.node, timeout=options.timeout) as client:
         for count, state in enumerate(endless_errands(client, stations), 1):
             print(f"errand {count}: {state.status.message}", flush=True)

@@ -14,6 +14,7 @@ from nav_msgs.msg import Path as PathMessage
 from rosgraph_msgs.msg import Clock
 from std_srvs.srv import Trigger
 from support.flying import SHARED_STATION
+from support.interrupting import PLACES, interrupted_in_llvmlite
 from support.missions import ROOT, SWAP, lattice_formations, swap
 from support.ros import assert_controller_accepts, probing, request_for
 from trajectory_msgs.msg import JointTrajectory, MultiDOFJointTrajectory
@@ -278,3 +279,9 @@ def test_namespace_names_and_simulated_time_then_interrupt_while_planning(probe)
 def test_a_bad_parameter_stops_the_start_with_a_reason(probe):
     assert probe.start("planner", {"radius": -1.0}).wait(60) == 2
     assert "radius must be zero or more" in probe.log
+
+
+def test_a_starting_node_ends_cleanly_on_ctrl_c_in_llvmlite(probe):
+    run = interrupted_in_llvmlite(PLACES[0], "euclid_planner.ros.nodes.planner", "main")
+    assert run.returncode == 0, run.stderr
+    assert "loading kernels" in run.stderr and "ready" not in run.stderr

@@ -14,6 +14,7 @@ from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 from rclpy.task import Future
 
+from ..._util.ctrl_c import interrupt
 from ...errors import InputError
 from ..transport.middleware import configure_middleware
 
@@ -29,7 +30,7 @@ def run_node(make: Callable[[], Node]) -> None:
     """
     ending = threading.Event()
     for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, signal.default_int_handler)
+        signal.signal(number, interrupt)
     configure_middleware()
     node = None
     try:
