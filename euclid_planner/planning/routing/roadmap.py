@@ -3,16 +3,18 @@
 Each edge knows its own clearance, so one roadmap serves robots of all sizes.
 """
 
+from collections.abc import Callable
 from functools import partial
 from heapq import heappop, heappush
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.spatial import cKDTree
 
 from ..._util.arrays import Floats, Ints
 from ..._util.kernels import allocating_kernel, inlined
-from ..._util.threads import each, thread_count
+from ..._util.threads import each
 from ..budget import Budget
 from .environment import Environment
 from .samples import sample
@@ -56,8 +58,7 @@ class Roadmap(NamedTuple):
             return obstacles.clearances(starts, ends, required.min(), required.max())
 
         pairs = _neighbours(nodes, budget)
-        parts = each(partial(budget.batched, clearances_of), np.array_split(pairs, 8))
-        clearances = np.concatenate(parts)
+        clearances = _on_threads(clearances_of, pairs, budget)
         pairs, clearances = (values[clearances >= required.min()] for values in (pairs, clearances))
         budget.enforce()
         stops = own.reshape(len(leg.waypoints), -1)
@@ -82,17 +83,19 @@ class Roadmap(NamedTuple):
         return self.nodes[nodes[::-1]]
 
 
+def _on_threads(
+    work: Callable[[NDArray[Any]], Any], rows: NDArray[Any], budget: Budget
+) -> NDArray[Any]:
+    """`budget.batched`, on parts of the rows side by side."""
+    return np.concatenate(each(partial(budget.batched, work), np.array_split(rows, 8)))
+
+
 def _neighbours(nodes: Floats, budget: Budget) -> Ints:
     """(pairs, 2) each pair once, in which either node is among the other's nearest."""
     count = min(NEIGHBOURS[min(nodes.shape[1] - 2, 2)] + 1, len(nodes))
     tree, ranks = cKDTree(nodes), range(1, count + 1)
-
-    def nearest(some: Floats) -> Ints:
-        """Not on SciPy's own threads, which write to freed memory after Ctrl-C."""
-        shares = np.array_split(some, thread_count())
-        return np.concatenate(each(lambda share: tree.query(share, ranks)[1], shares))
-
-    near = budget.batched(nearest, nodes)
+    # Not on SciPy's own threads, which write to freed memory after Ctrl-C.
+    near = _on_threads(lambda some: tree.query(some, ranks)[1], nodes, budget)
     own = np.arange(len(nodes))[:, None]
     keys = np.sort(np.minimum(own, near) * len(nodes) + np.maximum(own, near), axis=None)
     budget.enforce()
