@@ -151,7 +151,8 @@ setup(
         (f"lib/{NAME}", files_in("scripts")),
     ],
     install_requires=[
-        "matplotlib>=3.6",
+        "beautifulsoup4>=4.10",  # to decode text
+        "matplotlib>=3.5",
         "numba>={}.{}".format(*OLDEST_NUMBA),
         "numpy>=1.24",
         "pillow>=9",

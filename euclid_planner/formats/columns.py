@@ -41,6 +41,9 @@ _HEADING_WORDS = {"yaw", "heading", "theta", "orientation", "roll", "pitch"}
 _TIME_WORDS = {"t", "time", "timestamp"}
 _SETTING_WORDS = {"radius", "speed", "acceleration", "pinned", "margin", "downwash", "dwell"}
 _UNIT = re.compile(r" ?[(\[_].*")
+_LONE_UNIT = re.compile(
+    r"[(\[]?\s*([mck]?m|(milli|centi)?met(er|re)s?|f(ee)?t|in|px)\s*[)\]]?", re.I
+)
 _REMARKS = re.compile(r"(remark|note|comment|description|label)s?")
 _PANDAS_INDEX = re.compile(r"(unnamed: 0(\.[0-9]+)?)?")
 _WHOLE_NUMBER = re.compile(r"[0-9]+([.,]0+)?")
@@ -54,6 +57,20 @@ def is_header(titles: Sequence[str]) -> bool:
 
 def is_geographic(titles: Sequence[str]) -> bool:
     return sum(_UNIT.sub("", title) in _GLOBE_WORDS for title in titles) > 1
+
+
+def without_units(columns: Sequence[Column]) -> list[Column]:
+    """Less a row of units under the header. Raises InputError for one that is not SI."""
+    axes = [one.cells[0].text for one in columns if one.cells and _role(one.title) in AXES[:2]]
+    if not axes or not all(_LONE_UNIT.fullmatch(text) for text in axes):
+        return list(columns)
+    merged = []
+    for line, title, (cell, *cells) in columns:
+        role, unit = _role(title), cell.text.strip("()[] ").lower()
+        if role in _UNITS and unit and not re.fullmatch(_UNITS[role], unit):
+            raise cell.error(f"the unit {quoted(cell.text)} is not read: convert the column to SI")
+        merged.append(Column(line, title, cells))
+    return merged
 
 
 def by_role(columns: Sequence[Column]) -> dict[str, Column]:

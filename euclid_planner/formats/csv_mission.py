@@ -1,5 +1,6 @@
 """A table with a row for each waypoint, as a mission. docs/files.md lists its columns."""
 
+import re
 import warnings
 from itertools import pairwise
 from typing import Any
@@ -18,11 +19,13 @@ from .columns import (
     is_geographic,
     is_header,
     is_pandas_index,
+    without_units,
 )
 from .files import naming
 from .table import Cell, DecimalMarks, find_header, read_columns
 
 MOST_YAW = 13.0  # rad: two turns
+_TOTALS = re.compile(r"((grand |sub)?totals?|sum|summe|average|mean):?", re.I)
 _Row = dict[str, Cell]  # by role
 
 
@@ -36,7 +39,7 @@ def parse_csv(text: str, timing: str) -> dict[str, Any]:
         raise InputError(
             "no line has the headers robot, x and y" if text.strip() else "the file is empty"
         )
-    columns = read_columns(text, header, is_pandas_index)
+    columns = without_units(read_columns(text, header, is_pandas_index))
     with naming(f"line {header.line}"):
         roles = by_role(columns)
         if "time" in roles and timing == "independent":
@@ -79,8 +82,11 @@ def _routes(rows: list[_Row]) -> dict[str, list[_Row]]:
 
 
 def _warn_of_single_rows(routes: dict[str, list[_Row]]) -> None:
-    """A misspelt name, or a row of totals, looks just like an idle robot."""
+    """A misspelt name looks just like an idle robot."""
     cells = [route[0]["robot"] for route in routes.values() if len(route) == 1]
+    for cell in cells:
+        if _TOTALS.fullmatch(cell.text):
+            raise cell.error(f"{quoted(cell.text)} looks like a row of totals: remove it")
     if cells:
         names = listing([f"{quoted(cell.text)} in line {cell.line}" for cell in cells])
         text = f"a name with a single row is taken as an idle robot: {names}"

@@ -18,13 +18,7 @@ MEGABYTE = 2**20
 LARGEST_FILE = 64 * MEGABYTE
 _KINDS = (".json", ".csv", ".zip", ".png", ".svg", ".gif", ".html")
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_MARKS = {
-    codecs.BOM_UTF8: "utf-8-sig",
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
+_USUAL_ENCODINGS = ["utf-8", "windows-1252"]
 
 
 @contextmanager
@@ -71,27 +65,31 @@ def read_text(path: PathLike, encoding: str | None = None, most: int = LARGEST_F
     such, and else Windows-1252, with an InputWarning. A wrong code page can change letters in a
     name, but no number.
     """
+    from bs4.dammit import UnicodeDammit  # slow to import
+
     data = read_bytes(path, most)
     if data.startswith(_WORKBOOKS):
         raise InputError("this is a workbook or an archive, not text; save the sheet as CSV")
-    marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
-    if not marked and not encoding and b"\0" in data[:2]:
-        marked = "utf-16-be" if data[0] == 0 else "utf-16-le"
-    for name in [given] if (given := marked or encoding) else ["utf-8", "cp1252"]:
-        try:
-            text = data.decode(name)
-        except LookupError:
-            raise InputError(f"there is no text encoding called '{name}'") from None
-        except UnicodeError:
-            continue
-        if "\0" not in text:
-            if name == "cp1252" and not given:
-                guess = "read as Windows-1252; if names look wrong, give the file's --encoding"
-                warnings.warn(f"{path}: {guess}", InputWarning, stacklevel=2)
-            text = text.lstrip("\ufeff").rstrip("\x1a")
-            return text.replace("\r\n", "\n").replace("\r", "\n")
-    advice = "save it as UTF-8, or give its --encoding"
-    raise InputError(f"this is not text in {given or 'a known encoding'}; {advice}")
+    if not data.removeprefix(codecs.BOM_UTF8):
+        return ""
+    wanted = [_codec(encoding)] if encoding else _USUAL_ENCODINGS
+    decoded = UnicodeDammit(data, user_encodings=wanted)
+    text, used = decoded.unicode_markup or "", decoded.original_encoding or wanted[0]
+    is_expected = used in wanted or used == decoded.detector.sniffed_encoding
+    if not is_expected or decoded.contains_replacement_characters or "\0" in text:
+        advice = "save it as UTF-8, or give its --encoding"
+        raise InputError(f"this is not text in {encoding or 'a known encoding'}; {advice}")
+    if used == "windows-1252" and not encoding:
+        guess = "read as Windows-1252; if names look wrong, give the file's --encoding"
+        warnings.warn(f"{path}: {guess}", InputWarning, stacklevel=2)
+    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _codec(encoding: str) -> str:
+    try:
+        return codecs.lookup(encoding).name
+    except LookupError:
+        raise InputError(f"there is no text encoding called '{encoding}'") from None
 
 
 def check_suffix(path: PathLike, kind: str) -> None:

@@ -22,6 +22,7 @@ EUROPEAN = CLEAN.replace(",", ";").replace(".", ",")
         ('"Hall 3, robot moves",,\n,,\n\n' + CLEAN.replace("\n", "\n,,\n \n"), "m.csv"),
         ("," + CLEAN.replace("\n", ",,\n,"), "m.csv"),
         (CLEAN.replace("-", "\N{MINUS SIGN}").replace("4.25", "\xa0+425E-2 "), "m.csv"),
+        (CLEAN.replace("x,y", "x,y\n,[m],m"), "m.csv"),
         ("y,robot,x\n0.5,adé,0\n0,007,4.25\n0,adé,4.25\n-1.5,007,0", "m.csv"),
     ],
     ids=lambda value: ascii(value)[:30],
@@ -30,6 +31,11 @@ def test_files_as_people_save_them_give_the_same_mission(load, content, name):
     mission = load(content, name)
     assert mission.names == ("adé", "007")
     assert mission.formations.tolist() == [[[0, 0.5], [4.25, 0]], [[4.25, 0], [0, -1.5]]]
+
+
+def test_a_row_of_other_units_is_refused(load):
+    with pytest.raises(InputError, match=r"line 2.*the unit 'mm' is not read"):
+        load(CLEAN.replace("x,y", "x,y\n,mm,mm"), "m.csv")
 
 
 def test_remarks_and_a_guessed_code_page_are_warned_of(load):

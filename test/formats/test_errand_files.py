@@ -118,9 +118,11 @@ def test_a_column_of_words_stays_a_remark(load, title):
 
 
 def test_a_single_row_is_an_idle_robot_with_a_warning(load):
-    with pytest.warns(InputWarning, match="idle robot: 'bolt' in line 4 and 'Total' in line 7"):
-        mission = load(TABLE + "Total,10,10,3,0.5,3", "m.csv", overrides=INDEPENDENT)
+    with pytest.warns(InputWarning, match="idle robot: 'bolt' in line 4 and 'cog' in line 7"):
+        mission = load(TABLE + "cog,10,10,3,0.5,3", "m.csv", overrides=INDEPENDENT)
     assert mission.counts.tolist() == [4, 1, 1]
+    with pytest.raises(InputError, match=r"line 7.*'Total' looks like a row of totals"):
+        load(TABLE + "Total,10,10,3,0.5,3", "m.csv", overrides=INDEPENDENT)
 
 
 def test_a_scenario_takes_the_flags(load, tmp_path):

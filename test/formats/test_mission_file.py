@@ -42,14 +42,21 @@ def test_overrides_replace_the_fleets_settings_but_not_a_robots(load):
     assert load(FULL, overrides={"max_speed": 3}).max_speed.tolist() == [3, 0.5]
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-32", "cp1252"])
 @pytest.mark.parametrize("line_end", ["\r\n", "\r"])
 def test_encodings_and_line_ends(load, encoding, line_end):
     assert load(ROBOTS.replace("\n", line_end).encode(encoding)).names == ("adé", "bolt")
 
 
-def test_another_code_page_can_be_named(load):
-    assert load(ROBOTS.replace("adé", "Ада").encode("cp1251"), encoding="cp1251").names[0] == "Ада"
+@pytest.mark.parametrize("encoding", ["cp1251", "utf-16-be"])
+def test_another_encoding_can_be_named(load, encoding):
+    assert load(ROBOTS.replace("adé", "Ада").encode(encoding), encoding=encoding).names[0] == "Ада"
+
+
+def test_utf_16_needs_its_mark_or_its_name(load):
+    assert load(f"\ufeff{ROBOTS}".encode("utf-16-be")).names[0] == "adé"
+    with pytest.raises(InputError, match="save it as UTF-8, or give its --encoding"):
+        load(ROBOTS.encode("utf-16-be"))
 
 
 @pytest.mark.parametrize("name", ["no", "007", "1e3", "null", "12:30", "2024-01-01"])
