@@ -15,11 +15,11 @@ from ..errors import InputError, InputWarning
 from ..model.occupancy import OccupancyMap
 from . import fields
 from .files import PathLike, is_file, located, naming, read_text, replacing
-from .map_image import Interpretation, Pixels, read_pixels
+from .map_image import Interpretation, read_pixels
 from .movingai import parse_grid
 from .yaml_text import parse_yaml
 
-SAVED_UNKNOWN = 205 / 255  # the shade that map_saver gives unknown cells
+OCCUPIED, UNKNOWN, FREE = 0, 205, 254  # the shades that map_saver writes
 _MODES = ("trinary", "scale", "raw")
 _REQUIRED = ("image", "resolution", "origin", "negate", "occupied_thresh", "free_thresh")
 _PAINT = "which Nav2 does not read as free: give the image an opaque floor"
@@ -48,8 +48,8 @@ class MapFile(NamedTuple):
 def load_map(path: PathLike) -> OccupancyMap:
     """A Nav2 map's YAML file, or a MovingAI `.map`.
 
-    Every cell is blocked but those that all releases of map_server publish as free. Warns with
-    InputWarning where that includes cells that were saved as unknown.
+    Every cell is blocked but those that all releases of map_server publish as free. The grey
+    of unknown cells is blocked under any threshold, unless a mission has `unknown="free"`.
 
     Raises:
         InputError: naming the file, the place and the cause.
@@ -83,11 +83,13 @@ def read_map(path: Path, *, is_mask: bool) -> MapFile:
             origin[2] = 0.0
         with naming(image := _find_image(fields.text(document["image"], "image"), path)):
             pixels = read_pixels(image)
-        blocked = rules.occupied(pixels) if is_mask else _not_free(pixels, rules, path)
+        unknown = (np.abs(255 * pixels.mean - UNKNOWN) < 1e-3) & ~pixels.transparent
+        unknown &= not (is_mask or rules.negate or rules.mode == "raw")
+        blocked = rules.occupied(pixels) if is_mask else ~rules.free(pixels) | unknown
         transparent = blocked & pixels.transparent & (rules.mode != "raw")
         if blocked.all() and transparent.any():
             raise InputError(f"the map has no free cell, as {image.name} is transparent, {_PAINT}")
-        grid = OccupancyMap(blocked[::-1], resolution, origin)
+        grid = OccupancyMap(blocked[::-1], resolution, origin, unknown[::-1])
         return MapFile(path, grid, transparent[::-1] if transparent.any() else None)
 
 
@@ -99,8 +101,11 @@ def save_map(grid: OccupancyMap, path: PathLike) -> None:
         f"{key}: {json.dumps(value, ensure_ascii=False)}\n"
         for key, value in zip(_REQUIRED, values, strict=True)
     )
+    shades = np.where(grid.blocked, np.uint8(OCCUPIED), np.uint8(FREE))
+    if grid.unknown is not None:
+        shades[grid.unknown] = UNKNOWN
     with replacing(path) as text, replacing(image) as picture:
-        Image.fromarray(np.where(grid.blocked[::-1], np.uint8(0), np.uint8(254))).save(picture)
+        Image.fromarray(shades[::-1]).save(picture)
         text.write_text("".join(lines), encoding="utf-8")
 
 
@@ -125,15 +130,3 @@ def _find_image(name: str, path: Path) -> Path:
         return named
     warnings.warn(f"{path}: there is no {name}, so {beside} is read", InputWarning, stacklevel=2)
     return beside
-
-
-def _not_free(pixels: Pixels, rules: Interpretation, path: Path) -> Flags:
-    is_free = rules.free(pixels)
-    if unknown := np.count_nonzero(is_free & (np.abs(pixels.mean - SAVED_UNKNOWN) < 1e-6)):
-        warnings.warn(
-            f"{path}: free_thresh {rules.free_thresh:g} reads {unknown:,} cells of grey 205 as"
-            " free, though that is how unknown cells are saved; 0.196 would block them",
-            InputWarning,
-            stacklevel=2,
-        )
-    return ~is_free

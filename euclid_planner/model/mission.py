@@ -71,6 +71,7 @@ class Mission:
     max_jerk: Floats  # (k,), likewise
     takeoff_height: float  # minus infinity where there is none; counts in 3-D only
     quality: str
+    unknown: str
 
     def __init__(
         self,
@@ -109,7 +110,9 @@ class Mission:
         max_jerk: ArrayLike | None = None,
         takeoff_height: float | None = None,
         quality: str = DEFAULTS["quality"],
+        unknown: str = DEFAULTS["unknown"],
     ) -> None:
+        unknown, map = validation.choice("unknown", unknown), validation.occupancy("map", map)
         timing = validation.choice("timing", timing)
         if waypoints is not None:
             names = validation.default_names(len(waypoints)) if names is None else names
@@ -154,7 +157,8 @@ class Mission:
             dwell=validation.number("dwell", dwell),
             workspace=workspace and validation.box("the workspace", workspace, dimension),
             obstacles=validation.obstacles(obstacles, dimension),
-            map=validation.occupancy("map", map),
+            map=map and map.with_unknown(unknown),
+            unknown=unknown,
             keep_out=validation.occupancy("keep_out", keep_out),
             assignment=validation.choice("assignment", assignment),
             method=validation.choice("method", method),
@@ -190,8 +194,8 @@ class Mission:
 
     @property
     def may_reverse(self) -> Flags:
-        """(k,)"""
-        return np.asarray(self.reversing == "allowed")
+        """(k,) at all."""
+        return np.asarray(self.reversing != "forbidden")
 
     @property
     def is_steered(self) -> Flags:
@@ -295,8 +299,11 @@ class Mission:
             return f"obstacle {index}"
         if self.keep_out and index < len(self.obstacles) + len(self.keep_out.cells(2).radius):
             return "a keep-out area"
-        is_border = index >= len(self.solids.radius) - BORDERS
-        return "the area beyond the map" if is_border else "an obstacle or unknown area of the map"
+        if index >= len(self.solids.radius) - BORDERS:
+            return "the area beyond the map"
+        may_free = self.map and self.map.unknown is not None and self.unknown == "blocked"
+        hint = " ('unknown: free' opens the unknown)" if may_free else ""
+        return f"an obstacle or unknown area of the map{hint}"
 
     def assigned(self, taken: Ints | None) -> "Mission":
         """A copy in which robot r has the point and yaw of robot `taken[f, r]` in formation f.

@@ -14,6 +14,8 @@ from .settings import LARGEST_VALUE, MOST_CELLS, SMALLEST_VALUE
 
 TILE = 32  # cells that a box spans at most; a long one that is turned would defeat the index
 MOST_BOXES = 1_000_000
+FINER, MOST_JOINED = 4, 16_000_000  # cells of two joined masks: along the side of one, and in all
+ON_GRID = 1e-4  # of a cell
 BORDERS = 4  # the last solids, which cover all that is beyond the map
 
 
@@ -28,9 +30,14 @@ class OccupancyMap:
     blocked: Flags  # (rows, columns); row 0 is at the origin, as in an OccupancyGrid
     resolution: float  # m, the side of a cell
     origin: tuple[float, float, float]  # x, y and yaw of the first cell's outer corner
+    unknown: Flags | None  # the cells that a mission's key `unknown` blocks or frees, if any
 
     def __init__(
-        self, blocked: ArrayLike, resolution: float, origin: Sequence[float] = (0, 0, 0)
+        self,
+        blocked: ArrayLike,
+        resolution: float,
+        origin: Sequence[float] = (0, 0, 0),
+        unknown: ArrayLike | None = None,
     ) -> None:
         cells = np.array(blocked, bool)
         if cells.ndim != 2 or not cells.size:
@@ -40,14 +47,28 @@ class OccupancyMap:
             raise InputError(f"the map's resolution must be a cell's side in m, not {resolution:g}")
         if len(origin) != 3 or not all(abs(value) <= LARGEST_VALUE for value in origin):
             raise InputError(f"the map's origin must be x, y and yaw, not {quoted(origin)}")
-        cells.flags.writeable = False
+        cells.flags.writeable, doubtful = False, np.array(unknown, bool)
+        if unknown is not None and doubtful.shape != cells.shape:
+            raise InputError(f"a map's unknown needs the shape {cells.shape}, not {doubtful.shape}")
+        doubtful.flags.writeable = False
+        vars(self).update(unknown=doubtful if doubtful.any() else None)
         x, y, yaw = map(float, origin)
         vars(self).update(blocked=cells, resolution=float(resolution), origin=(x, y, yaw))
 
     def is_same(self, other: "OccupancyMap | None") -> bool:
         if other is None or (other.resolution, other.origin) != (self.resolution, self.origin):
             return False
-        return other is self or np.array_equal(other.blocked, self.blocked)
+        return other is self or all(
+            np.array_equal(getattr(other, key), getattr(self, key))
+            for key in ("blocked", "unknown")
+        )
+
+    def with_unknown(self, reading: str) -> "OccupancyMap":
+        """With its unknown cells "blocked" or "free"."""
+        if self.unknown is None or (self.blocked[self.unknown] == (reading == "blocked")).all():
+            return self
+        blocked = np.where(self.unknown, reading == "blocked", self.blocked)
+        return OccupancyMap(blocked, self.resolution, self.origin, self.unknown)
 
     def __repr__(self) -> str:
         rows, columns = self.blocked.shape
@@ -80,6 +101,40 @@ class OccupancyMap:
         heights = np.full((len(boxes), dimension - 2), ENDLESS)
         low, high = np.c_[boxes[:, 0], -heights], np.c_[boxes[:, 1], heights]
         return Solids(low, high, np.zeros(len(boxes)), np.tile([cos, sin], (len(boxes), 1)))
+
+
+def joined(own: OccupancyMap | None, other: OccupancyMap | None) -> OccupancyMap | None:
+    """A mask that blocks what either does. Raises InputError where that would be too large.
+
+    Its cells divide the first mask's. Where the other's do not line up with them, its areas grow to
+    whole cells: by a quarter of the finer mask's cell, or more where they would be too many.
+    """
+    if own is None or other is None or not other.blocked.any():
+        return own or other
+    grids = ((one.resolution, one.origin, one.blocked.shape) for one in (own, other))
+    if len(set(grids)) == 1:
+        return OccupancyMap(own.blocked | other.blocked, own.resolution, own.origin)
+    (x, y, yaw), (their_x, their_y, their_yaw) = own.origin, other.origin
+    rows, columns = np.nonzero(other.blocked)
+    corners = (columns + 1j * rows)[:, None] + [0, 1, 1j, 1 + 1j]
+    corners = complex(their_x, their_y) + corners * other.resolution * np.exp(1j * their_yaw)
+    corners = (corners - complex(x, y)) * np.exp(-1j * yaw) / own.resolution
+    spans = np.stack([corners.imag, corners.real], axis=2)  # in the first mask's cells
+    first = np.minimum(np.floor(spans.min(axis=(0, 1))), 0).astype(int)
+    shape = np.maximum(np.ceil(spans.max(axis=(0, 1))), own.blocked.shape).astype(int) - first
+    check_cell_count(*shape.tolist())
+    parts = np.ceil(FINER * max(own.resolution / other.resolution, 1) - ON_GRID)
+    parts = int(np.clip(np.sqrt(MOST_JOINED / shape.prod()), 1, parts))
+    low = np.floor((spans.min(axis=1) - first) * parts + ON_GRID).astype(int)
+    high = np.ceil((spans.max(axis=1) - first) * parts - ON_GRID).astype(int)
+    edges = np.zeros(shape * parts + 1, np.int32)  # whose sums count the cells that cover each
+    for row, column, sign in ((low, low, 1), (low, high, -1), (high, low, -1), (high, high, 1)):
+        np.add.at(edges, (row[:, 0], column[:, 1]), sign)
+    blocked = edges.cumsum(axis=0, dtype=np.int32).cumsum(axis=1, dtype=np.int32)[:-1, :-1] > 0
+    padded = np.pad(own.blocked, np.c_[-first, shape + first - own.blocked.shape])
+    blocked |= padded.repeat(parts, axis=0).repeat(parts, axis=1)
+    origin = complex(x, y) + complex(*first[::-1]) * own.resolution * np.exp(1j * yaw)
+    return OccupancyMap(blocked, own.resolution / parts, (origin.real, origin.imag, yaw))
 
 
 def check_cell_count(rows: int, columns: int) -> None:

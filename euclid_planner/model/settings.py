@@ -17,7 +17,7 @@ LARGEST_VALUE = 1e8  # of a coordinate or a setting
 SMALLEST_VALUE = 1e-9  # of a setting that must be positive
 TIMINGS = ("synchronized", "independent")
 QUALITIES = ("first", "good", "best")
-DRIVES, REVERSING = ("holonomic", "differential"), ("allowed", "forbidden")
+DRIVES, REVERSING = ("holonomic", "differential"), ("short", "allowed", "forbidden")
 EXPORT_FORMATS = ("csv", "crazyflie", "skybrush")
 EXPORT_RATE = 20.0  # samples a second
 
@@ -39,10 +39,11 @@ SETTINGS = {
     "max_jerk": Setting(inf, "limit on the change of acceleration in m/s^3", per_robot=True),
     "max_turn_rate": Setting(inf, "limit on turning in rad/s", per_robot=True),
     "drive": Setting("holonomic", "whether a robot can move sideways", DRIVES, per_robot=True),
-    "reversing": Setting("allowed", "of a differential drive", REVERSING, per_robot=True),
+    "reversing": Setting("short", "of a differential drive", REVERSING, per_robot=True),
     "priority": Setting(1.0, "weight of a robot's arrival, if independent", per_robot=True),
     "margin": Setting(0.0, "free space around robots and obstacles in m", may_be_zero=True),
     "waypoint_margin": Setting(None, "the lesser margin near waypoints in m", may_be_zero=True),
+    "unknown": Setting("blocked", "what a map's unknown cells are", ("blocked", "free")),
     "downwash": Setting(1.0, "vertical separation over horizontal separation"),
     "takeoff_height": Setting(-inf, "z in m below which moves are vertical", may_be_zero=True),
     "dwell": Setting(0.0, "rest at each intermediate formation in s", may_be_zero=True),

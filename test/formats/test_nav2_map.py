@@ -59,14 +59,17 @@ def test_the_modes_of_map_server(saved, row, changes, blocked):
     assert load_map(saved([row], **changes)).blocked[0].tolist() == blocked
 
 
-def test_a_threshold_that_frees_unknown_cells_is_warned_of(saved, capsys):
+def test_unknown_cells_are_blocked_under_any_threshold_unless_the_mission_frees_them(saved, capsys):
     path = saved(np.full((40, 40), 205), free_thresh=0.25, origin="[0, 0, 0]")
-    with pytest.warns(InputWarning, match="1,600 cells of grey 205 as free"):
-        assert not load_map(path).blocked.any()
+    assert load_map(path).blocked.all()
     mission = path.with_name("mission.yaml")
     mission.write_text("map: map.yaml\nrobots: [{name: ada, waypoints: [[1, 1], [1, 1.5]]}]")
-    assert main(["plan", str(mission)]) == 0
-    assert "euclid-planner: warning: " in capsys.readouterr().err
+    assert main(["plan", str(mission)]) == 2
+    assert "'unknown: free' opens the unknown" in capsys.readouterr().err
+    assert main(["plan", str(mission), "--unknown", "free"]) == 0
+    save_mission(load_mission(mission, {"unknown": "free"}), again := path.with_name("again.json"))
+    assert not load_mission(again).map.blocked.any()
+    assert load_mission(again).map.with_unknown("blocked").blocked.all()
 
 
 @pytest.mark.parametrize(

@@ -5,6 +5,7 @@ from support.missions import seeds, swap
 
 from euclid_planner import CertificateError, InputError, OccupancyMap, certify, plan
 from euclid_planner.geometry.obstacle_index import ObstacleIndex
+from euclid_planner.model.occupancy import joined
 
 
 @given(seeds)
@@ -37,3 +38,19 @@ def test_messages_tell_the_map_from_what_is_beyond_it():
 def test_bad_values_are_named(arguments, words):
     with pytest.raises(InputError, match=words):
         OccupancyMap(*arguments)
+
+
+@given(seeds)
+def test_joined_masks_block_all_that_either_does_and_little_more(seed):
+    random = np.random.default_rng(seed)
+    masks = [
+        OccupancyMap(random.random((5, 7)) < 0.3, random.uniform(0.2, 1), random.uniform(-2, 2, 3))
+        for _ in range(2)
+    ]
+    points = random.uniform(-9, 9, (2000, 2))
+    one, other, both = (
+        ObstacleIndex.of(mask.cells(2)).nearest(points, 99)[0].clip(0)
+        for mask in (*masks, joined(*masks))
+    )
+    assert (both <= np.minimum(one, other) + 1e-3).all()
+    assert (both >= np.minimum(one, other - masks[1].resolution) - 1e-3).all()

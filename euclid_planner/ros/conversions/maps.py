@@ -13,7 +13,7 @@ from ...errors import InputError
 from ...model.occupancy import OccupancyMap, blocked_in
 from .poses import quaternion_message
 
-OCCUPIED = 100
+OCCUPIED, UNKNOWN = 100, -1
 MOST_TILT = 1e-4  # of the origin's quaternion
 
 
@@ -47,11 +47,15 @@ def _grid_of(
     cells = np.asarray(message.data, np.int8).reshape(info.height, info.width)
     resolution = float(f"{info.resolution:.7g}")  # 0.05, before it became a float32
     origin = at.x, at.y, 2 * atan2(q.z, q.w)
-    return OccupancyMap(blocked(cells), resolution, origin)
+    is_blocked = blocked(cells)
+    return OccupancyMap(is_blocked, resolution, origin, is_blocked & (cells < 0))
 
 
 def map_message(grid: OccupancyMap, frame: str = "") -> OccupancyGrid:
-    message = OccupancyGrid(data=array("b", (grid.blocked * np.int8(OCCUPIED)).tobytes()))
+    cells = grid.blocked * np.int8(OCCUPIED)
+    if grid.unknown is not None:
+        cells[grid.unknown & grid.blocked] = UNKNOWN
+    message = OccupancyGrid(data=array("b", cells.tobytes()))
     message.header.frame_id, info = frame, message.info
     (info.height, info.width), info.resolution = grid.blocked.shape, grid.resolution
     info.origin.position.x, info.origin.position.y, yaw = grid.origin

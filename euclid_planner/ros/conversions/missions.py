@@ -14,6 +14,7 @@ from ...errors import InputError
 from ...model import validation
 from ...model.mission import Mission
 from ...model.obstacles import Box, Cylinder, Obstacle, Sphere
+from ...model.occupancy import joined
 from ...model.settings import DEFAULTS, MOST_OBSTACLES, ROBOT_SETTINGS, SETTINGS
 from ...model.waypoints import Waypoint
 from .maps import has_map, map_message, map_of, mask_of
@@ -92,7 +93,7 @@ def _mission(
     frame = message.frame_id or defaults.get("frame_id", "")
     arguments["map"], arguments["keep_out"] = defaults.get("map"), defaults.get("keep_out")
     if has_map(message.keep_out):
-        arguments["keep_out"] = mask_of(message.keep_out, frame)
+        arguments["keep_out"] = joined(mask_of(message.keep_out, frame), arguments["keep_out"])
     if has_map(message.map):
         arguments["map"] = map_of(message.map, frame, defaults.get("map_highest_free", 0))
     routes = [[place(point) for point in robot.waypoints] for robot in robots]
