@@ -2,7 +2,6 @@ import json
 import shutil
 import subprocess
 import sys
-import warnings
 from dataclasses import replace
 
 import pytest
@@ -122,18 +121,3 @@ def test_flags_reach_the_mission(folder, monkeypatch):
     (mission,) = shown
     assert (mission.names, mission.times, mission.waypoint_margin) == (("r0",), (0, 30), 0)
     assert mission.keep_out.blocked.tolist() == [[1, 0]]
-
-
-def test_each_warning_is_printed_once(monkeypatch, capsys):
-    saved = euclid_planner.load_plan(ROOT / "test" / "release" / "0.1.0" / "swap" / "plan.json")
-
-    def plan(mission, progress):
-        for text in ("it goes below", "something else"):
-            warnings.warn(text, euclid_planner.InputWarning, stacklevel=1)
-        return replace(saved, warnings=("it goes below",))
-
-    monkeypatch.setattr(euclid_planner, "plan", plan)
-    assert main(["plan", "swap.yaml"]) == 0
-    printed = capsys.readouterr()
-    assert printed.out.endswith("\nwarning     it goes below\n")
-    assert printed.err == "euclid-planner: warning: something else\n"

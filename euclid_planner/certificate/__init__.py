@@ -26,6 +26,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from .._util.arrays import Floats
+from ..errors import CertificateError
 from ..model.mission import Mission
 from ..model.settings import LARGEST_VALUE
 from ..model.tolerances import TOLERANCE
@@ -42,7 +43,7 @@ from .pairs import check_pairs
 from .rests import check_ends, check_pinned, check_rests
 from .workspace import check_workspace
 
-__all__ = ["TOLERANCE", "certify", "certify_motion", "find_descent"]
+__all__ = ["TOLERANCE", "certify", "certify_motion", "check_floor"]
 
 logger = logging.getLogger(__name__)
 
@@ -92,14 +93,18 @@ def certify_motion(
     return _check_space(mission, curves, waypoints, headway, lambda: None)
 
 
-def find_descent(mission: Mission, plan: Plan, floor: float) -> tuple[int, float]:
-    """A robot that gets below a height in a certified 3-D plan, and when in s; or -1."""
+def check_floor(mission: Mission, plan: Plan, floor: float) -> None:
+    """Raises CertificateError where a certified 3-D plan goes below a height."""
     if floor == -np.inf:  # there is none, as in 2-D
-        return -1, 0.0
+        return
     curves = curves_of(mission, plan)
     low, everyone = curves.positions.min(axis=0) - LARGEST_VALUE, np.arange(len(mission.names))
     low[2], tolerance = floor, position_tolerance(mission)
-    return find_escape(curves, everyone, (0.0, np.inf), low, np.inf, tolerance)[:2]
+    robot, time, _ = find_escape(curves, everyone, (0.0, np.inf), low, np.inf, tolerance)
+    if robot >= 0:
+        name = mission.names[robot]
+        fault = f"{name} goes below z = {floor:g} at {time:.3f} s"
+        raise CertificateError(fault, [name], guarantee=2, time=time)
 
 
 def _check_kinematics(

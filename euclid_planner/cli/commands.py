@@ -23,7 +23,6 @@ from .terminal import (
     clearance_text,
     feedback_text,
     flowtime_text,
-    holding_warnings,
     run_summary,
     status_line,
     summary,
@@ -38,9 +37,8 @@ def plan(options: Namespace) -> None:
     """Plan a mission, and print a summary."""
     _check_output(options.output, options.mission, kind=".json")
     mission = _mission(options)
-    with status_line() as progress, holding_warnings() as held:
+    with status_line() as progress:
         result = euclid_planner.plan(mission, progress=progress)
-        held[:] = [one for one in held if str(one.message) not in result.warnings]
     _deliver(result, options.output)
 
 

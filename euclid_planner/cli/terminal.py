@@ -6,7 +6,6 @@ import logging
 import shutil
 import sys
 import time
-import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from math import floor, isfinite, isinf
@@ -90,18 +89,6 @@ def status_line() -> Iterator[Callable[[str], None] | None]:
         yield show
     finally:
         print(_ERASE, end="", file=sys.stderr, flush=True)
-
-
-@contextmanager
-def holding_warnings() -> Iterator[list[warnings.WarningMessage]]:
-    """Yields the warnings issued meanwhile. Those left in the list are shown at the end."""
-    held: list[warnings.WarningMessage] = []
-    try:
-        with warnings.catch_warnings(record=True) as held:
-            yield held
-    finally:
-        for one in held:
-            warnings.showwarning(one.message, one.category, one.filename, one.lineno)
 
 
 @contextmanager

@@ -15,7 +15,7 @@ from dataclasses import replace
 import numpy as np
 
 from .._util.arrays import Floats
-from ..certificate import certify, find_descent
+from ..certificate import certify, check_floor
 from ..errors import CertificateError, NoPlanError
 from ..model.mission import Mission
 from ..model.trajectory import NANOSECONDS, Plan, Trajectory, nanoseconds
@@ -37,7 +37,7 @@ def refitted(mission: Mission, plan: Plan, pieces: int) -> Plan:
     """A certified plan with no more pieces than that to a robot, from one that is certified.
 
     Raises:
-        NoPlanError: where a robot has too many waypoints, or the fit cannot keep above the floor.
+        NoPlanError: where a robot has too many waypoints.
         CertificateError: with what the last fit breaks.
     """
     fits = {
@@ -46,7 +46,9 @@ def refitted(mission: Mission, plan: Plan, pieces: int) -> Plan:
         if len(one.times) > pieces + 1
     }
     turns, floor = _turns(mission, plan, fits), floor_of(mission)
-    if find_descent(mission, plan, floor)[0] >= 0:  # then the fit may go below it too
+    try:
+        check_floor(mission, plan, floor)
+    except CertificateError:  # a saved plan may go below it, and then so may the fit
         floor = -np.inf
     while True:
         try:
@@ -107,10 +109,7 @@ def _certified(mission: Mission, plan: Plan, fits: dict[int, Fit], floor: float)
     fit = replace(plan, trajectories=trajectories)
     fit = fit if mission.times else _slowed(mission, fit)
     clearance = certify(mission, fit)
-    robot, time = find_descent(mission, fit, floor)
-    if robot >= 0:
-        name = mission.names[robot]
-        raise NoPlanError(f"{name} goes below z = {floor:g} at {time:.3f} s", [name])
+    check_floor(mission, fit, floor)
     return replace(fit, clearance=clearance)
 
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..certificate import certify, find_descent
+from ..certificate import certify, check_floor
 from ..errors import CertificateError, NoPlanError
 from ..model.mission import Mission
 from ..model.trajectory import NANOSECONDS, Plan
@@ -51,9 +51,8 @@ def certified_plans(
             continue
         with suppress(CertificateError, NoPlanError):
             result = _certified(mission, _assembled(mission, trial, budget), legs, trial, budget)
-            if len(result.warnings) <= len(best.warnings):
-                best, motions = result, trial
-                yield best
+            motions = trial
+            yield result
 
 
 def _first(
@@ -84,24 +83,14 @@ def _assembled(mission: Mission, motions: Sequence[Motion], budget: Budget) -> P
 def _certified(
     mission: Mission, result: Plan, legs: LegPlanner, motions: Sequence[Motion], budget: Budget
 ) -> Plan:
-    """With its clearance, its region and its warnings."""
+    """With its clearance and its region."""
     budget.report("certifying")
     clearance = certify(mission, result, budget.enforce)
+    check_floor(mission, result, floor_of(mission))
     is_sequential = any(motion.method == "sequential" for motion in motions)
     is_sequential &= not (mission.is_independent or mission.headway)  # not the paper's
     region = legs.sequential().region if is_sequential else -1
-    return replace(result, clearance=clearance, region=region, warnings=_warnings(mission, result))
-
-
-def _warnings(mission: Mission, result: Plan) -> tuple[str, ...]:
-    floor = floor_of(mission)
-    robot, time = find_descent(mission, result, floor)
-    if robot < 0:
-        return ()
-    return (
-        f"{mission.names[robot]} goes below z = {floor:g} at {time:.1f} s, as no plan was found"
-        " above it; a workspace would forbid that",
-    )
+    return replace(result, clearance=clearance, region=region)
 
 
 def _cost(mission: Mission, motion: Motion) -> float:

@@ -83,8 +83,8 @@ class LegPlanner:
         except NoPlanError as error:
             if leg.floor == -np.inf:
                 raise
-            logger.info("%s: trying below the floor, as above it %s", budget.label, error)
-            yield from self._between_docks(replace(leg, floor=-np.inf), budget)
+            hint = f"robots stay above z = {leg.floor:g}, unless a workspace reaches below that"
+            raise NoPlanError(f"{error}; {hint}", error.robots, proven=error.proven) from None
 
     def _between_docks(self, leg: Leg, budget: Budget) -> Proposals:
         """A docked robot with nowhere to go stays, unless nothing else is found."""

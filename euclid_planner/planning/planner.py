@@ -2,7 +2,6 @@
 
 import logging
 import threading
-import warnings
 from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -10,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from .._util.wording import quoted
-from ..errors import InputError, InputWarning
+from ..errors import InputError
 from ..model.mission import Mission, reordered
 from ..model.trajectory import Plan
 from .assignment import assign
@@ -34,9 +33,8 @@ def plan(
 
     Setting `cancel` from another thread ends the call. `progress` is called with a line of text
     now and then, and the loggers under `euclid_planner` tell what is tried. Time spent compiling
-    kernels counts neither as planning nor against the limit. Each of the plan's `warnings` is also
-    issued as an InputWarning. `on_plan` is called with the first certified plan, and with quality
-    "best" with each better one.
+    kernels counts neither as planning nor against the limit. `on_plan` is called with the first
+    certified plan, and with quality "best" with each better one.
 
     Raises:
         NoPlanError: where no plan exists, or none was found within the mission's time limit.
@@ -48,8 +46,6 @@ def plan(
         for result in _plans(mission, Tuning(), budget, 0.0):
             if on_plan:
                 on_plan(result)
-    for warning in result.warnings:
-        warnings.warn(warning, InputWarning, stacklevel=2)
     return result
 
 

@@ -10,14 +10,11 @@ from support.missions import assert_valid, free_space_mission, seeds, swap
 from euclid_planner import (
     Box,
     CertificateError,
-    InputWarning,
     Mission,
     NoPlanError,
     OccupancyMap,
     certify,
-    load_plan,
     plan,
-    save_plan,
 )
 
 
@@ -79,11 +76,11 @@ def test_in_free_space_no_plan_goes_below_the_floor(seed):
     assert samples(plan(mission))[..., 2].min() >= min(mission.formations[..., 2].min(), 0) - 1e-6
 
 
-def test_a_plan_that_must_go_below_the_floor_comes_with_a_warning(tmp_path):
+def test_a_plan_goes_below_the_floor_only_where_a_workspace_reaches_there():
     sides = [([-1, -1, 0], [-0.9, 1, 2]), ([0.9, -1, 0], [1, 1, 2]), ([-1, -1, 2], [1, 1, 2.1])]
     ends = [([-1, -1, 0], [1, -0.9, 2]), ([-1, 0.9, 0], [1, 1, 2])]
     hood = [Box(*corners) for corners in sides + ends]
-    with pytest.warns(InputWarning, match="ada goes below z = 0"):
-        result = plan(Mission([[[0, 0, 1]], [[4, 0, 1]]], ["ada"], obstacles=hood))
-    save_plan(result, tmp_path / "plan.json")
-    assert load_plan(tmp_path / "plan.json").warnings == result.warnings != ()
+    mission = Mission([[[0, 0, 1]], [[4, 0, 1]]], ["ada"], obstacles=hood, time_limit=10)
+    with pytest.raises(NoPlanError, match="robots stay above z = 0, unless a workspace reaches"):
+        plan(mission)
+    assert samples(plan(replace(mission, workspace=Box([-2, -2, -2], [5, 2, 3]))))[..., 2].min() < 0
