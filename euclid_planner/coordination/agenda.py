@@ -8,20 +8,21 @@ import numpy as np
 from .._util.arrays import Floats, Ints
 from .._util.wording import listing, point_text
 from ..certificate.ledger import FAULTS
-from ..model.tolerances import TOUCH
 from ..planning.headings.turns import wrapped
 from .blockages import DEAD, Blockages, dead
 from .errands import Errand
+from .feasibility import Reachability
 from .fleet import Fleet
-from .guidance import chart
+from .guidance import chart, gains_by_braking
 from .headings import EXACT
 from .refuges import Refuges, refuges
 from .state import CLAIMED, IDLE, UNDER_WAY
 
 MOST_CHARTED = 1_500_000  # edges in one update, which bounds its time
 MOST_RECHARTED = 150_000  # edges in one update
+PATIENCE = 30.0  # s for which an errand waits for a way that the map has shut
 STALE = 8.0  # s after which a robot's times to go are found afresh
-RETRY = 1.0  # s between two looks at a goal that a stalled robot cuts off
+RETRY = 1.0  # s between two looks at a goal that is cut off
 HEAD_START = 5.0  # s that an errand counts older than it is, so that priority tells from the first
 TIE = 1e-7  # s by which each robot's errand counts older than that of the one before
 TRAPPED = 2.5  # gaps of waiting for a robot that cannot be pushed, after which it gets a refuge
@@ -45,6 +46,7 @@ class Agenda:
         self.errands: dict[int, Errand] = {}
         self._arrived: list[str] = []
         self._failed: dict[str, str] = {}
+        self.called_back: list[int] = []  # for their new errands, these are better off braking
         self._random = np.random.default_rng(0)
         self.adopt(fleet, np.arange(0))
 
@@ -54,7 +56,8 @@ class Agenda:
         self.errands = {
             new: errands[old] for new, old in enumerate(kept.tolist()) if old in errands
         }
-        self._fleet, self._blockages = fleet, Blockages()
+        self._fleet, self._blockages, self.reachability = fleet, Blockages(), Reachability(fleet)
+        self._shut_out: set[int] = set()  # those to whose aims the map leaves no way
         self._uncharted = deque(self.errands)
         self._deferred: dict[int, float] = {}  # when each is to be charted again, in s
         self._refused: dict[int, float] = {}  # since when each one's commands are held back, in s
@@ -66,6 +69,7 @@ class Agenda:
         """In place of the robot's present errand."""
         self.errands.pop(robot, None)
         self._retreats.pop(robot, None)
+        self._shut_out.discard(robot)
         self._clear_goal(robot)
         if errand:
             self.errands[robot] = errand
@@ -84,9 +88,11 @@ class Agenda:
         self._arrived, self._failed = [], {}
         return news
 
-    def before_steering(self, time: float, positions: Floats) -> None:
+    def before_steering(self, time: float, elapsed: float, positions: Floats) -> None:
+        self.called_back.clear()
         self._rewind()
-        self._note_arrivals(time, positions)
+        self._note_arrivals(time, elapsed, positions)
+        self._give_up_on_the_shut_out(elapsed)
         if self._blockages.refresh(self._fleet, time):
             self._uncharted += self.errands.keys() - set(self._uncharted)
         self._give_up_on_the_dead(time)
@@ -146,40 +152,61 @@ class Agenda:
                 aim = errand.aim
                 errand.rewind(paths.cut[robot])
                 if errand.aim < aim or status[robot] == CLAIMED:
-                    errand.leaves = None
                     self._clear_goal(robot)
                     self._uncharted.appendleft(robot)
         paths.cut[:] = np.inf
 
-    def _note_arrivals(self, time: float, positions: Floats) -> None:
-        state, corridors = self._fleet.state, self._fleet.ledger.corridors
+    def _note_arrivals(self, time: float, elapsed: float, positions: Floats) -> None:
+        state, motions = self._fleet.state, self._fleet.state.motions
         passed = self._fleet.along(state.paths.first)
         for robot, errand in self.errands.items():
             if errand.ahead:
                 errand.pass_by(passed[robot])
         is_there = np.linalg.norm(positions - state.goals.points, axis=1) <= state.scales.tolerance
-        is_there &= (corridors.stop == state.paths.end) & (time >= corridors.until)
-        is_there &= ~(np.abs(wrapped(state.motions.final_yaws - state.goals.yaws)) > EXACT)
-        for robot in np.flatnonzero(is_there & (state.goals.status == CLAIMED)).tolist():
+        is_there &= (state.goals.status == CLAIMED) & self._fleet.are_through()
+        is_done = ~(np.abs(wrapped(motions.final(motions.yaws) - state.goals.yaws)) > EXACT)
+        is_done &= time >= self._fleet.ledger.corridors.until
+        for robot in np.flatnonzero(is_there).tolist():
             errand = self.errands[robot]
-            if errand.leaves is None:
-                errand.leaves, errand.ahead = time + errand.dwells[errand.aim], []
-            state.goals.stay[robot] = errand.leaves - time
-            if time >= errand.leaves and errand.aim + 1 < len(errand.points):
-                self._aim_further(robot, errand)
-            elif time >= errand.leaves:
-                self.assign(robot, None)
-                self._arrived.append(self._fleet.mission.names[robot])
+            if is_done[robot] or errand.dwelt is not None:
+                self._dwell(robot, errand, elapsed)
+            elif state.robots.turn_rate[robot] and not motions.is_braking[robot]:
+                errand.unturned += elapsed
+                if errand.unturned > DEAD + np.pi / state.robots.turn_rate[robot]:
+                    self.fail(robot, f"{self._names([robot])} does not turn to its yaw")
+
+    def _dwell(self, robot: int, errand: Errand, elapsed: float) -> None:
+        errand.dwelt, errand.ahead = 0.0 if errand.dwelt is None else errand.dwelt + elapsed, []
+        left = self._fleet.state.goals.stay[robot] = errand.dwells[errand.aim] - errand.dwelt
+        if left <= 0 and errand.aim + 1 < len(errand.points):
+            self._aim_further(robot, errand)
+        elif left <= 0:
+            self.assign(robot, None)
+            self._arrived.append(self._fleet.mission.names[robot])
+
+    def _give_up_on_the_shut_out(self, elapsed: float) -> None:
+        for robot in sorted(self._shut_out):
+            errand = self.errands[robot]
+            errand.shut_out += elapsed
+            if errand.shut_out >= PATIENCE:
+                fault = self.reachability.fault(robot, errand.points[: errand.aim + 1], errand.aim)
+                self.fail(robot, f"{fault or self._cut_off(robot, [])}, for {PATIENCE:g} s now")
 
     def _give_up_on_the_dead(self, time: float) -> None:
         """Also on those who are wedged behind one, where the network does not show that."""
         goals, lost = self._fleet.state.goals, dead(self._fleet, time)
         if len(lost):
             for robot in self.errands.keys() & lost.tolist():
-                self.fail(robot, f"{self._names([robot])} has not moved for {DEAD:g} s")
+                self.fail(robot, f"{self._names([robot])} {self._lapse(robot)} for {DEAD:g} s")
             is_wedged = (time - goals.waiting >= DEAD) & np.isin(goals.blockers, lost)
             for robot in self.errands.keys() & np.flatnonzero(is_wedged).tolist():
                 self.fail(robot, self._cut_off(robot, [goals.blockers[robot]]))
+
+    def _lapse(self, robot: int) -> str:
+        state = self._fleet.state
+        if state.motions.is_unseen[robot]:
+            return "has not been seen"
+        return "has been off its path" if state.paths.is_stray[robot] else "has not moved"
 
     def _free_the_trapped(self, time: float) -> None:
         state = self._fleet.state
@@ -245,23 +272,22 @@ class Agenda:
         if self._fleet.state.motions.is_braking[robot]:  # so it is not known where its path ends
             self._deferred[robot] = time
             return
-        if fault := self._misplaced(robot, point):
-            self.fail(robot, f"waypoint {errand.aim} of {self._names([robot])} {fault}")
-            return
-        here = self._fleet.corridor(robot)[0]
-        if np.abs(np.clip(here, *self._fleet.ledger.walls) - here).max() > self._fleet.ledger.slack:
-            self.fail(robot, f"{self._names([robot])} stands out of bounds, at {point_text(here)}")
-            return
-        others = self._blockages.on(self._fleet, robot, point)
-        if not others and self._set_goal(robot, point, stay + errand.stops, time):
-            self._fleet.state.goals.yaws[robot] = errand.yaws[errand.aim]
+        is_new, errand.is_new = errand.is_new, False
+        is_placed = self.reachability.has_room(robot, point)
+        others = self._blockages.on(self._fleet, robot, point) if is_placed else []
+        if is_placed and not others and self._set_goal(robot, point, stay + errand.stops, time):
+            self._fleet.state.goals.yaws[robot], errand.shut_out = errand.yaws[errand.aim], 0.0
+            self._shut_out.discard(robot)
+            if is_new and gains_by_braking(self._fleet.state, robot, time):
+                self.called_back.append(robot)
             return
         self._clear_goal(robot)
-        others = others or self._blockages.around_goal(self._fleet, robot)
-        if set(others) <= set(dead(self._fleet, time).tolist()):
+        self._deferred[robot] = time + RETRY
+        if is_placed:
+            others = others or self._blockages.around_goal(self._fleet, robot)
+        (self._shut_out.discard if others else self._shut_out.add)(robot)
+        if others and set(others) <= set(dead(self._fleet, time).tolist()):
             self.fail(robot, self._cut_off(robot, others))
-        else:
-            self._deferred[robot] = time + RETRY
 
     def _set_goal(self, robot: int, point: Floats, stay: float, time: float) -> bool:
         """Returns whether the robot can get there."""
@@ -270,21 +296,6 @@ class Agenda:
         is_reachable = chart(self._fleet.state, robot)
         goals.status[robot] = UNDER_WAY if is_reachable else IDLE
         return is_reachable
-
-    def _misplaced(self, robot: int, point: Floats) -> str:
-        """What is wrong with a waypoint by itself, if anything."""
-        mission, (low, high) = self._fleet.mission, self._fleet.ledger.walls
-        needed, where = self._fleet.state.robots.clearance[robot], f"at {point_text(point)}"
-        if (point < low).any() or (point > high).any():
-            return (
-                f"{where} is outside the workspace"
-                if mission.workspace
-                else f"{where} is below the floor"
-            )
-        distances, solids = mission.obstacle_index.nearest(point[None], needed)
-        if distances[0] < needed * (1 - TOUCH / 2):
-            return f"{where} is within {needed:g} m of {mission.solid_name(solids[0])}"
-        return ""
 
     def _cut_off(self, robot: int, others: list[int]) -> str:
         errand = self.errands[robot]

@@ -36,7 +36,7 @@ class Blockages:
             other
             for other in self._edges
             if other != robot
-            and cdist(fleet.corridor(other) * scales.metric, [point * scales.metric]).min()
+            and cdist(fleet.occupied(other) * scales.metric, [point * scales.metric]).min()
             < radius[robot] + radius[other] + scales.spare + scales.berth
         ]
 
@@ -65,7 +65,7 @@ def _standing(fleet: Fleet, time: float) -> Floats:
 def _closed_by(fleet: Fleet, robot: int) -> Ints:
     scales, radius = fleet.state.scales, fleet.state.robots.radius
     segments = fleet.state.network.segments * scales.metric
-    points = fleet.corridor(robot) * scales.metric
+    points = fleet.occupied(robot) * scales.metric
     within = radius[robot] + radius.max() + scales.spare + scales.berth
     below, above = segments < points.min(axis=0) - within, segments > points.max(axis=0) + within
     nearby = np.flatnonzero(~(below.all(axis=1) | above.all(axis=1)).any(axis=1))

@@ -9,6 +9,7 @@ import numpy as np
 
 from .._util.arrays import Floats
 from .._util.kernels import inlined, kernel
+from .headings import backs_to, has_backed
 from .network import is_clear
 from .paths import (
     CAPACITY,
@@ -57,6 +58,8 @@ def is_behind_a_stall(state: State, robot: int, target: Floats) -> bool:
 def _blocks(state: State, other: int, robot: int, start: Floats, end: Floats) -> bool:
     """One that has stalled may never get to its end, so all of its path counts."""
     paths, needed = state.paths, needed_distance(state.robots, state.scales, robot, other)
+    if paths.is_stray[other] and gap(state.scales, paths.bodies[other], start, end) < needed:
+        return True
     first = paths.first[other] if state.robots.stalled[other] < np.inf else paths.end[other]
     for node in range(first, paths.end[other] + 1):
         if gap(state.scales, point_of(paths, other, node), start, end) < needed:
@@ -71,18 +74,24 @@ def has_room(state: State, robot: int) -> bool:
 
 
 @kernel
-def claim(state: State, robot: int, target: Floats, vertex: int) -> None:
-    """Extend a path to a point, which has no `blocker`, and is this vertex."""
+def claim(state: State, robot: int, target: Floats, vertex: int, is_manoeuvre: bool) -> None:
+    """Extend a path to a point, which has no `blocker`, and is this vertex.
+
+    A manoeuvre is a step after which the robot is likely to stand, so it may be done in reverse.
+    """
     paths, network, here = state.paths, state.network, end_vertex(state.paths, robot)
     for edge in range(network.first[here], network.first[here + 1] if here >= 0 else 0):
         network.flows[edge] += network.targets[edge] == vertex
     end, cell = paths.end[robot], state.robots.cell[robot]
     state.counters[0] += 1
     if distance(point_of(paths, robot, end), target) > SAME * state.scales.slack:
-        turn = _turn(state, robot, target)
+        is_backward = is_manoeuvre and backs_to(state, robot, target)
+        turn = np.pi if is_backward or has_backed(state, robot) else _turn(state, robot, target)
         if turn > STRAIGHT and not _round(state, robot, target, turn):
             paths.is_corner[robot, end % CAPACITY] = True
         append_line(paths, robot, target, cell, state.counters[0])
+        for node in range(end, paths.end[robot] if is_backward else end):
+            paths.is_backward[robot, node % CAPACITY] = True
     paths.vertices[robot, paths.end[robot] % CAPACITY] = vertex
     state.goals.rounding[robot] = np.inf
 
@@ -190,8 +199,16 @@ def _append_arc(state: State, robot: int, node: int, cells: int, length: float) 
     paths.vertices[robot, middle], paths.due[robot, middle] = vertex, due
 
 
+@kernel
+def withdraw_void_claims(state: State) -> None:
+    for robot in range(len(state.paths.end)):
+        if state.paths.is_void[robot]:
+            state.paths.is_void[robot] = False
+            _withdraw(state, robot)
+
+
 @inlined
-def withdraw(state: State, robot: int) -> None:
+def _withdraw(state: State, robot: int) -> None:
     """Give up what a robot has claimed, but is not committed to. One that has stalled is to none.
 
     Later claims of others that lead through its new end go too, and so on.

@@ -14,7 +14,7 @@ from ..certificate.ledger import FAULTS
 from ..errors import InputError
 from ..model import validation
 from ..model.mission import Mission
-from ..model.occupancy import OccupancyMap
+from ..model.occupancy import OccupancyMap, joined
 from ..model.trajectory import Trajectory
 from ..model.waypoints import Errand as Waypoints
 from . import rosters
@@ -65,11 +65,13 @@ class Coordinator:
         self._agenda, self._watch = Agenda(self._fleet), Watch(self._fleet)
         self._jams = Jams(self._fleet, self._agenda)
         self._origin: float | None = None  # the first update's time; all others count from it
-        self._time, self._period = -USUAL_PERIOD, USUAL_PERIOD
+        self._time, self._period, self._elapsed = -USUAL_PERIOD, USUAL_PERIOD, USUAL_PERIOD
+        self._own_mask = mission.keep_out
         if positions is not None:
             points = self._checked_positions(positions, ())
             self._make_room(points)
-            self._watch.place(points)
+            for robot, point in enumerate(points):
+                self._fleet.relocate(robot, point)
         self._fleet.relax_clearances(np.arange(len(self.names)))
 
     @property
@@ -84,7 +86,7 @@ class Coordinator:
 
     @property
     def stalled(self) -> tuple[str, ...]:
-        """The robots that stand although they have a command."""
+        """The robots that do not drive their commands, or are not seen to."""
         return self._named(np.flatnonzero(self._fleet.state.robots.stalled < np.inf))
 
     def held(self, name: str) -> Floats:
@@ -103,8 +105,25 @@ class Coordinator:
         return errand.reached if errand else 0
 
     def send(self, name: str, waypoints: Waypoints, priority: float | None = None) -> None:
-        """Give a robot an errand, in place of any that it has. `waypoints` leave out its start."""
+        """Give a robot an errand, in place of any that it has. `waypoints` leave out its start.
+
+        To repeat its errand changes only the priority. One that the map leaves no way for is bad
+        input.
+        """
         robot, errand = self._robot(name), Errand.of(self.mission, name, waypoints, priority)
+        if not (robot in self._agenda.errands and self._agenda.errands[robot].absorbs(errand)):
+            self.check(name, errand)
+            self.assign(name, errand)
+
+    def check(self, name: str, errand: Errand) -> None:
+        """The first half of `send`, for a caller that keeps errands beyond a coordinator's life."""
+        self._make_room(errand.points)
+        if fault := self._agenda.reachability.fault(self._robot(name), errand.points):
+            raise InputError(fault, [name])
+
+    def assign(self, name: str, errand: Errand) -> None:
+        """The second half. The errand goes on from where it has got to."""
+        robot = self._robot(name)
         self._make_room(errand.points)
         self._agenda.assign(robot, errand)
         self._watch.drive_on(robot)
@@ -122,7 +141,7 @@ class Coordinator:
         self._watch.is_stopped = False
 
     def add(self, name: str, position: ArrayLike, **settings: float | str) -> None:
-        """Take in a robot that stands where no other holds the space. It is the last of `names`.
+        """Take in a robot as the last of `names`. Whoever is heading into it brakes.
 
         It may have its own `radius`, `max_speed`, `max_acceleration`, `max_vertical_speed`,
         `max_turn_rate`, `drive`, `reversing` and `priority`, and otherwise has the first robot's.
@@ -130,9 +149,6 @@ class Coordinator:
         """
         old = self._fleet
         mission = rosters.with_another(old.mission, name, position, **settings)
-        if (holder := old.holder_of(mission.formations[0, -1], mission.radius[-1])) is not None:
-            fault = f"cannot join where {self.names[holder]} holds the space"
-            raise InputError(f"{name} {fault}", [name, self.names[holder]])
         fleet = old.with_robots(mission, kept := np.arange(len(self.names)))
         fleet.relocate(len(kept), mission.formations[0, -1])  # so that no claim leads through it
         if not old.mission.radius.min() <= mission.radius[-1] <= old.mission.radius.max():
@@ -152,8 +168,9 @@ class Coordinator:
         self._reroute(rosters.with_grid(self._fleet.mission, "map", grid))
 
     def set_keep_out(self, grid: OccupancyMap | None) -> None:
-        """As `set_map`, for the keep-out mask."""
-        self._reroute(rosters.with_grid(self._fleet.mission, "keep_out", grid))
+        """As `set_map`, for a mask whose areas are kept out of beside the mission's own."""
+        mask = joined(self._own_mask, validation.occupancy("keep_out", grid))
+        self._reroute(rosters.with_grid(self._fleet.mission, "keep_out", mask))
 
     def update(
         self,
@@ -165,7 +182,8 @@ class Coordinator:
     ) -> Update:
         """Take the robots' positions (k, d) at a time in s, which must rise from call to call.
 
-        Those of the `unseen` are not read. Such a robot gets no command, and keeps its space.
+        Those of the `unseen` are not read. Such a robot keeps its space, and gets no command but
+        to brake.
         Without measured `headings` (k,), or where one is NaN, a robot is taken to turn as told.
         """
         self._check_time(time)
@@ -174,10 +192,14 @@ class Coordinator:
         self._origin = time if self._origin is None else self._origin
         elapsed, self._time = time - self._origin - self._time, time - self._origin
         self._period = min(max(elapsed, 0.9 * self._period), LONGEST_PERIOD)
+        # A jump of the clock shortens neither a dwell nor a time limit.
+        elapsed = self._elapsed = float(min(elapsed, max(LONGEST_PERIOD, 2 * self._elapsed)))
         state, agenda, now = self._fleet.state, self._agenda, float(self._time)
         self._watch.look(now, elapsed, positions, measured)
         self._jams.step(now)
-        agenda.before_steering(now, positions)
+        agenda.before_steering(now, elapsed, positions)
+        for robot in agenda.called_back:
+            self._watch.brake(robot)
         timing = self._timing()
         for _ in range(MOST_PASSES):
             steer(state, np.argsort(-state.robots.urgency, kind="stable"), now, timing.horizon)
@@ -233,10 +255,9 @@ class Coordinator:
         self._jams = Jams(fleet, self._agenda)
 
     def _reroute(self, mission: Mission) -> None:
-        self._adopt(self._fleet.with_scenery(mission), everyone := np.arange(len(self.names)))
-        self._fleet.relax_clearances(everyone)
-        for robot in filter(self._fleet.is_obstructed, everyone.tolist()):
-            self._watch.brake(robot, is_forced=True)
+        fleet, everyone = self._fleet.with_scenery(mission), np.arange(len(self.names))
+        fleet.relax_clearances(everyone)
+        self._adopt(fleet, everyone)
 
     def _timing(self) -> Timing:
         now, period, tick = float(self._time), float(self._period), self._fleet.state.scales.tick

@@ -10,10 +10,13 @@ from ..model import validation
 from ..model.mission import Mission
 from ..model.waypoints import Errand as Waypoints
 from ..model.waypoints import arrays_of, checked
+from .feasibility import misplacement
 from .rosters import index_of
 
+SAME = 1e-3  # m, s and rad, within which an errand is the one that a robot has
 
-@dataclass
+
+@dataclass(eq=False)
 class Errand:
     points: Floats  # (n, d)
     dwells: Floats  # (n,) in s
@@ -24,7 +27,10 @@ class Errand:
     aim: int = 0  # the waypoint that the robot's path is to reach next
     # The waypoints that the path goes through and the robot has not passed, and how far along.
     ahead: list[tuple[int, float]] = field(default_factory=list)
-    leaves: float | None = None  # when the dwell that it is in ends, in s
+    dwelt: float | None = None  # for how long it has rested on its aim, in s
+    unturned: float = 0.0  # for how long it has stood there without its yaw, in s
+    shut_out: float = 0.0  # for how long the map has left it no way there, in s
+    is_new: bool = True  # it has had no route yet
     nearest: float = np.inf  # the least time to go that it has had to its aim, in s,
     advanced: float | None = None  # and since when it has tried in vain to lessen that
     attempts: int = 0  # at shunting, that have found no moves
@@ -47,6 +53,9 @@ class Errand:
         _, _, dwells, tolerances, yaws = checked(points, [name], None, *arrays[2:])
         if yaws is not None and not mission.is_steered[robot]:
             raise InputError(f"a yaw needs a max_turn_rate, and {name} has none", [name])
+        for index, point in enumerate(points[:count, 0]):
+            if fault := misplacement(mission, robot, point):
+                raise InputError(f"waypoint {index} of {name} {fault}", [name])
         dwells = np.full(count, np.nan) if dwells is None else dwells[:count, 0]
         usual = np.where(np.arange(count) < count - 1, mission.dwell, 0.0)
         return cls(
@@ -66,10 +75,22 @@ class Errand:
     @property
     def reached(self) -> int:
         """How many waypoints the robot has been on."""
-        return self.ahead[0][0] if self.ahead else self.aim + (self.leaves is not None)
+        return self.ahead[0][0] if self.ahead else self.aim + (self.dwelt is not None)
+
+    def absorbs(self, other: "Errand") -> bool:
+        """Whether another errand only repeats this one, which then takes its priority."""
+        own, theirs = (np.c_[e.points, e.dwells, e.tolerances, e.yaws] for e in (self, other))
+        is_same = own.shape == theirs.shape and np.allclose(own, theirs, 0, SAME, equal_nan=True)
+        self.priority = other.priority if is_same else self.priority
+        return is_same
+
+    def suspend(self) -> None:
+        """Forget its path and its clock, for another coordinator to go on with it."""
+        self.rewind(-np.inf)
+        self.sent = self.advanced = None
 
     def aim_at(self, waypoint: int) -> None:
-        self.aim, self.leaves = waypoint, None
+        self.aim, self.dwelt, self.unturned, self.shut_out = waypoint, None, 0.0, 0.0
         self.nearest, self.advanced, self.attempts, self.disturbances = np.inf, None, 0, 0
 
     def pass_by(self, along: float) -> None:

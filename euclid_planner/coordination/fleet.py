@@ -4,15 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._util.arrays import Floats, Ints
+from .._util.arrays import Flags, Floats, Ints
 from ..certificate.contacts import Surroundings
-from ..certificate.ledger import Ledger
+from ..certificate.corridors import Ledger
 from ..model.mission import Mission, unchecked
 from ..model.tolerances import TOUCH
 from ..planning.budget import Budget, Stopwatch
+from ..planning.headings.turns import wrapped
 from ..planning.leg import Leg
 from ..planning.legs import floor_of
 from .dispatch import Outbox
+from .motions import point_along
 from .network import Network
 from .paths import CAPACITY, OFF_NETWORK
 from .robots import HARD_BRAKING, Robots, Scales
@@ -82,18 +84,24 @@ class Fleet(NamedTuple):
         """(k,) how far along its path a node of each robot is, in m."""
         return self.state.paths.along[np.arange(len(nodes)), nodes % CAPACITY]
 
-    def holder_of(self, point: Floats, radius: float) -> int | None:
-        """Whose corridor a robot of this radius would touch on a point."""
-        mission = self.mission
-        for robot, needed in enumerate(mission.radius + radius + mission.margin):
-            offsets = (self.corridor(robot) - point) * mission.metric
-            if np.linalg.norm(offsets, axis=1).min() < needed:
-                return robot
-        return None
+    def occupied(self, robot: int) -> Floats:
+        """(points, d) its corridor, and its body."""
+        return np.r_[self.corridor(robot), self.state.paths.bodies[[robot]]]
+
+    def final_point(self, robot: int) -> Floats:
+        """(d,) where the command ends that a robot is taken to drive."""
+        motions, point = self.state.motions, np.zeros(self.mission.dimension)
+        point_along(self.state, robot, motions.final(motions.places)[robot], point)
+        return point
+
+    def are_through(self) -> Flags:
+        """(k,) whose commands lead to the ends of their paths."""
+        motions = self.state.motions
+        return np.asarray(motions.final(motions.places) >= self.along(self.state.paths.end))
 
     def crowd(self, robot: int) -> int:
         """How many others are near a robot."""
-        positions = self.ledger.corridors.seen
+        positions = self.ledger.corridors.bodies
         distances = np.linalg.norm(positions - positions[robot], axis=1)
         return int((distances < CROWD * self.state.network.pitch).sum()) - 1
 
@@ -111,32 +119,37 @@ class Fleet(NamedTuple):
             if distances.min() >= required[robot]:
                 corridors.clearance[robot] = required[robot]
 
-    def is_obstructed(self, robot: int) -> bool:
-        """Whether what it holds or is committed to is nearer to an obstacle than it may be."""
+    def first_obstruction(self, robot: int) -> float:
+        """How far along a robot's path it can get, if what it is committed to meets an obstacle."""
         paths, needed = self.state.paths, self.ledger.corridors.clearance[robot]
         nodes = self._nodes(robot, max(paths.released[robot], paths.committed[robot]))
-        distances = self.mission.obstacle_index.nearest(nodes, needed)[0]
-        return bool(distances.min() < needed * (1 - TOUCH))
+        is_near = self.mission.obstacle_index.nearest(nodes, needed)[0] < needed * (1 - TOUCH)
+        if not is_near.any():
+            return np.inf
+        clear = paths.first[robot] + max(is_near.argmax() - 1, 0)
+        return float(paths.along[robot, clear % CAPACITY])
 
-    def relocate(self, robot: int, position: Floats) -> None:
-        """Take a robot that stands off its corridor, with no command left, to be where it is."""
-        paths, corridors = self.state.paths, self.ledger.corridors
+    def relocate(self, robot: int, position: Floats, heading: float = np.nan) -> None:
+        """Leave a robot that no command can move any more just this place, facing as it is seen."""
+        paths, corridors, motions = self.state.paths, self.ledger.corridors, self.state.motions
         inside = np.clip(position, *self.ledger.walls)  # or no command from there would be proven
         if np.linalg.norm(inside - position) <= self.state.scales.tolerance:
             position = inside
         node, along = paths.end[robot] + 1, paths.along[robot, paths.end[robot] % CAPACITY] + 1
         paths.cut[robot] = paths.along[robot, paths.first[robot] % CAPACITY]
-        paths.first[robot] = paths.released[robot] = corridors.stop[robot] = node
+        paths.first[robot] = paths.released[robot] = node
         paths.end[robot] = paths.straight[robot] = paths.committed[robot] = node
         slot = node % CAPACITY
         paths.points[robot, slot] = corridors.nodes[robot, slot] = position
         paths.along[robot, slot], paths.vertices[robot, slot] = along, OFF_NETWORK
         paths.bends[robot, slot], corridors.boxes[robot] = 0.0, position[:, None]
-        paths.is_void[robot] = True
-        heading = self.state.motions.final_yaws[robot]
-        for rows, fresh in zip(self.state.motions, Motions.of(1), strict=True):
+        paths.is_backward[robot, slot - 1], paths.is_void[robot] = False, True
+        corridors.bodies[robot], corridors.is_stray[robot] = position, False
+        yaw = motions.final(motions.yaws)[robot]
+        yaw += 0.0 if np.isnan(heading) else float(wrapped(heading - yaw))
+        for rows, fresh in zip(motions, Motions.of(1), strict=True):
             rows[robot] = fresh[0]
-        self.state.motions.places[robot], self.state.motions.yaws[robot] = along, heading
+        motions.places[robot], motions.yaws[robot] = along, yaw
         self.relax_clearances(np.array([robot]))
 
 

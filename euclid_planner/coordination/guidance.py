@@ -6,12 +6,13 @@ space and time also counts the visits that other robots mean to make.
 
 import numpy as np
 
-from .._util.arrays import Ints
+from .._util.arrays import Floats, Ints
 from .._util.kernels import inlined, kernel
 from .claims import is_behind_a_stall
 from .heap import pop, push
+from .motions import place_at, point_along
 from .network import link
-from .paths import CAPACITY, end_point, end_vertex, firm_node
+from .paths import CAPACITY, along_of, end_point, end_vertex, firm_node
 from .robots import distance, travel_time
 from .state import BUCKETS, MOST_STATES, MOST_STEPS, State
 from .visits import conflicts, crossings, due_at_end, expect_route, is_anchor, vacant_from
@@ -81,6 +82,30 @@ def chart(state: State, robot: int) -> bool:
     for slot in range(ways_on(state, robot, ways)):
         least = min(least, to_go[ways[slot]])
     return bool(least < np.inf)
+
+
+@kernel
+def gains_by_braking(state: State, robot: int, time: float) -> bool:
+    """Whether a robot gets to a new goal sooner from a stop than from the end of its path."""
+    paths, robots, stop = state.paths, state.robots, state.vectors[1]
+    place, speed = place_at(state, robot, state.motions.believed[robot], time / state.scales.tick)
+    place += speed**2 / (2 * robots.acceleration[robot])
+    if place >= along_of(paths, robot, paths.end[robot]):
+        return False
+    point_along(state, robot, min(place, along_of(paths, robot, paths.released[robot])), stop)
+    onward = (along_of(paths, robot, paths.end[robot]) - place) / robots.speed[robot]
+    onward += _time_to_go(state, robot, end_point(paths, robot))
+    return bool(_time_to_go(state, robot, stop) + _stop_time(state, robot) < onward)
+
+
+@inlined
+def _time_to_go(state: State, robot: int, point: Floats) -> float:
+    """From a point beside the network, in s."""
+    ways, least = state.options[-1], np.inf
+    for slot in range(link(state.network, point, state.robots.clearance[robot], ways[:12])):
+        seconds = travel_time(state.robots, robot, point, state.network.vertices[ways[slot]])
+        least = min(least, seconds + state.goals.to_go[robot, ways[slot]])
+    return least
 
 
 @kernel

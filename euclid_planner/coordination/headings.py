@@ -7,13 +7,15 @@ import numpy as np
 
 from .._util.arrays import Floats
 from .._util.kernels import inlined, kernel
-from .paths import CAPACITY, along_of, cell_at
-from .state import CLAIMED, State
+from .paths import CAPACITY, along_of, cell_at, end_point
+from .robots import distance
+from .state import CLAIMED, REMEMBERED, State
 
 PLACE, SPEED, YAW = range(3)  # what a command's samples hold
 ALIGNED = 0.02  # rad off its path, within which a robot turns as it sets off
 SETTLING = 0.1  # s that it stands after a turn, for a real one to catch up
 EXACT = 1e-9  # rad
+BEHIND = 2.1  # rad off its heading, beyond which a robot may back to a point
 ON_NODE = 1e-7  # of the slack
 
 
@@ -24,19 +26,42 @@ def turn_between(heading: float, wanted: float, period: float) -> float:
 
 @inlined
 def course_at(state: State, robot: int, node: int, place: float) -> float:
-    """The direction of a path at a place on a node's cell."""
+    """The direction of a path at a place on a node's cell; the opposite where a robot backs."""
     tangent, bend = (
         state.paths.tangents[robot, node % CAPACITY],
         state.paths.bends[robot, node % CAPACITY],
     )
     curvature = tangent[0] * bend[1] - tangent[1] * bend[0]
     ahead = place - along_of(state.paths, robot, node)
-    return np.arctan2(tangent[1], tangent[0]) + curvature * ahead
+    gear = np.pi * state.paths.is_backward[robot, node % CAPACITY]
+    return np.arctan2(tangent[1], tangent[0]) + curvature * ahead + gear
+
+
+@inlined
+def has_backed(state: State, robot: int) -> bool:
+    """Whether its path ends in reverse."""
+    paths, end = state.paths, state.paths.end[robot]
+    return bool(paths.is_backward[robot, (end - 1) % CAPACITY])
+
+
+@inlined
+def backs_to(state: State, robot: int, target: Floats) -> bool:
+    """Whether a point is just behind the end of a robot's path. It never backs twice in a row."""
+    paths, motions, here = state.paths, state.motions, end_point(state.paths, robot)
+    if distance(here, target) > state.robots.backing[robot] or has_backed(state, robot):
+        return False
+    end, slot = paths.end[robot], motions.believed[robot] % REMEMBERED
+    along, last = along_of(paths, robot, end), motions.counts[robot, slot] - 1
+    heading = motions.yaws[robot, slot, last]
+    if motions.places[robot, slot, last] < along:
+        heading = course_at(state, robot, end - 1, along)
+    bearing = np.arctan2(target[1] - here[1], target[0] - here[0])
+    return bool(abs(turn_between(heading, bearing, 2 * np.pi)) > BEHIND)
 
 
 @inlined
 def turn_onto(state: State, robot: int, heading: float, course: float) -> float:
-    """The least angle by which a differential drive gets to face a course, in either gear."""
+    """The least angle by which a differential drive gets to face a course, in any gear it may."""
     return turn_between(heading, course, np.pi if state.robots.may_reverse[robot] else 2 * np.pi)
 
 

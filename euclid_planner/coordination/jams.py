@@ -37,7 +37,7 @@ def try_claim(state: State, robot: int, target: Floats, vertex: int) -> int:
         return NO_ROOM
     if blocker(state, robot, target) != NOBODY:
         return BLOCKED
-    claim(state, robot, target, vertex)
+    claim(state, robot, target, vertex, True)
     state.routes.counts[robot], state.goals.waiting[robot] = 0, np.inf
     return GRANTED
 

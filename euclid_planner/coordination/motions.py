@@ -1,23 +1,36 @@
 """What each robot has been commanded, and which of that its odometry shows it to drive."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from .._util.arrays import Floats, Ints
+from .._util.arrays import Flags, Floats
 from .._util.kernels import inlined, kernel
-from .claims import withdraw
 from .headings import turn_between
 from .paths import along_of, cell_at, locate, point_of
 from .robots import distance
 from .state import REMEMBERED, State
 
-LOST = -1  # in place of a command's number
-AS_EXPECTED, STALLED, DISPLACED = range(3)  # what a robot is found to be
-CLEARLY = 10.0  # times the error of another command, from which that one is believed
+NONE = -1  # in place of a command's number
+CLEARLY = 10.0  # times the error of another command, and the jitter, from which that is believed
 EXACT = 0.05  # of the slack: an error that says nothing
-STILL = 0.01  # of its speed limit
+FORGETTING = 0.1  # the share of a robot's jitter that each sighting replaces
 OFF_HEADING = 0.05  # rad off the end of a command, from which a robot's own heading counts
 OFF_TURN, TURN_LAG = 0.4, 0.15  # rad and s of turning, beyond which it is not on its command
 BRAKING = 1.15  # times the braking distance on a line, as braking on an arc is weaker
+
+
+class Commanded(NamedTuple):
+    """What the believed commands ask of the robots at one time."""
+
+    points: Floats  # (k, d)
+    speeds: Floats  # (k,)
+    is_over: Flags  # (k,)
+    is_misturned: Flags  # (k,) it is to stand and turn, and faces another way
+
+    @classmethod
+    def of(cls, count: int, dimension: int) -> "Commanded":
+        return cls(np.zeros((count, dimension)), np.zeros(count), *np.zeros((2, count), bool))
 
 
 @inlined
@@ -38,8 +51,6 @@ def yaw_at(state: State, robot: int, number: int, tick: int) -> float:
 @kernel
 def place_at(state: State, robot: int, number: int, tick: float) -> tuple[float, float]:
     """The same at about a time in ticks, for a command or those that it continues."""
-    if number == LOST:
-        return along_of(state.paths, robot, state.paths.first[robot]), 0.0
     return sample_at(state, robot, _running(state, robot, number, tick), int(np.rint(tick)))
 
 
@@ -57,7 +68,7 @@ def _running(state: State, robot: int, number: int, tick: float) -> int:
     motions = state.motions
     while motions.starts[robot, number % REMEMBERED] + 1 > tick + 1e-6:
         parent = motions.parents[robot, number % REMEMBERED]
-        if parent <= max(motions.issued[robot] - REMEMBERED, LOST):
+        if parent <= max(motions.issued[robot] - REMEMBERED, NONE):
             break
         number = parent
     return number
@@ -73,13 +84,16 @@ def begin(state: State, robot: int, parent: int, start: int) -> int:
     return slot
 
 
-@inlined
-def _stand(state: State, robot: int, place: float, heading: float) -> None:
-    """Take a robot to be at rest on a place of its path, facing as was meant if it is not seen."""
+@kernel
+def stand(state: State, robot: int, place: float, heading: float) -> None:
+    """Take a robot to be at rest on a place of its corridor, facing as it is seen or meant."""
+    paths = state.paths
+    place = min(place, along_of(paths, robot, paths.released[robot]))
+    place = max(place, along_of(paths, robot, paths.first[robot]))
     motions, slot, index = state.motions, state.motions.issued[robot] % REMEMBERED, 0
     while index + 1 < motions.counts[robot, slot] and motions.places[robot, slot, index] < place:
         index += 1
-    meant, slot = motions.yaws[robot, slot, index], begin(state, robot, LOST, -2)
+    meant, slot = motions.yaws[robot, slot, index], begin(state, robot, NONE, -2)
     off = 0.0 if np.isnan(heading) else turn_between(meant, heading, 2 * np.pi)
     motions.yaws[robot, slot, 0] = meant + off
     motions.places[robot, slot, 0], motions.speeds[robot, slot, 0] = place, 0.0
@@ -87,42 +101,37 @@ def _stand(state: State, robot: int, place: float, heading: float) -> None:
 
 
 @kernel
-def observe(
-    state: State, time: float, positions: Floats, headings: Floats, speeds: Floats, found: Ints
+def match(
+    state: State, time: float, positions: Floats, headings: Floats, commanded: Commanded
 ) -> None:
-    """Match positions (k, d), headings and speeds (k,) to the commands, and fill `found` (k,).
+    """Believe the commands that fit positions (k, d), and fill in what they ask.
 
-    A robot that fits none gets no command until it stands. It then starts again from there.
+    A position or a heading (k,) that is not known is NaN. No comparison with that holds.
     """
     motions, tolerance, tick = state.motions, state.scales.tolerance, time / state.scales.tick
     for robot in range(len(positions)):
-        if state.paths.is_void[robot]:
-            state.paths.is_void[robot] = False
-            withdraw(state, robot)
-        found[robot], position, error = AS_EXPECTED, positions[robot], np.inf
-        is_still = speeds[robot] < STILL * state.robots.speed[robot]
-        if motions.believed[robot] != LOST:
-            running = _running(state, robot, motions.believed[robot], tick)
-            error = _error(state, robot, running, tick, position)
+        position, point = positions[robot], commanded.points[robot]
+        _point_at(state, robot, _running(state, robot, motions.believed[robot], tick), tick, point)
+        error = distance(point, position)
         if error > EXACT * state.scales.slack:
             best, least = _best_fit(state, robot, tick, position)
-            if least <= tolerance and least * (CLEARLY if error <= tolerance else 1) < error:
-                motions.believed[robot], motions.is_due[robot], error = best, True, least
-        is_short = is_still and error > state.scales.shortfall and _is_over(state, robot, tick)
-        if is_still and error <= tolerance and state.robots.turn_rate[robot]:
-            is_short |= not _follows_turn(state, robot, tick, headings[robot])
-        if error <= tolerance and not is_short:
-            if not is_still:
-                state.robots.stalled[robot] = np.inf
-        elif not is_still:
-            motions.believed[robot] = LOST
-        else:
-            place, off = _projected(state, robot, position)
-            found[robot] = STALLED if off <= tolerance else DISPLACED
-            if off <= tolerance:
-                _stand(state, robot, place, headings[robot])
+            if error <= tolerance:
+                is_better = CLEARLY * max(least, motions.jitter[robot]) < error
             else:
-                motions.believed[robot] = LOST
+                is_better = least <= max(tolerance, error - tolerance / 2)
+            if is_better:
+                motions.believed[robot], motions.is_due[robot], error = best, True, least
+                _point_at(state, robot, best, tick, point)
+        speed = commanded.speeds[robot] = place_at(state, robot, motions.believed[robot], tick)[1]
+        commanded.is_over[robot], commanded.is_misturned[robot] = (
+            _is_over(state, robot, tick),
+            False,
+        )
+        if error <= tolerance:
+            motions.jitter[robot] += FORGETTING * (error - motions.jitter[robot])
+            if state.robots.turn_rate[robot] and not speed:
+                is_misturned = not _follows_turn(state, robot, tick, headings[robot])
+                commanded.is_misturned[robot] = is_misturned
 
 
 @inlined
@@ -151,36 +160,42 @@ def _best_fit(state: State, robot: int, tick: float, position: Floats) -> tuple[
 
     One that is over is left out. A real robot may just be slow to start, or else it has stalled.
     """
-    motions, best, least = state.motions, LOST, np.inf
+    motions, point, best, least = state.motions, state.vectors[1], NONE, np.inf
+    held = along_of(state.paths, robot, state.paths.first[robot])
     for number in range(motions.issued[robot], max(motions.issued[robot] - REMEMBERED, -1), -1):
         slot = number % REMEMBERED
         start, count = motions.starts[robot, slot], motions.counts[robot, slot]
-        if start + 1 <= tick + 1e-6 and tick < start + count:
-            error = _error(state, robot, number, tick, position)
-            if error < least - 1e-3 * EXACT * state.scales.slack:
-                best, least = number, error
+        is_under_way = start + 1 <= tick + 1e-6 and tick < start + count
+        if is_under_way and sample_at(state, robot, number, int(tick) + 1)[0] >= held:
+            _point_at(state, robot, number, tick, point)
+            if distance(point, position) < least - 1e-3 * EXACT * state.scales.slack:
+                best, least = number, distance(point, position)
     return best, least
 
 
 @kernel
-def _error(state: State, robot: int, number: int, tick: float, position: Floats) -> float:
-    """How far a position is from a command's spline, at a time in ticks."""
-    knot, expected, point = int(np.floor(tick)), state.vectors[1], state.vectors[2]
+def _point_at(state: State, robot: int, number: int, tick: float, point: Floats) -> None:
+    """Put where a command's spline is at a time in ticks into `point` (d,)."""
+    knot, control = int(np.floor(tick)), state.vectors[2]
     share = tick - knot
     rest, cubed = (1 - share) ** 3 / 6, share**3 / 6
     second = 3 * cubed - share**2 + 2 / 3
     for axis in range(len(point)):
-        expected[axis] = 0.0
+        point[axis] = 0.0
     for index, weight in enumerate((rest, second, 1 - rest - second - cubed, cubed)):
-        place = sample_at(state, robot, number, knot - 1 + index)[0]
-        locate(state.paths, robot, cell_at(state.paths, robot, place), place, point)
+        point_along(state, robot, sample_at(state, robot, number, knot - 1 + index)[0], control)
         for axis in range(len(point)):
-            expected[axis] += weight * point[axis]
-    return distance(expected, position)
+            point[axis] += weight * control[axis]
 
 
-@inlined
-def _projected(state: State, robot: int, position: Floats) -> tuple[float, float]:
+@kernel
+def point_along(state: State, robot: int, place: float, point: Floats) -> None:
+    """Put a place on a robot's corridor into `point` (d,)."""
+    locate(state.paths, robot, cell_at(state.paths, robot, place), place, point)
+
+
+@kernel
+def projected(state: State, robot: int, position: Floats) -> tuple[float, float]:
     """The place on a robot's corridor that is nearest to a position, and how near."""
     paths, first = state.paths, state.paths.first[robot]
     nearest = along_of(paths, robot, first)

@@ -82,8 +82,12 @@ class _ExactFleet:
         self.failures: list[str] = []
 
     def send(self, name: str, waypoints: list[Waypoint]) -> None:
-        self._coordinator.send(name, waypoints)
-        self.errands[name], self._logged[name] = waypoints, 0
+        try:
+            self._coordinator.send(name, waypoints)
+        except InputError as error:
+            self.failures.append(str(error))
+        else:
+            self.errands[name], self._logged[name] = waypoints, 0
 
     def is_free(self, name: str) -> bool:
         """Whether it has no errand, and a mission could hold one more."""

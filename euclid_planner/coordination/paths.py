@@ -12,6 +12,7 @@ import numpy as np
 from .._util.arrays import Flags, Floats, Ints
 from .._util.kernels import inlined, kernel, view
 from .._util.kernels.references import by_reference
+from ..certificate.corridors import Corridors
 from .robots import distance
 
 CAPACITY = 512  # nodes
@@ -24,7 +25,9 @@ class Paths(NamedTuple):
     """A cell belongs to the node at which it begins."""
 
     first: Ints  # (k,) shared with the ledger,
-    released: Ints  # (k,) and so is this
+    released: Ints  # (k,) and so is this,
+    bodies: Floats  # (k, d) where each robot is,
+    is_stray: Flags  # (k,) and whether that is off its corridor
     committed: Ints  # (k,)
     end: Ints  # (k,)
     straight: Ints  # (k,) the node from which the path goes straight to its end
@@ -35,17 +38,20 @@ class Paths(NamedTuple):
     is_corner: Flags  # (k, CAPACITY) the robot must stop there
     vertices: Ints  # (k, CAPACITY) the vertex that a node stands for
     due: Floats  # (k, CAPACITY) when the robot is expected on such a node, in s
+    is_backward: Flags  # (k, CAPACITY) a differential drive backs along the cell
     tangents: Floats  # (k, CAPACITY, d)
     bends: Floats  # (k, CAPACITY, d) towards the centre of an arc, as long as its curvature
     stamps: Ints  # (k, CAPACITY) rising with each claim in the fleet
 
     @classmethod
-    def of(cls, positions: Floats, first: Ints, released: Ints) -> "Paths":
-        count, shape = len(positions), (len(positions), CAPACITY)
-        points = np.repeat(positions[:, None], CAPACITY, axis=1)
+    def of(cls, corridors: Corridors) -> "Paths":
+        points, released = corridors.nodes.copy(), corridors.last
+        count, shape = len(points), points.shape[:2]
         return cls(
-            first,
+            corridors.first,
             released,
+            corridors.bodies,
+            corridors.is_stray,
             committed=released.copy(),
             end=released.copy(),
             straight=released.copy(),
@@ -56,6 +62,7 @@ class Paths(NamedTuple):
             is_corner=np.zeros(shape, bool),
             vertices=np.full(shape, OFF_NETWORK),
             due=np.zeros(shape),
+            is_backward=np.zeros(shape, bool),
             tangents=np.zeros_like(points),
             bends=np.zeros_like(points),
             stamps=np.zeros(shape, np.int64),
@@ -159,4 +166,5 @@ def finish_cell(paths: Paths, robot: int, length: float, stamp: int) -> None:
     slot, after = paths.end[robot] % CAPACITY, (paths.end[robot] + 1) % CAPACITY
     paths.along[robot, after], paths.stamps[robot, slot] = paths.along[robot, slot] + length, stamp
     paths.is_corner[robot, after], paths.vertices[robot, after] = False, OFF_NETWORK
+    paths.is_backward[robot, slot] = False
     paths.end[robot] += 1

@@ -7,6 +7,7 @@ from ..model.obstacles import Cylinder
 from .coordinator import Coordinator
 from .fleet import Fleet
 from .jams import try_claim
+from .motions import projected, stand
 from .refuges import ways_on
 
 
@@ -17,6 +18,7 @@ def warm_up() -> None:
     coordinator = Coordinator(mission)
     coordinator.send(coordinator.names[0], start[1:])
     coordinator.update(0.0, start)
-    fleet = Fleet.of(mission)  # the rest is only for robots that are trapped
+    fleet = Fleet.of(mission)  # the rest is only for robots that are trapped or stalled
     ways_on(fleet, 0)
     try_claim(fleet.state, 0, np.zeros(2), -1)
+    stand(fleet.state, 0, projected(fleet.state, 0, fleet.final_point(0))[0], 0.0)

@@ -13,26 +13,34 @@ import numpy as np
 from .._util.arrays import Floats
 from .._util.kernels import inlined, kernel
 from .headings import YAW, course_at, turning_time
-from .paths import CAPACITY, along_of, cell_at, curvature_of, firm_node, locate
+from .paths import CAPACITY, along_of, cell_at, curvature_of, locate
 from .state import State
 
 PLACE, GENTLE, HARD, CURVATURE, NODE = range(5)  # what `State.stations` holds
 SHORTEST = 1e-7  # of the slack: a step
 USED = 0.99  # of the acceleration limit, as two profiles are not cut into quite the same steps
-SPARING = 0.95  # of that, for an estimate of braking that a profile can then keep
+GENTLY = 1.005  # times that, for a stop, so that a robot can slow down even in a tight turn
 USED_SPEED = 1 - 1e-5
 AT_REST = 1e-4  # of the speed limit
 
 
 @kernel
 def fill_profile(
-    state: State, robot: int, gentle: int, last: int, hardness: float, samples: Floats
+    state: State,
+    robot: int,
+    gentle: int,
+    last: int,
+    hardness: float,
+    slowing: float,
+    samples: Floats,
 ) -> tuple[int, float]:
     """Fill places and speeds (2, ticks) from the first ones on, until rest on the node `last`.
 
     The robot drives as if to stop on the node `gentle`, which may be further, until it must brake
-    `hardness` times harder than its limit. Returns how many samples there are, or 0 if too many;
-    and for how many ticks it keeps the limit.
+    `hardness` times harder than its limit. With a `slowing` above zero, it brakes so many times
+    harder than its limit from the start, and rests wherever that ends.
+
+    Returns how many samples there are, or 0 if too many; and for how many ticks it keeps the limit.
     """
     places, speeds, stations, tick = samples[0], samples[1], state.stations, state.scales.tick
     count = _list_stations(state, robot, places[0], gentle)
@@ -45,11 +53,10 @@ def fill_profile(
             most = _reachable(stations, index, stations[index + 1, column], limit)
             stations[index, column] = min(stations[index, column], most)
     squared, time, filled, calm = speeds[0] ** 2, 0.0, 0, np.inf
+    end = places[0] if slowing and not squared else end
     for index in range(count - 1 if end - places[0] >= SHORTEST * state.scales.slack else 0):
-        if (
-            state.robots.is_differential[robot]
-            and squared < (AT_REST * state.robots.speed[robot]) ** 2
-        ):
+        is_at_rest = squared < (AT_REST * state.robots.speed[robot]) ** 2
+        if state.robots.is_differential[robot] and is_at_rest and not slowing:
             time += _wait_at(state, robot, index, samples[YAW, 0])
             while filled * tick < time and filled + 3 < len(places):
                 places[filled], speeds[filled], filled = stations[index, PLACE], 0.0, filled + 1
@@ -57,8 +64,13 @@ def fill_profile(
                 return 1, calm
         step = stations[index + 1, PLACE] - stations[index, PLACE]
         meant = min(stations[index + 1, GENTLE], _reachable(stations, index, squared, usual))
-        braking = np.sqrt(max(hard**2 - (squared * stations[index, CURVATURE]) ** 2, 0.0))
+        across = squared * stations[index, CURVATURE]
+        braking = np.sqrt(max(hard**2 - across**2, 0.0))
         onward = min(max(meant, squared - 2 * step * braking), stations[index + 1, HARD])
+        if slowing:
+            braking = np.sqrt(max((slowing * usual) ** 2 - across**2, 0.0))
+            onward = max(min(onward, squared - 2 * step * braking), 0.0)
+            step = min(step, squared / (2 * braking))
         calm = min(calm, time / tick) if onward < meant else calm
         before, after, squared = np.sqrt(squared), np.sqrt(onward), onward
         span = 2 * step / (before + after)
@@ -70,6 +82,9 @@ def fill_profile(
             places[filled] = stations[index, PLACE] + elapsed * (before + speeds[filled]) / 2
             filled += 1
         time += span
+        if slowing and not squared:
+            end = min(end, stations[index, PLACE] + step)
+            break
     places[filled], speeds[filled] = end, 0.0
     return filled + 1, calm
 
@@ -81,20 +96,6 @@ def _wait_at(state: State, robot: int, index: int, heading: float) -> float:
     if index:
         heading = course_at(state, robot, int(state.stations[index - 1, NODE]), place)
     return turning_time(state, robot, heading, node, place)
-
-
-@kernel
-def earliest_stop(state: State, robot: int, place: float, speed: float) -> int:
-    """The first node on which a robot can come to rest from a state."""
-    paths, squared = state.paths, speed**2
-    node = cell_at(paths, robot, place)
-    acceleration = SPARING * USED * state.robots.acceleration[robot]
-    while node < firm_node(paths, robot) and (squared > 0 or along_of(paths, robot, node) < place):
-        across = squared * curvature_of(paths, robot, node)
-        length = along_of(paths, robot, node + 1) - max(place, along_of(paths, robot, node))
-        squared -= 2 * length * np.sqrt(max(acceleration**2 - across**2, 0.0))
-        node += 1
-    return node
 
 
 @inlined

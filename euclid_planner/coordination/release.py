@@ -4,7 +4,7 @@ import numpy as np
 
 from .._util.kernels import inlined, kernel
 from .claims import ROUNDING
-from .motions import LOST, place_at, sample_at
+from .motions import place_at, sample_at
 from .paths import CAPACITY, along_of, enclose, firm_node, point_of
 from .robots import gap, held_distance, separation
 from .state import UNDER_WAY, State
@@ -19,7 +19,7 @@ def frontier(state: State, robot: int, first: int, last: int, tick: int) -> int:
     """The node, of those from `first` to `last`, up to which a robot can be released.
 
     That is by the time of a tick, if the others drive as commanded; or at PRESENT.
-    `state.boxes` must be around the present paths.
+    `state.boxes` must be around the present paths and bodies.
     """
     own = state.boxes[-1]
     enclose(state.paths, robot, first, last, own)
@@ -42,7 +42,8 @@ def frontier(state: State, robot: int, first: int, last: int, tick: int) -> int:
 def _first_held(state: State, robot: int, tick: int) -> int:
     """The first node that the ledger will then have left it, at the least."""
     paths, believed, node = state.paths, state.motions.believed[robot], state.paths.first[robot]
-    if tick == PRESENT or believed == LOST or state.robots.stalled[robot] < np.inf:
+    is_doubtful = state.motions.is_braking[robot] or state.motions.is_unseen[robot]
+    if tick == PRESENT or is_doubtful or state.robots.stalled[robot] < np.inf:
         return node
     place = place_at(state, robot, believed, tick)[0]
     place -= DOUBT * state.scales.tolerance + state.scales.slack
@@ -77,9 +78,14 @@ def wanted_node(state: State, robot: int, tick: int) -> int:
 def _must_yield(
     state: State, robot: int, node: int, other: int, theirs: int, needed: float
 ) -> bool:
-    """Whether a cell is too close to what another holds from a node on, or has claimed earlier."""
+    """Whether a cell is too close to what another holds from a node on, or has claimed earlier.
+
+    Or to its body, if that has strayed.
+    """
     paths, scales = state.paths, state.scales
     start, end = point_of(paths, robot, node), point_of(paths, robot, node + 1)
+    if paths.is_stray[other] and gap(scales, paths.bodies[other], start, end) < needed:
+        return True
     stamp = paths.stamps[robot, node % CAPACITY]
     cell = along_of(paths, robot, node + 1) - along_of(paths, robot, node)
     far = -np.inf  # how far along their path it is certainly out of reach

@@ -17,6 +17,7 @@ CELLS_IN_SIZE, CELLS_IN_BRAKING = 12, 40  # of a path, at most
 TRACKING = 0.4  # of the margin, by which a robot may be off its command and still count as on it
 REACTION = 0.45  # s from a robot's move until another makes use of it, with some to spare
 HARD_BRAKING = 2.0  # times the acceleration limit, for a stop that only a fault brings about
+BACKING, MOST_BACKING = 2.0, 1.0  # sizes and m: a manoeuvre that is short enough for reverse
 POINT_CLEARANCE = 0.01  # sizes, or a point robot could slip between two obstacles that abut
 
 
@@ -59,7 +60,8 @@ class Robots(NamedTuple):
     acceleration: Floats  # (k,)
     turn_rate: Floats  # (k,) in rad/s; zero for a robot whose commands have no yaw
     is_differential: Flags  # (k,)
-    may_reverse: Flags  # (k,)
+    may_reverse: Flags  # (k,) for any distance
+    backing: Floats  # (k,) or else for how far in one manoeuvre, in m
     cell: Floats  # (k,) the length of a path's cells
     gap: Floats  # (k,) s after another, at which it can pass a corner without slowing down
     urgency: Floats  # (k,) who is more urgent may push another out of the way; 0 if idle
@@ -69,6 +71,7 @@ class Robots(NamedTuple):
     @classmethod
     def of(cls, leg: Leg) -> "Robots":
         mission, count = leg.mission, len(leg.start)
+        backs = mission.is_differential & (mission.reversing == "short")
         return cls(
             radius=leg.size / 2,
             clearance=np.maximum(leg.required_clearance, POINT_CLEARANCE * leg.size),
@@ -77,7 +80,8 @@ class Robots(NamedTuple):
             acceleration=np.array(mission.max_acceleration),
             turn_rate=RATE_SHARE * turn_rates(mission) * mission.is_steered,
             is_differential=mission.is_differential,
-            may_reverse=mission.may_reverse,
+            may_reverse=mission.reversing == "allowed",
+            backing=np.minimum(BACKING * leg.size, MOST_BACKING) * backs,
             cell=_cells(leg),
             gap=_gaps(leg),
             urgency=np.zeros(count),

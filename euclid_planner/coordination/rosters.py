@@ -94,6 +94,9 @@ def with_places(mission: Mission, points: Floats) -> Mission:
 
 def with_grid(mission: Mission, key: str, grid: OccupancyMap | None) -> Mission:
     """With another `map` or `keep_out`."""
-    changed = unchecked(mission, **{key: validation.occupancy(key, grid)})
+    grid = validation.occupancy(key, grid)
+    if grid and key == "map":
+        grid = grid.with_unknown(mission.unknown)
+    changed = unchecked(mission, **{key: grid})
     vars(changed).pop("obstacle_index", None)
     return changed

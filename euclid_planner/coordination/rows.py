@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._util.arrays import Ints
-from ..certificate.ledger import Corridors
+from ..certificate.corridors import Corridors
 from ..planning.leg import Leg
 from .network import Network
 from .paths import CAPACITY, Paths
@@ -28,18 +28,18 @@ class Rows(NamedTuple):
         robots, start, count = Robots.of(leg), np.array(leg.start), len(leg.start)
         corridors = Corridors(
             nodes=np.repeat(start[:, None], CAPACITY, axis=1),
+            swept=np.full((count, CAPACITY), -np.inf),
             first=np.zeros(count, np.int64),
             last=np.zeros(count, np.int64),
-            stop=np.zeros(count, np.int64),
             until=np.full(count, -np.inf),
             boxes=np.stack([start, start], axis=2),
-            seen=start.copy(),
+            bodies=start.copy(),
+            is_stray=np.zeros(count, bool),
             radius=leg.inflated_radius.copy(),
             clearance=leg.required_clearance.copy(),
             limits=np.c_[robots.speed, robots.climb, HARD_BRAKING * robots.acceleration],
         )
-        paths = Paths.of(start, corridors.first, corridors.last)
-        goals = Goals.of(count, network)
+        paths, goals = Paths.of(corridors), Goals.of(count, network)
         return cls(corridors, robots, paths, goals, Routes.of(count), Motions.of(count))
 
     def take(self, old: "Rows", kept: Ints) -> None:

@@ -17,7 +17,7 @@ IDLE, UNDER_WAY, CLAIMED = range(3)  # a robot has no goal, has one, or its path
 MOST_STEPS = 40  # of a route
 MOST_TICKS = 400  # of a command
 MOST_FORESEEN = 4  # updates
-REMEMBERED = 6  # commands
+REMEMBERED = 8  # commands
 MOST_STATES, BUCKETS = 16_000, 96  # of a search for a route, and of its times
 DEEPEST, MOST_OPTIONS = 12, 32  # robots that push one another, and ways that each may take
 
@@ -78,10 +78,13 @@ class Motions(NamedTuple):
     """
 
     issued: Ints  # (k,) the last one's number
-    believed: Ints  # (k,) the one that the robot is taken to drive, or -1
+    believed: Ints  # (k,) the one that the robot is taken to drive
+    jitter: Floats  # (k,) how far it has lately been seen from that, in m
     is_due: Flags  # (k,) it needs a command, even without more space
-    is_braking: Flags  # (k,) it is to stop as soon as it can
-    parents: Ints  # (k, REMEMBERED) the one that each continues
+    is_braking: Flags  # (k,) it is to stop as soon as it can,
+    limit: Floats  # (k,) and hard if it would else get further along its path than this, in m
+    is_unseen: Flags  # (k,) it gets no command, but to brake
+    parents: Ints  # (k, REMEMBERED) the one that each continues, or -1
     starts: Ints  # (k, REMEMBERED) the tick of its first place; it starts one later
     counts: Ints  # (k, REMEMBERED)
     places: Floats  # (k, REMEMBERED, MOST_TICKS) in m
@@ -94,8 +97,11 @@ class Motions(NamedTuple):
         return cls(
             issued=np.zeros(count, np.int64),
             believed=np.zeros(count, np.int64),
+            jitter=np.zeros(count),
             is_due=np.zeros(count, bool),
             is_braking=np.zeros(count, bool),
+            limit=np.full(count, np.inf),
+            is_unseen=np.zeros(count, bool),
             parents=np.full(shape, -1),
             starts=np.full(shape, -2),
             counts=np.ones(shape, np.int64),
@@ -104,12 +110,10 @@ class Motions(NamedTuple):
             yaws=np.zeros((*shape, MOST_TICKS)),
         )
 
-    @property
-    def final_yaws(self) -> Floats:
-        """(k,) at the end of the command that is believed, or else of the last."""
-        robots = np.arange(len(self.issued))
-        slots = np.where(self.believed < 0, self.issued, self.believed) % REMEMBERED
-        return self.yaws[robots, slots, self.counts[robots, slots] - 1]
+    def final(self, samples: Floats) -> Floats:
+        """(k,) of the `places` or the `yaws`, those with which the believed commands end."""
+        robots, slots = np.arange(len(self.issued)), self.believed % REMEMBERED
+        return samples[robots, slots, self.counts[robots, slots] - 1]
 
 
 @by_reference

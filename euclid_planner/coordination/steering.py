@@ -46,7 +46,7 @@ def steer(state: State, order: Ints, time: float, horizon: float) -> None:
     paths, goals = state.paths, state.goals
     expect_all(state, time)
     for robot in order:
-        if state.robots.is_fixed[robot] or state.motions.believed[robot] < 0:
+        if state.robots.is_fixed[robot]:
             continue
         needed = stopping_place(state, robot, horizon) + ROUNDING * state.network.pitch
         wanted = needed + FAR_AHEAD * state.robots.speed[robot]
@@ -231,8 +231,8 @@ def _take(state: State, robot: int, option: int, time: float) -> None:
             or distance(state.network.vertices[vertex], target) > SAME * state.scales.slack
         ):
             vertex = OFF_NETWORK
-    claim(state, robot, target, vertex)
     is_meant = routes.counts[robot] > 0 and routes.vertices[robot, 0] == option
+    claim(state, robot, target, vertex, option == GOAL or not is_meant)
     routes.counts[robot] = (routes.counts[robot] - 1) * is_meant
     for step in range(routes.counts[robot]):
         routes.vertices[robot, step] = routes.vertices[robot, step + 1]

@@ -73,7 +73,8 @@ def site_around(fleet: Fleet, robot: int, size: int, lost: Ints) -> Site:
     apart = radius[robots].max() + state.scales.spare + state.scales.berth
     is_open, is_hindered = np.ones(len(table), bool), False
     for other in np.setdiff1d(np.flatnonzero(away < 4 * network.pitch), robots).tolist():
-        held = fleet.path(other)[-1 if state.robots.stalled[other] == np.inf else 0 :]
+        is_stalled = state.robots.stalled[other] < np.inf
+        held = np.r_[fleet.path(other), fleet.occupied(other)] if is_stalled else ends[[other]]
         is_near = _sweeps(
             scaled[sources], scaled[targets], held * state.scales.metric, apart + radius[other]
         )

@@ -19,7 +19,7 @@ class Poses:
     headings: Floats  # (k,) yaw in rad
     velocities: Floats  # (k, 3) in the body frame; NaN while it is not known
     turn_rates: Floats  # (k,) rad/s
-    unknown_frames: dict[int, str] = field(default_factory=dict)  # of poses taken as they are
+    doubts: dict[int, str] = field(default_factory=dict)  # why a pose may be in the wrong place
 
     @classmethod
     def unknown(cls, count: int) -> "Poses":
@@ -31,18 +31,17 @@ class Poses:
 
     @classmethod
     def joined(cls, parts: Sequence["Poses"]) -> "Poses":
-        frames: dict[int, str] = {}
+        doubts: dict[int, str] = {}
         before = 0
         for part in parts:
-            frames |= {before + robot: frame for robot, frame in part.unknown_frames.items()}
+            doubts |= {before + robot: doubt for robot, doubt in part.doubts.items()}
             before += len(part.stamps)
         columns = {key: np.concatenate([getattr(one, key) for one in parts]) for key in _COLUMNS}
-        return cls(**columns, unknown_frames=frames)
+        return cls(**columns, doubts=doubts)
 
     def of(self, robots: Sequence[int]) -> "Poses":
-        known = self.unknown_frames
-        frames = {new: known[old] for new, old in enumerate(robots) if old in known}
-        return Poses(**{key: getattr(self, key)[robots] for key in _COLUMNS}, unknown_frames=frames)
+        doubts = {new: self.doubts[old] for new, old in enumerate(robots) if old in self.doubts}
+        return Poses(**{key: getattr(self, key)[robots] for key in _COLUMNS}, doubts=doubts)
 
     @property
     def at_rest(self) -> Flags:

@@ -1,17 +1,14 @@
 """What a caller can ask of the coordinator while the fleet moves."""
 
+import re
+
 import numpy as np
 import pytest
 from support.buildings import corridor
 from support.missions import swap
-from support.traffic import Traffic
+from support.traffic import Traffic, hall
 
 from euclid_planner import Box, Coordinator, InputError, Mission, OccupancyMap, Waypoint
-
-
-def hall(*starts, **settings):
-    names = ["ada", "bolt", "cog", "dot"][: len(starts)]
-    return Traffic(Mission([starts, starts], names, workspace=Box([0, 0], [12, 6]), **settings))
 
 
 def test_a_robot_alone_is_nearly_as_quick_as_it_can_be():
@@ -117,16 +114,90 @@ def test_an_idle_robot_leaves_a_dead_end_that_another_must_enter():
 @pytest.mark.parametrize(
     ("goal", "reason"),
     [
-        ([13, 3], "waypoint 0 of ada at (13, 3) is outside the workspace"),
-        ([5.9, 3], "waypoint 0 of ada at (5.9, 3) is within 0.25 m of obstacle 0"),
-        ([9, 3], "ada finds no way to waypoint 0 at (9, 3) that is wide enough"),
+        ([13, 3], "waypoint 0 of ada at (13, 3) is outside the workspace, (0, 0) to (12, 6)"),
+        (
+            [5.9, 3],
+            "waypoint 0 of ada at (5.9, 3) has a clearance of 0.10 m from obstacle 0,"
+            " and needs 0.25 m",
+        ),
+        (
+            [9, 3],
+            "ada finds no way to waypoint 0 at (9, 3) that is wide enough:"
+            " the widest gap, at (6.51, 4.2), has a clearance of 0.20 m, and it needs 0.25 m",
+        ),
     ],
 )
-def test_an_errand_that_cannot_be_done_fails_with_the_reason(goal, reason):
-    traffic = hall([1, 3], obstacles=[Box([6, -1], [7, 7])])
-    traffic.send("ada", goal)
-    traffic.step()
-    assert traffic.failures == {"ada": reason}
+def test_an_errand_that_cannot_be_done_is_refused_and_leaves_the_present_one(goal, reason):
+    traffic = hall([1, 3], obstacles=[Box([6, -1], [7, 4]), Box([6, 4.4], [7, 7])])
+    traffic.send("ada", [3, 3])
+    with pytest.raises(InputError) as refusal:
+        traffic.send("ada", goal)
+    assert str(refusal.value) == reason
+    traffic.until_arrived("ada")
+    np.testing.assert_allclose(traffic.positions["ada"], [3, 3], atol=1e-9)
+
+
+def test_a_robot_that_is_called_back_brakes_at_once():
+    traffic = hall([1, 3])
+    traffic.send("ada", [11, 3])
+    traffic.run(3)
+    called = furthest = traffic.positions["ada"][0]
+    traffic.send("ada", [1, 3])
+    while not traffic.arrivals:
+        traffic.step()
+        furthest = max(furthest, traffic.positions["ada"][0])
+    assert furthest < called + 0.85
+
+
+def test_an_errand_that_is_sent_again_and_again_arrives_as_soon():
+    once, often = hall([1, 3]), hall([1, 3])
+    errand = [5, 1], Waypoint([5, 5], dwell=1), [9, 3]
+    once.send("ada", *errand)
+    once.until_arrived("ada")
+    while not often.arrivals and often.time <= once.time:
+        often.send("ada", *errand)
+        often.step()
+    assert (often.arrivals, often.time) == (["ada"], once.time)
+
+
+def test_a_jump_of_the_clock_does_not_shorten_a_dwell():
+    traffic = hall([1, 3])
+    traffic.send("ada", Waypoint([2, 3], dwell=10))
+    traffic.run(5)
+    traffic.ticks += 36_000
+    assert 6 < traffic.until_arrived("ada") < 8
+
+
+def door(is_shut):
+    """Across the hall, from x = 6 to 7."""
+    return OccupancyMap(np.full((9, 1), is_shut), 1.0, (6, -1, 0))
+
+
+def test_an_errand_waits_at_a_shut_door_and_fails_only_after_half_a_minute():
+    traffic = hall([1, 3])
+    traffic.send("ada", [11, 3])
+    for seconds in (0.1, 25):
+        traffic.coordinator.set_keep_out(door(True))
+        traffic.run(seconds)
+        traffic.coordinator.set_keep_out(door(False))
+        traffic.step()
+    traffic.until_arrived("ada")
+    traffic.send("ada", [1, 3])
+    traffic.coordinator.set_keep_out(door(True))
+    traffic.run(29.5)
+    assert not traffic.failures
+    traffic.run(1)
+    assert re.fullmatch("ada finds no way .*, for 30 s now", traffic.failures["ada"])
+
+
+@pytest.mark.parametrize("mask", [OccupancyMap([[1]], 0.3, (2.05, 1, 0.4)), None])
+def test_a_live_mask_leaves_the_missions_own(mask):
+    traffic = hall([1, 3], keep_out=OccupancyMap(np.ones((5, 1)), 1.0, (6, -1, 0)))
+    traffic.coordinator.set_keep_out(door(True))
+    traffic.coordinator.set_keep_out(mask)
+    traffic.send("ada", [11, 3])
+    traffic.until_arrived("ada")  # each step checks that it keeps out
+    assert traffic.coordinator.mission.keep_out.blocked.any()
 
 
 @pytest.mark.parametrize("change", ["set_map", "set_keep_out"])
@@ -144,8 +215,6 @@ def test_robots_join_and_leave():
     traffic = hall([1, 3], [6, 5])
     traffic.send("ada", [11, 3])
     traffic.run(1.5)
-    with pytest.raises(InputError, match="cog cannot join where ada holds the space"):
-        traffic.coordinator.add("cog", traffic.positions["ada"] + [0.6, 0])
     traffic.coordinator.add("cog", [11, 3], max_speed=0.5)
     traffic.positions["cog"] = np.array([11.0, 3])
     traffic.send("cog", [6, 5])

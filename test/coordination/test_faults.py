@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from support.buildings import rooms_mission
 from support.missions import lattice_formations, seeds
-from support.traffic import Traffic
+from support.traffic import Traffic, work
 
 from euclid_planner import Box, Mission
 
@@ -31,25 +31,6 @@ def drones(seed):
     formations = lattice_formations(np.random.default_rng(seed), 2, 8, 3, side=3) * [1, 1, 1.5]
     room = Box([0, 0, 0], [2, 2, 3])
     return Mission(formations, radius=0.2, downwash=2, max_vertical_speed=0.6, workspace=room)
-
-
-def work(traffic, seconds, stalls=0.0):
-    """Whoever is through gets another of the mission's waypoints. Returns the longest errand."""
-    names, stations = traffic.mission.names, np.concatenate(traffic.mission.formations)
-    since, idle, longest = dict.fromkeys(names, traffic.time), set(names), 0.0
-    for _ in range(round(seconds * 10)):
-        for name in sorted(idle):
-            traffic.send(name, traffic.random.choice(stations).tolist())
-            since[name] = traffic.time
-        for name in np.compress(traffic.random.random(len(names)) < stalls / 10, names):
-            traffic.stall(name, traffic.random.uniform(1, 6))
-        known = len(traffic.arrivals)
-        traffic.step()
-        idle, longest = (
-            set(traffic.arrivals[known:]),
-            max(longest, traffic.time - min(since.values())),
-        )
-    return longest
 
 
 @pytest.mark.parametrize("make", [shelves, drones])

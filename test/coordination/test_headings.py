@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from support.kinematics import assert_followable
 from support.live import LiveLoop
@@ -33,6 +34,26 @@ def test_yaws_on_the_way_at_the_end_and_on_the_spot(drive, rate, acceleration):
     run = run_errands(Mission(waypoints=[errand], drive=drive, max_turn_rate=rate, **limits))
     assert (run.arrivals, run.failures) == (1, ())
     assert run.mission.headings[:4, 0].tolist() == [2, -1, 3, 0]
+
+
+def backward_share(reversing, *goals):
+    mission = Mission(waypoints=[[Waypoint([0, 0], yaw=0), *goals]], **WHEELS)
+    (one,) = run_errands(replace(mission, **reversing)).plan.trajectories
+    ahead = (one.velocities * np.c_[np.cos(one.yaws), np.sin(one.yaws)]).sum(axis=1)
+    return -ahead.clip(max=0).sum() / np.abs(ahead).sum()
+
+
+@pytest.mark.parametrize(
+    ("reversing", "distance", "share"),
+    [
+        ({}, 4, 0),
+        ({}, 0.4, 1),
+        ({"reversing": "allowed"}, 4, 1),
+        ({"reversing": "forbidden"}, 0.4, 0),
+    ],
+)
+def test_a_differential_drive_backs_only_a_short_way_unless_asked(reversing, distance, share):
+    assert backward_share(reversing, [-distance, 0]) == pytest.approx(share, abs=1e-3)
 
 
 def test_a_command_starts_from_the_measured_heading():

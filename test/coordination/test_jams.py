@@ -97,5 +97,5 @@ def test_a_claim_that_is_never_released_is_withdrawn():
     starts = [[0, 0], [1, 0]]
     traffic = Traffic(Mission([starts] * 2, ["ada", "bolt"], workspace=Box([0, 0], [4, 2])))
     traffic.send("ada", [3, 0])
-    claim(traffic.coordinator._fleet.state, 0, np.array([2.0, 0]), -1)
+    claim(traffic.coordinator._fleet.state, 0, np.array([2.0, 0]), -1, True)
     traffic.until_arrived("ada", within=40)

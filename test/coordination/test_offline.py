@@ -51,7 +51,7 @@ def test_the_command_draws_endless_errands(tmp_path, capsys):
 def test_an_errand_that_cannot_be_done_is_told_and_the_rest_is_drawn():
     walled = replace(swap(), obstacles=[Box([1.8, -9], [2.2, 9])], workspace=Box([0, -1], [4, 1]))
     run = run_errands(walled)
-    assert run.failures[0].endswith("that is wide enough")
+    assert "finds no way to waypoint 0 at (4, 0) that is wide enough" in run.failures[0]
     assert (len(run.failures), run.arrivals) == (2, 0)
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from hypothesis import given, settings
-from support.live import LiveLoop
+from support.live import EPOCH, LiveLoop
 from support.missions import ROOT, seeds
 
 from euclid_planner import Box, InputError, Mission, OccupancyMap, Waypoint, load_mission
@@ -63,22 +63,67 @@ def test_a_command_that_takes_over_in_motion_begins_with_the_one_before():
         np.testing.assert_allclose(new.at(times), old.at(times + now - since), atol=1e-5)
 
 
-def test_a_silent_robot_gets_no_command_and_keeps_its_space():
+def test_a_silent_robot_is_only_told_to_brake_and_keeps_its_space():
     loop = LiveLoop(hall([0, 2], [4, 0]))
     order = loop.fleet.send("ada", [[8, 2]])
     loop.run(4)
-    loop.silent, known, held = ["ada"], len(loop.sent), loop.fleet.coordinator.held("ada")
+    loop.silent, here, held = ["ada"], loop.position("ada"), loop.fleet.coordinator.held("ada")
     loop.fleet.cancel("ada")
     loop.run(5)
-    assert (loop.fleet.phase("ada"), loop.log, len(loop.sent)) == (
-        "silent",
-        ["ada is silent"],
-        known,
-    )
-    np.testing.assert_equal(loop.fleet.coordinator.held("ada"), held)
+    assert (loop.fleet.phase("ada"), loop.log) == ("silent", ["ada is silent"])
+    assert loop.position("ada")[0] < here[0] + 0.9
+    np.testing.assert_equal(loop.fleet.coordinator.held("ada")[: len(held)], held)
     assert str(order.error) == "the errand of ada was cancelled"
     loop.silent = []
     assert loop.finish(loop.fleet.send("ada", [[4, 0]])) == [None]
+
+
+@pytest.mark.parametrize("call", [lambda fleet: fleet.stop(), lambda fleet: fleet.cancel("ada")])
+def test_stop_and_cancel_reach_a_robot_that_is_not_picked_up_yet(call):
+    loop = LiveLoop(hall([0, 2]))
+    loop.fleet.send("ada", [[8, 2]])
+    while (here := loop.position("ada")[0]) < 1 or loop.sent[-1][2].positions[-1, 0] < here + 1:
+        loop.step()
+    loop.restart()
+    call(loop.fleet)
+    loop.run(3)
+    assert loop.position("ada")[0] < here + 0.6
+
+
+def test_a_fleet_is_picked_up_though_one_robot_never_rests():
+    loop = LiveLoop(hall([0, 0], [4, 4]))
+    order = loop.fleet.send("ada", [[8, 0]])
+    while not order.is_done:
+        loop.bodies.positions[1, 0] = 4 + 2 * (loop.now / 4 % 1)
+        loop.step()
+        assert loop.now < EPOCH + 35
+    assert (order.error, loop.log[0]) == (None, "the fleet is picked up, though bolt will not rest")
+
+
+def test_the_errand_of_a_robot_that_is_never_seen_fails_in_time():
+    loop = LiveLoop(hall([0, 0], [4, 4]))
+    loop.silent = ["bolt"]
+    reason = "bolt has waited for 30 s, as there is no pose of bolt"
+    assert loop.finish(loop.fleet.send("bolt", [[8, 0]]), within=31) == [reason]
+
+
+def test_a_dwell_goes_on_when_the_fleet_is_picked_up_again():
+    loop = LiveLoop(hall([0, 0]))
+    order = loop.fleet.send("ada", [Waypoint([1, 0], dwell=10), [2, 0]])
+    while not order.reached:
+        loop.step()
+    loop.run(3)
+    loop.fleet.pick_up_again()
+    loop.run(7)
+    assert loop.position("ada")[0] < 1.05
+    assert loop.finish(order, within=6) == [None]
+
+
+def test_the_same_errand_again_is_the_same_order():
+    fleet = LiveFleet(hall([0, 2]), LiveLimits(), print)
+    order = fleet.send("ada", [[1, 1]])
+    assert fleet.send("ada", [[1, 1]]) is order
+    assert fleet.send("ada", [[1, 2]]) is not order
 
 
 def test_the_errand_of_a_robot_that_stays_held_fails_with_its_name():

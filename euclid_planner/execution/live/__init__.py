@@ -1,7 +1,7 @@
 """A `Coordinator` on real robots, whose odometry is noisy, late or missing. Time is an argument.
 
-`pickup` finds out where a fleet stands, `sightings` gives the coordinator its positions, `splicing`
-makes its commands fit any controller, and `fleet` holds them together with the callers' `orders`.
+`pickup` finds out where a fleet stands, `sightings` gives the coordinator its positions, and
+`fleet` holds them together with the callers' `orders`.
 """
 
 from .fleet import LiveFleet

@@ -7,7 +7,7 @@ of the one before it.
 
 import numpy as np
 
-from ...model.trajectory import Trajectory
+from ..model.trajectory import Trajectory
 
 Command = tuple[float, Trajectory]  # with its start in s
 
