@@ -8,7 +8,7 @@
     max_vertical_speed: .inf
     max_jerk: .inf
     drive: holonomic
-    reversing: allowed
+    reversing: short
     max_turn_rate: 0.0  # none
     takeoff_height: -.inf
     priority: 1.0
@@ -28,10 +28,11 @@
     # The map of missions that bring none.
     map_topic: map
     map_highest_free: 0.0
+    unknown: blocked
     keep_out_topic: keepout_filter_mask
 
-    # Refuse, where otherwise a warning is given.
-    strict: false
+    # Refuse what may void the proof. Without this, it gets only a warning.
+    strict: true
 
     # How trajectories go out.
     trajectory_topic: "{robot}/joint_trajectory"
@@ -46,6 +47,7 @@
     odom_topic: "{robot}/odom"
     pose_topic: ""
     tf_topic: "{robot}/tf"
+    transform_timeout: 1.0
     tracking_tolerance: 0.1
     least_tolerance: 0.05
     arrival_tolerance: 0.1

@@ -6,6 +6,7 @@ from ..errors import InputError
 from ..model.trajectory import Trajectory
 from .flight import SETTLING_TIME, Flight
 from .limits import BRAKING_LEAD
+from .splicing import spliced
 
 
 def start_time(now: float, wanted: float, delay: float = 0.0) -> float:
@@ -49,7 +50,7 @@ class Dispatcher:
             begins = start + flight.limits.braking_delay
             if flight.link.is_sending() and now < flight.start:
                 begins = min(begins, flight.start)
-            count += self._send_braking(flight, flight.brake(begins), begins)
+            count += self._send_braking(flight, now, flight.brake(begins), begins)
             if flight.refusal:
                 self._log(flight.refusal)
             else:
@@ -63,11 +64,16 @@ class Dispatcher:
         self._forget_finished(now)
         for flight in self._flights():
             if flight.braking:
-                self._send_braking(flight, *flight.braking)
+                self._send_braking(flight, now, *flight.braking)
 
-    def _send_braking(self, flight: Flight, braking: Sequence[Trajectory], begins: float) -> int:
+    def _send_braking(
+        self, flight: Flight, now: float, braking: Sequence[Trajectory], begins: float
+    ) -> int:
         due = [one for one in self._still_on(flight, braking) if one.name not in flight.halted]
-        flight.link.send(due, begins)
+        planned = dict(zip(flight.plan.names, flight.plan.trajectories, strict=True))
+        for one in due:
+            start, whole = spliced((flight.start, planned[one.name]), (begins, one), now)
+            flight.link.send([whole], start)
         return len(due)
 
     def _flights(self) -> list[Flight]:

@@ -8,6 +8,7 @@ from ..model.mission import Mission
 from ..model.trajectory import Plan, Trajectory
 from .braking import braked, braking_time
 from .limits import ExecutionLimits
+from .poses import Poses
 
 SETTLING_TIME = 2.0  # s after the end of the trajectories, for odometry to show the fleet at rest
 
@@ -20,6 +21,9 @@ class Link(Protocol):
 
     def unheard(self) -> list[str]:
         """The robots that no controller listens for."""
+
+    def see(self, poses: Poses) -> None:
+        """Note how the robots stand, before a plan is loaded."""
 
     def load(self, mission: Mission, plan: Plan) -> float:
         """Get a plan ready to be sent, on any thread. Returns how long sending will take, in s."""

@@ -15,7 +15,7 @@ import numpy as np
 
 from .._util.arrays import Flags, Floats
 from .._util.wording import counted, listing
-from ..errors import Cancelled, TrackingError
+from ..errors import Cancelled, InputError, TrackingError
 from ..model.mission import Mission
 from .clock import ClockWatch, Jump
 from .dispatch import Dispatcher
@@ -23,7 +23,7 @@ from .flight import SETTLING_TIME, Flight, Link
 from .limits import ExecutionLimits
 from .poses import Poses
 from .preparation import Prepared, prepared
-from .readiness import check_frames, check_headway, check_listeners
+from .readiness import check_frames, check_headway, check_listeners, check_margin
 from .remarks import Remarks
 from .supervision import Supervisor, Tolerances
 
@@ -115,7 +115,7 @@ class Goal:
         """`real_time` is on any steady clock. It limits waits that simulated time could skip."""
         self._clock.observe(now, real_time)
         try:
-            check_frames(self.request.names, poses, self.remarks)
+            self._check_frames(poses)
             if self.supervisor:
                 self._watch(now, poses, self.supervisor, self._clock.standing(real_time))
             elif self._stopped.is_set():
@@ -130,6 +130,16 @@ class Goal:
             self.state, self.error = State.DONE, error
             if self.supervisor and not self.supervisor.finished:
                 self._dispatcher.brake(now)
+
+    def _check_frames(self, poses: Poses) -> None:
+        """A fleet under way brakes, as for a robot that has strayed."""
+        try:
+            check_frames(self.request.names, poses, self.remarks)
+        except InputError as error:
+            if not self.supervisor:
+                raise
+            self.supervisor.fault = self.supervisor.fault or str(error)
+            self._stopped.set()
 
     def _connect(self, now: float, poses: Poses, real_time: float) -> None:
         request = self.request
@@ -152,6 +162,7 @@ class Goal:
             raise TrackingError(f"{listing(moving)} must stand still for a new plan", moving)
         if not moving and now >= self._at_rest:
             self.state = State.PLAN
+            self.request.link.see(poses)
             self._planning: Future[tuple[Prepared, float]] = self._workers.submit(
                 self._plan, poses.positions.copy(), poses.headings.copy()
             )
@@ -171,9 +182,7 @@ class Goal:
             skip_first=request.skip_first,
             headings=headings,
         )
-        margin, wanted = ready.mission.margin, limits.margin(asked)
-        if margin < wanted - 1e-3:
-            self.remarks.note(f"there was room for a margin of {margin:.3f} m, not {wanted:.3f} m")
+        check_margin(ready.mission.margin, limits.margin(asked), self.remarks)
         check_headway(ready.mission.headway, ready.needed_headway, self.remarks)
         self.remarks.note(*ready.plan.warnings)
         return ready, request.link.load(ready.mission, ready.plan)

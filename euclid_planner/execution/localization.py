@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass
-from math import cos, nan, remainder, sin, tau
+from math import cos, inf, nan, remainder, sin, tau
 from typing import Protocol
 
 from .poses import Poses
@@ -11,6 +11,7 @@ from .transforms import Transform
 
 BASELINE = 0.3  # s over which differences are taken, so that noise does not pass for motion
 TRANSFORM_PATIENCE = 3.0  # s of real time for a robot's first transform, where TF is published
+TRANSFORM_TIMEOUT = 1.0  # s
 
 Twist = tuple[float, float, float, float]  # x, y, z and yaw rate, in the body frame
 
@@ -24,8 +25,11 @@ class Measurement:
 
 
 class Frames(Protocol):
-    def lookup(self, robot: int, target: str, source: str) -> Transform | None:
-        """Where a robot's frame `source` is in `target`, if that is known."""
+    def lookup(self, robot: int, target: str, source: str) -> tuple[Transform, float] | None:
+        """Where a robot's frame `source` is in `target`, if that is known, and as of when.
+
+        For a transform that is static, that is infinity.
+        """
 
     def is_published(self, robot: int) -> bool:
         """Whether anybody publishes transforms for this robot."""
@@ -34,14 +38,20 @@ class Frames(Protocol):
 class Localizer:
     """Places a pose by its robot's origin, or else by `frames`, or else takes it as it is.
 
-    `origins` has x, y, z and yaw for each robot. Zeros among them give way to `frames`.
+    `origins` has x, y, z and yaw for each robot. Zeros among them give way to `frames`. A pose is
+    in doubt if it is taken as it is, or its transform is more than `timeout` seconds older.
     """
 
     def __init__(
-        self, count: int, frame: str, frames: Frames, origins: Sequence[Sequence[float]] = ()
+        self,
+        count: int,
+        frame: str,
+        frames: Frames,
+        origins: Sequence[Sequence[float]] = (),
+        timeout: float = TRANSFORM_TIMEOUT,
     ) -> None:
         self.poses = Poses.unknown(count)
-        self._frame, self._frames = frame.lstrip("/"), frames
+        self._frame, self._frames, self._timeout = frame.lstrip("/"), frames, timeout
         self._origins = {i: Transform.level(*one) for i, one in enumerate(origins) if any(one)}
         self._recent: list[deque[Measurement]] = [deque() for _ in range(count)]
         self._with_twist: set[int] = set()
@@ -52,13 +62,21 @@ class Localizer:
         if not measurement.pose.is_finite:
             return
         poses, frame = self.poses, measurement.frame.lstrip("/")
-        twist, pose = self._twist(robot, measurement), self._placed(robot, frame, measurement.pose)
-        if pose:
-            poses.unknown_frames.pop(robot, None)
-        elif self._awaits_transform(robot, real_time):
+        twist, found = self._twist(robot, measurement), self._transform(robot, frame)
+        if not found and self._awaits_transform(robot, real_time):
             return
-        else:
-            pose, poses.unknown_frames[robot] = measurement.pose, frame
+        pose = found[0] @ measurement.pose if found and found[0] else measurement.pose
+        poses.doubts.pop(robot, None)
+        if not found:
+            poses.doubts[robot] = (
+                f"is in the unknown frame '{frame}': publish the transform from '{self._frame}' to"
+                " it on TF, or make it the frame_id"
+            )
+        elif measurement.stamp - found[1] > self._timeout:
+            poses.doubts[robot] = (
+                f"rests on a transform from '{self._frame}' to '{frame}' that is over"
+                f" {self._timeout:g} s old: restart its localization, or raise transform_timeout"
+            )
         poses.stamps[robot] = measurement.stamp
         poses.positions[robot], poses.headings[robot] = pose.translation, pose.yaw
         poses.velocities[robot], poses.turn_rates[robot] = twist[:3], twist[3]
@@ -67,14 +85,14 @@ class Localizer:
         """Be as patient as at first, since `frames` has forgotten them."""
         self._first_missed.clear()
 
-    def _placed(self, robot: int, frame: str, pose: Transform) -> Transform | None:
+    def _transform(self, robot: int, frame: str) -> tuple[Transform | None, float] | None:
+        """As `Frames.lookup`. It has no transform where none is needed."""
         if robot in self._origins:
-            return self._origins[robot] @ pose
+            return self._origins[robot], inf
         if frame in ("", self._frame):
-            return pose
-        if transform := self._frames.lookup(robot, self._frame, frame):
-            return transform @ pose
-        return pose if self._origins else None
+            return None, inf
+        found = self._frames.lookup(robot, self._frame, frame)
+        return found or ((None, inf) if self._origins else None)
 
     def _awaits_transform(self, robot: int, real_time: float) -> bool:
         since = self._first_missed.setdefault(robot, real_time)

@@ -1,4 +1,4 @@
-"""Doubts about a fleet that is about to set off."""
+"""Doubts about a fleet that is about to set off. Each says how to put it right."""
 
 from collections.abc import Sequence
 
@@ -10,26 +10,36 @@ from ..planning.headings.turns import wrapped
 from .poses import Poses
 from .remarks import Remarks
 
+_EXECUTE = "or send the mission to the action execute, which plans from where the robots stand"
+
 
 def check_frames(names: Sequence[str], poses: Poses, remarks: Remarks) -> None:
-    if unplaced := sorted(poses.unknown_frames.items()):
-        poses_in = listing([f"{names[robot]} ('{frame}')" for robot, frame in unplaced])
-        remarks.doubt(
-            f"poses are in an unknown frame, with no transform to the mission's: {poses_in}",
-            [names[robot] for robot, _ in unplaced],
-        )
+    for doubt in dict.fromkeys(poses.doubts.values()):
+        robots = [names[robot] for robot, own in sorted(poses.doubts.items()) if own == doubt]
+        remarks.doubt(f"the pose of {listing(robots)} {doubt}", robots)
 
 
 def check_listeners(unheard: Sequence[str], remarks: Remarks) -> None:
     if unheard:
-        remarks.doubt(f"no subscriber for {listing(unheard)}", unheard)
+        remedy = "start the follower or the controller, and check the topic's name"
+        remarks.doubt(f"no subscriber for {listing(unheard)}: {remedy}", unheard)
+
+
+def check_margin(planned: float, needed: float, remarks: Remarks) -> None:
+    if planned < needed - 1e-3:
+        remarks.doubt(
+            f"there is room for a margin of {planned:.3f} m, not the {needed:.3f} m that robots"
+            " need to stray in: make more room, or, if they track closely enough, give the mission"
+            " that margin, and least_tolerance at most half of it"
+        )
 
 
 def check_headway(planned: float, needed: float, remarks: Remarks) -> None:
     if planned < needed - 1e-9:
         remarks.doubt(
             f"a plan was found for a headway of {planned:.2f} s, not the {needed:.2f} s that"
-            " braking needs, so a robot that sticks may be hit"
+            " braking needs, so a robot that sticks may be hit: give later times or a longer"
+            " time_limit, or a lower max_speed, which needs less"
         )
 
 
@@ -42,9 +52,9 @@ def check_first_waypoints(
     names = plan.names
     if off := np.flatnonzero(np.isfinite(poses.stamps) & (offsets > tolerance)).tolist():
         stands = [f"{names[i]} stands {offsets[i]:.3f} m from its first waypoint" for i in off]
-        remarks.doubt(listing(stands), [names[i] for i in off])
+        remarks.doubt(f"{listing(stands)}: correct that, {_EXECUTE}", [names[i] for i in off])
     yaws = np.array([np.nan if one.yaws is None else one.yaws[0] for one in plan.trajectories])
     angles = np.abs(wrapped(poses.headings - yaws))
     if off := np.flatnonzero(np.isfinite(poses.stamps) & (angles > yaw_tolerance)).tolist():
         faces = [f"{names[i]} faces {angles[i]:.2f} rad off its first yaw" for i in off]
-        remarks.doubt(listing(faces), [names[i] for i in off])
+        remarks.doubt(f"{listing(faces)}: leave that out, {_EXECUTE}", [names[i] for i in off])

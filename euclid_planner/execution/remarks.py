@@ -8,8 +8,8 @@ from ..errors import InputError
 class Remarks:
     """Each is also told to `log`, once."""
 
-    def __init__(self, strict: bool = False, log: Callable[[str], None] = lambda _: None) -> None:
-        self._strict, self._log = strict, log
+    def __init__(self, strict: bool = True, log: Callable[[str], None] = lambda _: None) -> None:
+        self.is_strict, self._log = strict, log
         self._texts: list[str] = []
 
     def note(self, *texts: str) -> None:
@@ -19,9 +19,9 @@ class Remarks:
                 self._log(text)
 
     def doubt(self, text: str, robots: Sequence[str] = ()) -> None:
-        """Note what may void the proof. Raises InputError instead if `strict`."""
-        if self._strict:
-            raise InputError(f"{text}, which strict refuses", robots)
+        """Raises InputError for what may void the proof; or only notes it, unless strict."""
+        if self.is_strict:
+            raise InputError(text, robots)
         self.note(text)
 
     def after(self, outcome: str) -> str:

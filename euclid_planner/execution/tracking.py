@@ -9,7 +9,7 @@ it only to close an error across its path.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -61,6 +61,9 @@ class Tracker:
 
     def follow(self, robot: int, trajectory: Trajectory, start: float) -> None:
         """A trajectory that is under way goes on until the new one starts."""
+        is_held = trajectory.yaws is not None and not np.ptp(trajectory.yaws)
+        if is_held and self._differential[robot] and _slips(trajectory):
+            trajectory = replace(trajectory, yaws=None)  # it only fills a joint
         self._waiting[robot] = without_hold(trajectory), start
 
     def drop(self, robot: int) -> None:
@@ -156,6 +159,14 @@ class Tracker:
         certainty = abs(aim) ** 2 / (abs(aim) ** 2 + CREEP**2)
         rates = curving + settings.heading_gain * certainty * off
         return np.clip(rates, -settings.max_turn_rate, settings.max_turn_rate)
+
+
+def _slips(trajectory: Trajectory) -> bool:
+    """Whether one whose yaw never changes moves sideways, or turns off its line."""
+    assert trajectory.yaws is not None
+    moves = _planar(trajectory.positions - trajectory.positions[0])
+    across = (moves * np.exp(-1j * trajectory.yaws[0])).imag
+    return bool(np.abs(across).max() > SETTING_OFF)
 
 
 def _planar(vectors: Floats) -> NDArray[np.complex128]:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from .._util.wording import quoted
 from ..errors import InputError
 
-YAW_JOINT = "yaw"
+JOINT_NAMES, YAW_JOINT = ("x", "y", "z"), "yaw"
 # Hidden services, by which `Client` shows that it still waits.
 OFFER_SERVICE, ACCEPT_SERVICE, TICKET_SERVICE = "plan/_offer", "plan/_accept", "execute/_ticket"
 LONGEST_TOPIC = 247

@@ -1,5 +1,7 @@
 """Supervised execution with independent timing."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from support.flying import SHARED_STATION, Loop, errands
@@ -24,10 +26,11 @@ def test_each_robot_reports_its_own_progress(from_standing):
 
 @pytest.mark.parametrize(("kind", "when"), [("holonomic", 2), ("differential", 4)])
 def test_a_new_goal_replaces_errands_under_way(kind, when):
-    loop = Loop(SHARED_STATION, kind)
-    first = loop.submit(SHARED_STATION)
+    mission = replace(SHARED_STATION, drive=kind)
+    loop = Loop(mission, kind)
+    first = loop.submit(mission)
     loop.until(lambda: first.supervisor and loop.now > first.supervisor.flight.start + when)
-    second = loop.finish(loop.submit(SHARED_STATION, only_last=True))
+    second = loop.finish(loop.submit(mission, only_last=True))
     assert isinstance(first.error, Cancelled)
     assert str(first.error).endswith("the fleet has braked")
     assert (second.error, second.waypoints_reached, loop.bodies.contacts) == (None, [1] * 3, [])

@@ -9,7 +9,7 @@ import pytest
 from support.flying import Loop
 from support.missions import swap
 
-from euclid_planner import BusyError, Cancelled, InputError, TrackingError
+from euclid_planner import Box, BusyError, Cancelled, InputError, Mission, TrackingError
 from euclid_planner.execution.goal import State
 from euclid_planner.execution.remarks import Remarks
 
@@ -76,7 +76,9 @@ def test_robots_without_odometry_or_a_controller_are_named(loop):
     error = loop.finish(loop.submit(swap())).error
     assert (type(error), error.robots) == (TrackingError, ("bolt",))
     loop.silent, loop.link.deaf = np.zeros(2, bool), ["ada"]
-    assert loop.finish(loop.submit(swap())).summary == "2 robots arrived; no subscriber for ada"
+    error = loop.finish(loop.submit(swap())).error
+    assert (type(error), error.robots) == (InputError, ("ada",))
+    assert str(error).startswith("no subscriber for ada: start the follower")
 
 
 def test_controllers_are_awaited_for_as_long_as_simulated_time_has_not_begun(loop):
@@ -112,7 +114,7 @@ def test_a_robot_that_never_comes_to_rest_has_not_arrived(loop, motion):
 @pytest.mark.parametrize("strict", [False, True])
 def test_a_doubt_is_a_remark_or_under_strict_a_refusal(loop, doubt, strict):
     if doubt == "unknown frame":
-        report(loop, unknown_frames={1: "odom"})
+        report(loop, doubts={1: "is in an unknown frame"})
     else:
         loop.link.deaf = ["bolt"]
     goal = loop.finish(loop.submit(swap(), Remarks(strict, loop.log.append)))
@@ -122,3 +124,20 @@ def test_a_doubt_is_a_remark_or_under_strict_a_refusal(loop, doubt, strict):
     else:
         assert doubt in loop.log[0]
         assert goal.summary == f"2 robots arrived; {'; '.join(loop.log)}"
+
+
+def test_a_fleet_brakes_when_a_pose_comes_into_doubt(loop):
+    goal = loop.submit(swap())
+    loop.until(lambda: loop.bodies.positions[0, 0] > 0.5)
+    report(loop, doubts={1: "rests on an old transform"})
+    assert str(loop.finish(goal).error).startswith("the pose of bolt rests on an old transform")
+    assert loop.bodies.positions[0, 0] < 1.5
+
+
+def test_a_goal_without_room_for_its_margin_moves_nobody():
+    cramped = Mission([[[0, 0]], [[0, 2]]], obstacles=[Box([0.3, -1], [1, 3])])
+    loop = Loop(cramped)
+    refused = loop.finish(loop.submit(cramped))
+    assert str(refused.error).startswith("there is room for a margin of 0.050 m, not the 0.200 m")
+    assert not refused.supervisor
+    assert loop.finish(loop.submit(cramped, Remarks(strict=False))).error is None

@@ -13,10 +13,10 @@ AHEAD = Measurement(1.0, "odom", Transform.level(1, 0, 0, 0))
 class Table(dict):
     """Frames by name."""
 
-    published = False
+    published, stamp = False, np.inf
 
     def lookup(self, robot, target, source):
-        return self.get(source)
+        return (self[source], self.stamp) if source in self else None
 
     def is_published(self, robot):
         return self.published
@@ -39,7 +39,7 @@ def test_origins_come_before_transforms():
         localizer.update(robot, AHEAD, 0)
     np.testing.assert_allclose(localizer.poses.positions, [[5, 6, 0], [8, 0, 0]], atol=1e-12)
     assert localizer.poses.headings == pytest.approx([np.pi / 2, np.pi])
-    assert not localizer.poses.unknown_frames
+    assert not localizer.poses.doubts
 
 
 def test_a_transform_is_awaited_and_then_the_frame_is_unknown_until_it_comes():
@@ -48,10 +48,19 @@ def test_a_transform_is_awaited_and_then_the_frame_is_unknown_until_it_comes():
     localizer.update(0, AHEAD, 0)
     assert np.isinf(localizer.poses.stamps[0])
     localizer.update(0, AHEAD, TRANSFORM_PATIENCE)
-    assert (localizer.poses.stamps[0], localizer.poses.unknown_frames) == (1, {0: "odom"})
+    assert localizer.poses.stamps[0] == 1
+    assert "unknown frame 'odom': publish the transform" in localizer.poses.doubts[0]
     frames["odom"] = Transform()
     localizer.update(0, AHEAD, 9)
-    assert not localizer.poses.unknown_frames
+    assert not localizer.poses.doubts
+
+
+@pytest.mark.parametrize(("age", "is_old"), [(-1, False), (0.9, False), (1.1, True)])
+def test_a_pose_on_an_old_transform_is_in_doubt(age, is_old):
+    frames = Table(odom=Transform())
+    frames.stamp, localizer = AHEAD.stamp - age, Localizer(1, "map", frames)
+    localizer.update(0, AHEAD, 0)
+    assert ("restart its localization" in localizer.poses.doubts.get(0, "")) == is_old
 
 
 @pytest.mark.parametrize(("speed", "turn_rate"), [(0, 0), (0.2, 0), (0, 0.5)])

@@ -63,17 +63,17 @@ def test_a_larger_headway_stays_and_a_robot_alone_needs_none():
 
 
 @pytest.mark.parametrize(("spare", "headway"), [(0.6, "0.41"), (0.2, "0.00")])
-def test_a_headway_that_does_not_fit_is_a_remark_or_under_strict_a_refusal(spare, headway):
+def test_a_headway_that_does_not_fit_is_a_refusal_or_without_strict_a_remark(spare, headway):
     """The fleet rests for the headway between legs, and the times leave too little for that."""
     lanes = Mission([[[x, 0], [x, 3]] for x in (0, 1, 2)])
     leg = plan(lanes).arrivals[1]
     mission = replace(lanes, times=[0, leg + 1, 2 * leg + 1 + spare])
     words, loop = f"a headway of {headway} s, not the 0.81 s that braking needs", Loop(mission)
-    refused = loop.finish(loop.submit(mission, Remarks(strict=True)))
+    refused = loop.finish(loop.submit(mission))
     assert isinstance(refused.error, InputError)
     assert words in str(refused.error)
     assert not refused.supervisor
-    goal = loop.finish(loop.submit(mission))
+    goal = loop.finish(loop.submit(mission, Remarks(strict=False)))
     assert goal.error is None
     assert words in goal.summary
     assert np.diff(goal.supervisor.flight.plan.arrivals)[-1] == pytest.approx(leg + spare)

@@ -48,12 +48,13 @@ def beside(probe, work):
 def test_the_service_goals_and_a_new_mask_move_the_fleet_and_it_is_shown(probe):
     told = probe.listen(JointTrajectory, "/ada/joint_trajectory", qos_profile_sensor_data)
     markers = probe.listen(MarkerArray, f"{NODE}/markers")
-    goals = probe.node.create_publisher(PoseStamped, "/bolt/goal_pose", 1)
+    goals = probe.node.create_publisher(PoseStamped, "/bolt/errand_pose", 1)
     masks = probe.node.create_publisher(OccupancyGrid, "/keepout_filter_mask", LATCHED)
     masks.publish(map_message(OccupancyMap([[False]], 1.0)))
     fleet = CoordinatedFleet(probe, HALL)
     assert fleet.send("ada", [6, 1]).status.message == "ada has its errand"
     probe.until(goals.get_subscription_count)
+    goals.publish(b"\0\0\0\0cut short")
     goal = PoseStamped()
     goal.header.frame_id, goal.pose.position.y = "odom", 1.0
     goals.publish(goal)
@@ -163,16 +164,16 @@ def test_strict_refuses_errands_while_a_robot_may_be_anywhere(probe):
     probe.until(lambda: states and "there is no pose of ada" in probe.log)
     request = SendErrand.Request(robot="ada", waypoints=[Point()])
     answer = probe.call(SendErrand, f"{NODE}/send", request)
-    assert answer.status.message == "there is no pose of ada, which strict refuses"
+    assert answer.status.message == "there is no pose of ada: start it, or call remove"
     assert probe.set("strict", False, NODE).successful
     answer = probe.call(SendErrand, f"{NODE}/send", request)
-    assert answer.status.message == "ada has its errand; there is no pose of ada"
+    assert answer.status.message.startswith("ada has its errand; there is no pose of ada")
     assert states[-1].robots[0].phase == "joining"
 
 
 def test_a_differential_drive_takes_the_yaw_of_a_goal(probe):
     told = probe.listen(JointTrajectory, "/ada/joint_trajectory", qos_profile_sensor_data)
-    goals = probe.node.create_publisher(PoseStamped, "/ada/goal_pose", 1)
+    goals = probe.node.create_publisher(PoseStamped, "/ada/errand_pose", 1)
     fleet, goal = CoordinatedFleet(probe, HALL, "differential"), PoseStamped()
     goal.pose.position, goal.pose.orientation = Point(x=1.0, y=2.0), quaternion_message(-2.0)
     probe.until(goals.get_subscription_count)

@@ -110,14 +110,22 @@ def test_the_last_plan_and_its_markers_are_latched(ros):
     ros.until(lambda: [marker.ns for marker in markers[-1].markers].count("paths") == 2, 10)
 
 
-def test_robots_without_a_subscriber_are_named_and_served_if_they_come_in_time(ros):
-    ros.listen(JointTrajectory, "/early/joint_trajectory")
+def test_a_plan_goes_to_all_robots_or_to_none(ros):
+    early = ros.listen(JointTrajectory, "/early/joint_trajectory")
     ros.be_discovered()
-    answer = ros.plan(
-        request_for(named("early", "late"), start=time_message(ros.now() + 60 * SECOND))
-    )
-    assert answer.status.message.endswith("no subscriber for late")
-    assert ros.until(ros.listen(JointTrajectory, "/late/joint_trajectory").__len__, 10)
+    status = ros.plan(request_for(named("early", "absent"))).status
+    assert status.code == Status.INVALID_MISSION
+    assert "no subscriber for absent: start the follower" in status.message
+    start = time_message(ros.now() + 60 * SECOND)
+    answer = ros.plan(request_for(named("late", "later"), start=start))
+    assert answer.success
+    assert answer.status.message.endswith("no subscriber for late and later")
+    late = ros.listen(JointTrajectory, "/late/joint_trajectory")
+    ros.be_discovered()
+    ros.idle(0.5)
+    assert not (early or late)
+    later = ros.listen(JointTrajectory, "/later/joint_trajectory")
+    ros.until(lambda: late and later, 10)
 
 
 def spoil(request, path, value):
@@ -227,9 +235,10 @@ def test_other_kinds_of_message_are_published_and_braked_on_request(ros):
         assert ros.set(name, value).successful
     commands = ros.listen(MultiDOFJointTrajectory, "/kite/command")
     paths = ros.listen(PathMessage, "/kite/path")
+    ros.listen(JointTrajectory, "/lark/joint_trajectory")
     ros.be_discovered()
     answer = ros.plan(request_for(named("kite", "lark")))
-    assert answer.status.message.endswith("no subscriber for lark")
+    assert answer.success
     ros.until(lambda: commands and paths, 10)
     assert commands[0].header == paths[0].header == answer.plan.header
     for given, same in zip(answer.plan.trajectories[0].points, commands[0].points, strict=True):
@@ -260,6 +269,7 @@ def test_namespace_names_and_simulated_time_then_interrupt_while_planning(probe)
     process = probe.start("planner", parameters, ["-r", "__ns:=/hall"])
     client = probe.client(PlanFleet, "/hall/euclid_planner/plan")
     inbox = probe.listen(JointTrajectory, "/hall/ada/controller/path")
+    probe.listen(JointTrajectory, "/hall/bolt/controller/path")
     clock = probe.node.create_publisher(Clock, "/clock", 1)
     request = request_for(replace(swap(), formations=np.pad(SWAP, [(0, 0), (0, 0), (0, 1)])))
 

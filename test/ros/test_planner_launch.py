@@ -18,6 +18,7 @@ class TestPlanner(unittest.TestCase):
     def test_a_call_publishes(self):
         with launched_probe() as probe:
             inbox = probe.listen(JointTrajectory, "/hall/ada/joint_trajectory")
+            probe.listen(JointTrajectory, "/hall/bolt/joint_trajectory")
             assert probe.plan(request_for(swap()), "/hall/euclid_planner").success
             assert probe.until(inbox.__len__, 10)
 

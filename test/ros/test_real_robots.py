@@ -1,5 +1,7 @@
 """Real nodes, with robots that are not as the simulator's: other frames, types and QoS."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from diagnostic_msgs.msg import DiagnosticArray
@@ -62,7 +64,8 @@ def assert_doubted(ros, mission, words):
 
 def test_a_robot_that_nobody_listens_for_is_also_in_the_diagnostics(ros):
     diagnostics = ros.listen(DiagnosticArray, "/diagnostics")
-    assert_doubted(ros, errand("deaf"), "no subscriber for deaf")
+    ros.listen(JointTrajectory, "/keen/joint_trajectory")
+    assert_doubted(ros, replace(swap(), names=["keen", "deaf"]), "no subscriber for deaf")
     ros.until(lambda: any("deaf" in message.status[0].message for message in diagnostics))
 
 
@@ -75,7 +78,7 @@ def test_a_robot_off_its_first_waypoint(ros):
 
 def test_a_pose_in_an_unknown_frame(ros):
     stand(ros, "/lost/odom", Odometry(), "odom")
-    assert_doubted(ros, errand("lost"), "lost ('odom')")
+    assert_doubted(ros, errand("lost"), "the pose of lost is in the unknown frame 'odom'")
 
 
 def test_only_a_best_effort_subscriber_gets_a_plan_again(ros):
@@ -94,19 +97,15 @@ def test_a_keep_out_mask_is_awaited_and_then_planned_around(probe):
     masks = probe.node.create_publisher(OccupancyGrid, "/keepout_filter_mask", LATCHED)
     probe.start("planner")
     probe.client(PlanFleet, "/euclid_planner/plan")
-    hopeless = request_for(swap(), start=time_message(1))
-    probe.until(
-        lambda: (
-            "past: " in (text := probe.plan(hopeless).status.message) and "no keep-out mask" in text
-        )
-    )
-    probe.set("strict", True)
     request = request_for(swap(), publish=False)
-    assert "no keep-out mask has arrived" in probe.plan(request).status.message
+    refusal = probe.until(lambda: not (answer := probe.plan(request)).success and answer)
+    assert "no keep-out mask has arrived" in refusal.status.message
     mask = OccupancyMap(np.ones((4, 1), bool), 0.5, (1.75, -1, 0))
     masks.publish(map_message(mask, "map"))
     answer = probe.until(lambda: (answer := probe.plan(request)).success and answer)
     certify(swap(keep_out=mask), plan_of(answer.plan))
+    own = OccupancyMap(np.ones((1, 1), bool), 0.5, (1.75, 3, 0))
+    certify(swap(keep_out=mask), plan_of(probe.plan(request_for(swap(keep_out=own))).plan))
 
 
 def test_a_follower_on_motion_capture_with_stamped_commands(probe):
@@ -115,6 +114,7 @@ def test_a_follower_on_motion_capture_with_stamped_commands(probe):
         "enable_stamped_cmd_vel": True,
         "pose_topic": "{robot}/pose",
         "odometry_timeout": 60.0,
+        "strict": False,
     }
     probe.start("follower", parameters)
     commands = probe.listen(TwistStamped, "/ada/cmd_vel")
@@ -122,14 +122,39 @@ def test_a_follower_on_motion_capture_with_stamped_commands(probe):
     stand(probe, "/ada/pose", PoseStamped(), "world")
     trajectories = probe.node.create_publisher(JointTrajectory, "/ada/joint_trajectory", 1)
     message = trajectory_message(plan(errand("ada"))["ada"], ["x", "y"], "map")
-    probe.until(lambda: "ada ('world')" in probe.log)
+    probe.until(lambda: "ada is in the unknown frame 'world'" in probe.log)
     probe.until(
         lambda: trajectories.publish(message) or any(one.twist.linear.x for one in commands)
     )
     assert commands[-1].header.stamp.sec > 0
     probe.until(lambda: "/bolt/cmd_vel listens for Twist, not TwistStamped" in probe.log)
     assert probe.set("strict", True, "/follower").successful
-    probe.until(lambda: "which strict refuses" in probe.log)
+    probe.until(lambda: not commands[-1].twist.linear.x)
+
+
+def test_a_follower_drives_no_part_of_a_plan_if_one_base_is_deaf(probe):
+    probe.start("follower", {"robots": ["ada", "bolt"], "odometry_timeout": 60.0})
+    commands, result = probe.listen(Twist, "/ada/cmd_vel"), plan(swap())
+    publishers = {
+        name: probe.node.create_publisher(JointTrajectory, f"/{name}/joint_trajectory", 1)
+        for name in result
+    }
+    stand(probe, "/ada/odom", Odometry(), "map")
+    probe.until(lambda: all(one.get_subscription_count() for one in publishers.values()))
+
+    def send(*names):
+        stamp = time_message(probe.now() + SECOND)
+        for name in names:
+            message = trajectory_message(result[name], ["x", "y"], "map")
+            message.header.stamp = stamp
+            publishers[name].publish(message)
+        probe.idle(2)
+
+    probe.until(lambda: send("ada", "bolt") or "for the commands of bolt" in probe.log)
+    commands.clear()
+    send("ada", "bolt")
+    assert not any(one.linear.x for one in commands)
+    probe.until(lambda: send("ada") or any(one.linear.x for one in commands))
 
 
 def test_a_follower_does_not_move_before_the_stamp(probe):
@@ -145,7 +170,7 @@ def test_a_follower_does_not_move_before_the_stamp(probe):
 
 
 def test_a_robot_that_rolls_on_has_not_arrived_and_the_failure_has_its_remarks(probe):
-    probe.start("planner", {"start_delay": 3.0, "odometry_timeout": 60.0})
+    probe.start("planner", {"start_delay": 3.0, "odometry_timeout": 60.0, "strict": False})
     odometry = Odometry()
     stand(probe, "/ada/odom", odometry, "map")
     trajectories = probe.listen(JointTrajectory, "/ada/joint_trajectory")
@@ -157,7 +182,7 @@ def test_a_robot_that_rolls_on_has_not_arrived_and_the_failure_has_its_remarks(p
     odometry.twist.twist.linear.x = 0.2
     status = probe.result(probe.result(sent).get_result_async()).result.status
     assert (status.code, status.message[:18]) == (Status.TRACKING_LOST, "ada is not at rest")
-    assert "there was room for a margin of 0.050 m" in status.message
+    assert "there is room for a margin of 0.050 m" in status.message
 
 
 def test_a_fleet_that_steps_apart_says_so_and_flies_on_stamped_commands(probe):
@@ -186,11 +211,14 @@ def test_poses_come_through_tf(probe, topic):
         placed.header.stamp = time_message(probe.now())
         publisher.publish(TFMessage(transforms=[placed]))
 
-    probe.node.create_timer(0.1, broadcast)
-    strict = {"strict": True}
-    fleet = SimulatedFleet(
-        probe, errand("ada"), simulator={"frame_id": "odom"}, follower=strict, planner=strict
-    )
+    localization = probe.node.create_timer(0.1, broadcast)
+    fleet = SimulatedFleet(probe, errand("ada"), simulator={"frame_id": "odom"})
     run = fleet.execute(Mission([[[10, 20]], [[10, 21]]], ["ada"]), only_last=True)
     assert fleet.finish(run).status.message == "1 robot arrived"
     fleet.assert_at([[1, 0]])
+    run = fleet.execute(Mission([[[10, 21]], [[10, 15]]], ["ada"]), only_last=True)
+    probe.until(lambda: fleet.positions()[0, 0] < 0.5)
+    localization.cancel()
+    is_static = topic == "/tf_static"
+    assert ("1 robot arrived" if is_static else "1 s old") in fleet.finish(run).status.message
+    assert (fleet.positions()[0, 0] < -4) == is_static

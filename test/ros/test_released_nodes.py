@@ -34,7 +34,8 @@ def test_the_nodes_keep_every_parameter_and_topic(probe):
     save_mission(swap(), mission := probe.folder / "mission.json")
     probe.start("simulator", {"mission": str(mission), "publish_clock": True})
     probe.start("follower", {"robots": ["ada"], "origins.ada": [1.0, 0.0, 0.0, 0.0]})
-    probe.start("planner", {"multi_dof_topic": "{robot}/command", "path_topic": "{robot}/path"})
+    others = {"multi_dof_topic": "{robot}/command", "path_topic": "{robot}/path"}
+    probe.start("planner", others | {"strict": False})  # as nobody listens for bolt
     assert probe.plan(request_for(swap())).success
     nodes = ("euclid_planner", "follower", "simulator")
     parameters = [line for node in nodes for line in parameter_lines(probe, node)]

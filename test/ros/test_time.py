@@ -66,6 +66,7 @@ def test_a_node_that_was_frozen_does_nothing_for_callers_that_gave_up(probe):
     process, node = probe.start("planner"), "/euclid_planner"
     inbox = probe.listen(JointTrajectory, "/ada/joint_trajectory")
     action = ActionClient(probe.node, ExecuteMission, f"{node}/execute")
+    probe.listen(JointTrajectory, "/bolt/joint_trajectory")
     acceptance = PlanFleet.Request()
     probe.client(PlanFleet, f"{node}/plan/_accept")
     probe.until(action.server_is_ready)
@@ -99,7 +100,7 @@ def test_a_node_that_was_frozen_does_nothing_for_callers_that_gave_up(probe):
 
 
 def test_a_stop_overtakes_a_plan_that_is_being_sent(probe):
-    process = probe.start("planner", {"path_topic": "{robot}/path"})
+    process = probe.start("planner", {"path_topic": "{robot}/path", "strict": False})
     row = np.outer(np.arange(120), [0, 2])
     mission = Mission(
         [np.add(row, [x % 2, 0]) for x in range(6)], [f"r{i}" for i in range(len(row))]

@@ -122,9 +122,13 @@ def test_a_big_endian_sender_is_understood():
     assert command_in(struct.pack(">4x6d", *range(6)), Twist) == (0, 1, 2, 5)
 
 
-def test_bytes_that_are_cut_short_are_no_pose():
+@pytest.mark.parametrize("order", [b"\0\1", b"\0\0"])
+def test_bytes_that_are_cut_short_are_no_pose_and_no_command(order):
+    data = order + serialize_message(Odometry())[2:200]
     with pytest.raises(struct.error):
-        measurement_in(serialize_message(Odometry())[:200], Odometry, 0.0)
+        measurement_in(data, Odometry, 0.0)
+    with pytest.raises(struct.error):
+        command_in(data[:20], Twist)
 
 
 def test_bytes_that_are_cut_short_are_no_trajectory():

@@ -57,6 +57,9 @@ class TrackerLink:
     def unheard(self):
         return self.deaf
 
+    def see(self, poses):
+        pass
+
     def load(self, mission, plan):
         self._plan = plan
         return 0.0

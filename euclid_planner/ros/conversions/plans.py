@@ -36,8 +36,6 @@ def without_points(
     message = JointTrajectory()
     message.header.frame_id = frame
     names = [*joints[:dimension], *([] if trajectory.yaws is None else [yaw_joint])]
-    if len(set(names)) < len(names):
-        raise InputError(f"the yaw_joint '{yaw_joint}' is among the joint_names")
     message.joint_names = [filled(one, trajectory.name) for one in names]
     return message
 

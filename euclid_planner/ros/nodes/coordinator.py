@@ -52,7 +52,7 @@ class CoordinatorNode(PollingNode):
         self.get_logger().info("loading kernels, and compiling any that the install has not")
         warm_up()
         self._display = FleetDisplay(self, fleet, options["frame_id"])
-        self._doubts: list[str] = []  # that keep the fleet from being picked up
+        self._doubts: list[str] = []  # that keep the fleet from moving
         self._updated, self._patient_until = 0.0, time.monotonic() + PATIENCE
         self._watched_clock = WatchedClock(self, self._on_jump)
         frame = options["frame_id"]
@@ -77,14 +77,10 @@ class CoordinatorNode(PollingNode):
         fleet.look(now, poses, self._is_strict)
         self._server.take_goals()
         self._check_frames(poses)
-        unread = self._take_maps()
-        if fleet.coordinator or self._may_pick_up(unread):
-            was_running = bool(fleet.coordinator)
-            self._roster.send(fleet.step(now), now)
-            if fleet.coordinator and not was_running:
-                self.get_logger().info(
-                    f"picked up {counted(len(fleet.coordinator.names), 'robot')}"
-                )
+        hindrance, was_running = self._hindrance(self._take_maps()), bool(fleet.coordinator)
+        self._roster.send(fleet.step(now, hindrance), now, poses)
+        if fleet.coordinator and not was_running:
+            self.get_logger().info(f"picked up {counted(len(fleet.coordinator.names), 'robot')}")
         self._display.show()
 
     def _check_frames(self, poses: Poses) -> None:
@@ -97,30 +93,39 @@ class CoordinatorNode(PollingNode):
         """Returns what is wrong with those that cannot be read."""
         grids, faults = self._maps.latest(self._options)
         for key, grid in grids.items():
-            self._fleet.set_grid(key, grid)
-        self._once(*faults)
+            try:
+                self._fleet.set_grid(key, grid)
+            except InputError as error:
+                faults.append(f"the {key} cannot be taken in, as {error}")
         return faults
 
-    def _may_pick_up(self, unread: list[str]) -> bool:
-        """A robot that is not seen may be anywhere, so `strict` waits for it, and for the maps."""
-        fleet, doubts = self._fleet, [*unread, *self._maps.missing()]
-        if unseen := [name for name in fleet.mission.names if name not in fleet.sightings.latest]:
-            doubts.append(f"there is no pose of {listing(unseen)}")
-        is_connected = self._roster.connect() and not self._roster.unheard(fleet.mission.names)
-        if time.monotonic() < self._patient_until:
-            return is_connected and not doubts
-        self._doubts = doubts
-        self._once(*doubts)
-        return not (doubts and self._is_strict)
+    def _hindrance(self, unread: list[str]) -> str:
+        """Why the fleet may not move: a map is missing, or at first a robot may be anywhere.
+
+        What may only be on its way becomes a doubt, and refuses errands, once it has lasted.
+        """
+        fleet, awaited, is_connected = self._fleet, self._maps.missing(), True
+        if not fleet.coordinator:
+            if unseen := [name for name in fleet.mission.names if name not in fleet.sightings]:
+                awaited.append(f"there is no pose of {listing(unseen)}: start it, or call remove")
+            is_connected = self._roster.connect() and not self._roster.unheard(fleet.mission.names)
+        elif not awaited:
+            self._patient_until = time.monotonic() + PATIENCE
+        is_patient = time.monotonic() < self._patient_until
+        self._doubts = unread if is_patient else [*unread, *awaited]
+        self._once(*self._doubts)
+        if is_patient and not fleet.coordinator and (awaited or not is_connected):
+            return "the fleet is being discovered"
+        return "; ".join([*unread, *awaited]) if self._is_strict else ""
 
     @property
     def _is_strict(self) -> bool:
         return bool(self._settable["strict"])
 
     def _remarks(self) -> Remarks:
-        """For a new errand. Raises InputError if `strict`, and the fleet cannot be picked up."""
+        """For a new errand. Raises InputError if `strict`, and the fleet may not move."""
         remarks = Remarks(self._is_strict, self._warn)
-        for doubt in () if self._fleet.coordinator else self._doubts:
+        for doubt in self._doubts:
             remarks.doubt(doubt)
         return remarks
 
@@ -135,7 +140,7 @@ class CoordinatorNode(PollingNode):
         fleet = self._fleet
         phases = {name: fleet.phase(name) for name in fleet.mission.names}
         faults = [f"{name} is {phase}" for name, phase in phases.items() if phase in FAULTY]
-        return Counter(phases.values()), faults if fleet.coordinator else self._doubts
+        return Counter(phases.values()), [*self._doubts, *faults]
 
 
 def main() -> None:

@@ -12,6 +12,7 @@ from ...execution.remarks import Remarks
 from ...model.mission import Mission
 from ...model.settings import ROBOT_SETTINGS
 from ...model.validation import robot_names
+from ..joints import Joints
 from ..names import check_optional_topic
 from .parameters import STRICT, Declaration, between, declarations_of, fixed, mission_in
 from .planner_parameters import PLANNER_PARAMETERS
@@ -21,10 +22,11 @@ FLEET_SETTINGS = (
     "margin",
     "downwash",
     "dwell",
+    "unknown",
 )
 AS_THE_PLANNER = (
     *("frame_id", "joint_names", "trajectory_topic", "odom_topic", "pose_topic", "tf_topic"),
-    *("yaw_joint", "map_topic", "keep_out_topic", "map_highest_free"),
+    *("transform_timeout", "yaw_joint", "map_topic", "keep_out_topic", "map_highest_free"),
 )
 
 
@@ -43,14 +45,14 @@ _FIXED = {
     },
     **{key: PLANNER_PARAMETERS[key] for key in AS_THE_PLANNER},
     "goal_topic": Declaration(
-        "{robot}/goal_pose", "each robot's goal as a PoseStamped; or empty", check_optional_topic
+        "{robot}/errand_pose", "each robot's goal as a PoseStamped; or empty", check_optional_topic
     ),
     "rate": Declaration(10.0, "updates a second", between(1, 100)),
     **declarations_of(LiveLimits),
 }
 COORDINATOR_PARAMETERS = {
     **{name: fixed(declaration) for name, declaration in _FIXED.items()},
-    "strict": replace(STRICT, default=True),
+    "strict": STRICT,
 }
 
 
@@ -66,6 +68,5 @@ def fleet_of(options: Mapping[str, Any], remarks: Remarks) -> Mission:
         row = np.zeros((len(names), int(options["dimension"])))
         row[:, 0] = np.arange(len(names)) * (2 * options["radius"] + options["margin"] + 1)
         mission = Mission([row, row], names, **settings)
-    if mission.dimension > (joints := len(options["joint_names"])):
-        raise InputError(f"the fleet is {mission.dimension}-D, but there are {joints} joint_names")
+    Joints.of(options).check(mission.dimension, mission.has_headings)
     return mission

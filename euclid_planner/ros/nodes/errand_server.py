@@ -33,9 +33,10 @@ from .plan_server import QUEUED_REQUESTS
 FEEDBACK_PERIOD = 0.5  # s of real time, unless the errand's state changes
 
 
-@dataclass
+@dataclass(eq=False)
 class _Caller:
     handle: Any
+    order: Order
     done: Future
     told: tuple[str, int] = ("", 0)  # the last feedback's phase and waypoints
     due: float = 0.0  # the next feedback, in real time
@@ -55,7 +56,7 @@ class ErrandServer:
     ) -> None:
         self._node, self._fleet, self._roster, self._frame = node, fleet, roster, frame
         self._remarks, self._warn = remarks, warn
-        self._callers: dict[Order, _Caller] = {}
+        self._callers: list[_Caller] = []  # several may wait for one errand
         serve_tickets(node)
         self._action = action_server(node, RunErrand, "~/run_errand", self._run, self._on_cancel)
         node.create_service(Trigger, "~/stop", lambda _, answer: self._stop(True, answer))
@@ -74,9 +75,9 @@ class ErrandServer:
 
     def report(self) -> None:
         """Feedback and results, to the action's callers."""
-        for order, caller in list(self._callers.items()):
-            if order.is_done:
-                del self._callers[order]
+        for caller in list(self._callers):
+            if (order := caller.order).is_done:
+                self._callers.remove(caller)
                 caller.done.set_result(True)
                 self._node.executor.wake()
                 continue
@@ -84,7 +85,7 @@ class ErrandServer:
             if news != caller.told or time.monotonic() >= caller.due:
                 caller.told, caller.due = news, time.monotonic() + FEEDBACK_PERIOD
                 feedback = RunErrand.Feedback(state=state_message(self._fleet, order.robot))
-                if seen := self._fleet.sightings.latest.get(order.robot):
+                if seen := self._fleet.sightings.get(order.robot):
                     feedback.position = point_message(seen.position)
                 caller.handle.publish_feedback(feedback)
 
@@ -115,7 +116,7 @@ class ErrandServer:
         """RViz has no height to give, so a drone keeps its own where z is 0."""
         if goal.header.frame_id.lstrip("/") not in ("", self._frame.lstrip("/")):
             raise InputError(f"it is in the frame '{goal.header.frame_id}', not '{self._frame}'")
-        point, seen = goal.pose.position, self._fleet.sightings.latest.get(name)
+        point, seen = goal.pose.position, self._fleet.sightings.get(name)
         height = point.z or (float(seen.position[2]) if seen else 0.0)
         yaw = transform_of(point, goal.pose.orientation).yaw if self._fleet.has_yaw(name) else None
         return Waypoint([point.x, point.y, height][: self._fleet.mission.dimension], yaw=yaw)
@@ -140,7 +141,7 @@ class ErrandServer:
             request.robot, **{k: v for k, v in settings.items() if v not in (INHERIT, "")}
         )
         self._roster.add([request.robot])
-        return f"{request.robot} joins once it is seen at rest"
+        return f"{request.robot} joins once it is seen"
 
     def _remove(self, request: SelectRobot.Request, _: Any) -> str:
         self._fleet.remove(request.robot)
@@ -148,14 +149,15 @@ class ErrandServer:
         return f"{request.robot} has left, and its space is free"
 
     def _stop(self, is_stopped: bool, response: Trigger.Response) -> Trigger.Response:
-        self._fleet.is_stopped, response.success = is_stopped, True
+        (self._fleet.stop if is_stopped else self._fleet.resume)()
+        response.success = True
         response.message = "the fleet stands until resume" if is_stopped else "the fleet goes on"
         return response
 
     def _on_cancel(self, handle: Any) -> CancelResponse:
-        for order, caller in self._callers.items():
-            if caller.handle == handle and not order.is_done:
-                self._fleet.cancel(order.robot)
+        for caller in self._callers:
+            if caller.handle is handle and not caller.order.is_done:
+                self._fleet.cancel(caller.order.robot)
         return CancelResponse.ACCEPT
 
     async def _run(self, handle: Any) -> RunErrand.Result:
@@ -164,7 +166,8 @@ class ErrandServer:
         except Exception as error:
             status = logged_status(error, Remarks(), self._warn)
         else:
-            caller = self._callers[order] = _Caller(handle, Future(executor=self._node.executor))
+            caller = _Caller(handle, order, Future(executor=self._node.executor))
+            self._callers.append(caller)
             if handle.is_cancel_requested:
                 self._fleet.cancel(order.robot)
             await caller.done

@@ -11,6 +11,7 @@ from trajectory_msgs.msg import JointTrajectory
 from ..._util.wording import counted
 from ...errors import InputError
 from ...execution.clock import Jump
+from ...execution.holds import without_hold
 from ...execution.kinds import kinds_of
 from ...execution.poses import Poses
 from ...execution.readiness import check_frames, check_listeners
@@ -37,6 +38,7 @@ from .parameters import (
     RATE,
     STAMPED,
     STRICT,
+    TF_TIMEOUT,
     TF_TOPIC,
     TRAJECTORY_TOPIC,
     YAW,
@@ -71,6 +73,7 @@ FOLLOWER_PARAMETERS = {
     "odom_topic": fixed(ODOMETRY_TOPIC),
     "pose_topic": fixed(POSE_TOPIC),
     "tf_topic": fixed(TF_TOPIC),
+    "transform_timeout": fixed(TF_TIMEOUT),
     "cmd_vel_topic": COMMAND_TOPIC,
     "enable_stamped_cmd_vel": STAMPED,
     "strict": STRICT,
@@ -115,6 +118,7 @@ class FollowerNode(PollingNode):
             )
         self._forwarded = np.full(len(names), -np.inf)
         self._received = dict.fromkeys(names, -1)  # the stamp of each robot's latest trajectory
+        self._refused = -1  # the stamp of a plan that is not driven
         self._watched_clock = WatchedClock(self, self._on_jump)
         steady_timer(self, CHECK_PERIOD, self._check)
         self._timer = self.create_timer(1 / options["rate"], self._step)
@@ -176,9 +180,9 @@ class FollowerNode(PollingNode):
         if message.header.frame_id not in ("", frame):
             raise InputError(f"it is in the frame '{message.header.frame_id}', not '{frame}'")
         given = list(message.joint_names)
-        joints = [filled(joint, name) for joint in self._options["joint_names"]]
         yaw = filled(self._options["yaw_joint"], name)
-        has_yaw = yaw in given and yaw not in joints
+        joints = [filled(joint, name) for joint in self._options["joint_names"]]
+        joints, has_yaw = [joint for joint in joints if joint != yaw], yaw in given
         joints = joints[: max(len(given) - has_yaw, 2)] + [yaw] * has_yaw
         if sorted(given) != sorted(joints):
             raise InputError(f"its joints are {given}, not {joints}")
@@ -187,9 +191,25 @@ class FollowerNode(PollingNode):
         start = nanoseconds_of(message.header.stamp) / SECOND or seconds_now(self)
         # What takes over in motion, or stands still, may be a stop, and that is never refused.
         sets_off = trajectory.velocities.any() and not trajectory.velocities[0].any()
-        if sets_off and not self._commands.is_heard(robot):
-            check_listeners([f"the commands of {name}"], self._doubts())
+        if sets_off:
+            self._check_bases(robot, is_plan=without_hold(trajectory) is trajectory)
         self._tracker.follow(robot, trajectory.with_yaw_apart(has_yaw), start)
+
+    def _check_bases(self, robot: int, is_plan: bool) -> None:
+        """A plan is proven only if all of its robots drive it, so one deaf base keeps them all."""
+        stamp = self._received[self._names[robot]]
+        if is_plan and stamp and stamp == self._refused:
+            raise InputError("another robot of its plan cannot set off")
+        try:
+            if not self._commands.is_heard(robot):
+                check_listeners([f"the commands of {self._names[robot]}"], self._doubts())
+        except InputError:
+            if is_plan and stamp:
+                self._refused = stamp
+                for other, theirs in enumerate(self._received.values()):
+                    if theirs == stamp:
+                        self._tracker.drop(other)
+            raise
 
     def _doubts(self) -> Remarks:
         return Remarks(self._options["strict"], self._remarks.note)
@@ -199,7 +219,7 @@ class FollowerNode(PollingNode):
             check_frames(self._names, poses, self._doubts())
         except InputError as error:
             self._remarks.note(str(error))
-            for robot in poses.unknown_frames:
+            for robot in poses.doubts:
                 self._tracker.drop(robot)
 
     def _poses(self) -> Poses:

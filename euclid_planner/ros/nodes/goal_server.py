@@ -105,7 +105,7 @@ class GoalServer:
 
     def _on_cancel(self, handle: Any) -> CancelResponse:
         for goal, caller in self._callers.items():
-            if caller.handle == handle:
+            if caller.handle is handle:
                 goal.stop("cancelled")
         return CancelResponse.ACCEPT
 

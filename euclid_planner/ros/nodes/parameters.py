@@ -11,10 +11,11 @@ from rclpy.node import Node
 
 from ..._util.wording import quoted
 from ...errors import InputError, InputWarning
+from ...execution.localization import TRANSFORM_TIMEOUT
 from ...execution.remarks import Remarks
 from ...formats.mission_file import load_mission
 from ...model.mission import Mission
-from ..names import YAW_JOINT, check_optional_topic, check_topic
+from ..names import JOINT_NAMES, YAW_JOINT, check_optional_topic, check_topic
 
 Check = Callable[[str, Any], object]  # of a name and a value; raises InputError
 Options = TypeVar("Options")
@@ -103,7 +104,7 @@ def declarations_of(kind: Any) -> dict[str, Declaration]:
 
 
 def mission_in(path: str, remarks: Remarks) -> Mission:
-    """The file that a parameter names. Its warnings are doubts."""
+    """The file that a parameter names. Its warnings are doubts, as nobody may read the log."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", InputWarning)
         mission = load_mission(path)
@@ -123,8 +124,10 @@ def between(least: float, most: float = inf) -> Check:
 
 
 def _check_joints(name: str, joints: list[str]) -> None:
-    if len(joints) not in (2, 3) or len(set(joints)) < len(joints) or not all(joints):
-        raise InputError(f"{name} must be 2 or 3 different names, not {quoted(joints)}")
+    if len(joints) not in (2, 3, 4) or len(set(joints)) < len(joints) or not all(joints):
+        raise InputError(
+            f"{name} must be 2 or 3 different names, and any yaw, not {quoted(joints)}"
+        )
 
 
 def _check_not_empty(name: str, text: str) -> None:
@@ -134,7 +137,7 @@ def _check_not_empty(name: str, text: str) -> None:
 
 # What all the nodes must agree on.
 FRAME = Declaration("map", "the frame of missions and trajectories", _check_not_empty)
-JOINTS = Declaration(["x", "y", "z"], "joint names; may hold {robot}", _check_joints)
+JOINTS = Declaration(list(JOINT_NAMES), "a controller's joints; may hold {robot}", _check_joints)
 YAW = Declaration(YAW_JOINT, "the joint for a heading; may hold {robot}", _check_not_empty)
 TRAJECTORY_TOPIC = Declaration("{robot}/joint_trajectory", "each robot's trajectory", check_topic)
 ODOMETRY_TOPIC = Declaration("{robot}/odom", "each robot's odometry", check_topic)
@@ -142,7 +145,8 @@ POSE_TOPIC = Declaration(
     "", "each robot's PoseStamped, read instead of odometry", check_optional_topic
 )
 TF_TOPIC = Declaration("{robot}/tf", "each robot's own TF, besides /tf", check_topic)
-STRICT = Declaration(False, "refuse, where otherwise a warning is given")
+TF_TIMEOUT = Declaration(TRANSFORM_TIMEOUT, "s after which a transform is too old", between(0))
+STRICT = Declaration(True, "refuse what may void the proof, where otherwise a warning is given")
 STAMPED = fixed(Declaration(False, "velocity commands are TwistStamped, not Twist"))
 COMMAND_TOPIC = fixed(Declaration("{robot}/cmd_vel", "each robot's velocity command", check_topic))
 KINDS = fixed(Declaration(["holonomic"], "holonomic, differential or drone: for all, or for each"))

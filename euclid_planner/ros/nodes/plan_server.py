@@ -5,23 +5,25 @@ import time
 from collections.abc import Awaitable, Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
+import numpy as np
 from euclid_planner_interfaces.msg import Status
 from euclid_planner_interfaces.srv import PlanFleet
 from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.node import Node
 from rclpy.qos import QoSProfile
 
-from ..._util.wording import counted
+from ..._util.wording import counted, listing
 from ...errors import Cancelled
 from ...execution.dispatch import Dispatcher, start_time
 from ...execution.flight import Flight
 from ...execution.goal_queue import GoalQueue
 from ...execution.leases import LAPSED, has_lapsed, ticket_at
 from ...execution.limits import ExecutionLimits
+from ...execution.poses import Poses
 from ...execution.readiness import check_first_waypoints, check_frames, check_listeners
 from ...execution.remarks import Remarks
 from ...model.mission import Mission
@@ -66,6 +68,15 @@ class _Planned:
     link: TopicLink
     sending_time: float
     ready: float = field(default_factory=time.monotonic)
+
+
+def _check_listeners(mission: Mission, unheard: list[str], remarks: Remarks) -> None:
+    """Where nobody listens at all, nobody moves. A pinned robot does its part by being deaf."""
+    movers = np.compress(~mission.pinned, mission.names).tolist()
+    if len(unheard := [name for name in unheard if name in movers]) < len(movers):
+        check_listeners(unheard, remarks)
+    elif unheard:
+        remarks.note(f"no subscriber for {listing(unheard)}")
 
 
 class PlanServer:
@@ -160,25 +171,37 @@ class PlanServer:
         call.start(seconds_now(self._node))
         if call.request.publish:
             self._goals.check_free(call.cancel)
+            mission = self._from_known_yaws(call, mission, link)
         result = plan(mission, cancel=call.cancel)
-        call.remarks.note(*result.warnings)
         ahead = not call.request.pack_trajectories
         if not call.request.publish:
             link.describe(result, ahead)
             return _Planned(call, mission, result, link, 0.0)
-        sending_time = link.load(mission, result, ahead)
         link.await_subscribers(call.cancel)
-        self._check_poses(call, mission, result, link.frame)
+        poses, limits = self._poses(call, mission, link), call.limits
+        tolerance = limits.start_tolerance(mission)
+        check_first_waypoints(result, poses, tolerance, call.remarks, limits.yaw_tolerance)
+        sending_time = link.load(mission, result, ahead)
         return _Planned(call, mission, result, link, sending_time)
 
-    def _check_poses(self, call: _Call, mission: Mission, result: Plan, frame: str) -> None:
+    def _from_known_yaws(self, call: _Call, mission: Mission, link: TopicLink) -> Mission:
+        """A robot without a first yaw begins with the one that is seen, or was last sent."""
+        yaws = mission.headings
+        if not (mission.has_headings and np.isnan(yaws[0]).any()):
+            return mission
+        self._poses(call, mission, link)
+        yaws[0] = np.where(np.isnan(yaws[0]), link.yaws(), yaws[0])
+        return replace(mission, yaws=yaws)
+
+    def _poses(self, call: _Call, mission: Mission, link: TopicLink) -> Poses:
+        """Those that are published."""
         if not PoseReader.is_published(self._node, mission.names, call.options):
-            return
-        with closing(PoseReader(self._node, mission.names, call.options, frame)) as reader:
+            return Poses.unknown(len(mission.names))
+        with closing(PoseReader(self._node, mission.names, call.options, link.frame)) as reader:
             poses = reader.await_poses(call.cancel)
         check_frames(mission.names, poses, call.remarks)
-        tolerance = call.limits.start_tolerance(mission)
-        check_first_waypoints(result, poses, tolerance, call.remarks, call.limits.yaw_tolerance)
+        link.see(poses)
+        return poses
 
     async def _deliver(self, planned: _Planned) -> PlanFleet.Response:
         call, link, now = planned.call, planned.link, self._clock.now()
@@ -186,7 +209,7 @@ class PlanServer:
         if call.request.publish:
             self._goals.check_free(call.cancel)
             start = call.start(now, planned.sending_time)
-            check_listeners(link.unheard(), call.remarks)
+            _check_listeners(planned.mission, link.unheard(), call.remarks)
             flight = Flight(planned.mission, planned.plan, start, link, call.limits)
             self._dispatcher.launch(now, flight)
             if not await link.sent():

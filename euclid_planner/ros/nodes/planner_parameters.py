@@ -13,6 +13,7 @@ from .parameters import (
     ODOMETRY_TOPIC,
     POSE_TOPIC,
     STRICT,
+    TF_TIMEOUT,
     TF_TOPIC,
     TRAJECTORY_TOPIC,
     YAW,
@@ -63,6 +64,7 @@ PLANNER_PARAMETERS = {
     "odom_topic": ODOMETRY_TOPIC,
     "pose_topic": POSE_TOPIC,
     "tf_topic": TF_TOPIC,
+    "transform_timeout": TF_TIMEOUT,
     "strict": STRICT,
     **declarations_of(ExecutionLimits),
 }

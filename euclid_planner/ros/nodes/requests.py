@@ -14,6 +14,7 @@ from ...execution.remarks import Remarks
 from ...model.mission import Mission
 from ..conversions.missions import goal_mission_of, has_one_formation, mission_of
 from ..conversions.times import nanoseconds_of
+from ..joints import Joints
 from ..names import topics_of
 from ..transport.channels import Channels, TopicLink
 from ..transport.map_listener import MapListener
@@ -72,4 +73,6 @@ class Requests:
         self, message: Any, mission: Mission, options: Mapping[str, Any], start: int = 0
     ) -> TopicLink:
         options = {**options, "frame_id": message.frame_id or options["frame_id"]}
-        return TopicLink(self._channels, mission.names, options, start)
+        Joints.of(options).check(mission.dimension, mission.has_headings)
+        height = message.robots[0].waypoints[0].z
+        return TopicLink(self._channels, mission.names, options, start, height)

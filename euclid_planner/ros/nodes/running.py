@@ -16,7 +16,7 @@ from rclpy.task import Future
 
 from ..._util.ctrl_c import interrupt
 from ...errors import InputError
-from ..transport.middleware import configure_middleware
+from ..transport.middleware import UNDER_SECURITY, configure_middleware, is_overridden
 
 Result = TypeVar("Result")
 SIGNAL_LATENCY = 0.1  # s
@@ -36,6 +36,8 @@ def run_node(make: Callable[[], Node]) -> None:
     try:
         rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
         node = make()
+        if is_overridden():
+            node.get_logger().warning(UNDER_SECURITY)
         # Messages are many small objects, and looking for garbage among them would double the cost.
         gc.freeze()
         gc.set_threshold(GARBAGE_THRESHOLD)

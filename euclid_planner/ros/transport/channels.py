@@ -4,7 +4,9 @@ import threading
 import time
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import partial
+from itertools import compress
 from math import inf
 from typing import Any
 
@@ -17,12 +19,15 @@ from trajectory_msgs.msg import JointTrajectory, MultiDOFJointTrajectory
 
 from ...errors import InputError
 from ...execution.holds import with_hold
+from ...execution.poses import Poses
+from ...execution.yaws import whole_turns, wound
 from ...model.mission import Mission
 from ...model.trajectory import Plan, Trajectory
 from ..conversions.other_stacks import multi_dof_message, path_message
 from ..conversions.plans import packed_plan_message, plan_message, stamp, without_points
 from ..conversions.times import SECOND, steady_timer, time_message
 from ..conversions.wire import trajectory_bytes
+from ..joints import HeldJoints, Joints
 from ..names import topics_of
 from .backlog import SLICE, Backlog
 from .display import Display
@@ -47,6 +52,7 @@ class Channels:
         # Some controllers start a MultiDOFJointTrajectory on receipt, so a repeat would do harm.
         self.outboxes = {key: Outbox(node, kind, key == JOINTS) for key, kind in _KINDS.items()}
         self.display, self.backlog = Display(node), Backlog(node)
+        self.held = HeldJoints()
         self.sent: dict[str, int] = {}  # the stamps of recent trajectories, for `lockstep`
         self._clock = node.get_clock()
         steady_timer(node, LATECOMER_PERIOD, self._serve_latecomers)
@@ -72,10 +78,16 @@ class TopicLink:
     """The `Link` to one request's robots. Raises InputError for a name that cannot be in a topic.
 
     `start` is the request's own start time in ns, if it has one, which a float would round.
+    `height` is the z of a 2-D mission.
     """
 
     def __init__(
-        self, channels: Channels, names: Sequence[str], options: Mapping[str, Any], start: int = 0
+        self,
+        channels: Channels,
+        names: Sequence[str],
+        options: Mapping[str, Any],
+        start: int = 0,
+        height: float = 0.0,
     ) -> None:
         self._channels, self._names, self._options, self._start = channels, names, options, start
         self._topics = {
@@ -88,7 +100,10 @@ class TopicLink:
             shared = counts.most_common(1)[0][0]
             raise InputError(f"{count} kinds of message would share the topic {shared}")
         self.frame, self._stamp = options["frame_id"], 0
-        self._naming = options["joint_names"], self.frame, options["yaw_joint"]
+        self._joints, self._height = Joints.of(options), height
+        self._naming = self._joints.axes, self.frame, self._joints.yaw
+        self._turns: dict[str, float] = {}  # that are added to each robot's yaws, in rad
+        self._movers: set[str] = set()  # those that must all listen before any is sent the plan
         self._places = {name: place for place, name in enumerate(names)}
         self._multi_dof: dict[Trajectory, MultiDOFJointTrajectory] = {}  # made ahead of sending
         self._sending = Future()
@@ -110,6 +125,13 @@ class TopicLink:
         heard = (self._channels.outboxes[key].heard(self._topics[key]) for key in keys)
         return [name for name, *ways in zip(self._names, *heard, strict=True) if not any(ways)]
 
+    def see(self, poses: Poses) -> None:
+        self._channels.held.see(self._names, poses)
+
+    def yaws(self) -> list[float]:
+        """Each robot's last, or NaN."""
+        return list(map(self._channels.held.yaw, self._names))
+
     def describe(self, plan: Plan, ahead: bool) -> None:
         """All that a plan needs that is not to be sent. `ahead` makes its `message` now."""
         without_points(plan.trajectories[0], *self._naming)  # which checks the joints' names
@@ -129,7 +151,9 @@ class TopicLink:
         return message
 
     def load(self, mission: Mission, plan: Plan, ahead: bool = True) -> float:
-        self._mission = mission
+        self._mission, turns = mission, list(map(whole_turns, plan.trajectories, self.yaws()))
+        self._turns = dict(zip(plan.names, turns, strict=True))
+        plan = replace(plan, trajectories=tuple(map(wound, plan.trajectories, turns)))
         self.describe(plan, ahead)
         if MULTI_DOF in self._topics:
             self._multi_dof = {one: self._multi_dof_of(one) for one in plan.trajectories}
@@ -145,6 +169,8 @@ class TopicLink:
 
     def send_plan(self, start: float) -> None:
         self.stamp(start)
+        if self._options["strict"]:
+            self._movers = set(compress(self._names, ~self._mission.pinned)) & set(self.unheard())
         steps = [partial(self._publish, one, self._stamp) for one in self._plan.trajectories]
         show = self._channels.display.show
         steps.append(partial(show, self._mission, self._plan, lambda: self.message))
@@ -162,7 +188,11 @@ class TopicLink:
 
     def send(self, trajectories: Sequence[Trajectory], start: float) -> None:
         for one in trajectories:
-            self._publish(one, max(round(start * SECOND), 1), is_braking=True)
+            stamp = max(round(start * SECOND), 1)
+            self._publish(wound(one, self._turns[one.name]), stamp, is_braking=True)
+
+    def _is_complete(self) -> bool:
+        return not (self._movers and self._movers.intersection(self.unheard()))
 
     def _is_matched(self, deadline: float = inf) -> bool:
         outboxes = self._channels.outboxes
@@ -174,7 +204,9 @@ class TopicLink:
 
     def _publish(self, trajectory: Trajectory, start: int, is_braking: bool = False) -> None:
         """All kinds get the same header. Latecomers get a stop for a second beyond its start."""
-        channels, joints = self._channels, without_points(trajectory, *self._naming)
+        channels = self._channels
+        filled = channels.held.filled(trajectory, self._joints, self._height)
+        joints = without_points(filled, *self._naming)
         joints.header.stamp = time_message(start)
         for key, topics in self._topics.items():
             topic, outbox = topics[self._places[trajectory.name]], channels.outboxes[key]
@@ -184,9 +216,12 @@ class TopicLink:
             elif key == PATH:
                 message = path_message(trajectory, joints.header)
             else:
-                message = trajectory_bytes(
-                    joints, with_hold(trajectory) if is_braking else trajectory
-                )
+                message = trajectory_bytes(joints, with_hold(filled) if is_braking else filled)
                 if all(outbox.heard([topic])):
                     channels.sent[trajectory.name] = start
-            outbox.send(topic, message, start + is_braking * SECOND)
+            outbox.send(
+                topic,
+                message,
+                start + is_braking * SECOND,
+                None if is_braking else self._is_complete,
+            )

@@ -22,14 +22,14 @@ class MapListener:
     """Supplies the grids that a mission message leaves out."""
 
     def __init__(self, node: Node, map_topic: str, keep_out_topic: str) -> None:
-        self._map = _Grid(node, map_topic, "map", map_of)
-        self._mask = _Grid(node, keep_out_topic, "keep-out mask", mask_of)
+        self._map = _Grid(node, map_topic, "map", "map_topic", map_of)
+        self._mask = _Grid(node, keep_out_topic, "keep-out mask", "keep_out_topic", mask_of)
 
     def wait(self, mission: Any, remarks: Remarks) -> None:
-        """Let those arrive that the mission inherits."""
-        for grid, own in ((self._map, mission.map), (self._mask, mission.keep_out)):
-            if not has_map(own):
-                grid.wait(remarks)
+        """Let those arrive that count. A mission's own map replaces ours, and its mask adds."""
+        if not has_map(mission.map):
+            self._map.wait(remarks)
+        self._mask.wait(remarks)
 
     def missing(self) -> list[str]:
         """Without waiting, the doubts about those that have a publisher and have not arrived."""
@@ -55,7 +55,7 @@ class MapListener:
         return {
             **options,
             "map": None if has_map(mission.map) else self._map.latest(frame, highest_free),
-            "keep_out": None if has_map(mission.keep_out) else self._mask.latest(frame),
+            "keep_out": self._mask.latest(frame),
         }
 
 
@@ -63,10 +63,13 @@ class _Grid:
     """Keeps the latest grid of a topic, whether that is latched or not."""
 
     def __init__(
-        self, node: Node, topic: str, kind: str, convert: Callable[..., OccupancyMap]
+        self, node: Node, topic: str, kind: str, key: str, convert: Callable[..., OccupancyMap]
     ) -> None:
         self._node, self._topic, self._convert = node, topic, convert
-        self.absence = f"no {kind} has arrived on the topic {topic} yet"
+        self.absence = (
+            f"no {kind} has arrived on the topic {topic} yet: activate its server, or set {key} to"
+            " an empty text"
+        )
         self._message, self._arrived = OccupancyGrid(), threading.Event()
         self._converted: tuple[tuple[Any, ...], OccupancyMap] | None = None
         for qos in (LATCHED, LATEST) if topic else ():

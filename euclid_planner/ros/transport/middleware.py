@@ -8,10 +8,23 @@ the process. Endpoints also match by their type's name, so the nodes go without 
 import os
 from pathlib import Path
 
+from rclpy.utilities import get_rmw_implementation_identifier
+
 PROFILE = Path(__file__).resolve().with_name("fastdds.xml")
 PROFILE_VARIABLE = "FASTDDS_DEFAULT_PROFILES_FILE"
 OLD_PROFILE_VARIABLE = "FASTRTPS_DEFAULT_PROFILES_FILE"
 LOCAL_PROFILE = Path("DEFAULT_FASTDDS_PROFILES.xml")  # in the working directory
+SECURITY_VARIABLE = "ROS_SECURITY_ENABLE"
+UNDER_SECURITY = (
+    "SROS2 makes rmw_fastrtps drop the setting that keeps Fast DDS 3 from a rare crash in"
+    " discovery: on Kilted or later, set RMW_IMPLEMENTATION to another middleware"
+)
+
+
+def is_overridden() -> bool:
+    """rmw_fastrtps puts the properties for security in the place of all others."""
+    is_secured = os.environ.get(SECURITY_VARIABLE) == "true"
+    return is_secured and "fastrtps" in get_rmw_implementation_identifier()
 
 
 def configure_middleware() -> None:

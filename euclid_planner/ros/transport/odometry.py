@@ -45,7 +45,9 @@ class PoseReader:
         self._frames = TfFrames(node, topics_of(options["tf_topic"], names, namespace))
         self._kind = PoseStamped if options["pose_topic"] else Odometry
         self._inbox = Inbox(node, self._kind, self._topics)
-        self._localizer = Localizer(len(names), frame, self._frames, origins)
+        self._localizer = Localizer(
+            len(names), frame, self._frames, origins, options["transform_timeout"]
+        )
 
     @staticmethod
     def is_published(node: Node, names: Sequence[str], options: Mapping[str, Any]) -> bool:

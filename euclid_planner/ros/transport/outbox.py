@@ -3,7 +3,7 @@
 import threading
 import time
 from collections import OrderedDict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from math import inf
 from typing import Any
@@ -25,6 +25,7 @@ class _Offer:
     expiry: int  # in ns on the node's clock
     served: int  # subscribers that are still there
     repeated: float  # when last, in real time
+    may_serve: Callable[[], bool] | None
     gap: float = FIRST_REPEAT  # infinite once all subscribers are known to be reliable
 
 
@@ -39,7 +40,7 @@ class Outbox:
 
     def __init__(self, node: Node, kind: type, repeats: bool) -> None:
         self._node, self._kind, self._repeats = node, kind, repeats
-        self._lock = threading.Lock()
+        self._lock = threading.RLock()
         self._publishers: OrderedDict[str, Publisher] = OrderedDict()  # least recently used first
         self._offers: dict[str, _Offer] = {}
 
@@ -74,13 +75,18 @@ class Outbox:
     def is_unknown(self, topic: str) -> bool:
         return topic not in self._publishers and not self._node.count_subscribers(topic)
 
-    def send(self, topic: str, message: Any, expiry: int) -> None:
-        """Publish at once. `expiry` is in ns on the node's clock."""
+    def send(
+        self, topic: str, message: Any, expiry: int, may_serve: Callable[[], bool] | None = None
+    ) -> None:
+        """Publish at once. `expiry` is in ns on the node's clock.
+
+        A subscriber that comes later waits for the message until `may_serve` holds.
+        """
         with self._lock:
             if topic in self._publishers or self._node.count_subscribers(topic):
                 publisher = self._publisher(topic)
                 self._offers[topic] = _Offer(
-                    message, expiry, self._matched(topic), time.monotonic()
+                    message, expiry, self._matched(topic), time.monotonic(), may_serve
                 )
                 publisher.publish(message)
 
@@ -106,6 +112,8 @@ class Outbox:
 
     def _serve(self, topic: str, offer: _Offer) -> None:
         matched, real_time = self._matched(topic), time.monotonic()
+        if matched > offer.served and offer.may_serve and not offer.may_serve():
+            return
         is_due = self._repeats and real_time > offer.repeated + offer.gap
         has_newcomer, offer.served = matched > offer.served, matched
         if has_newcomer:

@@ -11,10 +11,11 @@ from rclpy.qos import QoSProfile
 from trajectory_msgs.msg import JointTrajectory
 
 from ...execution.holds import with_hold
-from ...execution.live.splicing import Command
 from ...execution.poses import Poses
+from ...execution.splicing import Command
 from ..conversions.plans import trajectory_message
 from ..conversions.times import SECOND, time_message
+from ..joints import HeldJoints, Joints
 from ..names import topics_of
 from .backlog import SLICE
 from .inbox import Inbox
@@ -35,6 +36,8 @@ class Roster:
     def __init__(self, node: Node, options: Mapping[str, Any]) -> None:
         self._node, self._options = node, options
         self._outbox = Outbox(node, JointTrajectory, repeats=True)
+        self._joints, self._held = Joints.of(options), HeldJoints()
+        self._met: set[str] = set()  # robots that have had a command
         self._groups: list[_Group] = []
         self._places: dict[str, tuple[_Group, int]] = {}
         self._topics: dict[str, str] = {}  # of their trajectories
@@ -86,15 +89,16 @@ class Roster:
         """Those for whose trajectories no subscriber is known."""
         return [name for name in names if not self._node.count_subscribers(self._topics[name])]
 
-    def send(self, commands: Mapping[str, Command], now: float) -> None:
+    def send(self, commands: Mapping[str, Command], now: float, poses: Poses) -> None:
         """Each is repeated where it may have been missed, until it takes effect."""
         options, expiry = self._options, round((now + self._options["latency"]) * SECOND)
-        self.sent = {}
+        self.sent, joints = {}, self._joints
+        for name in commands.keys() - self._met:
+            self._held.see([name], poses.of([list(self._places).index(name)]))
+        self._met.update(commands)
         for name, (start, trajectory) in commands.items():
-            held = with_hold(trajectory)
-            message = trajectory_message(
-                held, options["joint_names"], options["frame_id"], options["yaw_joint"]
-            )
+            whole = with_hold(self._held.filled(trajectory, joints))
+            message = trajectory_message(whole, joints.axes, options["frame_id"], joints.yaw)
             message.header.stamp = time_message(stamp := max(round(start * SECOND), 1))
             self._outbox.send(self._topics[name], message, expiry)
             if all(self._outbox.heard([self._topics[name]])):

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from importlib.util import find_spec
+from math import inf
 
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
@@ -10,6 +11,7 @@ from rclpy.time import Time
 
 from ...execution.transforms import Transform
 from ..conversions.poses import transform_of
+from ..conversions.times import SECOND, nanoseconds_of
 from .inbox import Inbox
 
 HAS_TF = find_spec("tf2_ros") is not None
@@ -32,7 +34,7 @@ class TfFrames:
         self._node, self._topics = node, topics
         self._trees: dict[str, _Tree] = {}
 
-    def lookup(self, robot: int, target: str, source: str) -> Transform | None:
+    def lookup(self, robot: int, target: str, source: str) -> tuple[Transform, float] | None:
         for topic in self._topics_of(robot):
             if topic not in self._trees:
                 self._trees[topic] = _Tree(self._node, topic)
@@ -59,7 +61,7 @@ class _Tree:
         self._dynamic = Inbox(node, TFMessage, [topic], DYNAMIC)
         self._static = Inbox(node, TFMessage, [f"{topic}_static"], STATIC)
 
-    def lookup(self, target: str, source: str) -> Transform | None:
+    def lookup(self, target: str, source: str) -> tuple[Transform, float] | None:
         """The latest transform: a localization's correction comes later than the odometry."""
         buffer = self._buffer
         for inbox, store in (
@@ -70,8 +72,9 @@ class _Tree:
                 for transform in message.transforms:
                     store(transform, "tf")
         with suppress(tf2_ros.TransformException):
-            found = buffer.lookup_transform_core(target, source, Time()).transform
-            return transform_of(found.translation, found.rotation)
+            found = buffer.lookup_transform_core(target, source, Time())
+            stamp = nanoseconds_of(found.header.stamp) / SECOND or inf  # a static one has none
+            return transform_of(found.transform.translation, found.transform.rotation), stamp
         return None
 
     def close(self) -> None:

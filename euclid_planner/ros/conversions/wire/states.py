@@ -5,14 +5,14 @@ from struct import Struct
 
 from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
 from nav_msgs.msg import Odometry
-from rclpy.serialization import deserialize_message, serialize_message
+from rclpy.serialization import serialize_message
 
 from ...._util.arrays import Floats
 from ....execution.localization import Measurement
 from ....execution.transforms import Transform
 from ..poses import measurement_of
 from ..times import SECOND
-from .cdr import FRAME_AT, LENGTH, LITTLE_ENDIAN, PREAMBLE, STAMP, aligned, end_of_text
+from .cdr import FRAME_AT, LENGTH, LITTLE_ENDIAN, PREAMBLE, STAMP, aligned, decoded, end_of_text
 
 POSE = Struct("<7d")
 TWIST = Struct("<3d16xd")  # linear, and about z
@@ -22,7 +22,7 @@ COVARIANCE = 36 * 8  # bytes, between an Odometry's pose and its twist
 def measurement_in(data: bytes, kind: type[Odometry | PoseStamped], now: float) -> Measurement:
     """As `measurement_of` the message. Raises struct.error where bytes are missing."""
     if not data.startswith(LITTLE_ENDIAN):
-        return measurement_of(deserialize_message(data, kind), now)
+        return measurement_of(decoded(data, kind), now)
     (seconds, fraction), end = STAMP.unpack_from(data, PREAMBLE), end_of_text(data, FRAME_AT)
     stamp = (seconds * SECOND + fraction) / SECOND or now
     frame = data[FRAME_AT + LENGTH.size : end - 1].decode(errors="replace")
@@ -37,7 +37,7 @@ def measurement_in(data: bytes, kind: type[Odometry | PoseStamped], now: float) 
 def command_in(data: bytes, kind: type[Twist | TwistStamped]) -> tuple[float, ...]:
     """A velocity and a yaw rate. Raises struct.error where bytes are missing."""
     if not data.startswith(LITTLE_ENDIAN):
-        message = deserialize_message(data, kind)
+        message = decoded(data, kind)
         twist = message if kind is Twist else message.twist
         return twist.linear.x, twist.linear.y, twist.linear.z, twist.angular.z
     return TWIST.unpack_from(data, _twist_at(data, kind))

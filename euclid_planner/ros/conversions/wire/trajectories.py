@@ -6,7 +6,7 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-from rclpy.serialization import deserialize_message, serialize_message
+from rclpy.serialization import serialize_message
 from trajectory_msgs.msg import JointTrajectory
 
 from ...._util.arrays import Floats
@@ -14,7 +14,7 @@ from ....errors import InputError
 from ....model.trajectory import STATES, Trajectory, nanoseconds
 from ..plans import points_of
 from ..times import SECOND
-from .cdr import FRAME_AT, LENGTH, LITTLE_ENDIAN, aligned, end_of_text
+from .cdr import FRAME_AT, LENGTH, LITTLE_ENDIAN, aligned, decoded, end_of_text
 
 
 @cache
@@ -69,8 +69,8 @@ def points_in(data: bytes, width: int) -> tuple[Floats, Floats]:
 
 def _decoded(data: bytes) -> JointTrajectory:
     try:
-        return deserialize_message(data, JointTrajectory)
-    except RuntimeError:
+        return decoded(data, JointTrajectory)
+    except struct.error:
         raise InputError("its bytes cannot be decoded") from None
 
 
