@@ -12,7 +12,13 @@ from scipy.spatial import cKDTree
 from .._util.arrays import Flags, Floats, Ints
 from .._util.kernels import kernel
 from .._util.kernels.references import by_reference
-from ..geometry.obstacle_index import ObstacleIndex, nearest_solid, segment_clearance
+from ..geometry.obstacle_index import (
+    ObstacleIndex,
+    closest_along,
+    nearest_solid,
+    next_leaf_along,
+    signed_distance,
+)
 from ..model.mission import Mission, unchecked
 from ..model.tolerances import TOUCH
 from ..planning.budget import Budget
@@ -54,6 +60,7 @@ class Network(NamedTuple):
     surcharges: Floats  # (edges,) and as a share of its time
     is_closed: Flags  # (edges,) by a robot that does not move
     pitch: float  # m: a typical edge
+    body: float  # m: the largest radius, with half the margin
     obstacles: ObstacleIndex
     scratch: Floats  # (2, d)
 
@@ -102,6 +109,7 @@ class Network(NamedTuple):
             surcharges=np.zeros(len(both)),
             is_closed=np.zeros(len(both), bool),
             pitch=pitch,
+            body=float(leg.size.max()) / 2,
             obstacles=mission.obstacle_index,
             scratch=np.zeros((2, mission.dimension)),
         )
@@ -156,15 +164,23 @@ def _divided(vertices: Floats, pairs: Ints, longest: float) -> tuple[Floats, Int
 
 @kernel
 def is_clear(network: Network, start: Floats, end: Floats, clearance: float, whole: bool) -> bool:
-    """Whether a straight move keeps the `whole` clearance, or else as much as its start has."""
-    if not len(network.obstacles.order):
+    """Whether a straight move keeps the `whole` clearance, or else as much as its start has.
+
+    A new mask may leave a start next to none, which is no licence to graze anything else.
+    """
+    obstacles, scratch = network.obstacles, network.scratch
+    if not len(obstacles.order):
         return True
-    needed = clearance
-    if not whole:
-        needed = nearest_solid(network.obstacles, start, clearance, network.scratch[0])[0]
-    needed *= 1 - TOUCH
-    found = segment_clearance(network.obstacles, start, end, needed, clearance, network.scratch)
-    return found >= needed > 0
+    least = clearance if whole else nearest_solid(obstacles, start, clearance, scratch[0])[0]
+    leaf = next_leaf_along(obstacles, 0, start, end, clearance)
+    while leaf >= 0:
+        for solid in obstacles.order[obstacles.nodes[leaf, 0] : obstacles.nodes[leaf, 1]]:
+            own = signed_distance(obstacles.solids, solid, start, scratch[0])
+            needed = max(least, min(own, network.body, clearance)) * (1 - TOUCH)
+            if closest_along(obstacles.solids, solid, start, end, needed, scratch) < needed:
+                return False
+        leaf = next_leaf_along(obstacles, leaf + 1, start, end, clearance)
+    return least > 0
 
 
 @kernel

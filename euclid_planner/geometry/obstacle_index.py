@@ -138,13 +138,13 @@ def segment_clearance(
     leaf = next_leaf_along(index, 0, start, end, within)
     while leaf >= 0 and within >= floor:
         for solid in index.order[index.nodes[leaf, 0] : index.nodes[leaf, 1]]:
-            within = _closest_along(index.solids, solid, start, end, within, scratch)
+            within = closest_along(index.solids, solid, start, end, within, scratch)
         leaf = next_leaf_along(index, leaf + 1, start, end, max(within, 0.0))
     return within
 
 
 @inlined
-def _closest_along(
+def closest_along(
     solids: Solids, solid: int, start: Floats, end: Floats, least: float, scratch: Floats
 ) -> float:
     """Bisection on the slope of the distance, which is convex, while it may fall below `least`."""

@@ -56,6 +56,16 @@ def test_a_robot_brakes_hard_for_a_new_obstacle():
     traffic.until_arrived("ada", within=20)
 
 
+@pytest.mark.parametrize("x", np.arange(3.2, 4.8, 0.2))
+def test_a_robot_that_a_new_mask_touches_leaves_it_without_grazing_a_rack(x):
+    traffic = hall([x, 2.6], obstacles=[Box([2, 1.5], [4, 2])], margin=0.3)
+    traffic.coordinator.set_keep_out(OccupancyMap([[1]], 4.0, (x - 2, 2.65, 0)))
+    traffic.send("ada", [5, 0.5])
+    traffic.mission = replace(traffic.mission, margin=0)
+    traffic.run(15)  # each step checks the distance to the rack
+    assert traffic.arrivals or x < 4.2
+
+
 @pytest.mark.parametrize("state", ["obeying", "off its command", "unseen"])
 @pytest.mark.parametrize("call", [lambda c: c.stop(), lambda c: c.cancel("ada")])
 def test_stop_and_cancel_reach_a_robot_in_any_state(state, call):

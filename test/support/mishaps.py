@@ -93,11 +93,16 @@ class Mishaps(Traffic):
         self.tally["arrived"] += len(self.arrivals) - known
         self.tally["failed"] += len(self.failures)
         for reason in self.failures.values():  # no robot is dead, so only a mask can be to blame
-            assert re.search("(keep-out area|wide enough).*, for 30 s now", reason), reason
+            is_shut_out = re.search("(keep-out area|wide enough).*, for 30 s now", reason)
+            assert is_shut_out or (" past " in reason and self._is_anyone_masked()), reason
 
     def missed(self, name):
         for (robot, _), notice in self._notices.items():
             notice.reaction += PERIOD * (robot == name)
+
+    def _is_anyone_masked(self):
+        index, points = self.coordinator.mission.obstacle_index, list(self.positions.values())
+        return (index.nearest(np.array(points), 9)[0] < self.mission.radius).any()
 
     def _notify(self, body):
         self._notices |= {(name, body): Notice(self._speed_of(name)) for name in self.names}
@@ -180,3 +185,5 @@ class Mishaps(Traffic):
             self.put(name, point)
             self._pushed.add(name)
             self.tally["pushes"] += 1
+            if (name, None) in self._notices:  # it may now seem to drive an older command
+                self._notices[name, None] = Notice(mission.max_speed[robot])
