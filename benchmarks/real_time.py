@@ -1,17 +1,28 @@
-"""How many simulated robots fly a supervised mission on the wall clock."""
+"""How many simulated robots fly a supervised mission on the wall clock.
+
+The planner is not strict, so a fleet for which no headway is found in time flies without one.
+"""
 
 import subprocess
 import sys
+import tempfile
+from contextlib import ExitStack
+from pathlib import Path
 
 from euclid_planner import EuclidError
 from euclid_planner.patterns import pattern_mission
 from euclid_planner.ros.bringup.fleet import Bringup
-from euclid_planner.ros.bringup.processes import fleet_processes
+from euclid_planner.ros.bringup.processes import node_process
 from euclid_planner.ros.client import Client
 
 for count in map(int, sys.argv[1:] or (100, 200, 500)):
     mission = pattern_mission("shuffle", count)
-    with fleet_processes(Bringup(mission), subprocess.DEVNULL), Client(timeout=300) as planner:
+    with tempfile.TemporaryDirectory() as folder, ExitStack() as stack:
+        nodes = Bringup(mission).parameters(Path(folder))
+        nodes["planner"]["strict"] = False
+        for executable, parameters in nodes.items():
+            stack.enter_context(node_process(executable, parameters, output=subprocess.DEVNULL))
+        planner = stack.enter_context(Client(timeout=300))
         try:
             planner.execute(mission)
             print(f"{planner.message}, within {planner.tracking_error:.3f} m", flush=True)
