@@ -22,7 +22,7 @@ MANIFEST = ElementTree.parse(ROOT / "package.xml")
 GENERATORS = find_spec("rosidl_adapter")
 WITH_INTERFACES = GENERATORS is not None and not os.environ.get("EUCLID_PLANNER_NO_INTERFACES")
 WITH_KERNELS = not os.environ.get("EUCLID_PLANNER_NO_KERNELS")
-OLDEST_NUMBA = (0, 58)
+OLDEST_NUMBA, TOO_NEW_NUMBA = (0, 58), (0, 69)
 
 HAS_WHEELS = "sys_platform == 'linux' and platform_machine == 'x86_64' and python_version < '3.15'"
 ROS_WHEELS = [
@@ -40,14 +40,14 @@ PRECOMPILE = f"""
 import pathlib, sys
 sys.path += sys.argv[2:]
 import numba
-if numba.version_info.short < {OLDEST_NUMBA}:
-    sys.exit("numba " + numba.__version__ + " is too old")
-from euclid_planner._util.kernels import cache
-from euclid_planner.coordination import precompilation as coordination
+if not {OLDEST_NUMBA} <= numba.version_info.short < {TOO_NEW_NUMBA}:
+    sys.exit("numba " + numba.__version__ + " will not do")
+from euclid_planner._util.kernels.private import cache
+from euclid_planner.fleet import precompilation as fleet_kernels
 from euclid_planner.planning.precompilation import precompile, warm_up
-precompile(others=[coordination.warm_up])
+precompile(others=[fleet_kernels.warm_up])
 warm_up()
-coordination.warm_up()
+fleet_kernels.warm_up()
 cache.export(pathlib.Path(sys.argv[1]))
 """
 
@@ -153,7 +153,7 @@ setup(
     install_requires=[
         "beautifulsoup4>=4.10",  # to decode text
         "matplotlib>=3.5",
-        "numba>={}.{}".format(*OLDEST_NUMBA),
+        "numba>={}.{},<{}.{}".format(*OLDEST_NUMBA, *TOO_NEW_NUMBA),
         "numpy>=1.24",
         "pillow>=9",
         "PyYAML>=5.4",

@@ -8,8 +8,8 @@ import numpy as np
 from floors import floor
 
 from euclid_planner import Coordinator
-from euclid_planner.coordination.precompilation import warm_up
-from euclid_planner.coordination.stations import Stations
+from euclid_planner.fleet.precompilation import warm_up
+from euclid_planner.fleet.stations import Stations
 
 PERIOD, ROWS = 0.1, 6
 

@@ -15,9 +15,9 @@ from rclpy.parameter import Parameter
 from std_msgs.msg import UInt32
 
 from euclid_planner import RosError
-from euclid_planner.coordination.stations import Stations
+from euclid_planner.fleet.stations import Stations
 from euclid_planner.ros.bringup import Bringup
-from euclid_planner.ros.bringup.errands import endless_errands
+from euclid_planner.ros.bringup.endless import endless_errands
 from euclid_planner.ros.bringup.processes import node_process
 from euclid_planner.ros.client import Client
 from euclid_planner.ros.transport.outbox import LATCHED

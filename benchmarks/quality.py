@@ -24,7 +24,7 @@ def main() -> None:
         for quality in QUALITIES:
             limit = arguments.best_for if quality == "best" else mission.time_limit
             result = plan(replace(mission, quality=quality, time_limit=limit))
-            ratio = result.flowtime_ratio if mission.is_independent else result.makespan_ratio
+            ratio = result.flowtime_ratio if mission.task.is_independent else result.makespan_ratio
             cells.append(f"{ratio:.2f} after {result.planning_time:.2g} s")
         row(name, *cells)
 

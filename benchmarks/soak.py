@@ -1,7 +1,8 @@
 """Plans random missions that mix every feature, and checks each plan by dense sampling.
 
-A fault is a plan that breaks a guarantee, a crash, or a refusal in free space. Each is printed with
-its seed, and makes the exit status 1.
+A fault is a plan that breaks a guarantee, a crash, or a refusal where a plan is known to exist.
+Every other mission is built to have a plan. A fault is printed with its seed, and makes the exit
+status 1.
 """
 
 import argparse
@@ -13,13 +14,15 @@ from functools import partial
 from pathlib import Path
 
 sys.path.append(str(Path(__file__).parents[1] / "test"))
-from support.soaking import TIME_LIMIT, mixed_mission, outcome
+from support.soaking import TIME_LIMIT, mixed_mission, outcome, solvable_mission
 
 REPORT_EVERY = 500  # missions
 
 
 def outcome_of(time_limit: float, seed: int) -> str:
     try:
+        if seed % 2:
+            return outcome(solvable_mission(seed, time_limit), is_solvable=True)
         return outcome(mixed_mission(seed, time_limit))
     except Exception as error:  # a crash is a finding, and must not end the run
         return f"fault: {error!r}"

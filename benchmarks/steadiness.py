@@ -8,14 +8,14 @@ import numpy as np
 from compare import missions, number, row
 
 from euclid_planner import Mission, plan
-from euclid_planner.model.mission import reordered
 
 SHIFT = 1e-8  # m at most, so little that robots which touch still fit
 HEADER = ("mission", "as given", "permuted", "shifted")
 
 
 def permuted(random: np.random.Generator, mission: Mission) -> Mission:
-    return reordered(mission, random.permutation(len(mission.names)))
+    relisted = mission.only(random.permutation(len(mission.names)))
+    return Mission.of(mission.site, relisted.robots, relisted.task, mission.options)
 
 
 def shifted(random: np.random.Generator, mission: Mission) -> Mission:

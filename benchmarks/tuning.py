@@ -14,15 +14,23 @@ from pathlib import Path
 import numpy as np
 
 from euclid_planner import Cylinder, InputError, Mission, NoPlanError, load_mission
+from euclid_planner._util.budget import Budget
 from euclid_planner.patterns import pattern_mission
 from euclid_planner.planning import warm_up
-from euclid_planner.planning.budget import Budget
 from euclid_planner.planning.optimizer import Tuning
 from euclid_planner.planning.planner import plan_with
 
 PRESENT = Tuning()
 # Switches and limits on effort, and what only a variant turns on.
-FIXED = {"first_detour", "stall_limit", "most_stretch", "most_jam", "most_pieces", "retry"}
+FIXED = {
+    "first_detour",
+    "stall_limit",
+    "most_stretch",
+    "most_jam",
+    "most_pieces",
+    "retry",
+    "window",
+}
 FIXED |= {"compression", "recovery", "smoothing_sweeps"}
 SHARES = {"activation_share", "smoothing_decay", "smoothing_floor", "least_progress"}  # at most 1
 SHARES |= {"own_progress", "route_speed", "slack_stiffness"}
@@ -69,7 +77,7 @@ def cost(tuning: Tuning, missions: list[Mission], options: Namespace) -> float:
         if plan.method != "optimized":
             return FAILURE
         ratio = plan.makespan_ratio
-        if mission.is_independent:
+        if mission.task.is_independent:
             ratio = ratio**0.25 * plan.flowtime_ratio**0.75
         return np.log(ratio) + options.time_weight * np.log(plan.planning_time)
 

@@ -10,7 +10,6 @@ imports ROS.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from ._util import moved
 from .errors import (
     BusyError,
     Cancelled,
@@ -25,14 +24,14 @@ from .errors import (
 
 if TYPE_CHECKING:
     from .certificate import certify
-    from .coordination import Coordinator, Run, Update, run_errands
     from .exports import export_plan
+    from .fleet import Coordinator, Run, Update, run_errands
+    from .formats.maps.nav2_map import load_keep_out, load_map, save_map
     from .formats.mission_file import load_mission, save_mission
-    from .formats.nav2_map import load_keep_out, load_map, save_map
     from .formats.plan_file import load_plan, save_plan
     from .model.mission import Mission
-    from .model.obstacles import Box, Cylinder, Sphere
-    from .model.occupancy import OccupancyMap
+    from .model.site.obstacles import Box, Cylinder, Sphere
+    from .model.site.occupancy import OccupancyMap
     from .model.trajectory import Plan, Trajectory
     from .model.waypoints import Waypoint
     from .planning import plan
@@ -40,14 +39,14 @@ if TYPE_CHECKING:
 
 _MODULES = {
     "certificate": ["certify"],
-    "coordination": ["Coordinator", "Run", "Update", "run_errands"],
+    "fleet": ["Coordinator", "Run", "Update", "run_errands"],
     "exports": ["export_plan"],
     "formats.mission_file": ["load_mission", "save_mission"],
-    "formats.nav2_map": ["load_keep_out", "load_map", "save_map"],
+    "formats.maps.nav2_map": ["load_keep_out", "load_map", "save_map"],
     "formats.plan_file": ["load_plan", "save_plan"],
     "model.mission": ["Mission"],
-    "model.obstacles": ["Box", "Cylinder", "Sphere"],
-    "model.occupancy": ["OccupancyMap"],
+    "model.site.obstacles": ["Box", "Cylinder", "Sphere"],
+    "model.site.occupancy": ["OccupancyMap"],
     "planning": ["plan"],
     "model.trajectory": ["Plan", "Trajectory"],
     "model.waypoints": ["Waypoint"],
@@ -88,9 +87,6 @@ __all__ = [
     "save_plan",
     "show",
 ]
-
-
-moved.keep_importable()
 
 
 def __getattr__(name: str) -> Any:

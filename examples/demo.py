@@ -28,9 +28,9 @@ def contacts() -> int:
 
 
 def main() -> None:
-    from euclid_planner.coordination.stations import Stations
+    from euclid_planner.fleet.stations import Stations
     from euclid_planner.ros.bringup import Bringup
-    from euclid_planner.ros.bringup.errands import endless_errands
+    from euclid_planner.ros.bringup.endless import endless_errands
     from euclid_planner.ros.bringup.processes import fleet_processes
     from euclid_planner.ros.client import Client
 

@@ -5,12 +5,14 @@ import shutil
 import signal
 import subprocess
 import sys
+from importlib.metadata import requires
 
 import pytest
 from support.missions import ROOT
 
-from euclid_planner._util.kernels import inlined, kernel
+from euclid_planner._util.kernels import inlined, kernel, private
 
+PACKAGE = "euclid_planner"
 FILES = {
     "constants.py": "FACTOR = 2\nOFFSET = 0",
     "shapes.py": "from typing import NamedTuple\nclass Pair(NamedTuple):\n  one: int\n  two: int",
@@ -76,7 +78,7 @@ def test_a_change_to_how_kernels_are_compiled_is_noticed(package):
     for name in ("outer.py", "far/inner.py"):
         package.edit(name, "euclid_planner._util", "_util")
     assert [package.run()[1] for _ in range(2)] == [False, True]
-    package.edit("_util/kernels/dispatchers.py", '"internal"', '"private"')
+    package.edit("_util/kernels/private/dispatchers.py", '"internal"', '"private"')
     assert package.run() == (21, False)
 
 
@@ -84,6 +86,34 @@ def test_another_processor_gets_code_of_its_own(package):
     package.run()
     assert package.run(NUMBA_CPU_NAME="generic") == (21, False)
     assert package.run() == (21, True)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        "numba.version_info = numba.version_info._replace(short=(9, 0))",
+        "del numba.core.caching.NullCache",
+        "del numba.core.cpu.CPUContext.__mro__[1].insert_user_function",
+    ],
+)
+def test_without_numbas_private_parts_kernels_are_compiled_and_cached_as_usual(package, change):
+    undo = "base.insert_user_function = insert\nnumba.core.caching.NullCache = null"
+    preamble = f"""import numba
+base = numba.core.cpu.CPUContext.__mro__[1]
+insert, null = base.insert_user_function, numba.core.caching.NullCache
+{change}
+from euclid_planner._util.kernels import private
+assert not private.is_usable()
+{undo}  # which numba itself has not done without
+"""
+    package.edit("outer.py", "from far.inner", preamble + "from far.inner")
+    assert [package.run() for _ in range(2)] == [(21, False), (21, True)]
+
+
+def test_the_install_allows_no_numba_that_the_private_parts_were_not_tried_with():
+    bound = f"{private.NEWEST_NUMBA[0]}.{private.NEWEST_NUMBA[1] + 1}"
+    assert any(line.startswith("numba") and f"<{bound}" in line for line in requires(PACKAGE))
+    assert private.is_usable()
 
 
 def test_without_a_home_the_cache_is_in_a_private_folder(package):
@@ -105,7 +135,7 @@ def test_processes_that_start_together_leave_a_whole_cache_that_heals_when_damag
 
 def test_exported_kernels_serve_a_user_with_an_empty_home(package):
     installed = package.folder / "compiled"
-    cache = "from euclid_planner._util.kernels import cache\n"
+    cache = "from euclid_planner._util.kernels.private import cache\n"
     script = f"{cache}cache.INSTALLED = type(cache.INSTALLED)({str(installed)!r})\n"
     script += FILES["outer.py"]
     (package.folder / "outer.py").write_text(f"{script}\ncache.export(cache.INSTALLED)")
@@ -152,7 +182,7 @@ def test_a_kernel_can_be_called_from_python_after_another_has_called_it():
     assert (_mean(1, 2), _halved(5)) == (1.5, 2.5)
 
 
-def test_after_the_warm_up_no_mission_in_2d_or_3d_needs_another_kernel():
+def test_after_the_warm_up_no_mission_in_2d_or_3d_needs_another_kernel_and_none_returns_an_array():
     command = [sys.executable, "-m", "support.variety"]
     run = subprocess.run(command, cwd=ROOT / "test", capture_output=True, text=True)
-    assert run.stdout == "[]\n", run.stderr
+    assert run.stdout == "[] []\n", run.stderr

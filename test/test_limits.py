@@ -2,13 +2,11 @@
 
 import numpy as np
 import pytest
-from support.searching import ample
+from support.searching import ample, leg_of
 
 from euclid_planner import Coordinator, InputError, Mission, NoPlanError
-from euclid_planner.coordination import rosters
-from euclid_planner.planning.leg import Leg
-from euclid_planner.planning.routing import Environment
-from euclid_planner.planning.search import first_solution
+from euclid_planner.fleet.membership import coordinable, with_another
+from euclid_planner.planning.mapf import first_solution
 
 
 def standing(count, **settings):
@@ -23,14 +21,14 @@ def test_independent_timing():
 
 def test_the_search():
     with pytest.raises(NoPlanError, match="takes 4,000 robots at most, and there are 4,001"):
-        first_solution(Environment(Leg(standing(4001), 0)), None, False, ample())
+        first_solution(leg_of(standing(4001)), None, False, ample())
 
 
 def test_the_coordinator_and_a_robot_that_joins_it():
-    full = rosters.coordinable(standing(2000))
+    full = coordinable(standing(2000))
     for grow in (
         lambda: Coordinator(standing(2001)),
-        lambda: rosters.with_another(full, "a", [-5, 0]),
+        lambda: with_another(full, "a", [-5, 0]),
     ):
         with pytest.raises(InputError, match="takes 2,000 robots at most, not 2,001"):
             grow()

@@ -3,41 +3,25 @@
 import signal
 import sys
 import threading
-from typing import NamedTuple
 
 import numpy as np
 import pytest
 from support.interrupting import PLACES, interrupted_in_llvmlite
 from support.missions import ROOT
 
-from euclid_planner._util.kernels import allocating_kernel
+from euclid_planner._util.budget import Budget
+from euclid_planner._util.kernels import kernel
 from euclid_planner._util.kernels.interrupts import is_set, new_interrupt
 from euclid_planner._util.threads import thread_count
-from euclid_planner.planning.budget import Budget
-from euclid_planner.planning.routing.roadmap import _neighbours
+from euclid_planner.roadmap.roadmap import _neighbours
 
 
-class Span(NamedTuple):
-    start: float
-    end: float
-
-
-@allocating_kernel
-def _array(running, finish):
+@kernel
+def _waiting(running, finish):
     running[0] = 1
     while not is_set(finish):
         pass
-    return np.ones(2)
-
-
-@allocating_kernel
-def _arrays(running, finish):
-    return _array(running, finish), np.ones(2)
-
-
-@allocating_kernel
-def _named_tuple(running, finish):
-    return Span(_array(running, finish)[0], 1.0)
+    return 1, 2.0
 
 
 @pytest.fixture(autouse=True)
@@ -48,10 +32,9 @@ def heeding_ctrl_c():
     signal.signal(signal.SIGINT, handler)
 
 
-@pytest.mark.parametrize("waiting", [_array, _arrays, _named_tuple], ids=lambda one: one.__name__)
-def test_ctrl_c_in_a_kernel_is_raised_once_that_returns(waiting):
+def test_ctrl_c_in_a_kernel_is_raised_once_that_returns():
     running, finish = new_interrupt(), new_interrupt()
-    assert np.all(waiting(new_interrupt(), finish + 1))
+    assert _waiting(new_interrupt(), finish + 1) == (1, 2.0)
 
     def press():
         while not running[0]:
@@ -61,7 +44,7 @@ def test_ctrl_c_in_a_kernel_is_raised_once_that_returns(waiting):
 
     threading.Thread(target=press).start()
     with pytest.raises(KeyboardInterrupt):
-        waiting(running, finish)
+        _waiting(running, finish)
 
 
 @pytest.mark.skipif(thread_count() < 2, reason="there is only one core")

@@ -4,11 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from support import soaking
 from support.missions import SWAP, swap
 from support.sampling import Curve, broken_guarantees
-from support.soaking import mixed_mission, outcome
+from support.soaking import mixed_mission, outcome, solvable_mission
 
-from euclid_planner import Box, Cylinder, Mission, OccupancyMap, Sphere, plan
+from euclid_planner import Box, Cylinder, Mission, NoPlanError, OccupancyMap, Sphere, plan
 
 LINE = [[[0, 0]], [[4, 0]]]
 CLIMB = [[[0, 0, 0]], [[4, 0, 2]]]
@@ -17,11 +18,27 @@ TURNED = OccupancyMap([[0, 1]], 1, (2.5, -1.5, np.pi / 2))
 WHEELED = {"drive": "differential", "yaws": [[np.pi], [np.pi]]}
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(30))
 def test_a_mixed_mission_has_no_fault(seed):
     mission = mixed_mission(seed)
     patient = replace(mission, time_limit=3 if mission.quality == "best" else 60)
     assert not outcome(patient).startswith("fault")
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_a_mission_that_has_a_plan_is_not_refused(seed):
+    assert not outcome(solvable_mission(seed, time_limit=60), is_solvable=True).startswith("fault")
+
+
+def test_a_refusal_counts_as_a_fault_where_a_like_mission_gives_a_plan(monkeypatch):
+    def giving_up_among_obstacles(mission):
+        if mission.obstacles:
+            raise NoPlanError("no plan was found")
+        return plan(mission)
+
+    monkeypatch.setattr(soaking, "plan", giving_up_among_obstacles)
+    assert outcome(Mission(LINE, obstacles=[Box([1, 1], [2, 2])])).startswith("fault: refused")
+    assert outcome(Mission(LINE, obstacles=[Box([1, -1], [2, 2])])) == "refused"
 
 
 def test_the_sampled_curve_is_the_published_one():

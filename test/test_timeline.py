@@ -107,6 +107,6 @@ def test_a_plan_alone_implies_its_waypoints_dwells_and_radius():
     mission = Mission([[[0, 0], [4, 0], [9, 9]], [[4, 0], [0, 0], [9, 9]]] * 2, radius=0.7, dwell=2)
     implied = implied_mission(plan(mission))
     np.testing.assert_allclose(implied.formations, mission.formations, atol=1e-6)
-    np.testing.assert_allclose(implied.rests, mission.rests, atol=1e-6)
+    np.testing.assert_allclose(implied.task.rests, mission.task.rests, atol=1e-6)
     np.testing.assert_allclose(implied.radius, 0.7, rtol=0.05)
-    assert implied_mission(junction()[1]).counts.tolist() == [3, 2, 1]
+    assert implied_mission(junction()[1]).task.counts.tolist() == [3, 2, 1]

@@ -16,7 +16,7 @@ A piece of a trajectory, its derivatives and the difference of two pieces are al
 Each lies in the convex hull of its control points, and halving it tightens that hull. So every
 claim is either proven for a whole piece, or refuted by a point on the curve.
 
-It shares with the planners only how a mission is read: the `Mission`, with its `metric` and its
+It shares with the planners only how a mission is read: the robots' `metric`, the site's
 reduction of obstacles and maps to `Solids`, and the bounding boxes of those.
 """
 
@@ -27,28 +27,28 @@ import numpy as np
 
 from .._util.arrays import Floats
 from ..errors import CertificateError
-from ..model.mission import Mission
+from ..model.scenario import Scenario
 from ..model.settings import LARGEST_VALUE
 from ..model.tolerances import TOLERANCE
 from ..model.trajectory import Plan, Trajectory
-from .confinement import find_escape
-from .curves import Curves, curves_of, headings_of, position_tolerance
-from .directions import check_slip, check_takeoff
-from .docks import docks_of
-from .errands import check_errands
-from .headway import check_headway
-from .limits import check_limits
-from .obstacles import check_obstacles
-from .pairs import check_pairs
-from .rests import check_ends, check_pinned, check_rests
-from .workspace import check_workspace
+from .plans.arrivals import check_errands
+from .plans.confinement import find_escape
+from .plans.curves import Curves, curves_of, headings_of, position_tolerance
+from .plans.directions import check_slip, check_takeoff
+from .plans.docks import docks_of
+from .plans.headway import check_headway
+from .plans.limits import check_limits
+from .plans.obstacles import check_obstacles
+from .plans.pairs import check_pairs
+from .plans.rests import check_ends, check_pinned, check_rests
+from .plans.workspace import check_workspace
 
 __all__ = ["TOLERANCE", "certify", "certify_motion", "check_floor"]
 
 logger = logging.getLogger(__name__)
 
 
-def certify(mission: Mission, plan: Plan, checkpoint: Callable[[], None] = lambda: None) -> float:
+def certify(mission: Scenario, plan: Plan, checkpoint: Callable[[], None] = lambda: None) -> float:
     """Prove the guarantees to the relative `TOLERANCE`, and return the clearance.
 
     The clearance is a proven lower bound on the least distance between two robots over the
@@ -62,18 +62,18 @@ def certify(mission: Mission, plan: Plan, checkpoint: Callable[[], None] = lambd
     logger.info("certifying %d points", len(curves.starts))
     headings = headings_of(mission, plan, curves)
     check_ends(mission, curves, headings, at_start=True)
-    if mission.is_independent:
+    if mission.task.is_independent:
         check_errands(mission, plan, curves, headings)
-        waypoints = mission.formations
+        waypoints = mission.task.formations
     else:
         waypoints = check_rests(mission, plan, curves, headings)
     check_pinned(mission, curves)
     _check_kinematics(mission, curves, headings, 1.0)
-    return _check_space(mission, curves, waypoints, mission.headway, checkpoint)
+    return _check_space(mission, curves, waypoints, mission.robots.headway, checkpoint)
 
 
 def certify_motion(
-    mission: Mission,
+    mission: Scenario,
     trajectories: Sequence[Trajectory],
     waypoints: Floats,
     acceleration_factor: float = 1.0,
@@ -93,7 +93,7 @@ def certify_motion(
     return _check_space(mission, curves, waypoints, headway, lambda: None)
 
 
-def check_floor(mission: Mission, plan: Plan, floor: float) -> None:
+def check_floor(mission: Scenario, plan: Plan, floor: float) -> None:
     """Raises CertificateError where a certified 3-D plan goes below a height."""
     if floor == -np.inf:  # there is none, as in 2-D
         return
@@ -108,17 +108,17 @@ def check_floor(mission: Mission, plan: Plan, floor: float) -> None:
 
 
 def _check_kinematics(
-    mission: Mission, curves: Curves, headings: Curves | None, acceleration_factor: float
+    mission: Scenario, curves: Curves, headings: Curves | None, acceleration_factor: float
 ) -> None:
-    check_limits(mission, curves, headings, acceleration_factor)
+    check_limits(mission.robots, curves, headings, acceleration_factor)
     if headings:
         check_slip(mission, curves, headings)
-    if mission.has_takeoff:
+    if mission.site.has_takeoff:
         check_takeoff(mission, curves)
 
 
 def _check_space(
-    mission: Mission,
+    mission: Scenario,
     curves: Curves,
     waypoints: Floats,
     headway: float,

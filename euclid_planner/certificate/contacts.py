@@ -9,13 +9,13 @@ import numpy as np
 from .._util.arrays import Floats, Ints
 from .._util.kernels import inlined, kernel
 from ..geometry.solids import Solids
-from ..model.mission import Mission
+from ..model.site.site import Site
 from .hulls import DEPTH, Stack, closest_approach
 from .tree import Tree, build, is_leaf, squared_gap
 
 
 class Surroundings(NamedTuple):
-    """A mission's solids, and one thread's scratch space."""
+    """A site's solids, and one thread's scratch space."""
 
     solids: Solids
     tree: Tree
@@ -24,14 +24,14 @@ class Surroundings(NamedTuple):
     pending: Ints  # (DEPTH,)
 
     @classmethod
-    def of(cls, mission: Mission) -> "Surroundings":
-        stack, hull = Stack.of(6, mission.dimension), np.zeros((1, 4, mission.dimension))
-        return cls(mission.solids, _tree_of(mission), stack, hull, np.zeros(DEPTH, np.int64))
+    def of(cls, site: Site) -> "Surroundings":
+        stack, hull = Stack.of(6, site.dimension), np.zeros((1, 4, site.dimension))
+        return cls(site.solids, _tree_of(site), stack, hull, np.zeros(DEPTH, np.int64))
 
 
 @lru_cache(maxsize=4)  # braking must be proven at once, and on a large map the tree takes long
-def _tree_of(mission: Mission) -> Tree:
-    low, high = mission.solids.bounds()
+def _tree_of(site: Site) -> Tree:
+    low, high = site.solids.bounds()
     tree = Tree.of(np.stack([low, low, high, high], axis=1), np.zeros(len(low)))
     if len(low):
         build(tree)

@@ -28,6 +28,15 @@ class Stack(NamedTuple):
         return cls(parts, np.zeros((DEPTH + 2, 2)), np.zeros(dimension))
 
 
+@inlined
+def load_end(curve: Floats, axis: int, end: int, p: float, v: float, a: float, span: float) -> None:
+    """Three of a quintic Hermite piece's control points (6, d), from its state at end 0 or 1."""
+    outer, inward = 5 * end, 1 - 2 * end
+    step, bend = inward * v * span / 5, a * span**2 / 20
+    curve[outer, axis], curve[outer + inward, axis] = p, p + step
+    curve[outer + 2 * inward, axis] = p + 2 * step + bend
+
+
 @kernel
 def find_exit(stack: Stack, low: Floats, high: Floats, radius: float) -> tuple[float, float]:
     """A parameter at which the curve is further than `radius` from the box, and that distance.

@@ -48,7 +48,7 @@ def check(options: Namespace) -> None:
     clearance = clearance_text(euclid_planner.certify(mission, given))
     headway = f", with a headway of {mission.headway:g} s" if mission.headway else ""
     print(f"certified: all five guarantees hold{headway}; clearance {clearance}")
-    if mission.is_independent:
+    if mission.task.is_independent:
         print(f"flowtime {flowtime_text(given)}")
 
 
@@ -107,8 +107,8 @@ def coordinate(options: Namespace) -> None:
 
 def dispatch(options: Namespace) -> None:
     """Send a running coordinator's robots between a mission's waypoints at random, until Ctrl-C."""
-    from ..coordination.stations import Stations
-    from ..ros.bringup.errands import endless_errands
+    from ..fleet.stations import Stations
+    from ..ros.bringup.endless import endless_errands
     from ..ros.client import Client
 
     stations = Stations(_mission(options), options.seed)

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 from .._util.wording import counted
 
 if TYPE_CHECKING:
-    from ..coordination import Run
+    from ..fleet import Run
     from ..model.trajectory import Plan
 
 REFRESH = 0.2  # s between two updates of the status line

@@ -14,7 +14,7 @@ from ..errors import CertificateError
 from ..model.mission import Mission
 from ..model.trajectory import NANOSECONDS, Plan, Trajectory
 from ..planning.bounds import JERK_SHARE
-from ..planning.optimizer.timing import ACCELERATION_NOISE, JERK_NOISE
+from ..planning.optimizer.stretching import ACCELERATION_NOISE, JERK_NOISE
 
 SHORTEST = 0.05  # s of braking
 HEADROOM = 1.001  # on the braking time, for what interpolation adds to the acceleration
@@ -61,7 +61,7 @@ def braked(mission: Mission, plan: Plan, time: float, factor: float) -> list[Tra
     duration = braking_time(mission, factor)
     if time + duration / 2 < 0 or time > plan.duration:
         duration = SHORTEST  # the fleet stands anyway
-    waypoints, gaps = mission.assigned(plan.assignment).formations, _shortest_pieces(mission)
+    waypoints, gaps = mission.task.assigned(plan.assignment).formations, _shortest_pieces(mission)
 
     def certified(duration: float, steps: int) -> list[Trajectory]:
         robots = zip(plan.trajectories, gaps, strict=True)

@@ -32,7 +32,7 @@ class ExecutionLimits:
 
     def of(self, mission: Mission) -> "ExecutionLimits":
         """Where a mission plans for its differential drives, they need no allowance for turning."""
-        return replace(self, max_turn_rate=0.0) if mission.is_differential.any() else self
+        return replace(self, max_turn_rate=0.0) if mission.robots.is_differential.any() else self
 
     @property
     def turning_time(self) -> float:
@@ -48,11 +48,11 @@ class ExecutionLimits:
 
     def start_tolerance(self, mission: Mission) -> float:
         """How far a robot may stand from its first waypoint, in m."""
-        return max(mission.least_margin / 2 or self.tracking_tolerance, self.least_tolerance)
+        return max(mission.robots.least_margin / 2 or self.tracking_tolerance, self.least_tolerance)
 
     def tolerance(self, mission: Mission, deviation: float) -> float:
         """How far a robot may stray within the mission's margins, in m."""
-        return max(min(deviation, mission.least_margin / 2), self.least_tolerance)
+        return max(min(deviation, mission.robots.least_margin / 2), self.least_tolerance)
 
     def margin(self, mission: Mission) -> float:
         """Room for two robots to stray toward each other, in m."""
@@ -71,7 +71,7 @@ class ExecutionLimits:
         free = ~mission.pinned
         if free.sum() < 2:
             return 0.0
-        uncovered = max(self.least_tolerance - mission.least_margin / 2, 0.0)
+        uncovered = max(self.least_tolerance - mission.robots.least_margin / 2, 0.0)
         straying = uncovered / mission.max_speed + np.sqrt(2 * uncovered / mission.max_acceleration)
         noticing = float(straying[free].max()) + self.odometry_timeout + SUPERVISION_PERIOD
         messaging = self.braking_delay + BRAKING_LEAD * len(mission.names)

@@ -10,12 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from .._util.arrays import Flags, Floats, Ints
-from ..certificate.curves import position_tolerance
-from ..certificate.docks import RANGE
+from ..certificate.plans.curves import position_tolerance
+from ..certificate.plans.docks import RANGE
 from ..geometry.obstacle_index import signed_distance
 from ..model.mission import Mission
 from ..model.trajectory import Plan
-from ..planning.legs import floor_of
+from ..roadmap.free_space import floor_of
 from .least_squares import HalfSpaces, Violations
 
 NEARBY = 3.0  # required distances, within which a robot counts as a neighbour
@@ -43,7 +43,9 @@ class Constraints:
 
     def __init__(self, mission: Mission, plan: Plan, times: Floats) -> None:
         self._mission, self._times = mission, times
-        self._waypoints = mission.formations if mission.is_independent else plan.at(plan.arrivals)
+        self._waypoints = (
+            mission.formations if mission.task.is_independent else plan.at(plan.arrivals)
+        )
         self._planned = np.stack([one.at(times) for one in plan.trajectories])  # (k, samples, d)
         self._places = self._planned.copy()
         self._is_docked = np.stack([self._docked(*pair) for pair in enumerate(self._places)])
@@ -108,7 +110,7 @@ class Constraints:
         return np.asarray(distances.min(axis=1) < DOCKED * self._mission.margin)
 
     def _margins(self, is_docked: Flags) -> Floats:
-        return np.where(is_docked, self._mission.least_margin, self._mission.margin)
+        return np.where(is_docked, self._mission.robots.least_margin, self._mission.margin)
 
     def _walls(self, robot: int, places: Floats, buffers: Floats) -> Iterator[HalfSpaces]:
         """The workspace, and the floor or the takeoff_height wherever the plan is above that."""
@@ -119,7 +121,9 @@ class Constraints:
                 for normal, gaps in ((axis, places @ axis - low), (-axis, high - places @ axis)):
                     samples = self._worst(gaps, room)
                     yield _half_spaces(0, samples, normal, (room - gaps)[samples], WALL_GIVE)
-        floor = max(floor, self._mission.takeoff_height if self._mission.has_takeoff else -np.inf)
+        floor = max(
+            floor, self._mission.takeoff_height if self._mission.site.has_takeoff else -np.inf
+        )
         if floor > -np.inf:
             gaps = places[:, 2] - np.minimum(floor, self._planned[robot, :, 2])
             samples = self._worst(gaps, buffers)
@@ -130,7 +134,9 @@ class Constraints:
     ) -> HalfSpaces:
         mission = self._mission
         needed = mission.radius[robot] + self._margins(is_docked)
-        distances, solids = mission.obstacle_index.nearest(places, 2 * (needed + buffers).max())
+        distances, solids = mission.site.obstacle_index.nearest(
+            places, 2 * (needed + buffers).max()
+        )
         samples = self._worst(distances - needed, buffers)
         normals, depths = np.zeros_like(places[samples]), (needed + buffers)[samples]
         for row, sample in enumerate(samples):

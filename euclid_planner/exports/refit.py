@@ -19,7 +19,7 @@ from ..certificate import certify, check_floor
 from ..errors import CertificateError, NoPlanError
 from ..model.mission import Mission
 from ..model.trajectory import NANOSECONDS, Plan, Trajectory, nanoseconds
-from ..planning.legs import floor_of
+from ..roadmap.free_space import floor_of
 from .constraints import Constraints
 from .knots import knots_of, split_at
 from .least_squares import Fit, sample_times
@@ -61,15 +61,15 @@ def refitted(mission: Mission, plan: Plan, pieces: int) -> Plan:
 
 def _fit(mission: Mission, plan: Plan, robot: int, pieces: int) -> Fit:
     planned = plan.trajectories[robot]
-    is_own = mission.is_independent and planned.arrivals is not None
+    is_own = mission.task.is_independent and planned.arrivals is not None
     arrivals = np.asarray(planned.arrivals if is_own else plan.arrivals)
-    rests = mission.rests[: len(arrivals), robot]
+    rests = mission.task.rests[: len(arrivals), robot]
     stays = np.column_stack([arrivals, arrivals + rests])
     stays[-1, 1] = max(arrivals[-1], planned.times[-1])
     is_pass = (rests == 0) & is_own
     is_pass[[0, -1]] = False
     planned = split_at(planned, arrivals[is_pass])
-    is_low = (planned.positions[:, -1] <= mission.takeoff_height) & mission.has_takeoff
+    is_low = (planned.positions[:, -1] <= mission.takeoff_height) & mission.site.has_takeoff
     knots = knots_of(planned.joints(), stays[~is_pass], arrivals[is_pass], pieces, is_low)
     return Fit(planned, *knots)
 

@@ -12,16 +12,16 @@ from .._util.wording import quoted, suggestion
 from ..errors import InputError
 from ..model import validation
 from ..model.mission import Mission
-from ..model.obstacles import Box, Cylinder, Obstacle, Sphere
-from ..model.occupancy import OccupancyMap
 from ..model.settings import DEFAULTS, MOST_OBSTACLES, OVERRIDES, ROBOT_SETTINGS, SETTINGS
+from ..model.site.obstacles import Box, Cylinder, Obstacle, Sphere
+from ..model.site.occupancy import OccupancyMap
 from ..model.waypoints import Waypoint, arrays_of
 from . import fields
-from .csv_mission import has_header, parse_csv
 from .files import PathLike, check_suffix, located, naming, read_text, replacing
 from .json_text import parse_json
-from .movingai import parse_scenario
-from .nav2_map import MapFile, read_map, save_map
+from .maps.movingai import parse_scenario
+from .maps.nav2_map import MapFile, read_map, save_map
+from .tables.csv_mission import has_header, parse_csv
 from .yaml_text import parse_yaml
 
 FORMAT = 1

@@ -1,28 +1,33 @@
-"""A fleet, its formations and its surroundings. A `Mission` that exists is valid."""
+"""The front door: all that a plan is made from. A `Mission` that exists is valid."""
 
+import warnings
 from collections.abc import Sequence
-from copy import copy
-from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._util.arrays import Flags, Floats, Ints, Words
-from ..errors import InputError
-from ..geometry.obstacle_index import ObstacleIndex
+from .._util.wording import listing, quoted
+from ..errors import InputError, InputWarning
 from ..geometry.solids import Solids
 from . import validation
-from .obstacles import Box, Obstacle, solids_of
-from .occupancy import BORDERS, OccupancyMap
+from .names import lookalikes
+from .options import Options
 from .placement import check_placement
+from .robots import Robots
+from .scenario import Scenario
 from .settings import DEFAULTS, MOST_INDEPENDENT
-from .waypoints import Errand, Waypoint, arrays_of, check_synchronized, checked
+from .site.obstacles import Box, Obstacle
+from .site.occupancy import OccupancyMap
+from .site.site import Site
+from .task import Task
+from .waypoints import Errand, Waypoint, arrays_of
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
-class Mission:
+class Mission(Scenario):
     """What to plan, in metres and seconds. docs/files.md explains each setting.
 
     `formations` has shape (n, k, d): n formations of k robots with d coordinates. A setting of
@@ -34,19 +39,22 @@ class Mission:
     `formations`, in which a shorter list repeats its last point, and as `waypoint_counts`,
     `dwells`, `tolerances` and `yaws`. `waypoints_of` gives them back.
 
+    It is made of a `site`, the `robots`, a `task` and the `options`, among which its arguments are
+    shared out.
+
     Raises:
         InputError: naming the robot, the formation and the value at fault.
     """
 
-    formations: Floats  # (n, k, d)
+    formations: Floats
     names: tuple[str, ...]
-    radius: Floats  # (k,)
-    max_speed: Floats  # (k,)
-    max_acceleration: Floats  # (k,)
-    max_vertical_speed: Floats  # (k,), infinite where there is no limit; counts in 3-D only
-    pinned: Flags  # (k,)
+    radius: Floats
+    max_speed: Floats
+    max_acceleration: Floats
+    max_vertical_speed: Floats
+    pinned: Flags
     margin: float
-    downwash: float  # counts in 3-D only
+    downwash: float
     dwell: float
     workspace: Box | None
     obstacles: tuple[Obstacle, ...]
@@ -55,21 +63,21 @@ class Mission:
     method: str
     construction: str
     time_limit: float
-    waypoint_margin: float | None  # None where it is no less than the margin
-    times: tuple[float, ...] | None  # (n,) when each formation is reached
-    keep_out: OccupancyMap | None  # unlike a map, it leaves all that is beyond it free
+    waypoint_margin: float | None
+    times: tuple[float, ...] | None
+    keep_out: OccupancyMap | None
     timing: str
     headway: float
-    priority: Floats  # (k,)
-    waypoint_counts: Ints | None  # (k,); None where each robot has n
-    dwells: Floats | None  # (n, k) each waypoint's own, or NaN; None where none has one
-    tolerances: Floats | None  # (n, k); None where all are zero
-    yaws: Floats | None  # (n, k) each waypoint's own, or NaN; None where none has one
-    drive: Words  # (k,)
-    reversing: Words  # (k,) counts for a differential drive only
-    max_turn_rate: Floats  # (k,), infinite where there is no limit
-    max_jerk: Floats  # (k,), likewise
-    takeoff_height: float  # minus infinity where there is none; counts in 3-D only
+    priority: Floats
+    waypoint_counts: Ints | None
+    dwells: Floats | None
+    tolerances: Floats | None
+    yaws: Floats | None
+    drive: Words
+    reversing: Words
+    max_turn_rate: Floats
+    max_jerk: Floats
+    takeoff_height: float
     quality: str
     unknown: str
 
@@ -112,258 +120,89 @@ class Mission:
         quality: str = DEFAULTS["quality"],
         unknown: str = DEFAULTS["unknown"],
     ) -> None:
-        unknown, map = validation.choice("unknown", unknown), validation.occupancy("map", map)
-        timing = validation.choice("timing", timing)
+        given: dict[str, Any] = dict(locals())
+
+        def share_of(part: Any) -> dict[str, Any]:
+            return {one.name: given[one.name] for one in fields(part)}
+
         if waypoints is not None:
-            names = validation.default_names(len(waypoints)) if names is None else names
-            if len(names) != len(waypoints):
-                raise InputError(
-                    f"there are {len(names)} names for {len(waypoints)} waypoint lists"
-                )
-            arrays = arrays_of(waypoints, names, timing)
-            formations, waypoint_counts, dwells, tolerances, yaws = arrays
-        if formations is None:
+            given |= arrays_of(waypoints, names, validation.choice("timing", timing))._asdict()
+        if given["formations"] is None:
             raise InputError("a mission needs formations, or waypoints for each robot")
-        points, names = validation.fleet(formations, names)
-        if timing == "independent":
-            validation.at_most(len(names), MOST_INDEPENDENT, "robots with independent timing")
-        arrays = checked(points, names, waypoint_counts, dwells, tolerances, yaws)
-        dimension = points.shape[2]
-        limits = {
-            "max_vertical_speed": max_vertical_speed,
-            "max_turn_rate": max_turn_rate,
-            "max_jerk": max_jerk,
-        }
-        height = -np.inf if takeoff_height is None else takeoff_height
-        vars(self).update(
-            arrays._asdict(),
-            timing=timing,
-            headway=validation.number("headway", headway),
-            priority=validation.per_robot("priority", priority, names),
-            names=names,
-            radius=validation.per_robot("radius", radius, names),
-            max_speed=validation.per_robot("max_speed", max_speed, names),
-            max_acceleration=validation.per_robot("max_acceleration", max_acceleration, names),
-            **{
-                key: validation.per_robot(key, np.inf if limit is None else limit, names)
-                for key, limit in limits.items()
-            },
-            drive=validation.choices("drive", drive, names),
-            reversing=validation.choices("reversing", reversing, names),
-            takeoff_height=validation.number("takeoff_height", height),
-            pinned=validation.pinned(pinned, points, names),
-            margin=validation.number("margin", margin),
-            downwash=validation.number("downwash", downwash),
-            dwell=validation.number("dwell", dwell),
-            workspace=workspace and validation.box("the workspace", workspace, dimension),
-            obstacles=validation.obstacles(obstacles, dimension),
-            map=map and map.with_unknown(unknown),
-            unknown=unknown,
-            keep_out=validation.occupancy("keep_out", keep_out),
-            assignment=validation.choice("assignment", assignment),
-            method=validation.choice("method", method),
-            construction=validation.construction(construction, dimension),
-            time_limit=validation.number("time_limit", time_limit),
-            quality=validation.choice("quality", quality),
+        count = validation.shape_of(given["formations"])[1]
+        given["names"] = validation.robot_names(validation.named(names, count))
+        task = Task(**share_of(Task))
+        given["dimension"] = task.dimension
+        self._join(
+            Site(**share_of(Site)), Robots(**share_of(Robots)), task, Options(**share_of(Options))
         )
-        vars(self).update(
-            waypoint_margin=validation.waypoint_margin(waypoint_margin, self.margin),
-            times=validation.times(times, len(points), self.dwell),
-        )
-        validation.check_drives(self.drive, names, dimension)
-        if self.is_independent:
-            validation.check_independent(self.assignment, times)
-        else:
-            check_synchronized(arrays, self.priority, names)
+        # Not an error, as saved missions and plans with such names must still open.
+        if pairs := [" and ".join([quoted(a), quoted(b)]) for a, b in lookalikes(self.names)]:
+            alike = (
+                f"{listing(pairs, 'as well as')} differ only in case, punctuation or Unicode form"
+            )
+            warnings.warn(f"{alike}, and are taken as different robots", InputWarning, stacklevel=1)
+
+    @classmethod
+    def of(cls, site: Site, robots: Robots, task: Task, options: Options) -> "Mission":
+        """From its parts. Raises InputError where they do not go together."""
+        mission = cls.__new__(cls)
+        mission._join(site, robots, task, options)
+        return mission
+
+    def _join(self, site: Site, robots: Robots, task: Task, options: Options) -> None:
+        Scenario.__init__(self, site, robots, task)
+        vars(self).update(vars(options))
+        if options.construction == "even" and site.dimension % 2:
+            raise InputError(f"construction 'even' needs an even dimension, not {site.dimension}")
+        if task.is_independent:
+            validation.at_most(len(task.names), MOST_INDEPENDENT, "robots with independent timing")
+        elif np.ptp(robots.priority):
+            name = robots.names[(robots.priority != 1).argmax()]
+            raise InputError(
+                f"{name} has its own priority, which needs timing 'independent'", [name]
+            )
         check_placement(self)
 
     def __repr__(self) -> str:
-        count, robots, dimension = self.formations.shape
-        points = f"{self.counts.sum()} waypoints" if self.is_independent else f"{count} formations"
-        return f"<Mission: {robots} robots, {points}, {dimension}-D>"
+        return f"<Mission: {len(self.names)} robots, {self.task}, {self.dimension}-D>"
 
     @property
-    def is_independent(self) -> bool:
-        """Whether each robot has its own clock."""
-        return self.timing == "independent"
-
-    @property
-    def is_differential(self) -> Flags:
-        """(k,) which robots move only along their heading."""
-        return np.asarray(self.drive == "differential")
-
-    @property
-    def may_reverse(self) -> Flags:
-        """(k,) at all."""
-        return np.asarray(self.reversing != "forbidden")
-
-    @property
-    def is_steered(self) -> Flags:
-        """(k,) which robots have a heading by their drive or their turn rate, even with no yaw."""
-        return self.is_differential | np.isfinite(self.max_turn_rate)
-
-    @property
-    def has_headings(self) -> bool:
-        """Whether its plans have yaws."""
-        return self.yaws is not None or bool(self.is_steered.any())
-
-    @property
-    def has_takeoff(self) -> bool:
-        return self.dimension == 3 and self.takeoff_height > -np.inf
-
-    @property
-    def headings(self) -> Floats:
-        """(n, k) each waypoint's yaw, or NaN. A shorter errand repeats its last."""
-        if self.yaws is None:
-            return np.full(self.formations.shape[:2], np.nan)
-        return self._padded(self.yaws)
+    def options(self) -> Options:
+        return Options(self.method, self.construction, self.time_limit, self.quality)
 
     @property
     def counts(self) -> Ints:
         """(k,) how many waypoints each robot has."""
-        if self.waypoint_counts is None:
-            return np.full(len(self.names), len(self.formations))
-        return self.waypoint_counts
-
-    @property
-    def rests(self) -> Floats:
-        """(n, k) the seconds of rest that each waypoint asks for.
-
-        The first has none but its own, which delays the start. The last has none, as a robot stays
-        there for good.
-        """
-        index = np.arange(len(self.formations))[:, None]
-        seconds = np.where(index > 0, self.dwell, np.zeros(len(self.names)))
-        if self.dwells is not None:
-            seconds = np.where(np.isnan(self.dwells), seconds, self.dwells)
-        return np.where(index < self.counts - 1, seconds, 0.0)
-
-    @property
-    def acceptance_radii(self) -> Floats:
-        """(n, k) how near each waypoint is near enough. A robot starts exactly on its first."""
-        radii = np.zeros(self.formations.shape[:2])
-        if self.tolerances is not None:
-            radii[1:] = self._padded(self.tolerances)[1:]
-        return radii
-
-    def _padded(self, values: Floats) -> Floats:
-        """A copy of values (n, k), in which a shorter errand repeats its last."""
-        last = np.minimum(np.arange(len(values))[:, None], self.counts - 1)
-        return np.take_along_axis(values, last, axis=0)
-
-    def waypoints_of(self, robot: int) -> tuple[Waypoint, ...]:
-        """One robot's waypoints, as they were given."""
-        count = self.counts[robot]
-        dwells = np.full(count, np.nan) if self.dwells is None else self.dwells[:count, robot]
-        radii = np.zeros(count) if self.tolerances is None else self.tolerances[:count, robot]
-        yaws = np.full(count, np.nan) if self.yaws is None else self.yaws[:count, robot]
-        rows = (row.tolist() for row in (self.formations[:count, robot], dwells, radii, yaws))
-        return tuple(
-            Waypoint(tuple(position), _given(dwell), tolerance, _given(yaw))
-            for position, dwell, tolerance, yaw in zip(*rows, strict=True)
-        )
-
-    @property
-    def dimension(self) -> int:
-        return self.formations.shape[2]
+        return self.task.counts
 
     @property
     def metric(self) -> Floats:
         """(d,) factors on the offset between two robots, before its length is taken."""
-        return np.array(
-            [1, 1, 1 / self.downwash] if self.dimension == 3 else [1.0] * self.dimension
-        )
-
-    @property
-    def least_margin(self) -> float:
-        """The margin that holds near waypoints."""
-        return self.margin if self.waypoint_margin is None else self.waypoint_margin
+        return self.robots.metric
 
     @property
     def solids(self) -> Solids:
         """The obstacles, then the keep-out mask, and last the map."""
-        return self.obstacle_index.solids
-
-    @cached_property
-    def obstacle_index(self) -> ObstacleIndex:
-        return obstacle_index_of(self.obstacles, self.map, self.keep_out, self.dimension)
-
-    @property
-    def scenery(self) -> ObstacleIndex:
-        """The same as `obstacle_index`."""
-        return self.obstacle_index
+        return self.site.solids
 
     def solid_name(self, index: int) -> str:
         """How a message speaks of one of the solids."""
-        if index < len(self.obstacles):
-            return f"obstacle {index}"
-        if self.keep_out and index < len(self.obstacles) + len(self.keep_out.cells(2).radius):
-            return "a keep-out area"
-        if index >= len(self.solids.radius) - BORDERS:
-            return "the area beyond the map"
-        may_free = self.map and self.map.unknown is not None and self.unknown == "blocked"
-        hint = " ('unknown: free' opens the unknown)" if may_free else ""
-        return f"an obstacle or unknown area of the map{hint}"
+        return self.site.solid_name(index)
+
+    def waypoints_of(self, robot: int) -> tuple[Waypoint, ...]:
+        """One robot's waypoints, as they were given."""
+        return self.task.waypoints_of(robot)
 
     def assigned(self, taken: Ints | None) -> "Mission":
-        """A copy in which robot r has the point and yaw of robot `taken[f, r]` in formation f.
-
-        It is not checked again, so the caller must see to it that each robot fits its points.
-        For None, which a plan has where the assignment is fixed, it is the mission itself.
-        """
+        """With the points shared out as a plan's `assignment` says, if it has one."""
         if taken is None:
             return self
-        formations = np.take_along_axis(self.formations, taken[:, :, None], axis=1)
-        formations.flags.writeable = False
-        yaws = None if self.yaws is None else np.take_along_axis(self.yaws, taken, axis=1)
-        return unchecked(self, formations=formations, yaws=yaws, assignment="fixed")
-
-
-def _given(value: float) -> float | None:
-    return None if np.isnan(value) else value
-
-
-def unchecked(mission: Mission, **changes: object) -> Mission:
-    """A copy for the planner's own use, with values in their normal form and the same solids."""
-    changed = copy(mission)
-    vars(changed).update(changes)
-    return changed
-
-
-def reordered(mission: Mission, order: Ints) -> Mission:
-    """`unchecked`, with the robots in this order (k,)."""
-    arrays = {
-        # A robot's value is at (robot), or at (formation, robot, ...).
-        key: values.take(order, min(values.ndim - 1, 1))
-        for key, values in vars(mission).items()
-        if isinstance(values, np.ndarray)
-    }
-    for values in arrays.values():
-        values.flags.writeable = False
-    return unchecked(mission, names=tuple(mission.names[i] for i in order.tolist()), **arrays)
+        return Mission.of(self.site, self.robots, self.task.assigned(taken), self.options)
 
 
 def on_one_clock(mission: Mission, **changes: Any) -> Mission:
-    """A checked copy with synchronized timing, and without what only errands can have."""
+    """A copy with synchronized timing, and without what only errands can have."""
     priority = np.ones(len(mission.names))
     nothing: dict[str, Any] = dict.fromkeys(("waypoint_counts", "dwells", "tolerances"))
     return replace(mission, timing="synchronized", priority=priority, **nothing, **changes)
-
-
-def without_headings(mission: Mission) -> Mission:
-    """`unchecked`, for robots that move any way and have no yaws."""
-    count = len(mission.names)
-    drive, rates = np.full(count, "holonomic"), np.full(count, np.inf)
-    return unchecked(mission, yaws=None, drive=drive, max_turn_rate=rates)
-
-
-@lru_cache(maxsize=3)  # a building stays the same over many missions
-def obstacle_index_of(
-    obstacles: tuple[Obstacle, ...],
-    grid: OccupancyMap | None,
-    keep_out: OccupancyMap | None,
-    dimension: int,
-) -> ObstacleIndex:
-    solids = solids_of(obstacles, dimension)
-    solids = solids.joined(keep_out.cells(dimension)) if keep_out else solids
-    return ObstacleIndex.of(solids.joined(grid.solids(dimension)) if grid else solids)

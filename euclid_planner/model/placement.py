@@ -1,74 +1,59 @@
 """Checks that each formation fits: robots apart, inside the workspace, clear of obstacles."""
 
-from typing import Protocol
-
 import numpy as np
 
-from .._util.arrays import Flags, Floats, first_true
+from .._util.arrays import Floats, first_true
 from .._util.wording import point_text, told_apart
 from ..errors import InputError
-from ..geometry.obstacle_index import ObstacleIndex
 from ..geometry.pairs import close_pairs
-from .obstacles import Box
+from .robots import Robots
+from .scenario import Scenario
+from .task import Task
 from .tolerances import PLACEMENT_TOLERANCE
 
 _ADVICE = "; a smaller waypoint_margin would allow that"
 
 
-class Placed(Protocol):
-    """What these checks read of a mission that is being made."""
-
-    @property
-    def formations(self) -> Floats: ...
-    @property
-    def names(self) -> tuple[str, ...]: ...
-    @property
-    def radius(self) -> Floats: ...
-    @property
-    def pinned(self) -> Flags: ...
-    @property
-    def least_margin(self) -> float: ...
-    @property
-    def metric(self) -> Floats: ...
-    @property
-    def assignment(self) -> str: ...
-    @property
-    def workspace(self) -> Box | None: ...
-    @property
-    def obstacle_index(self) -> ObstacleIndex: ...
-    @property
-    def is_independent(self) -> bool: ...
-    def solid_name(self, index: int) -> str: ...
-
-
-def check_placement(mission: Placed) -> None:
+def check_placement(mission: Scenario) -> None:
     """Raises InputError for the first formation that does not fit.
 
     With independent timing, robots stand together only at the start and at the end.
     """
-    radius, last = mission.radius, len(mission.formations) - 1
-    for index, points in enumerate(mission.formations):
-        if mission.is_independent and 0 < index < last:
-            _check_pinned(mission, index, points * mission.metric)
+    _check_pins_stay(mission.robots, mission.task)
+    radius, last = mission.robots.radius, len(mission.task.formations) - 1
+    for index, points in enumerate(mission.task.formations):
+        if mission.task.is_independent and 0 < index < last:
+            _check_pinned(mission, index, points * mission.robots.metric)
         else:
-            _check_pairs(mission, index, points * mission.metric, radius)
+            _check_pairs(mission, index, points * mission.robots.metric, radius)
         _check_workspace(mission, index, points)
         _check_obstacles(mission, index, points, radius)
-        if mission.assignment == "free" and not mission.pinned.all():
+        if mission.task.assignment == "free" and not mission.robots.pinned.all():
             # Who stands where is open from here on, so a point need only fit the smallest robot.
-            radius = np.where(mission.pinned, radius, radius[~mission.pinned].min())
+            radius = np.where(mission.robots.pinned, radius, radius[~mission.robots.pinned].min())
 
 
-def _place(mission: Placed, index: int) -> str:
-    return f"on waypoint {index}" if mission.is_independent else f"in formation {index}"
+def _check_pins_stay(robots: Robots, task: Task) -> None:
+    formations = task.formations
+    if len(faults := np.argwhere((formations != formations[0]).any(axis=2) & robots.pinned)):
+        formation, robot = faults[0]
+        raise InputError(
+            f"{robots.names[robot]} is pinned at {point_text(formations[0, robot])}, but formation"
+            f" {formation} has it at {point_text(formations[formation, robot])}",
+            [robots.names[robot]],
+        )
 
 
-def _check_pinned(mission: Placed, index: int, points: Floats) -> None:
-    inflated = (mission.radius + mission.least_margin / 2) * (1 - PLACEMENT_TOLERANCE)
-    for pin in np.flatnonzero(mission.pinned):
+def _place(mission: Scenario, index: int) -> str:
+    return f"on waypoint {index}" if mission.task.is_independent else f"in formation {index}"
+
+
+def _check_pinned(mission: Scenario, index: int, points: Floats) -> None:
+    inflated = (mission.robots.radius + mission.robots.least_margin / 2) * (1 - PLACEMENT_TOLERANCE)
+    for pin in np.flatnonzero(mission.robots.pinned):
         distances = np.linalg.norm(points - points[pin], axis=1)
         is_close = (distances < inflated + inflated[pin]) | (distances == 0)
-        if (robot := first_true(is_close & ~mission.pinned)) is not None:
+        if (robot := first_true(is_close & ~mission.robots.pinned)) is not None:
             names = [mission.names[robot], mission.names[pin]]
             raise InputError(
                 f"waypoint {index} of {names[0]} is too close to {names[1]}, which is pinned:"
@@ -77,15 +62,15 @@ def _check_pinned(mission: Placed, index: int, points: Floats) -> None:
             )
 
 
-def _check_pairs(mission: Placed, index: int, points: Floats, radius: Floats) -> None:
-    inflated = radius + mission.least_margin / 2
+def _check_pairs(mission: Scenario, index: int, points: Floats, radius: Floats) -> None:
+    inflated = radius + mission.robots.least_margin / 2
     ones, others, distances = close_pairs(points, inflated * (1 - PLACEMENT_TOLERANCE))
     if len(ones):
         pair = sorted([ones[0], others[0]])
         names = [mission.names[robot] for robot in pair]
         apart, needed = told_apart(distances[0], inflated[pair].sum())
         fault, place = f"{apart} m apart, and they need {needed} m", f"in formation {index}"
-        if mission.is_independent:
+        if mission.task.is_independent:
             place = f"on their {'last' if index else 'first'} waypoints"
         if distances[0] and distances[0] >= radius[pair].sum() * (1 - PLACEMENT_TOLERANCE):
             raise InputError(
@@ -99,8 +84,8 @@ def _check_pairs(mission: Placed, index: int, points: Floats, radius: Floats) ->
         )
 
 
-def _check_workspace(mission: Placed, index: int, points: Floats) -> None:
-    if (box := mission.workspace) is None:
+def _check_workspace(mission: Scenario, index: int, points: Floats) -> None:
+    if (box := mission.site.workspace) is None:
         return
     rounding = 2 * np.spacing(np.abs(points).max())
     beyond = np.maximum(np.subtract(box.min, points), points - box.max).max(axis=1)
@@ -113,11 +98,11 @@ def _check_workspace(mission: Placed, index: int, points: Floats) -> None:
         )
 
 
-def _check_obstacles(mission: Placed, index: int, points: Floats, radius: Floats) -> None:
-    needed = radius + mission.least_margin
-    distances, solids = mission.obstacle_index.nearest(points, needed.max())
+def _check_obstacles(mission: Scenario, index: int, points: Floats, radius: Floats) -> None:
+    needed = radius + mission.robots.least_margin
+    distances, solids = mission.site.obstacle_index.nearest(points, needed.max())
     if (robot := first_true(distances < needed * (1 - PLACEMENT_TOLERANCE))) is not None:
-        name, solid = mission.names[robot], mission.solid_name(solids[robot])
+        name, solid = mission.names[robot], mission.site.solid_name(solids[robot])
         where = f"{_place(mission, index)}, at {point_text(points[robot])}"
         if distances[robot] <= 0:
             raise InputError(f"{name} is inside {solid} {where}", [name])

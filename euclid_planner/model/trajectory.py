@@ -4,15 +4,13 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from math import nan, perm
-from typing import TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._util.arrays import Floats, Ints
 from ..errors import InputError
-
-Value = TypeVar("Value", float, Floats)
+from ..geometry.hermite import Value, quintic
 
 STATES = ("positions", "velocities", "accelerations")
 YAW_STATES = ("yaws", "yaw_rates", "yaw_accelerations")
@@ -99,7 +97,7 @@ class Trajectory:
         )
         elapsed, values = float(inside) - start, []
         for p, v, a in zip(*states, strict=True):
-            values.append(_horner(_quintic(p, v, a, end - start), elapsed, derivative, 0.0))
+            values.append(_horner(quintic(p, v, a, end - start), elapsed, derivative, 0.0))
         return np.zeros(len(values)) if held else np.array(values)
 
     def drawn_times(self, most: int = 2000) -> Floats:
@@ -115,25 +113,7 @@ class Trajectory:
         p, v, a = (
             (x[start], x[end]) for x in (self.positions, self.velocities, self.accelerations)
         )
-        return np.stack(_quintic(p, v, a, span), axis=-2)
-
-
-def _quintic(
-    p: Sequence[Value], v: Sequence[Value], a: Sequence[Value], span: Value
-) -> list[Value]:
-    """Ascending coefficients, from position, velocity and acceleration at a piece's two ends."""
-    # What is left to do after coasting at the first point's acceleration, as accelerations.
-    dp = ((p[1] - p[0]) / span - v[0]) / span - a[0] / 2
-    dv = (v[1] - v[0]) / span - a[0]
-    da = a[1] - a[0]
-    return [
-        p[0],
-        v[0],
-        a[0] / 2,
-        (10 * dp - 4 * dv + da / 2) / span,
-        (-15 * dp + 7 * dv - da) / span**2,
-        (6 * dp - 3 * dv + da / 2) / span**3,
-    ]
+        return np.stack(quintic(p, v, a, span), axis=-2)
 
 
 def _horner(terms: Sequence[Value], time: Value, derivative: int, zero: Value) -> Value:

@@ -1,7 +1,6 @@
 """Checks of a mission's single values. Each returns the value in its normal form."""
 
 import unicodedata
-import warnings
 from collections import Counter
 from collections.abc import Sequence
 from numbers import Real
@@ -11,11 +10,8 @@ from numpy.typing import ArrayLike
 
 from .._util.arrays import Flags, Floats, Words, first_true
 from .._util.wording import counted, listing, point_text, quoted
-from ..errors import InputError, InputWarning
+from ..errors import InputError
 from . import settings
-from .names import lookalikes
-from .obstacles import Box, Cylinder, Obstacle, Sphere
-from .occupancy import OccupancyMap
 from .settings import LARGEST_VALUE, SETTINGS, SMALLEST_VALUE
 
 _IN_RANGE = f"coordinates must be numbers within ±{LARGEST_VALUE:g}"
@@ -52,18 +48,18 @@ def stacked(routes: Sequence[Sequence[Sequence[float]]], names: Sequence[str]) -
                 " equally many" + _UNLESS_INDEPENDENT,
                 [name],
             )
-        for index, point in enumerate(route):
-            if len(point) != len(first[0]):
+        for index, place in enumerate(route):
+            if len(place) != len(first[0]):
                 raise InputError(
-                    f"{name} has {counted(len(point), 'coordinate')} in formation {index},"
+                    f"{name} has {counted(len(place), 'coordinate')} in formation {index},"
                     f" but {names[0]} starts with {len(first[0])}",
                     [name],
                 )
     return np.array(routes, float).swapaxes(0, 1)
 
 
-def fleet(formations: ArrayLike, names: Sequence[str] | None) -> tuple[Floats, tuple[str, ...]]:
-    points = array("formations", formations)
+def shape_of(formations: ArrayLike) -> tuple[int, ...]:
+    points = formations if isinstance(formations, np.ndarray) else array("formations", formations)
     if points.ndim != 3:
         raise InputError(
             f"formations must have the shape (formations, robots, coordinates), not {points.shape}"
@@ -75,8 +71,12 @@ def fleet(formations: ArrayLike, names: Sequence[str] | None) -> tuple[Floats, t
         raise InputError(f"each robot needs 2 waypoints or more, not {count}")
     if dimension < 2:
         raise InputError(f"waypoints need 2 coordinates or more, not {dimension}")
-    names = robot_names(default_names(robots) if names is None else names)
-    if len(names) != robots:
+    return points.shape
+
+
+def formations(value: ArrayLike, names: Sequence[str]) -> Floats:
+    points = array("formations", value)
+    if len(names) != (robots := shape_of(points)[1]):
         raise InputError(
             f"there are {counted(len(names), 'name')} for {counted(robots, 'robot')}, as"
             f" formations has the shape (formations, robots, coordinates) = {points.shape}"
@@ -88,11 +88,11 @@ def fleet(formations: ArrayLike, names: Sequence[str] | None) -> tuple[Floats, t
             f" {formation}: {_IN_RANGE}",
             [names[robot]],
         )
-    return points, names
+    return points
 
 
-def default_names(count: int) -> list[str]:
-    return [f"r{index}" for index in range(count)]
+def named(names: Sequence[str] | None, count: int) -> Sequence[str]:
+    return [f"r{index}" for index in range(count)] if names is None else names
 
 
 def robot_names(names: Sequence[str]) -> tuple[str, ...]:
@@ -102,10 +102,6 @@ def robot_names(names: Sequence[str]) -> tuple[str, ...]:
     if len(counts := Counter(names)) < len(names):
         name, count = counts.most_common(1)[0]
         raise InputError(f"{count} robots are called {name}: names must differ", [name])
-    # Not an error, as saved missions and plans with such names must still open.
-    if pairs := [" and ".join(map(quoted, pair)) for pair in lookalikes(map(str, names))]:
-        alike = f"{listing(pairs, 'as well as')} differ only in case, punctuation or Unicode form"
-        warnings.warn(f"{alike}, and are taken as different robots", InputWarning, stacklevel=1)
     return tuple(map(str, names))
 
 
@@ -131,9 +127,10 @@ def per_robot(key: str, value: ArrayLike, names: Sequence[str]) -> Floats:
 def choices(key: str, value: str | Sequence[str] | Words, names: Sequence[str]) -> Words:
     """(k,) from one word for the fleet, or one for each robot."""
     if isinstance(value, str) or not hasattr(value, "__len__"):
-        value = [choice(key, value)] * len(names)
+        return np.broadcast_to(np.array(choice(key, value)), len(names))
     if len(value) != len(names):
         raise InputError(f"{key} needs one value, or one for each of {len(names)} robots")
+    value = value.tolist() if isinstance(value, np.ndarray) else value
     for name, word in zip(names, value, strict=True):
         if not isinstance(word, str) or word not in SETTINGS[key].choices:
             allowed = listing(SETTINGS[key].choices, "or")
@@ -143,29 +140,15 @@ def choices(key: str, value: str | Sequence[str] | Words, names: Sequence[str]) 
     return words
 
 
-def check_drives(drive: Words, names: Sequence[str], dimension: int) -> None:
-    if dimension != 2 and (robot := first_true(drive == "differential")) is not None:
-        fault = f"has drive 'differential', which needs a 2-D mission, not {dimension}-D"
-        raise InputError(f"{names[robot]} {fault}", [names[robot]])
-
-
 def setting(key: str, value: object) -> float | str:
     return choice(key, value) if SETTINGS[key].choices else number(key, value)
 
 
-def pinned(value: ArrayLike, formations: Floats, names: Sequence[str]) -> Flags:
+def pinned(value: ArrayLike, names: Sequence[str]) -> Flags:
     numbers = array("pinned", value)
     if numbers.shape not in ((), (len(names),)) or ((numbers != 0) & (numbers != 1)).any():
         raise InputError(f"pinned needs one truth value, or one for each of {len(names)} robots")
-    flags = np.broadcast_to(numbers == 1, len(names))
-    if len(faults := np.argwhere((formations != formations[0]).any(axis=2) & flags)):
-        formation, robot = faults[0]
-        raise InputError(
-            f"{names[robot]} is pinned at {point_text(formations[0, robot])}, but formation"
-            f" {formation} has it at {point_text(formations[formation, robot])}",
-            [names[robot]],
-        )
-    return flags
+    return np.broadcast_to(numbers == 1, len(names))
 
 
 def waypoint_margin(value: float | None, margin: float) -> float | None:
@@ -216,55 +199,17 @@ def choice(key: str, value: object) -> str:
     return str(value)
 
 
-def construction(value: object, dimension: int) -> str:
-    if value == "even" and dimension % 2:
-        raise InputError(f"construction 'even' needs an even dimension, not {dimension}")
-    return choice("construction", value)
-
-
-def box(label: str, value: Box, dimension: int) -> Box:
-    if not isinstance(value, Box):
-        raise InputError(f"{label} must be a Box, not {quoted(value)}")
-    low = _point(f"min of {label}", value.min, dimension)
-    high = _point(f"max of {label}", value.max, dimension)
-    if any(a > b for a, b in zip(low, high, strict=True)):
-        raise InputError(f"min {point_text(low)} of {label} exceeds its max {point_text(high)}")
-    return Box(low, high)
-
-
-def obstacles(values: Sequence[Obstacle], dimension: int) -> tuple[Obstacle, ...]:
-    at_most(len(values), settings.MOST_OBSTACLES, "obstacles")
-    return tuple(_obstacle(f"obstacle {i}", value, dimension) for i, value in enumerate(values))
-
-
-def occupancy(key: str, value: OccupancyMap | None) -> OccupancyMap | None:
-    if not isinstance(value, OccupancyMap | None):
-        raise InputError(f"{key} must be an OccupancyMap, as load_{key} gives, not {quoted(value)}")
-    return value
-
-
 def _is_text(name: str) -> bool:
     """Unlike `isprintable`, this lets joiners and all kinds of space pass."""
-    return all(c.isprintable() or unicodedata.category(c) in ("Cf", "Zs") for c in name)
+    unusual = "" if name.isprintable() else name
+    return all(c.isprintable() or unicodedata.category(c) in ("Cf", "Zs") for c in unusual)
 
 
-def _obstacle(label: str, value: Obstacle, dimension: int) -> Obstacle:
-    if isinstance(value, Box):
-        return box(label, value, dimension)
-    if not isinstance(value, Sphere | Cylinder):
-        raise InputError(f"{label} must be a Box, a Sphere or a Cylinder, not {quoted(value)}")
-    center = _point(f"center of {label}", value.center, dimension if type(value) is Sphere else 2)
-    try:
-        return type(value)(center, number("radius", value.radius))
-    except InputError as error:
-        raise InputError(f"{label}: {error}") from None
-
-
-def _point(label: str, value: ArrayLike, dimension: int) -> tuple[float, ...]:
-    point = array(label, value)
-    if point.shape != (dimension,):
-        raise InputError(f"{label} needs {dimension} coordinates, not {quoted(point.tolist())}")
-    coordinates = tuple(point.tolist())
+def point(label: str, value: ArrayLike, dimension: int) -> tuple[float, ...]:
+    numbers = array(label, value)
+    if numbers.shape != (dimension,):
+        raise InputError(f"{label} needs {dimension} coordinates, not {quoted(numbers.tolist())}")
+    coordinates = tuple(numbers.tolist())
     if not all(abs(coordinate) <= LARGEST_VALUE for coordinate in coordinates):
         raise InputError(f"{label} is {point_text(coordinates)}: {_IN_RANGE}")
     return coordinates

@@ -38,8 +38,12 @@ class WaypointArrays(NamedTuple):
     yaws: Floats | None  # (n, k), NaN for any
 
 
-def arrays_of(errands: Sequence[Errand], names: Sequence[str], timing: str) -> WaypointArrays:
+def arrays_of(
+    errands: Sequence[Errand], names: Sequence[str] | None, timing: str
+) -> WaypointArrays:
     """Raises InputError, naming the robot and the waypoint."""
+    if len(names := validation.named(names, len(errands))) != len(errands):
+        raise InputError(f"there are {len(names)} names for {len(errands)} waypoint lists")
     lists = [listed(errand, name) for name, errand in zip(names, errands, strict=True)]
     counts = np.array([len(errand) for errand in lists], np.int64)
     validation.size(int(counts.max(initial=0)), len(lists))
@@ -132,14 +136,13 @@ def _per_waypoint(
     return None if is_default.all() else values
 
 
-def check_synchronized(arrays: WaypointArrays, priority: Floats, names: Sequence[str]) -> None:
+def check_synchronized(arrays: WaypointArrays, names: Sequence[str]) -> None:
     """Raises InputError for what only has a meaning where each robot has its own clock."""
     _, counts, dwells, tolerances, _ = arrays
     users = {
         "its own number of waypoints": counts is not None and counts < len(arrays.formations),
         "a waypoint with its own dwell": dwells is not None and ~np.isnan(dwells).all(axis=0),
         "a waypoint with a tolerance": tolerances is not None and tolerances.any(axis=0),
-        "its own priority": (priority != priority[0]).any() and priority != 1,
     }
     for what, flags in users.items():
         if (robot := first_true(np.atleast_1d(flags))) is not None:

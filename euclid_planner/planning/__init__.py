@@ -1,7 +1,7 @@
 """From a mission to a certified plan.
 
-`planner` is the entry point, and `proposals` says what to try for a leg. The `optimizer` and
-`routing` do not know each other; what they share is the leg, its budget, schedules and motions.
+`planner` is the entry point. One of the `timings` cuts the task into legs. For each, the
+`strategies` propose motions in turn, until `certified` has a plan that the certificate accepts.
 """
 
 from .planner import plan

@@ -16,14 +16,14 @@ DECIMALS = 5  # of a coordinate in m, so that noise seldom breaks the ties withi
 
 def canonical_order(mission: Mission) -> Ints:
     """(k,) the robots by their starts. The paper's planners are defined on the order as it is."""
-    if mission.method == "sequential":
+    if mission.options.method == "sequential":
         return np.arange(len(mission.names))
-    starts = mission.formations[0].T[::-1]
+    starts = mission.task.formations[0].T[::-1]
     return np.lexsort([*starts, *starts.round(DECIMALS)])
 
 
 def as_listed(plan: Plan, order: Ints) -> Plan:
-    """From a plan for `reordered(mission, order)`, that for the mission."""
+    """From a plan for `mission.only(order)`, that for the mission."""
     places, taken = np.argsort(order), plan.assignment
     return replace(
         plan,

@@ -8,17 +8,20 @@ from dataclasses import replace
 
 import numpy as np
 
+from .._util.budget import Budget
 from ..certificate import certify, check_floor
 from ..errors import CertificateError, NoPlanError
-from ..model.mission import Mission
-from ..model.trajectory import NANOSECONDS, Plan
-from .bounds import errand_bounds, move_times
-from .budget import Budget
+from ..model.options import Options
+from ..model.scenario import Scenario
+from ..model.trajectory import Plan
+from ..roadmap.free_space import floor_of
+from .bounds import errand_bounds
 from .headings.curves import with_headings
 from .leg import Leg
-from .legs import LegPlanner, floor_of
-from .motion import Motion, assemble
+from .motion import Motion
 from .optimizer import Tuning
+from .proposals import proposals_for
+from .timings import Timing, timing_of
 
 SEARCH_SHARE = 0.85  # of the time limit; the rest is for a fallback and the certificate
 LEG_SHARES = 3  # one hard leg may use this many times its even share of the time
@@ -28,85 +31,70 @@ logger = logging.getLogger(__name__)
 
 
 def certified_plans(
-    mission: Mission, tuning: Tuning, budget: Budget, pause: float
+    scenario: Scenario, options: Options, tuning: Tuning, budget: Budget, pause: float
 ) -> Iterator[Plan]:
     """The first plan. With quality "best", the legs are then planned anew until time is up."""
-    search = budget.share(SEARCH_SHARE)
-    best, motions = _first(mission, LegPlanner(mission, tuning, pause), search, budget)
+    search, timing = budget.share(SEARCH_SHARE), timing_of(scenario, options, pause)
+    best, motions = _first(scenario, timing, tuning, search, budget)
     yield best
-    if mission.quality != "best" or mission.method == "sequential" or mission.times:
+    if options.quality != "best" or options.method == "sequential" or scenario.task.times:
         return
     for retry in itertools.count(1):
-        slow = [i for i, motion in enumerate(motions) if _may_gain(mission, i, motion)]
+        slow = [leg for leg in timing.legs if _may_gain(leg, timing.cost(motions[leg.index]))]
         if search.spent() or not slow:
             return
-        legs, trial = LegPlanner(mission, tuning._replace(retry=retry), pause), list(motions)
-        for index in slow:
-            share = search.share(1, f"retry {retry}, leg {index + 1} of {len(motions)}")
+        trial = list(motions)
+        for leg in slow:
+            share = search.share(1, f"retry {retry}, leg {leg.index + 1} of {len(motions)}")
             if not share.spent():
                 with suppress(NoPlanError):
-                    rivals = motions[index], next(legs.proposals(index, share))
-                    trial[index] = min(rivals, key=lambda motion: _cost(mission, motion))
+                    rival = next(proposals_for(timing, leg, tuning._replace(retry=retry), share))
+                    trial[leg.index] = min(motions[leg.index], rival, key=timing.cost)
         if trial == motions:
             continue
         with suppress(CertificateError, NoPlanError):
-            result = _certified(mission, _assembled(mission, trial, budget), legs, trial, budget)
-            motions = trial
+            result = _assembled(scenario, timing, trial, budget)
+            result, motions = _certified(scenario, timing, result, trial, budget), trial
             yield result
 
 
 def _first(
-    mission: Mission, legs: LegPlanner, search: Budget, budget: Budget
+    scenario: Scenario, timing: Timing, tuning: Tuning, search: Budget, budget: Budget
 ) -> tuple[Plan, list[Motion]]:
-    count = 1 if mission.is_independent else len(mission.formations) - 1
-    proposals, motions = [], []
-    for index in range(count):
+    proposals, motions, count = [], [], len(timing.legs)
+    for index, leg in enumerate(timing.legs):
         budget.enforce()
         share = search.share(min(1, LEG_SHARES / (count - index)), f"leg {index + 1} of {count}")
-        proposals.append(legs.proposals(index, share))
+        proposals.append(proposals_for(timing, leg, tuning, share))
         motions.append(next(proposals[index]))
     while True:
-        result = _assembled(mission, motions, budget)
+        result = _assembled(scenario, timing, motions, budget)
         try:
-            return _certified(mission, result, legs, motions, budget), motions
+            return _certified(scenario, timing, result, motions, budget), motions
         except CertificateError as error:
             index = int(np.searchsorted(result.arrivals[1:-1], error.time))
             logger.info("leg %d of %d: the certificate refused it: %s", index + 1, count, error)
             motions[index] = proposals[index].send(error)
 
 
-def _assembled(mission: Mission, motions: Sequence[Motion], budget: Budget) -> Plan:
+def _assembled(
+    scenario: Scenario, timing: Timing, motions: Sequence[Motion], budget: Budget
+) -> Plan:
     budget.enforce()
-    return with_headings(mission, assemble(mission, motions))
+    return with_headings(scenario, timing.assemble(motions))
 
 
 def _certified(
-    mission: Mission, result: Plan, legs: LegPlanner, motions: Sequence[Motion], budget: Budget
+    scenario: Scenario, timing: Timing, result: Plan, motions: Sequence[Motion], budget: Budget
 ) -> Plan:
-    """With its clearance and its region."""
+    """With its clearance, its region and its ratios."""
     budget.report("certifying")
-    clearance = certify(mission, result, budget.enforce)
-    check_floor(mission, result, floor_of(mission))
-    is_sequential = any(motion.method == "sequential" for motion in motions)
-    is_sequential &= not (mission.is_independent or mission.headway)  # not the paper's
-    region = legs.sequential().region if is_sequential else -1
-    return replace(result, clearance=clearance, region=region)
+    clearance = certify(scenario, result, budget.enforce)
+    check_floor(scenario, result, floor_of(scenario))
+    is_papers = timing.has_paper and any(motion.method == "sequential" for motion in motions)
+    region = timing.paper.region if is_papers else -1
+    return timing.rated(replace(result, clearance=clearance, region=region))
 
 
-def _cost(mission: Mission, motion: Motion) -> float:
-    """As `Leg.cost` counts it, with any moves to and from the docks."""
-    if not mission.is_independent:
-        return float(motion.times[-1] / NANOSECONDS)
-    robots = assemble(mission, [motion]).trajectories
-    return Leg(mission, 0).cost(
-        np.array([one.arrivals[-1] for one in robots if one.arrivals is not None])
-    )
-
-
-def _may_gain(mission: Mission, index: int, motion: Motion) -> bool:
-    leg = Leg(mission, index)
-    if mission.is_independent:
-        bounds = errand_bounds(mission) + mission.rests.sum(axis=0)
-    else:
-        bounds = move_times(mission, leg.goal - leg.start)
-    return _cost(mission, motion) > GOOD_ENOUGH * leg.cost(bounds)
+def _may_gain(leg: Leg, cost: float) -> bool:
+    return cost > GOOD_ENOUGH * leg.cost(errand_bounds(leg) + leg.task.rests.sum(axis=0))

@@ -7,12 +7,11 @@ import numpy as np
 
 from .._util.arrays import Flags, Floats, Ints
 from ..errors import NoPlanError
-from ..model.mission import Mission
+from ..model.robots import Robots
 from ..model.trajectory import NANOSECONDS, STATES, Plan, Trajectory
 from .bounds import planned_jerk
 
 LONGEST_PLAN = 2.0**31 - 1  # s that a ROS duration can hold
-SHORTEST_PLAN = 1_000_000  # ns: even a fleet that never moves needs a second point
 HEADROOM = 0.999  # share of the limits that straight moves use; the rest absorbs rounding
 LEAST_CRUISE = 0.1  # of a ramp's time, so that the piece between two ramps never vanishes
 RAMP_PEAK = 1.5  # peak over mean acceleration, where speed rises along a cubic S-curve
@@ -29,7 +28,7 @@ class Motion:
     velocities: Floats  # (k, m, d)
     accelerations: Floats  # (k, m, d)
     kept: Flags  # (k, m): the points that each robot's trajectory consists of
-    arrivals: Ints | None = None  # (n, k) with independent timing: when on each waypoint, in ns
+    arrivals: Ints | None = None  # (n, k) when each robot is on each waypoint, in ns
     # Where robots dock on their own clocks, this makes the plan, with their moves in it.
     completion: Callable[[], Plan] | None = None
 
@@ -43,7 +42,7 @@ def standstill(method: str, formation: Floats) -> Motion:
     )
 
 
-def through(method: str, mission: Mission, keyframes: Floats) -> Motion:
+def through(method: str, robots: Robots, keyframes: Floats) -> Motion:
     """Move straight from each keyframe (frames, k, d) to the next, all robots in step.
 
     Each move speeds up, cruises and slows down, as fast as the most burdened robot can.
@@ -52,7 +51,7 @@ def through(method: str, mission: Mission, keyframes: Floats) -> Motion:
     if len(keyframes) == 1:
         return standstill(method, keyframes[0])
     moves = np.diff(keyframes, axis=0)
-    ramp, cruise = _phases(mission, moves, np.spacing(np.abs(keyframes).max()))
+    ramp, cruise = _phases(robots, moves, np.spacing(np.abs(keyframes).max()))
     rate, early = NANOSECONDS / (ramp + cruise), ramp / (ramp + cruise) / 2
     still = np.zeros_like(rate)
 
@@ -71,24 +70,24 @@ def through(method: str, mission: Mission, keyframes: Floats) -> Motion:
     return Motion(method, times, positions, velocities, np.zeros_like(positions), kept)
 
 
-def _phases(mission: Mission, moves: Floats, rounding: float) -> tuple[Floats, Floats]:
+def _phases(robots: Robots, moves: Floats, rounding: float) -> tuple[Floats, Floats]:
     """How many whole nanoseconds each move (moves, k, d) ramps and cruises."""
     distance = np.linalg.norm(moves, axis=2)
-    travel = (distance / mission.max_speed).max(axis=1)
-    if mission.dimension == 3:
-        climbing = (np.abs(moves[..., 2]) / mission.max_vertical_speed).max(axis=1)
+    travel = (distance / robots.max_speed).max(axis=1)
+    if robots.dimension == 3:
+        climbing = (np.abs(moves[..., 2]) / robots.max_vertical_speed).max(axis=1)
         travel = np.maximum(travel, climbing)
-    effort = RAMP_PEAK * (distance / mission.max_acceleration).max(axis=1) / HEADROOM
+    effort = RAMP_PEAK * (distance / robots.max_acceleration).max(axis=1) / HEADROOM
     # A move peaks at a speed of distance / (ramp + cruise), reached within one ramp.
     travel = np.maximum(travel / HEADROOM, np.sqrt(effort * (1 + LEAST_CRUISE)))
-    jolt = RAMP_JERK * (distance / planned_jerk(mission)).max(axis=1) / HEADROOM
+    jolt = RAMP_JERK * (distance / planned_jerk(robots)).max(axis=1) / HEADROOM
     travel = np.maximum(travel, np.cbrt(jolt * (1 + LEAST_CRUISE) ** 2))
     ramp = np.maximum(effort, np.sqrt(jolt * travel)) / np.maximum(travel, 1e-300)
     # Positions are rounded, which over too short a piece would eat up the headroom.
     noise = 10 * rounding / (1 - HEADROOM)
-    slowest = min(mission.max_speed.min(), mission.max_vertical_speed.min())
-    shortest = max(np.sqrt(noise / mission.max_acceleration.min()), noise / slowest)
-    shortest = max(shortest, np.cbrt(10 * noise / mission.max_jerk.min()))
+    slowest = min(robots.max_speed.min(), robots.max_vertical_speed.min())
+    shortest = max(np.sqrt(noise / robots.max_acceleration.min()), noise / slowest)
+    shortest = max(shortest, np.cbrt(10 * noise / robots.max_jerk.min()))
     ramp = np.ceil(np.maximum(ramp, shortest) * NANOSECONDS)
     return ramp, np.ceil(np.maximum(travel * NANOSECONDS - ramp, shortest * NANOSECONDS))
 
@@ -133,48 +132,8 @@ def concatenated(method: str, motions: Sequence[Motion], starts: Ints) -> Motion
     return Motion(method, times, positions, velocities, accelerations, kept)
 
 
-def assemble(mission: Mission, legs: Sequence[Motion]) -> Plan:
-    """Join the legs into one trajectory per robot, with a dwell between them. Not certified."""
-    if mission.is_independent:
-        return _errands(mission, *legs)
-    pauses, spans = pauses_before_legs(mission)[: len(legs)], [int(leg.times[-1]) for leg in legs]
-    whole_nanoseconds(np.array([float(sum(spans) + sum(pauses))]))
-    arrivals = np.cumsum([0, *np.add(pauses, spans)])
-    departures = arrivals[:-1] + pauses
-    if arrivals[-1] == 0:
-        legs, departures = [legs[0], legs[0]], np.array([0, SHORTEST_PLAN])
-
-    trajectories = _trajectories(mission, concatenated("", legs, departures))
-    methods = {leg.method for leg in legs if leg.times[-1]} or {legs[0].method}
-    return Plan(trajectories, arrivals / NANOSECONDS, "mixed" if len(methods) > 1 else min(methods))
-
-
-def pauses_before_legs(mission: Mission) -> list[int]:
-    """The rest in ns on each formation but the last.
-
-    That is the dwell, or the headway if that is longer and the fleet has just moved, so that no leg
-    meets the trails of the one before it.
-    """
-    has_moved = np.diff(mission.formations[:-1], axis=0).any(axis=(1, 2))
-    seconds = np.maximum(mission.dwell, mission.headway * has_moved)
-    return [0, *(int(np.ceil(rest * NANOSECONDS)) for rest in seconds)]
-
-
-def _errands(mission: Mission, motion: Motion) -> Plan:
-    if motion.completion:
-        return motion.completion()
-    assert motion.arrivals is not None
-    seconds = motion.arrivals.T / NANOSECONDS
-    own = [
-        np.r_[times[: count - 1], times[-1]]
-        for times, count in zip(seconds, mission.counts, strict=True)
-    ]
-    pairs = zip(_trajectories(mission, motion), own, strict=True)
-    trajectories = tuple(replace(one, arrivals=times) for one, times in pairs)
-    return Plan(trajectories, np.array([0, seconds.max()]), motion.method)
-
-
-def _trajectories(mission: Mission, whole: Motion) -> tuple[Trajectory, ...]:
+def trajectories_of(names: Sequence[str], whole: Motion) -> tuple[Trajectory, ...]:
+    """Of a motion that takes some time."""
     rows = np.flatnonzero(whole.kept)  # to take them by number is far quicker than by a mask
     states = [getattr(whole, key).reshape(whole.kept.size, -1) for key in STATES]
     amid = _amid_rest(rows // len(whole.times), *(values.take(rows, 0) for values in states))
@@ -183,7 +142,7 @@ def _trajectories(mission: Mission, whole: Motion) -> tuple[Trajectory, ...]:
     edges = np.searchsorted(robots, np.arange(len(whole.kept) + 1)).tolist()
     return tuple(
         Trajectory(name, times[own], p[own], v[own], a[own])
-        for name, own in zip(mission.names, map(slice, edges, edges[1:]), strict=True)
+        for name, own in zip(names, map(slice, edges, edges[1:]), strict=True)
     )
 
 

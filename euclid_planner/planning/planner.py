@@ -6,15 +6,12 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
-import numpy as np
-
+from .._util.budget import Budget, Progress
 from .._util.wording import quoted
 from ..errors import InputError
-from ..model.mission import Mission, reordered
+from ..model.mission import Mission
 from ..model.trajectory import Plan
-from .assignment import assign
-from .bounds import errand_bounds, time_bound
-from .budget import Budget, Progress
+from .assignment.formations import assign
 from .canonical import as_listed, canonical_order
 from .certified import certified_plans
 from .optimizer import Tuning
@@ -42,7 +39,7 @@ def plan(
     """
     if not isinstance(mission, Mission):
         raise InputError(f"plan needs a Mission, as load_mission gives, not {quoted(mission)}")
-    with Budget.started(mission.time_limit, cancel, progress) as budget:
+    with Budget.started(mission.options.time_limit, cancel, progress) as budget:
         for result in _plans(mission, Tuning(), budget, 0.0):
             if on_plan:
                 on_plan(result)
@@ -56,27 +53,13 @@ def plan_with(mission: Mission, tuning: Tuning, budget: Budget, pause: float = 0
 
 def _plans(mission: Mission, tuning: Tuning, budget: Budget, pause: float) -> Iterator[Plan]:
     """One or more, each better than the last."""
-    logger.info("planning %r by method %s, within %g s", mission, mission.method, budget.deadline)
-    mission = reordered(mission, order := canonical_order(mission))
-    taken = assign(mission, budget) if mission.assignment == "free" else None
-    fixed = mission.assigned(taken)
-    for result in certified_plans(fixed, tuning, budget, pause):
+    logger.info(
+        "planning %r by method %s, within %g s", mission, mission.options.method, budget.deadline
+    )
+    scenario = mission.only(order := canonical_order(mission))
+    taken = assign(scenario, budget) if mission.assignment == "free" else None
+    fixed = scenario.having(task=scenario.task.assigned(taken))
+    for result in certified_plans(fixed, mission.options, tuning, budget, pause):
         seconds = budget.stopwatch.elapsed()
         logger.info("planned %r in %.3f s", result, seconds)
-        result = replace(_rated(fixed, result), assignment=taken, planning_time=seconds)
-        yield as_listed(result, order)
-
-
-def _rated(mission: Mission, result: Plan) -> Plan:
-    """With its moving times over their lower bounds."""
-
-    def ratio(moving: float, bound: float) -> float:
-        return float(moving / bound if bound else np.inf if moving > 1e-6 else 1.0)
-
-    if not mission.is_independent:
-        moving = result.duration - mission.dwell * (len(mission.formations) - 2)
-        return replace(result, makespan_ratio=ratio(moving, time_bound(mission)))
-    ends = np.array([one.arrivals[-1] for one in result.trajectories if one.arrivals is not None])
-    own, bounds = ends - mission.rests.sum(axis=0), errand_bounds(mission)
-    makespan, flowtime = ratio(own.max(), bounds.max()), ratio(own.sum(), bounds.sum())
-    return replace(result, makespan_ratio=makespan, flowtime_ratio=flowtime)
+        yield as_listed(replace(result, assignment=taken, planning_time=seconds), order)

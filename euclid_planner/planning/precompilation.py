@@ -12,25 +12,26 @@ from multiprocessing import get_context
 
 import numpy as np
 
+from .._util.budget import Budget
 from .._util.kernels import axes_of
 from .._util.threads import thread_count
 from ..certificate.contacts import Surroundings, find_contact
 from ..geometry.obstacle_index import signed_distance
 from ..model.mission import Mission
-from ..model.obstacles import Cylinder
+from ..model.site.obstacles import Cylinder
 from ..patterns import pattern_mission
-from .budget import Budget
-from .leg import Leg
-from .optimizer import Tuning, retiming
-from .optimizer.crowds import SMALLEST_CROWD
-from .optimizer.errands import errand_seed
-from .optimizer.fleet import Fleet
+from .assignment.matching import AUCTION_FROM, bottleneck, cheapest
+from .mapf import first_solution
+from .mapf.guidance import Guidance
+from .optimizer import Tuning
+from .optimizer.independent import retiming
+from .optimizer.independent.seeds import errand_seed
+from .optimizer.splines import Splines
+from .optimizer.synchronized.crowds import SMALLEST_CROWD
 from .planner import plan
-from .routing import Environment, ParkingRouter, shortest_routes
-from .routing.matching import AUCTION_FROM, bottleneck, cheapest
+from .routing import ParkingRouter, shortest_routes
 from .scheduling import scheduled
-from .search import first_solution
-from .search.guidance import Guidance
+from .timings import timing_of
 
 DIMENSIONS = (2, 3)  # all higher ones share the kernels of 4-D, which are compiled on first use
 
@@ -63,7 +64,7 @@ def _optimize_and_certify(dimension: int) -> None:
     plan(mission := _swap_around_a_pillar(dimension))
     plan(replace(mission, obstacles=()))
     # Python calls this only for point robots that touch an obstacle.
-    find_contact(Surroundings.of(mission), np.zeros((6, dimension)), 0.0, axes_of(dimension))
+    find_contact(Surroundings.of(mission.site), np.zeros((6, dimension)), 0.0, axes_of(dimension))
     plan(replace(mission, timing="independent", headway=0.1))
     if dimension == 2:  # this takes one kernel for all dimensions
         plan(replace(mission, drive=np.full(2, "differential")))
@@ -74,26 +75,27 @@ def _optimize_and_certify(dimension: int) -> None:
 def _search_and_assign() -> None:
     """These kernels are the same in all dimensions."""
     mission = _swap_around_a_pillar(2)
-    environment = Environment(Leg(mission, 0))
-    with Budget.started(mission.time_limit) as budget:
-        search = first_solution(environment, shortest_routes(environment, budget), False, budget)
+    (leg,) = timing_of(mission, mission.options).legs
+    with Budget.started(mission.options.time_limit) as budget:
+        search = first_solution(leg, shortest_routes(leg, budget), False, budget)
         search.improve(budget)
         Guidance.of(search.graph, search.agents, 1.0, budget)  # which only a larger fleet gets
-        scheduled(environment, search.ordering(), budget)
+        scheduled(leg, search.ordering(), budget)
         bottleneck(np.eye(2), budget)
         cheapest(1 - np.eye(AUCTION_FROM), budget)
     # Execution pushes robots off obstacles.
-    signed_distance(mission.solids, 0, np.zeros(2), np.zeros(2))
+    signed_distance(mission.site.solids, 0, np.zeros(2), np.zeros(2))
 
 
 def _reschedule() -> None:
     """The remedies of independent timing, of which a small mission needs only some."""
-    leg = Leg(replace(_swap_around_a_pillar(2), timing="independent"), 0)
-    with Budget.started(leg.mission.time_limit) as budget:
-        routes = shortest_routes(environment := Environment(leg), budget)
-        ParkingRouter(environment, routes, budget).route(0, 0, 0.0, 1.0, np.ones(2))
+    mission = replace(_swap_around_a_pillar(2), timing="independent")
+    (leg,) = timing_of(mission, mission.options).legs
+    with Budget.started(leg.options.time_limit) as budget:
+        routes = shortest_routes(leg, budget)
+        ParkingRouter(leg, routes, budget).route(0, 0, 0.0, 1.0, np.ones(2))
         seed = errand_seed(leg, routes.corners, Tuning(), budget)
-    fleet, knots = Fleet.of(leg, seed.control, seed.timetable, seed.tuning), seed.knots
+    fleet, knots = Splines.of(leg, seed.control, seed.timetable, seed.tuning), seed.knots
     added = np.zeros(len(knots.basis))
     retiming.retime(fleet, knots.times, knots.centres, 0, added)
     retiming.apportion(fleet, 0, added.copy(), 1.0, 1.0, added)

@@ -12,7 +12,7 @@ from euclid_planner_interfaces.srv import PlanFleet
 from std_srvs.srv import Trigger
 
 from ..errors import RosError
-from ..execution.leases import LEASE
+from ..execution.goals.leases import LEASE
 from ..model.mission import Mission
 from ..model.trajectory import NANOSECONDS, Plan
 from .connection import Connection

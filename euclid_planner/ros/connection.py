@@ -14,7 +14,7 @@ from std_srvs.srv import Trigger
 from unique_identifier_msgs.msg import UUID
 
 from ..errors import RosError
-from ..execution.leases import LEASE
+from ..execution.goals.leases import LEASE
 from .names import TICKET_SERVICE, check_topic
 
 POLL = 0.05  # s

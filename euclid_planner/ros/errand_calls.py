@@ -9,7 +9,7 @@ from euclid_planner_interfaces.msg import ErrandState, ErrandStates
 from euclid_planner_interfaces.srv import AddRobot, SelectRobot, SendErrand
 from std_srvs.srv import Trigger
 
-from ..execution.leases import LEASE
+from ..execution.goals.leases import LEASE
 from ..model.waypoints import Errand
 from .connection import Connection
 from .conversions.errands import errand_fields
@@ -23,7 +23,7 @@ class ErrandCalls:
     """All raise InputError with the node's reason, and RosError where it does not answer."""
 
     def __init__(self, connection: Connection) -> None:
-        self.message = ""  # the node's last status message, with its remarks
+        self.message = ""  # the node's last status message, with its warnings
         self._connection, self._service = connection, cache(connection.service)
         self._action = cache(connection.action)
 

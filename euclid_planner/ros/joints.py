@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from ..execution.poses import Poses
+from ..execution.localization.poses import Poses
 from ..model.trajectory import STATES, Trajectory
 from .names import JOINT_NAMES, YAW_JOINT
 

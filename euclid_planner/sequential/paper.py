@@ -14,7 +14,6 @@ from numpy.typing import ArrayLike
 
 from .._util.arrays import Floats
 from ..errors import InputError
-from ..model import validation
 from ..model.mission import Mission
 from .domains import Domain, Projection, domain_of
 
@@ -48,8 +47,8 @@ def plan_path(formations: ArrayLike, construction: str = "auto") -> Path:
     Raises:
         InputError: for a wrong shape, two points that coincide, or `even` in an odd dimension.
     """
-    points = Mission(formations, radius=0).formations
-    domain = domain_of(points, validation.construction(construction, points.shape[2]))
+    points = Mission(formations, radius=0, construction=construction).formations
+    domain = domain_of(points, construction)
     folds = [_fold(points[index], domain, index) for index in range(len(points))]
     legs = [
         _chain([fold, _lanes(fold(1), onward(1), domain.lane_direction(index)), _reverse(onward)])

@@ -11,7 +11,7 @@ Every step depends continuously on the query within the paper's domains.
 import numpy as np
 
 from .._util.arrays import Floats, Ints
-from ..model.mission import Mission
+from ..model.scenario import Scenario
 from .domains import Domain, domain_of
 
 SPARE = 1.001  # on every gap, so that rounding never makes a touch an overlap
@@ -22,15 +22,15 @@ NEGLIGIBLE = 16  # units in the last place: a step as short as this is rounding,
 class SequentialPlanner:
     """Plans the legs of one mission. It leaves pinned robots standing, and does not avoid them."""
 
-    def __init__(self, mission: Mission) -> None:
+    def __init__(self, mission: Scenario, construction: str) -> None:
         self._mission = mission
-        self._movers = np.flatnonzero(~mission.pinned)
-        self._formations = mission.formations[:, self._movers]
-        self._size = np.ptp(mission.formations, axis=(0, 1)).max()
-        self._magnitude = np.abs(mission.formations).max()
+        self._movers = np.flatnonzero(~mission.robots.pinned)
+        self._formations = mission.task.formations[:, self._movers]
+        self._size = np.ptp(mission.task.formations, axis=(0, 1)).max()
+        self._magnitude = np.abs(mission.task.formations).max()
         self._domain: Domain | None = None
         if len(self._movers) > 1:
-            self._domain = domain_of(self._formations, mission.construction)
+            self._domain = domain_of(self._formations, construction)
 
     @property
     def region(self) -> int:
@@ -41,7 +41,7 @@ class SequentialPlanner:
         """(frames, k, d) from formation `index` to the next. A lone robot goes straight."""
         start, end = self._formations[index : index + 2]
         frames = [start, *(self._via(self._domain, index) if self._domain else []), end]
-        keyframes = np.repeat(self._mission.formations[index][None], len(frames), axis=0)
+        keyframes = np.repeat(self._mission.task.formations[index][None], len(frames), axis=0)
         keyframes[:, self._movers] = frames
         return _without_idle_steps(keyframes)
 
@@ -69,8 +69,8 @@ class SequentialPlanner:
 
     def _gaps(self, order: Ints) -> Floats:
         """(k - 1,) the distances between neighbours, for robots that line up in this order."""
-        radius = self._mission.radius[self._movers[order]]
-        needed = SPARE * (radius[:-1] + radius[1:] + self._mission.margin)
+        radius = self._mission.robots.radius[self._movers[order]]
+        needed = SPARE * (radius[:-1] + radius[1:] + self._mission.robots.margin)
         for_points = POINT_SPACING * self._size / len(order)
         rounding = np.spacing(self._magnitude + needed.sum())
         return np.where(needed > 0, needed, for_points) + 100 * NEGLIGIBLE * rounding

@@ -5,7 +5,7 @@ from pathlib import Path
 from .._util.wording import listing
 from ..errors import InputError
 from ..formats.files import PathLike, replacing
-from ..model.mission import Mission
+from ..model.scenario import Scenario
 from ..model.trajectory import Plan
 from .implied import implied_mission
 from .scene import Scene
@@ -20,7 +20,7 @@ def kind_of(path: PathLike) -> str:
     return suffix
 
 
-def show(mission: Mission | None, plan: Plan | None, path: PathLike, title: str = "") -> None:
+def show(mission: Scenario | None, plan: Plan | None, path: PathLike, title: str = "") -> None:
     """Draw a mission, and its plan if there is one, as the path's suffix says.
 
     PNG and SVG are stills. A GIF, and the HTML page with its controls, need a plan. It need not be

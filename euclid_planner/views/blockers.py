@@ -5,7 +5,7 @@ from scipy.spatial.distance import cdist
 
 from .._util.arrays import Floats, Ints
 from ..geometry.polylines import distances_along, interpolated
-from ..model.mission import Mission
+from ..model.scenario import Scenario
 
 NOBODY = -1
 NEAR, FAR = 2, 8  # required distances ahead; the far stretch counts where the near one stays free
@@ -18,12 +18,14 @@ BLOCK = 16  # samples that share a bounding box
 class Occupancy:
     """Where the fleet is: positions (k, samples, d) at even times (samples,) in s."""
 
-    def __init__(self, mission: Mission, times: Floats, positions: Floats) -> None:
-        self._times, self._headway = times, mission.headway
-        self._radii = mission.radius + mission.least_margin / 2
-        self._run_up = mission.max_speed / mission.max_acceleration  # (k,) s to reach full speed
+    def __init__(self, mission: Scenario, times: Floats, positions: Floats) -> None:
+        self._times, self._headway = times, mission.robots.headway
+        self._radii = mission.robots.radius + mission.robots.least_margin / 2
+        self._run_up = (
+            mission.robots.max_speed / mission.robots.max_acceleration
+        )  # (k,) s to reach full speed
         self._points = np.pad(positions, [(0, 0), (0, -len(times) % BLOCK), (0, 0)], "edge")
-        self._points *= mission.metric
+        self._points *= mission.robots.metric
         self._blocks = self._points.reshape(len(positions), -1, BLOCK, mission.dimension)
         radii = self._radii[:, None, None]
         self._low = (self._blocks.min(axis=2) - radii).T.copy()  # (d, blocks, k)

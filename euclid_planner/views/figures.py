@@ -50,7 +50,7 @@ def save_still(scene: Scene, path: Path, kind: str) -> None:
 
     A headway is shown by their trails at one moment, when those are longest.
     """
-    moment = _busiest_moment(scene) if scene.plan and scene.mission.headway else None
+    moment = _busiest_moment(scene) if scene.plan and scene.mission.robots.headway else None
     with _figure(scene, 7.5 if scene.is_flat else 10.5) as figure:
         layout = "a" if scene.is_flat else "aab;aac"
         views = [TOP] if scene.is_flat else [OBLIQUE, TOP, SIDE]
@@ -83,7 +83,7 @@ def save_animation(scene: Scene, path: Path, kind: str) -> None:
         for time, points in zip(times, spatial(scene.plan.at(times)), strict=True):
             canvas.restore_region(stage)
             robots.move(points, scene.headings(time))
-            if scene.mission.headway:
+            if scene.mission.robots.headway:
                 trails.move(_trails_at(scene, time))
             clock.set_text(f"{time:.1f} s")
             for artist in (trails, robots.discs, robots.noses, *robots.labels, clock):
@@ -114,7 +114,7 @@ def _figure(scene: Scene, width: float) -> Iterator[Figure]:
 def _draw_stage(axes: Axes, scene: Scene, view: Floats) -> None:
     """All that does not move."""
     solid = 1 if scene.is_flat else 0.25
-    if (grid := scene.mission.map) and view is not SIDE:
+    if (grid := scene.mission.site.map) and view is not SIDE:
         origin, right, _, up = scene.map_corners @ view.T
         placed = Affine2D.from_values(*(right - origin), *(up - origin), *origin) + axes.transData
         colours = ListedColormap([(1, 1, 1), GREY])
@@ -224,7 +224,7 @@ def _spokes(points: Floats, yaws: Floats, radii: Floats, view: Floats) -> list[F
 def _trails_at(scene: Scene, time: float | Floats) -> Floats:
     """(TRAIL_POINTS, *time.shape, k, 3) the places of the last headway, up to the present ones."""
     assert scene.plan
-    since = np.maximum(time - scene.mission.headway, 0)
+    since = np.maximum(time - scene.mission.robots.headway, 0)
     return spatial(scene.plan.at(np.linspace(since, time, TRAIL_POINTS)))
 
 
@@ -235,7 +235,9 @@ def _busiest_moment(scene: Scene) -> float:
 
 
 def _radii(scene: Scene) -> Floats:
-    return np.maximum(scene.mission.radius, SMALLEST_DISC * np.ptp(scene.bounds, axis=0).max())
+    return np.maximum(
+        scene.mission.robots.radius, SMALLEST_DISC * np.ptp(scene.bounds, axis=0).max()
+    )
 
 
 def _discs(axes: Axes, centres: Floats, radii: Floats, **style: Any) -> EllipseCollection:

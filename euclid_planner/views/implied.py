@@ -4,18 +4,21 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from .._util.arrays import Floats, first_true
-from ..model.mission import Mission, unchecked
-from ..model.settings import DEFAULTS, SMALLEST_VALUE
+from ..model.robots import Robots
+from ..model.scenario import Scenario
+from ..model.settings import DEFAULTS, LARGEST_VALUE, SMALLEST_VALUE
+from ..model.site.site import Site
+from ..model.task import Task
 from ..model.trajectory import Plan, Trajectory, check_playable
 from .scene import arrivals_of
 
 SAMPLES = 200  # of the motion, for the robots' size and limits
 
 
-def implied_mission(plan: Plan) -> Mission:
+def implied_mission(plan: Plan) -> Scenario:
     """Waypoints and dwells are read off the trajectories; the radius and the limits are estimates.
 
-    Its placement is not checked, as a plan need not be valid to be drawn.
+    The robots may overlap, as a plan need not be valid to be drawn.
     """
     check_playable(plan)
     arrivals = [arrivals_of(plan, one) for one in plan.trajectories]
@@ -23,22 +26,20 @@ def implied_mission(plan: Plan) -> Mission:
     padded = [np.pad(own, (0, max(counts.max(), 2) - len(own)), "edge") for own in arrivals]
     pairs = list(zip(plan.trajectories, padded, strict=True))
     dwells = np.transpose([[0, *(_rest(one, time) for time in own[1:])] for one, own in pairs])
-    is_independent = any(one.arrivals is not None for one in plan.trajectories)
-    if not is_independent:
-        dwells[:] = dwells.min(axis=1, keepdims=True)
-    times, robots = np.linspace(0, plan.duration, SAMPLES), len(plan)
-    speed, acceleration = (np.linalg.norm(plan.at(times, order), axis=2).max() for order in (1, 2))
-    in_a_row = np.zeros((2, robots, plan.dimension)) + np.arange(robots)[:, None]
-    return unchecked(
-        Mission(in_a_row, plan.names, radius=0),
-        formations=np.stack([one.at(own) for one, own in pairs], axis=1),
-        timing="independent" if is_independent else "synchronized",
-        waypoint_counts=counts,
-        dwells=dwells,
-        radius=np.full(robots, _radius(plan, times)),
-        max_speed=np.full(robots, max(speed, SMALLEST_VALUE)),
-        max_acceleration=np.full(robots, max(acceleration, SMALLEST_VALUE)),
-    )
+    waypoints = np.stack([one.at(own) for one, own in pairs], axis=1)
+    dwells = dwells.clip(0, LARGEST_VALUE)
+    if any(one.arrivals is not None for one in plan.trajectories):
+        task = Task(plan.names, waypoints, counts, dwells, timing="independent")
+    else:
+        task = Task(
+            plan.names, waypoints, dwell=float(dwells[1:-1].min()) if counts[0] > 2 else 0.0
+        )
+    times, each = np.linspace(0, plan.duration, SAMPLES), np.ones(len(plan))
+    peaks = [np.linalg.norm(plan.at(times, order), axis=2).max() for order in (1, 2)]
+    speed, acceleration = np.outer(np.clip(peaks, SMALLEST_VALUE, LARGEST_VALUE), each)
+    radius = each * min(_radius(plan, times), LARGEST_VALUE)
+    robots = Robots(plan.dimension, plan.names, radius, speed, acceleration)
+    return Scenario(Site(plan.dimension), robots, task)
 
 
 def _rest(trajectory: Trajectory, time: float) -> float:

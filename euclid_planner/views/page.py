@@ -11,8 +11,8 @@ from PIL import Image
 from scipy.spatial import cKDTree
 
 from .._util.arrays import Floats
-from ..certificate.docks import RANGE
-from ..model.mission import Mission
+from ..certificate.plans.docks import RANGE
+from ..model.scenario import Scenario
 from ..model.trajectory import Trajectory
 from .scene import MOST_NAMED, PITCH, YAW, Scene, spatial
 from .timeline import timeline_of
@@ -45,13 +45,13 @@ def page_of(scene: Scene) -> str:
         "isNamed": len(mission.names) <= MOST_NAMED,
         "camera": None if scene.is_flat else {"yaw": YAW, "pitch": PITCH},
         "duration": scene.duration,
-        "headway": mission.headway,
+        "headway": mission.robots.headway,
         "centre": centre.tolist(),
         "size": np.ptp(scene.bounds, axis=0).tolist(),
         "colours": [
             f"#{bytes(rgb).hex()}" for rgb in np.rint(255 * scene.colours).astype(np.uint8)
         ],
-        "radii": mission.radius.tolist(),
+        "radii": mission.robots.radius.tolist(),
         "first": np.cumsum([0, *map(len, points)]).tolist(),
         "points": _packed(np.concatenate(points)),
         "waypoints": _packed(np.c_[positions - centre, robots, tolerances, dwells, wanted]),
@@ -89,7 +89,7 @@ def _packed(values: ArrayLike) -> str:
 
 
 def _map(scene: Scene, centre: Floats) -> dict[str, object] | None:
-    if not (grid := scene.mission.map):
+    if not (grid := scene.mission.site.map):
         return None
     image, png = Image.fromarray(np.where(grid.blocked, np.uint8(145), np.uint8(255))), io.BytesIO()
     image.save(png, "PNG")
@@ -108,9 +108,9 @@ def _charts(scene: Scene) -> dict[str, dict[str, list[float]]]:
         clearance["robots"] = [
             _robot_gap(mission, *now) for now in zip(frames, margins, strict=True)
         ]
-    if len(mission.solids.radius):
-        distances = [mission.obstacle_index.nearest(points, np.inf)[0] for points in frames]
-        clearance["obstacles"] = (distances - margins - mission.radius).min(axis=1).tolist()
+    if len(mission.site.solids.radius):
+        distances = [mission.site.obstacle_index.nearest(points, np.inf)[0] for points in frames]
+        clearance["obstacles"] = (distances - margins - mission.robots.radius).min(axis=1).tolist()
     speed = {"fastest": speeds.max(axis=1).tolist(), "mean": speeds.mean(axis=1).tolist()}
     return {"clearance": clearance, "speed": speed}
 
@@ -118,15 +118,15 @@ def _charts(scene: Scene) -> dict[str, dict[str, list[float]]]:
 def _margins(scene: Scene, frames: Floats) -> Floats:
     """(frames, k) the margin that each robot has, which is the lesser one near its waypoints."""
     mission = scene.mission
-    margins = np.full(frames.shape[:2], mission.margin)
-    for waypoints in scene.formations if mission.waypoint_margin is not None else ():
-        is_near = np.linalg.norm(frames - waypoints, axis=2) <= RANGE * mission.margin
-        margins[is_near] = mission.least_margin
+    margins = np.full(frames.shape[:2], mission.robots.margin)
+    for waypoints in scene.formations if mission.robots.waypoint_margin is not None else ():
+        is_near = np.linalg.norm(frames - waypoints, axis=2) <= RANGE * mission.robots.margin
+        margins[is_near] = mission.robots.least_margin
     return margins
 
 
-def _robot_gap(mission: Mission, points: Floats, margins: Floats) -> float:
-    points, radius = points * mission.metric, mission.radius
+def _robot_gap(mission: Scenario, points: Floats, margins: Floats) -> float:
+    points, radius = points * mission.robots.metric, mission.robots.radius
     ranks = range(2, min(NEIGHBOURS + 1, len(points)) + 1)
     distances, others = cKDTree(points).query(points, ranks)
     needed = radius[:, None] + radius[others] + np.maximum(margins[:, None], margins[others])

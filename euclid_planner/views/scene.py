@@ -13,8 +13,8 @@ from .._util.colours import robot_colour
 from .._util.wording import counted
 from ..certificate import certify
 from ..errors import CertificateError, InputError
-from ..model.mission import Mission
-from ..model.obstacles import Box, Cylinder, Obstacle, Sphere
+from ..model.scenario import Scenario
+from ..model.site.obstacles import Box, Cylinder, Obstacle, Sphere
 from ..model.trajectory import Plan, Trajectory, check_playable
 
 AROUND = 2.5  # radii of free space around the fleet
@@ -61,7 +61,7 @@ class Waypoints(NamedTuple):
 
 @dataclass(frozen=True)
 class Scene:
-    mission: Mission
+    mission: Scenario
     plan: Plan | None
     title: str
     is_implied: bool = False  # whether the mission was only read off the plan
@@ -79,14 +79,11 @@ class Scene:
     @cached_property
     def caption(self) -> str:
         mission, plan = self.mission, self.plan
-        points = f"{len(mission.formations)} formations"
-        if mission.is_independent:
-            points = counted(int(mission.counts.sum()), "waypoint")
-        facts = [counted(len(mission.names), "robot"), points]
-        if mission.headway:
-            facts.append(f"headway {mission.headway:.4g} s")
+        facts = [counted(len(mission.names), "robot"), str(mission.task)]
+        if mission.robots.headway:
+            facts.append(f"headway {mission.robots.headway:.4g} s")
         if plan is None:
-            due = [f"due at {mission.times[-1]:.4g} s"] if mission.times else []
+            due = [f"due at {mission.task.times[-1]:.4g} s"] if mission.task.times else []
             return ", ".join([*facts, *due, "not planned"])
         verdict = "no mission given: not checked, and sizes are estimates"
         if not self.is_implied:
@@ -97,7 +94,7 @@ class Scene:
             else:
                 verdict = "; ".join(["certified", *plan.warnings])
         facts.append(f"{plan.duration:.4g} s")
-        if mission.is_independent and np.isfinite(plan.flowtime_ratio):
+        if np.isfinite(plan.flowtime_ratio):
             facts.append(f"flowtime ratio {plan.flowtime_ratio:.2f}")
         return ", ".join([*facts, verdict])
 
@@ -118,13 +115,13 @@ class Scene:
     def colours(self) -> Floats:
         """(k, 3) pinned robots are dark."""
         colours = np.array([robot_colour(index) for index in range(len(self.mission.names))])
-        return np.where(self.mission.pinned[:, None], 0.25, colours)
+        return np.where(self.mission.robots.pinned[:, None], 0.25, colours)
 
     @cached_property
     def formations(self) -> Floats:
         """(n, k, d) with each point at the robot that takes it. A shorter errand is padded."""
-        if self.plan is None or self.mission.is_independent:
-            return self.mission.formations
+        if self.plan is None or self.mission.task.is_independent:
+            return self.mission.task.formations
         return self.plan.at(self.plan.arrivals)
 
     @cached_property
@@ -135,8 +132,12 @@ class Scene:
     @cached_property
     def waypoints(self) -> Waypoints:
         mission, shape = self.mission, self.formations.shape[:2]
-        if shape == mission.formations.shape[:2]:
-            counts, tolerances, dwells = mission.counts, mission.acceptance_radii, mission.rests
+        if shape == mission.task.formations.shape[:2]:
+            counts, tolerances, dwells = (
+                mission.task.counts,
+                mission.task.acceptance_radii,
+                mission.task.rests,
+            )
         else:  # a faulty plan, with another number of arrivals
             counts, tolerances, dwells = np.full(shape[1], shape[0]), *np.zeros((2, *shape))
         index = np.arange(shape[0])[:, None]
@@ -147,7 +148,7 @@ class Scene:
     @cached_property
     def _yaws(self) -> Floats:
         """(n, k) those that are asked for, on `formations`."""
-        yaws, taken = self.mission.headings, self.plan.assignment if self.plan else None
+        yaws, taken = self.mission.task.headings, self.plan.assignment if self.plan else None
         if yaws.shape != self.formations.shape[:2]:
             return np.full(self.formations.shape[:2], np.nan)
         if taken is not None and taken.shape == yaws.shape:
@@ -157,7 +158,7 @@ class Scene:
     def headings(self, time: float) -> Floats:
         """(k,) in rad, or NaN. Without a plan, they are those of the first waypoints."""
         if not self.plan:
-            return self.mission.headings[0]
+            return self.mission.task.headings[0]
         curves = (one.heading for one in self.plan.trajectories)
         return np.array([curve.at(time)[0] if curve else np.nan for curve in curves])
 
@@ -173,7 +174,7 @@ class Scene:
         """(points, 3) for each robot. Without a plan they are straight, if it is known whose."""
         if self.plan:
             return [spatial(one.at(one.drawn_times())) for one in self.plan.trajectories]
-        counts = np.where(self.mission.assignment == "free", 1, self.mission.counts)
+        counts = np.where(self.mission.task.assignment == "free", 1, self.mission.task.counts)
         return [spatial(self.formations[:count, robot]) for robot, count in enumerate(counts)]
 
     @cached_property
@@ -183,52 +184,55 @@ class Scene:
         offsets = np.outer(tolerances, [1, 1, not self.is_flat])
         points = np.concatenate([*self.paths, self.starts, centres - offsets, centres + offsets])
         low, high = points.min(axis=0), points.max(axis=0)
-        extent = max((high - low).max(), mission.radius.max()) or 1.0
-        others = [spatial(corner) for corner in mission.solids.bounds()]
-        others = [values[: len(mission.obstacles)] for values in others]
-        if mission.keep_out:
-            outlines = mission.keep_out.cells(2).outlines().reshape(-1, 2)
+        extent = max((high - low).max(), mission.robots.radius.max()) or 1.0
+        others = [spatial(corner) for corner in mission.site.solids.bounds()]
+        others = [values[: len(mission.site.obstacles)] for values in others]
+        if mission.site.keep_out:
+            outlines = mission.site.keep_out.cells(2).outlines().reshape(-1, 2)
             others.append(np.insert(outlines, 2, low[2], axis=1))
-        if box := mission.workspace:
+        if box := mission.site.workspace:
             others.append(spatial([box.min, box.max]))
-        if mission.map:
-            others.append(np.c_[mission.map.corners, np.full(4, low[2])])
+        if mission.site.map:
+            others.append(np.c_[mission.site.map.corners, np.full(4, low[2])])
         things = np.concatenate(others)
         is_near = (things > low - NEARBY * extent) & (things < high + NEARBY * extent)
-        things, around = np.where(is_near, things, low), AROUND * mission.radius.max() + extent / 50
+        things, around = (
+            np.where(is_near, things, low),
+            AROUND * mission.robots.radius.max() + extent / 50,
+        )
         bounds = np.array([np.vstack([low, things]).min(0), np.vstack([high, things]).max(0)])
         return bounds + np.outer([-around, around], [1, 1, not self.is_flat])
 
     @cached_property
     def faces(self) -> Floats:
         """(faces, 4, 3) of the obstacles that are not drawn as balls, cut off at the bounds."""
-        faces = [self._faces(one) for one in self.mission.obstacles if not self._is_ball(one)]
+        faces = [self._faces(one) for one in self.mission.site.obstacles if not self._is_ball(one)]
         return np.concatenate([np.zeros((0, 4, 3)), *faces])
 
     @cached_property
     def keep_out(self) -> Floats:
         """(faces, 4, 3) of the areas to keep out of, on the floor of the picture."""
-        mask = self.mission.keep_out
+        mask = self.mission.site.keep_out
         outlines = mask.cells(2).outlines() if mask else np.zeros((0, 4, 2))
         return np.insert(outlines, 2, self.bounds[0, 2], axis=2)
 
     @cached_property
     def balls(self) -> Floats:
         """(balls, 4) centres and radii."""
-        round_ones = (one for one in self.mission.obstacles if not isinstance(one, Box))
+        round_ones = (one for one in self.mission.site.obstacles if not isinstance(one, Box))
         balls = [[*spatial(one.center), one.radius] for one in round_ones if self._is_ball(one)]
         return np.reshape(balls, (-1, 4))
 
     @property
     def walls(self) -> Floats:
         """(edges, 2, 3) of the workspace."""
-        box = self.mission.workspace
+        box = self.mission.site.workspace
         return edges_of(spatial(box.min), spatial(box.max)) if box else np.zeros((0, 2, 3))
 
     @property
     def map_corners(self) -> Floats:
         """(4, 3) the map lies on the floor of the picture."""
-        corners = self.mission.map.corners if self.mission.map else np.zeros((4, 2))
+        corners = self.mission.site.map.corners if self.mission.site.map else np.zeros((4, 2))
         return np.c_[corners, np.full(4, self.bounds[0, 2])]
 
     def _is_ball(self, obstacle: Obstacle) -> bool:

@@ -49,10 +49,12 @@ class _SampledFleet:
         self._times = np.linspace(0, scene.duration, int(count) + 1)
         self._positions = np.stack([one.at(self._times) for one in self._trajectories])
         self._speeds = np.linalg.norm(np.diff(self._positions, axis=1), axis=2) / self._times[1]
-        self._crawl = CRAWL * np.minimum(mission.max_speed, self._speeds.max())
-        self._shortest = SHORTEST_WAIT + 2 * self._crawl / mission.max_acceleration
-        self._on_point = np.maximum(ON_POINT * mission.radius, LEAST_DRIFT * self._speeds.max())
-        self._rests = mission.rests
+        self._crawl = CRAWL * np.minimum(mission.robots.max_speed, self._speeds.max())
+        self._shortest = SHORTEST_WAIT + 2 * self._crawl / mission.robots.max_acceleration
+        self._on_point = np.maximum(
+            ON_POINT * mission.robots.radius, LEAST_DRIFT * self._speeds.max()
+        )
+        self._rests = mission.task.rests
         self._occupancy = Occupancy(mission, self._times, self._positions)
 
     def spans_of(self, robot: int) -> list[Span]:
@@ -75,7 +77,7 @@ class _SampledFleet:
         activities[is_done | (starts >= arrivals[-1])] = Activity.ARRIVED
 
         # On one clock, no robot drives on into the next leg before the fleet does.
-        is_independent = self._scene.mission.is_independent
+        is_independent = self._scene.mission.task.is_independent
         horizons = np.full(len(legs), duration) if is_independent else arrivals[legs + 1]
         blockers = np.full(len(starts), NOBODY)
         for first, last in _runs(is_away):

@@ -22,7 +22,7 @@ def one_piece(start, goal, yaws=None):
 
 def check(one, **settings):
     mission = Mission(one.positions[[0, -1], None], max_acceleration=99, **settings)
-    own = replace(one, arrivals=one.times[[0, -1]]) if mission.is_independent else one
+    own = replace(one, arrivals=one.times[[0, -1]]) if mission.task.is_independent else one
     return certify(mission, Plan((own,), one.times[[0, -1]]))
 
 

@@ -1,4 +1,4 @@
-"""The ledger refuses each kind of unsafe command, and gives space back only for odometry."""
+"""Each kind of unsafe corridor or command is refused, and only odometry gives space back."""
 
 import numpy as np
 import pytest
@@ -6,84 +6,117 @@ from hypothesis import given
 from support.missions import seeds
 
 from euclid_planner import Box, Mission
-from euclid_planner.certificate import ledger as ledgers
-from euclid_planner.certificate.corridors import approaches, has_settled, take_sightings
-from euclid_planner.certificate.ledger import Command, prove
-from euclid_planner.coordination.fleet import Fleet
+from euclid_planner.certificate.reservations.corridors import Corridors, approaches
+from euclid_planner.certificate.reservations.ledger import (
+    ASTRAY,
+    BEYOND_LIMITS,
+    MALFORMED,
+    OBSTRUCTED,
+    PROVEN,
+    TOO_CLOSE,
+    Ledger,
+    reserve,
+    take_sightings,
+)
+from euclid_planner.certificate.reservations.trajectories import (
+    Command,
+    CommandLog,
+    has_settled,
+    verify,
+)
+
+CAPACITY, SLACK = 64, 0.002
+LINE = np.linspace([0.0, 0.0], [4, 0], 21)[1:]
 
 
-def fleet_of(other=(2, 3), **settings):
-    starts = [[0, 0], other]
-    return Fleet.of(Mission([starts] * 2, workspace=Box([-1, -1], [5, 4]), **settings))
+def ledger_of(other=(2, 3), obstacles=()):
+    """Of one robot on the origin, and another."""
+    starts, radius = np.array([[0, 0], other], float), np.full(2, 0.25)
+    site = Mission([starts] * 2, obstacles=obstacles).site
+    corridors, walls = (
+        Corridors.of(starts, radius, radius, CAPACITY),
+        np.array([[-1.0, -1], [5, 4]]),
+    )
+    return Ledger.of(corridors, SLACK, 1.5 * SLACK, np.ones(2), walls, site)
 
 
-def verdict(fleet, robot, end, seconds=10.0, corridor=None, final_speed=0.0, is_stop=False):
-    """On a straight move from rest to rest. Its corridor is that line, unless another is given."""
-    start, states = fleet.ledger.corridors.bodies[robot], np.zeros((2, 3, 2))
-    states[:, 0], states[1, 1, 0] = (start, end), final_speed
-    nodes = np.linspace(start, end, 21)[1:] if corridor is None else np.array(corridor, float)
-    command, axes = Command(0.0, np.array([0, seconds]), states, is_stop), np.zeros(2, np.int64)
-    return prove(fleet.ledger, fleet.around, robot, command, nodes, axes)
+def log_of(speed=1.0, acceleration=2.0):
+    return CommandLog.of(2, CAPACITY, np.array([[speed, np.inf, acceleration]] * 2))
 
 
-def see(fleet, time, *positions):
-    take_sightings(fleet.ledger, time, np.array(positions, float), np.ones(2, bool))
+def verdict(ledger, log=None, end=(4, 0), seconds=25.0, final_speed=0.0, is_stop=False):
+    """On the first robot's straight move from the origin."""
+    states = np.zeros((2, 3, 2))
+    states[1, 0], states[1, 1, 0] = end, final_speed
+    return verify(ledger, log or log_of(), 0, Command(0.0, np.array([0, seconds]), states, is_stop))
+
+
+def see(ledger, *positions):
+    take_sightings(ledger, np.array(positions, float), np.ones(2, bool), np.zeros(2, bool))
 
 
 @pytest.mark.parametrize(
-    ("expected", "settings", "move"),
+    ("expected", "settings", "points"),
     [
-        (ledgers.PROVEN, {}, {}),
-        (ledgers.MALFORMED, {}, {"final_speed": 1e-9}),
-        (ledgers.MALFORMED, {}, {"seconds": np.nan}),
-        (ledgers.BEYOND_LIMITS, {"max_speed": 0.7}, {}),
-        (ledgers.BEYOND_LIMITS, {"max_acceleration": 0.2}, {}),
-        (ledgers.OBSTRUCTED, {"obstacles": [Box([2, 0.249], [3, 1])]}, {}),
-        (ledgers.OBSTRUCTED, {}, {"end": [0, -1.001]}),
-        (ledgers.ASTRAY, {}, {"corridor": [[3.99, 0]]}),
-        (ledgers.ASTRAY, {}, {"corridor": [[2, 0.003], [4, 0]]}),
-        (ledgers.TOO_CLOSE, {"other": (2, 0.5)}, {}),
+        (PROVEN, {}, LINE),
+        (PROVEN, {"obstacles": [Box([2, 0.25], [3, 1])]}, [[4, 0]]),
+        (MALFORMED, {}, [[np.nan, 0]]),
+        (MALFORMED, {}, np.linspace([0.01, 0], [4, 0], CAPACITY)),
+        (OBSTRUCTED, {"obstacles": [Box([2, 0.249], [3, 1])]}, [[4, 0]]),
+        (OBSTRUCTED, {}, [[0, -1.001]]),
+        (TOO_CLOSE, {"other": (2, 0.5)}, LINE),
     ],
 )
-def test_each_verdict(expected, settings, move):
-    fleet = fleet_of(**settings)
-    assert (
-        verdict(
-            fleet,
-            0,
-            **{"end": [4, 0], "seconds": 10.0 if expected == ledgers.BEYOND_LIMITS else 25.0}
-            | move,
-        )
-        == expected
-    )
-    assert (fleet.ledger.corridors.last[0] > 0) == (expected == ledgers.PROVEN)
+def test_each_verdict_on_a_corridor(expected, settings, points):
+    ledger = ledger_of(**settings)
+    assert reserve(ledger, 0, np.array(points, float)) == expected
+    assert (ledger.corridors.last[0] > 0) == (expected == PROVEN)
 
 
-def test_space_is_given_back_for_odometry_and_never_for_time():
-    fleet = fleet_of()
-    assert verdict(fleet, 0, [4, 0], 25.0) == ledgers.PROVEN
-    for x, expected in ((0, ledgers.TOO_CLOSE), (2.4, ledgers.TOO_CLOSE), (2.8, ledgers.PROVEN)):
-        see(fleet, 1e6, [x, 0], [2, 3])
-        assert verdict(fleet, 1, [2, -1], 25.0) == expected
+@pytest.mark.parametrize(
+    ("expected", "corridor", "move"),
+    [
+        (PROVEN, LINE, {}),
+        (MALFORMED, LINE, {"final_speed": 1e-9}),
+        (MALFORMED, LINE, {"seconds": np.nan}),
+        (BEYOND_LIMITS, LINE, {"seconds": 10.0, "log": log_of(speed=0.7)}),
+        (BEYOND_LIMITS, LINE, {"seconds": 10.0, "log": log_of(acceleration=0.4)}),
+        (ASTRAY, [[3.99, 0]], {}),
+        (ASTRAY, [[2, -0.003], [4, 0]], {}),
+        (OBSTRUCTED, LINE, {"end": [4, 0.001]}),  # within the slack
+    ],
+)
+def test_each_verdict_on_a_command(expected, corridor, move):
+    ledger = ledger_of(obstacles=[Box([2, 0.25], [3, 1])])
+    assert reserve(ledger, 0, np.array(corridor, float)) == PROVEN
+    assert verdict(ledger, **move) == expected
 
 
-@pytest.mark.parametrize(("y", "is_in_the_way"), [(0.49, True), (0.51, False)])
-def test_only_a_stop_may_lead_to_a_body_that_is_seen_in_the_corridor(y, is_in_the_way):
-    fleet, nothing_more = fleet_of(), np.zeros((0, 2))
-    assert verdict(fleet, 0, [4, 0], 25.0) == ledgers.PROVEN
-    see(fleet, 0.0, [0, 0], [3, y])
-    expected = ledgers.TOO_CLOSE if is_in_the_way else ledgers.PROVEN
-    assert verdict(fleet, 0, [4, 0], 25.0, nothing_more) == expected
-    assert verdict(fleet, 0, [4, 0], 25.0, nothing_more, is_stop=True) == ledgers.PROVEN
-    assert verdict(fleet, 0, [4.2, 0], 25.0, [[4.2, 0]], is_stop=True) == expected
+def test_space_is_given_back_for_odometry():
+    ledger = ledger_of()
+    assert reserve(ledger, 0, LINE) == PROVEN
+    for x, expected in ((0, TOO_CLOSE), (2.4, TOO_CLOSE), (2.8, PROVEN)):
+        see(ledger, [x, 0], [2, 3])
+        assert reserve(ledger, 1, np.array([[2.0, -1]])) == expected
+
+
+@pytest.mark.parametrize(("y", "expected"), [(0.49, TOO_CLOSE), (0.51, PROVEN)])
+def test_only_a_stop_may_lead_to_a_body_that_is_seen_in_the_corridor(y, expected):
+    ledger = ledger_of()
+    assert reserve(ledger, 0, LINE[:10]) == PROVEN
+    see(ledger, [0, 0], [1, y])
+    assert verdict(ledger, end=[2, 0]) == expected
+    assert verdict(ledger, end=[2, 0], is_stop=True) == PROVEN
+    see(ledger, [0, 0], [3, y])
+    assert reserve(ledger, 0, LINE[10:]) == expected
 
 
 def test_a_robot_has_settled_once_every_command_has_left_or_ended_where_it_is():
-    fleet = fleet_of()
-    assert verdict(fleet, 0, [4, 0], 25.0) == ledgers.PROVEN
+    ledger, log = ledger_of(), log_of()
+    assert reserve(ledger, 0, LINE) == verdict(ledger, log) == PROVEN
     start, anywhere = np.zeros(2), np.full(2, np.nan)
-    assert [has_settled(fleet.ledger, 0, time, start) for time in (1.0, 10.0)] == [False, True]
-    assert [has_settled(fleet.ledger, 0, time, anywhere) for time in (24.0, 26.0)] == [False, True]
+    assert [has_settled(ledger, log, 0, time, start) for time in (1.0, 10.0)] == [False, True]
+    assert [has_settled(ledger, log, 0, time, anywhere) for time in (24.0, 26.0)] == [False, True]
 
 
 @given(seeds)

@@ -20,9 +20,10 @@ from euclid_planner import (
     certify,
 )
 from euclid_planner._util import threads
-from euclid_planner.certificate import TOLERANCE, pairs
-from euclid_planner.certificate.curves import curves_of
-from euclid_planner.certificate.sweeps import slabs_of
+from euclid_planner.certificate import TOLERANCE
+from euclid_planner.certificate.plans import pairs
+from euclid_planner.certificate.plans.curves import curves_of
+from euclid_planner.certificate.plans.sweeps import slabs_of
 
 MISS = 2e-5  # m, or a share of a limit
 SPACING = 12.0  # m between the robots' homes, which leaves room for all that is planted

@@ -9,8 +9,8 @@ from support.missions import swap
 
 from euclid_planner import TrackingError
 from euclid_planner.execution.clock import ClockWatch, Jump
-from euclid_planner.execution.goal import State
-from euclid_planner.execution.leases import LEASE, has_lapsed, issue_time, ticket_at
+from euclid_planner.execution.goals.goal import State
+from euclid_planner.execution.goals.leases import LEASE, has_lapsed, issue_time, ticket_at
 
 
 def jumps_in(readings):

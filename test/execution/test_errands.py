@@ -8,8 +8,8 @@ from support.flying import SHARED_STATION, Loop, errands
 
 from euclid_planner import Cancelled, Waypoint, certify
 from euclid_planner.execution.limits import ExecutionLimits
-from euclid_planner.execution.preparation import prepared
-from euclid_planner.execution.tracking import TrackerSettings
+from euclid_planner.execution.preparing.preparation import prepared
+from euclid_planner.execution.tracking.tracker import TrackerSettings
 
 
 @pytest.mark.parametrize("from_standing", [True, False])
@@ -43,14 +43,14 @@ def test_robots_step_apart_before_their_errands():
     np.testing.assert_allclose(ready.plan.at(0), standing)
     assert [len(one.arrivals) for one in ready.plan.trajectories] == [4, 5, 2]
     assert ready.mission.headway == ready.needed_headway > 0
-    assert ready.mission.least_margin == pytest.approx(0.01, abs=1e-3)
+    assert ready.mission.robots.least_margin == pytest.approx(0.01, abs=1e-3)
     certify(ready.mission, ready.plan)
 
 
 def test_the_missions_dwell_holds_on_a_first_waypoint_that_is_driven_to():
     mission = errands([[0, 0], [2, 0]], [[0, 3], [2, 3]], dwell=2)
     ready = prepared(mission, np.array([[0, 0], [0, 5]]), ExecutionLimits())
-    assert ready.mission.rests.T.tolist() == [[0, 0, 0], [0, 2, 0]]
+    assert ready.mission.task.rests.T.tolist() == [[0, 0, 0], [0, 2, 0]]
 
 
 def test_a_differential_base_stops_only_for_a_turn_that_it_cannot_drive():
@@ -60,6 +60,6 @@ def test_a_differential_base_stops_only_for_a_turn_that_it_cannot_drive():
     loop = Loop(mission, "differential")
     loop.settings, loop.limits = TrackerSettings(max_turn_rate=1), ExecutionLimits(max_turn_rate=1)
     supervisor = loop.fly(mission)
-    rests = supervisor.flight.mission.rests[1:, 0]
+    rests = supervisor.flight.mission.task.rests[1:, 0]
     assert supervisor.fault == ""
     assert (rests / loop.limits.turning_time).tolist() == [0, 1, 0, 1, 0]

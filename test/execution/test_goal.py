@@ -10,8 +10,8 @@ from support.flying import Loop
 from support.missions import swap
 
 from euclid_planner import Box, BusyError, Cancelled, InputError, Mission, TrackingError
-from euclid_planner.execution.goal import State
-from euclid_planner.execution.remarks import Remarks
+from euclid_planner.execution.goals.goal import State
+from euclid_planner.execution.warning_log import WarningLog
 
 
 @pytest.fixture
@@ -117,7 +117,7 @@ def test_a_doubt_is_a_remark_or_under_strict_a_refusal(loop, doubt, strict):
         report(loop, doubts={1: "is in an unknown frame"})
     else:
         loop.link.deaf = ["bolt"]
-    goal = loop.finish(loop.submit(swap(), Remarks(strict, loop.log.append)))
+    goal = loop.finish(loop.submit(swap(), WarningLog(strict, loop.log.append)))
     if strict:
         assert (doubt in str(goal.error), goal.error.robots) == (True, ("bolt",))
         assert not goal.supervisor
@@ -140,4 +140,4 @@ def test_a_goal_without_room_for_its_margin_moves_nobody():
     refused = loop.finish(loop.submit(cramped))
     assert str(refused.error).startswith("there is room for a margin of 0.050 m, not the 0.200 m")
     assert not refused.supervisor
-    assert loop.finish(loop.submit(cramped, Remarks(strict=False))).error is None
+    assert loop.finish(loop.submit(cramped, WarningLog(strict=False))).error is None

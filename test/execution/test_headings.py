@@ -11,13 +11,13 @@ from support.missions import free_space_mission, seeds, swap
 
 from euclid_planner import InputError, Mission, plan
 from euclid_planner.execution.braking import braked, braking_time
-from euclid_planner.execution.poses import Poses
-from euclid_planner.execution.readiness import check_first_waypoints
-from euclid_planner.execution.remarks import Remarks
+from euclid_planner.execution.goals.readiness import check_first_waypoints
+from euclid_planner.execution.localization.poses import Poses
+from euclid_planner.execution.warning_log import WarningLog
 
 
 def off_yaws(loop, mission):
-    return 2 * np.abs(np.sin((loop.bodies.headings - mission.headings[-1]) / 2)).max()
+    return 2 * np.abs(np.sin((loop.bodies.headings - mission.task.headings[-1]) / 2)).max()
 
 
 @pytest.mark.parametrize("drive", ["differential", "holonomic"])
@@ -51,7 +51,7 @@ def test_a_robot_that_faces_off_its_first_yaw_is_a_doubt():
     result, poses = plan(swap(yaws=[[0, 1], [0, 1]])), Poses.unknown(2)
     poses.stamps[:], poses.positions[:, :2] = 0, result.at(0)
     with pytest.raises(InputError, match=r"bolt faces 1\.00 rad off its first yaw"):
-        check_first_waypoints(result, poses, 0.1, Remarks(strict=True), 0.25)
+        check_first_waypoints(result, poses, 0.1, WarningLog(strict=True), 0.25)
 
 
 @settings(max_examples=15)

@@ -4,8 +4,12 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-from euclid_planner.execution.localization import TRANSFORM_PATIENCE, Localizer, Measurement
-from euclid_planner.execution.transforms import Transform
+from euclid_planner.execution.localization.localizer import (
+    TRANSFORM_PATIENCE,
+    Localizer,
+    Measurement,
+)
+from euclid_planner.execution.localization.transforms import Transform
 
 AHEAD = Measurement(1.0, "odom", Transform.level(1, 0, 0, 0))
 

@@ -1,4 +1,4 @@
-from euclid_planner.execution.lockstep import DELIVERY_TIME, Lockstep, Report
+from euclid_planner.execution.simulation.lockstep import DELIVERY_TIME, Lockstep, Report
 
 
 def test_a_step_lasts_until_all_nodes_that_are_there_have_done_it():

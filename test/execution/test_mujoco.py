@@ -6,7 +6,7 @@ from support.flying import STEP, Loop
 
 from euclid_planner import Mission, plan
 from euclid_planner.execution.kinds import KINDS
-from euclid_planner.execution.poses import Poses, in_space, turned
+from euclid_planner.execution.localization.poses import Poses, in_space, turned
 from euclid_planner.patterns import pattern_mission
 
 mujoco = pytest.importorskip("mujoco")

@@ -8,10 +8,10 @@ from support.flying import Loop, crossing
 from support.missions import swap
 
 from euclid_planner import InputError, Mission, plan
-from euclid_planner.execution.goal import State
+from euclid_planner.execution.goals.goal import State
 from euclid_planner.execution.limits import ExecutionLimits
-from euclid_planner.execution.preparation import prepared
-from euclid_planner.execution.remarks import Remarks
+from euclid_planner.execution.preparing.preparation import prepared
+from euclid_planner.execution.warning_log import WarningLog
 
 
 def hits(mission, distances, kind="holonomic", falls_silent=False):
@@ -73,7 +73,7 @@ def test_a_headway_that_does_not_fit_is_a_refusal_or_without_strict_a_remark(spa
     assert isinstance(refused.error, InputError)
     assert words in str(refused.error)
     assert not refused.supervisor
-    goal = loop.finish(loop.submit(mission, Remarks(strict=False)))
+    goal = loop.finish(loop.submit(mission, WarningLog(strict=False)))
     assert goal.error is None
     assert words in goal.summary
     assert np.diff(goal.supervisor.flight.plan.arrivals)[-1] == pytest.approx(leg + spare)

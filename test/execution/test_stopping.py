@@ -9,16 +9,16 @@ from support.missions import swap
 
 from euclid_planner import Box
 from euclid_planner.execution.braking import holding
-from euclid_planner.execution.holds import with_hold, without_hold
+from euclid_planner.execution.tracking.late_stops import with_final_rest, without_final_rest
 
 
 def test_a_stop_lasts_long_but_not_for_the_follower():
     halt = holding("ada", np.array([1.0, 2.0]))
-    held = with_hold(halt)
+    held = with_final_rest(halt)
     assert held.times[-1] > 60
     assert (held.at([0.01, 30]) == [1, 2]).all()
-    assert without_hold(held).times.tolist() == halt.times.tolist()
-    assert without_hold(halt) is halt
+    assert without_final_rest(held).times.tolist() == halt.times.tolist()
+    assert without_final_rest(halt) is halt
 
 
 @pytest.mark.parametrize(("lead", "is_sending"), [(0.2, False), (0.04, True)])

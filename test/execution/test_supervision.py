@@ -4,9 +4,9 @@ from support.flying import Loop
 from support.missions import sampled_clearance, swap
 
 from euclid_planner import Box, InputError, Mission, certify
-from euclid_planner.execution.bodies import Bodies, Physics
 from euclid_planner.execution.limits import ExecutionLimits
-from euclid_planner.execution.preparation import prepared
+from euclid_planner.execution.preparing.preparation import prepared
+from euclid_planner.execution.simulation.bodies import Bodies, Physics
 
 CROSSING = Mission([[[-3, 0], [0, -3]], [[3, 0], [0, 3]]], ["ada", "bolt"])
 

@@ -8,8 +8,8 @@ from support.missions import lattice_formations, seeds, swap
 
 from euclid_planner import Mission, plan
 from euclid_planner.execution.kinds import KINDS
-from euclid_planner.execution.poses import Poses
-from euclid_planner.execution.tracking import Tracker, TrackerSettings
+from euclid_planner.execution.localization.poses import Poses
+from euclid_planner.execution.tracking.tracker import Tracker, TrackerSettings
 
 
 @pytest.mark.parametrize("kind", KINDS)

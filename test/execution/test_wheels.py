@@ -8,8 +8,8 @@ import pytest
 from support.flying import Loop
 from support.kinematics import wheeled_circle
 
-from euclid_planner.execution.poses import Poses
-from euclid_planner.formats.sdf import world_sdf
+from euclid_planner.execution.localization.poses import Poses
+from euclid_planner.formats.sdf.world import world_sdf
 from euclid_planner.ros.bringup.gazebo import VELOCITY_LAG
 
 mujoco = pytest.importorskip("mujoco")

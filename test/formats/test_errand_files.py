@@ -129,7 +129,11 @@ def test_a_scenario_takes_the_flags(load, tmp_path):
     (tmp_path / "hall.map").write_text("type octile\nheight 1\nwidth 3\nmap\n...\n")
     text = "version 1\n0 hall.map 3 1 0 0 1 0 1\n0 hall.map 3 1 2 0 2 0 0\n"
     mission = load(text, "hall.scen", overrides={"headway": 1, **INDEPENDENT})
-    assert (mission.is_independent, mission.headway, mission.counts.tolist()) == (True, 1, [2, 2])
+    assert (mission.task.is_independent, mission.headway, mission.counts.tolist()) == (
+        True,
+        1,
+        [2, 2],
+    )
 
 
 def test_a_plan_keeps_each_robots_arrivals(tmp_path):

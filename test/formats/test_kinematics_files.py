@@ -15,7 +15,7 @@ from euclid_planner import (
 )
 from euclid_planner.cli import main
 
-KEYS = ("drive", "reversing", "max_turn_rate", "max_jerk", "takeoff_height", "headings")
+KEYS = ("drive", "reversing", "max_turn_rate", "max_jerk", "takeoff_height")
 TABLE = "robot,x,y,Yaw (rad),drive,max turn rate\nada,0,0,-1.5,Differential,2\nada,1,0,,,\n"
 
 
@@ -24,8 +24,10 @@ TABLE = "robot,x,y,Yaw (rad),drive,max turn rate\nada,0,0,-1.5,Differential,2\na
 def test_a_saved_mission_keeps_them(tmp_path_factory, seed):
     mission = with_kinematics(np.random.default_rng(seed), free_space_mission(seed))
     save_mission(mission, path := tmp_path_factory.mktemp("saved") / "m.json")
+    loaded = load_mission(path)
     for key in KEYS:
-        np.testing.assert_array_equal(getattr(load_mission(path), key), getattr(mission, key))
+        np.testing.assert_array_equal(getattr(loaded, key), getattr(mission, key))
+    np.testing.assert_array_equal(loaded.task.headings, mission.task.headings)
 
 
 def test_a_saved_plan_is_still_certified_and_half_a_yaw_is_refused(tmp_path):

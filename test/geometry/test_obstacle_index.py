@@ -4,7 +4,7 @@ from support.missions import seeds
 
 from euclid_planner import Box, Cylinder, Sphere
 from euclid_planner.geometry.obstacle_index import ObstacleIndex, signed_distance
-from euclid_planner.model.obstacles import solids_of
+from euclid_planner.model.site.obstacles import solids_of
 
 
 def distance(obstacle, points):

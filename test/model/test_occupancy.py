@@ -5,7 +5,7 @@ from support.missions import seeds, swap
 
 from euclid_planner import CertificateError, InputError, OccupancyMap, certify, plan
 from euclid_planner.geometry.obstacle_index import ObstacleIndex
-from euclid_planner.model.occupancy import joined
+from euclid_planner.model.site.occupancy import joined
 
 
 @given(seeds)

@@ -17,8 +17,8 @@ def test_a_shorter_errand_repeats_its_last_point():
     mission = errands(dwell=1)
     assert mission.counts.tolist() == [4, 1]
     assert mission.formations[:, 1].tolist() == [[2, 2]] * 4
-    assert mission.rests.T.tolist() == [[2, 1, 3, 0], [0] * 4]
-    assert mission.acceptance_radii.T.tolist() == [[0, 0.5, 0, 0], [0] * 4]
+    assert mission.task.rests.T.tolist() == [[2, 1, 3, 0], [0] * 4]
+    assert mission.task.acceptance_radii.T.tolist() == [[0, 0.5, 0, 0], [0] * 4]
 
 
 def test_waypoints_come_back_as_they_were_given_also_from_a_changed_copy():

@@ -6,7 +6,7 @@ from hypothesis import given
 from support.missions import assert_valid, lattice_formations, seeds
 
 from euclid_planner import Box, Mission, NoPlanError, certify, plan
-from euclid_planner.planning import assignment
+from euclid_planner.planning.assignment import formations as assignment
 from euclid_planner.planning.bounds import move_times
 
 

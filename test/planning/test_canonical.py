@@ -1,6 +1,6 @@
 """The order in which robots are listed."""
 
-from dataclasses import fields, replace
+from dataclasses import fields
 
 import numpy as np
 import pytest
@@ -9,7 +9,6 @@ from support.kinematics import with_kinematics
 from support.missions import assert_valid, lattice_formations, with_errands
 
 from euclid_planner import Mission, plan
-from euclid_planner.model.mission import reordered
 from euclid_planner.patterns import pattern_mission
 
 MISSIONS = {
@@ -25,7 +24,8 @@ def test_each_robot_gets_the_same_trajectory_however_they_are_listed(kind):
     mission = MISSIONS[kind](random := np.random.default_rng(0))
     order = np.roll(np.arange(len(mission.names)), 1)
     order[1:] = random.permutation(order[1:])
-    relisted = replace(reordered(mission, order))  # which is checked anew
+    parts = mission.robots.only(order), mission.task.only(order)
+    relisted = Mission.of(mission.site, *parts, mission.options)
     one, other = plan(mission), plan(relisted)
     assert_valid(mission, one)
     assert_valid(relisted, other)

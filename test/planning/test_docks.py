@@ -18,15 +18,17 @@ DOCKS = Mission([[[1, 1]], [[9, 1]]], ["ada"], margin=0.3, waypoint_margin=0.05,
 def planned(mission):
     """And checked by sampling, by the rule as the manual gives it."""
     result = plan(mission)
-    waypoints = mission.formations if mission.is_independent else result.at(result.arrivals)
+    waypoints = mission.formations if mission.task.is_independent else result.at(result.arrivals)
     radius = mission.radius
     for points in result.at(np.linspace(0, result.duration, 300)):
         is_near = np.linalg.norm(waypoints - points, axis=2).min(axis=0) <= 2.00001 * mission.margin
-        own = np.where(is_near, mission.least_margin, mission.margin)
+        own = np.where(is_near, mission.robots.least_margin, mission.margin)
         needed = radius[:, None] + radius + np.maximum(own[:, None], own)
         np.fill_diagonal(needed, 0)
         assert (cdist(*[points * mission.metric] * 2) >= needed * (1 - 1e-5)).all()
-        assert (mission.obstacle_index.nearest(points, 99)[0] >= (radius + own) * (1 - 1e-5)).all()
+        assert (
+            mission.site.obstacle_index.nearest(points, 99)[0] >= (radius + own) * (1 - 1e-5)
+        ).all()
     assert certify(mission, result) == result.clearance
     return result
 

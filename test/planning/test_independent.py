@@ -8,19 +8,16 @@ from hypothesis import assume, given, settings
 from support.buildings import corridor, rooms_mission
 from support.missions import assert_valid, free_space_mission, seeds, with_errands, with_headway
 from support.sampling import broken_guarantees
-from support.searching import ample
+from support.searching import ample, leg_of
 
 from euclid_planner import Mission, Waypoint, certify, plan
+from euclid_planner._util.budget import Budget
 from euclid_planner.patterns import pattern_mission
-from euclid_planner.planning import proposals
-from euclid_planner.planning.budget import Budget
-from euclid_planner.planning.in_step import as_errands, legs_in_step
-from euclid_planner.planning.lanes import lane_ordering
-from euclid_planner.planning.leg import Leg
-from euclid_planner.planning.motion import assemble
 from euclid_planner.planning.optimizer import Tuning
-from euclid_planner.planning.routing import Environment
 from euclid_planner.planning.scheduling import scheduled
+from euclid_planner.planning.scheduling.one_by_one import one_by_one
+from euclid_planner.planning.strategies import STRATEGIES, Attempt, lone_routes, one_clock
+from euclid_planner.planning.timings import timing_of
 
 
 def planned(errands, **settings):
@@ -74,10 +71,11 @@ def test_dwells_on_one_point_keep_their_last_nanosecond(dwell, has_company):
 def test_a_few_long_errands_get_a_schedule_of_few_ticks():
     """The fallback in free space must be quick, as it gets only the end of the time limit."""
     errands = [[[0, y], *([2000 + x, y] for x in range(8))] for y in range(6)]
-    leg = Leg(Mission(waypoints=errands, timing="independent", radius=0.1, max_acceleration=20), 0)
-    schedule = scheduled(Environment(leg), lane_ordering(leg), ample())
+    mission = Mission(waypoints=errands, timing="independent", radius=0.1, max_acceleration=20)
+    leg = leg_of(mission)
+    schedule = scheduled(leg, one_by_one(leg), ample())
     assert schedule.duration / schedule.tick < 50_000
-    assert_valid(leg.mission, plan(replace(leg.mission, method="sequential")))
+    assert_valid(mission, plan(replace(mission, method="sequential")))
 
 
 def test_robots_use_a_station_in_turn():
@@ -137,10 +135,11 @@ def test_errands_on_one_clock_are_a_valid_plan_by_themselves(seed):
     mission = with_errands(random, free_space_mission(seed))
     mission = with_headway(random, mission) if seed % 2 else mission
     assume(np.ptp(mission.formations, axis=0).any())
-    assume(legs := legs_in_step(Leg(mission, 0)))
+    timing = timing_of(mission, mission.options)
+    assume(timing.on_one_clock(timing.legs[0]))
     with Budget.started(60) as budget:
-        motions = [next(proposals.proposals_for(leg, None, Tuning(), budget)) for leg in legs]
-    result = assemble(mission, [as_errands(Leg(mission, 0), motions)])
+        attempt = Attempt(STRATEGIES, timing, timing.legs[0], Tuning(), budget)
+        result = timing.assemble([next(one_clock.AT_ONCE.propose(attempt))])
     assert certify(mission, result) > 1 - 2e-6
     assert not broken_guarantees(mission, result)
 
@@ -155,6 +154,6 @@ def test_the_first_plan_in_open_space_is_on_one_clock_unless_a_station_is_shared
 
 
 def test_errands_that_their_optimizer_gives_up_are_flown_on_one_clock(monkeypatch):
-    monkeypatch.setattr(proposals, "LINES_SHARE", 0)
+    monkeypatch.setattr(lone_routes, "LINES_SHARE", 0)
     result = plan(replace(pattern_mission("shuffle", 100), timing="independent"))
     assert result.makespan_ratio < 1.1

@@ -11,8 +11,8 @@ from support.kinematics import body_velocities, dense_times, wheeled_circle, wit
 from support.missions import SWAP, assert_valid, free_space_mission, seeds, swap, with_errands
 
 from euclid_planner import Box, InputError, Mission, NoPlanError, Waypoint, plan
+from euclid_planner.geometry.profiles import s_curve
 from euclid_planner.patterns import pattern_mission
-from euclid_planner.planning.bounds import s_curve
 from euclid_planner.planning.headings.fitting import fit_headings
 
 TIMINGS = ["synchronized", "independent"]
@@ -95,7 +95,9 @@ def test_a_yaw_goes_with_its_point_under_free_assignment():
 
 @pytest.mark.parametrize("timing", TIMINGS)
 def test_a_schedule_stops_to_turn(timing, monkeypatch):
-    monkeypatch.setattr("euclid_planner.planning.optimizer.Optimizer.motions", lambda _: iter(()))
+    monkeypatch.setattr(
+        "euclid_planner.planning.optimizer.sweeps.Optimizer.motions", lambda _: iter(())
+    )
     yaws = [[1, 2], [3, 0]]
     mission = corridor(timing=timing, drive="differential", max_turn_rate=1, max_jerk=1, yaws=yaws)
     assert planned(mission).method == "routed"

@@ -16,7 +16,7 @@ from euclid_planner import Box, NoPlanError, plan
         (swap(assignment="free"), ["assigning formation 1", "nobody moves"]),
         (
             swap(time_limit=1e-9),
-            ["gave up, as its time ran out", "falling back, as .* ada and bolt", "sequential"],
+            ["gave up, as its time ran out", "gave that up, as .* ada and bolt", "sequential"],
         ),
         (
             corridor(),

@@ -7,28 +7,24 @@ import numpy as np
 import pytest
 from support.buildings import corridor, rooms_mission
 from support.missions import assert_valid
-from support.searching import as_scheduled, searched
+from support.searching import as_scheduled, leg_of, searched
 
 from euclid_planner import Box, Cancelled, Mission, NoPlanError
+from euclid_planner._util import budget as budgets
+from euclid_planner._util.budget import Budget, Stopwatch
+from euclid_planner.geometry import segments
 from euclid_planner.patterns import pattern_mission
-from euclid_planner.planning import budget as budgets
-from euclid_planner.planning import proposals
-from euclid_planner.planning.budget import Budget, Stopwatch
-from euclid_planner.planning.leg import Leg
-from euclid_planner.planning.optimizer import Tuning, batches, from_routes, seeds, sweeps, turns
-from euclid_planner.planning.optimizer.relaxation import relaxing
+from euclid_planner.planning.assignment import augmenting, matching
+from euclid_planner.planning.mapf import agents, lacam, lns
+from euclid_planner.planning.optimizer import Tuning, batches, sweeps, turns
+from euclid_planner.planning.optimizer.synchronized import seeds
+from euclid_planner.planning.optimizer.synchronized.optimizer import SynchronizedOptimizer
+from euclid_planner.planning.optimizer.synchronized.relaxation import relaxing
 from euclid_planner.planning.planner import plan_with
-from euclid_planner.planning.routing import (
-    Environment,
-    augmenting,
-    matching,
-    proofs,
-    roadmap,
-    routes,
-    samples,
-)
+from euclid_planner.planning.routing import proofs, routes
 from euclid_planner.planning.scheduling import scheduled, scheduler
-from euclid_planner.planning.search import agents, graph, lacam, layouts, lns
+from euclid_planner.planning.strategies import attempt
+from euclid_planner.roadmap import layouts, roadmap, samples
 
 LIMIT = 100.0  # s on the driven stopwatch
 PATIENCE = 120  # s of real time, after which a kernel that should have stopped counts as hung
@@ -78,7 +74,7 @@ def ending(request, monkeypatch):
     monkeypatch.setattr(budgets, "BATCH", 100)
     monkeypatch.setattr(batches, "BATCH", 50)
     monkeypatch.setattr(seeds, "BATCH", 50)
-    monkeypatch.setattr(graph, "SEGMENTS", 50)
+    monkeypatch.setattr(segments, "SEGMENTS", 50)
     return Ending(monkeypatch, request.param == "cancelled")
 
 
@@ -90,13 +86,13 @@ def spent(monkeypatch):
 @pytest.mark.parametrize(
     ("owner", "name"),
     [
-        (samples, "_retracted"),
+        (samples, "_retract"),
         (roadmap, "_neighbours"),
-        (roadmap, "_explore"),
+        (roadmap, "shortest_paths"),
         (routes, "shortcut"),
         (layouts, "bridged"),
-        (graph, "_near"),
-        (agents, "_count_steps"),
+        (segments, "_near"),
+        (agents, "count_steps"),
     ],
 )
 def test_routing_takes_no_further_step(ending, owner, name):
@@ -138,10 +134,10 @@ def test_a_search_that_is_under_way_is_interrupted(ending, monkeypatch):
 
 
 def test_scheduling_is_interrupted(ending, monkeypatch):
-    environment, search = searched(corridor(), ending.budget)
+    leg, search = searched(corridor(), ending.budget)
     interrupted_in(ending, monkeypatch, scheduler, "append_all")
     with pytest.raises(ending.error):
-        scheduled(environment, search.ordering(), ending.budget)
+        scheduled(leg, search.ordering(), ending.budget)
 
 
 def test_a_running_kernel_sees_the_interrupt(ending):
@@ -176,17 +172,21 @@ def test_the_exact_matching_takes_no_further_row(ending):
 def test_a_flood_stops(ending):
     ending.during(proofs, "_is_enclosed")
     with pytest.raises(ending.error, match=r"cancelled|time limit"):
-        proofs.check_connected(Environment(Leg(CAGED, 0)), 0, ending.budget)
+        proofs.check_connected(leg_of(CAGED), 0, ending.budget)
 
 
 @pytest.mark.parametrize(("owner", "name"), [(lacam, "explore"), (lns, "improve")])
 def test_a_solution_whose_improvement_is_cut_short_is_still_valid(spent, owner, name):
     mission = rooms_mission(0)
-    environment, search = searched(mission, spent.budget)
+    leg, search = searched(mission, spent.budget)
     calls = spent.during(owner, name)
     search.improve(spent.budget)
     assert 1 <= len(calls) <= 2
-    assert_valid(mission, as_scheduled(environment, search.ordering()))
+    assert_valid(mission, as_scheduled(leg, search.ordering()))
+
+
+def optimized(leg, tuning, budget):
+    return SynchronizedOptimizer(leg, seeds.route_seed(leg, {}, tuning, budget), budget)
 
 
 @pytest.mark.parametrize(
@@ -200,9 +200,9 @@ def test_a_solution_whose_improvement_is_cut_short_is_still_valid(spent, owner, 
     ],
 )
 def test_the_optimizer_starts_no_further_batch(ending, owner, name, call, tuning):
-    leg, calls = Leg(pattern_mission("shuffle", 30), 0), ending.during(owner, name, call)
+    leg, calls = leg_of(pattern_mission("shuffle", 30)), ending.during(owner, name, call)
     with suppress(Cancelled):
-        assert not from_routes(leg, [{}], None, tuning, ending.budget).is_settled
+        assert not optimized(leg, tuning, ending.budget).is_settled
     assert len(calls) == call
 
 
@@ -214,19 +214,19 @@ def test_a_relaxation_is_hurried_to_leave_time_for_the_sweeps(monkeypatch):
         return work(*arguments)
 
     monkeypatch.setattr(relaxing, "make_rounds", slow)
-    leg = Leg(pattern_mission("shuffle", 30), 0)
-    assert from_routes(leg, [{}], None, Tuning(rounds=1e4), budget).is_settled
+    leg = leg_of(pattern_mission("shuffle", 30))
+    assert optimized(leg, Tuning(rounds=1e4), budget).is_settled
 
 
 @pytest.mark.parametrize("timing", ["synchronized", "independent"])
 def test_the_schedule_is_flown_where_no_time_is_left_to_optimize_it(monkeypatch, timing):
-    budget, work = Budget(DrivenStopwatch(), LIMIT, LIMIT), proposals.scheduled
+    budget, work = Budget(DrivenStopwatch(), LIMIT, LIMIT), attempt.scheduled
 
-    def slow(environment, ordering, share):
+    def slow(leg, ordering, share):
         budget.stopwatch.now = share.deadline
-        return work(environment, ordering, share)
+        return work(leg, ordering, share)
 
-    monkeypatch.setattr(proposals, "scheduled", slow)
+    monkeypatch.setattr(attempt, "scheduled", slow)
     mission = corridor(timing=timing)
     assert_valid(mission, result := plan_with(mission, Tuning(), budget))
     assert result.method == "routed"
@@ -249,6 +249,6 @@ def test_the_size_of_batches_does_not_change_a_plan(monkeypatch):
     monkeypatch.setattr(budgets, "BATCH", 100)
     monkeypatch.setattr(batches, "BATCH", 50)
     monkeypatch.setattr(seeds, "BATCH", 50)
-    monkeypatch.setattr(graph, "SEGMENTS", 5)
+    monkeypatch.setattr(segments, "SEGMENTS", 5)
     for mission, expected in zip(missions, usual, strict=True):
         np.testing.assert_array_equal(positions(mission), expected)

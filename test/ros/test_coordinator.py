@@ -28,7 +28,7 @@ from euclid_planner import (
     Waypoint,
     load_mission,
 )
-from euclid_planner.execution.leases import ticket_at
+from euclid_planner.execution.goals.leases import ticket_at
 from euclid_planner.ros.client import Client
 from euclid_planner.ros.conversions.maps import map_message
 from euclid_planner.ros.conversions.poses import quaternion_message

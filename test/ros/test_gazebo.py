@@ -11,7 +11,7 @@ import pytest
 import yaml
 
 from euclid_planner import Box, Cylinder, InputError, Mission, Sphere
-from euclid_planner.formats.sdf import world_sdf
+from euclid_planner.formats.sdf.world import world_sdf
 from euclid_planner.ros.bringup.fleet import Bringup
 from euclid_planner.ros.bringup.gazebo import write_gazebo_files
 

@@ -11,7 +11,7 @@ from euclid_planner.patterns import pattern_mission
 from euclid_planner.ros.bringup.fleet import Bringup
 from euclid_planner.ros.nodes.follower import LARGE_FLEET
 from euclid_planner.ros.nodes.simulator import BURST
-from euclid_planner.ros.transport.odometry import PoseReader
+from euclid_planner.ros.sensing.odometry import PoseReader
 
 
 def test_a_large_fleet_reports_in_turns(probe):

@@ -21,7 +21,7 @@ from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
 from euclid_planner import Box, Cylinder, InputError, Mission, OccupancyMap, Sphere, plan
 from euclid_planner.execution.limits import ExecutionLimits
-from euclid_planner.execution.preparation import prepared
+from euclid_planner.execution.preparing.preparation import prepared
 from euclid_planner.model.settings import DEFAULTS
 from euclid_planner.model.trajectory import nanoseconds
 from euclid_planner.ros.conversions.markers import plan_markers

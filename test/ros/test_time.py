@@ -20,7 +20,7 @@ from unique_identifier_msgs.msg import UUID
 
 from euclid_planner import Mission
 from euclid_planner.errors import RosError
-from euclid_planner.execution.leases import LAPSED, LEASE
+from euclid_planner.execution.goals.leases import LAPSED, LEASE
 from euclid_planner.ros.client import Client
 from euclid_planner.ros.conversions.missions import mission_message
 from euclid_planner.ros.conversions.times import SECOND, time_message

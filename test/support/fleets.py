@@ -16,8 +16,8 @@ from std_srvs.srv import Trigger
 from euclid_planner.ros.bringup.fleet import Bringup
 from euclid_planner.ros.conversions.missions import mission_message, point_message
 from euclid_planner.ros.conversions.times import SECOND
+from euclid_planner.ros.sensing.odometry import PoseReader
 from euclid_planner.ros.transport.lockstep import Participant, Timekeeper
-from euclid_planner.ros.transport.odometry import PoseReader
 from euclid_planner.ros.transport.outbox import LATCHED
 
 from .ros import PATIENCE

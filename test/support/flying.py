@@ -7,12 +7,12 @@ from threading import Event
 import numpy as np
 
 from euclid_planner import Cancelled, Mission, TrackingError, Waypoint
-from euclid_planner.execution.bodies import Bodies, Physics
-from euclid_planner.execution.dispatch import Dispatcher
-from euclid_planner.execution.goal import Request, State
-from euclid_planner.execution.goal_queue import GoalQueue
+from euclid_planner.execution.goals.dispatch import Dispatcher
+from euclid_planner.execution.goals.goal import Request, State
+from euclid_planner.execution.goals.goal_queue import GoalQueue
 from euclid_planner.execution.limits import ExecutionLimits
-from euclid_planner.execution.tracking import Tracker, TrackerSettings
+from euclid_planner.execution.simulation.bodies import Bodies, Physics
+from euclid_planner.execution.tracking.tracker import Tracker, TrackerSettings
 
 STEP = 0.02
 
@@ -93,9 +93,9 @@ class Loop:
         self.now = self.real_time = 100.0
         self.held = self.silent = np.zeros(len(kinds), bool)
 
-    def submit(self, mission, remarks=None, **options):
+    def submit(self, mission, warning_log=None, **options):
         request = Request(mission.names, lambda _: mission, self.link, self.limits, **options)
-        return self.goals.submit(lambda: request, remarks)
+        return self.goals.submit(lambda: request, warning_log)
 
     def step(self):
         poses = self.bodies.measure(self.now)

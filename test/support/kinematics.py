@@ -56,11 +56,11 @@ def assert_followable(mission, trajectories):
         assert (one.yaws is not None) == mission.has_headings
         if one.heading:
             assert np.abs(one.heading.at(times, 1)).max() <= mission.max_turn_rate[robot] * 1.0001
-        if mission.is_differential[robot]:
+        if mission.robots.is_differential[robot]:
             body = body_velocities(one, times) / mission.max_speed[robot]
             assert np.abs(body.imag).max() <= 0.020001
-            assert mission.may_reverse[robot] or body.real.min() >= -0.020001
-        if mission.has_takeoff:
+            assert mission.robots.may_reverse[robot] or body.real.min() >= -0.020001
+        if mission.site.has_takeoff:
             is_low = one.at(times)[:, 2] < mission.takeoff_height - 1e-5
             assert np.abs(one.at(times[is_low], 1)[:, :2]).max(initial=0) < 1e-5
 
@@ -70,7 +70,7 @@ def assert_yaws_kept(mission, plan):
     for robot, one in enumerate(plan.trajectories if mission.has_headings else ()):
         arrivals = plan.arrivals if one.arrivals is None else one.arrivals
         own = slice(len(arrivals)), robot
-        for times in (arrivals, arrivals + mission.rests[own]):
+        for times in (arrivals, arrivals + mission.task.rests[own]):
             assert not (
-                np.abs(np.sin((one.heading.at(times)[:, 0] - taken.headings[own]) / 2)) > 1e-6
+                np.abs(np.sin((one.heading.at(times)[:, 0] - taken.task.headings[own]) / 2)) > 1e-6
             ).any()

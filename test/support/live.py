@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from euclid_planner.execution.bodies import Bodies, Physics
-from euclid_planner.execution.holds import with_hold
-from euclid_planner.execution.live import LiveFleet, LiveLimits
-from euclid_planner.execution.tracking import Tracker, TrackerSettings
+from euclid_planner.execution.simulation.bodies import Bodies, Physics
+from euclid_planner.execution.tracking.late_stops import with_final_rest
+from euclid_planner.execution.tracking.tracker import Tracker, TrackerSettings
+from euclid_planner.fleet.live import LiveFleet, LiveLimits
 
 STEP, STEPS_IN_UPDATE = 0.05, 2
 EPOCH = 1.8e9  # s, as on the wall clock
@@ -38,7 +38,7 @@ class LiveLoop:
                 self.now, poses.of(list(map(self.names.index, self.fleet.mission.names)))
             )
             for name, (start, trajectory) in self.fleet.step(self.now).items():
-                self.tracker.follow(self.names.index(name), with_hold(trajectory), start)
+                self.tracker.follow(self.names.index(name), with_final_rest(trajectory), start)
                 self.sent.append((self.now, start, trajectory))
         self.bodies.advance(commands, STEP, np.isin(self.names, self.held))
         self._steps += 1

@@ -101,7 +101,7 @@ class Mishaps(Traffic):
             notice.reaction += PERIOD * (robot == name)
 
     def _is_anyone_masked(self):
-        index, points = self.coordinator.mission.obstacle_index, list(self.positions.values())
+        index, points = self.coordinator.mission.site.obstacle_index, list(self.positions.values())
         return (index.nearest(np.array(points), 9)[0] < self.mission.radius).any()
 
     def _notify(self, body):
@@ -119,7 +119,7 @@ class Mishaps(Traffic):
         moves = points - list(self._before.values())
         for (name, _), notice in self._notices.items():
             notice.driven += np.linalg.norm(moves[self.names.index(name)])
-        assert (mission.obstacle_index.nearest(points, 9)[0] >= mission.radius - 1e-6).all()
+        assert (mission.site.obstacle_index.nearest(points, 9)[0] >= mission.radius - 1e-6).all()
         for robot in np.flatnonzero(np.linalg.norm(moves, axis=1) > 1e-9):
             name, acceleration = self.names[robot], mission.max_acceleration[robot]
             if stop := self._notices.get((name, None)):
@@ -180,7 +180,7 @@ class Mishaps(Traffic):
         nudged = self.positions[name] + self.random.normal(0, 0.1, 2)
         point = self.random.choice([nudged, self._anywhere(), ahead, ahead]).clip(0, [WIDTH, DEPTH])
         gaps = np.linalg.norm(list(self.positions.values()) - point, axis=1) - mission.radius
-        gaps[robot] = mission.obstacle_index.nearest(point[None], 9)[0][0]
+        gaps[robot] = mission.site.obstacle_index.nearest(point[None], 9)[0][0]
         if gaps.min() > mission.radius[robot] + 2 * self.noise + ACCEPTED:
             self.put(name, point)
             self._pushed.add(name)

@@ -77,7 +77,7 @@ def assert_valid(mission, plan):
     assert sampled_clearance(mission, plan, 400) >= plan.clearance * (1 - 1e-7) > 1 - 2e-6
     if mission.headway:
         assert_headway_kept(mission, plan)
-    if mission.is_independent:
+    if mission.task.is_independent:
         assert_errands_done(mission, plan)
     elif plan.assignment is None:
         np.testing.assert_allclose(plan.at(plan.arrivals), mission.formations, rtol=0, atol=1e-6)
@@ -85,7 +85,7 @@ def assert_valid(mission, plan):
         required = mission.radius + mission.margin
         for points in plan.at(np.linspace(0, plan.duration, 400)):
             assert (
-                mission.obstacle_index.nearest(points, 2 * required.max())[0]
+                mission.site.obstacle_index.nearest(points, 2 * required.max())[0]
                 >= required * (1 - 1e-5)
             ).all()
     for robot, trajectory in enumerate(plan.trajectories):
@@ -137,8 +137,8 @@ def assert_errands_done(mission, plan):
     for robot, one in enumerate(plan.trajectories):
         count = mission.counts[robot]
         misses = np.linalg.norm(one.at(one.arrivals) - mission.formations[:count, robot], axis=1)
-        assert (misses <= mission.acceptance_radii[:count, robot] + rounding).all()
-        rests = mission.rests[:count, robot]
+        assert (misses <= mission.task.acceptance_radii[:count, robot] + rounding).all()
+        rests = mission.task.rests[:count, robot]
         assert (np.diff(one.arrivals) >= rests[:-1] - 1e-8).all()
         during = one.arrivals[rests > 0, None] + rests[rests > 0, None] * np.linspace(0, 1, 9)
         assert (np.abs(one.at(during, 1)) < 1e-6 * mission.max_speed[robot]).all()
@@ -148,7 +148,7 @@ def assert_errands_done(mission, plan):
 
 
 def assert_headway_kept(mission, plan, samples=300):
-    inflated = mission.radius + mission.least_margin / 2
+    inflated = mission.radius + mission.robots.least_margin / 2
     needed = (inflated[:, None] + inflated) * ~np.eye(len(inflated), dtype=bool)
     times = np.linspace(0, plan.duration + mission.headway, samples)
     for lag in mission.headway * np.array([0.3, 0.7, 1]):

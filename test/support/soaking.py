@@ -8,21 +8,24 @@ import numpy as np
 
 from euclid_planner import (
     Box,
+    CertificateError,
     Cylinder,
     InputError,
     InputWarning,
     NoPlanError,
     OccupancyMap,
     Sphere,
+    certify,
     plan,
 )
 
 from .buildings import maze_mission, rooms_mission
 from .kinematics import with_kinematics
 from .missions import free_space_mission, with_errands, with_headway
+from .puzzles import solvable_puzzle
 from .sampling import broken_guarantees
 
-TIME_LIMIT = 3  # s, within which no mission in free space may be refused
+TIME_LIMIT = 3  # s, within which no mission may be refused that is known to have a plan
 HURRIED = 0.01, 0.5  # s: the range of shorter limits, which end planning at any of its stages
 
 
@@ -30,34 +33,76 @@ def mixed_mission(seed, time_limit=TIME_LIMIT):
     """A feature that the mission cannot take, such as a box on a waypoint, is left out."""
     random = np.random.default_rng([seed, 1])
     make = random.choice([free_space_mission, rooms_mission, maze_mission], p=[0.86, 0.07, 0.07])
-    mission = make(seed, time_limit=time_limit)
-    for feature, share in FEATURES:
+    return _with_some(random, make(seed, time_limit=time_limit), FEATURES)
+
+
+def _with_some(random, mission, features):
+    for feature, share in features:
         if random.random() < share:
             with suppress(InputError):
                 mission = feature(random, mission)
     return mission
 
 
-def outcome(mission):
-    """The plan's method, "refused", or a line that begins with "fault"."""
+def solvable_mission(seed, time_limit=TIME_LIMIT):
+    """One that has a plan: a puzzle that was solved, or surroundings built around a plan."""
+    random = np.random.default_rng([seed, 2])
+    if random.random() < 0.2:
+        return solvable_puzzle(seed, time_limit=time_limit)
+    mission = _with_some(random, free_space_mission(seed), SURE_FEATURES)
+    if not _cannot_fail(mission):
+        mission = free_space_mission(seed)
+    witness = plan(mission)
+    for feature in (with_pins, *[with_obstacles] * 3, with_keep_out, with_workspace):
+        with suppress(InputError, CertificateError):
+            certify(harder := feature(random, mission), witness)
+            mission = harder
+    return replace(mission, time_limit=time_limit)
+
+
+def outcome(mission, is_solvable=False):
+    """The plan's method, "refused", or a line that begins with "fault".
+
+    A refusal is a fault wherever a plan is known to exist, unless the time limit was short.
+    """
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", InputWarning)
-            warnings.simplefilter("error", RuntimeWarning)
-            result = plan(mission)
+        result = _planned(mission)
     except NoPlanError as error:
-        if not _cannot_fail(mission):
+        if not (is_solvable or _cannot_fail(mission) or _has_witness(mission, error)):
             return "refused"
-        if mission.time_limit < TIME_LIMIT:
-            return outcome(replace(mission, time_limit=TIME_LIMIT))
-        return f"fault: refused in free space: {error}"
+        if mission.time_limit < TIME_LIMIT and not error.proven:
+            return outcome(replace(mission, time_limit=TIME_LIMIT), True)
+        return f"fault: refused, though it has a plan: {error}"
     broken = broken_guarantees(mission, result)
     return f"fault: breaks {', '.join(sorted(broken))}" if broken else result.method
 
 
+def _planned(mission):
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", InputWarning)
+        warnings.simplefilter("error", RuntimeWarning)
+        return plan(mission)
+
+
+def _has_witness(mission, error):
+    """Whether the plan of a like mission is valid for this one.
+
+    One method alone promises no plan, but must not claim that there is none.
+    """
+    if mission.method != "auto" and not error.proven:
+        return False
+    bare = {"obstacles": (), "keep_out": None, "map": None, "workspace": None}
+    for changes in ({}, bare, bare | {"method": "sequential"}):
+        usual = {"method": "auto", "quality": "good", "time_limit": TIME_LIMIT}
+        with suppress(NoPlanError, CertificateError):
+            certify(mission, _planned(replace(mission, **usual | changes)))
+            return True
+    return False
+
+
 def _cannot_fail(mission):
     surroundings = mission.obstacles, mission.map, mission.keep_out, mission.workspace
-    docks = mission.waypoint_margin is not None, mission.has_takeoff
+    docks = mission.waypoint_margin is not None, mission.site.has_takeoff
     demands = mission.pinned.any(), mission.times, mission.method == "optimized"
     return not any((*surroundings, *docks, *demands))
 
@@ -143,3 +188,4 @@ FEATURES = (
     (with_quality, 0.4),
     (with_hurry, 0.2),
 )
+SURE_FEATURES = ((with_errands, 0.3), (with_headway, 0.15), (with_kinematics, 0.35))

@@ -119,7 +119,7 @@ class Traffic:
         points = np.array([self.positions[name] for name in names])
         needed = (radius[:, None] + radius + mission.margin)[np.triu_indices(len(names), 1)]
         assert (pdist(points * mission.metric) >= needed * (1 - 1e-6)).all()
-        clearances = mission.obstacle_index.nearest(points, 99)[0]
+        clearances = mission.site.obstacle_index.nearest(points, 99)[0]
         assert (clearances >= (radius + mission.margin) * (1 - 1e-6)).all()
 
 

@@ -1,15 +1,18 @@
 """A program that warms up, does all that users do, and prints the kernels that it still needed."""
 
+import gc
 from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
+from numba import types
 
 from euclid_planner import Box, Mission, NoPlanError, OccupancyMap, Sphere, certify, plan
-from euclid_planner._util.kernels import cache
+from euclid_planner._util.kernels.private import cache
+from euclid_planner._util.kernels.private.dispatchers import Kernel
 from euclid_planner.patterns import pattern_mission
 from euclid_planner.planning import warm_up
-from euclid_planner.planning.spreading import spread
+from euclid_planner.planning.staging.spreading import spread
 
 from .missions import SWAP, free_space_mission, with_errands, with_headway
 from .puzzles import solvable_puzzle
@@ -53,7 +56,7 @@ def missions(dimension):
 
 def use(mission):
     spread(mission, unusual(mission.formations.mean(axis=0)) + 0.1)
-    mission.obstacle_index.nearest(unusual(mission.formations[0]), 1)
+    mission.site.obstacle_index.nearest(unusual(mission.formations[0]), 1)
     with suppress(NoPlanError):
         result = plan(mission)
         keys = "times", "positions", "velocities", "accelerations"
@@ -62,6 +65,18 @@ def use(mission):
             for one in result.trajectories
         )
         certify(mission, replace(result, trajectories=trajectories))
+
+
+def returning_objects():
+    """The kernels that Python has called, and that return more than numbers."""
+    for one in gc.get_objects():
+        for signature in one.nopython_signatures if type(one) is Kernel else ():
+            kind = signature.return_type
+            parts = kind.types if isinstance(kind, types.BaseAnonymousTuple) else [kind]
+            if not all(
+                isinstance(part, types.Number | types.Boolean | types.NoneType) for part in parts
+            ):
+                yield one.__name__
 
 
 if __name__ == "__main__":
@@ -74,4 +89,4 @@ if __name__ == "__main__":
     spaced = [with_headway(random, mission) for mission in drawn[:4] + errands[:4]]
     for mission in [*missions(2), *missions(3), *drawn, *errands, *spaced]:
         use(mission)
-    print(sorted(cache.requested - loaded))
+    print(sorted(cache.requested - loaded), sorted(returning_objects()))

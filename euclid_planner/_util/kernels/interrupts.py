@@ -8,6 +8,7 @@ from typing import Any
 
 import numba
 import numpy as np
+from numba.core import cgutils
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
@@ -20,7 +21,7 @@ def new_interrupt() -> Interrupt:
 
 def _load_atomically(typing_context: Any, flag: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        array = context.make_array(signature.args[0])(context, builder, arguments[0])
+        array = cgutils.create_struct_proxy(signature.args[0])(context, builder, arguments[0])
         return builder.load_atomic(array.data, "monotonic", 1)
 
     return numba.uint8(flag), generate

@@ -6,10 +6,11 @@ import numpy as np
 
 from ..._util.arrays import Flags, Floats, Ints
 from ..._util.kernels import allocating_kernel, inlined
-from ...model.mission import Mission
+from ...geometry.hermite import state_between
+from ...model.scenario import Scenario
 from ...model.trajectory import NANOSECONDS, Plan, Trajectory
 from .fitting import fit_headings
-from .turns import turn_rates, yaw_steps
+from .turns import yaw_steps
 
 MOST_STEPS = 64  # into which a piece is cut
 SAME_TIME = 2e-4  # s from a point, within which a stay begins or ends on it
@@ -19,14 +20,16 @@ SLOW = 0.1  # of the speed limit, below which that grows no further
 YAW = -1  # among the coordinates
 
 
-def with_headings(mission: Mission, plan: Plan) -> Plan:
+def with_headings(mission: Scenario, plan: Plan) -> Plan:
     """The same motion, with yaws. They keep their limits only if it leaves the time to turn."""
     if not mission.has_headings:
         return plan
-    limits = RATE_HEADROOM * turn_rates(mission), yaw_steps(mission)
-    scales = mission.is_differential / mission.max_speed
-    settings = np.c_[limits[0], limits[1], scales, mission.may_reverse].tolist()
-    rows = zip(plan.trajectories, mission.headings.T, mission.rests.T, settings, strict=True)
+    limits = RATE_HEADROOM * mission.robots.turn_rates, yaw_steps(mission.robots)
+    scales = mission.robots.is_differential / mission.robots.max_speed
+    settings = np.c_[limits[0], limits[1], scales, mission.robots.may_reverse].tolist()
+    rows = zip(
+        plan.trajectories, mission.task.headings.T, mission.task.rests.T, settings, strict=True
+    )
     trajectories = []
     for one, yaws, rests, (rate, step, scale, may_reverse) in rows:
         arrivals = plan.arrivals if one.arrivals is None else one.arrivals
@@ -35,16 +38,19 @@ def with_headings(mission: Mission, plan: Plan) -> Plan:
         stays[1, -1] = max(arrivals[-1], one.times[-1])
         stays = np.ascontiguousarray(stays[:, ~np.isnan(stays[2])])
         states = np.array([one.positions, one.velocities, one.accelerations])
-        times, states = _with_yaw(
-            one.times + 0.0, states, stays, rate, step, scale, may_reverse > 0
-        )
+        pieces, end = len(one.times) + stays.size, stays[1].max(initial=one.times[-1])
+        most = min(3 * pieces + int(end / step), pieces * MOST_STEPS)
+        times, refined = np.empty(most), np.zeros((3, most, states.shape[2] + 1))
+        own = one.times + 0.0
+        kept = _add_yaw(own, states, stays, rate, step, scale, may_reverse > 0, times, refined)
+        times, states = times[:kept].copy(), refined[:, :kept].copy()
         joints = Trajectory(one.name, times, states[0], states[1], states[2], one.arrivals)
         trajectories.append(joints.with_yaw_apart())
     return replace(plan, trajectories=tuple(trajectories))
 
 
 @allocating_kernel
-def _with_yaw(
+def _add_yaw(
     times: Floats,
     states: Floats,
     stays: Floats,
@@ -52,15 +58,20 @@ def _with_yaw(
     step: float,
     scale: float,
     may_reverse: bool,
-) -> tuple[Floats, Floats]:
-    """Times and states (3, points, d + 1) for a trajectory's (3, points, d).
+    knots: Floats,
+    refined: Floats,
+) -> int:
+    """Fill `knots` and `refined` (3, knots, d + 1) from states (3, points, d). Returns how many.
 
     `stays` (3, n) has from when until when which yaw is held. `scale` turns a velocity into shares
     of the speed limit, or is zero where the heading need not follow it.
     """
-    knots, is_own, ends = _knots(times, stays, step)
-    count, dimension = len(knots), states.shape[2]
-    refined, piece = np.zeros((3, count, dimension + 1)), 0
+    is_own, ends = np.zeros(len(knots), np.bool_), np.empty((2, stays.shape[1]), np.int64)
+    count, dimension, piece = (
+        _fill_knots(times, stays, step, knots, is_own, ends),
+        states.shape[2],
+        0,
+    )
     for knot in range(count):
         piece = _sample(times, states, piece, knots[knot], refined[:, knot], dimension)
     # Control point i weighs most at the mean of three knots, of which i − 1 is the middle one.
@@ -78,20 +89,15 @@ def _with_yaw(
     control = fit_headings(centres, velocities, yaws, rate, may_reverse)
     control[0] = control[1] = control[2]
     control[-1] = control[-2] = control[-3]
-    _fill_yaw(knots, centres, control, refined)
-    kept = _thin(knots, is_own, refined, rate, scale)
-    return knots[:kept], refined[:, :kept]
+    _fill_yaw(knots[:count], centres, control, refined)
+    return _thin(knots[:count], is_own, refined, rate, scale)
 
 
-@allocating_kernel
-def _knots(times: Floats, stays: Floats, step: float) -> tuple[Floats, Flags, Ints]:
-    """Knots a step apart or less, which of them are kept, and those (2, n) that bound stays."""
-    most = (len(times) + stays.size) * MOST_STEPS
-    knots, is_own, ends = (
-        np.empty(most),
-        np.zeros(most, np.bool_),
-        np.empty((2, stays.shape[1]), np.int64),
-    )
+@inlined
+def _fill_knots(
+    times: Floats, stays: Floats, step: float, knots: Floats, is_own: Flags, ends: Ints
+) -> int:
+    """Knots a step apart or less, which are kept, and those (2, n) that bound stays; how many."""
     knots[0], is_own[0], last, point, bound = 0.0, True, 0, 1, 0
     while point < len(times) or bound < ends.size:
         own = times[point] if point < len(times) else np.inf
@@ -108,7 +114,7 @@ def _knots(times: Floats, stays: Floats, step: float) -> tuple[Floats, Flags, In
             knots[last + index] = np.rint(time * NANOSECONDS) / NANOSECONDS
         last, point = last + steps, point + (end == own)
         is_own[last] = True
-    return knots[: last + 1], is_own, ends
+    return last + 1
 
 
 @inlined
@@ -119,26 +125,9 @@ def _sample(times: Floats, states: Floats, piece: int, time: float, out: Floats,
     for axis in range(axes):
         state = states[0, piece, axis], states[1, piece, axis], states[2, piece, axis]
         if piece + 1 < len(times) and time > times[piece] + 0.1 / NANOSECONDS:
-            state = _hermite(times, states, piece, piece + 1, axis, time)
+            state = state_between(times, states, piece, piece + 1, axis, time)
         out[0, axis], out[1, axis], out[2, axis] = state
     return piece
-
-
-@inlined
-def _hermite(
-    times: Floats, states: Floats, first: int, last: int, axis: int, time: float
-) -> tuple[float, float, float]:
-    """A value and two derivatives at a time, on the quintic between two points."""
-    span, t = times[last] - times[first], time - times[first]
-    p, v, a = states[0, first, axis], states[1, first, axis], states[2, first, axis]
-    dp = ((states[0, last, axis] - p) / span - v) / span - a / 2
-    dv, da, s = (states[1, last, axis] - v) / span - a, states[2, last, axis] - a, t / span
-    c3, c4, c5 = 10 * dp - 4 * dv + da / 2, -15 * dp + 7 * dv - da, 6 * dp - 3 * dv + da / 2
-    return (
-        p + t * (v + t * (a / 2 + s * (c3 + s * (c4 + s * c5)))),
-        v + t * (a + s * (3 * c3 + s * (4 * c4 + s * 5 * c5))),
-        a + s * (6 * c3 + s * (12 * c4 + s * 20 * c5)),
-    )
 
 
 @inlined
@@ -188,7 +177,7 @@ def _can_bridge(
     if max(abs(early), abs(middle), abs(late)) > rate * (1 + 1e-9):
         return False
     for knot in range(first + 1, last):
-        off = _hermite(knots, states, first, last, YAW, knots[knot])[0] - yaws[knot]
+        off = state_between(knots, states, first, last, YAW, knots[knot])[0] - yaws[knot]
         speed = scale * np.sqrt(states[1, knot, 0] ** 2 + states[1, knot, 1] ** 2)
         if abs(off) * max(speed, SLOW) > DEVIATION:
             return False

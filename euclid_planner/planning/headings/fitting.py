@@ -8,7 +8,7 @@ import numpy as np
 
 from ..._util.arrays import Floats, Ints
 from ..._util.kernels import allocating_kernel, inlined
-from ..bounds import ramped
+from ...geometry.profiles import ramped
 
 STILL = 0.002  # of the speed limit, below which a course says nothing
 LEEWAY = 0.01  # of the speed limit: a slip that counts as none when gears are chosen

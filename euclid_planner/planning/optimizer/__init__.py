@@ -11,9 +11,6 @@ The method is local. It is neither complete nor continuous in the query. docs/op
 its equations.
 """
 
-from . import variants
-from .optimizing import from_routes, from_schedule, motion_of
-from .sweeps import Optimizer
 from .tuning import Tuning
 
-__all__ = ["Optimizer", "Tuning", "from_routes", "from_schedule", "motion_of", "variants"]
+__all__ = ["Tuning"]

@@ -5,14 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..._util.arrays import Ints
-from ..budget import Budget
-from .fleet import Fleet
+from ..._util.budget import Budget
+from .splines import Splines
 
 BATCH = 2500  # unsettled pieces between two looks at the budget
 SETTLED_WEIGHT = 1 / 40  # of an unsettled piece, as a neighbour's move may yet unsettle it
 
 
-def batches(fleet: Fleet, robots: Ints) -> list[Ints]:
+def batches(fleet: Splines, robots: Ints) -> list[Ints]:
     """The robots in their order, in runs of about equal work."""
     if fleet.status.size <= BATCH:
         return [robots]

@@ -6,13 +6,13 @@ numba passes a tuple field by field, so the kernels that run for every piece tak
 from typing import NamedTuple
 
 from ...geometry.obstacle_index import ObstacleIndex
-from .fleet import Fleet
-from .grid import Grid
-from .spline import Knots
+from .contacts.grid import Grid
+from .knots import Knots
+from .splines import Splines
 
 
 class Scene(NamedTuple):
-    fleet: Fleet
+    fleet: Splines
     knots: Knots
     grid: Grid
     obstacles: ObstacleIndex

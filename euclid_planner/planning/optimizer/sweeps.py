@@ -9,28 +9,27 @@ from functools import cached_property
 import numpy as np
 
 from ..._util.arrays import Flags, Floats, Ints
+from ..._util.budget import Budget
 from ..._util.kernels import axes_of
 from ..._util.threads import each
 from ..._util.wording import counted, listing
 from ...errors import CertificateError, NoPlanError
 from ..bounds import move_times
-from ..budget import Budget
 from ..leg import Leg
 from ..motion import Motion
 from .batches import batches, in_time
-from .fleet import MUST_MOVE, UNCHECKED, Fleet
-from .grid import Grid
+from .contacts.grid import Grid
+from .contacts.slips import HALVES, Turning, find_slips
+from .knots import Knots
 from .scene import Scene
 from .seeds import Seed
-from .slips import HALVES, Turning, find_slips
-from .spline import Knots
-from .timing import timed
+from .splines import MUST_MOVE, UNCHECKED, Splines
+from .stretching import timed
 from .turns import Scratch, Sweep, take_turns
 
 BETTER = 0.95  # of the least faults so far, to count as progress rather than as noise
 MOST_REFUSALS = 50  # motions of one seed that the certificate may refuse, before the next is tried
 MOST_REPEATS = 4  # of those for the same robots
-NEAR_MISS = 0.05  # of the fleet
 LEAST_COMPRESSION = 0.02  # share of the duration; to gain less is not worth the sweeps
 TILE = 2  # longest moves, so that a robot meets only those of its own and the adjoining tiles
 WORTH_DIVIDING = 20_000  # pieces of a fleet, from which a second thread pays for its start
@@ -43,10 +42,12 @@ logger = logging.getLogger(__name__)
 class Optimizer(ABC):
     """Optimizes a seed as soon as it is made."""
 
+    NEEDS_STRAIN = False  # whether sweeps note the faults of each piece
+
     def __init__(self, leg: Leg, seed: Seed, budget: Budget) -> None:
         self._leg, self._budget = leg, budget
-        self._axes, self._tuning = axes_of(leg.mission.dimension), seed.tuning
-        self._take(seed.knots, Fleet.of(leg, seed.control, seed.timetable, seed.tuning))
+        self._axes, self._tuning = axes_of(leg.dimension), seed.tuning
+        self._take(seed.knots, Splines.of(leg, seed.control, seed.timetable, seed.tuning))
         self._fleet.conflict_count[:] = seed.is_relaxed * seed.tuning.activation_delay
         self._order = _order_of_turns(leg)
         self._at_fault = np.zeros(len(leg.start), bool)
@@ -54,7 +55,7 @@ class Optimizer(ABC):
         self._seed_cost = self._cost()
         self.is_settled = self._solve()
         if self.is_settled:
-            if leg.mission.quality != "first":
+            if leg.options.quality != "first":
                 self._improve()
             self._log(logging.INFO, "settled on about %.4g s", self.cost)
 
@@ -68,23 +69,17 @@ class Optimizer(ABC):
         """The cost over the seed's."""
         return self.cost / self._seed_cost
 
-    @property
-    def is_near_miss(self) -> bool:
-        """Whether it gave up with time to spare, over very few of the robots."""
-        is_few = 0 < self._at_fault.mean() <= NEAR_MISS
-        return bool(is_few and not (self.is_settled or self._budget.spent()))
-
     def _cost(self) -> float:
         return self._leg.cost(self._stretch * self._fleet.timetable.arrivals[:, -1])
 
-    def _take(self, knots: Knots, fleet: Fleet) -> None:
+    def _take(self, knots: Knots, fleet: Splines) -> None:
         """Work on these splines from now on."""
         self._knots, self._fleet = knots, fleet
         count, pieces = fleet.status.shape
         divided = count * pieces >= WORTH_DIVIDING and pieces >= FEWEST_DIVIDED
-        divided &= not self._leg.mission.headway  # with which a part would read the other
-        slips = np.zeros((count, pieces * self._leg.mission.has_headings, HALVES, 4))
-        self._scratches = [Scratch.of(fleet, slips) for _ in range(1 + divided)]
+        divided &= not self._leg.robots.headway  # with which a part would read the other
+        slips = np.zeros((count, pieces * self._leg.has_headings, HALVES, 4))
+        self._scratches = [Scratch.of(fleet, slips, self.NEEDS_STRAIN) for _ in range(1 + divided)]
         vars(self).pop("_grid", None)
 
     def motions(self) -> Generator[Motion, CertificateError, None]:
@@ -96,7 +91,7 @@ class Optimizer(ABC):
                 "optimized", self._leg, self._knots, control, arrivals, self._stretch
             )
             refusals[names := frozenset(fault.robots)] += 1
-            robots = np.isin(self._leg.mission.names, fault.robots)
+            robots = np.isin(self._leg.names, fault.robots)
             if refusals[names] < MOST_REPEATS and refusals.total() < MOST_REFUSALS:
                 self.is_settled = self._repair(robots, 2.0 ** refusals[names])
             else:
@@ -119,7 +114,7 @@ class Optimizer(ABC):
         robots = set(np.flatnonzero(faulty))
         others = [scratch.contacts.last_conflict for scratch in self._scratches]
         robots |= {other[robot] for other in others for robot in robots} - {-1}
-        names = [self._leg.mission.names[robot] for robot in sorted(robots)]
+        names = [self._leg.names[robot] for robot in sorted(robots)]
         fault = "could not be separated" if len(names) > 1 else "could not be kept clear"
         return self._leg.refusal(f"{listing(names)} {fault}", names, self._budget.spent())
 
@@ -166,8 +161,8 @@ class Optimizer(ABC):
         """Give every robot a turn. Returns the overlap and the excess that they found."""
         self._find_slips(self._order)
         seams, runs = self._seams(), batches(self._fleet, self._order)
-        scene = Scene(self._fleet, self._knots, self._grid, self._leg.mission.obstacle_index)
-        headway = self._leg.mission.headway / self._stretch
+        scene = Scene(self._fleet, self._knots, self._grid, self._leg.site.obstacle_index)
+        headway = self._leg.robots.headway / self._stretch
 
         def take(part: int) -> None:
             scratch = self._scratches[part]
@@ -206,4 +201,4 @@ def _order_of_turns(leg: Leg) -> Ints:
     moves = leg.goal - leg.start
     tile = TILE * (np.linalg.norm(moves, axis=1).max() + leg.size.max())
     tiles = (leg.start - leg.start.min(axis=0)) // tile
-    return np.lexsort((-move_times(leg.mission, moves), *tiles.T))
+    return np.lexsort((-move_times(leg.robots, moves), *tiles.T))

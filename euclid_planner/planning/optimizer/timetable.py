@@ -12,43 +12,28 @@ import numpy as np
 from ..._util.arrays import Flags, Floats, Ints
 from ..._util.kernels import inlined
 from ..leg import Leg
-from .spline import Knots
+from .knots import Knots
 
 
 class Timetable(NamedTuple):
     """A robot with fewer waypoints repeats its last, which it never departs from."""
 
-    is_independent: bool
     points: Floats  # (k, n, d) relative to the leg's origin
     tolerances: Floats  # (k, n)
     is_gate: Flags  # (k, n)
+    has_gates: bool
     arrivals: Floats  # (k, n)
     departures: Floats  # (k, n)
     is_fixed: Flags  # (k, m + 3) of each control point
 
     @classmethod
-    def synchronized(cls, leg: Leg, knots: Knots) -> "Timetable":
-        count = len(leg.start)
-        return cls(
-            False,
-            np.ascontiguousarray((leg.waypoints - leg.origin).swapaxes(0, 1)),
-            np.zeros((count, 2)),
-            np.zeros((count, 2), bool),
-            np.tile([0, knots.times[-1]], (count, 1)),
-            np.tile([0, np.inf], (count, 1)),
-            np.zeros((count, len(knots.times) + 2), bool),
-        )
-
-    @classmethod
-    def independent(
-        cls, leg: Leg, knots: Knots, arrivals: Floats, departures: Floats
-    ) -> "Timetable":
+    def of(cls, leg: Leg, knots: Knots, arrivals: Floats, departures: Floats) -> "Timetable":
         """From times (k, n). Control points are still to be fixed."""
         return cls(
-            True,
             np.ascontiguousarray((leg.waypoints - leg.origin).swapaxes(0, 1)),
-            np.ascontiguousarray(leg.mission.acceptance_radii.T),
-            gates_of(leg),
+            np.ascontiguousarray(leg.task.acceptance_radii.T),
+            is_gate := gates_of(leg),
+            bool(is_gate.any()),
             np.array(arrivals, order="C"),
             np.array(departures, order="C"),
             np.zeros((len(arrivals), len(knots.times) + 2), bool),

@@ -26,9 +26,7 @@ class Tuning(NamedTuple):
 
     # --- Newton steps
     # Pieces on each side of a fault that may move: enough for a swerve, and cheap to solve.
-    window: float = 5.5
-    # Pieces more for each conflict, as a lasting one needs a wider swerve.
-    window_growth: float = 0.04
+    window: int = 5
     # Sizes that a control point may move in a step, since contacts are linearized.
     trust_radius: float = 0.28
     # Factor on the Newton step, since the others will push back.
@@ -47,8 +45,6 @@ class Tuning(NamedTuple):
     smoothing_decay: float = 0.043
     # Share at which that decay ends, or paths would grow ragged.
     smoothing_floor: float = 0.0053
-    # Conflicts after which the floor is half as high, as a crowd needs all of its buffer.
-    floor_halving: float = 12.0
     # Share of time by which a limit may be exceeded; the final stretch removes that for less.
     limit_tolerance: float = 0.0015
 
@@ -74,8 +70,6 @@ class Tuning(NamedTuple):
     # Weight on a path's length, which must end too weak to press robots into each other.
     early_tension: float = 0.64
     late_tension: float = 0.00058
-    # Weight on the squared acceleration, over the tension.
-    rigidity: float = 0.3
     # Share of the required distance that is aimed for beyond it, so that few overlaps are left.
     relaxed_buffer: float = 0.021
     # Stiffness that a step assumes of a contact, on top of the drag.
@@ -110,8 +104,6 @@ class Tuning(NamedTuple):
     detour_speed_weight: float = 0.54
     # Weight on the relative excess over the speed limit, which keeps them feasible.
     detour_limit_weight: float = 2.6
-    # Weight more for each conflict on the robot last run into, so that another side is tried.
-    conflict_weight: float = 0.03
 
     # --- The duration
     # Share by which faults must fall in three sweeps, or the leg is taken to be too short.
@@ -158,8 +150,6 @@ class Tuning(NamedTuple):
     leader_patience: float = 8.0
     # Pieces before an overlap over which a robot is held back.
     run_up: float = 16.0
-    # Pieces more with each time that it is, so that a long queue forms in few sweeps.
-    escalation: float = 0.05
     # As `keep_right`, for errands.
     errand_keep_right: float = 0.016
     # As `detour_period`, for errands.

@@ -6,20 +6,20 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._util.arrays import Flags, Floats, Ints
+from ..._util.budget import Budget
 from ..._util.kernels import axes_of, inlined, kernel
-from ..budget import Budget
 from .batches import batches, in_time
-from .contacts import Contacts, is_static, obstacle_contacts, robot_contacts
-from .detours import Lattice, detour
-from .fleet import MUST_MOVE, SETTLED, UNCHECKED, Fleet
-from .gates import gate_contacts, pass_gates
-from .grid import Grid, refile
-from .headway import trail_contacts
-from .newton import descend
-from .penalty import System, Terms, jerk_on
+from .contacts.approaches import Contacts, is_static, obstacle_contacts, robot_contacts
+from .contacts.gates import gate_contacts, pass_gates
+from .contacts.grid import Grid, refile
+from .contacts.headway import trail_contacts
+from .contacts.slips import slip_contacts, slip_excess
+from .knots import Knots
 from .scene import Scene
-from .slips import slip_contacts, slip_excess
-from .spline import Knots
+from .splines import MUST_MOVE, SETTLED, UNCHECKED, Splines
+from .steps.detours import Lattice, detour
+from .steps.newton import descend
+from .steps.penalty import System, Terms, jerk_on
 
 CHECK_HORIZON = 0.01  # robot sizes: the horizon of a check, which need only see what nearly touches
 
@@ -32,18 +32,18 @@ class Scratch(NamedTuple):
     lattice: Lattice
     at_fault: Flags  # (k,)
     found: Floats  # (2,) the sums of the overlap and of the excess over limits
-    strain: Floats  # (3, k, m) the same and `Contacts.onward` for each piece, if independent
+    strain: Floats  # (3, k, m) the same and `Contacts.onward` for each piece, or empty
     slips: Floats  # as `find_slips` fills them, or empty; all threads share them
 
     @classmethod
-    def of(cls, fleet: Fleet, slips: Floats) -> "Scratch":
+    def of(cls, fleet: Splines, slips: Floats, with_strain: bool) -> "Scratch":
         count, *shape = fleet.control.shape
         buffers = Contacts.of(fleet), System.of(*shape), Lattice.of(*shape)
-        strain = np.zeros((3, count, fleet.status.shape[1] * fleet.timetable.is_independent))
+        strain = np.zeros((3, count, fleet.status.shape[1] * with_strain))
         return cls(*buffers, np.zeros(count, bool), np.zeros(2), strain, slips)
 
 
-def overlaps_of(fleet: Fleet, knots: Knots, budget: Budget) -> Floats:
+def overlaps_of(fleet: Splines, knots: Knots, budget: Budget) -> Floats:
     """(k,) how much each robot overlaps others, summed over its pieces; zero once time is up."""
     axes, overlaps = axes_of(fleet.control.shape[2]), np.zeros(len(fleet.control))
     grid, contacts = Grid.of(fleet, knots, axes), Contacts.of(fleet)
@@ -55,7 +55,7 @@ def overlaps_of(fleet: Fleet, knots: Knots, budget: Budget) -> Floats:
 @kernel
 def _sum_overlaps(
     robots: Ints,
-    fleet: Fleet,
+    fleet: Splines,
     knots: Knots,
     grid: Grid,
     contacts: Contacts,
@@ -120,7 +120,7 @@ def _repair(
     fleet, knots, grid, obstacles = scene
     tuning, contacts = fleet.tuning, scratch.contacts
     conflicts, size = fleet.conflict_count[robot], fleet.size[robot]
-    around = int(tuning.window + tuning.window_growth * conflicts)
+    around = tuning.window
     first, end = max(piece - around, sweep.since), min(piece + around + 1, sweep.until)
     if at_fault and (sweep.perturbation or (conflicts == 0 and tuning.first_detour)):
         end = min(piece + 4 * around, sweep.until)
@@ -146,25 +146,25 @@ def _repair(
             end = max(end, min(piece + around + 1, sweep.until))
         scratch.found[0] += overlap
         scratch.found[1] += excess
-        if fleet.timetable.is_independent:
+        if scratch.strain.size:
             scratch.strain[0, robot, piece], scratch.strain[1, robot, piece] = overlap, excess
             scratch.strain[2, robot, piece] = contacts.onward[0]
         fleet.status[robot, piece] = UNCHECKED
         piece += 1
     descend(fleet, knots, contacts, scratch.system, terms, robot, first, end, axes)
-    if fleet.timetable.is_independent:
+    if fleet.timetable.has_gates:
         pass_gates(fleet, knots, contacts.point, robot, first, end, axes)
     refile(grid, fleet, knots, robot, first, end, axes)
     return end
 
 
 @inlined
-def _terms(fleet: Fleet, knots: Knots, robot: int, sweep: Sweep) -> Terms:
+def _terms(fleet: Splines, knots: Knots, robot: int, sweep: Sweep) -> Terms:
     """A robot's limits on the knots' clock, and the weights that make its penalty unitless."""
     tuning, weight, span = fleet.tuning, 1 / fleet.size[robot] ** 2, knots.typical_span
     stretch, conflicts = sweep.stretch, fleet.conflict_count[robot]
-    floor = tuning.smoothing_floor / (1 + (conflicts / tuning.floor_halving) ** 2)
-    smoothing = 1.0 if sweep.perturbation else max(tuning.smoothing_decay**conflicts, floor)
+    decayed = max(tuning.smoothing_decay**conflicts, tuning.smoothing_floor)
+    smoothing = 1.0 if sweep.perturbation else decayed
     return Terms(
         fleet.limits[robot, 0] * stretch,
         fleet.limits[robot, 1] * stretch,
@@ -192,7 +192,7 @@ def _fleet_contacts(
     """Add a piece's contacts with its gates, and with other robots or their trails."""
     fleet, knots, grid, _ = scene
     missed = 0.0
-    if fleet.timetable.is_independent:
+    if fleet.timetable.has_gates:
         missed = gate_contacts(fleet, knots, contacts, robot, piece, axes)
     if sweep.headway:
         return missed + trail_contacts(
@@ -218,7 +218,13 @@ def _collides(
 
 @inlined
 def _excess(
-    fleet: Fleet, knots: Knots, scratch: Scratch, terms: Terms, robot: int, piece: int, axes: Sized
+    fleet: Splines,
+    knots: Knots,
+    scratch: Scratch,
+    terms: Terms,
+    robot: int,
+    piece: int,
+    axes: Sized,
 ) -> float:
     """By what share time must stretch for a piece to keep its limits; zero within the tolerance.
 

@@ -3,12 +3,11 @@
 import numpy as np
 
 from ..._util.arrays import Floats, first_true
+from ..._util.budget import Budget
 from ..._util.wording import point_text, told_apart
 from ...errors import NoPlanError
 from ...model.tolerances import TOLERANCE
-from ..budget import Budget
 from ..leg import Leg
-from .environment import Environment
 
 SURE = 1 - 2 * TOLERANCE  # of a distance: less than the certificate would let pass
 MOST_CELLS = 1_000_000  # of one flood
@@ -18,13 +17,13 @@ CELL_RADII = (0.35, 0.1, 0.025)  # robot sizes
 
 def check_room_to_pass(leg: Leg) -> None:
     """Robots keep their order along a workspace that is too narrow for two abreast."""
-    if not leg.mission.workspace:
+    if not leg.site.workspace:
         return
-    low, high = leg.workspace
-    sides = (high - low) * leg.mission.metric
+    low, high = leg.bounds
+    sides = (high - low) * leg.robots.metric
     along = int(sides.argmax())
     width = float(np.linalg.norm(np.delete(sides, along)))
-    inflated = leg.mission.radius + leg.mission.least_margin / 2
+    inflated = leg.robots.radius + leg.robots.least_margin / 2
     wide = np.flatnonzero((inflated * SURE > width / 2) | (width == 0))
     if len(wide) < 2:
         return
@@ -32,7 +31,7 @@ def check_room_to_pass(leg: Leg) -> None:
     order = wide[np.argsort(leg.start[wide, along])]
     if (place := first_true(np.diff(leg.goal[order, along]) < 0)) is not None:
         pair = np.sort(order[place : place + 2])
-        names = [leg.mission.names[robot] for robot in pair]
+        names = [leg.names[robot] for robot in pair]
         has, required = told_apart(width, inflated[pair].sum())
         raise NoPlanError(
             f"no plan exists {leg}: {names[0]} and {names[1]} have no room to pass, as the"
@@ -42,17 +41,15 @@ def check_room_to_pass(leg: Leg) -> None:
         )
 
 
-def check_connected(environment: Environment, robot: int, budget: Budget, index: int = 0) -> None:
+def check_connected(leg: Leg, robot: int, budget: Budget, index: int = 0) -> None:
     """A robot has no plan if walls enclose its waypoint `index` or the next, and not the other."""
-    leg, name = environment.leg, environment.leg.mission.names[robot]
-    clearance = leg.mission.radius[robot] + leg.mission.least_margin
-    labels = ["the goal", "the start"]
-    if leg.mission.is_independent:
-        labels = [f"waypoint {index + 1}", f"waypoint {index}"]
+    name = leg.names[robot]
+    clearance = leg.robots.radius[robot] + leg.robots.least_margin
+    labels = map(leg.waypoint_name, (index + 1, index))
     ends = dict(zip(labels, leg.waypoints[[index + 1, index], robot], strict=True))
-    for share in CELL_RADII if leg.mission.dimension <= MOST_AXES else ():
+    for share in CELL_RADII if leg.dimension <= MOST_AXES else ():
         for (which, point), other in zip(ends.items(), reversed(ends.values()), strict=True):
-            if _is_enclosed(environment, point, other, clearance, share * leg.size[robot], budget):
+            if _is_enclosed(leg, point, other, clearance, share * leg.size[robot], budget):
                 raise NoPlanError(
                     f"no plan exists {leg}: {which} of {name} at {point_text(point)} is walled"
                     f" off, with no gap of the {2 * clearance:.3g} m that it needs",
@@ -62,7 +59,7 @@ def check_connected(environment: Environment, robot: int, budget: Budget, index:
 
 
 def _is_enclosed(
-    environment: Environment,
+    leg: Leg,
     point: Floats,
     other: Floats,
     clearance: float,
@@ -72,7 +69,7 @@ def _is_enclosed(
     """Flood a window around the point, through every cell that may have that clearance."""
     from scipy import ndimage  # slow to import
 
-    low, high = environment.region
+    low, high = leg.region
     side = 2 * radius / np.sqrt(np.count_nonzero(high > low) or 1)
     counts = np.floor((high - low) / side) + 1
     window = counts.copy()
@@ -82,7 +79,7 @@ def _is_enclosed(
     shape = window.astype(int)
     centres = low + (np.indices(tuple(shape)).reshape(len(low), -1).T + offset + 0.5) * side
     centres = np.minimum(centres, high)
-    obstacles, within = environment.obstacle_index, clearance + radius
+    obstacles, within = leg.obstacle_index, clearance + radius
     clearances = budget.batched(lambda some: obstacles.nearest(some, within)[0], centres)
     labels = ndimage.label((clearances + radius >= clearance * SURE).reshape(shape))[0]
     own, theirs = ((np.floor((p - low) / side) - offset).astype(int) for p in (point, other))

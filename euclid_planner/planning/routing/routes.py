@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._util.arrays import Floats
+from ..._util.budget import Budget
 from ..._util.threads import each
 from ..._util.wording import counted
-from ..budget import Budget
-from .environment import Environment
+from ...roadmap.roadmap import Roadmap
+from ...roadmap.shortcuts import shortcut
+from ..leg import Leg
 from .proofs import check_connected
-from .roadmap import Roadmap
-from .shortcuts import shortcut
 
 FINENESSES = (1, 2, 4)
 
@@ -27,10 +27,9 @@ class Routes(NamedTuple):
     roadmap: Roadmap | None  # if any was needed
 
 
-def shortest_routes(environment: Environment, budget: Budget) -> Routes:
+def shortest_routes(leg: Leg, budget: Budget) -> Routes:
     """Raises NoPlanError where a robot has no way to one of its waypoints."""
-    leg = environment.leg
-    blocked = [environment.blocks(*ends) for ends in pairwise(leg.waypoints)]
+    blocked = [leg.blocks(*ends) for ends in pairwise(leg.waypoints)]
     routes: list[dict[int, Floats]] = [{} for _ in blocked]
     unrouted = np.argwhere(blocked).tolist()
     if not unrouted:
@@ -40,31 +39,31 @@ def shortest_routes(environment: Environment, budget: Budget) -> Routes:
         budget.report("finding routes")
         count = counted(len({robot for _, robot in unrouted}), "robot")
         logger.info("%s: routing %s on a roadmap of fineness %d", budget.label, count, fineness)
-        roadmap = Roadmap.of(environment, budget, fineness)
-        found = _routes(environment, roadmap, unrouted, budget)
+        roadmap = Roadmap.of(leg, budget, fineness)
+        found = _routes(leg, roadmap, unrouted, budget)
         for (index, robot), way in zip(unrouted, found, strict=True):
             if way is not None:
                 routes[index][robot] = way
         if not (unrouted := [[i, robot] for i, robot in unrouted if robot not in routes[i]]):
             return Routes(routes, fineness, roadmap)
         if fineness == FINENESSES[0]:
-            check_connected(environment, unrouted[0][1], budget, unrouted[0][0])
-    name = leg.mission.names[unrouted[0][1]]
+            check_connected(leg, unrouted[0][1], budget, unrouted[0][0])
+    name = leg.names[unrouted[0][1]]
     raise leg.refusal(f"{name} finds no passage that is wide enough", [name])
 
 
 def _routes(
-    environment: Environment, roadmap: Roadmap, wanted: list[list[int]], budget: Budget
+    leg: Leg, roadmap: Roadmap, wanted: list[list[int]], budget: Budget
 ) -> list[Floats | None]:
     """For pairs of a waypoint's index and a robot."""
 
     def route(pair: list[int]) -> Floats | None:
         budget.enforce()
         index, robot = pair
-        clearance = environment.least_clearance[robot]
+        clearance = leg.least_clearance[robot]
         source, target = roadmap.stops[index : index + 2, robot]
         points = roadmap.path(source, target, clearance)
-        return None if points is None else shortcut(points, environment.obstacle_index, clearance)
+        return None if points is None else shortcut(points, leg.obstacle_index, clearance)
 
     first = route(wanted[0])  # on this thread, whose stopwatch stands while kernels compile
     return [first, *each(route, wanted[1:])]

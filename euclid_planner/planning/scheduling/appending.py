@@ -6,7 +6,8 @@ from ..._util.arrays import Floats, Ints
 from ..._util.kernels import allocating_kernel, inlined
 from ..._util.kernels.interrupts import Interrupt, is_set
 from ...geometry.obstacle_index import ObstacleIndex
-from ..bounds import ramped
+from ...geometry.profiles import ramped
+from ...geometry.segments import separation
 from .profiles import FALL, REST, RISE, TIME, Profiles
 from .tracks import Tracks, enclose, is_clear, may_meet, needed_distance, stays_away
 
@@ -111,13 +112,13 @@ def _neighbours(
         within = needed + reach + 2 * stride
         if stays_away(tracks, other, since, end, within):
             continue
-        point, distance = tracks.done[other], _distance(tracks, tracks.last[other], end)
+        point, distance = tracks.done[other], separation(tracks.last[other], end, tracks.metric)
         is_near = distance < within
         while other != robot:
             point -= max(int((distance - (needed if is_near else within)) / stride), 1)
             if point < since:
                 break
-            distance = _distance(tracks, tracks.control[other, point], end)
+            distance = separation(tracks.control[other, point], end, tracks.metric)
             is_near |= distance < within
             if distance < needed - stride / 2:
                 vacant = max(vacant, point + tracks.lags - 1)
@@ -125,14 +126,6 @@ def _neighbours(
         near[listed] = other
         listed += is_near and other != robot
     return listed, vacant
-
-
-@inlined
-def _distance(tracks: Tracks, one: Floats, other: Floats) -> float:
-    squared = 0.0
-    for axis in range(len(one)):
-        squared += ((one[axis] - other[axis]) * tracks.metric[axis]) ** 2
-    return np.sqrt(squared)
 
 
 @inlined

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..._util.arrays import Floats, Ints
 from ..leg import Leg
-from ..ordering import Ordering
+from .ordering import Ordering
 
 TIME, RISE, FALL, REST = range(4)  # what `Profiles.timing` holds
 
@@ -28,11 +28,11 @@ class Profiles(NamedTuple):
         A ramp between velocities u and v lasts max(|u|, |v|, |u − v|) / max_acceleration. That
         keeps the limit however late the second move starts.
         """
-        mission, (robots, starts, ends, previous, _, rings) = leg.mission, ordering
+        robots, starts, ends, previous, _, rings = ordering
         lengths = np.linalg.norm(ends - starts, axis=1)
         directions = (ends - starts) / lengths[:, None]
         later = np.flatnonzero(rests < 0)
-        earlier, acceleration = previous[later], mission.max_acceleration[robots]
+        earlier, acceleration = previous[later], leg.robots.max_acceleration[robots]
 
         def ramps(speeds: Floats) -> tuple[Floats, Floats]:
             rise, fall, velocities = speeds.copy(), speeds.copy(), directions * speeds[:, None]
@@ -40,8 +40,8 @@ class Profiles(NamedTuple):
             rise[later] = fall[earlier] = np.max([change, speeds[later], speeds[earlier]], axis=0)
             return rise / acceleration, fall / acceleration
 
-        climb = mission.max_vertical_speed[robots] / np.maximum(leg.heights(directions), 1e-12)
-        speeds = np.minimum(mission.max_speed[robots], climb)
+        climb = leg.robots.max_vertical_speed[robots] / np.maximum(leg.heights(directions), 1e-12)
+        speeds = np.minimum(leg.robots.max_speed[robots], climb)
         speeds = np.minimum(speeds, np.sqrt(2 * lengths / np.add(*ramps(np.ones(len(robots))))))
         rise, fall = ramps(speeds)
         timing = np.c_[np.maximum(lengths / speeds, (rise + fall) / 2), rise, fall, rests]

@@ -3,15 +3,14 @@
 import numpy as np
 
 from ..._util.arrays import Floats, Ints
-from ..budget import GRACE, Budget
+from ..._util.budget import GRACE, Budget
 from ..leg import Leg
-from ..ordering import Ordering
-from ..routing import Environment
-from ..schedule import Schedule
-from ..stops import turning_rests
 from .appending import append_all
+from .ordering import Ordering
 from .profiles import FALL, REST, RISE, TIME, Profiles, rests_before
+from .schedule import Schedule
 from .tracks import Tracks
+from .turning import turning_rests
 
 TICKS, MOST_TICKS = 4, 50  # in a typical move
 MOST_LAGS = 16  # ticks in the headway
@@ -19,9 +18,9 @@ MOST_POINTS = 5_000_000  # of the fleet, beyond which the ticks get longer
 TICKS_EACH = 500  # and likewise for each move, at which coarse ticks cost a few per cent at most
 
 
-def scheduled(environment: Environment, ordering: Ordering, budget: Budget) -> Schedule:
+def scheduled(leg: Leg, ordering: Ordering, budget: Budget) -> Schedule:
     """Raises NoPlanError where time runs out."""
-    leg, headway = environment.leg, environment.leg.mission.headway
+    headway = leg.robots.headway
     if not len(ordering.robots):
         return resting(leg)
     turns, settling = turning_rests(leg, ordering)
@@ -42,9 +41,9 @@ def scheduled(environment: Environment, ordering: Ordering, budget: Budget) -> S
         whole = (_ticks(leg.rests, tick) + _ticks(settling, tick)) * tick
         timing[:, REST] = rests_before(leg, ordering, whole, turns)
         in_ticks = profiles._replace(timing=timing / tick)
-        tracks = Tracks.of(environment, tick, int(seconds / tick) + 16)
+        tracks = Tracks.of(leg, tick, int(seconds / tick) + 16)
         with budget.whole().watched(GRACE) as interrupt:
-            if append_all(in_ticks, tracks, leg.mission.obstacle_index, finishes, interrupt):
+            if append_all(in_ticks, tracks, leg.site.obstacle_index, finishes, interrupt):
                 break
         budget.whole().enforce()
         seconds, most_ticks = 2 * seconds, np.sqrt(2) * most_ticks

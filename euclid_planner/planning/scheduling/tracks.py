@@ -7,8 +7,9 @@ import numpy as np
 from ..._util.arrays import Floats, Ints
 from ..._util.kernels import inlined, kernel
 from ...geometry.obstacle_index import ObstacleIndex, segment_clearance
+from ...geometry.segments import least_square
 from ...model.tolerances import TOUCH
-from ..routing import Environment
+from ..leg import Leg
 
 BLOCK = 32  # ticks
 
@@ -30,11 +31,10 @@ class Tracks(NamedTuple):
     lags: int  # ticks of headway
 
     @classmethod
-    def of(cls, environment: Environment, tick: float, ticks: int) -> "Tracks":
+    def of(cls, leg: Leg, tick: float, ticks: int) -> "Tracks":
         """Of a fleet on its first waypoints."""
-        leg, mission = environment.leg, environment.leg.mission
         start, count = leg.start - leg.origin, len(leg.start)
-        control = np.empty((count, ticks, mission.dimension))
+        control = np.empty((count, ticks, leg.dimension))
         control[:, 0] = start
         boxes = np.full((ticks // BLOCK + 1, *start.shape, 2), [np.inf, -np.inf])
         boxes[0] = start[..., None]
@@ -47,12 +47,12 @@ class Tracks(NamedTuple):
             boxes,
             leg.inflated_radius * (1 - TOUCH),
             leg.least_gap * (1 - TOUCH),
-            environment.least_clearance,
-            mission.max_speed * tick * mission.metric.max(),
-            mission.metric,
-            float(mission.metric.max()),
+            leg.least_clearance,
+            leg.robots.max_speed * tick * leg.robots.metric.max(),
+            leg.robots.metric,
+            float(leg.robots.metric.max()),
             np.array(leg.origin),
-            int(np.ceil(mission.headway / tick - 1e-9)),
+            int(np.ceil(leg.robots.headway / tick - 1e-9)),
         )
 
 
@@ -95,7 +95,7 @@ def may_meet(tracks: Tracks, robot: int, other: int, since: int) -> bool:
         point = since
         while point <= max(tracks.done[robot], tracks.done[other] + lag):
             squared, stepped = _closest(tracks, robot, point, other, point - lag)
-            spare = np.sqrt(max(squared, 0.0)) - needed - 2 * closing_rate
+            spare = np.sqrt(squared) - needed - 2 * closing_rate
             if spare < 0:
                 sag = _sag(tracks, other, point - lag)
                 if tracks.lags:  # between two lags, the other is somewhere on a step of its own
@@ -135,8 +135,7 @@ def _closest(tracks: Tracks, robot: int, point: int, other: int, own: int) -> tu
         closing -= offset * change
         moved += change**2
         stepped += (step * factor) ** 2
-    share = min(max(closing / (moved + 1e-300), 0.0), 1.0)
-    return apart + share * (share * moved - 2 * closing), stepped
+    return least_square(apart, closing, moved), stepped
 
 
 @inlined

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 import yaml
 
-from ...coordination.rosters import coordinable
 from ...errors import InputError
-from ...execution.bodies import Physics
 from ...execution.kinds import DIFFERENTIAL, DRONE, kinds_of
-from ...execution.live import LiveLimits
-from ...execution.tracking import TrackerSettings
+from ...execution.simulation.bodies import Physics
+from ...execution.tracking.tracker import TrackerSettings
+from ...fleet.live import LiveLimits
+from ...fleet.membership import coordinable
 from ...formats.mission_file import load_mission, save_mission
 from ...model.mission import Mission
 from ...patterns import pattern_mission
@@ -94,7 +94,7 @@ class Bringup:
             turn_rate = TrackerSettings().max_turn_rate * (DIFFERENTIAL in self.kinds)
             return nodes | {"planner": {"max_turn_rate": turn_rate, **clock}}
         # A robot that catches up from further behind would cut corners by more than the margin.
-        nodes["follower"]["give_up_distance"] = LiveLimits().with_margin(self.mission).margin
+        nodes["follower"]["give_up_distance"] = LiveLimits().with_margin(self.mission).robots.margin
         return nodes | {"coordinator": {"mission": str(folder / "mission.json"), **clock}}
 
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import yaml
 
-from ...formats.sdf import command_topic, odometry_topic, world_sdf
-from ...formats.sdf_robots import load_model
+from ...formats.sdf.robots import command_topic, load_model
+from ...formats.sdf.world import odometry_topic, world_sdf
 from ..names import filled
 from ..nodes.parameters import COMMAND_TOPIC, ODOMETRY_TOPIC
 from .fleet import Bringup

@@ -6,7 +6,7 @@ from typing import Any
 from euclid_planner_interfaces.msg import ErrandState, Status
 
 from ...errors import InputError
-from ...execution.live import LiveFleet, Order
+from ...fleet.live import LiveFleet, Order
 from ...model.waypoints import Errand, Waypoint, listed
 from .missions import INHERIT, inherited, point_message, waypoints_of
 from .statuses import status_of

@@ -2,7 +2,7 @@
 
 from euclid_planner_interfaces.action import ExecuteMission
 
-from ...execution.goal import Goal
+from ...execution.goals.goal import Goal
 from .times import SECOND, duration_message
 
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ..._util.arrays import Flags
 from ...errors import InputError
-from ...model.occupancy import OccupancyMap, blocked_in
+from ...model.site.occupancy import OccupancyMap, blocked_in
 from .poses import quaternion_message
 
 OCCUPIED, UNKNOWN = 100, -1

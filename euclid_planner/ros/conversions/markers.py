@@ -9,10 +9,10 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 from ..._util.arrays import Floats
 from ..._util.colours import GREY, KEEP_OUT, robot_colour
-from ...coordination import Coordinator
-from ...execution.poses import in_space
-from ...model.mission import Mission
-from ...model.obstacles import Box, Obstacle
+from ...execution.localization.poses import in_space
+from ...fleet import Coordinator
+from ...model.scenario import Scenario
+from ...model.site.obstacles import Box, Obstacle
 from ...model.trajectory import Plan
 from .missions import point_message
 
@@ -46,11 +46,11 @@ def _arrows(frame: str, index: int, points: Floats, yaws: Floats, width: float) 
     return made
 
 
-def plan_markers(mission: Mission, plan: Plan, frame: str) -> MarkerArray:
+def plan_markers(mission: Scenario, plan: Plan, frame: str) -> MarkerArray:
     markers = []
     most = max(2, MOST_PATH_POINTS // len(plan.names))
-    taken = mission.assigned(plan.assignment)
-    on_the_way = mission.counts - 1
+    taken = mission.task.assigned(plan.assignment)
+    on_the_way = mission.task.counts - 1
     for index, (trajectory, width) in enumerate(
         zip(plan.trajectories, _widths(mission), strict=True)
     ):
@@ -81,7 +81,7 @@ def route_markers(coordinator: Coordinator, frame: str) -> MarkerArray:
         colour = robot_colour(index)
         held = marker(frame, "held", index, Marker.SPHERE_LIST, (*colour, 0.25))
         held.points = _thinned(coordinator.held(name), width / 3)
-        markers.append(place(held, (0, 0), [width + mission.margin] * 3))
+        markers.append(place(held, (0, 0), [width + mission.robots.margin] * 3))
         route = marker(frame, "routes", index, Marker.LINE_STRIP, colour)
         route.points, route.scale.x = _thinned(coordinator.route(name), width / 3), width / 10
         markers += [route] if len(route.points) > 1 else []
@@ -101,22 +101,22 @@ def _erasing(frame: str) -> Marker:
     return made
 
 
-def scenery_markers(mission: Mission, frame: str) -> MarkerArray:
+def scenery_markers(mission: Scenario, frame: str) -> MarkerArray:
     """They take the place of all earlier ones on their topic."""
     markers = [_erasing(frame)]
-    height = max(1.0, mission.formations[..., 2:].max(initial=0.0) + 1)
-    for index, obstacle in enumerate(mission.obstacles[:MOST_OBSTACLES]):
+    height = max(1.0, mission.task.formations[..., 2:].max(initial=0.0) + 1)
+    for index, obstacle in enumerate(mission.site.obstacles[:MOST_OBSTACLES]):
         markers.append(_obstacle_marker(frame, index, obstacle, height))
-    if mission.keep_out:
+    if mission.site.keep_out:
         area = marker(frame, "keep_out", 0, Marker.TRIANGLE_LIST, (*KEEP_OUT, 0.6))
-        corners = mission.keep_out.cells(2).outlines()[:MOST_OBSTACLES, [0, 1, 2, 0, 2, 3]]
+        corners = mission.site.keep_out.cells(2).outlines()[:MOST_OBSTACLES, [0, 1, 2, 0, 2, 3]]
         area.points = [point_message(corner) for corner in corners.reshape(-1, 2).tolist()]
         markers += [place(area, (0, 0), (1, 1, 1))] if area.points else []
     return MarkerArray(markers=markers)
 
 
 def robot_markers(
-    mission: Mission, positions: Floats, frame: str, headings: Floats | None = None
+    mission: Scenario, positions: Floats, frame: str, headings: Floats | None = None
 ) -> MarkerArray:
     markers = []
     for index, (centre, size) in enumerate(zip(positions, _widths(mission), strict=True)):
@@ -127,9 +127,9 @@ def robot_markers(
     return MarkerArray(markers=markers)
 
 
-def _widths(mission: Mission) -> list[float]:
+def _widths(mission: Scenario) -> list[float]:
     """How large each robot is drawn. A point must still be seen."""
-    return [max(2 * radius, 0.05) for radius in mission.radius.tolist()]
+    return [max(2 * radius, 0.05) for radius in mission.robots.radius.tolist()]
 
 
 def _obstacle_marker(frame: str, index: int, obstacle: Obstacle, height: float) -> Marker:

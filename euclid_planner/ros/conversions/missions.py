@@ -13,9 +13,9 @@ from ..._util.wording import counted, quoted
 from ...errors import InputError
 from ...model import validation
 from ...model.mission import Mission
-from ...model.obstacles import Box, Cylinder, Obstacle, Sphere
-from ...model.occupancy import joined
 from ...model.settings import DEFAULTS, MOST_OBSTACLES, ROBOT_SETTINGS, SETTINGS
+from ...model.site.obstacles import Box, Cylinder, Obstacle, Sphere
+from ...model.site.occupancy import joined
 from ...model.waypoints import Waypoint
 from .maps import has_map, map_message, map_of, mask_of
 
@@ -178,7 +178,7 @@ def mission_message(mission: Mission) -> msg.Mission:
     if mission.dimension > 3:
         raise InputError(f"a ROS message holds 2 or 3 coordinates, not {mission.dimension}")
     message = msg.Mission(dimension=mission.dimension)
-    message.waypoint_margin, message.times = mission.least_margin, mission.times or []
+    message.waypoint_margin, message.times = mission.robots.least_margin, mission.times or []
     for key in SETTINGS.keys() - {*ROBOT_SETTINGS, "waypoint_margin"}:
         setattr(message, key, getattr(mission, key))
     message.robots = [_robot_message(mission, robot) for robot in range(len(mission.names))]

@@ -5,8 +5,8 @@ from math import cos, sin
 from geometry_msgs.msg import Point, PoseStamped, Quaternion, Vector3
 from nav_msgs.msg import Odometry
 
-from ...execution.localization import Measurement
-from ...execution.transforms import Transform
+from ...execution.localization.localizer import Measurement
+from ...execution.localization.transforms import Transform
 from .times import SECOND, nanoseconds_of
 
 

@@ -14,7 +14,7 @@ from ...errors import (
     RosError,
     TrackingError,
 )
-from ...execution.remarks import Remarks
+from ...execution.warning_log import WarningLog
 
 _CODES: dict[type[EuclidError], int] = {
     InputError: Status.INVALID_MISSION,
@@ -25,12 +25,12 @@ _CODES: dict[type[EuclidError], int] = {
 }
 
 
-def logged_status(error: Exception, remarks: Remarks, log: Callable[[str], None]) -> Status:
+def logged_status(error: Exception, warning_log: WarningLog, log: Callable[[str], None]) -> Status:
     """The status for a failed request. Whatever went wrong, the node answers and goes on."""
     status = status_of(error)
     is_defect = status.code == Status.INTERNAL_ERROR
     log("".join(traceback.format_exception(error)) if is_defect else str(error))
-    return Status(code=status.code, message=remarks.after(status.message))
+    return Status(code=status.code, message=warning_log.after(status.message))
 
 
 def status_of(error: Exception) -> Status:

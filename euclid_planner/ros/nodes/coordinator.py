@@ -4,21 +4,21 @@ import time
 from collections import Counter
 
 from ..._util.wording import counted, listing
-from ...coordination.precompilation import warm_up
 from ...errors import InputError
 from ...execution.clock import Jump
-from ...execution.live import LiveFleet, LiveLimits
-from ...execution.poses import Poses
-from ...execution.readiness import check_frames
-from ...execution.remarks import Remarks
+from ...execution.goals.readiness import check_frames
+from ...execution.localization.poses import Poses
+from ...execution.warning_log import WarningLog
+from ...fleet.live import LiveFleet, LiveLimits
+from ...fleet.precompilation import warm_up
 from ..conversions.times import seconds_after, steady_timer
+from ..display.coordinator import FleetDisplay
+from ..display.diagnostics import Diagnostics
+from ..links.live_topics import LiveTopics
+from ..sensing.map_listener import MapListener
 from ..transport.clock import WatchedClock
-from ..transport.diagnostics import Diagnostics
-from ..transport.fleet_display import FleetDisplay
 from ..transport.inbox import PollingNode
 from ..transport.lockstep import Participant
-from ..transport.map_listener import MapListener
-from ..transport.roster import Roster
 from .coordinator_parameters import COORDINATOR_PARAMETERS, fleet_of
 from .errand_server import ErrandServer
 from .parameters import Parameters, built_from
@@ -37,17 +37,17 @@ class CoordinatorNode(PollingNode):
         self._settable = Parameters(self, COORDINATOR_PARAMETERS)
         options = self._options = self._settable.snapshot()
         warn = self._warn = Diagnostics(self, self._census).warn
-        self._once = Remarks(log=warn).note  # for what would be told at every update
-        mission = fleet_of(options, Remarks(options["strict"], warn))
+        self._once = WarningLog(log=warn).note  # for what would be told at every update
+        mission = fleet_of(options, WarningLog(options["strict"], warn))
         # Errands' numbers go on rising after a restart.
         limits, first = built_from(LiveLimits, options), time.time_ns() // 1000
         fleet = self._fleet = LiveFleet(mission, limits, warn, bool(options["mission"]), first)
-        if fleet.mission.margin > mission.margin:
+        if fleet.mission.robots.margin > mission.margin:
             self.get_logger().info(
-                f"tracking_tolerance needs a margin of {fleet.mission.margin:g} m"
+                f"tracking_tolerance needs a margin of {fleet.mission.robots.margin:g} m"
             )
-        self._roster = Roster(self, options)
-        self._roster.add(mission.names)
+        self._topics = LiveTopics(self, options)
+        self._topics.add(mission.names)
         self._maps = MapListener(self, options["map_topic"], options["keep_out_topic"])
         self.get_logger().info("loading kernels, and compiling any that the install has not")
         warm_up()
@@ -56,7 +56,7 @@ class CoordinatorNode(PollingNode):
         self._updated, self._patient_until = 0.0, time.monotonic() + PATIENCE
         self._watched_clock = WatchedClock(self, self._on_jump)
         frame = options["frame_id"]
-        self._server = ErrandServer(self, fleet, self._roster, frame, self._remarks, warn)
+        self._server = ErrandServer(self, fleet, self._topics, frame, self._warning_log, warn)
         steady_timer(self, POLL, self._poll)
         self._lockstep = Participant(self, self._poll)
         self.get_logger().info(f"ready at {self.resolve_service_name('~/send')}")
@@ -68,24 +68,24 @@ class CoordinatorNode(PollingNode):
         if self._watched_clock.now() >= self._updated + 1 / self._options["rate"] - 1e-6:
             self._update()
         self._server.report()
-        self._roster.serve_latecomers()
-        self._lockstep.finish(self._roster.sent)
+        self._topics.serve_latecomers()
+        self._lockstep.finish(self._topics.sent)
 
     def _update(self) -> None:
-        fleet, poses = self._fleet, self._roster.poses()
+        fleet, poses = self._fleet, self._topics.poses()
         now = self._updated = seconds_after(self, poses.stamps)
         fleet.look(now, poses, self._is_strict)
         self._server.take_goals()
         self._check_frames(poses)
         hindrance, was_running = self._hindrance(self._take_maps()), bool(fleet.coordinator)
-        self._roster.send(fleet.step(now, hindrance), now, poses)
+        self._topics.send(fleet.step(now, hindrance), now, poses)
         if fleet.coordinator and not was_running:
             self.get_logger().info(f"picked up {counted(len(fleet.coordinator.names), 'robot')}")
         self._display.show()
 
     def _check_frames(self, poses: Poses) -> None:
         try:
-            check_frames(self._fleet.mission.names, poses, Remarks(self._is_strict, self._once))
+            check_frames(self._fleet.mission.names, poses, WarningLog(self._is_strict, self._once))
         except InputError as error:
             self._once(str(error))
 
@@ -108,7 +108,7 @@ class CoordinatorNode(PollingNode):
         if not fleet.coordinator:
             if unseen := [name for name in fleet.mission.names if name not in fleet.sightings]:
                 awaited.append(f"there is no pose of {listing(unseen)}: start it, or call remove")
-            is_connected = self._roster.connect() and not self._roster.unheard(fleet.mission.names)
+            is_connected = self._topics.connect() and not self._topics.unheard(fleet.mission.names)
         elif not awaited:
             self._patient_until = time.monotonic() + PATIENCE
         is_patient = time.monotonic() < self._patient_until
@@ -122,17 +122,17 @@ class CoordinatorNode(PollingNode):
     def _is_strict(self) -> bool:
         return bool(self._settable["strict"])
 
-    def _remarks(self) -> Remarks:
+    def _warning_log(self) -> WarningLog:
         """For a new errand. Raises InputError if `strict`, and the fleet may not move."""
-        remarks = Remarks(self._is_strict, self._warn)
+        warning_log = WarningLog(self._is_strict, self._warn)
         for doubt in self._doubts:
-            remarks.doubt(doubt)
-        return remarks
+            warning_log.doubt(doubt)
+        return warning_log
 
     def _on_jump(self, now: float, jump: Jump) -> None:
         self._warn(f"{jump}, so the fleet is picked up again")
         self._updated, self._patient_until, self._doubts = now, time.monotonic() + PATIENCE, []
-        self._roster.forget()
+        self._topics.forget()
         self._fleet.pick_up_again()
 
     def _census(self) -> tuple[dict[str, int], list[str]]:

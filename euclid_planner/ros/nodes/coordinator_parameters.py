@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError
-from ...execution.live import LiveLimits
-from ...execution.remarks import Remarks
+from ...execution.warning_log import WarningLog
+from ...fleet.live import LiveLimits
 from ...model.mission import Mission
 from ...model.settings import ROBOT_SETTINGS
 from ...model.validation import robot_names
@@ -56,12 +56,12 @@ COORDINATOR_PARAMETERS = {
 }
 
 
-def fleet_of(options: Mapping[str, Any], remarks: Remarks) -> Mission:
+def fleet_of(options: Mapping[str, Any], warning_log: WarningLog) -> Mission:
     """Without a mission file, its waypoints mean nothing. Raises InputError."""
     if bool(options["mission"]) == any(options["robots"]):
         raise InputError("the fleet needs one of the parameters mission and robots, and not both")
     if options["mission"]:
-        mission = mission_in(options["mission"], remarks)
+        mission = mission_in(options["mission"], warning_log)
     else:
         names, settings = robot_names(options["robots"]), {k: options[k] for k in FLEET_SETTINGS}
         settings["max_turn_rate"] = settings["max_turn_rate"] or None

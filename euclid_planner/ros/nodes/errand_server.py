@@ -16,18 +16,18 @@ from rclpy.task import Future
 from std_srvs.srv import Trigger
 
 from ...errors import Cancelled, InputError
-from ...execution.leases import LAPSED, has_lapsed, issue_time
-from ...execution.live import LiveFleet, Order
-from ...execution.readiness import check_listeners
-from ...execution.remarks import Remarks
+from ...execution.goals.leases import LAPSED, has_lapsed, issue_time
+from ...execution.goals.readiness import check_listeners
+from ...execution.warning_log import WarningLog
+from ...fleet.live import LiveFleet, Order
 from ...model.settings import ROBOT_SETTINGS
 from ...model.waypoints import Errand, Waypoint
 from ..conversions.errands import errand_of, outcome_of, state_message
 from ..conversions.missions import INHERIT, point_message
 from ..conversions.poses import transform_of
 from ..conversions.statuses import logged_status
+from ..links.live_topics import LiveTopics
 from ..transport.actions import action_server, serve_tickets
-from ..transport.roster import Roster
 from .plan_server import QUEUED_REQUESTS
 
 FEEDBACK_PERIOD = 0.5  # s of real time, unless the errand's state changes
@@ -43,19 +43,19 @@ class _Caller:
 
 
 class ErrandServer:
-    """`remarks` makes those of one request, with the doubts about the whole fleet."""
+    """`warning_log` makes those of one request, with the doubts about the whole fleet."""
 
     def __init__(
         self,
         node: Node,
         fleet: LiveFleet,
-        roster: Roster,
+        topics: LiveTopics,
         frame: str,
-        remarks: Callable[[], Remarks],
+        warning_log: Callable[[], WarningLog],
         warn: Callable[[str], None],
     ) -> None:
-        self._node, self._fleet, self._roster, self._frame = node, fleet, roster, frame
-        self._remarks, self._warn = remarks, warn
+        self._node, self._fleet, self._topics, self._frame = node, fleet, topics, frame
+        self._warning_log, self._warn = warning_log, warn
         self._callers: list[_Caller] = []  # several may wait for one errand
         serve_tickets(node)
         self._action = action_server(node, RunErrand, "~/run_errand", self._run, self._on_cancel)
@@ -67,7 +67,7 @@ class ErrandServer:
         self._serve(SendErrand, "send", self._send)
 
     def take_goals(self) -> None:
-        for name, goal in self._roster.goals():
+        for name, goal in self._topics.goals():
             try:
                 self._order(name, [self._waypoint_of(name, goal)], None)
             except InputError as error:
@@ -94,20 +94,22 @@ class ErrandServer:
             try:
                 response.status, response.success = Status(message=act(request, response)), True
             except Exception as error:
-                response.status = logged_status(error, Remarks(), self._warn)
+                response.status = logged_status(error, WarningLog(), self._warn)
             return response
 
         self._node.create_service(
             kind, f"~/{name}", callback, qos_profile=QoSProfile(depth=QUEUED_REQUESTS)
         )
 
-    def _order(self, name: str, waypoints: Errand, priority: float | None) -> tuple[Order, Remarks]:
-        remarks = self._remarks()
+    def _order(
+        self, name: str, waypoints: Errand, priority: float | None
+    ) -> tuple[Order, WarningLog]:
+        warning_log = self._warning_log()
         if self._fleet.phase(name) != "joining":
-            check_listeners(self._roster.unheard([name]), remarks)
-        return self._fleet.send(name, waypoints, priority), remarks
+            check_listeners(self._topics.unheard([name]), warning_log)
+        return self._fleet.send(name, waypoints, priority), warning_log
 
-    def _order_of(self, message: Any, ticket: bytes) -> tuple[Order, Remarks]:
+    def _order_of(self, message: Any, ticket: bytes) -> tuple[Order, WarningLog]:
         if (issued := issue_time(ticket)) is not None and has_lapsed(issued, time.monotonic()):
             raise Cancelled(LAPSED)
         return self._order(*errand_of(message, self._fleet.mission.dimension))
@@ -126,26 +128,26 @@ class ErrandServer:
             ticket = bytes.fromhex(request.ticket)
         except ValueError:
             raise InputError("the ticket is not one that the node has given out") from None
-        order, remarks = self._order_of(request, ticket)
+        order, warning_log = self._order_of(request, ticket)
         response.errand = order.number
-        return remarks.after(f"{order.robot} has its errand")
+        return warning_log.after(f"{order.robot} has its errand")
 
     def _cancel(self, request: SelectRobot.Request, _: Any) -> str:
         self._fleet.cancel(request.robot)
         return f"{request.robot} has no errand now"
 
     def _add(self, request: AddRobot.Request, _: Any) -> str:
-        self._roster.check([request.robot])
+        self._topics.check([request.robot])
         settings = {key: getattr(request, key, INHERIT) for key in ROBOT_SETTINGS}
         self._fleet.add(
             request.robot, **{k: v for k, v in settings.items() if v not in (INHERIT, "")}
         )
-        self._roster.add([request.robot])
+        self._topics.add([request.robot])
         return f"{request.robot} joins once it is seen"
 
     def _remove(self, request: SelectRobot.Request, _: Any) -> str:
         self._fleet.remove(request.robot)
-        self._roster.remove(request.robot)
+        self._topics.remove(request.robot)
         return f"{request.robot} has left, and its space is free"
 
     def _stop(self, is_stopped: bool, response: Trigger.Response) -> Trigger.Response:
@@ -162,9 +164,9 @@ class ErrandServer:
 
     async def _run(self, handle: Any) -> RunErrand.Result:
         try:
-            order, remarks = self._order_of(handle.request, bytes(handle.goal_id.uuid))
+            order, warning_log = self._order_of(handle.request, bytes(handle.goal_id.uuid))
         except Exception as error:
-            status = logged_status(error, Remarks(), self._warn)
+            status = logged_status(error, WarningLog(), self._warn)
         else:
             caller = _Caller(handle, order, Future(executor=self._node.executor))
             self._callers.append(caller)
@@ -172,7 +174,7 @@ class ErrandServer:
                 self._fleet.cancel(order.robot)
             await caller.done
             status = outcome_of(order)
-            status.message = remarks.after(status.message)
+            status.message = warning_log.after(status.message)
         is_arrived = status.code == Status.OK
         failed = handle.canceled if handle.is_cancel_requested else handle.abort
         (handle.succeed if is_arrived else failed)()

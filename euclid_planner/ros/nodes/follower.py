@@ -11,23 +11,23 @@ from trajectory_msgs.msg import JointTrajectory
 from ..._util.wording import counted
 from ...errors import InputError
 from ...execution.clock import Jump
-from ...execution.holds import without_hold
+from ...execution.goals.readiness import check_frames, check_listeners
 from ...execution.kinds import kinds_of
-from ...execution.poses import Poses
-from ...execution.readiness import check_frames, check_listeners
-from ...execution.remarks import Remarks
-from ...execution.tracking import Tracker, TrackerSettings
+from ...execution.localization.poses import Poses
+from ...execution.tracking.late_stops import without_final_rest
+from ...execution.tracking.tracker import Tracker, TrackerSettings
+from ...execution.warning_log import WarningLog
 from ...model.validation import robot_names
 from ..conversions.plans import checked_trajectory
 from ..conversions.times import SECOND, nanoseconds_of, seconds_after, seconds_now, steady_timer
 from ..conversions.wire import head_in, points_in
+from ..display.diagnostics import Diagnostics
 from ..names import check_topic, filled, topics_of
+from ..sensing.odometry import OdometryWriter, PoseReader
 from ..transport.clock import WatchedClock
 from ..transport.commands import CommandWriter
-from ..transport.diagnostics import Diagnostics
 from ..transport.inbox import Annex, Inbox, PollingNode
 from ..transport.lockstep import Participant
-from ..transport.odometry import OdometryWriter, PoseReader
 from .parameters import (
     COMMAND_TOPIC,
     FRAME,
@@ -107,7 +107,7 @@ class FollowerNode(PollingNode):
         )
         self._zeros_due, self._turns = np.zeros(len(names), int), cycle(range(len(names)))
         self._warn = Diagnostics(self).warn
-        self._remarks = Remarks(log=self._warn)  # on the set-up, so each is made only once
+        self._warning_log = WarningLog(log=self._warn)  # on the set-up, so each is made only once
 
         by_name = Parameters(self, {f"origins.{name}": ORIGIN for name in names}).snapshot()
         origins, self._placed = list(by_name.values()), None
@@ -145,7 +145,7 @@ class FollowerNode(PollingNode):
         if self._watched_clock.standing() > LONGEST_PAUSE and not self._lockstep.has_joined:
             self._send_zeros(np.flatnonzero(self._zeros_due).tolist())
         if mismatch := self._commands.mismatch(next(self._turns)):
-            self._remarks.note(mismatch)
+            self._warning_log.note(mismatch)
 
     def _on_simulated_step(self) -> None:
         if not self._timer.is_ready():  # else the control step is about to answer
@@ -192,7 +192,7 @@ class FollowerNode(PollingNode):
         # What takes over in motion, or stands still, may be a stop, and that is never refused.
         sets_off = trajectory.velocities.any() and not trajectory.velocities[0].any()
         if sets_off:
-            self._check_bases(robot, is_plan=without_hold(trajectory) is trajectory)
+            self._check_bases(robot, is_plan=without_final_rest(trajectory) is trajectory)
         self._tracker.follow(robot, trajectory.with_yaw_apart(has_yaw), start)
 
     def _check_bases(self, robot: int, is_plan: bool) -> None:
@@ -211,14 +211,14 @@ class FollowerNode(PollingNode):
                         self._tracker.drop(other)
             raise
 
-    def _doubts(self) -> Remarks:
-        return Remarks(self._options["strict"], self._remarks.note)
+    def _doubts(self) -> WarningLog:
+        return WarningLog(self._options["strict"], self._warning_log.note)
 
     def _check_frames(self, poses: Poses) -> None:
         try:
             check_frames(self._names, poses, self._doubts())
         except InputError as error:
-            self._remarks.note(str(error))
+            self._warning_log.note(str(error))
             for robot in poses.doubts:
                 self._tracker.drop(robot)
 

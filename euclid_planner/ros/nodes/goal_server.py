@@ -11,16 +11,16 @@ from rclpy.action import CancelResponse
 from rclpy.node import Node
 from rclpy.task import Future
 
-from ...execution.goal import Goal, State
-from ...execution.goal_queue import GoalQueue
-from ...execution.leases import LAPSED, has_lapsed, issue_time
-from ...execution.remarks import Remarks
+from ...execution.goals.goal import Goal, State
+from ...execution.goals.goal_queue import GoalQueue
+from ...execution.goals.leases import LAPSED, has_lapsed, issue_time
+from ...execution.warning_log import WarningLog
 from ..conversions.goals import feedback_message, phase_of
 from ..conversions.statuses import logged_status
 from ..conversions.times import seconds_after, steady_timer
+from ..sensing.odometry import PoseReader
 from ..transport.actions import action_server, serve_tickets
 from ..transport.clock import WatchedClock
-from ..transport.odometry import PoseReader
 from .parameters import Parameters
 from .requests import Requests
 
@@ -111,9 +111,9 @@ class GoalServer:
 
     async def _execute(self, handle: Any) -> ExecuteMission.Result:
         options, done = self._options.snapshot(), Future(executor=self._node.executor)
-        remarks = Remarks(options["strict"], self._warn)
+        warning_log = WarningLog(options["strict"], self._warn)
         goal = self._goals.submit(
-            lambda: self._requests.of_goal(handle.request, options, remarks), remarks
+            lambda: self._requests.of_goal(handle.request, options, warning_log), warning_log
         )
         self._callers[goal] = _Caller(handle, done, options, issue_time(bytes(handle.goal_id.uuid)))
         if handle.is_cancel_requested:
@@ -129,6 +129,6 @@ class GoalServer:
             result.status = Status(message=goal.summary)
             handle.succeed()
         else:
-            result.status = logged_status(goal.error, remarks, self._warn)
+            result.status = logged_status(goal.error, warning_log, self._warn)
             (handle.canceled if handle.is_cancel_requested else handle.abort)()
         return result

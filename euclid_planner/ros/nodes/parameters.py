@@ -11,8 +11,8 @@ from rclpy.node import Node
 
 from ..._util.wording import quoted
 from ...errors import InputError, InputWarning
-from ...execution.localization import TRANSFORM_TIMEOUT
-from ...execution.remarks import Remarks
+from ...execution.localization.localizer import TRANSFORM_TIMEOUT
+from ...execution.warning_log import WarningLog
 from ...formats.mission_file import load_mission
 from ...model.mission import Mission
 from ..names import JOINT_NAMES, YAW_JOINT, check_optional_topic, check_topic
@@ -103,14 +103,14 @@ def declarations_of(kind: Any) -> dict[str, Declaration]:
     }
 
 
-def mission_in(path: str, remarks: Remarks) -> Mission:
+def mission_in(path: str, warning_log: WarningLog) -> Mission:
     """The file that a parameter names. Its warnings are doubts, as nobody may read the log."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", InputWarning)
         mission = load_mission(path)
     for warning in caught:
         if issubclass(warning.category, InputWarning):
-            remarks.doubt(str(warning.message))
+            warning_log.doubt(str(warning.message))
     return mission
 
 

@@ -18,23 +18,23 @@ from rclpy.qos import QoSProfile
 
 from ..._util.wording import counted, listing
 from ...errors import Cancelled
-from ...execution.dispatch import Dispatcher, start_time
-from ...execution.flight import Flight
-from ...execution.goal_queue import GoalQueue
-from ...execution.leases import LAPSED, has_lapsed, ticket_at
+from ...execution.goals.dispatch import Dispatcher, start_time
+from ...execution.goals.flight import Flight
+from ...execution.goals.goal_queue import GoalQueue
+from ...execution.goals.leases import LAPSED, has_lapsed, ticket_at
+from ...execution.goals.readiness import check_first_waypoints, check_frames, check_listeners
 from ...execution.limits import ExecutionLimits
-from ...execution.poses import Poses
-from ...execution.readiness import check_first_waypoints, check_frames, check_listeners
-from ...execution.remarks import Remarks
+from ...execution.localization.poses import Poses
+from ...execution.warning_log import WarningLog
 from ...model.mission import Mission
 from ...model.trajectory import Plan
 from ...planning import plan
 from ..conversions.statuses import logged_status
 from ..conversions.times import SECOND, nanoseconds_of, seconds_now, steady_timer
+from ..links.channels import TopicLink
 from ..names import ACCEPT_SERVICE, OFFER_SERVICE
-from ..transport.channels import TopicLink
+from ..sensing.odometry import PoseReader
 from ..transport.clock import WatchedClock
-from ..transport.odometry import PoseReader
 from .parameters import Parameters, built_from
 from .requests import Requests
 from .running import on_worker
@@ -48,7 +48,7 @@ SWEEP_PERIOD = 1.0  # s between two looks for offers that have lapsed
 class _Call:
     request: PlanFleet.Request
     options: Mapping[str, Any]
-    remarks: Remarks
+    warning_log: WarningLog
     cancel: threading.Event = field(default_factory=threading.Event)
 
     @property
@@ -70,13 +70,13 @@ class _Planned:
     ready: float = field(default_factory=time.monotonic)
 
 
-def _check_listeners(mission: Mission, unheard: list[str], remarks: Remarks) -> None:
+def _check_listeners(mission: Mission, unheard: list[str], warning_log: WarningLog) -> None:
     """Where nobody listens at all, nobody moves. A pinned robot does its part by being deaf."""
     movers = np.compress(~mission.pinned, mission.names).tolist()
     if len(unheard := [name for name in unheard if name in movers]) < len(movers):
-        check_listeners(unheard, remarks)
+        check_listeners(unheard, warning_log)
     elif unheard:
-        remarks.note(f"no subscriber for {listing(unheard)}")
+        warning_log.note(f"no subscriber for {listing(unheard)}")
 
 
 class PlanServer:
@@ -138,12 +138,12 @@ class PlanServer:
         self, then: Callable[[_Planned], Awaitable[Any]], request: PlanFleet.Request
     ) -> PlanFleet.Response:
         options = self._options.snapshot()
-        call = _Call(request, options, Remarks(options["strict"], self._warn))
+        call = _Call(request, options, WarningLog(options["strict"], self._warn))
         self._calls.add(call)
         try:
             return await then(await on_worker(self._node, self._workers, lambda: self._plan(call)))
         except Exception as error:
-            return self._refusal(error, call.remarks)
+            return self._refusal(error, call.warning_log)
         finally:
             self._calls.remove(call)
 
@@ -155,11 +155,11 @@ class PlanServer:
     async def _on_accept(self, request: PlanFleet.Request) -> PlanFleet.Response:
         self._sweep()
         if not (planned := self._offers.pop(request.mission.frame_id, None)):
-            return self._refusal(Cancelled(LAPSED), Remarks())
+            return self._refusal(Cancelled(LAPSED), WarningLog())
         try:
             return await self._deliver(planned)
         except Exception as error:
-            return self._refusal(error, planned.call.remarks)
+            return self._refusal(error, planned.call.warning_log)
 
     def _sweep(self) -> None:
         now, offers = time.monotonic(), self._offers.items()
@@ -167,7 +167,7 @@ class PlanServer:
 
     def _plan(self, call: _Call) -> _Planned:
         """On a worker's thread. What could not be sent is refused before it is planned."""
-        mission, link = self._requests.of_call(call.request, call.options, call.remarks)
+        mission, link = self._requests.of_call(call.request, call.options, call.warning_log)
         call.start(seconds_now(self._node))
         if call.request.publish:
             self._goals.check_free(call.cancel)
@@ -180,13 +180,13 @@ class PlanServer:
         link.await_subscribers(call.cancel)
         poses, limits = self._poses(call, mission, link), call.limits
         tolerance = limits.start_tolerance(mission)
-        check_first_waypoints(result, poses, tolerance, call.remarks, limits.yaw_tolerance)
+        check_first_waypoints(result, poses, tolerance, call.warning_log, limits.yaw_tolerance)
         sending_time = link.load(mission, result, ahead)
         return _Planned(call, mission, result, link, sending_time)
 
     def _from_known_yaws(self, call: _Call, mission: Mission, link: TopicLink) -> Mission:
         """A robot without a first yaw begins with the one that is seen, or was last sent."""
-        yaws = mission.headings
+        yaws = mission.task.headings
         if not (mission.has_headings and np.isnan(yaws[0]).any()):
             return mission
         self._poses(call, mission, link)
@@ -199,7 +199,7 @@ class PlanServer:
             return Poses.unknown(len(mission.names))
         with closing(PoseReader(self._node, mission.names, call.options, link.frame)) as reader:
             poses = reader.await_poses(call.cancel)
-        check_frames(mission.names, poses, call.remarks)
+        check_frames(mission.names, poses, call.warning_log)
         link.see(poses)
         return poses
 
@@ -209,7 +209,7 @@ class PlanServer:
         if call.request.publish:
             self._goals.check_free(call.cancel)
             start = call.start(now, planned.sending_time)
-            _check_listeners(planned.mission, link.unheard(), call.remarks)
+            _check_listeners(planned.mission, link.unheard(), call.warning_log)
             flight = Flight(planned.mission, planned.plan, start, link, call.limits)
             self._dispatcher.launch(now, flight)
             if not await link.sent():
@@ -217,9 +217,11 @@ class PlanServer:
             text += " and published"
         else:
             link.stamp(call.start(now))
-        status = Status(message=call.remarks.after(text))
+        status = Status(message=call.warning_log.after(text))
         answer = link.packed_message if call.request.pack_trajectories else link.message
         return PlanFleet.Response(success=True, status=status, plan=answer)
 
-    def _refusal(self, error: Exception, remarks: Remarks) -> PlanFleet.Response:
-        return PlanFleet.Response(success=False, status=logged_status(error, remarks, self._warn))
+    def _refusal(self, error: Exception, warning_log: WarningLog) -> PlanFleet.Response:
+        return PlanFleet.Response(
+            success=False, status=logged_status(error, warning_log, self._warn)
+        )

@@ -5,15 +5,15 @@ from concurrent.futures import ThreadPoolExecutor
 from std_srvs.srv import Trigger
 
 from ...execution.clock import Jump
-from ...execution.dispatch import Dispatcher
-from ...execution.goal_queue import GoalQueue
+from ...execution.goals.dispatch import Dispatcher
+from ...execution.goals.goal_queue import GoalQueue
 from ...planning import warm_up
-from ..transport.channels import Channels
+from ..display.diagnostics import Diagnostics
+from ..links.channels import Channels
+from ..sensing.map_listener import MapListener
 from ..transport.clock import WatchedClock
-from ..transport.diagnostics import Diagnostics
 from ..transport.inbox import PollingNode
 from ..transport.lockstep import Participant
-from ..transport.map_listener import MapListener
 from .goal_server import GoalServer
 from .parameters import Parameters
 from .plan_server import PlanServer

@@ -8,17 +8,17 @@ from euclid_planner_interfaces.action import ExecuteMission
 from euclid_planner_interfaces.srv import PlanFleet
 
 from ..._util.arrays import Floats
-from ...execution.goal import Request
+from ...execution.goals.goal import Request
 from ...execution.limits import ExecutionLimits
-from ...execution.remarks import Remarks
+from ...execution.warning_log import WarningLog
 from ...model.mission import Mission
 from ..conversions.missions import goal_mission_of, has_one_formation, mission_of
 from ..conversions.times import nanoseconds_of
 from ..joints import Joints
+from ..links.channels import Channels, TopicLink
 from ..names import topics_of
-from ..transport.channels import Channels, TopicLink
-from ..transport.map_listener import MapListener
-from ..transport.odometry import pose_topics
+from ..sensing.map_listener import MapListener
+from ..sensing.odometry import pose_topics
 from .parameters import built_from
 
 
@@ -29,18 +29,18 @@ class Requests:
         self._channels, self._maps = channels, maps
 
     def of_call(
-        self, call: PlanFleet.Request, options: Mapping[str, Any], remarks: Remarks
+        self, call: PlanFleet.Request, options: Mapping[str, Any], warning_log: WarningLog
     ) -> tuple[Mission, TopicLink]:
-        self._maps.wait(call.mission, remarks)
+        self._maps.wait(call.mission, warning_log)
         mission = mission_of(call.mission, self._maps.defaults(call.mission, options))
         link = self._link(call.mission, mission, options, nanoseconds_of(call.start))
         return mission, link
 
     def of_goal(
-        self, goal: ExecuteMission.Goal, options: Mapping[str, Any], remarks: Remarks
+        self, goal: ExecuteMission.Goal, options: Mapping[str, Any], warning_log: WarningLog
     ) -> Request:
         message, limits = goal.mission, built_from(ExecutionLimits, options)
-        self._maps.wait(message, remarks)
+        self._maps.wait(message, warning_log)
         defaults = self._maps.defaults(message, options)
         checked, has_placeholders = goal_mission_of(goal, defaults)
         pose_topics(checked.names, options, self._channels.namespace)

@@ -13,19 +13,19 @@ from visualization_msgs.msg import MarkerArray
 from ..._util.arrays import Flags
 from ..._util.wording import counted
 from ...errors import InputError
-from ...execution.bodies import Bodies, Physics
 from ...execution.clock import Jump
 from ...execution.kinds import kinds_of
-from ...execution.remarks import Remarks
+from ...execution.simulation.bodies import Bodies, Physics
+from ...execution.warning_log import WarningLog
 from ..conversions.markers import robot_markers
 from ..conversions.times import steady_timer
 from ..conversions.wire import command_in
+from ..display.diagnostics import Diagnostics
 from ..names import topics_of
+from ..sensing.odometry import OdometryWriter
 from ..transport.clock import WatchedClock
-from ..transport.diagnostics import Diagnostics
 from ..transport.inbox import Inbox, PollingNode
 from ..transport.lockstep import Timekeeper
-from ..transport.odometry import OdometryWriter
 from ..transport.outbox import LATCHED
 from .parameters import (
     COMMAND_TOPIC,
@@ -78,8 +78,8 @@ class SimulatorNode(PollingNode):
         if not options["mission"]:
             raise InputError("the parameter mission must name a mission file")
         self._warn = Diagnostics(self).warn
-        remarks = Remarks(options["strict"], self._warn)
-        mission = self._mission = mission_in(options["mission"], remarks)
+        warning_log = WarningLog(options["strict"], self._warn)
+        mission = self._mission = mission_in(options["mission"], warning_log)
         names, namespace = mission.names, self.get_namespace()
         kinds = kinds_of(options["kinds"], len(names))
         self._names = np.array(names)

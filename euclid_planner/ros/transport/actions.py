@@ -10,7 +10,7 @@ from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 from std_srvs.srv import Trigger
 
-from ...execution.leases import ticket_at
+from ...execution.goals.leases import ticket_at
 from ..names import TICKET_SERVICE
 
 RESULT_LIFETIME = 60  # s that a finished goal's result can still be fetched

@@ -11,7 +11,7 @@ from rclpy.node import Node
 from rosgraph_msgs.msg import Clock
 
 from ..._util.wording import counted
-from ...execution.lockstep import Lockstep, Report
+from ...execution.simulation.lockstep import Lockstep, Report
 from ..conversions.times import SECOND, nanoseconds_of, steady_timer, time_message
 from .endpoints import quiet_publisher, quiet_subscription
 

@@ -5,10 +5,14 @@ import pytest
 from support.missions import assert_valid, lattice_formations
 
 from euclid_planner import Mission
-from euclid_planner.planning.budget import Budget
-from euclid_planner.planning.optimizer import Tuning, variants
-from euclid_planner.planning.optimizer.independent import IndependentOptimizer, patience_with
+from euclid_planner._util.budget import Budget
+from euclid_planner.planning.optimizer import Tuning
+from euclid_planner.planning.optimizer.independent.optimizer import (
+    IndependentOptimizer,
+    patience_with,
+)
 from euclid_planner.planning.planner import plan_with
+from euclid_planner.planning.timings import independent
 
 PACKED = [
     Mission(lattice_formations(random, 2, 16, 2, side=4), radius=0.35, timing="independent")
@@ -34,7 +38,7 @@ def test_a_settled_fleet_recovers_some_of_its_delays(monkeypatch):
     for mission in PACKED:
         assert_valid(mission, result := planned(mission))
         recovered += result.flowtime_ratio
-    monkeypatch.setattr(variants, "ERRAND_RECOVERY", 0.0)
+    monkeypatch.setattr(independent, "RECOVERY", 0.0)
     assert recovered < 0.98 * sum(planned(mission).flowtime_ratio for mission in PACKED)
 
 

@@ -6,21 +6,26 @@ from numpy.testing import assert_allclose
 from scipy.interpolate import BSpline
 from scipy.linalg import solveh_banded
 from support.missions import seeds
+from support.searching import leg_of
 
 from euclid_planner import Mission, Sphere
+from euclid_planner._util.budget import Budget
 from euclid_planner._util.kernels import axes_of
-from euclid_planner.planning.budget import Budget
-from euclid_planner.planning.leg import Leg
-from euclid_planner.planning.optimizer import Tuning, banded
-from euclid_planner.planning.optimizer.contacts import Contacts, obstacle_contacts, robot_contacts
-from euclid_planner.planning.optimizer.cubics import closest_to_zero
-from euclid_planner.planning.optimizer.fleet import Fleet
-from euclid_planner.planning.optimizer.grid import Grid
-from euclid_planner.planning.optimizer.lagged import closest_with_lag
-from euclid_planner.planning.optimizer.penalty import System, Terms, penalty
+from euclid_planner.planning.optimizer import Tuning
+from euclid_planner.planning.optimizer.contacts.approaches import (
+    Contacts,
+    obstacle_contacts,
+    robot_contacts,
+)
+from euclid_planner.planning.optimizer.contacts.cubics import closest_to_zero
+from euclid_planner.planning.optimizer.contacts.grid import Grid
+from euclid_planner.planning.optimizer.contacts.lagged import closest_with_lag
+from euclid_planner.planning.optimizer.knots import Knots
 from euclid_planner.planning.optimizer.scene import Scene
-from euclid_planner.planning.optimizer.seeds import route_seed
-from euclid_planner.planning.optimizer.spline import Knots
+from euclid_planner.planning.optimizer.splines import Splines
+from euclid_planner.planning.optimizer.steps import banded
+from euclid_planner.planning.optimizer.steps.penalty import System, Terms, penalty
+from euclid_planner.planning.optimizer.synchronized.seeds import route_seed
 
 AXES = axes_of(3)
 
@@ -56,13 +61,13 @@ def tangle(seed):
     random = np.random.default_rng(seed)
     ring = np.array([[np.cos(a), np.sin(a), 0.1 * a] for a in np.arange(6)]) * 2
     mission = Mission([ring, -ring], downwash=1.5, obstacles=[Sphere([0.5, 0.2, 0], 0.3)])
-    leg = Leg(mission, 0)
+    leg = leg_of(mission)
     with Budget.started(60) as budget:
         seed = route_seed(leg, {}, Tuning(), budget)
-    fleet = Fleet.of(leg, seed.control, seed.timetable, Tuning(buffer=0.5))
+    fleet = Splines.of(leg, seed.control, seed.timetable, Tuning(buffer=0.5))
     fleet.control[:, 3:-3] += random.normal(size=fleet.control[:, 3:-3].shape) * 0.1
     grid, contacts = Grid.of(fleet, seed.knots, AXES), Contacts.of(fleet)
-    return Scene(fleet, seed.knots, grid, mission.obstacle_index), contacts
+    return Scene(fleet, seed.knots, grid, mission.site.obstacle_index), contacts
 
 
 @pytest.mark.parametrize("jerk", [np.inf, 0.5])

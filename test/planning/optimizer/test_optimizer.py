@@ -8,12 +8,13 @@ from hypothesis import given, settings
 from support.missions import assert_valid, free_space_mission, lattice_formations, seeds, swap
 
 from euclid_planner import Box, Cancelled, Mission, NoPlanError, certify, plan
+from euclid_planner._util.budget import Budget
 from euclid_planner.patterns import pattern_mission
-from euclid_planner.planning import certified, proposals
-from euclid_planner.planning.budget import Budget
+from euclid_planner.planning import certified
 from euclid_planner.planning.optimizer import Tuning
-from euclid_planner.planning.optimizer.relaxation import relaxing
+from euclid_planner.planning.optimizer.synchronized.relaxation import relaxing
 from euclid_planner.planning.planner import plan_with
+from euclid_planner.planning.strategies import lone_routes
 
 
 @settings(max_examples=150)
@@ -99,12 +100,12 @@ def test_when_time_is_up_auto_falls_back_and_optimized_names_the_robots():
 
 
 def test_the_fallback_is_leg_by_leg(monkeypatch):
-    optimized = proposals._optimized
+    optimized = lone_routes._optimized
 
-    def failing_on_the_second_leg(leg, tuning, budget):
-        return optimized(leg, tuning, budget.share(0) if leg.index == 1 else budget)
+    def failing_on_the_second_leg(attempt, tuning, budget):
+        return optimized(attempt, tuning, budget.share(0) if attempt.leg.index == 1 else budget)
 
-    monkeypatch.setattr(proposals, "_optimized", failing_on_the_second_leg)
+    monkeypatch.setattr(lone_routes, "_optimized", failing_on_the_second_leg)
     mission = Mission([*swap().formations] * 2)
     result = plan(mission)
     first, second, third = np.diff(result.arrivals)
@@ -117,7 +118,8 @@ def test_a_fault_that_the_contacts_miss_is_repaired_if_it_is_slight(
     monkeypatch, caplog, demanded, attempts
 ):
     def stricter(mission, result, checkpoint):
-        return certify(replace(mission, radius=demanded * mission.radius), result, checkpoint)
+        larger = replace(mission.robots, radius=demanded * mission.robots.radius)
+        return certify(mission.having(robots=larger), result, checkpoint)
 
     lanes = np.arange(6)[:, None, None] * np.array([0, 3]) + swap().formations[:, None]
     mission = Mission(lanes.reshape(2, -1, 2))
@@ -128,16 +130,12 @@ def test_a_fault_that_the_contacts_miss_is_repaired_if_it_is_slight(
     assert caplog.text.count("trying the optimizer") == attempts
 
 
-@pytest.mark.parametrize(("bystanders", "is_retried"), [(2, False), (40, True)])
-def test_routes_are_tried_again_where_only_few_robots_are_stuck(caplog, bystanders, is_retried):
-    """Two meet in a long lane, which only the search resolves."""
-    idle = [[x, 5] for x in range(bystanders)]
+def test_two_that_meet_in_a_long_lane_are_left_to_the_search(caplog):
     walls = [Box([1, 0.3], [9, 3]), Box([1, -3], [9, -0.3])]
-    mission = Mission([[[2, 0], [8, 0], *idle], [[8, 0], [2, 0], *idle]], obstacles=walls)
+    mission = Mission([[[2, 0], [8, 0]], [[8, 0], [2, 0]]], obstacles=walls)
     with caplog.at_level(logging.INFO, "euclid_planner"):
         assert_valid(mission, plan(mission))
     assert "trying the search" in caplog.text
-    assert ("trying that again" in caplog.text) == is_retried
 
 
 def test_other_constants_can_be_tried():

@@ -8,7 +8,8 @@ from support.buildings import corridor
 from support.missions import assert_valid
 
 from euclid_planner import Box, Mission, plan
-from euclid_planner.planning import proposals
+from euclid_planner.planning.strategies import searching
+from euclid_planner.planning.timings.synchronized import FormationLeg
 
 
 def at_a_door(start, goal, width, depth, **settings):
@@ -22,14 +23,14 @@ def test_robots_with_time_to_spare_take_a_passage_in_turn_without_a_search(depth
     with caplog.at_level(logging.DEBUG, "euclid_planner"):
         result = plan(mission)
     assert_valid(mission, result)
-    assert result.makespan_ratio < proposals.CONTESTED["synchronized"]
+    assert result.makespan_ratio < FormationLeg.objective.contested
     assert "ended 1 of 1 standoffs" in caplog.text
     assert "trying the search" not in caplog.text
 
 
 def test_a_schedule_is_taken_as_it_is_where_no_time_is_left_to_optimize_it(monkeypatch):
     assert plan(corridor()).method == "optimized"
-    monkeypatch.setattr(proposals, "SEEDING_EFFORT", np.inf)
+    monkeypatch.setattr(searching, "SEEDING_EFFORT", np.inf)
     assert plan(corridor()).method == "routed"
 
 

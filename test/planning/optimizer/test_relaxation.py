@@ -8,26 +8,26 @@ import numpy as np
 import pytest
 from scipy.spatial.distance import pdist, squareform
 from support.missions import assert_valid, lattice_formations
+from support.searching import leg_of
 
 from euclid_planner import Mission, plan
+from euclid_planner._util.budget import Budget
 from euclid_planner._util.kernels import axes_of
 from euclid_planner.patterns import pattern_mission
-from euclid_planner.planning.budget import Budget
-from euclid_planner.planning.leg import Leg
 from euclid_planner.planning.optimizer import Tuning
-from euclid_planner.planning.optimizer.fleet import Fleet
-from euclid_planner.planning.optimizer.relaxation import bands, pairs, relaxing, rounds
-from euclid_planner.planning.optimizer.seeds import route_seed
+from euclid_planner.planning.optimizer.splines import Splines
+from euclid_planner.planning.optimizer.synchronized.relaxation import bands, pairs, relaxing, rounds
+from euclid_planner.planning.optimizer.synchronized.seeds import route_seed
 from euclid_planner.planning.optimizer.turns import overlaps_of
 
 UNRELAXED = Tuning(rounds=0.0)
 
 
 def seeded(mission, tuning):
-    leg = Leg(mission, 0)
+    leg = leg_of(mission)
     with Budget.started(60) as budget:
         seed = route_seed(leg, {}, tuning, budget)
-        fleet = Fleet.of(leg, seed.control, seed.timetable, tuning)
+        fleet = Splines.of(leg, seed.control, seed.timetable, tuning)
         return leg, seed, overlaps_of(fleet, seed.knots, budget).sum()
 
 

@@ -8,8 +8,8 @@ from nav_msgs.msg import Odometry
 from rclpy.serialization import serialize_message
 
 from ...._util.arrays import Floats
-from ....execution.localization import Measurement
-from ....execution.transforms import Transform
+from ....execution.localization.localizer import Measurement
+from ....execution.localization.transforms import Transform
 from ..poses import measurement_of
 from ..times import SECOND
 from .cdr import FRAME_AT, LENGTH, LITTLE_ENDIAN, PREAMBLE, STAMP, aligned, decoded, end_of_text

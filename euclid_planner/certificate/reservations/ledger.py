@@ -1,0 +1,183 @@
+"""Reserves polylines, and takes them back by reported poses. It knows no clock and no command."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._util.arrays import Flags, Floats
+from ..._util.kernels import by_reference, inlined, kernel
+from ...model.site.site import Site
+from ...model.tolerances import TOLERANCE
+from ..contacts import Surroundings, find_contact
+from ..hulls import find_exit
+from .corridors import Corridors, apart, approaches, node_of, off_side, share_nearest
+
+PROVEN, MALFORMED, BEYOND_LIMITS, OBSTRUCTED, ASTRAY, TOO_CLOSE = range(6)  # verdicts
+FAULTS = {
+    MALFORMED: "does not end at rest, or its times do not rise",
+    BEYOND_LIMITS: "exceeds a limit",
+    OBSTRUCTED: "hits an obstacle or leaves the workspace",
+    ASTRAY: "leaves its corridor",
+    TOO_CLOSE: "needs space where another robot is, or that one holds",
+}
+
+
+@by_reference
+class Ledger(NamedTuple):
+    corridors: Corridors
+    slack: float  # m around a corridor
+    reach: float  # m from a measured position, within which the robot may be taken to be
+    metric: Floats  # (d,)
+    walls: Floats  # (2, d)
+    surroundings: Surroundings
+    curve: Floats  # (8, d) scratch
+
+    @classmethod
+    def of(
+        cls,
+        corridors: Corridors,
+        slack: float,
+        reach: float,
+        metric: Floats,
+        walls: Floats,
+        site: Site,
+    ) -> "Ledger":
+        curve = np.zeros((8, site.dimension))
+        return cls(corridors, slack, reach, metric, walls, Surroundings.of(site), curve)
+
+
+@kernel
+def reserve(ledger: Ledger, robot: int, points: Floats) -> int:
+    """The verdict on more nodes (nodes, d) for a corridor. If they are proven, it grows by them."""
+    corridors, capacity = ledger.corridors, ledger.corridors.nodes.shape[1]
+    held, last = corridors.last[robot], corridors.last[robot] + len(points)
+    if last - corridors.first[robot] >= capacity:
+        return MALFORMED
+    for side in range(held, last):
+        start, end = node_of(corridors, robot, side), node_of(corridors, robot, side + 1)
+        for axis in range(len(end)):
+            end[axis] = points[side - held, axis]
+            if not abs(end[axis]) < np.inf:
+                return MALFORMED
+            for point in range(6):
+                ledger.curve[point, axis] = end[axis] + (start[axis] - end[axis]) * (1 - point / 5)
+        if not keeps_clear(ledger, robot):
+            return OBSTRUCTED
+    for other in range(len(corridors.first)):
+        if other != robot and _intrudes(ledger, robot, held, last, other):
+            return TOO_CLOSE
+    if first_contact(ledger, robot, held, node_of(corridors, robot, held), last) >= 0:
+        return TOO_CLOSE
+    corridors.last[robot] = last
+    for axis in range(len(ledger.metric)):
+        box = corridors.boxes[robot, axis]
+        box[0], box[1] = np.inf, -np.inf
+        for node in range(corridors.first[robot], last + 1):
+            value = node_of(corridors, robot, node)[axis]
+            box[0], box[1] = min(box[0], value), max(box[1], value)
+    return PROVEN
+
+
+@kernel
+def keeps_clear(ledger: Ledger, robot: int) -> bool:
+    """Whether the Bézier curve in `ledger.curve` keeps off the obstacles, and within the walls."""
+    curve, around = ledger.curve[:6], ledger.surroundings
+    needed = ledger.corridors.clearance[robot] * (1 - TOLERANCE)
+    # The metric stands in for `axes_of`, so that one version serves all dimensions.
+    if len(around.solids.radius) and find_contact(around, curve, needed, ledger.metric)[0] >= 0:
+        return False
+    for point in range(6):
+        for axis in range(curve.shape[1]):
+            around.stack.parts[0, point, axis] = curve[point, axis]
+    low, high = ledger.walls[0], ledger.walls[1]
+    return find_exit(around.stack, low, high, TOLERANCE * ledger.slack)[0] < 0
+
+
+@inlined
+def _intrudes(ledger: Ledger, robot: int, held: int, last: int, other: int) -> bool:
+    """Whether the sides from node `held` to `last` come too close to another's corridor."""
+    corridors, metric = ledger.corridors, ledger.metric
+    widest = max(metric[0], metric[-1])
+    needed = corridors.radius[robot] + corridors.radius[other] + 2 * ledger.slack * widest
+    their_last = corridors.last[other]
+    for side in range(held, last):
+        start, end = node_of(corridors, robot, side), node_of(corridors, robot, side + 1)
+        gap, box = 0.0, corridors.boxes[other]
+        for axis in range(len(metric)):
+            low, high = min(start[axis], end[axis]), max(start[axis], end[axis])
+            gap = max(gap, max(box[axis, 0] - high, low - box[axis, 1]) * metric[axis])
+        if gap >= needed:
+            continue
+        for theirs in range(corridors.first[other], max(their_last, corridors.first[other] + 1)):
+            one = node_of(corridors, other, theirs)
+            two = node_of(corridors, other, min(theirs + 1, their_last))
+            if approaches(start, end, one, two, metric, needed * (1 - TOLERANCE)):
+                return True
+    return False
+
+
+@kernel
+def first_contact(ledger: Ledger, robot: int, first: int, point: Floats, last: int) -> int:
+    """The first side that leads too close to another's body, or -1.
+
+    It is looked for from a point on the corridor, between the nodes `first` and `last`.
+    """
+    corridors, metric = ledger.corridors, ledger.metric
+    while first < last and off_side(corridors, robot, first, point) > ledger.slack:
+        first += 1
+    widest, length, found = max(metric[0], metric[-1]), ledger.slack, last
+    for side in range(first, last):
+        length += apart(node_of(corridors, robot, side), node_of(corridors, robot, side + 1))
+    for other in range(len(corridors.bodies) if first < last else 0):
+        body = corridors.bodies[other]
+        needed = corridors.radius[robot] + corridors.radius[other] + ledger.slack * widest
+        squared = 0.0
+        for axis in range(len(metric)):
+            squared += ((body[axis] - point[axis]) * metric[axis]) ** 2
+        if other != robot and squared < (needed + length * widest) ** 2:
+            for side in range(first, found):
+                start = node_of(corridors, robot, side) if side > first else point
+                if approaches(
+                    start, node_of(corridors, robot, side + 1), body, body, metric, needed
+                ):
+                    found = side
+                    break
+    return found if found < last else -1
+
+
+@kernel
+def take_sightings(ledger: Ledger, positions: Floats, obeys: Flags, is_over: Flags) -> None:
+    """Note where the robots (k, d) are. One that is not seen has NaN.
+
+    One that `obeys` (k,) gives back what lies before the first place where it can be. If its
+    last command `is_over` (k,), and it stands on its last node, it keeps only that.
+    """
+    corridors = ledger.corridors
+    for robot in range(len(positions)):
+        position, last = positions[robot], corridors.last[robot]
+        if not np.isnan(position[0]):
+            _place_body(ledger, robot, position)
+        if obeys[robot]:
+            for side in range(corridors.first[robot], last):
+                if off_side(corridors, robot, side, position) <= ledger.reach:
+                    corridors.first[robot] = side
+                    break
+            if is_over[robot] and off_side(corridors, robot, last, position, last) <= ledger.slack:
+                corridors.first[robot] = last
+
+
+@inlined
+def _place_body(ledger: Ledger, robot: int, position: Floats) -> None:
+    corridors, last = ledger.corridors, ledger.corridors.last[robot]
+    nearest, least = last, np.inf
+    for side in range(corridors.first[robot], last + 1):
+        off = off_side(corridors, robot, side, position, last)
+        if off < least:
+            nearest, least = side, off
+    is_stray = corridors.is_stray[robot] = least > ledger.reach + ledger.slack
+    start = node_of(corridors, robot, nearest)
+    end = node_of(corridors, robot, min(nearest + 1, last))
+    share = share_nearest(position, start, end)
+    for axis in range(len(position)):
+        on_side = start[axis] + share * (end[axis] - start[axis])
+        corridors.bodies[robot, axis] = position[axis] if is_stray else on_side

@@ -1,0 +1,77 @@
+"""A command's yaws. A differential drive faces along its path, and stands while it turns onto it.
+
+They are sampled on the fleet's ticks like the places, as the control points of a cubic B-spline.
+"""
+
+import numpy as np
+
+from ..._util.arrays import Floats
+from ..._util.kernels import inlined, kernel
+from ...geometry.angles import wrapped_angle
+from ...traffic.reservation.paths import Paths, along_of, cell_at, course_at
+from ...traffic.reservation.reservations import Reservations
+from .drives import Drives
+from .history import PLACE, SPEED, YAW
+
+ALIGNED = 0.02  # rad off its path, within which a robot turns as it sets off
+SETTLING = 0.1  # s that it stands after a turn, for a real one to catch up
+SAME_YAW = 1e-9  # rad
+ON_NODE = 1e-7  # of the slack
+
+
+@inlined
+def _turn_onto(
+    drives: Drives, paths: Paths, robot: int, heading: float, node: int, place: float
+) -> float:
+    """The least angle by which a differential drive gets to face its path, in any gear it may."""
+    period = np.pi if drives.may_reverse[robot] else 2 * np.pi
+    return wrapped_angle(course_at(paths, robot, node, place) - heading, period)
+
+
+@kernel
+def turning_time(
+    drives: Drives, paths: Paths, robot: int, heading: float, node: int, place: float
+) -> float:
+    """For how many seconds a robot with a heading stands on a place, before it can drive on."""
+    angle = abs(_turn_onto(drives, paths, robot, heading, node, place))
+    return angle / drives.turn_rate[robot] + drives.tick + SETTLING if angle > ALIGNED else 0.0
+
+
+@kernel
+def turn_left(
+    drives: Drives, paths: Paths, robot: int, heading: float, node: int, place: float
+) -> float:
+    """The angle by which a robot has yet to turn, on a place of a node's cell or its path's end."""
+    if not drives.turn_rate[robot]:
+        return 0.0
+    if drives.is_differential[robot] and node != paths.end[robot]:
+        return _turn_onto(drives, paths, robot, heading, node, place)
+    is_there, wanted = (
+        paths.is_complete[robot] or not drives.is_differential[robot],
+        paths.yaws[robot],
+    )
+    return wrapped_angle(wanted - heading, 2 * np.pi) if is_there and not np.isnan(wanted) else 0.0
+
+
+@kernel
+def fill_yaws(
+    drives: Drives, reservations: Reservations, robot: int, last: int, samples: Floats, count: int
+) -> int:
+    """After the first three of a command's samples (3, ticks), which end on the node `last`.
+
+    Unless the robot brakes, more are added to finish a turn. Returns how many there are.
+    """
+    paths, most = reservations.paths, drives.turn_rate[robot] * drives.tick
+    on_node = ON_NODE * reservations.traits.scales.slack
+    node, index = cell_at(paths, robot, samples[PLACE, 2]), 3
+    while index < samples.shape[1] - 1:
+        place, heading = samples[PLACE, min(index, count - 1)], samples[YAW, index - 1]
+        while node < last and along_of(paths, robot, node + 1) <= place + on_node:
+            node += 1
+        angle = turn_left(drives, paths, robot, heading, node, place)
+        if index >= count:
+            if abs(angle) <= SAME_YAW or reservations.progress.is_braking[robot]:
+                break
+            samples[PLACE, index], samples[SPEED, index] = place, 0.0
+        samples[YAW, index], index = heading + min(max(angle, -most), most), index + 1
+    return index

@@ -1,0 +1,1 @@
+"""The life of a supervised mission, from its request until the fleet stands."""

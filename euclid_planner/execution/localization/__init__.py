@@ -1,0 +1,1 @@
+"""From odometry and transforms to the fleet's poses."""

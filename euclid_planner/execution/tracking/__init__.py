@@ -1,0 +1,1 @@
+"""Following a trajectory, and handing one over to a controller."""

@@ -1,0 +1,10 @@
+"""A live fleet: new errands while it moves, and no contact when robots are late.
+
+The `coordinator` joins three parts. The `dispatcher` takes errands from waypoint to waypoint,
+traffic control finds and reserves the ways there, and a driver makes commands of those.
+"""
+
+from .coordinator import Coordinator, Update
+from .offline import Run, run_errands
+
+__all__ = ["Coordinator", "Run", "Update", "run_errands"]

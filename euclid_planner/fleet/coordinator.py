@@ -1,0 +1,251 @@
+"""The coordinator's interface, and what happens in an update."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from numbers import Real
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._util.arrays import Floats, Ints
+from .._util.wording import quoted
+from ..drivers import Driver, Moment
+from ..drivers.trajectory import TrajectoryDriver, slack_for
+from ..errors import InputError
+from ..model import validation
+from ..model.scenario import Scenario
+from ..model.site.occupancy import OccupancyMap, checked_grid, joined
+from ..model.trajectory import Trajectory
+from ..model.waypoints import Errand as Waypoints
+from ..traffic import TrafficControl
+from . import membership
+from .dispatcher import Dispatcher
+from .errand import Errand
+
+USUAL_PERIOD, LONGEST_PERIOD = 0.1, 1.0  # s between two updates: until it is known, and at most
+MOST_PASSES = 4  # waypoints that a path may get through in one update
+
+
+def _is_finite(value: object) -> bool:
+    return isinstance(value, Real) and bool(np.isfinite(float(value)))
+
+
+@dataclass(frozen=True)
+class Update:
+    commands: dict[str, tuple[float, Trajectory]]  # the new ones, each with its start in s
+    arrived: tuple[str, ...]  # at the end of their errands
+    failed: dict[str, str]  # why each errand cannot be done
+
+
+class Coordinator:
+    """Runs errands for a fleet that never stands still. It has no clock and no thread.
+
+    The mission gives the robots, their limits and the map. They stand on their first waypoints,
+    or on `positions` (k, d), with the yaws of those or 0. A command starts `latency` seconds after
+    its update or later, and is safe to finish whatever becomes of any other.
+
+    All methods raise InputError for bad input, and then change nothing.
+    """
+
+    def __init__(
+        self, mission: Scenario, latency: float = 0.1, *, positions: ArrayLike | None = None
+    ) -> None:
+        fleet = membership.coordinable(mission)
+        if not (_is_finite(latency) and latency >= 0):
+            raise InputError(f"latency must be 0 seconds or more, not {quoted(latency)}")
+        self._traffic = TrafficControl(fleet, slack_for(fleet))
+        self._driver: Driver[tuple[float, Trajectory]] = TrajectoryDriver(self._traffic, latency)
+        self._dispatcher, self._own_mask = Dispatcher(self._traffic), fleet.site.keep_out
+        self._origin: float | None = None  # the first update's time; all others count from it
+        self._moment = Moment(-USUAL_PERIOD, USUAL_PERIOD, USUAL_PERIOD)
+        points = fleet.task.formations[0]
+        if positions is not None:
+            self._make_room(points := self._checked_positions(positions, ()))
+        for robot, yaw in enumerate(mission.task.headings[0].tolist()):
+            self._driver.place(robot, points[robot], yaw)
+
+    @property
+    def mission(self) -> Scenario:
+        """With the robots and the map of today."""
+        return self._traffic.fleet
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The robots, in the order in which `update` takes their positions."""
+        return self.mission.names
+
+    @property
+    def stalled(self) -> tuple[str, ...]:
+        """The robots that do not drive their commands, or are not seen to."""
+        return self._named(np.flatnonzero(self._traffic.reservations.progress.stalled < np.inf))
+
+    def held(self, name: str) -> Floats:
+        """Points (points, d) along which a robot holds the space."""
+        return self._traffic.reservations.paths.corridor(self._robot(name))
+
+    def route(self, name: str) -> Floats:
+        """Points (points, d) along which a robot means to drive in the next seconds."""
+        return self._traffic.route(self._robot(name))
+
+    def reached(self, name: str) -> int:
+        """How many waypoints of its errand a robot has been on; 0 if it has none."""
+        errand = self._dispatcher.errands.get(self._robot(name))
+        return errand.reached if errand else 0
+
+    def send(self, name: str, waypoints: Waypoints, priority: float | None = None) -> None:
+        """Give a robot an errand, in place of any that it has. `waypoints` leave out its start.
+
+        To repeat its errand changes only the priority. One that the map leaves no way for is bad
+        input.
+        """
+        robot, errand = self._robot(name), Errand.of(self.mission, name, waypoints, priority)
+        if not ((present := self._dispatcher.errands.get(robot)) and present.absorbs(errand)):
+            self.check(name, errand)
+            self.assign(name, errand)
+
+    def check(self, name: str, errand: Errand) -> None:
+        """The first half of `send`, for a caller that keeps errands beyond a coordinator's life."""
+        self._make_room(errand.points)
+        if fault := self._traffic.navigator.reachability.fault(self._robot(name), errand.points):
+            raise InputError(fault, [name])
+
+    def assign(self, name: str, errand: Errand) -> None:
+        """The second half. The errand goes on from where it has got to."""
+        robot = self._robot(name)
+        self._make_room(errand.points)
+        self._dispatcher.assign(robot, errand)
+        self._driver.drive_on(robot)
+
+    def cancel(self, name: str) -> None:
+        """End a robot's errand. It brakes, and is idle from then on."""
+        self._dispatcher.assign(robot := self._robot(name), None)
+        self._driver.brake(robot)
+
+    def stop(self) -> None:
+        """Have all robots brake, and stand until `resume`. They keep their errands."""
+        self._driver.is_stopped = True
+
+    def resume(self) -> None:
+        self._driver.is_stopped = False
+
+    def add(self, name: str, position: ArrayLike, **settings: float | str) -> None:
+        """Take in a robot as the last of `names`. Whoever is heading into it brakes.
+
+        It may have its own `radius`, `max_speed`, `max_acceleration`, `max_vertical_speed`,
+        `max_turn_rate`, `drive`, `reversing` and `priority`, and otherwise has the first robot's.
+        It may be `pinned`.
+        """
+        radii, fleet = (
+            self.mission.robots.radius,
+            membership.with_another(self.mission, name, position, **settings),
+        )
+        self._set_robots(fleet, np.arange(len(radii)))
+        self._driver.place(len(radii), fleet.task.formations[0, -1], np.nan)  # which voids claims
+        if not radii.min() <= fleet.robots.radius[-1] <= radii.max():
+            self._set_site(fleet)
+        self._make_room(fleet.task.formations[0, -1:])
+
+    def remove(self, name: str) -> None:
+        """Forget a robot and its errand. Its space is free at once, so it must be off the floor."""
+        kept = membership.all_but(self.mission, name)
+        self._set_robots(self.mission.only(kept), kept)
+
+    def set_map(self, grid: OccupancyMap | None) -> None:
+        """Reroute the fleet. A robot whose command now leads into an obstacle brakes."""
+        self._set_site(membership.with_grid(self.mission, "map", grid))
+
+    def set_keep_out(self, grid: OccupancyMap | None) -> None:
+        """As `set_map`, for a mask whose areas are kept out of beside the mission's own."""
+        mask = joined(self._own_mask, checked_grid("keep_out", grid))
+        self._set_site(membership.with_grid(self.mission, "keep_out", mask))
+
+    def update(
+        self,
+        time: float,
+        positions: ArrayLike,
+        unseen: Collection[str] = (),
+        *,
+        headings: ArrayLike | None = None,
+    ) -> Update:
+        """Take the robots' positions (k, d) at a time in s, which must rise from call to call.
+
+        Those of the `unseen` are not read. Such a robot keeps its space, and gets no command but
+        to brake.
+        Without measured `headings` (k,), or where one is NaN, a robot is taken to turn as told.
+        """
+        self._check_time(time)
+        positions = self._checked_positions(positions, unseen)
+        measured = self._checked_headings(headings)
+        origin = self._origin = time if self._origin is None else self._origin
+        moment = self._moment = self._next_moment(float(time - origin))
+        traffic, driver, dispatcher = self._traffic, self._driver, self._dispatcher
+
+        driver.observe(moment, positions, measured)
+        dispatcher.step(moment, positions, traffic.review(moment.time, moment.elapsed))
+        for _ in range(MOST_PASSES):
+            for robot in traffic.navigator.chart(moment.time):
+                driver.brake(robot)
+            traffic.steer(moment.time)
+            if not dispatcher.pass_waypoints():
+                break
+        commands, refusals = driver.commands(moment)
+        dispatcher.note_refusals(moment.time, refusals)
+
+        named = {one.name: (origin + start, one) for start, one in commands.values()}
+        return Update(named, *dispatcher.take_news())
+
+    def _next_moment(self, time: float) -> Moment:
+        last = self._moment
+        period = min(max(time - last.time, 0.9 * last.period), LONGEST_PERIOD)
+        # A jump of the clock shortens neither a dwell nor a time limit.
+        return Moment(time, min(time - last.time, max(LONGEST_PERIOD, 2 * last.elapsed)), period)
+
+    def _robot(self, name: str) -> int:
+        return self.mission.robots.index(name)
+
+    def _named(self, robots: Ints) -> tuple[str, ...]:
+        return tuple(self.names[robot] for robot in robots)
+
+    def _check_time(self, time: float) -> None:
+        if not _is_finite(time):
+            raise InputError(f"the time must be a finite number, not {quoted(time)}")
+        if self._origin is not None and time - self._origin <= self._moment.time:
+            raise InputError(
+                f"the time must rise, but {time} follows {self._origin + self._moment.time}"
+            )
+
+    def _checked_positions(self, positions: ArrayLike, unseen: Collection[str]) -> Floats:
+        """With NaN for the unseen."""
+        points = np.array(validation.array("positions", positions), order="C")
+        if points.shape != (shape := (len(self.names), self.mission.dimension)):
+            raise InputError(f"positions must have the shape {shape}, not {points.shape}")
+        points[unread := list(map(self._robot, unseen))] = 0.0
+        if names := self._named(np.flatnonzero(~np.isfinite(points).all(axis=1))):
+            raise InputError(f"the position of {names[0]} is not finite", names)
+        points[unread] = np.nan
+        return points
+
+    def _checked_headings(self, headings: ArrayLike | None) -> Floats:
+        if headings is None:
+            return np.full(len(self.names), np.nan)
+        angles = np.array(validation.array("headings", headings))
+        if angles.shape != (len(self.names),) or np.isinf(angles).any():
+            raise InputError(f"headings needs an angle or NaN for each of {len(self.names)} robots")
+        return angles
+
+    def _make_room(self, points: Floats) -> None:
+        """Where nothing bounds the fleet, the network grows to take in new points."""
+        site, vertices = self.mission.site, self._traffic.reservations.network.graph.vertices
+        if site.workspace or site.map:
+            return
+        if ((points < vertices.min(axis=0)) | (points > vertices.max(axis=0))).any():
+            self._set_site(membership.with_places(self.mission, points))
+
+    def _set_robots(self, fleet: Scenario, kept: Ints) -> None:
+        self._traffic.set_robots(fleet, kept)
+        self._driver.adopt(kept)
+        self._dispatcher.keep(kept)
+
+    def _set_site(self, fleet: Scenario) -> None:
+        self._traffic.set_site(fleet)
+        self._driver.adopt(np.arange(len(fleet.names)))

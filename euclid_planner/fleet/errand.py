@@ -1,0 +1,98 @@
+"""One robot's errand, and how far it has got."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from .._util.arrays import Floats
+from ..errors import InputError
+from ..model import validation
+from ..model.scenario import Scenario
+from ..model.task import Task
+from ..model.waypoints import Errand as Waypoints
+from ..model.waypoints import arrays_of
+from ..traffic.reachability import misplacement
+
+SAME = 1e-3  # m, s and rad, within which an errand is the one that a robot has
+
+
+@dataclass(eq=False)
+class Errand:
+    points: Floats  # (n, d)
+    dwells: Floats  # (n,) in s
+    tolerances: Floats  # (n,) in m
+    yaws: Floats  # (n,) in rad, or NaN
+    priority: float
+    sent: float | None = None  # the time of its first update, in s
+    aim: int = 0  # the waypoint that the robot's path is to reach next
+    # The waypoints that the path goes through and the robot has not passed, and how far along.
+    ahead: list[tuple[int, float]] = field(default_factory=list)
+    dwelt: float | None = None  # for how long it has rested on its aim, in s
+    unturned: float = 0.0  # for how long it has stood there without its yaw, in s
+    shut_out: float = 0.0  # for how long the map has left it no way there, in s
+    is_new: bool = True  # traffic control has not heard of it yet
+
+    @classmethod
+    def of(
+        cls, fleet: Scenario, name: str, waypoints: Waypoints, priority: float | None
+    ) -> "Errand":
+        """Raises InputError."""
+        robots, robot = fleet.robots, fleet.robots.index(name)
+        if robots.pinned[robot]:
+            raise InputError(f"{name} is pinned, and takes no errand", [name])
+        task = Task((name,), *arrays_of([waypoints], [name], "independent"), "independent")
+        if task.dimension != fleet.dimension:
+            fault = f"have {task.dimension} coordinates, and the fleet has {fleet.dimension}"
+            raise InputError(f"the waypoints of {name} {fault}", [name])
+        if task.yaws is not None and not robots.is_steered[robot]:
+            raise InputError(f"a yaw needs a max_turn_rate, and {name} has none", [name])
+        own = task.waypoints_of(0)
+        for index, one in enumerate(own):
+            if fault := misplacement(fleet, robot, np.array(one.position)):
+                raise InputError(f"waypoint {index} of {name} {fault}", [name])
+        usual = [fleet.task.dwell] * (len(own) - 1) + [0.0]
+        return cls(
+            np.array([one.position for one in own]),
+            np.array([usual[i] if one.dwell is None else one.dwell for i, one in enumerate(own)]),
+            np.array([one.tolerance for one in own]),
+            task.headings[: len(own), 0],
+            validation.number(
+                "priority", float(robots.priority[robot]) if priority is None else priority
+            ),
+        )
+
+    @property
+    def stops(self) -> bool:
+        """Whether the robot comes to rest on the waypoint that it aims at."""
+        turns = not np.isnan(self.yaws[self.aim])
+        return bool(turns or self.dwells[self.aim] or self.aim == len(self.points) - 1)
+
+    @property
+    def reached(self) -> int:
+        """How many waypoints the robot has been on."""
+        return self.ahead[0][0] if self.ahead else self.aim + (self.dwelt is not None)
+
+    def absorbs(self, other: "Errand") -> bool:
+        """Whether another errand only repeats this one, which then takes its priority."""
+        own, theirs = (np.c_[e.points, e.dwells, e.tolerances, e.yaws] for e in (self, other))
+        is_same = own.shape == theirs.shape and np.allclose(own, theirs, 0, SAME, equal_nan=True)
+        self.priority = other.priority if is_same else self.priority
+        return is_same
+
+    def suspend(self) -> None:
+        """Forget its path and its clock, for another coordinator to go on with it."""
+        self.rewind(-np.inf)
+        self.sent = None
+
+    def aim_at(self, waypoint: int) -> None:
+        self.aim, self.dwelt, self.unturned, self.shut_out = waypoint, None, 0.0, 0.0
+
+    def pass_by(self, along: float) -> None:
+        """The robot has got so far along its path."""
+        self.ahead = [(index, place) for index, place in self.ahead if place > along]
+
+    def rewind(self, along: float) -> None:
+        """The path has been cut back to a place."""
+        if undone := [index for index, place in self.ahead if place > along]:
+            self.aim_at(undone[0])
+        self.ahead = [(index, place) for index, place in self.ahead if place <= along]

@@ -1,0 +1,19 @@
+"""What a live fleet allows real robots."""
+
+from dataclasses import dataclass, replace
+
+from ...execution.options import option
+from ...model.scenario import Scenario
+from ...traffic.traits import TRACKING
+
+
+@dataclass(frozen=True)
+class LiveLimits:
+    latency: float = option(0.2, "s for a command to be worked out and to arrive", most=10)
+    tracking_tolerance: float = option(0.04, "m that a robot may stray, at least", least=0.001)
+    odometry_timeout: float = option(0.25, "s after which a robot is silent", least=0.001)
+
+    def with_margin(self, mission: Scenario) -> Scenario:
+        """With at least the margin that the tracking tolerance needs."""
+        margin = max(mission.robots.margin, self.tracking_tolerance / TRACKING)
+        return mission.having(robots=replace(mission.robots, margin=margin, waypoint_margin=None))

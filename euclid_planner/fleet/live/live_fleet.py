@@ -1,0 +1,247 @@
+"""The robots, their errands and a coordinator, from before it is known where they stand."""
+
+from collections.abc import Callable, Sequence
+from itertools import count
+
+import numpy as np
+
+from ..._util.wording import listing
+from ...errors import Cancelled, EuclidError, NoPlanError, TrackingError
+from ...execution.localization.poses import Poses
+from ...execution.tracking.splicing import Command, spliced
+from ...execution.tracking.yaws import whole_turns, wound
+from ...model.scenario import Scenario
+from ...model.site.occupancy import OccupancyMap, joined
+from ...model.waypoints import Errand as Waypoints
+from ...traffic.deadlock.blockages import DEAD
+from ...traffic.traits import TRACKING
+from .. import membership
+from ..coordinator import LONGEST_PERIOD, Coordinator, Update
+from ..errand import Errand
+from .limits import LiveLimits
+from .orders import Order
+from .pickup import Pickup, halt
+from .sightings import Sighting, sightings_of
+
+
+class LiveFleet:
+    """Its methods raise InputError for bad input, and then change nothing.
+
+    Unless `is_placed`, the mission's waypoints mean nothing. Orders are numbered from `first`.
+    """
+
+    def __init__(
+        self,
+        mission: Scenario,
+        limits: LiveLimits,
+        warn: Callable[[str], None],
+        is_placed: bool = True,
+        first: int = 1,
+    ) -> None:
+        mission = membership.coordinable(mission)
+        self.mission = limits.with_margin(mission)  # with the robots that are yet to join
+        self._limits, self._warn, self._is_placed = limits, warn, is_placed
+        self._own_mask, self._grids = (
+            mission.site.keep_out,
+            {"map": mission.site.map, "keep_out": None},
+        )
+        self.orders: dict[str, Order] = {}  # each robot's latest
+        self.is_stopped, self._hindrance, self._numbers = False, "", count(first)
+        self._to_halt: set[str] = set()  # those that must brake, though no coordinator has them
+        self._sent: dict[str, Command] = {}  # each robot's latest
+        self.pick_up_again()
+
+    def pick_up_again(self) -> None:
+        """Forget all commands, as after a jump of the clock. Errands go on afterwards."""
+        self.coordinator: Coordinator | None = None
+        self.sightings: dict[str, Sighting] = {}  # of the robots that are seen now
+        self._pickup: Pickup | None = None
+        self._stepped: float | None = None
+        self._sent = {name: (-np.inf, last) for name, (_, last) in self._sent.items()}
+        self._phases: dict[str, str] = {}
+        for order in self._open_orders():
+            order.errand.suspend()
+
+    def has_yaw(self, name: str) -> bool:
+        """Whether a robot's commands have one."""
+        return bool(self.mission.robots.is_steered[self.mission.robots.index(name)])
+
+    def phase(self, name: str) -> str:
+        """One of idle, joining, moving, stopped, stalled and silent, as of the last step."""
+        if phase := self._phases.get(name, "joining"):
+            return phase
+        order = self.orders.get(name)
+        if self.is_stopped or self._hindrance:
+            return "stopped"
+        return "moving" if order and not order.is_done else "idle"
+
+    def send(self, name: str, waypoints: Waypoints, priority: float | None = None) -> Order:
+        """To repeat a robot's errand gives the order that it has."""
+        errand, order = Errand.of(self.mission, name, waypoints, priority), self.orders.get(name)
+        if order and not order.is_done and order.errand.absorbs(errand):
+            return order
+        if coordinator := self._in_charge_of(name):
+            coordinator.check(name, errand)
+            coordinator.assign(name, errand)
+        self._end(name, Cancelled(f"the errand of {name} was replaced"))
+        order = self.orders[name] = Order(next(self._numbers), name, errand)
+        return order
+
+    def cancel(self, name: str, error: EuclidError | None = None) -> None:
+        self.mission.robots.index(name)
+        self._end(name, error or Cancelled(f"the errand of {name} was cancelled"))
+        if coordinator := self._in_charge_of(name):
+            coordinator.cancel(name)
+        else:
+            self._to_halt.add(name)
+
+    def stop(self) -> None:
+        self.is_stopped = True
+        self._to_halt.update(name for name in self.mission.names if not self._in_charge_of(name))
+
+    def resume(self) -> None:
+        self.is_stopped = False
+
+    def add(self, name: str, **settings: float | str) -> None:
+        """It joins as soon as it is seen."""
+        anywhere = self.mission.task.formations[0, 0]
+        self.mission = membership.with_another(self.mission, name, anywhere, **settings)
+
+    def remove(self, name: str) -> None:
+        kept = membership.all_but(self.mission, name)
+        if self.coordinator and self.coordinator.names == (name,):
+            self.pick_up_again()
+        elif coordinator := self._in_charge_of(name):
+            coordinator.remove(name)
+        self.mission = self.mission.only(kept)
+        self._end(name, Cancelled(f"{name} has left the fleet"))
+        for known in (self.orders, self._sent, self._phases):
+            known.pop(name, None)
+
+    def set_grid(self, key: str, grid: OccupancyMap) -> None:
+        """The `map`, or a `keep_out` mask beside the mission's. The same cells change nothing."""
+        if not grid.is_same(self._grids[key]):
+            whole = joined(self._own_mask, grid) if key == "keep_out" else grid
+            self.mission = membership.with_grid(self.mission, key, whole)
+            if self.coordinator:
+                getattr(self.coordinator, f"set_{key}")(grid)
+        self._grids[key] = grid
+
+    def look(self, now: float, poses: Poses, is_strict: bool = True) -> None:
+        """Before each step, at the poses of the mission's robots."""
+        timeout = self._limits.odometry_timeout
+        self.sightings = sightings_of(now, self.mission.names, poses, timeout, is_strict)
+
+    def step(self, now: float, hindrance: str = "") -> dict[str, Command]:
+        """Returns what is to be sent. The time must rise.
+
+        With a `hindrance`, the fleet stands, and errands that have waited too long fail for it.
+        """
+        self._hindrance = hindrance
+        self._limit_waits(now)
+        if self.coordinator:
+            self._admit(self.coordinator)
+        halts = {name: self.sightings[name] for name in self._to_halt & self.sightings.keys()}
+        self._to_halt -= halts.keys()
+        commands = self._update(now, self.coordinator) if self.coordinator else {}
+        if not self.coordinator and not hindrance:
+            halts |= self._pick_up(now)
+        commands |= {name: (now, halt(self.mission, name, halts[name])) for name in halts}
+        return {name: self._continued(name, command, now) for name, command in commands.items()}
+
+    def _continued(self, name: str, command: Command, now: float) -> Command:
+        """As a controller can take it over from the one before."""
+        (start, trajectory), before = command, self._sent.get(name)
+        if before and (heading := before[1].heading):
+            turns = whole_turns(trajectory, heading.at(start - before[0])[0])
+            command = start, wound(trajectory, turns)
+        self._sent[name] = spliced(before, command, now)
+        return self._sent[name]
+
+    def _update(self, now: float, coordinator: Coordinator) -> dict[str, Command]:
+        seen, nowhere = self.sightings, np.zeros(3)
+        positions = [seen[name].position if name in seen else nowhere for name in coordinator.names]
+        (coordinator.stop if self.is_stopped or self._hindrance else coordinator.resume)()
+        unseen = [name for name in coordinator.names if name not in seen]
+        headings = [seen[name].heading if name in seen else np.nan for name in coordinator.names]
+        points = np.array(positions)[:, : self.mission.dimension]
+        update = coordinator.update(now, points, unseen, headings=headings)
+        self._note_phases(coordinator, unseen)
+        self._note_outcomes(update)
+        return update.commands
+
+    def _in_charge_of(self, name: str) -> Coordinator | None:
+        return self.coordinator if self.coordinator and name in self.coordinator.names else None
+
+    def _open_orders(self) -> list[Order]:
+        return [order for order in self.orders.values() if not order.is_done]
+
+    def _end(self, name: str, error: EuclidError | None) -> None:
+        if order := self.orders.get(name):
+            order.end(error)
+
+    def _limit_waits(self, now: float) -> None:
+        """Of errands that no coordinator is at work on."""
+        elapsed, self._stepped = min(now - (self._stepped or now), LONGEST_PERIOD), now
+        for order in self._open_orders():
+            name = order.robot
+            order.waited = (
+                order.waited + elapsed if self._hindrance or name not in self._phases else 0
+            )
+            if order.waited >= DEAD:
+                cause = self._hindrance or f"there is no pose of {name}"
+                self._warn(reason := f"{name} has waited for {DEAD:g} s, as {cause}")
+                self.cancel(name, TrackingError(reason, [name]))
+
+    def _pick_up(self, now: float) -> dict[str, Sighting]:
+        """Returns the robots that are to be halted."""
+        mission, pickup = self.mission, self._pickup
+        if not pickup or pickup.names != mission.names:
+            tolerance = TRACKING * mission.robots.margin
+            pickup = self._pickup = Pickup(mission.names, self._limits.latency, tolerance)
+        due = pickup.step(now, self.sightings)
+        if pickup.is_over:
+            if pickup.restless:
+                self._warn(
+                    f"the fleet is picked up, though {listing(pickup.restless)} will not rest"
+                )
+            self._take_charge({name: pickup.place(name, at) for name, at in self.sightings.items()})
+        return {name: pickup.place(name, self.sightings[name]) for name in due}
+
+    def _take_charge(self, seen: dict[str, Sighting]) -> None:
+        """Of the robots that are seen. Any others join later."""
+        mission = membership.with_grid(self.mission, "keep_out", self._own_mask)
+        mission = mission.only(np.flatnonzero([one in seen for one in mission.names]))
+        points = np.array([seen[name].position[: mission.dimension] for name in mission.names])
+        mission = mission if self._is_placed else membership.with_starts(mission, points)
+        self.coordinator = Coordinator(mission, self._limits.latency, positions=points)
+        if mask := self._grids["keep_out"]:
+            self.coordinator.set_keep_out(mask)
+        for order in self._open_orders():
+            if order.robot in seen:
+                self.coordinator.assign(order.robot, order.errand)
+
+    def _admit(self, coordinator: Coordinator) -> None:
+        """A newcomer may have a command that nobody knows of, so it is halted."""
+        mission = self.mission
+        for name in sorted(self.sightings.keys() - set(coordinator.names)):
+            settings = mission.robots.settings_of(mission.names.index(name))
+            coordinator.add(name, self.sightings[name].position[: mission.dimension], **settings)
+            self._to_halt.add(name)
+            if (order := self.orders.get(name)) and not order.is_done:
+                coordinator.assign(name, order.errand)
+
+    def _note_phases(self, coordinator: Coordinator, unseen: Sequence[str]) -> None:
+        phases = dict.fromkeys(coordinator.names, "")
+        phases |= dict.fromkeys(coordinator.stalled, "stalled") | dict.fromkeys(unseen, "silent")
+        for phase in ("stalled", "silent"):
+            if new := [one for one in phases if phases[one] == phase != self._phases.get(one)]:
+                self._warn(f"{listing(new)} {'is' if len(new) == 1 else 'are'} {phase}")
+        self._phases = phases
+
+    def _note_outcomes(self, update: Update) -> None:
+        for name in update.arrived:
+            self._end(name, None)
+        for name, reason in update.failed.items():
+            self._warn(reason)
+            self._end(name, (TrackingError if self._phases[name] else NoPlanError)(reason, [name]))

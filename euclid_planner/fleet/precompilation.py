@@ -1,0 +1,32 @@
+"""A small job that calls each of the coordinator's kernels. They are the same in all dimensions."""
+
+import numpy as np
+
+from ..drivers.trajectory import slack_for
+from ..drivers.trajectory.history import History, stand
+from ..drivers.trajectory.tracking import projected
+from ..geometry.segments import near_segments
+from ..model.mission import Mission
+from ..model.site.obstacles import Cylinder
+from ..traffic import TrafficControl
+from ..traffic.deadlock.jams import try_claim
+from ..traffic.deadlock.vicinity import sweeps_of
+from ..traffic.reservation.paths import point_along
+from .coordinator import Coordinator
+
+
+def warm_up() -> None:
+    """Load the kernels, compiling them if they are not cached yet."""
+    start = np.array([[0.0, 0.0], [4.0, 0.0]])
+    mission = Mission([start, start], obstacles=[Cylinder((2, 0), 0.5)])
+    coordinator = Coordinator(mission)
+    coordinator.send(coordinator.names[0], start[1:].tolist())
+    coordinator.update(0.0, start)
+    # The rest is only for robots that are jammed or have stalled.
+    traffic, point = TrafficControl(mission, slack_for(mission)), np.zeros(2)
+    reservations, paths = traffic.reservations, traffic.reservations.paths
+    try_claim(traffic.router, reservations, 0, point, -1)
+    sweeps_of(start[None], start, mission.metric, 1.0)
+    near_segments(start[None], start, 1.0)
+    point_along(paths, 0, 0.0, point)
+    stand(History.of(2), paths, 0, projected(paths, 0, start[0], 1.0, point)[0], 0.0)

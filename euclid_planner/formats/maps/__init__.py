@@ -1,0 +1,1 @@
+"""Nav2's maps and masks, and MovingAI's."""

@@ -1,0 +1,116 @@
+"""The robots: their sizes and limits, and what they keep from each other."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from .._util.arrays import Flags, Floats, Ints, Words, first_true
+from .._util.wording import listing, quoted
+from ..errors import InputError
+from . import validation
+from .settings import DEFAULTS, ROBOT_SETTINGS, SETTINGS
+
+OWN_SETTINGS = (*ROBOT_SETTINGS, "pinned")  # of which each robot has its own
+NOT_PINNED: Any = False
+UNLIMITED_TURN_RATE = 2.0  # rad/s at which a robot without a limit turns, as most bases can
+FASTEST_TURN_RATE = 20.0  # rad/s, whatever the limit
+RATE_SHARE = 0.95  # of a turn rate, that planners count on; the rest absorbs the yaw's smoothing
+
+
+@dataclass(frozen=True, eq=False)
+class Robots:
+    """An array (k,) may be given as one value for all. Raises InputError, naming the robot."""
+
+    dimension: int
+    names: tuple[str, ...]
+    radius: Floats = DEFAULTS["radius"]
+    max_speed: Floats = DEFAULTS["max_speed"]
+    max_acceleration: Floats = DEFAULTS["max_acceleration"]
+    max_vertical_speed: Floats = DEFAULTS["max_vertical_speed"]  # counts in 3-D only
+    max_jerk: Floats = DEFAULTS["max_jerk"]
+    max_turn_rate: Floats = DEFAULTS["max_turn_rate"]
+    drive: Words = DEFAULTS["drive"]
+    reversing: Words = DEFAULTS["reversing"]  # counts for a differential drive only
+    priority: Floats = DEFAULTS["priority"]
+    pinned: Flags = NOT_PINNED
+    margin: float = DEFAULTS["margin"]
+    waypoint_margin: float | None = None  # None where it is no less than the margin
+    downwash: float = DEFAULTS["downwash"]  # counts in 3-D only
+    headway: float = DEFAULTS["headway"]
+
+    def __post_init__(self) -> None:
+        values, names = vars(self), validation.robot_names(self.names)
+        for key in ROBOT_SETTINGS:
+            check = validation.choices if SETTINGS[key].choices else validation.per_robot
+            is_unlimited = values[key] is None and DEFAULTS[key] == np.inf
+            values[key] = check(key, DEFAULTS[key] if is_unlimited else values[key], names)
+        for key in ("margin", "downwash", "headway"):
+            values[key] = validation.number(key, values[key])
+        values.update(
+            names=names,
+            pinned=validation.pinned(self.pinned, names),
+            waypoint_margin=validation.waypoint_margin(self.waypoint_margin, self.margin),
+        )
+        if self.dimension != 2 and (robot := first_true(self.is_differential)) is not None:
+            fault = f"has drive 'differential', which needs a 2-D mission, not {self.dimension}-D"
+            raise InputError(f"{names[robot]} {fault}", [names[robot]])
+
+    @property
+    def is_differential(self) -> Flags:
+        """(k,) which robots move only along their heading."""
+        return np.asarray(self.drive == "differential")
+
+    @property
+    def may_reverse(self) -> Flags:
+        """(k,) at all."""
+        return np.asarray(self.reversing != "forbidden")
+
+    @property
+    def is_steered(self) -> Flags:
+        """(k,) which robots have a heading by their drive or their turn rate, even with no yaw."""
+        return self.is_differential | np.isfinite(self.max_turn_rate)
+
+    @property
+    def turn_rates(self) -> Floats:
+        """(k,) in rad/s, also for those that have no limit."""
+        limits = self.max_turn_rate
+        return np.where(
+            np.isinf(limits), UNLIMITED_TURN_RATE, np.minimum(limits, FASTEST_TURN_RATE)
+        )
+
+    @property
+    def climb_rates(self) -> Floats:
+        """(k,) the limits on the last coordinate's speed, which are infinite but in 3-D."""
+        return self.max_vertical_speed + (0.0 if self.dimension == 3 else np.inf)
+
+    @property
+    def metric(self) -> Floats:
+        """(d,) factors on the offset between two robots, before its length is taken."""
+        return np.array(
+            [1, 1, 1 / self.downwash] if self.dimension == 3 else [1.0] * self.dimension
+        )
+
+    @property
+    def least_margin(self) -> float:
+        """The margin that holds near waypoints."""
+        return self.margin if self.waypoint_margin is None else self.waypoint_margin
+
+    def index(self, name: str) -> int:
+        """Raises InputError."""
+        if name not in self.names:
+            raise InputError(f"there is no robot {quoted(name)}, only {listing(self.names)}")
+        return self.names.index(name)
+
+    def settings_of(self, robot: int) -> dict[str, Any]:
+        return {key: getattr(self, key)[robot].item() for key in OWN_SETTINGS}
+
+    def only(self, kept: Ints) -> "Robots":
+        """These of the robots, in this order."""
+        rows = {key: getattr(self, key)[kept] for key in OWN_SETTINGS}
+        return replace(self, names=tuple(self.names[one] for one in kept.tolist()), **rows)
+
+    def joined(self, others: "Robots") -> "Robots":
+        """With the others after them, which take these margins."""
+        rows = {key: np.r_[getattr(self, key), getattr(others, key)] for key in OWN_SETTINGS}
+        return replace(self, names=self.names + others.names, **rows)

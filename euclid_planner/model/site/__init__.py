@@ -1,0 +1,1 @@
+"""Where robots move: the workspace, obstacles, maps and masks."""

@@ -1,0 +1,1 @@
+"""Free assignment: who takes which point."""

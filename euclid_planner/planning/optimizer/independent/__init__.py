@@ -1,0 +1,1 @@
+"""Seeds and timetables for robots that each have their own clock."""

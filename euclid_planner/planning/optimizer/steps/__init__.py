@@ -1,0 +1,1 @@
+"""How one robot moves its control points while the others hold still."""

@@ -1,0 +1,1 @@
+"""Seeds and durations for a fleet that shares one clock."""

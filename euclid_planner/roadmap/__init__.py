@@ -1,0 +1,1 @@
+"""Graphs through a site's free space, for the planner and for traffic control alike."""

@@ -1,0 +1,1 @@
+"""What nodes show: markers and diagnostics."""

@@ -1,0 +1,1 @@
+"""The topics by which a node reaches its robots: for one plan, or for a live fleet."""

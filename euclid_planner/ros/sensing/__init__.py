@@ -1,0 +1,1 @@
+"""What nodes hear of the world: odometry, transforms and maps."""

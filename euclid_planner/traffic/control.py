@@ -1,0 +1,135 @@
+"""Traffic control as the fleet and its drivers use it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._util.arrays import Flags, Floats, Ints
+from ..certificate.reservations.ledger import take_sightings
+from ..model.scenario import Scenario
+from ..roadmap.free_space import FreeSpace, floor_of
+from .deadlock.watchdog import Watchdog
+from .navigator import Destination, Navigator
+from .network import Network
+from .reservation.claims import withdraw_void_claims
+from .reservation.release import enclose_all
+from .reservation.reservations import Reservations
+from .routing.pibt import steer
+from .routing.router import CLAIMED, UNDER_WAY, Router
+from .routing.tolls import Tolls
+from .traits import Scales, Traits
+
+HOLDING = 0.25  # time gaps of waiting for a claim, for which a robot keeps the room for an arc
+
+
+class Review(NamedTuple):
+    cut_back: dict[int, float]  # the paths that were, and to which place
+    hopeless: list[int]  # a robot that no shunting gets through, if any, and those in its way
+
+
+class TrafficControl:
+    """For robots at rest on their first waypoints. The other waypoints help to lay out the network.
+
+    Drivers keep their commands within `slack` metres of a path. In each update:
+
+    1. they report poses by `sight`, and fill in `reservations.progress`;
+    2. `review` takes that in;
+    3. the `navigator` is told of new destinations, and charts ways to them;
+    4. `steer` claims the next steps;
+    5. drivers have those released, and make commands of them.
+    """
+
+    def __init__(self, fleet: Scenario, slack: float) -> None:
+        space = _space_of(fleet)
+        traits = Traits.of(space, Scales.of(space, slack))
+        self._begin(fleet, Reservations.of(space, traits, Network.of(space, traits)))
+
+    def _begin(
+        self, fleet: Scenario, reservations: Reservations, tolls: Tolls | None = None
+    ) -> None:
+        graph, self.fleet, self.reservations = reservations.network.graph, fleet, reservations
+        self.router = Router.of(len(fleet.names), graph, tolls or Tolls.of(graph))
+        self.navigator = Navigator(fleet, self.router, reservations)
+        self._watchdog = Watchdog(reservations, fleet.names)
+        self._clearance = fleet.robots.radius + fleet.robots.margin
+
+    def set_robots(self, fleet: Scenario, kept: Ints) -> None:
+        """Go on with these of the robots, and then with new ones on their first waypoints."""
+        navigator = self.navigator
+        self._begin(fleet, self.reservations.with_robots(_space_of(fleet), kept), self.router.tolls)
+        self.navigator.inherit(navigator, kept)
+
+    def set_site(self, fleet: Scenario) -> None:
+        """Lay the network out anew, for other obstacles or waypoints. All claims are given up."""
+        navigator, everyone = self.navigator, np.arange(len(fleet.names))
+        self._begin(fleet, self.reservations.with_site(_space_of(fleet)))
+        self.navigator.inherit(navigator, everyone)
+        self.reservations.relax_clearances(everyone, self._clearance)
+
+    def sight(self, positions: Floats, obeys: Flags, is_over: Flags) -> None:
+        """Take space back, as `take_sightings` has it."""
+        take_sightings(self.reservations.ledger, positions, obeys, is_over)
+
+    def relocate(self, robot: int, position: Floats) -> float:
+        """Leave a robot that no command can move any more just this point. Returns its place."""
+        self.reservations.relocate(robot, position, self._clearance)
+        paths = self.reservations.paths
+        return float(paths.on(paths.along, paths.end)[robot])
+
+    def review(self, time: float, elapsed: float) -> Review:
+        reservations, goals, paths = self.reservations, self.router.goals, self.reservations.paths
+        self._watchdog.step(time, elapsed, goals.is_fixed)
+        was_void = paths.is_void.copy()
+        withdraw_void_claims(reservations)
+        self.router.routes.counts[was_void | (paths.cut < np.inf)] = 0
+        cut_back = {
+            robot: paths.cut[robot] for robot in np.flatnonzero(paths.cut < np.inf).tolist()
+        }
+        paths.cut[:], progress = np.inf, reservations.progress
+        is_out = (progress.stalled < np.inf) | progress.is_unseen
+        goals.is_fixed[:] = self.fleet.robots.pinned | progress.is_braking | is_out
+        reservations.restore_clearances(self._clearance)
+        ends, paces = (
+            paths.on(paths.vertices, paths.end),
+            progress.speed / reservations.traits.speed,
+        )
+        is_bound = (ends >= 0) & (goals.status == UNDER_WAY)
+        self.router.tolls.note(reservations.network, ends[is_bound], paces[is_bound], elapsed)
+        return Review(cut_back, self.navigator.review(time, cut_back))
+
+    def steer(self, time: float) -> None:
+        """Claim what the robots are about to need, the most urgent first."""
+        reservations, goals, paths = self.reservations, self.router.goals, self.reservations.paths
+        goals.is_fixed[reservations.progress.is_braking] = True
+        steer(self.router, reservations, np.argsort(-goals.urgency, kind="stable"), time)
+        self.navigator.after_steering(time)
+        is_held_up = goals.is_fixed | (
+            time - goals.waiting > HOLDING * reservations.traits.time_gap
+        )
+        paths.may_turn[:] = (goals.status == UNDER_WAY) & ~is_held_up
+        paths.is_complete[:], paths.yaws[:] = goals.status == CLAIMED, goals.yaws
+        enclose_all(reservations)
+
+    def lead_through(self, robot: int, tolerance: float, onward: Destination) -> None:
+        """For a path that is complete. It goes on, and may cut the corner by so many metres."""
+        self.navigator.send(robot, onward)
+        self.router.goals.rounding[robot], self.reservations.paths.may_turn[robot] = tolerance, True
+        self.reservations.paths.is_complete[robot] = False
+
+    def on_their_goals(self, positions: Floats) -> Ints:
+        """The robots that are seen (k, d) on their destinations, and are commanded no further."""
+        goals, reservations = self.router.goals, self.reservations
+        is_near = (
+            np.linalg.norm(positions - goals.points, axis=1) <= reservations.traits.scales.tolerance
+        )
+        return np.flatnonzero(is_near & (goals.status == CLAIMED) & reservations.are_through())
+
+    def route(self, robot: int) -> Floats:
+        """(points, d) its path, and where it means to go from there."""
+        routes, graph = self.router.routes, self.reservations.network.graph
+        onward = routes.vertices[robot, : routes.counts[robot]]
+        return np.r_[self.reservations.paths.claimed(robot), graph.vertices[onward]]
+
+
+def _space_of(fleet: Scenario) -> FreeSpace:
+    return FreeSpace(fleet.site, fleet.robots, fleet.task, floor=floor_of(fleet))

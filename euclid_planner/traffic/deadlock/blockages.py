@@ -1,0 +1,70 @@
+"""Robots that have not moved for long. They close the edges that they stand in."""
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from ..._util.arrays import Flags, Floats, Ints
+from ...geometry.segments import near_segments
+from ..reservation.reservations import Reservations
+from ..routing.forecast import BLOCKING
+
+DEAD = 30.0  # s of stalling, from which errands that a robot cuts off fail
+
+
+class Blockages:
+    def __init__(self, reservations: Reservations, pinned: Flags) -> None:
+        self._reservations, self._graph, self._pinned = (
+            reservations,
+            reservations.network.graph,
+            pinned,
+        )
+        self._edges: dict[int, Ints] = {}  # that each closes
+        self._graph.is_closed[:] = False
+
+    def refresh(self, time: float) -> bool:
+        """Returns whether the closed edges have changed."""
+        robots = np.flatnonzero(self._standing(time) >= BLOCKING).tolist()
+        if robots == sorted(self._edges):
+            return False
+        known = self._edges
+        self._edges = {one: known[one] if one in known else self._closed_by(one) for one in robots}
+        self._graph.is_closed[:] = False
+        for edges in self._edges.values():
+            self._graph.is_closed[edges] = True
+        return True
+
+    def dead(self, time: float) -> Ints:
+        """The robots that are not expected to move again."""
+        return np.flatnonzero(self._standing(time) >= DEAD)
+
+    def on(self, robot: int, point: Floats) -> list[int]:
+        """Those that keep a robot from standing on a point."""
+        traits = self._reservations.traits
+        needed, scaled = traits.needed_from(traits.radius[robot]), point * traits.scales.metric
+        others = (other for other in self._edges if other != robot)
+        return [one for one in others if cdist(self._occupied(one), [scaled]).min() < needed[one]]
+
+    def around(self, is_inside: Flags) -> list[int]:
+        """Those that close an edge into a part (vertices,) of the network."""
+        leads_in = is_inside[self._graph.targets] > is_inside[self._graph.sources]
+        return [other for other, edges in self._edges.items() if leads_in[edges].any()]
+
+    def _standing(self, time: float) -> Floats:
+        """(k,) for how many seconds each has not obeyed."""
+        return np.where(self._pinned, np.inf, time - self._reservations.progress.stalled)
+
+    def _occupied(self, robot: int) -> Floats:
+        return self._reservations.paths.occupied(robot) * self._reservations.traits.scales.metric
+
+    def _closed_by(self, robot: int) -> Ints:
+        traits, points = self._reservations.traits, self._occupied(robot)
+        segments, within = (
+            self._graph.segments * traits.scales.metric,
+            traits.needed_from(traits.radius.max())[robot],
+        )
+        below, above = (
+            segments < points.min(axis=0) - within,
+            segments > points.max(axis=0) + within,
+        )
+        nearby = np.flatnonzero(~(below.all(axis=1) | above.all(axis=1)).any(axis=1))
+        return nearby[np.unique(near_segments(segments[nearby], points, within)[0])]

@@ -1,0 +1,188 @@
+"""Frees robots that have got no nearer to their goals for long, one at a time.
+
+The robots around it stop steering, `shunting` finds moves that get it through, and those are
+claimed in their order. The most urgent goes first, and urgency grows with age, so none starves.
+"""
+
+from collections import deque
+from collections.abc import Collection
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..._util.arrays import Floats, Ints
+from ..._util.kernels import kernel
+from ..reservation.claims import blocker, has_room
+from ..reservation.reservations import NOBODY, Reservations
+from ..routing.pibt import take_step
+from ..routing.router import CLAIMED, UNDER_WAY, Router
+from .shunting import Move, Shunting
+from .vicinity import vicinity_of
+
+JAMMED = 12.0  # time gaps without getting nearer,
+QUEUED = 3.0  # and so many more for each robot nearby, as a queue is slow
+MOST_DISTURBANCES = 3  # by robots that steer on, before all in the vicinity must stand
+SIZES = (100, 250, 600)  # vertices of the vicinity, from one attempt to the next
+WORK = 15_000  # bits of search in one update, times the vicinity's vertices
+MOST_UPDATES = 100  # of one search
+LONGEST_WAIT = 20.0  # time gaps for which one move may find no room in its path
+GRANTED, NO_ROOM, BLOCKED = range(3)  # a claim
+
+
+@kernel
+def try_claim(
+    router: Router, reservations: Reservations, robot: int, target: Floats, vertex: int
+) -> int:
+    if not has_room(reservations.paths, robot):
+        return NO_ROOM
+    if blocker(reservations, robot, target) != NOBODY:
+        return BLOCKED
+    take_step(router, reservations, robot, target, vertex, True)
+    router.routes.counts[robot] = 0
+    return GRANTED
+
+
+@dataclass
+class Struggle:
+    """How a robot has fared on its way to one goal."""
+
+    advanced: float  # when it last got nearer, or had no need to, in s
+    nearest: float = np.inf  # the least time to go that it has had, in s
+    attempts: int = 0  # at shunting, that have found no moves
+    disturbances: int = 0  # of shunting, by robots that got in the way
+
+
+class Jams:
+    def __init__(self, router: Router, reservations: Reservations) -> None:
+        self._router, self._reservations = router, reservations
+        self.struggles: dict[int, Struggle] = {}  # a robot's is to be dropped with its goal
+        self._attempt: _Attempt | None = None
+
+    def step(
+        self, time: float, robots: Collection[int], retreating: Collection[int], dead: Ints
+    ) -> list[int]:
+        """For the robots that have goals, before they are steered.
+
+        Returns one that has no way at all, if any, and then those that it cannot pass.
+        """
+        jammed = self._jammed(time, robots, retreating)
+        if self._attempt is None and jammed:
+            robot = max(jammed, key=self._router.goals.urgency.__getitem__)
+            self._attempt = _Attempt(
+                self._router, self._reservations, robot, self.struggles[robot], dead
+            )
+        if (attempt := self._attempt) is None:
+            return []
+        is_wanted = self.struggles.get(attempt.robot) is attempt.struggle
+        if not (is_wanted and attempt.robot not in retreating and attempt.step(time)):
+            self._attempt = None
+        return attempt.vicinity.robots if attempt.is_hopeless else []
+
+    def _jammed(
+        self, time: float, robots: Collection[int], retreating: Collection[int]
+    ) -> list[int]:
+        goals, paths, time_gap = (
+            self._router.goals,
+            self._reservations.paths,
+            self._reservations.traits.time_gap,
+        )
+        vertices, jammed = paths.on(paths.vertices, paths.end), []
+        to_go = np.where(
+            vertices >= 0, goals.to_go[np.arange(len(vertices)), vertices], np.inf
+        ).tolist()
+        is_waiting, is_under_way = (
+            (goals.status == CLAIMED) | goals.is_fixed,
+            goals.status == UNDER_WAY,
+        )
+        for robot in robots:
+            own = self.struggles[robot] = self.struggles.get(robot) or Struggle(time)
+            is_aiming = is_under_way[robot] and robot not in retreating
+            if is_aiming and to_go[robot] < own.nearest:
+                own.nearest, own.advanced = to_go[robot], time
+            elif is_waiting[robot]:
+                own.advanced = time
+            overdue = (time - own.advanced) / time_gap[robot] - JAMMED
+            if is_aiming and overdue > 0 and overdue > QUEUED * self._reservations.crowd(robot):
+                jammed.append(robot)
+        return jammed
+
+
+class _Attempt:
+    def __init__(
+        self, router: Router, reservations: Reservations, robot: int, struggle: Struggle, dead: Ints
+    ) -> None:
+        self._router, self._reservations, self.robot, self.struggle = (
+            router,
+            reservations,
+            robot,
+            struggle,
+        )
+        size = SIZES[min(struggle.attempts, len(SIZES) - 1)]
+        self.vicinity = vicinity_of(router.goals, reservations, robot, size, dead)
+        self._search, self._updates = Shunting(self.vicinity.puzzle).search(), 0
+        self._moves: deque[Move] | None = None
+        self._moved, self.is_hopeless = 0.0, False
+        self._is_exclusive = struggle.disturbances >= MOST_DISTURBANCES
+
+    def step(self, time: float) -> bool:
+        """Returns whether it goes on. If it was only disturbed, the next begins at once."""
+        goals, struggle = self._router.goals, self.struggle
+        if goals.status[self.robot] != UNDER_WAY:
+            return False
+        if self._moves is None and not self._search_on(time):
+            return False
+        if self._moves and not self._claim(self._moves, time):
+            struggle.disturbances += 1
+            return False
+        if self._moves is not None and not self._moves:
+            struggle.advanced, struggle.attempts, struggle.disturbances = time, 0, 0
+            goals.status[self.robot] = CLAIMED if self.vicinity.has_goal else UNDER_WAY
+            return False
+        goals.is_fixed[self._involved()] = True
+        return True
+
+    def _involved(self) -> list[int]:
+        """All during the search, or after many disturbances. Else those that must move."""
+        if self._moves is None or self._is_exclusive:
+            return self.vicinity.robots
+        return [self.vicinity.robots[index] for index in {0, *(move[0] for move in self._moves)}]
+
+    def _search_on(self, time: float) -> bool:
+        """Returns whether there are moves, or may yet be."""
+        vicinity, struggle, is_exhausted = self.vicinity, self.struggle, False
+        self._updates += 1
+        try:
+            for _ in range(WORK // len(vicinity.vertices)):
+                next(self._search)
+        except StopIteration as end:
+            if end.value is not None:
+                self._moves, self._moved = deque(end.value), time
+                return True
+            is_exhausted = True
+        if not is_exhausted and self._updates < MOST_UPDATES:
+            return True
+        struggle.advanced, struggle.attempts = time, struggle.attempts + 1
+        is_final = (is_exhausted and vicinity.is_whole) or struggle.attempts > len(SIZES)
+        self.is_hopeless = is_final and not vicinity.is_hindered
+        return False
+
+    def _claim(self, moves: deque[Move], time: float) -> bool:
+        """As many as the paths have room for. Returns whether all is as the search had it."""
+        router, reservations, vicinity = self._router, self._reservations, self.vicinity
+        traits, points = reservations.traits, vicinity.puzzle.graph.vertices
+        while moves:
+            index, source, target = moves[0]
+            robot, point = vicinity.robots[index], points[target]
+            off = np.linalg.norm(reservations.paths.claimed(robot)[-1] - points[source])
+            if router.goals.is_fixed[robot] or off > traits.scales.slack:
+                return False
+            if (
+                answer := try_claim(
+                    router, reservations, robot, point, int(vicinity.vertices[target])
+                )
+            ) != GRANTED:
+                is_recent = time - self._moved < LONGEST_WAIT * traits.time_gap[robot]
+                return bool(answer == NO_ROOM and is_recent)
+            self._moved = time
+            moves.popleft()
+        return True

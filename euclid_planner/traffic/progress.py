@@ -1,0 +1,42 @@
+"""All that traffic control knows of how robots are driven. Only a driver writes it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._util.arrays import Flags, Floats
+from .._util.kernels import by_reference
+
+FORESEEN = 4  # updates
+
+
+@by_reference
+class Progress(NamedTuple):
+    """A place is so many metres along a robot's path. Each array has a row for each robot."""
+
+    place: Floats  # where it is meant to be now
+    speed: Floats
+    needed: Floats  # the place up to which its path must be claimed, or it would have to slow down
+    bound: Floats  # the place on which its command ends,
+    heading: Floats  # with this yaw,
+    until: Floats  # and at this time in s
+    passed: Floats  # (k, FORESEEN + 1) a place that it is sure to have left, so many updates on
+    stalled: Floats  # since when it has not obeyed, in s, or infinity
+    is_braking: Flags  # it is to stop as soon as it can
+    is_unseen: Flags
+
+    @classmethod
+    def of(cls, count: int) -> "Progress":
+        """Of robots at rest on the start of their paths."""
+        return cls(
+            place=np.zeros(count),
+            speed=np.zeros(count),
+            needed=np.zeros(count),
+            bound=np.zeros(count),
+            heading=np.zeros(count),
+            until=np.full(count, -np.inf),
+            passed=np.full((count, FORESEEN + 1), -np.inf),
+            stalled=np.full(count, np.inf),
+            is_braking=np.zeros(count, bool),
+            is_unseen=np.zeros(count, bool),
+        )

@@ -1,0 +1,169 @@
+"""Claims extend paths, and fix the order in which robots pass a place: first claimed, first passed.
+
+A claim is admitted if it keeps clear of the *ends* of all other paths. So the fleet could make all
+claimed moves one at a time, in the order of their stamps, and waiting for that order cannot end in
+a deadlock. A corner is rounded only where that stays true.
+"""
+
+import numpy as np
+
+from ..._util.arrays import Floats
+from ..._util.kernels import inlined, kernel
+from ...geometry.angles import wrapped_angle
+from ...geometry.segments import closest_ahead, distance
+from ..traits import needed_distance
+from .corners import smooth_corner
+from .paths import (
+    CAPACITY,
+    MOST_CELLS,
+    Paths,
+    along_of,
+    append_line,
+    course_at,
+    end_point,
+    firm_node,
+    point_of,
+)
+from .reservations import NOBODY, SAME, Reservations
+
+BEHIND = 2.1  # rad off its heading, beyond which a robot may back to a point
+
+
+@kernel
+def blocker(reservations: Reservations, robot: int, target: Floats) -> int:
+    """Somebody who keeps a robot from claiming the way to a point."""
+    start = end_point(reservations.paths, robot)
+    for other in range(len(reservations.paths.end)):
+        if other != robot and _blocks(reservations, other, robot, start, target):
+            return other
+    return NOBODY
+
+
+@kernel
+def is_behind_a_stall(reservations: Reservations, robot: int, target: Floats) -> bool:
+    """Whether a robot that has stalled is a `blocker`."""
+    start = end_point(reservations.paths, robot)
+    for other, since in enumerate(reservations.progress.stalled):
+        if other != robot and since < np.inf and _blocks(reservations, other, robot, start, target):
+            return True
+    return False
+
+
+@inlined
+def _blocks(reservations: Reservations, other: int, robot: int, start: Floats, end: Floats) -> bool:
+    """One that has stalled may never get to its end, so all of its path counts."""
+    paths, metric = reservations.paths, reservations.traits.scales.metric
+    needed = needed_distance(reservations.traits, robot, other)
+    if paths.is_stray[other] and closest_ahead(paths.bodies[other], start, end, metric) < needed:
+        return True
+    is_stalled = reservations.progress.stalled[other] < np.inf
+    for node in range(paths.first[other] if is_stalled else paths.end[other], paths.end[other] + 1):
+        if closest_ahead(point_of(paths, other, node), start, end, metric) < needed:
+            return True
+    return False
+
+
+@inlined
+def has_room(paths: Paths, robot: int) -> bool:
+    """Whether its path can store another claim."""
+    return paths.end[robot] - paths.first[robot] < CAPACITY - 4 * MOST_CELLS
+
+
+@kernel
+def claim(
+    reservations: Reservations,
+    robot: int,
+    target: Floats,
+    vertex: int,
+    rounding: float,
+    is_manoeuvre: bool,
+) -> None:
+    """Extend a path to a point, which has no `blocker`, and is this vertex.
+
+    An arc may begin `rounding` metres before the present end. A manoeuvre is a step after which
+    the robot is likely to stand, so it may be done in reverse.
+    """
+    paths, traits, end = reservations.paths, reservations.traits, reservations.paths.end[robot]
+    reservations.stamp[0] += 1
+    if distance(point_of(paths, robot, end), target) > SAME * traits.scales.slack:
+        has_backed = paths.is_backward[robot, (end - 1) % CAPACITY]
+        backs = is_manoeuvre and not has_backed and _is_just_behind(reservations, robot, target)
+        if backs or has_backed or not smooth_corner(reservations, robot, target, rounding):
+            paths.is_corner[robot, end % CAPACITY] = True
+        append_line(paths, robot, target, traits.cell[robot], reservations.stamp[0])
+        for node in range(end, paths.end[robot] if backs else end):
+            paths.is_backward[robot, node % CAPACITY] = True
+    paths.vertices[robot, paths.end[robot] % CAPACITY] = vertex
+
+
+@inlined
+def _is_just_behind(reservations: Reservations, robot: int, target: Floats) -> bool:
+    """Whether a robot can back to a point from the end of its path."""
+    paths, progress, here = (
+        reservations.paths,
+        reservations.progress,
+        end_point(reservations.paths, robot),
+    )
+    if distance(here, target) > reservations.traits.backing[robot]:
+        return False
+    heading, along = progress.heading[robot], along_of(paths, robot, paths.end[robot])
+    if progress.bound[robot] < along:
+        heading = course_at(paths, robot, paths.end[robot] - 1, along)
+    bearing = np.arctan2(target[1] - here[1], target[0] - here[0])
+    return bool(abs(wrapped_angle(bearing - heading, 2 * np.pi)) > BEHIND)
+
+
+@kernel
+def withdraw_void_claims(reservations: Reservations) -> None:
+    is_void = reservations.paths.is_void
+    for robot in range(len(is_void)):
+        if is_void[robot]:
+            is_void[robot] = False
+            _withdraw(reservations, robot)
+
+
+@inlined
+def _withdraw(reservations: Reservations, robot: int) -> None:
+    """Give up what a robot has claimed, but is not committed to. One that has stalled is to none.
+
+    Later claims of others that lead through its new end go too, and so on.
+    """
+    paths, pending, count = reservations.paths, reservations.pending, 1
+    if reservations.progress.stalled[robot] < np.inf:
+        paths.committed[robot] = paths.released[robot]
+    _cut(reservations, robot, firm_node(paths, robot))
+    pending[0] = robot
+    while count:
+        count -= 1
+        parked = pending[count]
+        stamp = -1
+        if paths.end[parked] > paths.released[parked]:
+            stamp = paths.stamps[parked, (paths.end[parked] - 1) % CAPACITY]
+        for other in range(len(paths.end)):
+            safe = paths.released[other]
+            for node in range(safe, paths.end[other] if other != parked else safe):
+                start, end = point_of(paths, other, node), point_of(paths, other, node + 1)
+                if paths.vertices[other, node % CAPACITY] >= 0 or node == paths.committed[other]:
+                    safe = node
+                is_later = paths.stamps[other, node % CAPACITY] > stamp
+                if is_later and _blocks(reservations, parked, other, start, end):
+                    _cut(reservations, other, safe)
+                    is_listed = False
+                    for slot in range(count):
+                        is_listed |= pending[slot] == other
+                    pending[count], count = other, count + (not is_listed)
+                    break
+
+
+@inlined
+def _cut(reservations: Reservations, robot: int, node: int) -> None:
+    paths, slot = reservations.paths, node % CAPACITY
+    paths.committed[robot] = min(paths.committed[robot], node)
+    if node == paths.end[robot] and paths.straight[robot] <= node:
+        return
+    vertex = paths.vertices[robot, slot]
+    point, slack = paths.points[robot, slot], reservations.traits.scales.slack
+    if vertex >= 0 and distance(reservations.network.graph.vertices[vertex], point) > SAME * slack:
+        paths.vertices[robot, slot] = -1  # the middle of an arc
+    paths.end[robot], paths.straight[robot] = node, min(paths.straight[robot], node)
+    paths.cut[robot] = min(paths.cut[robot], paths.along[robot, slot])

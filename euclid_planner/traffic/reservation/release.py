@@ -1,0 +1,113 @@
+"""How far along its path a robot may be sent: up to the first cell that another must pass first."""
+
+import numpy as np
+
+from ..._util.kernels import inlined, kernel
+from ...certificate.reservations.ledger import PROVEN, reserve
+from ...geometry.segments import closest_ahead, separation
+from ..traits import Scales, held_distance
+from .corners import ROUNDING
+from .paths import CAPACITY, Paths, along_of, enclose, firm_node, point_of
+from .reservations import Reservations
+
+
+@kernel
+def release(reservations: Reservations, robot: int, last: int) -> int:
+    """Have the ledger reserve a path up to a node that `frontier` gave. Returns its verdict."""
+    paths, points = reservations.paths, reservations.points
+    count = last - paths.released[robot]
+    for index in range(count):
+        for axis in range(points.shape[1]):
+            points[index, axis] = point_of(paths, robot, last - count + 1 + index)[axis]
+    return reserve(reservations.ledger, robot, points[:count]) if count > 0 else PROVEN
+
+
+@inlined
+def settled_node(reservations: Reservations, robot: int) -> int:
+    """Up to which a path is final, as no arc will take its place."""
+    paths, last = reservations.paths, reservations.paths.end[robot]
+    room = along_of(paths, robot, last) - ROUNDING * reservations.network.pitch * (1 - 1e-6)
+    least = max(firm_node(paths, robot), paths.straight[robot])
+    while paths.may_turn[robot] and last > least and along_of(paths, robot, last) > room:
+        last -= 1
+    return last
+
+
+@kernel
+def enclose_all(reservations: Reservations) -> None:
+    """After the claims of an update, and before its first `frontier`."""
+    paths, boxes = reservations.paths, reservations.boxes
+    for robot in range(len(paths.end)):
+        enclose(paths, robot, paths.first[robot], paths.end[robot], boxes[robot])
+        for axis in range(boxes.shape[1]):
+            box, value = boxes[robot, axis], paths.bodies[robot, axis]
+            box[0], box[1] = min(box[0], value), max(box[1], value)
+
+
+@kernel
+def frontier(reservations: Reservations, robot: int, first: int, last: int, updates: int) -> int:
+    """The node, of those from `first` to `last`, up to which a robot can be released.
+
+    That is so many updates from now, if the others get on as their `Progress` says.
+    """
+    paths, traits, own = reservations.paths, reservations.traits, reservations.boxes[-1]
+    enclose(paths, robot, first, last, own)
+    for other in range(len(paths.end) if last > first else 0):
+        needed, box, apart = held_distance(traits, robot, other), reservations.boxes[other], 0.0
+        for axis in range(len(own)):
+            between = max(box[axis, 0] - own[axis, 1], own[axis, 0] - box[axis, 1])
+            apart = max(apart, between * traits.scales.metric[axis])
+        if apart < needed and other != robot:
+            theirs = _first_held(paths, other, reservations.progress.passed[other, updates])
+            for node in range(first, last):
+                if _must_yield(paths, traits.scales, robot, node, other, theirs, needed):
+                    last = node
+                    break
+    return last
+
+
+@inlined
+def _first_held(paths: Paths, robot: int, passed: float) -> int:
+    """The first node that the ledger leaves a robot which has passed a place."""
+    node = paths.first[robot]
+    while node + 1 < paths.released[robot] and along_of(paths, robot, node + 1) < passed:
+        node += 1
+    return node
+
+
+@inlined
+def _must_yield(
+    paths: Paths, scales: Scales, robot: int, node: int, other: int, theirs: int, needed: float
+) -> bool:
+    """Whether a cell is too close to what another holds from a node on, or has claimed earlier.
+
+    Or to its body, if that has strayed.
+    """
+    metric = scales.metric
+    start, end = point_of(paths, robot, node), point_of(paths, robot, node + 1)
+    if paths.is_stray[other] and closest_ahead(paths.bodies[other], start, end, metric) < needed:
+        return True
+    stamp = paths.stamps[robot, node % CAPACITY]
+    cell = along_of(paths, robot, node + 1) - along_of(paths, robot, node)
+    far = -np.inf  # how far along their path it is certainly out of reach
+    while True:
+        point, along = point_of(paths, other, theirs), along_of(paths, other, theirs)
+        if along >= far and closest_ahead(point, start, end, metric) < needed:
+            return True
+        is_held = theirs < paths.released[other]
+        is_later = not is_held and paths.stamps[other, theirs % CAPACITY] > stamp
+        if theirs == paths.end[other] or is_later:
+            return False
+        if along_of(paths, other, theirs + 1) < far:
+            theirs += 1
+            continue
+        onward, apart = point_of(paths, other, theirs + 1), separation(point, end, metric)
+        far = along + (apart - needed) / scales.widest - cell
+        if apart < needed + cell * scales.widest + separation(point, onward, metric):
+            # The end of the cell may be nearest to the middle of theirs.
+            nearest = min(
+                closest_ahead(point, start, end, metric), closest_ahead(onward, start, end, metric)
+            )
+            if nearest < np.inf and closest_ahead(end, point, onward, metric) < needed:
+                return True
+        theirs += 1

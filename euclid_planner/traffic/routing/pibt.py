@@ -1,0 +1,298 @@
+"""Makes the claims that robots are about to need, by priority inheritance as in PIBT.
+
+A robot claims the next step of its route. If another's path ends in the way, that one claims first:
+its own next step, or, if it is idle or the less urgent in a standoff, any step out of the way. It
+may push a third in turn.
+"""
+
+import numpy as np
+
+from ..._util.arrays import Floats, Ints
+from ..._util.kernels import inlined, kernel, view
+from ..._util.random import random_below
+from ...geometry.segments import closest_ahead, distance
+from ...graph import Graph
+from ..network import NEARBY, is_clear
+from ..reservation.claims import blocker, claim, has_room
+from ..reservation.corners import ROUNDING
+from ..reservation.paths import (
+    CAPACITY,
+    OFF_NETWORK,
+    Paths,
+    along_of,
+    claimed_length,
+    end_point,
+    end_vertex,
+)
+from ..reservation.reservations import NOBODY, SAME, Reservations
+from ..traits import needed_distance, travel_time
+from .charts import ways_on
+from .forecast import due_at_end, expect_all, expect_claim, expect_route
+from .occupancy import NEXT, ROBOT, conflicts
+from .router import CLAIMED, DEEPEST, IDLE, UNDER_WAY, Goals, Router, Routes, is_anchor
+from .space_time import find_route
+from .tolls import count_step
+
+FRESH = 0.25  # s for which a route is used without another search
+PATIENCE = 3.0  # time gaps that a robot waits for another to go on by itself
+EARLY = 0.7  # s before a route's wait is over, at which the next step may be claimed
+FAR_AHEAD = 1.8  # s of driving that are claimed at once, where nobody else is expected
+MOST_AHEAD = 8.0  # pitches beyond its braking distance, at which a robot is no longer pushed
+LONGEST_WAIT = 4.0  # time gaps that a robot waits because its route says so
+MOST_TRIES = 80  # steps that are considered in one push
+STILL_BLOCKING = 3.0  # time gaps of cost for a step after which a pushed robot is still in the way
+GOAL = -2  # in place of a vertex
+WAITS = -1  # likewise
+PUSHED, OPTION, OPTIONS = range(3)  # what `Router.frames` holds
+
+
+@kernel
+def steer(router: Router, reservations: Reservations, order: Ints, time: float) -> None:
+    """For robots in this order, as far as their `Progress` needs."""
+    paths, goals, routes = reservations.paths, router.goals, router.routes
+    expect_all(router, reservations, time)
+    for robot in order:
+        needed = reservations.progress.needed[robot] + ROUNDING * reservations.network.pitch
+        wanted = needed + FAR_AHEAD * reservations.traits.speed[robot]
+        is_needy = not goals.is_fixed[robot] and along_of(paths, robot, paths.end[robot]) < needed
+        while is_needy and goals.status[robot] == UNDER_WAY and has_room(paths, robot):
+            ahead, age = along_of(paths, robot, paths.end[robot]), time - routes.found[robot]
+            if ahead < needed and (age >= FRESH or (age > 0 and not routes.counts[robot])):
+                find_route(router, reservations, robot, time)
+            if ahead >= needed and (
+                ahead >= wanted or not _is_alone(router, reservations, robot, time)
+            ):
+                break
+            if not _advance(router, reservations, robot, time):
+                goals.waiting[robot] = min(goals.waiting[robot], time)
+                break
+
+
+@kernel
+def _next_step(router: Router, reservations: Reservations, robot: int, time: float) -> int:
+    """The vertex that a robot means to claim now, or GOAL, or WAITS."""
+    paths, network, traits, routes = (
+        reservations.paths,
+        reservations.network,
+        reservations.traits,
+        router.routes,
+    )
+    goal, end, vertex = (
+        router.goals.points[robot],
+        end_point(paths, robot),
+        end_vertex(paths, robot),
+    )
+    if is_anchor(router.goals, robot, vertex):
+        return GOAL
+    is_near = vertex < 0 and distance(end, goal) < NEARBY * network.pitch
+    if is_near and is_clear(network, end, goal, traits.clearance[robot], False):
+        return GOAL
+    # Two may each wait for the other to go first, so no wait is kept for long.
+    is_early = (
+        routes.departures[robot, 0] > due_at_end(router.occupancy, paths, robot, time) + EARLY
+    )
+    is_early &= time - router.goals.waiting[robot] < LONGEST_WAIT * traits.time_gap[robot]
+    if not routes.counts[robot] or (is_early and not _is_faced(router, paths, robot)):
+        return WAITS
+    onward = routes.vertices[robot, 0]
+    is_goal = distance(network.graph.vertices[onward], goal) < traits.scales.slack
+    is_goal = is_goal and is_clear(network, end, goal, traits.clearance[robot], False)
+    return GOAL if is_goal else onward
+
+
+@inlined
+def _is_faced(router: Router, paths: Paths, robot: int) -> bool:
+    """Whether it and another are each bound for where the other stands, so that no wait helps."""
+    routes, links = router.routes, router.occupancy.links
+    entry = router.occupancy.heads[routes.vertices[robot, 0]]
+    while entry >= 0:
+        other, entry = links[entry, ROBOT], links[entry, NEXT]
+        is_met = other >= 0 and _is_bound_for(routes, paths, robot, other)
+        if is_met and _is_bound_for(routes, paths, other, robot):
+            return True
+    return False
+
+
+@inlined
+def _is_bound_for(routes: Routes, paths: Paths, robot: int, other: int) -> bool:
+    """Whether its route leads next to where the other's path ends, now or after a wait."""
+    return routes.counts[robot] > 0 and routes.vertices[robot, 0] == end_vertex(paths, other)
+
+
+@view
+def _target(goals: Goals, graph: Graph, robot: int, option: int) -> Floats:
+    return goals.points[robot] if option == GOAL else graph.vertices[option]
+
+
+@inlined
+def _is_alone(router: Router, reservations: Reservations, robot: int, time: float) -> bool:
+    """Whether nobody else is expected on its next vertex at about that time."""
+    goals, graph, table = router.goals, reservations.network.graph, router.occupancy
+    option = _next_step(router, reservations, robot, time)
+    if (
+        option == WAITS
+        or blocker(reservations, robot, _target(goals, graph, robot, option)) != NOBODY
+    ):
+        return False
+    until = (
+        due_at_end(table, reservations.paths, robot, time) + 3 * reservations.traits.time_gap[robot]
+    )
+    entry = table.heads[goals.anchors[robot, 0] if option == GOAL else option]
+    while entry >= 0:
+        if table.times[entry, 0] < until and table.links[entry, ROBOT] not in (robot, -1):
+            return False
+        entry = table.links[entry, NEXT]
+    return True
+
+
+@inlined
+def _advance(router: Router, reservations: Reservations, robot: int, time: float) -> bool:
+    """Returns whether it has claimed its next step. The search for room is depth first."""
+    frames, options, goals, graph = (
+        router.frames,
+        router.options,
+        router.goals,
+        reservations.network.graph,
+    )
+    is_impatient = time - goals.waiting[robot] > PATIENCE * reservations.traits.time_gap[robot]
+    options[0, 0], depth = _next_step(router, reservations, robot, time), 0
+    frames[0, PUSHED], frames[0, OPTION], frames[0, OPTIONS] = robot, 0, options[0, 0] != WAITS
+    goals.blockers[robot] = NOBODY
+    for _ in range(MOST_TRIES):
+        mover = frames[depth, PUSHED]
+        if frames[depth, OPTION] == frames[depth, OPTIONS]:
+            if not depth:
+                return False
+            depth -= 1
+            frames[depth, OPTION] += 1
+            continue
+        option = options[depth, frames[depth, OPTION]]
+        other = blocker(reservations, mover, _target(goals, graph, mover, option))
+        if other == NOBODY:
+            _take(router, reservations, mover, option, time)
+            if not depth:
+                return True
+            depth -= 1
+            continue
+        goals.blockers[robot] = goals.blockers[robot] if depth else other
+        if _can_be_pushed(router, reservations, other, depth):
+            depth += 1
+            frames[depth, PUSHED], frames[depth, OPTION] = other, 0
+            frames[depth, OPTIONS] = _list_options(router, reservations, depth, is_impatient, time)
+        else:
+            frames[depth, OPTION] += 1
+    return False
+
+
+@inlined
+def _can_be_pushed(router: Router, reservations: Reservations, robot: int, depth: int) -> bool:
+    paths, traits, goals = reservations.paths, reservations.traits, router.goals
+    braking = traits.speed[robot] ** 2 / (2 * traits.acceleration[robot])
+    is_free = claimed_length(paths, robot) < braking + MOST_AHEAD * reservations.network.pitch
+    for pusher in range(depth + 1):
+        is_free &= router.frames[pusher, PUSHED] != robot
+    is_free &= goals.status[robot] != CLAIMED and not goals.is_fixed[robot]
+    return is_free and depth + 1 < DEEPEST and has_room(paths, robot)
+
+
+@kernel
+def _list_options(
+    router: Router, reservations: Reservations, depth: int, is_impatient: bool, time: float
+) -> int:
+    """The steps that the robot at a depth may be made to take, the best first. Returns how many."""
+    goals, routes, frames, paths = router.goals, router.routes, router.frames, reservations.paths
+    robot, pusher, meant = frames[depth, PUSHED], frames[depth - 1, PUSHED], WAITS
+    if goals.status[robot] != IDLE:
+        if not routes.counts[robot] and routes.found[robot] < time:
+            find_route(router, reservations, robot, time)
+        meant = router.options[depth, 0] = _next_step(router, reservations, robot, time)
+        is_standoff = _is_bound_for(routes, paths, robot, pusher)
+        if meant != WAITS:
+            target = _target(goals, reservations.network.graph, robot, meant)
+            is_standoff = _is_in_the_way(reservations, pusher, robot, target)
+        is_less_urgent = goals.urgency[robot] < goals.urgency[frames[0, PUSHED]]
+        if not (is_less_urgent and (is_standoff or is_impatient)):
+            return 1 if meant != WAITS else 0
+    return _list_evasions(router, reservations, depth, meant, time)
+
+
+@inlined
+def _list_evasions(
+    router: Router, reservations: Reservations, depth: int, meant: int, time: float
+) -> int:
+    """As `_list_options`, for a robot that must take any step out of the way."""
+    paths, traits, graph = reservations.paths, reservations.traits, reservations.network.graph
+    goals, table, frames, costs = router.goals, router.occupancy, router.frames, router.costs
+    robot, pusher, options = frames[depth, PUSHED], frames[depth - 1, PUSHED], router.options[depth]
+    start, here, count = end_point(paths, pusher), end_point(paths, robot), 0
+    target = _target(goals, graph, pusher, router.options[depth - 1, frames[depth - 1, OPTION]])
+    due, time_gap = due_at_end(table, paths, robot, time), traits.time_gap[robot]
+    for vertex in router.ways[: ways_on(reservations, robot, router.ways)]:
+        there = graph.vertices[vertex]
+        left = closest_ahead(there, start, target, traits.scales.metric)
+        cost = travel_time(traits, robot, here, there)
+        if not cost or _is_in_the_way(reservations, pusher, robot, there):
+            continue
+        cost += conflicts(
+            table, robot, vertex, end_vertex(paths, robot), due + cost, time, time_gap
+        )
+        cost += min(goals.to_go[robot, vertex], 1e6) * (goals.status[robot] != IDLE)
+        is_blocking = left < needed_distance(traits, pusher, robot)
+        cost += time_gap * (STILL_BLOCKING * is_blocking - 2.0 * (vertex == meant))
+        cost += time_gap * random_below(router.random, 1024) / 4096
+        place = count
+        while place and costs[place - 1] > cost:
+            costs[place], options[place] = costs[place - 1], options[place - 1]
+            place -= 1
+        costs[place], options[place], count = cost, vertex, count + 1
+    return count
+
+
+@inlined
+def _is_in_the_way(reservations: Reservations, other: int, robot: int, target: Floats) -> bool:
+    """Whether the other's path ends in the way from a robot's end to a point."""
+    paths, traits = reservations.paths, reservations.traits
+    apart = closest_ahead(
+        end_point(paths, other), end_point(paths, robot), target, traits.scales.metric
+    )
+    return apart < needed_distance(traits, robot, other)
+
+
+@kernel
+def _take(router: Router, reservations: Reservations, robot: int, option: int, time: float) -> None:
+    paths, traits, graph = reservations.paths, reservations.traits, reservations.network.graph
+    routes, goals, table = router.routes, router.goals, router.occupancy
+    target, vertex = _target(goals, graph, robot, option), option
+    due = due_at_end(table, paths, robot, time) + travel_time(
+        traits, robot, end_point(paths, robot), target
+    )
+    if option == GOAL:
+        vertex, goals.status[robot] = goals.anchors[robot, 0], CLAIMED
+        if vertex < 0 or distance(graph.vertices[vertex], target) > SAME * traits.scales.slack:
+            vertex = OFF_NETWORK
+    is_meant = routes.counts[robot] > 0 and routes.vertices[robot, 0] == option
+    take_step(router, reservations, robot, target, vertex, not is_meant)
+    routes.counts[robot] = (routes.counts[robot] - 1) * is_meant
+    for step in range(routes.counts[robot]):
+        routes.vertices[robot, step] = routes.vertices[robot, step + 1]
+        routes.departures[robot, step] = routes.departures[robot, step + 1]
+        routes.durations[robot, step] = routes.durations[robot, step + 1]
+    table.due[robot, paths.end[robot] % CAPACITY] = due
+    expect_claim(table, paths, robot, paths.end[robot])
+    expect_route(router, reservations, robot, time)
+
+
+@inlined
+def take_step(
+    router: Router,
+    reservations: Reservations,
+    robot: int,
+    target: Floats,
+    vertex: int,
+    is_manoeuvre: bool,
+) -> None:
+    """`claim`, and what routing notes of that."""
+    goals, here = router.goals, end_vertex(reservations.paths, robot)
+    count_step(router.tolls, reservations.network.graph, here, vertex)
+    claim(reservations, robot, target, vertex, goals.rounding[robot], is_manoeuvre)
+    goals.rounding[robot] = goals.waiting[robot] = np.inf

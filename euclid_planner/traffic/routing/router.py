@@ -1,0 +1,130 @@
+"""Each robot's goal and route, and the rest of what routing owns."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._util.arrays import Flags, Floats, Ints
+from ..._util.kernels import by_reference, inlined
+from ...graph import Graph, SearchTree
+from ...graph.heap import Heap
+from ..network import MOST_LINKS
+from ..reservation.reservations import NOBODY
+from .occupancy import Occupancy
+from .tolls import Tolls
+
+IDLE, UNDER_WAY, CLAIMED = range(3)  # a robot has no goal, has one, or its path ends there
+MOST_STEPS = 40  # of a route
+MOST_STATES, BUCKETS = 16_000, 96  # of a search for a route, and of its times
+DEEPEST, MOST_OPTIONS = 12, 32  # robots that push one another, and ways that each may take
+
+
+@by_reference
+class Goals(NamedTuple):
+    """Each robot's next waypoint."""
+
+    status: Ints  # (k,)
+    points: Floats  # (k, d)
+    yaws: Floats  # (k,) or NaN
+    anchors: Ints  # (k, MOST_LINKS) the vertices from which it is reached, and then -1
+    to_go: NDArray[np.float32]  # (k, vertices) in s
+    charted: Floats  # (k,) when those were found, in s
+    stay: Floats  # (k,) for how long it is expected to stand there, in s
+    rounding: Floats  # (k,) how far before the path's end an arc may begin, in m
+    waiting: Floats  # (k,) since when it has been denied a claim, in s, or infinity
+    blockers: Ints  # (k,) by whom
+    urgency: Floats  # (k,) who is more urgent may push another out of the way; 0 if idle
+    is_fixed: Flags  # (k,) it cannot be pushed at present
+
+    @classmethod
+    def of(cls, count: int, graph: Graph) -> "Goals":
+        return cls(
+            status=np.full(count, IDLE),
+            points=np.zeros((count, graph.vertices.shape[1])),
+            yaws=np.full(count, np.nan),
+            anchors=np.full((count, MOST_LINKS), -1),
+            to_go=np.zeros((count, len(graph.vertices)), np.float32),
+            charted=np.zeros(count),
+            stay=np.zeros(count),
+            rounding=np.full(count, np.inf),
+            waiting=np.full(count, np.inf),
+            blockers=np.full(count, NOBODY),
+            urgency=np.zeros(count),
+            is_fixed=np.zeros(count, bool),
+        )
+
+
+@by_reference
+class Routes(NamedTuple):
+    """Where each robot means to go from its path's end. Others avoid that, but need not."""
+
+    counts: Ints  # (k,) of steps
+    found: Floats  # (k,) when, in s
+    vertices: Ints  # (k, MOST_STEPS)
+    departures: Floats  # (k, MOST_STEPS) when it may set out for each, in s
+    durations: Floats  # (k, MOST_STEPS)
+
+    @classmethod
+    def of(cls, count: int) -> "Routes":
+        shape, never = (count, MOST_STEPS), np.full(count, -np.inf)
+        steps = np.zeros(shape, np.int64)
+        return cls(np.zeros(count, np.int64), never, steps, np.zeros(shape), np.zeros(shape))
+
+
+@by_reference
+class Router(NamedTuple):
+    goals: Goals
+    routes: Routes
+    occupancy: Occupancy
+    tolls: Tolls
+    # Scratch, for `charts`,
+    tree: SearchTree
+    edge_costs: Floats  # (edges,)
+    ways: Ints  # (MOST_OPTIONS,)
+    point: Floats  # (d,)
+    # for `space_time`,
+    heap: Heap
+    searches: Ints  # (1,) the number of the latest
+    closed: NDArray[np.int32]  # (vertices, BUCKETS) the last search that has been there
+    trail: Ints  # (MOST_STATES, 2) a state's vertex and parent
+    marks: Floats  # (MOST_STATES, 2) its time and its cost
+    # and for `pibt`.
+    frames: Ints  # (DEEPEST, 3) a robot, the option that it tries, and how many it has
+    options: Ints  # (DEEPEST, MOST_OPTIONS)
+    costs: Floats  # (MOST_OPTIONS,)
+    random: Ints  # (1,)
+
+    @classmethod
+    def of(cls, count: int, graph: Graph, tolls: Tolls) -> "Router":
+        return cls(
+            Goals.of(count, graph),
+            Routes.of(count),
+            Occupancy.of(count, graph, 3 * MOST_STEPS),
+            tolls,
+            tree=SearchTree.of(graph),
+            edge_costs=np.zeros(len(graph.targets)),
+            ways=np.zeros(MOST_OPTIONS, np.int64),
+            point=np.zeros(graph.vertices.shape[1]),
+            heap=Heap.of(MOST_STATES),
+            searches=np.zeros(1, np.int64),
+            closed=np.zeros((len(graph.vertices), BUCKETS), np.int32),
+            trail=np.zeros((MOST_STATES, 2), np.int64),
+            marks=np.zeros((MOST_STATES, 2)),
+            frames=np.zeros((DEEPEST, 3), np.int64),
+            options=np.zeros((DEEPEST, MOST_OPTIONS), np.int64),
+            costs=np.zeros(MOST_OPTIONS),
+            random=np.zeros(1, np.int64),
+        )
+
+    def clear_goal(self, robot: int) -> None:
+        self.goals.status[robot], self.goals.waiting[robot] = IDLE, np.inf
+        self.routes.counts[robot], self.goals.yaws[robot] = 0, np.nan
+
+
+@inlined
+def is_anchor(goals: Goals, robot: int, vertex: int) -> bool:
+    is_listed = False
+    for anchor in goals.anchors[robot]:
+        is_listed |= anchor == vertex
+    return is_listed and vertex >= 0

@@ -1,0 +1,102 @@
+"""Shunting, held against a breadth-first search over the places of all robots."""
+
+from collections import deque
+
+import numpy as np
+from hypothesis import given, settings
+from support.missions import seeds
+from support.puzzles import drawn
+from support.traffic import Traffic
+
+from euclid_planner import Box, Mission, run_errands
+from euclid_planner.graph import Graph
+from euclid_planner.traffic.deadlock.shunting import Puzzle, Shunting
+from euclid_planner.traffic.reservation.claims import claim
+
+
+def puzzle_of(blocked, starts, goal):
+    cells = np.argwhere(~blocked)
+    graph = Graph.of(cells, np.argwhere(np.abs(cells[:, None] - cells).sum(axis=2) == 1))
+    *starts, goal = (cells.tolist().index(cell) for cell in [*starts.tolist(), goal.tolist()])
+    sweeps, berths = graph.targets[:, None] == np.arange(len(cells)), frozenset(range(len(cells)))
+    return Puzzle(graph, sweeps, np.ones(len(starts)), berths, tuple(starts), goal)
+
+
+def can_get_through(puzzle):
+    edges = list(zip(puzzle.graph.sources.tolist(), puzzle.graph.targets.tolist(), strict=True))
+    first = puzzle.starts[0], frozenset(puzzle.starts[1:])
+    seen, queue = {first}, deque([first])
+    while queue:
+        here, others = queue.popleft()
+        for a, b in edges:
+            if b != here and b not in others and (a == here or a in others):
+                state = (b, others) if a == here else (here, others - {a} | {b})
+                queue += {state} - seen
+                seen.add(state)
+    return any(here == puzzle.goal for here, _ in seen)
+
+
+def moves_for(puzzle):
+    search = Shunting(puzzle).search()
+    try:
+        while True:
+            next(search)
+    except StopIteration as end:
+        return end.value
+
+
+@settings(max_examples=100)
+@given(seeds)
+def test_shunting_gets_a_robot_through_wherever_that_can_be_done(seed):
+    blocked, ends = drawn(np.random.default_rng(seed))
+    if not ends.shape[1]:
+        return
+    puzzle = puzzle_of(blocked, ends[0], ends[1, 0])
+    moves, places = moves_for(puzzle), list(puzzle.starts)
+    assert (moves is not None) == can_get_through(puzzle)
+    for robot, source, target in moves or ():
+        assert places[robot] == source
+        assert target not in places
+        assert ((puzzle.graph.sources == source) & (puzzle.graph.targets == target)).any()
+        places[robot] = target
+    assert moves is None or places[0] == puzzle.goal
+
+
+def lane(starts, goals, bay=None):
+    """From x = 0 to 8, with a bay for one robot."""
+    sides = [(-1, 9)] if bay is None else [(-1, bay - 0.5), (bay + 0.5, 9)]
+    walls = [Box([low, 0.5], [high, 2]) for low, high in sides]
+    formations = [[[x, 0] for x in row] for row in (starts, goals)]
+    return Mission(formations, radius=0.35, obstacles=walls, workspace=Box([0, 0], [8, 1]))
+
+
+def test_two_pass_two_in_a_lane_with_one_bay():
+    run = run_errands(lane([0, 1, 7, 8], [8, 7, 1, 0], bay=4))
+    assert (run.arrivals, run.failures) == (4, ())
+
+
+def test_an_errand_past_a_robot_that_has_nowhere_to_go_fails_with_its_name():
+    traffic = Traffic(lane([0, 4], [0, 4]))
+    traffic.send("r0", [8, 0])
+    traffic.run(45)
+    assert traffic.failures == {"r0": "r0 finds no way to waypoint 0 at (8, 0) past r1"}
+
+
+def test_a_convoy_backs_an_oncoming_robot_out_of_a_lane_without_pausing():
+    starts, goals = [[0, 1], [0, -1], [12, 0]], [[16, 1], [16, -1], [0, 1]]
+    walls, room = [Box([3, 0.4], [13, 2]), Box([3, -2], [13, -0.4])], Box([0, -1.5], [16, 1.5])
+    traffic = Traffic(Mission([starts, goals], obstacles=walls, workspace=room))
+    for name, goal, priority in zip(traffic.mission.names, goals, (2, 2, 1), strict=True):
+        traffic.send(name, goal, priority=priority)
+    assert traffic.until_arrived("r0", "r1") < 27  # alone they need 20 s
+    traffic.until_arrived("r2")
+
+
+def test_a_claim_that_is_never_released_is_withdrawn():
+    """Only rounding could bring that about. Here, ada is given a claim right through bolt."""
+    starts = [[0, 0], [1, 0]]
+    traffic = Traffic(Mission([starts] * 2, ["ada", "bolt"], workspace=Box([0, 0], [4, 2])))
+    traffic.step()
+    traffic.send("ada", [3, 0])
+    claim(traffic.coordinator._traffic.reservations, 0, np.array([2.0, 0]), -1, np.inf, True)
+    traffic.until_arrived("ada", within=40)
