@@ -163,8 +163,9 @@ def test_a_drone_that_stands_through_many_formations_spends_no_pieces_on_them():
     checked_fit(mission, plan(mission))
 
 
-def test_swaps_fit_with_two_pieces_to_each():
-    mission = Mission(SWAP * 9)
+@pytest.mark.parametrize("shift", [0, 1e-8, 3e-8])
+def test_swaps_fit_with_two_pieces_to_each(shift):
+    mission = Mission(np.add(SWAP, [[[0, 0], [0, shift]], [[0, 0], [0, 0]]]).tolist() * 9)
     certify(mission, fitted(plan(mission), mission))
 
 

@@ -67,3 +67,8 @@ def test_links_lead_somewhere(page):
 def test_every_setting_is_explained():
     text = (ROOT / "docs" / "files.md").read_text("utf-8")
     assert [key for key in SETTINGS if f"`{key}`" not in text] == []
+
+
+def test_the_driver_of_the_example_gets_all_there_without_a_contact(tmp_path):
+    printed = run_python(tmp_path, ROOT / "examples" / "07_own_driver.py")
+    assert float(re.fullmatch(r"all have arrived .* closer than (.*) m\s*", printed)[1]) >= 0.5

@@ -10,7 +10,8 @@ Command = TypeVar("Command")
 class Moment(NamedTuple):
     """Of an update, in s."""
 
-    time: float
+    origin: float  # the first update's time on the caller's clock
+    time: float  # since then
     elapsed: float  # since the last, but never much more than usual
     period: float  # until the next, as far as that is known
 

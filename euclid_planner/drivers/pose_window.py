@@ -46,16 +46,25 @@ class PoseWindow:
     def resting_place(self, robot: int) -> Floats:
         """(d,) of a robot that is `at_rest`. Without noise, it is exact."""
         track = np.array([row[0, robot] for row in self._rows])
+        return np.median(track[self._arrival(track) :], axis=0)
+
+    def usual_error(self, robot: int) -> Floats:
+        """(d,) by which the position of a robot that is `at_rest` was off while it drove.
+
+        What came later counts only if nothing else is known, as it may have stopped short.
+        """
+        track, errors = np.array([row[:, robot] for row in self._rows]).swapaxes(0, 1)
+        for part in (errors[: self._arrival(track)], errors):
+            if len(known := part[~np.isnan(part[:, 0])][-LATELY * self._recent() :]):
+                return np.median(known, axis=0)
+        return np.zeros(errors.shape[1])
+
+    def _arrival(self, track: Floats) -> int:
+        """From which of its positions (positions, d) on a robot has been where it rests."""
         latest = np.median(track[-self._recent() :], axis=0)
         is_elsewhere = ~(np.linalg.norm(track - latest, axis=1) <= self._tolerance)
         is_elsewhere[-self._recent() :] = False
-        return np.median(track[np.flatnonzero(is_elsewhere).max(initial=-1) + 1 :], axis=0)
-
-    def usual_error(self, robot: int) -> Floats:
-        """(d,) by which a robot's position has lately been off, as far as that is known."""
-        errors = np.array([row[1, robot] for row in self._rows])
-        known = errors[~np.isnan(errors[:, 0])][-LATELY * self._recent() :]
-        return np.median(known, axis=0) if len(known) else np.zeros(errors.shape[1])
+        return int(np.flatnonzero(is_elsewhere).max(initial=-1)) + 1
 
     def _recent(self) -> int:
         """How many of the latest positions it takes to span `REST` seconds."""

@@ -28,21 +28,21 @@ class Stalls(NamedTuple):
         is_off: Flags,
         is_done: Flags,
     ) -> Flags:
-        """Set `Progress.stalled`, and void the claims of those who stall. Returns who drives again.
+        """Set `Progress.stalled_since`, and void stalled robots' claims. Returns who drives again.
 
         A stall ends when a robot has driven further than noise explains. It pauses while a robot
         `is_done`: it stands at the end of its corridor, with no command left to disobey.
         """
         paths, progress = reservations.paths, reservations.progress
-        was_stalled, moved = (
-            progress.stalled < np.inf,
-            np.linalg.norm(positions - self.anchors, axis=1),
-        )
+        was_stalled = progress.stalled_since < np.inf
+        moved = np.linalg.norm(positions - self.anchors, axis=1)
         drives = ~is_off & (moved > 2 * reservations.traits.scales.tolerance)
         self.misses[:] = (self.misses + is_off) * ~(drives | (is_done & ~is_off))
         self.lost[:] = (self.lost + moment.elapsed * was_stalled) * ~drives
-        progress.stalled[:] = np.where(self.misses >= RETRIES, moment.time - self.lost, np.inf)
-        paths.is_void[(progress.stalled < np.inf) & ~was_stalled] = True
+        progress.stalled_since[:] = np.where(
+            self.misses >= RETRIES, moment.time - self.lost, np.inf
+        )
+        paths.is_void[(progress.stalled_since < np.inf) & ~was_stalled] = True
         self.anchors[drives] = np.nan
         is_anchored = is_off & ~progress.is_unseen
         self.anchors[is_anchored] = positions[is_anchored]

@@ -28,6 +28,7 @@ from .least_squares import Fit, sample_times
 ATTEMPTS = ((0.01, 1.05), (0.02, 1.2), (0.01, 1.5), (0.04, 2.0), (0.1, 2.0))
 TURNS = 4  # of each robot, in one attempt
 SAMPLES = 64  # of a piece
+MOST_SAMPLES, FLEET_SAMPLES = 256, 2048  # of a piece, and of one piece of each robot together
 HEADROOM = 1.002  # on the slowing, for the peaks between samples
 
 logger = logging.getLogger(__name__)
@@ -96,8 +97,12 @@ def _turns(mission: Mission, plan: Plan, fits: dict[int, Fit]) -> Iterator[bool]
 
 
 def _common_times(trajectories: list[Trajectory]) -> Floats:
-    """Samples for the whole fleet, which are dense where its pieces are short."""
-    times = np.sort(np.concatenate([sample_times(one, SAMPLES) for one in trajectories]))
+    """Samples for the whole fleet, which are dense where its pieces are short.
+
+    Two robots can pass between two samples of a long piece, so a small fleet gets more.
+    """
+    each = min(max(FLEET_SAMPLES // len(trajectories), SAMPLES), MOST_SAMPLES)
+    times = np.sort(np.concatenate([sample_times(one, each) for one in trajectories]))
     return np.unique(times[:: -(-len(trajectories) // 2)])
 
 

@@ -1,8 +1,9 @@
 """The coordinator's interface, and what happens in an update."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from numbers import Real
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,8 +16,7 @@ from ..errors import InputError
 from ..model import validation
 from ..model.scenario import Scenario
 from ..model.site.occupancy import OccupancyMap, checked_grid, joined
-from ..model.trajectory import Trajectory
-from ..model.waypoints import Errand as Waypoints
+from ..model.waypoints import Waypoints
 from ..traffic import TrafficControl
 from . import membership
 from .dispatcher import Dispatcher
@@ -32,7 +32,7 @@ def _is_finite(value: object) -> bool:
 
 @dataclass(frozen=True)
 class Update:
-    commands: dict[str, tuple[float, Trajectory]]  # the new ones, each with its start in s
+    commands: dict[str, Any]  # the new ones; by default each is a start in s and a `Trajectory`
     arrived: tuple[str, ...]  # at the end of their errands
     failed: dict[str, str]  # why each errand cannot be done
 
@@ -42,22 +42,27 @@ class Coordinator:
 
     The mission gives the robots, their limits and the map. They stand on their first waypoints,
     or on `positions` (k, d), with the yaws of those or 0. A command starts `latency` seconds after
-    its update or later, and is safe to finish whatever becomes of any other.
+    its update or later, and is safe to finish whatever becomes of any other. `driver` is called
+    with the traffic control and the latency, and gives what makes the commands.
 
     All methods raise InputError for bad input, and then change nothing.
     """
 
     def __init__(
-        self, mission: Scenario, latency: float = 0.1, *, positions: ArrayLike | None = None
+        self,
+        mission: Scenario,
+        latency: float = 0.1,
+        *,
+        positions: ArrayLike | None = None,
+        driver: Callable[[TrafficControl, float], Driver[Any]] = TrajectoryDriver,
     ) -> None:
         fleet = membership.coordinable(mission)
         if not (_is_finite(latency) and latency >= 0):
             raise InputError(f"latency must be 0 seconds or more, not {quoted(latency)}")
         self._traffic = TrafficControl(fleet, slack_for(fleet))
-        self._driver: Driver[tuple[float, Trajectory]] = TrajectoryDriver(self._traffic, latency)
+        self._driver = driver(self._traffic, latency)
         self._dispatcher, self._own_mask = Dispatcher(self._traffic), fleet.site.keep_out
-        self._origin: float | None = None  # the first update's time; all others count from it
-        self._moment = Moment(-USUAL_PERIOD, USUAL_PERIOD, USUAL_PERIOD)
+        self._moment: Moment | None = None  # of the last update
         points = fleet.task.formations[0]
         if positions is not None:
             self._make_room(points := self._checked_positions(positions, ()))
@@ -77,7 +82,9 @@ class Coordinator:
     @property
     def stalled(self) -> tuple[str, ...]:
         """The robots that do not drive their commands, or are not seen to."""
-        return self._named(np.flatnonzero(self._traffic.reservations.progress.stalled < np.inf))
+        return self._named(
+            np.flatnonzero(self._traffic.reservations.progress.stalled_since < np.inf)
+        )
 
     def held(self, name: str) -> Floats:
         """Points (points, d) along which a robot holds the space."""
@@ -99,7 +106,9 @@ class Coordinator:
         input.
         """
         robot, errand = self._robot(name), Errand.of(self.mission, name, waypoints, priority)
-        if not ((present := self._dispatcher.errands.get(robot)) and present.absorbs(errand)):
+        if (present := self._dispatcher.errands.get(robot)) and errand.repeats(present):
+            present.priority = errand.priority
+        else:
             self.check(name, errand)
             self.assign(name, errand)
 
@@ -135,10 +144,8 @@ class Coordinator:
         `max_turn_rate`, `drive`, `reversing` and `priority`, and otherwise has the first robot's.
         It may be `pinned`.
         """
-        radii, fleet = (
-            self.mission.robots.radius,
-            membership.with_another(self.mission, name, position, **settings),
-        )
+        radii = self.mission.robots.radius
+        fleet = membership.with_another(self.mission, name, position, **settings)
         self._set_robots(fleet, np.arange(len(radii)))
         self._driver.place(len(radii), fleet.task.formations[0, -1], np.nan)  # which voids claims
         if not radii.min() <= fleet.robots.radius[-1] <= radii.max():
@@ -176,8 +183,7 @@ class Coordinator:
         self._check_time(time)
         positions = self._checked_positions(positions, unseen)
         measured = self._checked_headings(headings)
-        origin = self._origin = time if self._origin is None else self._origin
-        moment = self._moment = self._next_moment(float(time - origin))
+        moment = self._moment = self._next_moment(float(time))
         traffic, driver, dispatcher = self._traffic, self._driver, self._dispatcher
 
         driver.observe(moment, positions, measured)
@@ -191,14 +197,16 @@ class Coordinator:
         commands, refusals = driver.commands(moment)
         dispatcher.note_refusals(moment.time, refusals)
 
-        named = {one.name: (origin + start, one) for start, one in commands.values()}
+        named = {self.names[robot]: command for robot, command in commands.items()}
         return Update(named, *dispatcher.take_news())
 
-    def _next_moment(self, time: float) -> Moment:
-        last = self._moment
+    def _next_moment(self, now: float) -> Moment:
+        last = self._moment or Moment(now, -USUAL_PERIOD, USUAL_PERIOD, USUAL_PERIOD)
+        time = now - last.origin
         period = min(max(time - last.time, 0.9 * last.period), LONGEST_PERIOD)
         # A jump of the clock shortens neither a dwell nor a time limit.
-        return Moment(time, min(time - last.time, max(LONGEST_PERIOD, 2 * last.elapsed)), period)
+        elapsed = min(time - last.time, max(LONGEST_PERIOD, 2 * last.elapsed))
+        return Moment(last.origin, time, elapsed, period)
 
     def _robot(self, name: str) -> int:
         return self.mission.robots.index(name)
@@ -209,10 +217,8 @@ class Coordinator:
     def _check_time(self, time: float) -> None:
         if not _is_finite(time):
             raise InputError(f"the time must be a finite number, not {quoted(time)}")
-        if self._origin is not None and time - self._origin <= self._moment.time:
-            raise InputError(
-                f"the time must rise, but {time} follows {self._origin + self._moment.time}"
-            )
+        if (last := self._moment) and time - last.origin <= last.time:
+            raise InputError(f"the time must rise, but {time} follows {last.origin + last.time}")
 
     def _checked_positions(self, positions: ArrayLike, unseen: Collection[str]) -> Floats:
         """With NaN for the unseen."""

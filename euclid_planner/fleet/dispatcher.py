@@ -14,6 +14,7 @@ from ..traffic.deadlock.blockages import DEAD
 from .errand import Errand
 
 PATIENCE = 30.0  # s for which an errand waits for a way that the map has shut
+STOPPING = 1.0  # s for which others expect a robot on a waypoint where it stops, beside its dwell
 SAME_YAW = 1e-9  # rad
 
 logger = logging.getLogger(__name__)
@@ -34,9 +35,9 @@ class Dispatcher:
     def assign(self, robot: int, errand: Errand | None) -> None:
         """In place of the robot's present errand."""
         self.errands.pop(robot, None)
-        self._traffic.navigator.send(robot, _destination(errand) if errand else None)
+        self._traffic.navigator.send(robot, _destination(errand, errand.is_new) if errand else None)
         if errand:
-            self.errands[robot] = errand
+            self.errands[robot], errand.is_new = errand, False
 
     def take_news(self) -> tuple[tuple[str, ...], dict[str, str]]:
         """Who has arrived since the last call, and whose errands have failed, and why."""
@@ -167,9 +168,7 @@ class Dispatcher:
         return listing([self._traffic.fleet.names[robot] for robot in robots])
 
 
-def _destination(errand: Errand) -> Destination:
-    """For the waypoint that it aims at. Only a new errand calls a robot back."""
-    aim, is_new, errand.is_new = errand.aim, errand.is_new, False
-    return Destination(
-        errand.points[aim], errand.dwells[aim] + errand.stops, errand.yaws[aim], is_new
-    )
+def _destination(errand: Errand, may_turn_back: bool = False) -> Destination:
+    """For the waypoint that it aims at."""
+    stay = errand.dwells[errand.aim] + STOPPING * errand.stops
+    return Destination(errand.points[errand.aim], stay, errand.yaws[errand.aim], may_turn_back)

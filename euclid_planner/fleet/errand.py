@@ -9,8 +9,7 @@ from ..errors import InputError
 from ..model import validation
 from ..model.scenario import Scenario
 from ..model.task import Task
-from ..model.waypoints import Errand as Waypoints
-from ..model.waypoints import arrays_of
+from ..model.waypoints import Waypoints, arrays_of
 from ..traffic.reachability import misplacement
 
 SAME = 1e-3  # m, s and rad, within which an errand is the one that a robot has
@@ -30,7 +29,7 @@ class Errand:
     dwelt: float | None = None  # for how long it has rested on its aim, in s
     unturned: float = 0.0  # for how long it has stood there without its yaw, in s
     shut_out: float = 0.0  # for how long the map has left it no way there, in s
-    is_new: bool = True  # traffic control has not heard of it yet
+    is_new: bool = True  # no coordinator has had it yet, so its robot may turn back for it
 
     @classmethod
     def of(
@@ -72,12 +71,10 @@ class Errand:
         """How many waypoints the robot has been on."""
         return self.ahead[0][0] if self.ahead else self.aim + (self.dwelt is not None)
 
-    def absorbs(self, other: "Errand") -> bool:
-        """Whether another errand only repeats this one, which then takes its priority."""
+    def repeats(self, other: "Errand") -> bool:
+        """Whether it has the same waypoints as another."""
         own, theirs = (np.c_[e.points, e.dwells, e.tolerances, e.yaws] for e in (self, other))
-        is_same = own.shape == theirs.shape and np.allclose(own, theirs, 0, SAME, equal_nan=True)
-        self.priority = other.priority if is_same else self.priority
-        return is_same
+        return own.shape == theirs.shape and np.allclose(own, theirs, 0, SAME, equal_nan=True)
 
     def suspend(self) -> None:
         """Forget its path and its clock, for another coordinator to go on with it."""

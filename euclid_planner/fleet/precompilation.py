@@ -22,9 +22,10 @@ def warm_up() -> None:
     coordinator = Coordinator(mission)
     coordinator.send(coordinator.names[0], start[1:].tolist())
     coordinator.update(0.0, start)
-    # The rest is only for robots that are jammed or have stalled.
+    # The rest is only for other drivers, and for robots that are jammed or have stalled.
     traffic, point = TrafficControl(mission, slack_for(mission)), np.zeros(2)
     reservations, paths = traffic.reservations, traffic.reservations.paths
+    traffic.release(0)
     try_claim(traffic.router, reservations, 0, point, -1)
     sweeps_of(start[None], start, mission.metric, 1.0)
     near_segments(start[None], start, 1.0)

@@ -23,7 +23,7 @@ from .site.obstacles import Box, Obstacle
 from .site.occupancy import OccupancyMap
 from .site.site import Site
 from .task import Task
-from .waypoints import Errand, Waypoint, arrays_of
+from .waypoints import Waypoint, Waypoints, arrays_of
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -107,7 +107,7 @@ class Mission(Scenario):
         timing: str = DEFAULTS["timing"],
         headway: float = DEFAULTS["headway"],
         priority: ArrayLike = DEFAULTS["priority"],
-        waypoints: Sequence[Errand] | None = None,
+        waypoints: Sequence[Waypoints] | None = None,
         waypoint_counts: ArrayLike | None = None,
         dwells: ArrayLike | None = None,
         tolerances: ArrayLike | None = None,

@@ -25,7 +25,7 @@ class Waypoint:
     yaw: float | None = None  # rad: the heading there, modulo 2π; None for any
 
 
-Errand = Sequence[Waypoint | Sequence[float]]  # one robot's waypoints, beginning with its start
+Waypoints = Sequence[Waypoint | Sequence[float]]  # of one robot
 
 
 class WaypointArrays(NamedTuple):
@@ -39,7 +39,7 @@ class WaypointArrays(NamedTuple):
 
 
 def arrays_of(
-    errands: Sequence[Errand], names: Sequence[str] | None, timing: str
+    errands: Sequence[Waypoints], names: Sequence[str] | None, timing: str
 ) -> WaypointArrays:
     """Raises InputError, naming the robot and the waypoint."""
     if len(names := validation.named(names, len(errands))) != len(errands):
@@ -77,7 +77,7 @@ def checked(
     )
 
 
-def listed(errand: Errand, name: str) -> list[Waypoint]:
+def listed(errand: Waypoints, name: str) -> list[Waypoint]:
     """Raises InputError for what is no list of points or waypoints."""
     if isinstance(errand, str) or not hasattr(errand, "__len__"):
         raise InputError(f"{name} needs a list of waypoints, not {quoted(errand)}", [name])

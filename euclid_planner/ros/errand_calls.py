@@ -10,7 +10,7 @@ from euclid_planner_interfaces.srv import AddRobot, SelectRobot, SendErrand
 from std_srvs.srv import Trigger
 
 from ..execution.goals.leases import LEASE
-from ..model.waypoints import Errand
+from ..model.waypoints import Waypoints
 from .connection import Connection
 from .conversions.errands import errand_fields
 from .conversions.missions import INHERIT
@@ -27,7 +27,7 @@ class ErrandCalls:
         self._connection, self._service = connection, cache(connection.service)
         self._action = cache(connection.action)
 
-    def send(self, name: str, waypoints: Errand, priority: float | None = None) -> int:
+    def send(self, name: str, waypoints: Waypoints, priority: float | None = None) -> int:
         """Give a robot an errand, in place of any that it has. Returns its number at once.
 
         A call that times out does not move the robot later.
@@ -40,7 +40,7 @@ class ErrandCalls:
     def run_errand(
         self,
         name: str,
-        waypoints: Errand,
+        waypoints: Waypoints,
         priority: float | None = None,
         *,
         feedback: Callable[[RunErrand.Feedback], None] | None = None,

@@ -5,14 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from .._util.arrays import Flags, Floats, Ints
-from ..certificate.reservations.ledger import take_sightings
+from ..certificate.reservations.ledger import FAULTS, take_sightings
 from ..model.scenario import Scenario
 from ..roadmap.free_space import FreeSpace, floor_of
 from .deadlock.watchdog import Watchdog
 from .navigator import Destination, Navigator
 from .network import Network
 from .reservation.claims import withdraw_void_claims
-from .reservation.release import enclose_all
+from .reservation.release import enclose_all, frontier, release, settled_node
 from .reservation.reservations import Reservations
 from .routing.pibt import steer
 from .routing.router import CLAIMED, UNDER_WAY, Router
@@ -36,7 +36,7 @@ class TrafficControl:
     2. `review` takes that in;
     3. the `navigator` is told of new destinations, and charts ways to them;
     4. `steer` claims the next steps;
-    5. drivers have those released, and make commands of them.
+    5. drivers `release` those, and make commands of them.
     """
 
     def __init__(self, fleet: Scenario, slack: float) -> None:
@@ -86,13 +86,11 @@ class TrafficControl:
             robot: paths.cut[robot] for robot in np.flatnonzero(paths.cut < np.inf).tolist()
         }
         paths.cut[:], progress = np.inf, reservations.progress
-        is_out = (progress.stalled < np.inf) | progress.is_unseen
+        is_out = (progress.stalled_since < np.inf) | progress.is_unseen
         goals.is_fixed[:] = self.fleet.robots.pinned | progress.is_braking | is_out
         reservations.restore_clearances(self._clearance)
-        ends, paces = (
-            paths.on(paths.vertices, paths.end),
-            progress.speed / reservations.traits.speed,
-        )
+        ends = paths.on(paths.vertices, paths.end)
+        paces = progress.speed / reservations.traits.speed
         is_bound = (ends >= 0) & (goals.status == UNDER_WAY)
         self.router.tolls.note(reservations.network, ends[is_bound], paces[is_bound], elapsed)
         return Review(cut_back, self.navigator.review(time, cut_back))
@@ -109,6 +107,18 @@ class TrafficControl:
         paths.may_turn[:] = (goals.status == UNDER_WAY) & ~is_held_up
         paths.is_complete[:], paths.yaws[:] = goals.status == CLAIMED, goals.yaws
         enclose_all(reservations)
+
+    def release(self, robot: int) -> tuple[Floats, str]:
+        """Reserve as much of a robot's claims as is free.
+
+        Returns the new points (points, d), and the fault if the ledger has refused them. A compiled
+        driver calls the kernels behind this, to choose how much it takes.
+        """
+        reservations, paths = self.reservations, self.reservations.paths
+        held = int(paths.released[robot])
+        last = frontier(reservations, robot, held, settled_node(reservations, robot), 0)
+        fault = FAULTS.get(release(reservations, robot, last), "")
+        return paths.corridor(robot)[held + 1 - paths.first[robot] :], fault
 
     def lead_through(self, robot: int, tolerance: float, onward: Destination) -> None:
         """For a path that is complete. It goes on, and may cut the corner by so many metres."""

@@ -52,11 +52,9 @@ class Network(NamedTuple):
     @classmethod
     def of(cls, space: FreeSpace, traits: Traits) -> "Network":
         """The search's first layout, and its diagonals."""
-        obstacles, metric, most = (
-            space.site.obstacle_index,
-            traits.scales.metric,
-            traits.clearance.max(),
-        )
+        obstacles = space.site.obstacle_index
+        metric = traits.scales.metric
+        most = traits.clearance.max()
         vertices, pairs = _layout(space, 1.001 * (traits.scales.spare + traits.scales.berth))
         lengths = np.linalg.norm(np.diff(vertices[pairs] * metric, axis=1)[:, 0], axis=1)
         pitch = max(float(np.median(lengths)) if len(lengths) else 0.0, float(space.size.max()))

@@ -12,7 +12,10 @@ FORESEEN = 4  # updates
 
 @by_reference
 class Progress(NamedTuple):
-    """A place is so many metres along a robot's path. Each array has a row for each robot."""
+    """A place is so many metres along a robot's path. Each array has a row for each robot.
+
+    `speed` and `passed` only make forecasts better, and may be left as they are.
+    """
 
     place: Floats  # where it is meant to be now
     speed: Floats
@@ -21,7 +24,7 @@ class Progress(NamedTuple):
     heading: Floats  # with this yaw,
     until: Floats  # and at this time in s
     passed: Floats  # (k, FORESEEN + 1) a place that it is sure to have left, so many updates on
-    stalled: Floats  # since when it has not obeyed, in s, or infinity
+    stalled_since: Floats  # in s, or infinity while it obeys
     is_braking: Flags  # it is to stop as soon as it can
     is_unseen: Flags
 
@@ -36,7 +39,7 @@ class Progress(NamedTuple):
             heading=np.zeros(count),
             until=np.full(count, -np.inf),
             passed=np.full((count, FORESEEN + 1), -np.inf),
-            stalled=np.full(count, np.inf),
+            stalled_since=np.full(count, np.inf),
             is_braking=np.zeros(count, bool),
             is_unseen=np.zeros(count, bool),
         )

@@ -133,11 +133,9 @@ class Scene:
     def waypoints(self) -> Waypoints:
         mission, shape = self.mission, self.formations.shape[:2]
         if shape == mission.task.formations.shape[:2]:
-            counts, tolerances, dwells = (
-                mission.task.counts,
-                mission.task.acceptance_radii,
-                mission.task.rests,
-            )
+            counts = mission.task.counts
+            tolerances = mission.task.acceptance_radii
+            dwells = mission.task.rests
         else:  # a faulty plan, with another number of arrivals
             counts, tolerances, dwells = np.full(shape[1], shape[0]), *np.zeros((2, *shape))
         index = np.arange(shape[0])[:, None]
@@ -196,10 +194,8 @@ class Scene:
             others.append(np.c_[mission.site.map.corners, np.full(4, low[2])])
         things = np.concatenate(others)
         is_near = (things > low - NEARBY * extent) & (things < high + NEARBY * extent)
-        things, around = (
-            np.where(is_near, things, low),
-            AROUND * mission.robots.radius.max() + extent / 50,
-        )
+        things = np.where(is_near, things, low)
+        around = AROUND * mission.robots.radius.max() + extent / 50
         bounds = np.array([np.vstack([low, things]).min(0), np.vstack([high, things]).max(0)])
         return bounds + np.outer([-around, around], [1, 1, not self.is_flat])
 

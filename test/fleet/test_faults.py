@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from support.buildings import rooms_mission
 from support.missions import lattice_formations, seeds
 from support.traffic import Traffic, work
@@ -36,6 +36,8 @@ def drones(seed):
 @pytest.mark.parametrize("make", [shelves, drones])
 @settings(max_examples=8)
 @given(seeds)
+@example(2082)  # a small robot in an aisle can be pushed from side to side
+@example(6178)  # a robot is called back, with others close behind it
 def test_without_faults_each_command_continues_the_last_and_nobody_starves(make, seed):
     traffic = Traffic(make(seed), seed)
     assert work(traffic, 70) < 60

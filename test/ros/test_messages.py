@@ -156,7 +156,7 @@ def test_errands_from_the_current_positions_may_begin_with_one_station():
     standing = np.array([[1, 2], [3, 2]])
     flown = prepared(mission, standing, ExecutionLimits(), skip_first=has_placeholders).mission
     assert flown.formations.tolist() == [standing.tolist(), [[2, 0]] * 2, [[4, 0], [0, 0]]]
-    assert flown.rests[1].tolist() == [1, 1]
+    assert flown.task.rests[1].tolist() == [1, 1]
     goal.from_current_positions = False
     with pytest.raises(InputError, match="overlap on their first waypoints"):
         goal_mission_of(goal, DEFAULTS)
@@ -169,8 +169,9 @@ def test_kinematics_survive_the_message(seed):
     assume(mission.dimension <= 3)
     sent = deserialize_message(serialize_message(mission_message(mission)), msg.Mission)
     received = mission_of(sent, DEFAULTS | {"max_turn_rate": 0.1, "takeoff_height": 9.0})
-    for key in ("drive", "reversing", "max_turn_rate", "max_jerk", "takeoff_height", "headings"):
+    for key in ("drive", "reversing", "max_turn_rate", "max_jerk", "takeoff_height"):
         np.testing.assert_array_equal(getattr(received, key), getattr(mission, key))
+    np.testing.assert_array_equal(received.task.headings, mission.task.headings)
 
 
 @pytest.mark.parametrize(

@@ -34,10 +34,8 @@ def check_errands(mission: Scenario, plan: Plan, curves: Curves, headings: Curve
         text = f"must rest on {{}} until {departures[row] * 1e-9:.3f} s, but is on the next"
         raise fault(row, arrivals[row + 1] * 1e-9, text)
 
-    points, radii = (
-        mission.task.formations[visits, robots],
-        mission.task.acceptance_radii[visits, robots],
-    )
+    points = mission.task.formations[visits, robots]
+    radii = mission.task.acceptance_radii[visits, robots]
     stays = arrivals, departures
     row, time, miss = find_escape(curves, robots, stays, points, points, radii + tolerance)
     if row >= 0:

@@ -1,4 +1,9 @@
-"""Gives new commands to the robots that need one, if the space is released and they are proven."""
+"""Gives new commands to the robots that need one, if the space is released and they are proven.
+
+A command heads for a gentle stop on the node `gentle`. If that is beyond the node `last`, up to
+which its path is released, it ends there in a hard stop, which the next command is to replace.
+`firm`, `released` and `wanted` are nodes too, and `bound` is a place in metres.
+"""
 
 from typing import NamedTuple
 
@@ -88,16 +93,12 @@ def make_commands(job: Job) -> None:
 @inlined
 def _is_repeat(job: Job, robot: int, samples: Floats) -> bool:
     """Whether the believed command has the same samples. Repeats would crowd out older ones."""
-    count, shortest, is_same = (
-        samples.shape[1],
-        SHORTEST * job.reservations.traits.scales.slack,
-        True,
-    )
+    count = samples.shape[1]
+    shortest = SHORTEST * job.reservations.traits.scales.slack
+    is_same = True
     for index in range(count + 1):
-        tick, own = (
-            job.ticks.start - 1 + index + MOST_TICKS * (index == count),
-            min(index, count - 1),
-        )
+        tick = job.ticks.start - 1 + index + MOST_TICKS * (index == count)
+        own = min(index, count - 1)
         is_same &= (
             abs(believed_at(job.history, robot, PLACE, tick) - samples[PLACE, own]) <= shortest
         )
@@ -127,10 +128,8 @@ def _braking(job: Job, robot: int) -> tuple[int, int, int]:
     if not count or end > job.history.limit[robot]:
         last, slowing = released, HARD_BRAKING
     else:
-        last, slowing = (
-            frontier(job.reservations, robot, released, max(gentle, released), 0),
-            GENTLY,
-        )
+        last = frontier(job.reservations, robot, released, max(gentle, released), 0)
+        slowing = GENTLY
     return gentle, last, _sample(job, robot, Stop(firm, last, HARD_BRAKING, slowing))[0]
 
 
@@ -155,7 +154,7 @@ def _stops(job: Job, robot: int) -> tuple[int, int]:
         bound >= progress.needed[robot] and not job.history.is_due[robot]
     ):
         return -1, -1
-    if progress.stalled[robot] < np.inf:
+    if progress.stalled_since[robot] < np.inf:
         return released, released if along_of(paths, robot, released) > bound else -1
     wanted = _wanted_node(job, robot)
     last = frontier(job.reservations, robot, released, wanted, 0)

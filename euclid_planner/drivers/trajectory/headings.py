@@ -46,10 +46,8 @@ def turn_left(
         return 0.0
     if drives.is_differential[robot] and node != paths.end[robot]:
         return _turn_onto(drives, paths, robot, heading, node, place)
-    is_there, wanted = (
-        paths.is_complete[robot] or not drives.is_differential[robot],
-        paths.yaws[robot],
-    )
+    is_there = paths.is_complete[robot] or not drives.is_differential[robot]
+    wanted = paths.yaws[robot]
     return wrapped_angle(wanted - heading, 2 * np.pi) if is_there and not np.isnan(wanted) else 0.0
 
 

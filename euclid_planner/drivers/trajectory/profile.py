@@ -52,11 +52,9 @@ def fill_profile(
     Returns how many samples there are, or 0 if too many; and for how many ticks it keeps the limit.
     """
     (gentle, last, hardness, slowing), paths, tick = stop, reservations.paths, drives.tick
-    places, speeds, shortest = (
-        samples[PLACE],
-        samples[SPEED],
-        SHORTEST * reservations.traits.scales.slack,
-    )
+    places = samples[PLACE]
+    speeds = samples[SPEED]
+    shortest = SHORTEST * reservations.traits.scales.slack
     count = _fill_grid(drives, paths, robot, places[0], gentle, shortest, grid)
     usual = USED * drives.acceleration[robot]
     end, hard = along_of(paths, robot, last), hardness * usual

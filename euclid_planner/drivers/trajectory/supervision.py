@@ -73,11 +73,9 @@ class TrajectoryDriver:
 
     def observe(self, moment: Moment, positions: Floats, headings: Floats) -> None:
         """No comparison with NaN holds, so a robot that is not seen does not obey."""
-        reservations, history, commanded = (
-            self._traffic.reservations,
-            self._history,
-            self._commanded,
-        )
+        reservations = self._traffic.reservations
+        history = self._history
+        commanded = self._commanded
         paths, progress, ticks = reservations.paths, reservations.progress, self._ticks(moment)
         match(history, self._drives, reservations, ticks.now, positions, headings, commanded)
         errors = positions - commanded.points
@@ -104,12 +102,10 @@ class TrajectoryDriver:
     def commands(
         self, moment: Moment
     ) -> tuple[dict[int, tuple[float, Trajectory]], dict[int, str]]:
-        drives, outbox, ticks, fleet = (
-            self._drives,
-            self._outbox,
-            self._ticks(moment),
-            self._traffic.fleet,
-        )
+        drives = self._drives
+        outbox = self._outbox
+        ticks = self._ticks(moment)
+        fleet = self._traffic.fleet
         make_commands(
             Job(drives, self._history, self._traffic.reservations, self._log, outbox, ticks)
         )
@@ -119,7 +115,7 @@ class TrajectoryDriver:
             times, states = outbox.times[robot, :count].copy(), outbox.states[robot, :count].copy()
             columns = states[..., : fleet.dimension + has_yaw].swapaxes(0, 1)
             trajectory = Trajectory(fleet.names[robot], times, *columns).with_yaw_apart(has_yaw)
-            commands[robot] = ticks.start * drives.tick, trajectory
+            commands[robot] = moment.origin + ticks.start * drives.tick, trajectory
         refused = np.flatnonzero(outbox.verdicts).tolist()
         return commands, {robot: FAULTS[outbox.verdicts[robot]] for robot in refused}
 
@@ -149,11 +145,9 @@ class TrajectoryDriver:
         self, time: float, positions: Floats, headings: Floats, is_astray: Flags
     ) -> None:
         """A command to brake may be lost, so it is repeated while any other could move a robot."""
-        reservations, history, is_settled = (
-            self._traffic.reservations,
-            self._history,
-            np.zeros(len(positions), bool),
-        )
+        reservations = self._traffic.reservations
+        history = self._history
+        is_settled = np.zeros(len(positions), bool)
         paths, is_braking = reservations.paths, reservations.progress.is_braking
         # One that has been off its command may yet catch up with that.
         trusted = np.where(((self._stalls.misses > 0) | is_astray)[:, None], np.nan, positions)

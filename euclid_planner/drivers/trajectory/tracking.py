@@ -63,11 +63,9 @@ def match(
 
     A position or a heading (k,) that is not known is NaN. No comparison with that holds.
     """
-    paths, slack, tolerance = (
-        reservations.paths,
-        reservations.traits.scales.slack,
-        reservations.traits.scales.tolerance,
-    )
+    paths = reservations.paths
+    slack = reservations.traits.scales.slack
+    tolerance = reservations.traits.scales.tolerance
     for robot in range(len(positions)):
         position, point, scratch = positions[robot], commanded.points[robot], commanded.scratch
         _point_at(history, paths, robot, running(history, robot, tick), tick, point, scratch[0])
@@ -81,10 +79,8 @@ def match(
             if is_better:
                 history.believed[robot], history.is_due[robot], error = best, True, least
                 _point_at(history, paths, robot, best, tick, point, scratch[0])
-        commanded.is_over[robot], commanded.is_misturned[robot] = (
-            has_ended(history, robot, tick),
-            False,
-        )
+        commanded.is_over[robot] = has_ended(history, robot, tick)
+        commanded.is_misturned[robot] = False
         if error <= tolerance:
             history.jitter[robot] += FORGETTING * (error - history.jitter[robot])
             if drives.turn_rate[robot] and not driven_at(history, robot, SPEED, tick):
@@ -122,10 +118,8 @@ def _best_fit(
     """
     held, best, least = along_of(paths, robot, paths.first[robot]), NO_COMMAND, np.inf
     for number in range(history.issued[robot], max(history.issued[robot] - REMEMBERED, -1), -1):
-        start, count = (
-            history.starts[robot, number % REMEMBERED],
-            history.counts[robot, number % REMEMBERED],
-        )
+        start = history.starts[robot, number % REMEMBERED]
+        count = history.counts[robot, number % REMEMBERED]
         is_under_way = start + 1 <= tick + 1e-6 and tick < start + count
         if is_under_way and sample_at(history, robot, number, PLACE, int(tick) + 1) >= held:
             _point_at(history, paths, robot, number, tick, scratch[1], scratch[0])
@@ -190,7 +184,7 @@ def report(history: History, drives: Drives, reservations: Reservations, ticks: 
         room = BRAKING * speed**2 / (2 * drives.acceleration[robot]) + 2.5 * traits.cell[robot]
         progress.needed[robot] = driven_at(history, robot, PLACE, ticks.horizon) + room
         is_doubtful = progress.is_braking[robot] or progress.is_unseen[robot]
-        is_doubtful |= progress.stalled[robot] < np.inf
+        is_doubtful |= progress.stalled_since[robot] < np.inf
         for updates in range(1, FORESEEN + 1):
             place = driven_at(history, robot, PLACE, float(tick_of_update(ticks, updates)))
             progress.passed[robot, updates] = -np.inf if is_doubtful else place - doubt

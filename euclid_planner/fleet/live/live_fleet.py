@@ -12,7 +12,7 @@ from ...execution.tracking.splicing import Command, spliced
 from ...execution.tracking.yaws import whole_turns, wound
 from ...model.scenario import Scenario
 from ...model.site.occupancy import OccupancyMap, joined
-from ...model.waypoints import Errand as Waypoints
+from ...model.waypoints import Waypoints
 from ...traffic.deadlock.blockages import DEAD
 from ...traffic.traits import TRACKING
 from .. import membership
@@ -41,10 +41,8 @@ class LiveFleet:
         mission = membership.coordinable(mission)
         self.mission = limits.with_margin(mission)  # with the robots that are yet to join
         self._limits, self._warn, self._is_placed = limits, warn, is_placed
-        self._own_mask, self._grids = (
-            mission.site.keep_out,
-            {"map": mission.site.map, "keep_out": None},
-        )
+        self._own_mask = mission.site.keep_out
+        self._grids = {"map": mission.site.map, "keep_out": None}
         self.orders: dict[str, Order] = {}  # each robot's latest
         self.is_stopped, self._hindrance, self._numbers = False, "", count(first)
         self._to_halt: set[str] = set()  # those that must brake, though no coordinator has them
@@ -78,7 +76,8 @@ class LiveFleet:
     def send(self, name: str, waypoints: Waypoints, priority: float | None = None) -> Order:
         """To repeat a robot's errand gives the order that it has."""
         errand, order = Errand.of(self.mission, name, waypoints, priority), self.orders.get(name)
-        if order and not order.is_done and order.errand.absorbs(errand):
+        if order and not order.is_done and errand.repeats(order.errand):
+            order.errand.priority = errand.priority
             return order
         if coordinator := self._in_charge_of(name):
             coordinator.check(name, errand)

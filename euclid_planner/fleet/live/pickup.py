@@ -57,10 +57,8 @@ def halt(mission: Scenario, name: str, sighting: Sighting) -> Trajectory:
     """Straight on, from how a robot is seen to move to rest. No proof covers that."""
     robot, axes = mission.names.index(name), slice(mission.dimension)
     position, velocity = sighting.position[axes], sighting.velocity[axes]
-    speed, yaw = (
-        np.linalg.norm(velocity),
-        sighting.heading if mission.robots.is_steered[robot] else None,
-    )
+    speed = np.linalg.norm(velocity)
+    yaw = sighting.heading if mission.robots.is_steered[robot] else None
     seconds = max(PEAK * speed / (HARD_BRAKING * mission.robots.max_acceleration[robot]), HALT_TIME)
     trajectory = Trajectory.standing(name, position, seconds, yaw)
     if speed > STILL:

@@ -43,10 +43,8 @@ def assign(mission: Scenario, budget: Budget) -> Ints:
     for index in range(1, count if not mission.robots.pinned.all() else 1):
         logger.info("assigning formation %d", index)
         budget.report(f"assigning formation {index}")
-        start, points = (
-            mission.task.formations[index - 1, taken[index - 1]],
-            mission.task.formations[index],
-        )
+        start = mission.task.formations[index - 1, taken[index - 1]]
+        points = mission.task.formations[index]
         taken[index] = _fitting(mission, index, start, None, budget)
         if mission.site.has_solids:
             task = Task(mission.names, np.array([start, points[taken[index]]]))
@@ -77,11 +75,9 @@ def _fitting(
     Where two robots do, one that is larger than its point's listed robot is barred from that point.
     So the listed order stays possible, if it fits.
     """
-    points, radius, taken = (
-        mission.task.formations[index],
-        mission.robots.radius,
-        np.arange(len(start)),
-    )
+    points = mission.task.formations[index]
+    radius = mission.robots.radius
+    taken = np.arange(len(start))
     clearances = mission.site.obstacle_index.nearest(
         points, 2 * (radius.max() + mission.robots.margin) + 1
     )[0]

@@ -67,11 +67,9 @@ def _add_yaw(
     of the speed limit, or is zero where the heading need not follow it.
     """
     is_own, ends = np.zeros(len(knots), np.bool_), np.empty((2, stays.shape[1]), np.int64)
-    count, dimension, piece = (
-        _fill_knots(times, stays, step, knots, is_own, ends),
-        states.shape[2],
-        0,
-    )
+    count = _fill_knots(times, stays, step, knots, is_own, ends)
+    dimension = states.shape[2]
+    piece = 0
     for knot in range(count):
         piece = _sample(times, states, piece, knots[knot], refined[:, knot], dimension)
     # Control point i weighs most at the mean of three knots, of which i − 1 is the middle one.
@@ -135,10 +133,8 @@ def _fill_yaw(knots: Floats, centres: Floats, control: Floats, states: Floats) -
     """The B-spline's value and two derivatives at each knot."""
     last = len(knots) - 1
     for knot in range(last + 1):
-        before, after = (
-            knots[knot] - knots[max(knot - 1, 0)],
-            knots[min(knot + 1, last)] - knots[knot],
-        )
+        before = knots[knot] - knots[max(knot - 1, 0)]
+        after = knots[min(knot + 1, last)] - knots[knot]
         early = (control[knot + 1] - control[knot]) / (centres[knot + 1] - centres[knot])
         late = (control[knot + 2] - control[knot + 1]) / (centres[knot + 2] - centres[knot + 1])
         bend = states[2, knot, YAW] = 2 * (late - early) / (before + after)

@@ -105,12 +105,10 @@ def _fit(targets: Floats, weights: Floats, reaches: Floats, fitted: Floats, bend
     for index in range(len(fitted)):
         bends[0, below, 0], bends[1, above, 0] = root + spread, root - spread
         bends[0, below, 1] = bends[1, above, 1] = slope
-        below, above, spread, slope = (
-            below + 1,
-            above + 1,
-            spread + reaches[index],
-            weights[index] ** 2,
-        )
+        below = below + 1
+        above = above + 1
+        spread = spread + reaches[index]
+        slope = weights[index] ** 2
         value = slope * (root - targets[index])
         side, sign = int(value < 0), 1 if value < 0 else -1
         ahead, behind = (above, below) if side else (below, above)

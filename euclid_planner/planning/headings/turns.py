@@ -66,10 +66,8 @@ def end_turns(
 
 def turns_before_leaving(mission: Scenario) -> Floats:
     """(n, k) the seconds that robots stand on waypoints, as their next yaw would come too soon."""
-    yaws, lengths = (
-        mission.task.headings,
-        np.linalg.norm(np.diff(mission.task.formations, axis=0), axis=2),
-    )
+    yaws = mission.task.headings
+    lengths = np.linalg.norm(np.diff(mission.task.formations, axis=0), axis=2)
     seconds, heading, spare = np.zeros(yaws.shape), yaws[0], np.zeros(yaws.shape[1])
     for index, (length, onward) in enumerate(zip(lengths, yaws[1:], strict=True)):
         spare += length / mission.robots.max_speed

@@ -19,10 +19,8 @@ def turning_rests(leg: Leg, ordering: Ordering) -> tuple[Floats, Floats]:
     ranks = np.zeros(len(robots) + 1, np.int64)
     ranks[by_robot] = 1 + np.arange(len(robots)) - np.repeat(counts.cumsum() - counts, counts)
     by_rank = np.split(np.argsort(ranks, kind="stable"), np.bincount(ranks).cumsum()[:-1])
-    headings, arrival_ranks = (
-        leg.headings[0].copy(),
-        np.where(np.isnan(leg.headings), -1, ranks[arrivals]),
-    )
+    headings = leg.headings[0].copy()
+    arrival_ranks = np.where(np.isnan(leg.headings), -1, ranks[arrivals])
     for rank, moves in enumerate(by_rank):
         if rank:
             movers = robots[moves]

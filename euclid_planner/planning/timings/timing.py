@@ -33,11 +33,9 @@ class Timing(ABC):
         self.legs = self._cut()
 
     def _leg(self, kind: type[Leg], task: Task, index: int) -> Leg:
-        site, robots, with_yaws = (
-            self._scenario.site,
-            self._scenario.robots,
-            self._scenario.has_headings,
-        )
+        site = self._scenario.site
+        robots = self._scenario.robots
+        with_yaws = self._scenario.has_headings
         return kind(
             site,
             robots,

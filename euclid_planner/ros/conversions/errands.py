@@ -7,7 +7,7 @@ from euclid_planner_interfaces.msg import ErrandState, Status
 
 from ...errors import InputError
 from ...fleet.live import LiveFleet, Order
-from ...model.waypoints import Errand, Waypoint, listed
+from ...model.waypoints import Waypoint, Waypoints, listed
 from .missions import INHERIT, inherited, point_message, waypoints_of
 from .statuses import status_of
 
@@ -22,7 +22,7 @@ def errand_of(message: Any, dimension: int) -> tuple[str, list[Waypoint], float 
     return message.robot, waypoints, inherited(message.priority, None)
 
 
-def errand_fields(name: str, waypoints: Errand, priority: float | None) -> dict[str, Any]:
+def errand_fields(name: str, waypoints: Waypoints, priority: float | None) -> dict[str, Any]:
     """Of a request or a goal. Raises InputError."""
     points = listed(waypoints, name)
     if any(len(one.position) not in (2, 3) for one in points):

@@ -36,10 +36,8 @@ def place(made: Marker, centre: Iterable[float], size: Sequence[float]) -> Marke
 def _arrows(frame: str, index: int, points: Floats, yaws: Floats, width: float) -> Marker:
     """Arrowheads that show headings (n,) on points (n, d), and stand out of a robot so wide."""
     made = marker(frame, "headings", index, Marker.LINE_LIST, robot_colour(index))
-    angles, reaches = (
-        yaws[:, None] + np.array([0.7, 0, 0, -0.7]),
-        width * np.array([0.5, 0.8, 0.8, 0.5]),
-    )
+    angles = yaws[:, None] + np.array([0.7, 0, 0, -0.7])
+    reaches = width * np.array([0.5, 0.8, 0.8, 0.5])
     offsets = np.stack([reaches * np.cos(angles), reaches * np.sin(angles), 0 * angles], axis=2)
     corners = (in_space(points)[:, None] + offsets).reshape(-1, 3)
     made.points, made.scale.x = [point_message(one) for one in corners.tolist()], width / 10

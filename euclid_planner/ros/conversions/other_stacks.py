@@ -23,10 +23,8 @@ def multi_dof_message(
     if period:
         end = trajectory.times[-1]
         ticks = nanoseconds(np.linspace(0, end, min(int(np.ceil(end / period)), MOST_SAMPLES) + 1))
-    states, yaws = (
-        [trajectory.at(ticks / 1e9, order) for order in range(3)],
-        np.zeros((len(ticks), 3)),
-    )
+    states = [trajectory.at(ticks / 1e9, order) for order in range(3)]
+    yaws = np.zeros((len(ticks), 3))
     if heading := trajectory.heading:
         yaws = np.hstack([heading.at(ticks / 1e9, order) for order in range(3)])
     states[1][-1] = states[2][-1] = yaws[-1, 1:] = 0

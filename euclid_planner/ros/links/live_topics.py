@@ -43,6 +43,10 @@ class LiveTopics:
         self._topics: dict[str, str] = {}  # of their trajectories
         self.sent: dict[str, int] = {}  # the stamps of the latest trajectories, for `lockstep`
 
+    def check_yaw_joint(self) -> None:
+        """Raises InputError if the controllers' joints have none."""
+        self._joints.check(dimension=2, has_yaw=True)
+
     def check(self, names: Sequence[str]) -> None:
         """Raises InputError for a name that cannot be in a topic."""
         for key in ("trajectory_topic", "odom_topic", "pose_topic", "tf_topic", "goal_topic"):
@@ -62,6 +66,7 @@ class LiveTopics:
     def remove(self, name: str) -> None:
         group, _ = self._places.pop(name)
         del self._topics[name]
+        self._met.discard(name)
         if not any(other is group for other, _ in self._places.values()):
             self._groups.remove(group)
             group.poses.close()

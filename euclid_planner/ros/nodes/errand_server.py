@@ -21,7 +21,7 @@ from ...execution.goals.readiness import check_listeners
 from ...execution.warning_log import WarningLog
 from ...fleet.live import LiveFleet, Order
 from ...model.settings import ROBOT_SETTINGS
-from ...model.waypoints import Errand, Waypoint
+from ...model.waypoints import Waypoint, Waypoints
 from ..conversions.errands import errand_of, outcome_of, state_message
 from ..conversions.missions import INHERIT, point_message
 from ..conversions.poses import transform_of
@@ -102,7 +102,7 @@ class ErrandServer:
         )
 
     def _order(
-        self, name: str, waypoints: Errand, priority: float | None
+        self, name: str, waypoints: Waypoints, priority: float | None
     ) -> tuple[Order, WarningLog]:
         warning_log = self._warning_log()
         if self._fleet.phase(name) != "joining":
@@ -138,10 +138,11 @@ class ErrandServer:
 
     def _add(self, request: AddRobot.Request, _: Any) -> str:
         self._topics.check([request.robot])
-        settings = {key: getattr(request, key, INHERIT) for key in ROBOT_SETTINGS}
-        self._fleet.add(
-            request.robot, **{k: v for k, v in settings.items() if v not in (INHERIT, "")}
-        )
+        given = {key: getattr(request, key, INHERIT) for key in ROBOT_SETTINGS}
+        settings = {key: value for key, value in given.items() if value not in (INHERIT, "")}
+        if settings.get("drive") == "differential" or "max_turn_rate" in settings:
+            self._topics.check_yaw_joint()
+        self._fleet.add(request.robot, **settings)
         self._topics.add([request.robot])
         return f"{request.robot} joins once it is seen"
 

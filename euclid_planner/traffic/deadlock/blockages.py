@@ -13,11 +13,9 @@ DEAD = 30.0  # s of stalling, from which errands that a robot cuts off fail
 
 class Blockages:
     def __init__(self, reservations: Reservations, pinned: Flags) -> None:
-        self._reservations, self._graph, self._pinned = (
-            reservations,
-            reservations.network.graph,
-            pinned,
-        )
+        self._reservations = reservations
+        self._graph = reservations.network.graph
+        self._pinned = pinned
         self._edges: dict[int, Ints] = {}  # that each closes
         self._graph.is_closed[:] = False
 
@@ -51,20 +49,16 @@ class Blockages:
 
     def _standing(self, time: float) -> Floats:
         """(k,) for how many seconds each has not obeyed."""
-        return np.where(self._pinned, np.inf, time - self._reservations.progress.stalled)
+        return np.where(self._pinned, np.inf, time - self._reservations.progress.stalled_since)
 
     def _occupied(self, robot: int) -> Floats:
         return self._reservations.paths.occupied(robot) * self._reservations.traits.scales.metric
 
     def _closed_by(self, robot: int) -> Ints:
         traits, points = self._reservations.traits, self._occupied(robot)
-        segments, within = (
-            self._graph.segments * traits.scales.metric,
-            traits.needed_from(traits.radius.max())[robot],
-        )
-        below, above = (
-            segments < points.min(axis=0) - within,
-            segments > points.max(axis=0) + within,
-        )
+        segments = self._graph.segments * traits.scales.metric
+        within = traits.needed_from(traits.radius.max())[robot]
+        below = segments < points.min(axis=0) - within
+        above = segments > points.max(axis=0) + within
         nearby = np.flatnonzero(~(below.all(axis=1) | above.all(axis=1)).any(axis=1))
         return nearby[np.unique(near_segments(segments[nearby], points, within)[0])]

@@ -81,19 +81,15 @@ class Jams:
     def _jammed(
         self, time: float, robots: Collection[int], retreating: Collection[int]
     ) -> list[int]:
-        goals, paths, time_gap = (
-            self._router.goals,
-            self._reservations.paths,
-            self._reservations.traits.time_gap,
-        )
+        goals = self._router.goals
+        paths = self._reservations.paths
+        time_gap = self._reservations.traits.time_gap
         vertices, jammed = paths.on(paths.vertices, paths.end), []
         to_go = np.where(
             vertices >= 0, goals.to_go[np.arange(len(vertices)), vertices], np.inf
         ).tolist()
-        is_waiting, is_under_way = (
-            (goals.status == CLAIMED) | goals.is_fixed,
-            goals.status == UNDER_WAY,
-        )
+        is_waiting = (goals.status == CLAIMED) | goals.is_fixed
+        is_under_way = goals.status == UNDER_WAY
         for robot in robots:
             own = self.struggles[robot] = self.struggles.get(robot) or Struggle(time)
             is_aiming = is_under_way[robot] and robot not in retreating
@@ -111,12 +107,10 @@ class _Attempt:
     def __init__(
         self, router: Router, reservations: Reservations, robot: int, struggle: Struggle, dead: Ints
     ) -> None:
-        self._router, self._reservations, self.robot, self.struggle = (
-            router,
-            reservations,
-            robot,
-            struggle,
-        )
+        self._router = router
+        self._reservations = reservations
+        self.robot = robot
+        self.struggle = struggle
         size = SIZES[min(struggle.attempts, len(SIZES) - 1)]
         self.vicinity = vicinity_of(router.goals, reservations, robot, size, dead)
         self._search, self._updates = Shunting(self.vicinity.puzzle).search(), 0

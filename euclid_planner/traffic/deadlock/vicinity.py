@@ -72,7 +72,7 @@ def vicinity_of(
     arcs, needed = table[:, :2].astype(np.int64), traits.needed_from(traits.radius[robots].max())
     is_usable, is_hindered, metric = np.ones(len(arcs), bool), False, traits.scales.metric
     for other in np.setdiff1d(np.flatnonzero(away < 4 * pitch), robots).tolist():
-        is_stalled = reservations.progress.stalled[other] < np.inf
+        is_stalled = reservations.progress.stalled_since[other] < np.inf
         held = np.r_[paths.claimed(other), paths.occupied(other)] if is_stalled else ends[[other]]
         is_near = sweeps_of(places[arcs], held, metric, needed[other]).any(axis=1)
         is_usable &= ~is_near

@@ -11,7 +11,7 @@ from ..._util.arrays import Floats
 from ..._util.kernels import inlined, kernel
 from ...geometry.angles import wrapped_angle
 from ...geometry.segments import closest_ahead, distance
-from ..traits import needed_distance
+from ..traits import held_distance, needed_distance
 from .corners import smooth_corner
 from .paths import (
     CAPACITY,
@@ -43,7 +43,7 @@ def blocker(reservations: Reservations, robot: int, target: Floats) -> int:
 def is_behind_a_stall(reservations: Reservations, robot: int, target: Floats) -> bool:
     """Whether a robot that has stalled is a `blocker`."""
     start = end_point(reservations.paths, robot)
-    for other, since in enumerate(reservations.progress.stalled):
+    for other, since in enumerate(reservations.progress.stalled_since):
         if other != robot and since < np.inf and _blocks(reservations, other, robot, start, target):
             return True
     return False
@@ -51,12 +51,19 @@ def is_behind_a_stall(reservations: Reservations, robot: int, target: Floats) ->
 
 @inlined
 def _blocks(reservations: Reservations, other: int, robot: int, start: Floats, end: Floats) -> bool:
+    needed = needed_distance(reservations.traits, robot, other)
+    return _ends_near(reservations, other, start, end, needed)
+
+
+@inlined
+def _ends_near(
+    reservations: Reservations, other: int, start: Floats, end: Floats, needed: float
+) -> bool:
     """One that has stalled may never get to its end, so all of its path counts."""
     paths, metric = reservations.paths, reservations.traits.scales.metric
-    needed = needed_distance(reservations.traits, robot, other)
     if paths.is_stray[other] and closest_ahead(paths.bodies[other], start, end, metric) < needed:
         return True
-    is_stalled = reservations.progress.stalled[other] < np.inf
+    is_stalled = reservations.progress.stalled_since[other] < np.inf
     for node in range(paths.first[other] if is_stalled else paths.end[other], paths.end[other] + 1):
         if closest_ahead(point_of(paths, other, node), start, end, metric) < needed:
             return True
@@ -99,11 +106,9 @@ def claim(
 @inlined
 def _is_just_behind(reservations: Reservations, robot: int, target: Floats) -> bool:
     """Whether a robot can back to a point from the end of its path."""
-    paths, progress, here = (
-        reservations.paths,
-        reservations.progress,
-        end_point(reservations.paths, robot),
-    )
+    paths = reservations.paths
+    progress = reservations.progress
+    here = end_point(reservations.paths, robot)
     if distance(here, target) > reservations.traits.backing[robot]:
         return False
     heading, along = progress.heading[robot], along_of(paths, robot, paths.end[robot])
@@ -129,7 +134,7 @@ def _withdraw(reservations: Reservations, robot: int) -> None:
     Later claims of others that lead through its new end go too, and so on.
     """
     paths, pending, count = reservations.paths, reservations.pending, 1
-    if reservations.progress.stalled[robot] < np.inf:
+    if reservations.progress.stalled_since[robot] < np.inf:
         paths.committed[robot] = paths.released[robot]
     _cut(reservations, robot, firm_node(paths, robot))
     pending[0] = robot
@@ -146,7 +151,10 @@ def _withdraw(reservations: Reservations, robot: int) -> None:
                 if paths.vertices[other, node % CAPACITY] >= 0 or node == paths.committed[other]:
                     safe = node
                 is_later = paths.stamps[other, node % CAPACITY] > stamp
-                if is_later and _blocks(reservations, parked, other, start, end):
+                needed = needed_distance(reservations.traits, other, parked)
+                if node < paths.committed[other]:  # a berth is not worth a hard stop
+                    needed = held_distance(reservations.traits, other, parked)
+                if is_later and _ends_near(reservations, parked, start, end, needed):
                     _cut(reservations, other, safe)
                     is_listed = False
                     for slot in range(count):

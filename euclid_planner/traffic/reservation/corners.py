@@ -58,10 +58,8 @@ def _round(
             chord = min(np.sqrt(8 * radius * CHORD_SAG * traits.scales.slack), traits.cell[robot])
             cells = 2 * int(np.ceil(length / chord / 2))
             if cells <= MOST_CELLS:
-                start, tangent = (
-                    point_of(paths, robot, node),
-                    paths.tangents[robot, node % CAPACITY],
-                )
+                start = point_of(paths, robot, node)
+                tangent = paths.tangents[robot, node % CAPACITY]
                 _draft_arc(reservations.arc[: cells + 1], start, tangent, onward, turn, radius)
                 if _fits(reservations, robot, node, cells):
                     _append_arc(reservations, robot, node, cells, length)
@@ -108,7 +106,7 @@ def _fits(reservations: Reservations, robot: int, node: int, cells: int) -> bool
                 continue
             # It is there before the first half is driven, or else only before the second.
             is_there = was_earlier or theirs <= firm_node(paths, other)
-            is_there |= reservations.progress.stalled[other] < np.inf
+            is_there |= reservations.progress.stalled_since[other] < np.inf
             since, until = 0 if is_there else cells // 2, cells if is_end else cells // 2
             least = separation(point, arc[since], metric)
             for index in range(since, until):

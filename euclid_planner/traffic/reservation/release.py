@@ -13,7 +13,10 @@ from .reservations import Reservations
 
 @kernel
 def release(reservations: Reservations, robot: int, last: int) -> int:
-    """Have the ledger reserve a path up to a node that `frontier` gave. Returns its verdict."""
+    """Have the ledger reserve a path up to a node that `frontier` gave. Returns its verdict.
+
+    If that is PROVEN, `paths.released` has moved on, as the ledger shares that array.
+    """
     paths, points = reservations.paths, reservations.points
     count = last - paths.released[robot]
     for index in range(count):

@@ -23,7 +23,10 @@ CROWD = 4.0  # pitches within which robots are near
 
 @by_reference
 class Reservations(NamedTuple):
-    """Only this folder changes `paths` and the `ledger`, but a driver may commit or void a path."""
+    """Only this folder changes the nodes of `paths`, and the `ledger`.
+
+    Others set a path's flags, or its `committed` node, and so ask for a change.
+    """
 
     traits: Traits
     network: Network

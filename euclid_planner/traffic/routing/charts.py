@@ -31,12 +31,10 @@ def set_goal(
 @kernel
 def _chart(router: Router, reservations: Reservations, robot: int) -> bool:
     """Fill a robot's anchors and its times to go. Returns whether it can get to its goal."""
-    graph, traits, goals, tree = (
-        reservations.network.graph,
-        reservations.traits,
-        router.goals,
-        router.tree,
-    )
+    graph = reservations.network.graph
+    traits = reservations.traits
+    goals = router.goals
+    tree = router.tree
     goal, anchors, to_go = goals.points[robot], goals.anchors[robot], goals.to_go[robot]
     count = link(reservations.network, goal, traits.clearance[robot], anchors)
     if count and distance(goal, graph.vertices[anchors[0]]) < traits.scales.slack:

@@ -33,7 +33,7 @@ def expect_all(router: Router, reservations: Reservations, time: float) -> None:
     table.used[0] = 0
     for robot in range(len(paths.end)):
         table.ranges[robot, 0] = table.ranges[robot, 1] = 0
-        stood = time - reservations.progress.stalled[robot]
+        stood = time - reservations.progress.stalled_since[robot]
         if stood == -np.inf:
             for node in range(paths.first[robot], paths.end[robot] + 1):
                 expect_claim(table, paths, robot, node)
@@ -54,11 +54,9 @@ def expect_claim(table: Occupancy, paths: Paths, robot: int, node: int) -> None:
 @inlined
 def _update_dues(table: Occupancy, reservations: Reservations, robot: int, time: float) -> None:
     paths, traits, progress = reservations.paths, reservations.traits, reservations.progress
-    place, speed, acceleration = (
-        progress.place[robot],
-        traits.speed[robot],
-        traits.acceleration[robot],
-    )
+    place = progress.place[robot]
+    speed = traits.speed[robot]
+    acceleration = traits.acceleration[robot]
     due = time + (speed - progress.speed[robot]) ** 2 / (2 * acceleration * speed)
     for node in range(paths.first[robot], paths.end[robot] + 1):
         slot, along = node % CAPACITY, along_of(paths, robot, node)

@@ -71,17 +71,13 @@ def steer(router: Router, reservations: Reservations, order: Ints, time: float) 
 @kernel
 def _next_step(router: Router, reservations: Reservations, robot: int, time: float) -> int:
     """The vertex that a robot means to claim now, or GOAL, or WAITS."""
-    paths, network, traits, routes = (
-        reservations.paths,
-        reservations.network,
-        reservations.traits,
-        router.routes,
-    )
-    goal, end, vertex = (
-        router.goals.points[robot],
-        end_point(paths, robot),
-        end_vertex(paths, robot),
-    )
+    paths = reservations.paths
+    network = reservations.network
+    traits = reservations.traits
+    routes = router.routes
+    goal = router.goals.points[robot]
+    end = end_point(paths, robot)
+    vertex = end_vertex(paths, robot)
     if is_anchor(router.goals, robot, vertex):
         return GOAL
     is_near = vertex < 0 and distance(end, goal) < NEARBY * network.pitch
@@ -148,16 +144,14 @@ def _is_alone(router: Router, reservations: Reservations, robot: int, time: floa
 @inlined
 def _advance(router: Router, reservations: Reservations, robot: int, time: float) -> bool:
     """Returns whether it has claimed its next step. The search for room is depth first."""
-    frames, options, goals, graph = (
-        router.frames,
-        router.options,
-        router.goals,
-        reservations.network.graph,
-    )
+    frames = router.frames
+    options = router.options
+    goals = router.goals
+    graph = reservations.network.graph
     is_impatient = time - goals.waiting[robot] > PATIENCE * reservations.traits.time_gap[robot]
     options[0, 0], depth = _next_step(router, reservations, robot, time), 0
     frames[0, PUSHED], frames[0, OPTION], frames[0, OPTIONS] = robot, 0, options[0, 0] != WAITS
-    goals.blockers[robot] = NOBODY
+    goals.blockers[robot], since = NOBODY, reservations.stamp[0]
     for _ in range(MOST_TRIES):
         mover = frames[depth, PUSHED]
         if frames[depth, OPTION] == frames[depth, OPTIONS]:
@@ -178,7 +172,9 @@ def _advance(router: Router, reservations: Reservations, robot: int, time: float
         if _can_be_pushed(router, reservations, other, depth):
             depth += 1
             frames[depth, PUSHED], frames[depth, OPTION] = other, 0
-            frames[depth, OPTIONS] = _list_options(router, reservations, depth, is_impatient, time)
+            frames[depth, OPTIONS] = _list_options(
+                router, reservations, depth, is_impatient, time, since
+            )
         else:
             frames[depth, OPTION] += 1
     return False
@@ -197,9 +193,17 @@ def _can_be_pushed(router: Router, reservations: Reservations, robot: int, depth
 
 @kernel
 def _list_options(
-    router: Router, reservations: Reservations, depth: int, is_impatient: bool, time: float
+    router: Router,
+    reservations: Reservations,
+    depth: int,
+    is_impatient: bool,
+    time: float,
+    since: int,
 ) -> int:
-    """The steps that the robot at a depth may be made to take, the best first. Returns how many."""
+    """The steps that the robot at a depth may be made to take, the best first. Returns how many.
+
+    Claims with a stamp later than `since` are those of this push.
+    """
     goals, routes, frames, paths = router.goals, router.routes, router.frames, reservations.paths
     robot, pusher, meant = frames[depth, PUSHED], frames[depth - 1, PUSHED], WAITS
     if goals.status[robot] != IDLE:
@@ -213,12 +217,12 @@ def _list_options(
         is_less_urgent = goals.urgency[robot] < goals.urgency[frames[0, PUSHED]]
         if not (is_less_urgent and (is_standoff or is_impatient)):
             return 1 if meant != WAITS else 0
-    return _list_evasions(router, reservations, depth, meant, time)
+    return _list_evasions(router, reservations, depth, meant, time, since)
 
 
 @inlined
 def _list_evasions(
-    router: Router, reservations: Reservations, depth: int, meant: int, time: float
+    router: Router, reservations: Reservations, depth: int, meant: int, time: float, since: int
 ) -> int:
     """As `_list_options`, for a robot that must take any step out of the way."""
     paths, traits, graph = reservations.paths, reservations.traits, reservations.network.graph
@@ -231,7 +235,8 @@ def _list_evasions(
         there = graph.vertices[vertex]
         left = closest_ahead(there, start, target, traits.scales.metric)
         cost = travel_time(traits, robot, here, there)
-        if not cost or _is_in_the_way(reservations, pusher, robot, there):
+        is_back = _has_left(paths, robot, vertex, since)  # or it might be pushed to and fro
+        if not cost or is_back or _is_in_the_way(reservations, pusher, robot, there):
             continue
         cost += conflicts(
             table, robot, vertex, end_vertex(paths, robot), due + cost, time, time_gap
@@ -246,6 +251,17 @@ def _list_evasions(
             place -= 1
         costs[place], options[place], count = cost, vertex, count + 1
     return count
+
+
+@inlined
+def _has_left(paths: Paths, robot: int, vertex: int, since: int) -> bool:
+    """Whether a claim with a stamp later than `since` leads a robot away from a vertex."""
+    node = paths.end[robot] - 1
+    while node >= paths.first[robot] and paths.stamps[robot, node % CAPACITY] > since:
+        if paths.vertices[robot, node % CAPACITY] == vertex:
+            return True
+        node -= 1
+    return False
 
 
 @inlined

@@ -81,10 +81,8 @@ def find_route(router: Router, reservations: Reservations, robot: int, now: floa
 def _next_open(router: Router, step: float) -> int:
     while router.heap.size[0]:
         state = pop(router.heap)
-        bucket, vertex = (
-            _bucket(router, step, router.marks[state, TIME]),
-            router.trail[state, VERTEX],
-        )
+        bucket = _bucket(router, step, router.marks[state, TIME])
+        vertex = router.trail[state, VERTEX]
         if router.closed[vertex, bucket] != router.searches[0]:
             router.closed[vertex, bucket] = router.searches[0]
             return state
@@ -146,11 +144,9 @@ def _open(
 @inlined
 def _turning(trail: Ints, reservations: Reservations, robot: int, state: int, onward: int) -> float:
     """The share of a stop's loss that it takes to turn from a state towards a vertex."""
-    paths, vertices, vertex = (
-        reservations.paths,
-        reservations.network.graph.vertices,
-        trail[state, VERTEX],
-    )
+    paths = reservations.paths
+    vertices = reservations.network.graph.vertices
+    vertex = trail[state, VERTEX]
     while state and trail[trail[state, PARENT], VERTEX] == vertex:
         state = trail[state, PARENT]
     here = vertices[vertex] if state else end_point(paths, robot)

@@ -98,12 +98,10 @@ def _way_out(
         offset = value_at(own, axis, when) - value_at(relative, axis, when)
         rate = rate_at(own, axis, when) - rate_at(relative, axis, when)
         speed += rate_at(own, axis, when) ** 2 + rate_at(relative, axis, when) ** 2
-        relative[0, axis], relative[1, axis], relative[2, axis], relative[3, axis] = (
-            offset,
-            rate,
-            0.0,
-            0.0,
-        )
+        relative[0, axis] = offset
+        relative[1, axis] = rate
+        relative[2, axis] = 0.0
+        relative[3, axis] = 0.0
         closing, moved = closing - offset * rate, moved + rate**2
     # Robots that go the same way pass on no side, and there the offset itself is the way out.
     passing, apart = closing / (moved + 1e-300) * (moved > speed / 8), 0.0
