@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from support.mishaps import Mishaps
 from support.missions import seeds
 from support.traffic import Traffic, hall, work
@@ -16,6 +16,7 @@ GENTLE, HARD = 0.75, 0.5  # m in which a robot stops from 1 m/s, with its reacti
 
 @settings(max_examples=60)
 @given(seeds)
+@example(6260)  # a robot stops just short of a turn, and many of its commands are lost
 def test_whatever_happens_nobody_hits_what_it_could_stop_for_and_every_errand_ends(seed):
     assert not Mishaps(seed).play().open
 

@@ -8,7 +8,7 @@ import pytest
 import yaml
 from diagnostic_msgs.msg import DiagnosticArray
 from euclid_planner_interfaces.msg import ErrandStates, Status
-from euclid_planner_interfaces.srv import SendErrand
+from euclid_planner_interfaces.srv import AddRobot, SendErrand
 from geometry_msgs.msg import Point, PoseStamped
 from nav_msgs.msg import OccupancyGrid
 from rclpy.qos import qos_profile_sensor_data
@@ -183,3 +183,11 @@ def test_a_differential_drive_takes_the_yaw_of_a_goal(probe):
     assert fleet.headings()[0] == pytest.approx(-2, abs=0.06)
     for message in told:
         assert_controller_accepts(message, ["x", "y", "yaw"])
+
+
+def test_a_robot_with_a_heading_cannot_join_controllers_that_have_no_yaw_joint(probe):
+    probe.start("coordinator", {"robots": ["ada"], "joint_names": ["a", "b"]})
+    for request in ({"drive": "differential"}, {"max_turn_rate": 1.0}):
+        answer = probe.call(AddRobot, f"{NODE}/add", AddRobot.Request(robot="bolt", **request))
+        assert "add 'yaw' to joint_names" in answer.status.message
+    assert probe.call(AddRobot, f"{NODE}/add", AddRobot.Request(robot="bolt")).success
