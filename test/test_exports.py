@@ -169,9 +169,12 @@ def test_swaps_fit_with_two_pieces_to_each(shift):
     certify(mission, fitted(plan(mission), mission))
 
 
-@pytest.mark.parametrize(("laps", "words"), [(15, "but with that few "), (20, "make its 40 stops")])
-def test_a_fit_that_cannot_be_certified_is_refused(tmp_path, laps, words):
-    mission = Mission(SWAP * laps)
+@pytest.mark.parametrize(
+    ("laps", "dwell", "words"), [(8, 0.5, "r0 and r1 collide"), (20, 0, "make its 40 stops")]
+)
+def test_a_fit_that_cannot_be_certified_is_refused(tmp_path, laps, dwell, words):
+    """From one dwell to the next, a single piece can only go straight."""
+    mission = Mission(SWAP * laps, dwell=dwell)
     with pytest.raises(NoPlanError, match=words):
         export_plan(plan(mission), "crazyflie", tmp_path / "out", mission=mission)
     assert not list(tmp_path.iterdir())
