@@ -11,11 +11,11 @@ from ..geometry.angles import wrapped
 from ..traffic import Destination, TrafficControl
 from ..traffic.control import Review
 from ..traffic.deadlock.blockages import DEAD
+from ..traffic.progress import SAME_YAW
 from .errand import Errand
 
 PATIENCE = 30.0  # s for which an errand waits for a way that the map has shut
 STOPPING = 1.0  # s for which others expect a robot on a waypoint where it stops, beside its dwell
-SAME_YAW = 1e-9  # rad
 
 logger = logging.getLogger(__name__)
 

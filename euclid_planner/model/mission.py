@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -167,7 +168,7 @@ class Mission(Scenario):
     def __repr__(self) -> str:
         return f"<Mission: {len(self.names)} robots, {self.task}, {self.dimension}-D>"
 
-    @property
+    @cached_property
     def options(self) -> Options:
         return Options(self.method, self.construction, self.time_limit, self.quality)
 

@@ -8,6 +8,7 @@ from .._util.arrays import Flags, Floats
 from .._util.kernels import by_reference
 
 FORESEEN = 4  # updates
+SAME_YAW = 1e-9  # rad within which a driver turns no further, and a waypoint's yaw is reached
 
 
 @by_reference

@@ -13,12 +13,12 @@ from ..._util.arrays import Floats, Ints
 from ..._util.kernels import by_reference, inlined, kernel
 from ...certificate.reservations.ledger import PROVEN
 from ...certificate.reservations.trajectories import Command, CommandLog, verify
-from ...traffic.progress import FORESEEN
+from ...traffic.progress import FORESEEN, SAME_YAW
 from ...traffic.reservation.paths import CAPACITY, along_of, cell_at, firm_node
 from ...traffic.reservation.release import frontier, release, settled_node
 from ...traffic.reservation.reservations import Reservations
 from .drives import HARD_BRAKING, ROUNDOFF, Drives, Ticks
-from .headings import SAME_YAW, fill_yaws, turn_left
+from .headings import fill_yaws, turn_left
 from .history import MOST_TICKS, PLACE, YAW, History, begin, believed_at
 from .profile import GENTLY, GRID_SHAPE, SHORTEST, Stop, fill_profile
 from .spline import fill_spline

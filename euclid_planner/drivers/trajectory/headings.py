@@ -8,6 +8,7 @@ import numpy as np
 from ..._util.arrays import Floats
 from ..._util.kernels import inlined, kernel
 from ...geometry.angles import wrapped_angle
+from ...traffic.progress import SAME_YAW
 from ...traffic.reservation.paths import Paths, along_of, cell_at, course_at
 from ...traffic.reservation.reservations import Reservations
 from .drives import Drives
@@ -15,7 +16,6 @@ from .history import PLACE, SPEED, YAW
 
 ALIGNED = 0.02  # rad off its path, within which a robot turns as it sets off
 SETTLING = 0.1  # s that it stands after a turn, for a real one to catch up
-SAME_YAW = 1e-9  # rad
 ON_NODE = 1e-7  # of the slack
 
 

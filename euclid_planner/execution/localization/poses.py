@@ -23,8 +23,8 @@ class Poses:
 
     @classmethod
     def unknown(cls, count: int) -> "Poses":
-        (positions, velocities) = np.zeros((2, count, 3))
-        (headings, turn_rates) = np.zeros((2, count))
+        positions, velocities = np.zeros((2, count, 3))
+        headings, turn_rates = np.zeros((2, count))
         return cls(np.full(count, -np.inf), positions, headings, velocities, turn_rates)
 
     @classmethod

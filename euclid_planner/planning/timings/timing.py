@@ -33,17 +33,14 @@ class Timing(ABC):
         self.legs = self._cut()
 
     def _leg(self, kind: type[Leg], task: Task, index: int) -> Leg:
-        site = self._scenario.site
-        robots = self._scenario.robots
-        with_yaws = self._scenario.has_headings
         return kind(
-            site,
-            robots,
+            self._scenario.site,
+            self._scenario.robots,
             task,
             floor=self._floor,
             options=self._options,
             index=index,
-            with_yaws=with_yaws,
+            with_yaws=self._scenario.has_headings,
         )
 
     # From the task to legs, and from their motions to a plan.
