@@ -11,7 +11,7 @@ RUN apt-get update \
     && rosdep update --rosdistro "$ROS_DISTRO" \
     && rosdep install --from-paths src --ignore-src -y --skip-keys "$SKIP_KEYS" \
     && rm -rf /var/lib/apt/lists/*
-RUN python3 -m pip install --no-cache-dir --target .python "numba<0.69" scipy coverage "numpy<2"
+RUN python3 -m pip install --no-cache-dir --target .python "numba<0.69" scipy shapely coverage "numpy<2"
 ENV PYTHONPATH=/workspace/.python
 
 COPY . src/euclid_planner/

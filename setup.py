@@ -158,10 +158,12 @@ setup(
         "pillow>=9",
         "PyYAML>=5.4",
         "scipy>=1.10",
+        "shapely>=2",
     ],
     extras_require={
         "ros": [f"{wheel}; {HAS_WHEELS}" for wheel in ROS_WHEELS],
-        "test": ["hypothesis", "mujoco", "pytest"],
+        "geo": ["pyproj"],  # for Open-RMF buildings in WGS 84
+        "test": ["hypothesis", "mujoco", "pyproj", "pytest"],
         "benchmark": ["pyrvo"],
         "dev": ["import-linter>=2.6", "mypy", "pytest-xdist", "ruff", "types-PyYAML"],
     },

@@ -19,19 +19,26 @@ from .errors import (
     InputWarning,
     NoPlanError,
     RosError,
+    SiteWarning,
     TrackingError,
 )
 
 if TYPE_CHECKING:
     from .certificate import certify
     from .exports import export_plan
-    from .fleet import Coordinator, Run, Update, run_errands
-    from .formats.maps.nav2_map import load_keep_out, load_map, save_map
+    from .fleet import Coordinator, Run, Update, ZoneState, run_errands
+    from .formats.maps.nav2_map import load_keep_out, load_map, load_speed_mask, save_map
     from .formats.mission_file import load_mission, save_mission
     from .formats.plan_file import load_plan, save_plan
+    from .formats.sites import load_site
     from .model.mission import Mission
+    from .model.site.floorplan import Floorplan
+    from .model.site.lanes import Lane
     from .model.site.obstacles import Box, Cylinder, Sphere
     from .model.site.occupancy import OccupancyMap
+    from .model.site.places import Place
+    from .model.site.speed_mask import SpeedMask
+    from .model.site.zones import Zone
     from .model.trajectory import Plan, Trajectory
     from .model.waypoints import Waypoint
     from .planning import plan
@@ -39,12 +46,18 @@ if TYPE_CHECKING:
 
 _MODULES = {
     "certificate": ["certify"],
-    "fleet": ["Coordinator", "Run", "Update", "run_errands"],
+    "fleet": ["Coordinator", "Run", "Update", "ZoneState", "run_errands"],
     "exports": ["export_plan"],
     "formats.mission_file": ["load_mission", "save_mission"],
-    "formats.maps.nav2_map": ["load_keep_out", "load_map", "save_map"],
+    "formats.maps.nav2_map": ["load_keep_out", "load_map", "load_speed_mask", "save_map"],
     "formats.plan_file": ["load_plan", "save_plan"],
     "model.mission": ["Mission"],
+    "model.site.floorplan": ["Floorplan"],
+    "model.site.lanes": ["Lane"],
+    "model.site.places": ["Place"],
+    "model.site.speed_mask": ["SpeedMask"],
+    "model.site.zones": ["Zone"],
+    "formats.sites": ["load_site"],
     "model.site.obstacles": ["Box", "Cylinder", "Sphere"],
     "model.site.occupancy": ["OccupancyMap"],
     "planning": ["plan"],
@@ -61,25 +74,34 @@ __all__ = [
     "Coordinator",
     "Cylinder",
     "EuclidError",
+    "Floorplan",
     "InputError",
     "InputWarning",
+    "Lane",
     "Mission",
     "NoPlanError",
     "OccupancyMap",
+    "Place",
     "Plan",
     "RosError",
     "Run",
+    "SiteWarning",
+    "SpeedMask",
     "Sphere",
     "TrackingError",
     "Trajectory",
     "Update",
     "Waypoint",
+    "Zone",
+    "ZoneState",
     "certify",
     "export_plan",
     "load_keep_out",
     "load_map",
     "load_mission",
     "load_plan",
+    "load_site",
+    "load_speed_mask",
     "plan",
     "run_errands",
     "save_map",

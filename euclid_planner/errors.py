@@ -50,5 +50,9 @@ class InputWarning(UserWarning):
     """A file was read, but perhaps not as it was meant."""
 
 
+class SiteWarning(InputWarning):
+    """A site file asks for what robots cannot do. They are kept off any lane that does."""
+
+
 class RosError(EuclidError):
     """ROS is not installed, or the node does not answer."""

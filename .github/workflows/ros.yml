@@ -30,7 +30,7 @@ jobs:
           apt-get update
           rosdep update --rosdistro ${{ matrix.distro }}
           rosdep install --from-paths src --ignore-src -y --skip-keys "rviz2 ros_gz_sim ros_gz_bridge"
-          python3 -m pip install --target .python "numba<0.69" scipy coverage "numpy<2" hypothesis "pytest>=7,<8"
+          python3 -m pip install --target .python "numba<0.69" scipy shapely coverage "numpy<2" hypothesis "pytest>=7,<8"
           echo "PYTHONPATH=$PWD/.python" >> "$GITHUB_ENV"
       - name: Build
         run: |

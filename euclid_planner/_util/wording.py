@@ -37,6 +37,12 @@ def told_apart(value: float, bound: float) -> tuple[str, str]:
     return f"{value:.3g}", f"{bound:.3g}"
 
 
+def nearest_name(word: str, known: Iterable[str]) -> str:
+    """Of some names, whatever their case."""
+    folded = {name.casefold(): name for name in known}
+    return folded[get_close_matches(word[:LONGEST_QUOTE].casefold(), folded, n=1, cutoff=0)[0]]
+
+
 def suggestion(word: str, known: Sequence[str]) -> str:
     """What to say after 'unknown ...'."""
     if close := get_close_matches(word[:LONGEST_QUOTE].lower(), known, n=1, cutoff=0.5):

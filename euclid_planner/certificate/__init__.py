@@ -3,9 +3,11 @@
 1. Robots stay `radius_i + radius_j + margin` apart, with heights divided by `downwash`. Each stays
    as far from every place where another has been within the `headway`.
 2. Centres stay `radius + margin` from every obstacle, and inside the workspace. In
-   both, `waypoint_margin` takes the margin's place near a robot's own waypoints.
+   both, `waypoint_margin` takes the margin's place near a robot's own waypoints. Robots keep to
+   the lanes and their directions, and out of closed zones. No zone holds more than its capacity.
 3. Speed, vertical speed, acceleration, jerk and turn rate stay within each robot's limits. A
    differential drive moves along its heading, and below `takeoff_height` all move vertically.
+   Speed stays within the limits of lanes, zones and the speed mask too.
 4. The fleet rests on each formation at its arrival time, and for the dwell after it. With
    independent timing, each robot is within the tolerance of each of its waypoints at its own
    arrival time, and rests there for the dwell, and on the last for good. Meanwhile it has the
@@ -17,7 +19,8 @@ Each lies in the convex hull of its control points, and halving it tightens that
 claim is either proven for a whole piece, or refuted by a point on the curve.
 
 It shares with the planners only how a mission is read: the robots' `metric`, the site's
-reduction of obstacles and maps to `Solids`, and the bounding boxes of those.
+reduction of obstacles and maps to `Solids` and of lanes and zones to `Rules`, and the bounding
+boxes of those.
 """
 
 import logging
@@ -41,6 +44,7 @@ from .plans.limits import check_limits
 from .plans.obstacles import check_obstacles
 from .plans.pairs import check_pairs
 from .plans.rests import check_ends, check_pinned, check_rests
+from .plans.site_rules import check_rules
 from .plans.workspace import check_workspace
 
 __all__ = ["TOLERANCE", "certify", "certify_motion", "check_floor"]
@@ -127,6 +131,7 @@ def _check_space(
     check_workspace(mission, curves)
     docks = docks_of(mission, curves, waypoints)
     check_obstacles(mission, curves, docks, checkpoint)
+    check_rules(mission, curves, checkpoint)
     clearance = check_pairs(mission, curves, docks, checkpoint)
     if headway:
         check_headway(mission, curves, docks, headway, checkpoint)

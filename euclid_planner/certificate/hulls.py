@@ -61,7 +61,7 @@ def find_exit(stack: Stack, low: Floats, high: Floats, radius: float) -> tuple[f
         elif spans[top, 1] < 0.5**DEPTH:
             return spans[top, 0], np.sqrt(farthest)
         else:
-            top = _halve(stack, top)
+            top = halve(stack, top)
     return -1.0, 0.0
 
 
@@ -94,7 +94,7 @@ def closest_approach(
             if known < needed:
                 break
         else:
-            top = _halve(stack, top)
+            top = halve(stack, top)
     return known, where
 
 
@@ -136,7 +136,7 @@ def _lower_bound(curve: Floats, low: Floats, high: Floats, direction: Floats) ->
 
 
 @inlined
-def _halve(stack: Stack, top: int) -> int:
+def halve(stack: Stack, top: int) -> int:
     """Replace the top part by its halves, the earlier on top. Returns the new top."""
     parts, spans = stack.parts, stack.spans
     points = parts.shape[1]

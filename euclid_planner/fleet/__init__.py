@@ -4,7 +4,8 @@ The `coordinator` joins three parts. The `dispatcher` takes errands from waypoin
 traffic control finds and reserves the ways there, and a driver makes commands of those.
 """
 
+from .closures import ZoneState
 from .coordinator import Coordinator, Update
 from .offline import Run, run_errands
 
-__all__ = ["Coordinator", "Run", "Update", "run_errands"]
+__all__ = ["Coordinator", "Run", "Update", "ZoneState", "run_errands"]

@@ -15,10 +15,13 @@ from ..drivers.trajectory import TrajectoryDriver, slack_for
 from ..errors import InputError
 from ..model import validation
 from ..model.scenario import Scenario
+from ..model.site.lanes import Lane
 from ..model.site.occupancy import OccupancyMap, checked_grid, joined
+from ..model.site.speed_mask import SpeedMask, checked_masks
 from ..model.waypoints import Waypoints
 from ..traffic import TrafficControl
 from . import membership
+from .closures import Passage, ZoneState, lanes_and_zones
 from .dispatcher import Dispatcher
 from .errand import Errand
 
@@ -62,6 +65,7 @@ class Coordinator:
         self._traffic = TrafficControl(fleet, slack_for(fleet))
         self._driver = driver(self._traffic, latency)
         self._dispatcher, self._own_mask = Dispatcher(self._traffic), fleet.site.keep_out
+        self._own_speed_masks = fleet.site.speed_mask
         self._moment: Moment | None = None  # of the last update
         points = fleet.task.formations[0]
         if positions is not None:
@@ -71,7 +75,7 @@ class Coordinator:
 
     @property
     def mission(self) -> Scenario:
-        """With the robots and the map of today."""
+        """With the robots and the map of today. `zones` tells which of its zones are closed."""
         return self._traffic.fleet
 
     @property
@@ -86,6 +90,20 @@ class Coordinator:
             np.flatnonzero(self._traffic.reservations.progress.stalled_since < np.inf)
         )
 
+    @property
+    def closed_lanes(self) -> tuple[Lane, ...]:
+        is_closed = self._traffic.reservations.network.book.rules.lanes.is_closed
+        return tuple(self.mission.site.lanes[index] for index in np.flatnonzero(is_closed))
+
+    def zones(self) -> dict[str, ZoneState]:
+        """A building opens a door that is wanted, and may shut one that has nobody inside."""
+        is_closed = self._traffic.reservations.network.book.rules.zones.is_closed.tolist()
+        rows = zip(self.mission.site.zones, is_closed, self._traffic.demands(), strict=True)
+        return {
+            name: ZoneState(closed, *(self._named(np.array(robots, int)) for robots in demand))
+            for name, closed, demand in rows
+        }
+
     def held(self, name: str) -> Floats:
         """Points (points, d) along which a robot holds the space."""
         return self._traffic.reservations.paths.corridor(self._robot(name))
@@ -97,16 +115,20 @@ class Coordinator:
     def reached(self, name: str) -> int:
         """How many waypoints of its errand a robot has been on; 0 if it has none."""
         errand = self._dispatcher.errands.get(self._robot(name))
-        return errand.reached if errand else 0
+        return errand.reached if errand and not errand.is_homing else 0
 
     def send(self, name: str, waypoints: Waypoints, priority: float | None = None) -> None:
         """Give a robot an errand, in place of any that it has. `waypoints` leave out its start.
 
-        To repeat its errand changes only the priority. One that the map leaves no way for is bad
-        input.
+        A place's name may stand for any. To repeat its errand changes only the priority. One that
+        the site leaves no way for is bad input, but one behind a closure waits.
         """
         robot, errand = self._robot(name), Errand.of(self.mission, name, waypoints, priority)
-        if (present := self._dispatcher.errands.get(robot)) and errand.repeats(present):
+        if (
+            (present := self._dispatcher.errands.get(robot))
+            and not present.is_homing
+            and errand.repeats(present)
+        ):
             present.priority = errand.priority
         else:
             self.check(name, errand)
@@ -142,7 +164,7 @@ class Coordinator:
 
         It may have its own `radius`, `max_speed`, `max_acceleration`, `max_vertical_speed`,
         `max_turn_rate`, `drive`, `reversing` and `priority`, and otherwise has the first robot's.
-        It may be `pinned`.
+        It may be `pinned`, or have a `home`.
         """
         radii = self.mission.robots.radius
         fleet = membership.with_another(self.mission, name, position, **settings)
@@ -165,6 +187,25 @@ class Coordinator:
         """As `set_map`, for a mask whose areas are kept out of beside the mission's own."""
         mask = joined(self._own_mask, checked_grid("keep_out", grid))
         self._set_site(membership.with_grid(self.mission, "keep_out", mask))
+
+    def set_speed_mask(self, mask: SpeedMask | None) -> None:
+        """As `set_map`, for a mask that holds beside the mission's own."""
+        masks = (*self._own_speed_masks, *checked_masks(mask))
+        self._set_site(membership.with_grid(self.mission, "speed_mask", masks))
+
+    def close(self, name: Passage) -> None:
+        """A zone, or the lanes between a pair of places. Robots go round it, or else wait outside.
+
+        One that is heading into it brakes, and one that is inside may leave.
+        """
+        self._set_closed(name, True)
+
+    def open(self, name: Passage) -> None:
+        self._set_closed(name, False)
+
+    def _set_closed(self, name: Passage, is_closed: bool) -> None:
+        if self._traffic.set_closed(*lanes_and_zones(self.mission.site, name), is_closed):
+            self._driver.adopt(np.arange(len(self.names)))
 
     def update(
         self,
@@ -242,7 +283,7 @@ class Coordinator:
     def _make_room(self, points: Floats) -> None:
         """Where nothing bounds the fleet, the network grows to take in new points."""
         site, vertices = self.mission.site, self._traffic.reservations.network.graph.vertices
-        if site.workspace or site.map:
+        if site.workspace or site.map or site.lanes:
             return
         if ((points < vertices.min(axis=0)) | (points > vertices.max(axis=0))).any():
             self._set_site(membership.with_places(self.mission, points))

@@ -1,12 +1,15 @@
 """Sends each robot to the next waypoint of its errand, and tells when that is done or cannot be."""
 
 import logging
+from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
 from .._util.arrays import Floats, Ints, renumbered
-from .._util.wording import listing, point_text
+from .._util.wording import listing
 from ..drivers.driver import Moment
+from ..errors import InputError
 from ..geometry.angles import wrapped
 from ..traffic import Destination, TrafficControl
 from ..traffic.control import Review
@@ -15,6 +18,8 @@ from ..traffic.progress import SAME_YAW
 from .errand import Errand
 
 PATIENCE = 30.0  # s for which an errand waits for a way that the map has shut
+LINGER = 3.0  # s for which an idle robot waits for another errand, before it goes home
+HOMING = 1e-3  # the priority of that
 STOPPING = 1.0  # s for which others expect a robot on a waypoint where it stops, beside its dwell
 
 logger = logging.getLogger(__name__)
@@ -25,12 +30,13 @@ class Dispatcher:
         self._traffic = traffic
         self.errands: dict[int, Errand] = {}
         self._refused: dict[int, float] = {}  # since when each one's commands are held back, in s
+        self._idle: dict[int, float] = {}  # for how long each that has a home has been, in s
         self._arrived: list[str] = []
         self._failed: dict[str, str] = {}
 
     def keep(self, kept: Ints) -> None:
         """Go on with these of the robots."""
-        self.errands, self._refused = renumbered(self.errands, kept), {}
+        self.errands, self._refused, self._idle = renumbered(self.errands, kept), {}, {}
 
     def assign(self, robot: int, errand: Errand | None) -> None:
         """In place of the robot's present errand."""
@@ -55,6 +61,7 @@ class Dispatcher:
         self._note_arrivals(moment, positions)
         self._give_up_on_the_cut_off(moment)
         self._give_up_on_the_dead(moment.time)
+        self._send_home(moment.elapsed)
         ranks = {}
         for robot, errand in self.errands.items():
             errand.sent = moment.time if errand.sent is None else errand.sent
@@ -117,7 +124,21 @@ class Dispatcher:
             self._traffic.navigator.send(robot, _destination(errand))
         else:
             self.assign(robot, None)
-            self._arrived.append(self._traffic.fleet.names[robot])
+            self._arrived += [self._traffic.fleet.names[robot]] * (not errand.is_homing)
+
+    def _send_home(self, elapsed: float) -> None:
+        fleet, paths = self._traffic.fleet, self._traffic.reservations.paths
+        homed = np.flatnonzero((fleet.robots.home != "") & ~fleet.robots.pinned).tolist()
+        self._idle = {
+            one: self._idle.get(one, 0.0) + elapsed for one in homed if one not in self.errands
+        }
+        for robot in [robot for robot, seconds in self._idle.items() if seconds >= LINGER]:
+            self._idle[robot], home = 0.0, str(fleet.robots.home[robot])
+            away = np.linalg.norm(paths.claimed(robot)[-1] - fleet.site.places[home].position)
+            if away > self._traffic.reservations.traits.scales.tolerance:
+                with suppress(InputError):  # the map may have shut its home for now
+                    errand = Errand.of(fleet, fleet.names[robot], [home], HOMING)
+                    self.assign(robot, replace(errand, is_homing=True))
 
     def _give_up_on_the_cut_off(self, moment: Moment) -> None:
         """By a map that stays shut, or by robots that are dead."""
@@ -150,8 +171,9 @@ class Dispatcher:
                 self._fail(robot, self._cut_off(robot, [other]))
 
     def _fail(self, robot: int, reason: str) -> None:
+        if robot in self.errands and not self.errands[robot].is_homing:
+            self._failed[self._traffic.fleet.names[robot]] = reason
         self.assign(robot, None)
-        self._failed[self._traffic.fleet.names[robot]] = reason
 
     def _cut_off(self, robot: int, others: list[int]) -> str:
         cause = f"{self._names(others)}, which {'does' if len(others) == 1 else 'do'} not move"
@@ -162,7 +184,7 @@ class Dispatcher:
 
     def _aim(self, robot: int) -> str:
         errand = self.errands[robot]
-        return f"waypoint {errand.aim} at {point_text(errand.points[errand.aim])}"
+        return f"waypoint {errand.aim} at {self._traffic.fleet.site.name_at(errand.points[errand.aim])}"
 
     def _names(self, robots: list[int]) -> str:
         return listing([self._traffic.fleet.names[robot] for robot in robots])

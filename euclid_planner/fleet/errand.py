@@ -1,6 +1,6 @@
 """One robot's errand, and how far it has got."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from ..errors import InputError
 from ..model import validation
 from ..model.scenario import Scenario
 from ..model.task import Task
-from ..model.waypoints import Waypoints, arrays_of
+from ..model.waypoints import Waypoints, arrays_of, listed, located
 from ..traffic.reachability import misplacement
 
 SAME = 1e-3  # m, s and rad, within which an errand is the one that a robot has
@@ -30,6 +30,7 @@ class Errand:
     unturned: float = 0.0  # for how long it has stood there without its yaw, in s
     shut_out: float = 0.0  # for how long the map has left it no way there, in s
     is_new: bool = True  # no coordinator has had it yet, so its robot may turn back for it
+    is_homing: bool = False  # nobody has asked for it, or is told how it ends
 
     @classmethod
     def of(
@@ -39,7 +40,11 @@ class Errand:
         robots, robot = fleet.robots, fleet.robots.index(name)
         if robots.pinned[robot]:
             raise InputError(f"{name} is pinned, and takes no errand", [name])
-        task = Task((name,), *arrays_of([waypoints], [name], "independent"), "independent")
+        places = fleet.site.places
+        if not robots.is_steered[robot]:  # so that a place's own yaw asks nothing of it
+            points = zip(listed(waypoints, name), located(waypoints, name, places), strict=True)
+            waypoints = [replace(given, position=one.position) for given, one in points]
+        task = Task((name,), *arrays_of([waypoints], [name], "independent", places), "independent")
         if task.dimension != fleet.dimension:
             fault = f"have {task.dimension} coordinates, and the fleet has {fleet.dimension}"
             raise InputError(f"the waypoints of {name} {fault}", [name])

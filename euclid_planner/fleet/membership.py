@@ -13,6 +13,7 @@ from .._util.arrays import Floats, Ints
 from .._util.wording import quoted
 from ..errors import InputError
 from ..model import validation
+from ..model.placement import check_homes
 from ..model.robots import OWN_SETTINGS, Robots
 from ..model.scenario import Scenario
 from ..model.settings import MOST_COORDINATED
@@ -69,12 +70,12 @@ def with_another(
     point, places = validation.array(f"the position of {name}", position), fleet.task.formations
     if point.shape != (fleet.dimension,):
         raise InputError(f"the position of {name} needs {fleet.dimension} coordinates", [name])
-    own: dict[str, Any] = fleet.robots.settings_of(0) | {"pinned": False} | settings
+    own: dict[str, Any] = fleet.robots.settings_of(0) | {"pinned": False, "home": ""} | settings
     column = np.broadcast_to(point, (len(places), 1, len(point)))
     alone = coordinable(_fleet(fleet, Robots(fleet.dimension, (name,), **own), column))
-    return _fleet(
-        fleet, fleet.robots.joined(alone.robots), np.concatenate([places, column], axis=1)
-    )
+    joined = _fleet(fleet, fleet.robots.joined(alone.robots), np.concatenate([places, column], 1))
+    check_homes(joined)
+    return joined
 
 
 def all_but(fleet: Scenario, name: str) -> Ints:
@@ -86,5 +87,5 @@ def all_but(fleet: Scenario, name: str) -> Ints:
 
 
 def with_grid(fleet: Scenario, key: str, grid: Any) -> Scenario:
-    """With another `map` or `keep_out`. Raises InputError."""
+    """With another `map`, `keep_out` or `speed_mask`. Raises InputError."""
     return fleet.having(site=replace(fleet.site, **{key: grid}))

@@ -2,8 +2,9 @@
 
 import json
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import asdict
+from functools import partial
 from math import inf
 from pathlib import Path
 from typing import Any
@@ -13,23 +14,28 @@ from ..errors import InputError
 from ..model import validation
 from ..model.mission import Mission
 from ..model.settings import DEFAULTS, MOST_OBSTACLES, OVERRIDES, ROBOT_SETTINGS, SETTINGS
+from ..model.site.floorplan import Floorplan
 from ..model.site.obstacles import Box, Cylinder, Obstacle, Sphere
 from ..model.site.occupancy import OccupancyMap
+from ..model.site.places import checked_places
+from ..model.site.speed_mask import SpeedMask
 from ..model.waypoints import Waypoint, arrays_of
 from . import fields
 from .files import PathLike, check_suffix, located, naming, read_text, replacing
 from .json_text import parse_json
 from .maps.movingai import parse_scenario
-from .maps.nav2_map import MapFile, read_map, save_map
+from .maps.nav2_map import MapFile, load_speed_mask, read_map, save_map
+from .sites import is_site, load_site
+from .sites import keys as site_keys
 from .tables.csv_mission import has_header, parse_csv
 from .yaml_text import parse_yaml
 
 FORMAT = 1
 _GRIDS = ("map", "keep_out")
-_KEYS = ("robots", *OVERRIDES, "workspace", "obstacles", "map", "format")
+_KEYS = ("robots", *OVERRIDES, "workspace", "obstacles", "map", "format", *site_keys.KEYS)
 _LOOKALIKES = {"arrivals": "a plan", "free_thresh": "a map, for a mission's key 'map'"}
-_ROBOT_KEYS = ("name", "waypoints", *ROBOT_SETTINGS, "pinned")
-_WAYPOINT_KEYS = ("position", "dwell", "tolerance", "yaw")
+_ROBOT_KEYS = ("name", "waypoints", *ROBOT_SETTINGS, "pinned", "home")
+_WAYPOINT_NUMBERS = ("dwell", "tolerance", "yaw")
 _UNLIMITED = (None, inf, -inf)  # which a saved file leaves out
 _SHAPES = {"box": ("min", "max"), "sphere": ("center", "radius"), "cylinder": ("center", "radius")}
 
@@ -44,7 +50,8 @@ def load_mission(
     """Read a JSON, YAML or CSV file, or a MovingAI scenario.
 
     `overrides` replace the fleet's settings; a value that is given on a robot still holds for it.
-    They may also give `times`, and `keep_out` as a path or a mask.
+    They may also give `times`; `keep_out` and `speed_mask` as a path or a mask; and `site` as a
+    path, as a file's keys, or as `load_site` gives it.
     `encoding` names the code page of a file that is neither Unicode nor Windows-1252.
     `agents` takes only so many of a scenario's agents, from its start.
 
@@ -58,6 +65,8 @@ def load_mission(
         document = fields.mapping(_parse(Path(path), text, agents, timing), "the mission", None)
         if kinds := [kind for key, kind in _LOOKALIKES.items() if key in document]:
             raise InputError(f"this is {kinds[0]}, not a mission")
+        if is_site(document):
+            raise InputError("this is a site without robots, for a mission's key 'site'")
         fields.mapping(document, "the mission", _KEYS, ["robots"])
         if (version := fields.number(document.get("format", 1.0), "format")) != FORMAT:
             raise InputError(f"the mission has format {version:g}, and this release reads {FORMAT}")
@@ -66,11 +75,11 @@ def load_mission(
         }
         if not fields.is_none(document.get("times")):
             given["times"] = fields.numbers(document["times"], "times")
-        for key in _GRIDS:
-            if key in changed:
-                changed[key] = _grid(key, changed[key], Path())
-            else:
-                given[key] = _grid(key, document.get(key), Path(path).parent)
+        for key, read in _LINKED.items():
+            value = changed.pop(key) if (is_own := key in changed) else document.get(key)
+            folder = Path() if is_own else Path(path).parent
+            given[key] = None if fields.is_none(value) else read(value, folder)
+        given["site"] = site_keys.floorplan_of(document, given["site"])
         return _mission(document, DEFAULTS | given | changed)
 
 
@@ -78,7 +87,7 @@ def save_mission(mission: Mission, path: PathLike) -> None:
     """Write a mission as JSON, with every setting spelt out.
 
     A map goes beside it: for `hall.json`, into `hall.map.yaml` and `hall.map.png`. So does a
-    mask, into `hall.keep_out.yaml` and `hall.keep_out.png`.
+    mask, as into `hall.keep_out.yaml` and `hall.keep_out.png`. A site's lanes are written out.
     """
     check_suffix(path, ".json")
     document: dict[str, Any] = {"format": FORMAT}
@@ -92,12 +101,13 @@ def save_mission(mission: Mission, path: PathLike) -> None:
         {"type": type(obstacle).__name__.lower(), **asdict(obstacle)}
         for obstacle in mission.obstacles
     ]
+    document |= site_keys.saved(mission.site)
     document["robots"] = [
         {
             "name": name,
             "waypoints": [_saved(waypoint) for waypoint in mission.waypoints_of(index)],
             "pinned": bool(mission.pinned[index]),
-            **_robot_settings(mission, index, own),
+            **_robot_settings(mission, index, own + ["home"] * bool(mission.home[index])),
         }
         for index, name in enumerate(mission.names)
     ]
@@ -106,6 +116,10 @@ def save_mission(mission: Mission, path: PathLike) -> None:
             if grid := getattr(mission, key):
                 document[key] = f"{Path(path).stem}.{key}.yaml"
                 save_map(grid, Path(path).with_name(document[key]))
+        for index, mask in enumerate(mission.speed_mask):
+            name = f"{Path(path).stem}.speed_mask{index or ''}.yaml"
+            document["speed_mask"] = [*document.get("speed_mask", []), name]
+            save_map(mask, Path(path).with_name(name))
         draft.write_text(json.dumps(document) + "\n", encoding="utf-8")
 
 
@@ -131,20 +145,53 @@ def _parse(path: Path, text: str, agents: int | None, timing: str) -> Any:
         raise InputError("agents applies only to a MovingAI scenario, a .scen file")
     if text.startswith("type octile"):
         raise InputError(f"this is {_LOOKALIKES['free_thresh']}, not a mission")
-    if suffix == ".json" or (not is_known and text.lstrip().startswith("{")):
+    if suffix in (".json", ".geojson") or (not is_known and text.lstrip().startswith("{")):
         return parse_json(text)
     if suffix in (".csv", ".tsv") or (not is_known and has_header(text)):
         return parse_csv(text, timing)
     return parse_yaml(text)
 
 
-def _grid(key: str, value: Any, folder: Path) -> MapFile | OccupancyMap | None:
-    if fields.is_none(value):
-        return None
+def _linked(key: str, value: Any, folder: Path) -> Path:
+    return located(value if isinstance(value, os.PathLike) else fields.text(value, key), folder)
+
+
+def _grid(key: str, value: Any, folder: Path) -> MapFile | OccupancyMap:
     if isinstance(value, OccupancyMap):
         return value
-    name = value if isinstance(value, os.PathLike) else fields.text(value, key)
-    return read_map(located(name, folder), is_mask=key == "keep_out")
+    return read_map(_linked(key, value, folder), is_mask=key == "keep_out")
+
+
+def _speed_masks(value: Any, folder: Path) -> list[SpeedMask]:
+    return [
+        one if isinstance(one, SpeedMask) else load_speed_mask(_linked("speed_mask", one, folder))
+        for one in (value if isinstance(value, list) else [value])
+    ]
+
+
+def _site(value: Any, folder: Path) -> Floorplan:
+    if isinstance(value, Floorplan):
+        return value
+    keys = value if isinstance(value, dict) else {"file": value}
+    fields.mapping(keys, "site", ("file", "level", "graph"), ["file"])
+    level, graph = (
+        None
+        if one is None
+        else str(one)
+        if type(one) is int
+        else fields.text(one, f"the site's {key}")
+        for key in ("level", "graph")
+        for one in [keys.get(key)]
+    )
+    return load_site(_linked("site", keys["file"], folder), level, graph)
+
+
+# The keys that name other files, each with its reader.
+_LINKED: dict[str, Callable[[Any, Path], Any]] = {
+    **{key: partial(_grid, key) for key in _GRIDS},
+    "speed_mask": _speed_masks,
+    "site": _site,
+}
 
 
 def _mission(document: dict[str, Any], settings: dict[str, Any]) -> Mission:
@@ -163,15 +210,16 @@ def _mission(document: dict[str, Any], settings: dict[str, Any]) -> Mission:
         obstacles = fields.items(document["obstacles"], "obstacles")
         validation.at_most(len(obstacles), MOST_OBSTACLES, "obstacles")
         settings["obstacles"] = [_obstacle(f"obstacle {i}", one) for i, one in enumerate(obstacles)]
-    arrays = arrays_of([robot["waypoints"] for robot in robots], names, timing)
+    places = checked_places(settings["site"].places)
+    arrays = arrays_of([robot["waypoints"] for robot in robots], names, timing, places)
     formations = arrays.formations
     for key in _GRIDS:
         if isinstance(file := settings[key], MapFile):
             if formations.shape[2] >= 2:
                 file.check_floor(formations[..., :2].reshape(-1, 2))
             settings[key] = file.grid
-    pinned = [robot["pinned"] for robot in robots]
-    return Mission(names=names, pinned=pinned, **arrays._asdict(), **settings)
+    settings |= {key: [robot[key] for robot in robots] for key in ("pinned", "home")}
+    return Mission(names=names, **arrays._asdict(), **settings)
 
 
 def _setting(key: str, value: Any, label: str) -> Any:
@@ -195,19 +243,33 @@ def _robot(index: int, entry: Any, timing: str) -> dict[str, Any]:
             _waypoint(one, f"{label} {place} {number}") for number, one in enumerate(waypoints)
         ],
         "pinned": fields.flag(entry.get("pinned", False), f"pinned of {label}"),
+        "home": ""
+        if fields.is_none(entry.get("home"))
+        else fields.text(entry["home"], f"the home of {label}"),
         **{k: _setting(k, entry[k], f"{k} of {label}") for k in ROBOT_SETTINGS if k in entry},
     }
 
 
 def _waypoint(entry: Any, label: str) -> Waypoint:
+    if isinstance(entry, str | float):
+        return Waypoint(fields.text(entry, f"the place of {label}"))
     if not isinstance(entry, dict):
         return Waypoint(fields.numbers(entry, f"the coordinates of {label}"))
-    fields.mapping(entry, label, _WAYPOINT_KEYS, ["position"])
+    fields.mapping(
+        entry,
+        label,
+        ("position", "place", *_WAYPOINT_NUMBERS),
+        ["position"] * ("place" not in entry),
+    )
+    if "place" in entry and "position" in entry:
+        raise InputError(f"{label} has a place and a position: give one of them")
     own = {
         key: fields.number(entry[key], f"the {key} of {label}")
-        for key in _WAYPOINT_KEYS[1:]
+        for key in _WAYPOINT_NUMBERS
         if not fields.is_none(entry.get(key))
     }
+    if "place" in entry:
+        return Waypoint(fields.text(entry["place"], f"the place of {label}"), **own)
     return Waypoint(fields.numbers(entry["position"], f"the coordinates of {label}"), **own)
 
 

@@ -25,6 +25,16 @@ class Solids(NamedTuple):
     def boxes(cls, low: Floats, high: Floats) -> "Solids":
         return cls(low, high, np.zeros(len(low)), np.tile([1.0, 0.0], (len(low), 1)))
 
+    @classmethod
+    def walls(cls, segments: Floats, dimension: int) -> "Solids":
+        """Of no thickness, along segments (solids, 2, 2) in the plane."""
+        ends = segments @ [1, 1j]
+        turns = np.exp(1j * np.angle(ends[:, 1] - ends[:, 0]))
+        local, heights = ends / turns[:, None], np.full((len(ends), dimension - 2), ENDLESS)
+        low = np.c_[local[:, 0].real, local[:, 0].imag, -heights]
+        high = np.c_[local[:, 1].real, local[:, 0].imag, heights]
+        return cls(low, high, np.zeros(len(ends)), np.c_[turns.real, turns.imag])
+
     def joined(self, other: "Solids") -> "Solids":
         return Solids(*(np.concatenate(pair) for pair in zip(self, other, strict=True)))
 

@@ -152,10 +152,10 @@ def count_steps(
                 steps[other], queue[queued], queued = steps[vertex] + 1, other, queued + 1
 
 
-def components(graph: Graph, is_used: Flags) -> Ints:
-    """(vertices,) a number that those share which these edges (edges,) join, either way."""
+def components(graph: Graph, is_used: Flags, are_strong: bool = False) -> Ints:
+    """(vertices,) a number that those share which these edges join: either way, or both."""
     from scipy.sparse.csgraph import connected_components  # slow to import
 
     ends, count = (graph.sources[is_used], graph.targets[is_used]), len(graph.vertices)
     matrix = csr_matrix((is_used[is_used], ends), (count, count))
-    return np.asarray(connected_components(matrix, directed=False)[1])
+    return np.asarray(connected_components(matrix, are_strong, "strong")[1])

@@ -1,7 +1,7 @@
 """The front door: all that a plan is made from. A `Mission` that exists is valid."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any
@@ -20,9 +20,14 @@ from .placement import check_placement
 from .robots import Robots
 from .scenario import Scenario
 from .settings import DEFAULTS, MOST_INDEPENDENT
+from .site.floorplan import Floorplan
+from .site.lanes import Lane
 from .site.obstacles import Box, Obstacle
 from .site.occupancy import OccupancyMap
+from .site.places import Place, checked_places
 from .site.site import Site
+from .site.speed_mask import SpeedMask
+from .site.zones import Zone
 from .task import Task
 from .waypoints import Waypoint, Waypoints, arrays_of
 
@@ -35,10 +40,12 @@ class Mission(Scenario):
     the robots takes one value for the fleet or one for each. Use `dataclasses.replace` for a
     changed copy.
 
-    `waypoints` takes the place of `formations`, with a list for each robot of points or
-    `Waypoint`s. With independent timing these lists may differ in length. They are kept as
-    `formations`, in which a shorter list repeats its last point, and as `waypoint_counts`,
-    `dwells`, `tolerances` and `yaws`. `waypoints_of` gives them back.
+    `waypoints` takes the place of `formations`, with a list for each robot of points,
+    `Waypoint`s or names of `places`. With independent timing these lists may differ in length.
+    They are kept as `formations`, in which a shorter list repeats its last point, and as
+    `waypoint_counts`, `dwells`, `tolerances` and `yaws`. `waypoints_of` gives them back.
+
+    The argument `site` takes a file's places, lanes and zones, to which its own are added.
 
     It is made of a `site`, the `robots`, a `task` and the `options`, among which its arguments are
     shared out.
@@ -81,6 +88,13 @@ class Mission(Scenario):
     takeoff_height: float
     quality: str
     unknown: str
+    places: Mapping[str, Place]
+    lanes: tuple[Lane, ...]
+    lane_tolerance: float
+    zones: Mapping[str, Zone]
+    speed_mask: tuple[SpeedMask, ...]
+    drawn_walls: Floats
+    home: Words
 
     def __init__(
         self,
@@ -120,14 +134,29 @@ class Mission(Scenario):
         takeoff_height: float | None = None,
         quality: str = DEFAULTS["quality"],
         unknown: str = DEFAULTS["unknown"],
+        site: Floorplan | None = None,
+        places: Mapping[str, Place | Sequence[float]] | None = None,
+        lanes: Sequence[Lane] = (),
+        lane_tolerance: float = DEFAULTS["lane_tolerance"],
+        zones: Mapping[str, Zone] | None = None,
+        speed_mask: SpeedMask | Sequence[SpeedMask] | None = None,
+        drawn_walls: ArrayLike = (),
+        home: Sequence[str | None] | Words | None = None,
     ) -> None:
         given: dict[str, Any] = dict(locals())
 
         def share_of(part: Any) -> dict[str, Any]:
             return {one.name: given[one.name] for one in fields(part)}
 
+        if not isinstance(site, Floorplan | None):
+            raise InputError(f"site must be a Floorplan, as load_site gives, not {quoted(site)}")
+        if site:
+            given |= site.added_to(given)
+            given["reversing"] = site.reversing_for(reversing)
         if waypoints is not None:
-            given |= arrays_of(waypoints, names, validation.choice("timing", timing))._asdict()
+            named = checked_places(given["places"])
+            timing = validation.choice("timing", timing)
+            given |= arrays_of(waypoints, names, timing, named)._asdict()
         if given["formations"] is None:
             raise InputError("a mission needs formations, or waypoints for each robot")
         count = validation.shape_of(given["formations"])[1]
@@ -156,6 +185,9 @@ class Mission(Scenario):
         vars(self).update(vars(options))
         if options.construction == "even" and site.dimension % 2:
             raise InputError(f"construction 'even' needs an even dimension, not {site.dimension}")
+        if site.lanes and options.method != "auto":
+            fault = "which leaves them: only the search keeps to lanes"
+            raise InputError(f"lanes cannot go with method '{options.method}', {fault}")
         if task.is_independent:
             validation.at_most(len(task.names), MOST_INDEPENDENT, "robots with independent timing")
         elif np.ptp(robots.priority):
@@ -184,7 +216,7 @@ class Mission(Scenario):
 
     @property
     def solids(self) -> Solids:
-        """The obstacles, then the keep-out mask, and last the map."""
+        """The obstacles, the closed zones' sides, then the keep-out mask, and last the map."""
         return self.site.solids
 
     def solid_name(self, index: int) -> str:

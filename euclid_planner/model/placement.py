@@ -1,13 +1,14 @@
-"""Checks that each formation fits: robots apart, inside the workspace, clear of obstacles."""
+"""Checks that each formation fits: robots apart, on their lanes, and clear of obstacles."""
 
 import numpy as np
 
 from .._util.arrays import Floats, first_true
-from .._util.wording import point_text, told_apart
+from .._util.wording import listing, point_text, quoted, told_apart
 from ..errors import InputError
 from ..geometry.pairs import close_pairs
 from .robots import Robots
 from .scenario import Scenario
+from .site.places import known_name
 from .task import Task
 from .tolerances import PLACEMENT_TOLERANCE
 
@@ -20,6 +21,7 @@ def check_placement(mission: Scenario) -> None:
     With independent timing, robots stand together only at the start and at the end.
     """
     _check_pins_stay(mission.robots, mission.task)
+    check_homes(mission)
     radius, last = mission.robots.radius, len(mission.task.formations) - 1
     for index, points in enumerate(mission.task.formations):
         if mission.task.is_independent and 0 < index < last:
@@ -28,6 +30,9 @@ def check_placement(mission: Scenario) -> None:
             _check_pairs(mission, index, points * mission.robots.metric, radius)
         _check_workspace(mission, index, points)
         _check_obstacles(mission, index, points, radius)
+        if mission.site.rules.are_any:
+            _check_lanes(mission, index, points)
+            _check_zones(mission, index, points, 0 < index < last and mission.task.is_independent)
         if mission.task.assignment == "free" and not mission.robots.pinned.all():
             # Who stands where is open from here on, so a point need only fit the smallest robot.
             radius = np.where(mission.robots.pinned, radius, radius[~mission.robots.pinned].min())
@@ -112,3 +117,43 @@ def _check_obstacles(mission: Scenario, index: int, points: Floats, radius: Floa
             + (_ADVICE if distances[robot] >= radius[robot] else ""),
             [name],
         )
+
+
+def _check_lanes(mission: Scenario, index: int, points: Floats) -> None:
+    for robot in np.flatnonzero(~mission.robots.pinned & bool(mission.site.lanes)).tolist():
+        if fault := mission.site.off_the_lanes(points[robot]):
+            name, where = mission.names[robot], mission.site.name_at(points[robot])
+            raise InputError(f"{name} {_place(mission, index)}, at {where}, {fault}", [name])
+
+
+def _check_zones(mission: Scenario, index: int, points: Floats, in_turn: bool) -> None:
+    """`in_turn` says that the robots are not on these points at one time."""
+    import shapely  # slow to import
+
+    for name, zone in mission.site.zones.items():
+        most = 0 if zone.closed else np.inf if in_turn else zone.capacity
+        if most < len(points):
+            is_inside = shapely.intersects_xy(zone.shape, *points[:, :2].T)
+            if len(inside := [mission.names[one] for one in np.flatnonzero(is_inside)]) > most:
+                rule = "is closed" if zone.closed else f"has a capacity of {zone.capacity}"
+                fault = f"the zone {quoted(name)} {rule}, but holds {listing(inside)}"
+                raise InputError(f"{fault} {_place(mission, index)}", inside)
+
+
+def check_homes(fleet: Scenario) -> None:
+    """Each is a place, and there is room for all robots to be at home."""
+    robots, places = fleet.robots, fleet.site.places
+    homed = np.flatnonzero(robots.home != "")
+    for robot in homed.tolist():
+        try:
+            known_name(str(robots.home[robot]), places)
+        except InputError as error:
+            name = robots.names[robot]
+            raise InputError(f"the home of {name}: {error}", [name]) from None
+    points = np.reshape(
+        [places[home].position for home in robots.home[homed]], (-1, fleet.dimension)
+    )
+    ones, others, _ = close_pairs(points * robots.metric, robots.radius[homed] + robots.margin / 2)
+    if len(ones):
+        names = [robots.names[homed[one]] for one in sorted([ones[0], others[0]])]
+        raise InputError(f"{listing(names)} have no room to be at home together", names)

@@ -11,8 +11,9 @@ from ..errors import InputError
 from . import validation
 from .settings import DEFAULTS, ROBOT_SETTINGS, SETTINGS
 
-OWN_SETTINGS = (*ROBOT_SETTINGS, "pinned")  # of which each robot has its own
+OWN_SETTINGS = (*ROBOT_SETTINGS, "pinned", "home")  # of which each robot has its own
 NOT_PINNED: Any = False
+NO_HOME: Any = ""
 UNLIMITED_TURN_RATE = 2.0  # rad/s at which a robot without a limit turns, as most bases can
 FASTEST_TURN_RATE = 20.0  # rad/s, whatever the limit
 RATE_SHARE = 0.95  # of a turn rate, that planners count on; the rest absorbs the yaw's smoothing
@@ -34,6 +35,7 @@ class Robots:
     reversing: Words = DEFAULTS["reversing"]  # counts for a differential drive only
     priority: Floats = DEFAULTS["priority"]
     pinned: Flags = NOT_PINNED
+    home: Words = NO_HOME  # the place to which a coordinator returns it when it is idle
     margin: float = DEFAULTS["margin"]
     waypoint_margin: float | None = None  # None where it is no less than the margin
     downwash: float = DEFAULTS["downwash"]  # counts in 3-D only
@@ -50,6 +52,7 @@ class Robots:
         values.update(
             names=names,
             pinned=validation.pinned(self.pinned, names),
+            home=validation.homes(self.home, names),
             waypoint_margin=validation.waypoint_margin(self.waypoint_margin, self.margin),
         )
         if self.dimension != 2 and (robot := first_true(self.is_differential)) is not None:

@@ -12,6 +12,8 @@ MOST_FORMATIONS = 1_000
 MOST_WAYPOINTS = 1_000_000
 MOST_COORDINATES = 16
 MOST_OBSTACLES = 100_000
+MOST_PLACES, MOST_LANES = 50_000, 200_000
+MOST_ZONES, MOST_ZONE_CORNERS = 2_000, 100_000
 MOST_CELLS = 64_000_000  # of a map
 LARGEST_VALUE = 1e8  # of a coordinate or a setting
 SMALLEST_VALUE = 1e-9  # of a setting that must be positive
@@ -43,6 +45,7 @@ SETTINGS = {
     "priority": Setting(1.0, "weight of a robot's arrival, if independent", per_robot=True),
     "margin": Setting(0.0, "free space around robots and obstacles in m", may_be_zero=True),
     "waypoint_margin": Setting(None, "the lesser margin near waypoints in m", may_be_zero=True),
+    "lane_tolerance": Setting(0.1, "m that a robot may leave a lane's line", may_be_zero=True),
     "unknown": Setting("blocked", "what a map's unknown cells are", ("blocked", "free")),
     "downwash": Setting(1.0, "vertical separation over horizontal separation"),
     "takeoff_height": Setting(-inf, "z in m below which moves are vertical", may_be_zero=True),
@@ -57,4 +60,5 @@ SETTINGS = {
 }
 DEFAULTS = {key: setting.default for key, setting in SETTINGS.items()}
 ROBOT_SETTINGS = tuple(key for key, setting in SETTINGS.items() if setting.per_robot)
-OVERRIDES = (*SETTINGS, "times", "keep_out")  # what a caller may give in place of a file's own
+# What a caller may give in place of a file's own.
+OVERRIDES = (*SETTINGS, "times", "keep_out", "speed_mask", "site")

@@ -2,8 +2,9 @@
 
 import unicodedata
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from numbers import Real
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,8 +13,10 @@ from .._util.arrays import Flags, Floats, Words, first_true
 from .._util.wording import counted, listing, point_text, quoted
 from ..errors import InputError
 from . import settings
+from .names import canonical
 from .settings import LARGEST_VALUE, SETTINGS, SMALLEST_VALUE
 
+Record = TypeVar("Record")
 _IN_RANGE = f"coordinates must be numbers within ±{LARGEST_VALUE:g}"
 _UNLESS_INDEPENDENT = ", unless timing is 'independent'"
 
@@ -151,6 +154,16 @@ def pinned(value: ArrayLike, names: Sequence[str]) -> Flags:
     return np.broadcast_to(numbers == 1, len(names))
 
 
+def homes(value: Any, names: Sequence[str]) -> Words:
+    """(k,) with an empty text for a robot that has none."""
+    given = [value] * len(names) if isinstance(value, str | None) else list(value)
+    if len(given) != len(names) or not all(isinstance(one, str | None) for one in given):
+        raise InputError(f"home needs a place's name, or None, for each of {len(names)} robots")
+    words = np.array([canonical(one or "") for one in given], str)
+    words.flags.writeable = False
+    return words
+
+
 def waypoint_margin(value: float | None, margin: float) -> float | None:
     if value is None or (lesser := number("waypoint_margin", value)) == margin:
         return None
@@ -213,6 +226,59 @@ def point(label: str, value: ArrayLike, dimension: int) -> tuple[float, ...]:
     if not all(abs(coordinate) <= LARGEST_VALUE for coordinate in coordinates):
         raise InputError(f"{label} is {point_text(coordinates)}: {_IN_RANGE}")
     return coordinates
+
+
+def by_name(things: str, value: Mapping[str, Any] | None, most: int) -> dict[str, Any]:
+    """With each name in one Unicode form."""
+    if not isinstance(value, Mapping | None):
+        raise InputError(f"{things} must have a name for each, not {quoted(value)}")
+    at_most(len(value or {}), most, things)
+    named: dict[str, Any] = {}
+    for name, one in (value or {}).items():
+        if not isinstance(name, str) or not name.strip() or not _is_text(name):
+            raise InputError(f"{things} need names of printable text, not {quoted(name)}")
+        if canonical(name) in named:
+            raise InputError(f"two {things} are called {quoted(name)}")
+        named[canonical(name)] = one
+    return named
+
+
+def record(label: str, value: object, kind: type[Record]) -> Record:
+    """An instance of a dataclass, from that or from its keys."""
+    if isinstance(value, kind):
+        return value
+    try:
+        return kind(**value)  # type: ignore[arg-type]
+    except TypeError:
+        keys = listing(list(kind.__annotations__))
+        wanted = f"a {kind.__name__}, which has {keys}"
+        raise InputError(f"{label} must be {wanted}, not {quoted(value)}") from None
+
+
+def truth(label: str, value: object) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(f"{label} must be true or false, not {quoted(value)}")
+    return bool(value)
+
+
+def limit(label: str, value: Any, most: float = np.inf) -> float:
+    """A positive number. None stands for the `most`."""
+    if value is None:
+        return most
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, Real)
+        or not SMALLEST_VALUE <= value <= most
+    ):
+        wanted = "positive" if most == np.inf else f"above 0 and at most {most:g}"
+        raise InputError(f"{label} must be {wanted}, not {quoted(value)}")
+    return float(value)
+
+
+def angle(label: str, value: Any) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or not abs(value) <= LARGEST_VALUE:
+        raise InputError(f"{label} must be an angle in radians, not {quoted(value)}")
+    return float(value)
 
 
 def array(label: str, value: ArrayLike) -> Floats:

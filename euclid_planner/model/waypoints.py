@@ -1,7 +1,7 @@
 """Waypoints that carry more than a position, and the arrays that a mission keeps of them."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from numbers import Real
 from typing import NamedTuple
 
@@ -13,19 +13,20 @@ from .._util.wording import quoted
 from ..errors import InputError
 from . import validation
 from .settings import LARGEST_VALUE
+from .site.places import Place, known_name
 
 
 @dataclass(frozen=True)
 class Waypoint:
     """A point that a robot visits. A dwell and a tolerance need independent timing."""
 
-    position: Sequence[float]
+    position: Sequence[float] | str  # or the name of a place
     dwell: float | None = None  # s of rest there; None for the mission's
     tolerance: float = 0.0  # m: how near is near enough
     yaw: float | None = None  # rad: the heading there, modulo 2π; None for any
 
 
-Waypoints = Sequence[Waypoint | Sequence[float]]  # of one robot
+Waypoints = Sequence[Waypoint | Sequence[float] | str]  # of one robot
 
 
 class WaypointArrays(NamedTuple):
@@ -39,12 +40,15 @@ class WaypointArrays(NamedTuple):
 
 
 def arrays_of(
-    errands: Sequence[Waypoints], names: Sequence[str] | None, timing: str
+    errands: Sequence[Waypoints],
+    names: Sequence[str] | None,
+    timing: str,
+    places: Mapping[str, Place],
 ) -> WaypointArrays:
     """Raises InputError, naming the robot and the waypoint."""
     if len(names := validation.named(names, len(errands))) != len(errands):
         raise InputError(f"there are {len(names)} names for {len(errands)} waypoint lists")
-    lists = [listed(errand, name) for name, errand in zip(names, errands, strict=True)]
+    lists = [located(one, name, places) for name, one in zip(names, errands, strict=True)]
     counts = np.array([len(errand) for errand in lists], np.int64)
     validation.size(int(counts.max(initial=0)), len(lists))
     if timing == "independent":
@@ -52,7 +56,7 @@ def arrays_of(
             raise InputError(f"{names[robot]} has no waypoints", [names[robot]])
         length = max(counts.max(), 2)
         lists = [own + [Waypoint(own[-1].position)] * (length - len(own)) for own in lists]
-    formations = validation.stacked([[one.position for one in own] for own in lists], names)
+    formations = validation.stacked([[_point(one) for one in own] for own in lists], names)
     dwells = [[np.nan if one.dwell is None else one.dwell for one in own] for own in lists]
     tolerances = [[one.tolerance for one in own] for own in lists]
     yaws = [[np.nan if one.yaw is None else one.yaw for one in own] for own in lists]
@@ -77,14 +81,34 @@ def checked(
     )
 
 
+def located(errand: Waypoints, name: str, places: Mapping[str, Place]) -> list[Waypoint]:
+    """With the point of each place that is named, and its yaw unless the waypoint has one."""
+    waypoints = listed(errand, name)
+    for index, one in enumerate(waypoints):
+        if isinstance(one.position, str):
+            try:
+                place = places[known_name(one.position, places)]
+            except InputError as error:
+                raise InputError(f"waypoint {index} of {name}: {error}", [name]) from None
+            yaw = place.yaw if one.yaw is None else one.yaw
+            waypoints[index] = replace(one, position=place.position, yaw=yaw)
+    return waypoints
+
+
+def _point(waypoint: Waypoint) -> Sequence[float]:
+    assert not isinstance(waypoint.position, str)
+    return waypoint.position
+
+
 def listed(errand: Waypoints, name: str) -> list[Waypoint]:
     """Raises InputError for what is no list of points or waypoints."""
     if isinstance(errand, str) or not hasattr(errand, "__len__"):
         raise InputError(f"{name} needs a list of waypoints, not {quoted(errand)}", [name])
     waypoints = [one if isinstance(one, Waypoint) else Waypoint(one) for one in errand]
     for index, one in enumerate(waypoints):
-        if not (hasattr(one.position, "__len__") and all(map(_is_number, one.position))):
-            fault = f"must be a list of numbers, not {quoted(one.position)}"
+        is_point = hasattr(one.position, "__len__") and all(map(_is_number, one.position))
+        if not (is_point or isinstance(one.position, str)):
+            fault = f"must be a list of numbers or a place's name, not {quoted(one.position)}"
             raise InputError(f"waypoint {index} of {name} {fault}", [name])
         for key, value in (
             ("dwell", 0 if one.dwell is None else one.dwell),

@@ -9,11 +9,11 @@ from scipy.spatial import cKDTree
 from .._util.arrays import Flags, Floats, Ints
 from ..geometry.obstacle_index import ObstacleIndex
 from ..geometry.segments import near_segments
-from ..geometry.solids import ENDLESS
+from ..geometry.solids import ENDLESS, Solids
 from ..model.robots import Robots
 from ..model.scenario import Scenario
 from ..model.site.obstacles import Sphere
-from ..model.site.site import Site, obstacle_index_of
+from ..model.site.site import Site
 from ..model.task import Task
 from ..model.tolerances import TOUCH
 
@@ -117,9 +117,7 @@ class FreeSpace(Scenario):
         balls = tuple(
             Sphere(tuple(self.start[pin]), robots.radius[pin] + self.spare) for pin in pins
         )
-        if not balls:
-            return site.obstacle_index
-        return obstacle_index_of(site.obstacles + balls, site.map, site.keep_out, site.dimension)
+        return site.index_with(balls)
 
     @cached_property
     def least_clearance(self) -> Floats:
@@ -150,12 +148,21 @@ class FreeSpace(Scenario):
         clearances = self.obstacle_index.clearances(starts, ends, required.min(), required.max())
         return (clearances < required) & ~self.robots.pinned
 
+    def clearances(self, segments: Floats, floor: float, within: float) -> Floats:
+        """As `ObstacleIndex.clearances`. On lanes, drawn walls count too, but need no margin."""
+        site, starts, ends = self.site, segments[:, 0], segments[:, 1]
+        clearances = site.obstacle_index.clearances(starts, ends, floor, within)
+        if not (site.lanes and len(site.drawn_walls)):
+            return clearances
+        walls, margin = ObstacleIndex.of(Solids.walls(site.drawn_walls, 2)), self.robots.margin
+        return np.minimum(
+            clearances, walls.clearances(starts, ends, floor - margin, within) + margin
+        )
+
     def edge_clearances(self, vertices: Floats, pairs: Ints) -> Floats:
         """(pairs,) A pinned robot is an obstacle that asks for just the distance it needs."""
         required, robots, ends = self.least_clearance, self.robots, vertices[pairs]
-        clearances = self.site.obstacle_index.clearances(
-            ends[:, 0], ends[:, 1], required.min(), required.max()
-        )
+        clearances = self.clearances(ends, required.min(), required.max())
         if len(pins := np.flatnonzero(robots.pinned)):
             segments, points = (
                 (at - self.origin) * robots.metric for at in (ends, self.start[pins])

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from .._util.arrays import Flags, Floats, Ints
 from ..graph import Graph, distinct_pairs
 from .free_space import FreeSpace
+from .rulebook import Rulebook
 
 
 class Layout(NamedTuple):
@@ -12,12 +13,14 @@ class Layout(NamedTuple):
     pairs: Ints  # (pairs, 2)
     stops: Ints  # (n, k) the vertex that stands for each waypoint
     is_terminal: Flags  # (vertices,) only for robots that are bound for it
+    is_directed: bool = False  # a pair leads only from its first vertex to its second
 
     def graph(self, space: FreeSpace) -> Graph:
-        """Of the pairs that are wide enough for some robot."""
-        pairs = distinct_pairs(self.pairs, len(self.vertices))
+        """Of the pairs that are wide enough for some robot, and that no speed mask shuts."""
+        pairs = self.pairs if self.is_directed else distinct_pairs(self.pairs, len(self.vertices))
         clearances = space.edge_clearances(self.vertices, pairs)
         is_usable = clearances >= space.least_clearance[~space.robots.pinned].min()
-        return Graph.two_way(
-            self.vertices, pairs[is_usable], clearances[is_usable], self.is_terminal
-        )
+        if space.site.speed_mask:
+            is_usable &= Rulebook.of(space.site).speeds(self.vertices[pairs], 1.0, 0.0) > 0
+        make = Graph.of if self.is_directed else Graph.two_way
+        return make(self.vertices, pairs[is_usable], clearances[is_usable], self.is_terminal)

@@ -1,5 +1,6 @@
 """Traffic control as the fleet and its drivers use it."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from ..roadmap.free_space import FreeSpace, floor_of
 from .deadlock.watchdog import Watchdog
 from .navigator import Destination, Navigator
 from .network import Network
+from .passages import Demand, Passages
 from .reservation.claims import withdraw_void_claims
 from .reservation.release import enclose_all, frontier, release, settled_node
 from .reservation.reservations import Reservations
@@ -30,6 +32,8 @@ class Review(NamedTuple):
 class TrafficControl:
     """For robots at rest on their first waypoints. The other waypoints help to lay out the network.
 
+    Its `fleet` has no closed zone: those are closures, which come and go.
+
     Drivers keep their commands within `slack` metres of a path. In each update:
 
     1. they report poses by `sight`, and fill in `reservations.progress`;
@@ -40,16 +44,18 @@ class TrafficControl:
     """
 
     def __init__(self, fleet: Scenario, slack: float) -> None:
-        space = _space_of(fleet)
-        traits = Traits.of(space, Scales.of(space, slack))
-        self._begin(fleet, Reservations.of(space, traits, Network.of(space, traits)))
+        rules, fleet = fleet.site.rules, fleet.having(site=fleet.site.opened())
+        rules = rules.with_closures(rules.lanes.is_closed.copy(), rules.zones.is_closed.copy())
+        traits = Traits.of(space := _space_of(fleet), Scales.of(space, slack))
+        self._begin(fleet, Reservations.of(space, traits, Network.of(space, traits, rules)))
 
     def _begin(
         self, fleet: Scenario, reservations: Reservations, tolls: Tolls | None = None
     ) -> None:
         graph, self.fleet, self.reservations = reservations.network.graph, fleet, reservations
-        self.router = Router.of(len(fleet.names), graph, tolls or Tolls.of(graph))
+        self.router = Router.of(len(fleet.names), reservations.network, tolls or Tolls.of(graph))
         self.navigator = Navigator(fleet, self.router, reservations)
+        self._passages = Passages(reservations)
         self._watchdog = Watchdog(reservations, fleet.names)
         self._clearance = fleet.robots.radius + fleet.robots.margin
 
@@ -65,6 +71,19 @@ class TrafficControl:
         self._begin(fleet, self.reservations.with_site(_space_of(fleet)))
         self.navigator.inherit(navigator, everyone)
         self.reservations.relax_clearances(everyone, self._clearance)
+
+    def set_closed(self, lanes: Sequence[int], zones: Sequence[int], is_closed: bool) -> bool:
+        """Returns whether that is news, which drivers must then `adopt`: some may have to brake."""
+        rules = self.reservations.network.book.rules
+        if (
+            np.r_[rules.lanes.is_closed[list(lanes)], rules.zones.is_closed[list(zones)]]
+            == is_closed
+        ).all():
+            return False
+        rules.lanes.is_closed[list(lanes)] = rules.zones.is_closed[list(zones)] = is_closed
+        self.reservations.heed_closures()
+        self.navigator.heed_closures()
+        return True
 
     def sight(self, positions: Floats, obeys: Flags, is_over: Flags) -> None:
         """Take space back, as `take_sightings` has it."""
@@ -89,6 +108,7 @@ class TrafficControl:
         is_out = (progress.stalled_since < np.inf) | progress.is_unseen
         goals.is_fixed[:] = self.fleet.robots.pinned | progress.is_braking | is_out
         reservations.restore_clearances(self._clearance)
+        reservations.restore_leeways()
         ends = paths.on(paths.vertices, paths.end)
         paces = progress.speed / reservations.traits.speed
         is_bound = (ends >= 0) & (goals.status == UNDER_WAY)
@@ -133,6 +153,11 @@ class TrafficControl:
             np.linalg.norm(positions - goals.points, axis=1) <= reservations.traits.scales.tolerance
         )
         return np.flatnonzero(is_near & (goals.status == CLAIMED) & reservations.are_through())
+
+    def demands(self) -> list[Demand]:
+        """On each zone."""
+        routes = [self.route(robot) for robot in range(len(self.fleet.names))]
+        return self._passages.demands(self.navigator.destinations, routes)
 
     def route(self, robot: int) -> Floats:
         """(points, d) its path, and where it means to go from there."""

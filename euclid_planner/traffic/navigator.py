@@ -13,7 +13,7 @@ from .deadlock.jams import Jams
 from .deadlock.retreats import Retreats
 from .reachability import Reachability
 from .reservation.reservations import Reservations
-from .routing.charts import gains_by_braking, set_goal
+from .routing.charts import gains_by_braking, set_goal, shut_out
 from .routing.router import CLAIMED, UNDER_WAY, Router
 
 MOST_CHARTED = 3_000_000  # edges in one update, which bounds its time
@@ -74,6 +74,7 @@ class Navigator:
         urgency[:] = 0
         for robot, (priority, age) in errands.items():
             urgency[robot] = priority * (age + HEAD_START) + TIE * robot
+        urgency[shut_out(self._router, self._reservations)] = 0  # they make way while they wait
         self._top_priority = max((priority for priority, _ in errands.values()), default=1.0)
         self._retreats.raise_urgencies()
 
@@ -87,12 +88,21 @@ class Navigator:
             self._router.clear_goal(robot)
             self._uncharted.appendleft(robot)
         if self.blockages.refresh(time):
-            self._uncharted += self.destinations.keys() - set(self._uncharted)
+            self.chart_anew()
         dead = self.blockages.dead(time)
         hopeless = self._jams.step(time, self.destinations, retreats.under_way, dead)
         retreats.free_the_trapped(time, self._top_priority)
         self._rechart(time)
         return hopeless
+
+    def chart_anew(self) -> None:
+        """All ways, as edges have closed or opened."""
+        self._uncharted += sorted(self.destinations.keys() - set(self._uncharted))
+
+    def heed_closures(self) -> None:
+        self._router.routes.counts[:] = 0
+        self._jams.struggles.clear()
+        self.chart_anew()
 
     def chart(self, time: float) -> list[int]:
         """The ways that are due. Returns the robots that are better off braking for theirs."""

@@ -1,4 +1,4 @@
-"""The graph that errands are routed on. Robots and goals may be anywhere beside it."""
+"""The graph that errands are routed on: the lanes, or a lattice. Points beside it are linked."""
 
 from functools import cached_property
 from typing import NamedTuple
@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import cKDTree
 
-from .._util.arrays import Floats, Ints
+from .._util.arrays import Flags, Floats, Ints
 from .._util.budget import Budget, Stopwatch
 from .._util.kernels import by_reference, kernel
 from ..geometry.obstacle_index import (
@@ -18,10 +18,14 @@ from ..geometry.obstacle_index import (
 )
 from ..geometry.segments import distance
 from ..graph import Graph, Query, distinct_pairs, shortest_paths
+from ..model.site.rules import Rules
 from ..model.tolerances import TOUCH
 from ..roadmap.free_space import FreeSpace
+from ..roadmap.lanes import is_next_to, lane_arcs
 from ..roadmap.layouts import layouts
 from ..roadmap.roadmap import Roadmap
+from ..roadmap.rulebook import Rulebook, limits_along
+from .topology import Topology
 from .traits import Traits
 
 MOST_LINKS = 8  # from a point to the network
@@ -29,6 +33,7 @@ NEARBY = 1.5  # pitches within which vertices are joined, which takes in a squar
 CROSSING = 0.1  # pitches between the middles of two edges that cross
 LONGEST = 1.6  # pitches of an edge, all of which must be clear before a robot can claim it
 DETOUR = 1.5  # times the length of a longer edge, within which short ones take its place
+PAD = 1.5  # slacks
 FARTHEST = 4  # times that the reach of links is doubled, for a point that sees no vertex nearby
 
 
@@ -47,34 +52,77 @@ class Network(NamedTuple):
     pitch: float  # m: a typical edge
     body: float  # m: the largest radius, with half the margin
     obstacles: ObstacleIndex
+    book: Rulebook  # with the closures of the moment
+    limits: Floats  # (edges, 2) on speed: in m/s, and as a share of a robot's own
+    is_shut: Flags  # (edges,) by a lane or a zone that is closed
+    topology: Topology
+    reach: float  # m within which a point is linked
+    pad: float  # m from a zone or a mask's cell, within which a path is in it
     scratch: Floats  # (2, d)
 
     @classmethod
-    def of(cls, space: FreeSpace, traits: Traits) -> "Network":
-        """The search's first layout, and its diagonals."""
-        obstacles = space.site.obstacle_index
-        metric = traits.scales.metric
-        most = traits.clearance.max()
-        vertices, pairs = _layout(space, 1.001 * (traits.scales.spare + traits.scales.berth))
-        lengths = np.linalg.norm(np.diff(vertices[pairs] * metric, axis=1)[:, 0], axis=1)
-        pitch = max(float(np.median(lengths)) if len(lengths) else 0.0, float(space.size.max()))
-        longest = LONGEST * pitch / metric.min()
-        pairs = _joined(vertices, pairs, metric, pitch)
-        pairs = _without_shortcuts(vertices, pairs, obstacles, most, longest)
-        vertices, pairs = _divided(vertices, pairs, longest)
-        pairs = _joined(vertices, pairs, metric, pitch)
-        least, (starts, ends) = traits.clearance.min() * (1 - TOUCH), vertices[pairs.T]
-        clearances = obstacles.clearances(starts, ends, least, most)
-        is_usable = clearances >= least
-        graph = Graph.two_way(vertices, pairs[is_usable], clearances[is_usable] / (1 - TOUCH))
-        opposites, body = graph.opposites(), float(space.size.max()) / 2
-        crossing = _crossing(graph, opposites, pitch)
-        return cls(graph, opposites, crossing, pitch, body, obstacles, np.zeros((2, len(metric))))
+    def of(cls, space: FreeSpace, traits: Traits, rules: Rules) -> "Network":
+        """`rules` are the site's own, with the closures of the moment."""
+        scales, book = traits.scales, Rulebook.of(space.site, rules)
+        size = float(space.size.max()) + (spare := 1.001 * (scales.spare + scales.berth))
+        if space.site.lanes:
+            vertices, arcs = lane_arcs(space.site, size)
+            pitch = _pitch(space, vertices, arcs)
+        else:
+            vertices, arcs, pitch = _lattice(space, traits, spare)
+        least, most = traits.clearance.min() * (1 - TOUCH), traits.clearance.max()
+        clearances = space.clearances(vertices[arcs], least, most) / (1 - TOUCH)
+        is_usable = clearances >= traits.clearance.min()
+        if space.site.speed_mask:
+            is_usable &= book.speeds(vertices[arcs], 1.0, PAD * scales.slack) > 0
+        make = Graph.of if space.site.lanes else Graph.two_way
+        graph = make(vertices, arcs[is_usable], clearances[is_usable])
+        opposites = graph.opposites()
+        network = cls(
+            graph,
+            opposites,
+            _crossing(graph, opposites, pitch),
+            pitch,
+            body=float(space.size.max()) / 2,
+            obstacles=space.site.obstacle_index,
+            book=book,
+            limits=book.limits(graph.segments, PAD * scales.slack),
+            is_shut=np.zeros(len(opposites), bool),
+            topology=Topology.of(graph, opposites, book, size, PAD * scales.slack),
+            reach=max(NEARBY * pitch, graph.costs.max(initial=0.0) * bool(space.site.lanes)),
+            pad=PAD * scales.slack,
+            scratch=np.zeros((2, space.dimension)),
+        )
+        network.heed_closures(most + scales.slack)
+        return network
 
-    def links(self, point: Floats, clearance: float) -> Ints:
-        """The nearest vertices that a robot can reach from a point."""
+    def heed_closures(self, clearance: float) -> None:
+        """After they have changed, for robots that keep so far from a closed zone."""
+        self.is_shut[:] = self.book.shut(self.graph.segments, clearance)
+
+    def links(
+        self, point: Floats, clearance: float, leeway: float, is_arrival: bool = False
+    ) -> Ints:
+        """As `link` lists them."""
         links = np.zeros(MOST_LINKS, np.int64)
-        return links[: link(self, np.array(point), clearance, links)]
+        return links[: link(self, np.array(point), clearance, leeway, is_arrival, links)]
+
+
+def _lattice(space: FreeSpace, traits: Traits, spare: float) -> tuple[Floats, Ints, float]:
+    """The search's first layout and its diagonals, as vertices and pairs; and its pitch."""
+    metric, most = traits.scales.metric, traits.clearance.max()
+    vertices, pairs = _layout(space, spare)
+    pitch = _pitch(space, vertices, pairs)
+    longest = LONGEST * pitch / metric.min()
+    pairs = _joined(vertices, pairs, metric, pitch)
+    pairs = _without_shortcuts(vertices, pairs, space.site.obstacle_index, most, longest)
+    vertices, pairs = _divided(vertices, pairs, longest)
+    return vertices, _joined(vertices, pairs, metric, pitch), pitch
+
+
+def _pitch(space: FreeSpace, vertices: Floats, pairs: Ints) -> float:
+    lengths = np.linalg.norm(np.diff(vertices[pairs] * space.robots.metric, axis=1)[:, 0], axis=1)
+    return max(float(np.median(lengths)) if len(lengths) else 0.0, float(space.size.max()))
 
 
 def _layout(space: FreeSpace, spare: float) -> tuple[Floats, Ints]:
@@ -134,11 +182,17 @@ def _divided(vertices: Floats, pairs: Ints, longest: float) -> tuple[Floats, Int
 
 
 @kernel
-def is_clear(network: Network, start: Floats, end: Floats, clearance: float, whole: bool) -> bool:
+def is_clear(
+    network: Network, start: Floats, end: Floats, clearance: float, leeway: float, whole: bool
+) -> bool:
     """Whether a straight move keeps the `whole` clearance, or else as much as its start has.
 
-    A new mask may leave a start next to none, which is no licence to graze anything else.
+    A new mask may leave a start next to none, which is no licence to graze anything else. The move
+    must also keep within `leeway` of a lane that leads its way, and out of a speed limit of zero.
     """
+    book = network.book
+    if book.rules.are_any and not limits_along(book, start, end, leeway, network.pad)[1]:
+        return False
     obstacles, scratch = network.obstacles, network.scratch
     if not len(obstacles.order):
         return True
@@ -155,18 +209,25 @@ def is_clear(network: Network, start: Floats, end: Floats, clearance: float, who
 
 
 @kernel
-def link(network: Network, point: Floats, clearance: float, links: Ints) -> int:
-    """List the nearest vertices that a robot can reach from a point. Returns how many."""
+def link(
+    network: Network, point: Floats, clearance: float, leeway: float, is_arrival: bool, links: Ints
+) -> int:
+    """List the nearest vertices to go to from a point, or to arrive from. Returns how many."""
     graph, count, within = network.graph, 0, 0.0
-    for doubling in range(FARTHEST + 1):
-        beyond, within = within, NEARBY * network.pitch * 2**doubling
+    is_on_lanes = network.book.rules.lanes.are_binding
+    for doubling in range(1 if is_on_lanes else FARTHEST + 1):
+        beyond, within = within, (network.reach + is_on_lanes * 2 * leeway) * 2**doubling
         for vertex in range(len(graph.vertices)):
-            away = distance(point, graph.vertices[vertex])
-            has_edge = False
-            if beyond <= away < within:
-                for edge in range(graph.first[vertex], graph.first[vertex + 1]):
-                    has_edge |= graph.clearances[edge] >= clearance
-            if has_edge and is_clear(network, point, graph.vertices[vertex], clearance, False):
+            place = graph.vertices[vertex]
+            away, has_edge = distance(point, place), False
+            if not beyond <= away < within:
+                continue
+            if is_on_lanes:
+                has_edge = is_next_to(graph, vertex, point, leeway, is_arrival)
+            for edge in range(graph.first[vertex], 0 if is_on_lanes else graph.first[vertex + 1]):
+                has_edge |= graph.clearances[edge] >= clearance
+            start, end = (place, point) if is_arrival and is_on_lanes else (point, place)
+            if has_edge and is_clear(network, start, end, clearance, leeway, False):
                 slot, count = count, min(count + 1, len(links))
                 while slot and distance(point, graph.vertices[links[slot - 1]]) > away:
                     if slot < len(links):

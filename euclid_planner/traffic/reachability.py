@@ -9,8 +9,12 @@ from .._util.wording import point_text, told_apart
 from ..geometry.obstacle_index import ObstacleIndex
 from ..graph import Graph, Query, components, shortest_paths
 from ..model.scenario import Scenario
+from ..model.site.rules import NO_LENGTH
 from ..model.tolerances import TOUCH
-from ..roadmap.free_space import floor_of
+from ..roadmap.free_space import FreeSpace, floor_of
+from ..roadmap.rulebook import Rulebook
+from ..roadmap.survey import why_no_way
+from .network import is_clear
 from .reservation.reservations import Reservations
 
 MOST_CELLS = 60_000  # of the raster on which the widest gap is looked for
@@ -20,18 +24,31 @@ SHARPNESS = 32  # the power of a cell's narrowness that it costs, so that only t
 
 def misplacement(fleet: Scenario, robot: int, point: Floats) -> str:
     """What is wrong with a place by itself, if anything."""
-    where, box = f"at {point_text(point)}", fleet.site.workspace
+    if fault := _misplacement(fleet, robot, point):
+        return f"at {fleet.site.name_at(point)} {fault}"
+    return ""
+
+
+def _misplacement(fleet: Scenario, robot: int, point: Floats) -> str:
+    box = fleet.site.workspace
     if box and ((point < box.min).any() or (point > box.max).any()):
-        return f"{where} is outside the workspace, {point_text(box.min)} to {point_text(box.max)}"
+        return f"is outside the workspace, {point_text(box.min)} to {point_text(box.max)}"
     if point[-1] < (floor := floor_of(fleet)):
-        return f"{where} is below the floor, z = {floor:g}"
+        return f"is below the floor, z = {floor:g}"
+    if fault := fleet.site.off_the_lanes(point):
+        return fault
+    if (
+        fleet.site.speed_mask
+        and not Rulebook.of(fleet.site).speeds(np.array([[point] * 2]), 1.0, 0.0)[0]
+    ):
+        return "is where the speed_mask allows no speed"
     needed = float(fleet.robots.radius[robot] + fleet.robots.margin)
     (distance,), (solid,) = fleet.site.obstacle_index.nearest(point[None], needed)
     if distance >= needed * (1 - TOUCH / 2):
         return ""
     has, needs = told_apart(max(distance, 0.0), needed)
     nearest = fleet.site.solid_name(solid)
-    return f"{where} has a clearance of {has} m from {nearest}, and needs {needs} m"
+    return f"has a clearance of {has} m from {nearest}, and needs {needs} m"
 
 
 class Reachability:
@@ -54,7 +71,9 @@ class Reachability:
         here, is_stray = paths.bodies[robot], paths.is_stray[robot]
         if self._is_outside(robot):
             return f"{name} stands out of bounds, at {point_text(here.round(3))}"
-        if not self._fleet.site.has_solids:
+        if self._fleet.site.lanes:
+            return self._fault_on_lanes(robot, points, first)
+        if not (self._fleet.site.has_solids or self._fleet.site.speed_mask):
             return ""
         reached = self._parts_at(robot, [here, paths.claimed(robot)[-1]])
         for index in range(first, len(points)):
@@ -64,6 +83,34 @@ class Reachability:
                 gap = self._barrier(robot, (here, points[index]), (reached, own))
                 return f"{name} finds no way to {goal} that is wide enough: {gap}"
             here, reached = points[index], own
+        return ""
+
+    def _fault_on_lanes(self, robot: int, points: Floats, first: int) -> str:
+        """Closures do not count, as a robot waits for those."""
+        reservations, site, name = self._reservations, self._fleet.site, self._fleet.names[robot]
+        graph, clearance = self._network.graph, reservations.traits.clearance[robot]
+        here, roots = reservations.paths.claimed(robot)[-1], reservations.links(robot)
+        if site.lane_distance(here) > reservations.ledger.corridors.leeway[robot] + NO_LENGTH:
+            where = f"{name} at {point_text(here.round(3))} {site.off_the_lanes(here)}"
+            return "" if reservations.paths.is_stray[robot] else f"{where}: move it nearer"
+        roots = np.r_[roots, reservations.links_at(robot, reservations.paths.bodies[robot])]
+        unblocked = graph._replace(is_closed=np.zeros_like(graph.is_closed))
+        for index, point in enumerate(points[first:], first):
+            anchors = reservations.links_at(robot, point, is_arrival=True)
+            is_next = np.linalg.norm(
+                point - here
+            ) <= reservations.traits.scales.tolerance or is_clear(
+                self._network, here, point, clearance, site.lane_tolerance, False
+            )
+            if not (
+                is_next
+                or shortest_paths(unblocked, roots, Query(clearance)).is_settled[anchors].any()
+            ):
+                cause = why_no_way(
+                    FreeSpace(site, self._fleet.robots, self._fleet.task), robot, here, point
+                )
+                return f"{name} finds no way to waypoint {index} at {site.name_at(point)}: {cause}"
+            here, roots = point, reservations.links_at(robot, point)
         return ""
 
     def _is_outside(self, robot: int) -> bool:
@@ -77,8 +124,7 @@ class Reachability:
         return self._parts[clearance]
 
     def _parts_at(self, robot: int, points: Sequence[Floats]) -> set[int]:
-        clearance = self._reservations.traits.clearance[robot]
-        links = np.concatenate([self._network.links(point, clearance) for point in points])
+        links = np.concatenate([self._reservations.links_at(robot, point) for point in points])
         return set(self._parts_of(robot)[links].tolist())
 
     def _barrier(self, robot: int, ends: Sequence[Floats], parts: Sequence[set[int]]) -> str:

@@ -34,7 +34,7 @@ def ledger_of(other=(2, 3), obstacles=()):
     starts, radius = np.array([[0, 0], other], float), np.full(2, 0.25)
     site = Mission([starts] * 2, obstacles=obstacles).site
     corridors, walls = (
-        Corridors.of(starts, radius, radius, CAPACITY),
+        Corridors.of(starts, radius, radius, site.lane_tolerance, CAPACITY),
         np.array([[-1.0, -1], [5, 4]]),
     )
     return Ledger.of(corridors, SLACK, 1.5 * SLACK, np.ones(2), walls, site)

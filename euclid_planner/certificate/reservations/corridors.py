@@ -20,9 +20,12 @@ class Corridors(NamedTuple):
     is_stray: Flags  # (k,) it was seen off its corridor
     radius: Floats  # (k,) two robots stay the sum of theirs apart
     clearance: Floats  # (k,) from obstacles
+    leeway: Floats  # (k,) how far beside a lane each may be
 
     @classmethod
-    def of(cls, starts: Floats, radius: Floats, clearance: Floats, capacity: int) -> "Corridors":
+    def of(
+        cls, starts: Floats, radius: Floats, clearance: Floats, leeway: float, capacity: int
+    ) -> "Corridors":
         """Of robots that stand on these points (k, d)."""
         count = len(starts)
         return cls(
@@ -34,6 +37,7 @@ class Corridors(NamedTuple):
             is_stray=np.zeros(count, bool),
             radius=radius.copy(),
             clearance=clearance.copy(),
+            leeway=np.full(count, leeway),
         )
 
     def restart(self, robot: int, node: int, position: Floats) -> None:

@@ -6,19 +6,25 @@ import numpy as np
 
 from ..._util.arrays import Flags, Floats
 from ..._util.kernels import by_reference, inlined, kernel
+from ...model.site.rules import Rules
 from ...model.site.site import Site
 from ...model.tolerances import TOLERANCE
 from ..contacts import Surroundings, find_contact
 from ..hulls import find_exit
+from ..rules import CLOSED_LANE, KEPT, Driving, Inspector, find_breach
 from .corridors import Corridors, apart, approaches, node_of, off_side, share_nearest
+from .zones import nears_a_closure, overfills
 
-PROVEN, MALFORMED, BEYOND_LIMITS, OBSTRUCTED, ASTRAY, TOO_CLOSE = range(6)  # verdicts
+# Verdicts.
+PROVEN, MALFORMED, BEYOND_LIMITS, OBSTRUCTED, ASTRAY, TOO_CLOSE, UNLAWFUL, SHUT = range(8)
 FAULTS = {
     MALFORMED: "does not end at rest, or its times do not rise",
     BEYOND_LIMITS: "exceeds a limit",
     OBSTRUCTED: "hits an obstacle or leaves the workspace",
     ASTRAY: "leaves its corridor",
     TOO_CLOSE: "needs space where another robot is, or that one holds",
+    UNLAWFUL: "leaves the lanes, goes against one, or is too fast for the site",
+    SHUT: "enters a lane or a zone that is closed or full",
 }
 
 
@@ -30,6 +36,7 @@ class Ledger(NamedTuple):
     metric: Floats  # (d,)
     walls: Floats  # (2, d)
     surroundings: Surroundings
+    inspector: Inspector
     curve: Floats  # (8, d) scratch
 
     @classmethod
@@ -41,9 +48,12 @@ class Ledger(NamedTuple):
         metric: Floats,
         walls: Floats,
         site: Site,
+        rules: Rules | None = None,
     ) -> "Ledger":
+        """`rules` are the site's own, with the closures of the moment."""
         curve = np.zeros((8, site.dimension))
-        return cls(corridors, slack, reach, metric, walls, Surroundings.of(site), curve)
+        around, inspector = Surroundings.of(site), Inspector.of(site, rules)
+        return cls(corridors, slack, reach, metric, walls, around, inspector, curve)
 
 
 @kernel
@@ -51,6 +61,7 @@ def reserve(ledger: Ledger, robot: int, points: Floats) -> int:
     """The verdict on more nodes (nodes, d) for a corridor. If they are proven, it grows by them."""
     corridors, capacity = ledger.corridors, ledger.corridors.nodes.shape[1]
     held, last = corridors.last[robot], corridors.last[robot] + len(points)
+    rules = ledger.inspector.rules
     if last - corridors.first[robot] >= capacity:
         return MALFORMED
     for side in range(held, last):
@@ -63,6 +74,15 @@ def reserve(ledger: Ledger, robot: int, points: Floats) -> int:
                 ledger.curve[point, axis] = end[axis] + (start[axis] - end[axis]) * (1 - point / 5)
         if not keeps_clear(ledger, robot):
             return OBSTRUCTED
+        if rules.lanes.are_binding:
+            driving = Driving(apart(start, end), corridors.leeway[robot], True)
+            breach = find_breach(ledger.inspector, ledger.curve[:6], 1.0, driving)[0]
+            if breach != KEPT:
+                return SHUT if breach == CLOSED_LANE else UNLAWFUL
+        if nears_a_closure(rules.zones, start, end, corridors.clearance[robot]):
+            return SHUT
+    if overfills(rules.zones, corridors, robot, last, ledger.slack):
+        return SHUT
     for other in range(len(corridors.first)):
         if other != robot and _intrudes(ledger, robot, held, last, other):
             return TOO_CLOSE

@@ -8,6 +8,7 @@ from ..._util.arrays import Floats
 from ..._util.kernels import by_reference, inlined, kernel
 from ...model.tolerances import TOLERANCE
 from ..hulls import DEPTH, load_end
+from ..rules import KEPT, Driving, find_breach
 from .corridors import apart, off_side
 from .ledger import (
     ASTRAY,
@@ -16,6 +17,7 @@ from .ledger import (
     OBSTRUCTED,
     PROVEN,
     TOO_CLOSE,
+    UNLAWFUL,
     Ledger,
     first_contact,
     keeps_clear,
@@ -61,6 +63,10 @@ def verify(ledger: Ledger, log: CommandLog, robot: int, command: Command) -> int
             return BEYOND_LIMITS
         if not (command.is_stop or keeps_clear(ledger, robot)):
             return OBSTRUCTED
+        if ledger.inspector.rules.are_any and not command.is_stop:
+            driving = Driving(log.limits[robot, 0], ledger.corridors.leeway[robot], False)
+            if find_breach(ledger.inspector, ledger.curve[:6], span, driving)[0] != KEPT:
+                return UNLAWFUL
         side = _followed(ledger, log, robot, side, command.start + since, span)
         if side < 0:
             return ASTRAY

@@ -117,7 +117,7 @@ def _fill_grid(
     drives: Drives, paths: Paths, robot: int, place: float, last: int, shortest: float, grid: Floats
 ) -> int:
     """The place, the nodes after it and the middles of their cells, each with its speed limit."""
-    count = 0
+    count, before = 0, 0.0
     grid[0, PLACE], grid[0, GENTLE] = place, np.inf
     for node in range(cell_at(paths, robot, place), last):
         begun, end = grid[count, PLACE], along_of(paths, robot, node + 1)
@@ -126,7 +126,8 @@ def _fill_grid(
             continue
         rise = abs(paths.tangents[robot, node % CAPACITY, -1])
         rise += abs(paths.bends[robot, node % CAPACITY, -1]) * (end - along_of(paths, robot, node))
-        speed = min(drives.speed[robot], drives.climb[robot] / (rise + 1e-300))
+        limit = min(drives.speed[robot], paths.speeds[robot, node % CAPACITY])
+        speed = min(limit, drives.climb[robot] / (rise + 1e-300))
         if drives.is_differential[robot]:
             speed = min(speed, USED * drives.turn_rate[robot] / (curvature + 1e-300))
         squared = min(
@@ -134,6 +135,10 @@ def _fill_grid(
             USED * drives.acceleration[robot] / (curvature + 1e-300),
         )
         grid[count, GENTLE] = min(grid[count, GENTLE], squared)
+        if count and limit != before:  # the spline would carry the higher speed over the line
+            dipped = max(min(limit, before) - drives.acceleration[robot] * drives.tick, 0.0)
+            grid[count, GENTLE] = min(grid[count, GENTLE], dipped**2)
+        before = limit
         for index, along in ((count + 1, (begun + end) / 2), (count + 2, end)):
             grid[index - 1, CURVATURE], grid[index - 1, NODE] = curvature, node
             grid[index, PLACE], grid[index, GENTLE] = along, squared

@@ -65,6 +65,19 @@ class Interpretation:
             occupied |= (occupancy >= least) & (occupancy > self.free_thresh) & opaque
         return occupied
 
+    def values(self, pixels: Pixels) -> NDArray[np.int8]:
+        """From 0 to 100, as a mask is published: the most of any release. Unknown cells have 0."""
+        if self.mode == "raw":
+            levels = np.array(_raw_levels(pixels))
+            return np.asarray((levels * (levels <= 100)).max(axis=0), np.int8)
+        values = np.where(self.occupied(pixels), 100.0, 0.0)
+        if self.mode == "scale":
+            occupancy = np.max([self._on_humble(pixels), *self._from_jazzy_on(pixels)], axis=0)
+            span = max(self.occupied_thresh - self.free_thresh, 1e-9)
+            scaled = np.rint(100 * (occupancy - self.free_thresh) / span).clip(0, 100)
+            values = np.maximum(values, scaled * ~pixels.transparent)
+        return values.astype(np.int8)
+
     def _on_humble(self, pixels: Pixels) -> Floats:
         shade = pixels.mean
         if self.mode == "trinary" and pixels.opacity is not None:

@@ -1,4 +1,4 @@
-"""Nav2's maps and keep-out masks: a YAML file and an image."""
+"""Nav2's maps, keep-out masks and speed masks: a YAML file and an image."""
 
 import json
 import warnings
@@ -13,10 +13,11 @@ from ..._util.arrays import Flags, Floats
 from ..._util.wording import listing, point_text, quoted
 from ...errors import InputError, InputWarning
 from ...model.site.occupancy import OccupancyMap
+from ...model.site.speed_mask import SpeedMask
 from .. import fields
 from ..files import PathLike, is_file, located, naming, read_text, replacing
 from ..yaml_text import parse_yaml
-from .map_image import Interpretation, read_pixels
+from .map_image import Interpretation, Pixels, read_pixels
 from .movingai import parse_grid
 
 OCCUPIED, UNKNOWN, FREE = 0, 205, 254  # the shades that map_saver writes
@@ -66,23 +67,43 @@ def load_keep_out(path: PathLike) -> OccupancyMap:
     return read_map(located(path), is_mask=True).grid
 
 
+def load_speed_mask(path: PathLike) -> SpeedMask:
+    """A speed mask, each of whose cells has the highest value that a release of map_server gives.
+
+    Raises:
+        InputError: naming the file, the place and the cause.
+    """
+    with naming(path := located(path)):
+        rules, resolution, origin, _, pixels = _read_raster(path, _read_yaml_text(path))
+        return SpeedMask(rules.values(pixels)[::-1], resolution, origin)
+
+
+def _read_yaml_text(path: Path) -> str:
+    if path.suffix.lower() in Image.registered_extensions():
+        raise InputError("this is an image: name the map's YAML file, which gives its scale")
+    return read_text(path)
+
+
+def _read_raster(path: Path, text: str) -> tuple[Interpretation, float, list[float], Path, Pixels]:
+    """How to read the image, its resolution and origin, and the image itself."""
+    document = fields.mapping(parse_yaml(text), "the map", None, _REQUIRED)
+    rules = _interpretation(document)
+    resolution = fields.number(document["resolution"], "resolution")
+    origin = fields.numbers(document["origin"], "origin")
+    if len(origin) == 3 and isnan(origin[2]):  # saved from a grid with no orientation
+        origin[2] = 0.0
+    with naming(image := _find_image(fields.text(document["image"], "image"), path)):
+        return rules, resolution, origin, image, read_pixels(image)
+
+
 def read_map(path: Path, *, is_mask: bool) -> MapFile:
     with naming(path):
-        if path.suffix.lower() in Image.registered_extensions():
-            raise InputError("this is an image: name the map's YAML file, which gives its scale")
-        text = read_text(path)
+        text = _read_yaml_text(path)
         if text.lower().split(maxsplit=1)[:1] == ["type"] or (
             path.suffix.lower() == ".map" and "image" not in text
         ):
             return MapFile(path, parse_grid(text))
-        document = fields.mapping(parse_yaml(text), "the map", None, _REQUIRED)
-        rules = _interpretation(document)
-        resolution = fields.number(document["resolution"], "resolution")
-        origin = fields.numbers(document["origin"], "origin")
-        if len(origin) == 3 and isnan(origin[2]):  # saved from a grid with no orientation
-            origin[2] = 0.0
-        with naming(image := _find_image(fields.text(document["image"], "image"), path)):
-            pixels = read_pixels(image)
+        rules, resolution, origin, image, pixels = _read_raster(path, text)
         unknown = (np.abs(255 * pixels.mean - UNKNOWN) < 1e-3) & ~pixels.transparent
         unknown &= not (is_mask or rules.negate or rules.mode == "raw")
         blocked = rules.occupied(pixels) if is_mask else ~rules.free(pixels) | unknown
@@ -93,17 +114,20 @@ def read_map(path: Path, *, is_mask: bool) -> MapFile:
         return MapFile(path, grid, transparent[::-1] if transparent.any() else None)
 
 
-def save_map(grid: OccupancyMap, path: PathLike) -> None:
+def save_map(grid: OccupancyMap | SpeedMask, path: PathLike) -> None:
     """Write the YAML file, and beside it a PNG image of the same name."""
     image = Path(path).with_suffix(".png")
     values = (image.name, grid.resolution, grid.origin, 0, 0.65, 0.196)
-    lines = (
+    lines = [
         f"{key}: {json.dumps(value, ensure_ascii=False)}\n"
         for key, value in zip(_REQUIRED, values, strict=True)
-    )
-    shades = np.where(grid.blocked, np.uint8(OCCUPIED), np.uint8(FREE))
-    if grid.unknown is not None:
-        shades[grid.unknown] = UNKNOWN
+    ]
+    if isinstance(grid, SpeedMask):
+        shades, lines = grid.values.astype(np.uint8), [*lines, "mode: raw\n"]
+    else:
+        shades = np.where(grid.blocked, np.uint8(OCCUPIED), np.uint8(FREE))
+        if grid.unknown is not None:
+            shades[grid.unknown] = UNKNOWN
     with replacing(path) as text, replacing(image) as picture:
         Image.fromarray(shades[::-1]).save(picture)
         text.write_text("".join(lines), encoding="utf-8")

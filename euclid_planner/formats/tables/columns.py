@@ -14,6 +14,7 @@ SETTING_COLUMNS = (*ROBOT_SETTINGS, "pinned")
 WAYPOINT_COLUMNS = ("dwell", "tolerance", "yaw")
 _SYNONYMS = {
     "robot": "name id agent drone vehicle uav robotname robotid agentid droneid vehicleid",
+    "place": "station location",
     "z": "alt altitude height elevation",
     "waypoint": "wp formation step seq sequence order point waypointnumber waypointno waypointid"
     " waypointindex",
@@ -23,7 +24,7 @@ _SYNONYMS = {
 }
 _ROLES = {
     word: role
-    for role in ("robot", *AXES, "waypoint", "time", *SETTING_COLUMNS, *WAYPOINT_COLUMNS)
+    for role in ("robot", "place", *AXES, "waypoint", "time", *SETTING_COLUMNS, *WAYPOINT_COLUMNS)
     for word in (role.replace("_", ""), *_SYNONYMS.get(role, "").split())
 }
 _UNITS = {
@@ -52,7 +53,7 @@ _COUNTERS = ("index", "row", "no", "no.", "nr", "#")
 
 def is_header(titles: Sequence[str]) -> bool:
     stems = {_role(title) if _role(title) in AXES[:2] else _UNIT.sub("", title) for title in titles}
-    return len(stems & {"robot", *AXES}) > 1
+    return len(stems & {"robot", *AXES}) > 1 or {"robot", "place"} <= set(map(_role, titles))
 
 
 def is_geographic(titles: Sequence[str]) -> bool:
@@ -77,11 +78,12 @@ def by_role(columns: Sequence[Column]) -> dict[str, Column]:
     """The columns that count. Remarks may stand beside them; what looks as if it counts may not."""
     has_robot = any(column.title == "robot" for column in columns)
     roles: dict[str, Column] = {}
-    others = []
+    others, xs = [], [cell for one in columns if _role(one.title) == "x" for cell in one.cells]
     for column in columns:
         role = _role(column.title)
         is_label = (
             (role == "robot" and has_robot and column.title != "robot")
+            or (role == "place" and bool(xs) and all(cell.text for cell in xs))
             or (role == "waypoint" and not any(cell.is_number for cell in column.cells))
             or (role in ("priority", "tolerance") and _holds_words(column))
             or (role in ("drive", "reversing") and not _holds_a_choice(column, role))
@@ -95,7 +97,7 @@ def by_role(columns: Sequence[Column]) -> dict[str, Column]:
             raise InputError(f"the columns {both} may both give the {role}: remove or rename one")
     for column in others:
         _refuse_by_title(column.title)
-    for role in ("robot", "x", "y"):
+    for role in ("robot",) if roles.keys() & {"place", *AXES} == {"place"} else ("robot", "x", "y"):
         if role not in roles:
             raise InputError(f"the column '{role}' is missing")
     for column in others:

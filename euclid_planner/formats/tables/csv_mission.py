@@ -37,7 +37,9 @@ def parse_csv(text: str, timing: str) -> dict[str, Any]:
     """The keys of a mission, with the robots in the order in which they first appear."""
     if not (header := find_header(text, is_header) or find_header(text, is_geographic)):
         raise InputError(
-            "no line has the headers robot, x and y" if text.strip() else "the file is empty"
+            "no line has the headers robot, x and y, or robot and place"
+            if text.strip()
+            else "the file is empty"
         )
     columns = without_units(read_columns(text, header, is_pandas_index))
     with naming(f"line {header.line}"):
@@ -140,14 +142,16 @@ def _robot(name: str, route: list[_Row], marks: DecimalMarks) -> dict[str, Any]:
 
 
 def _waypoint(row: _Row, marks: DecimalMarks) -> Any:
-    position = [marks.number(row[axis]) for axis in AXES if axis in row]
     own = {key: marks.number(row[key]) for key in WAYPOINT_COLUMNS if key in row and row[key].text}
     for key, value in own.items():
         if key == "yaw" and abs(value) > MOST_YAW:
             raise row[key].error(f"a yaw is in radians, and {row[key].text} looks like degrees")
         if key != "yaw" and value < 0:
             raise row[key].error(f"a {key} must be 0 or more, not {row[key].text}")
-    return {"position": position, **own} if own else position
+    axes = [row[axis] for axis in AXES if axis in row]
+    if "place" in row and not any(cell.text for cell in axes):
+        return {"place": row["place"].filled(), **own}
+    return {"position": [marks.number(cell) for cell in axes], **own}
 
 
 def _setting(key: str, cell: Cell, marks: DecimalMarks) -> bool | str | float:

@@ -4,11 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from ..._util.arrays import Floats
 from ..._util.wording import point_text, quoted
 from ...errors import InputError
 from ...geometry.solids import ENDLESS, Solids
 from .. import validation
+from ..settings import LARGEST_VALUE, MOST_OBSTACLES
 
 
 @dataclass(frozen=True)
@@ -73,3 +76,12 @@ def checked_obstacle(label: str, value: Obstacle, dimension: int) -> Obstacle:
         return type(value)(center, validation.number("radius", value.radius))
     except InputError as error:
         raise InputError(f"{label}: {error}") from None
+
+
+def checked_walls(value: ArrayLike | None) -> Floats:
+    """(walls, 2, 2)"""
+    walls = validation.array("drawn_walls", () if value is None else value)
+    validation.at_most(walls.size // 4, MOST_OBSTACLES, "drawn walls")
+    if (walls.size and walls.shape[1:] != (2, 2)) or not (np.abs(walls) <= LARGEST_VALUE).all():
+        raise InputError("drawn_walls must be a list of pairs of points, each with x and y")
+    return walls.reshape(-1, 2, 2)

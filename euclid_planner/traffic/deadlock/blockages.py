@@ -5,6 +5,7 @@ from scipy.spatial.distance import cdist
 
 from ..._util.arrays import Flags, Floats, Ints
 from ...geometry.segments import near_segments
+from ..reservation.capacities import ends_in
 from ..reservation.reservations import Reservations
 from ..routing.forecast import BLOCKING
 
@@ -17,6 +18,7 @@ class Blockages:
         self._graph = reservations.network.graph
         self._pinned = pinned
         self._edges: dict[int, Ints] = {}  # that each closes
+        self._entries: dict[int, Ints] = {}  # and those into the zones that it helps to fill
         self._graph.is_closed[:] = False
 
     def refresh(self, time: float) -> bool:
@@ -27,7 +29,8 @@ class Blockages:
         known = self._edges
         self._edges = {one: known[one] if one in known else self._closed_by(one) for one in robots}
         self._graph.is_closed[:] = False
-        for edges in self._edges.values():
+        self._entries = self._into_full_zones(robots)
+        for edges in [*self._edges.values(), *self._entries.values()]:
             self._graph.is_closed[edges] = True
         return True
 
@@ -45,7 +48,19 @@ class Blockages:
     def around(self, is_inside: Flags) -> list[int]:
         """Those that close an edge into a part (vertices,) of the network."""
         leads_in = is_inside[self._graph.targets] > is_inside[self._graph.sources]
-        return [other for other, edges in self._edges.items() if leads_in[edges].any()]
+        closing = [*self._edges.items(), *self._entries.items()]
+        return sorted({other for other, edges in closing if leads_in[edges].any()})
+
+    def _into_full_zones(self, robots: list[int]) -> dict[int, Ints]:
+        network, entries = self._reservations.network, dict[int, Ints]()
+        capacities, segments = network.book.rules.zones.capacities, self._graph.segments
+        for zone in np.flatnonzero(capacities <= len(robots)).tolist():
+            inside = [one for one in robots if ends_in(self._reservations, zone, one)]
+            if len(inside) >= capacities[zone]:
+                within = network.book.touching(zone, segments[:, [0, 0]], network.pad)
+                edges = np.setdiff1d(network.book.touching(zone, segments, network.pad), within)
+                entries |= {one: np.r_[entries.get(one, edges[:0]), edges] for one in inside}
+        return entries
 
     def _standing(self, time: float) -> Floats:
         """(k,) for how many seconds each has not obeyed."""

@@ -12,8 +12,11 @@ import numpy as np
 
 from ..._util.arrays import Floats, Ints
 from ..._util.kernels import kernel
-from ..reservation.claims import blocker, has_room
-from ..reservation.reservations import NOBODY, Reservations
+from ..reservation.claims import has_room
+from ..reservation.paths import end_point
+from ..reservation.reservations import NOBODY, Reservations, is_closed_to
+from ..routing.admission import obstructor
+from ..routing.charts import shut_out
 from ..routing.pibt import take_step
 from ..routing.router import CLAIMED, UNDER_WAY, Router
 from .shunting import Move, Shunting
@@ -35,7 +38,9 @@ def try_claim(
 ) -> int:
     if not has_room(reservations.paths, robot):
         return NO_ROOM
-    if blocker(reservations, robot, target) != NOBODY:
+    if is_closed_to(reservations, robot, end_point(reservations.paths, robot), target):
+        return BLOCKED
+    if obstructor(router, reservations, robot, target, vertex) != NOBODY:
         return BLOCKED
     take_step(router, reservations, robot, target, vertex, True)
     router.routes.counts[robot] = 0
@@ -89,12 +94,13 @@ class Jams:
             vertices >= 0, goals.to_go[np.arange(len(vertices)), vertices], np.inf
         ).tolist()
         is_waiting = (goals.status == CLAIMED) | goals.is_fixed
+        is_waiting |= shut_out(self._router, self._reservations)
         is_under_way = goals.status == UNDER_WAY
         for robot in robots:
             own = self.struggles[robot] = self.struggles.get(robot) or Struggle(time)
             is_aiming = is_under_way[robot] and robot not in retreating
             if is_aiming and to_go[robot] < own.nearest:
-                own.nearest, own.advanced = to_go[robot], time
+                own.nearest, own.advanced, own.attempts = to_go[robot], time, 0
             elif is_waiting[robot]:
                 own.advanced = time
             overdue = (time - own.advanced) / time_gap[robot] - JAMMED
@@ -156,7 +162,8 @@ class _Attempt:
         if not is_exhausted and self._updates < MOST_UPDATES:
             return True
         struggle.advanced, struggle.attempts = time, struggle.attempts + 1
-        is_final = (is_exhausted and vicinity.is_whole) or struggle.attempts > len(SIZES)
+        is_complete = vicinity.is_whole and not self._reservations.network.topology.has_one_way
+        is_final = (is_exhausted and is_complete) or struggle.attempts > len(SIZES)
         self.is_hopeless = is_final and not vicinity.is_hindered
         return False
 

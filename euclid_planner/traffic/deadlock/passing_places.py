@@ -36,7 +36,9 @@ def passing_places(
         return is_near
 
     def explored(roots: Ints, is_barred: Flags, is_backward: bool = False) -> SearchTree:
-        costs = np.where(is_barred[graph.arcs].any(axis=1), np.inf, graph.costs)
+        costs = np.where(
+            is_barred[graph.arcs].any(axis=1) | reservations.network.is_shut, np.inf, graph.costs
+        )
         query = Query(traits.clearance[[trapped, other]].max(), is_backward)
         return shortest_paths(graph, roots[~is_barred[roots]], query, costs)
 

@@ -23,7 +23,7 @@ class Vicinity(NamedTuple):
     vertices: Ints  # (vertices,) each of the puzzle's in the network, or OFF_NETWORK
     has_goal: bool  # the puzzle's is the robot's own, and not just on its way
     is_whole: bool  # it has all of the network that the robot can reach
-    is_hindered: bool  # by a robot that cannot be moved at present, but may leave
+    is_hindered: bool  # by a closure, or by a robot that cannot be moved at present but may leave
 
 
 def vicinity_of(
@@ -40,6 +40,8 @@ def vicinity_of(
     local = np.full(len(network.vertices) + 1, -1)  # which keeps OFF_NETWORK as it is
     local[vertices] = range(len(vertices))
     is_inside = (local[network.arcs] >= 0).all(axis=1) & ~network.is_closed
+    is_hindered = bool((is_inside & reservations.network.is_shut).any())
+    is_inside &= ~reservations.network.is_shut
     edges = np.c_[local[network.arcs], network.clearances][is_inside].tolist()
     points, on_network = list(network.vertices[vertices]), vertices.tolist()
 
@@ -70,7 +72,7 @@ def vicinity_of(
 
     table, places = np.reshape(edges, (-1, 3)), np.array(points)
     arcs, needed = table[:, :2].astype(np.int64), traits.needed_from(traits.radius[robots].max())
-    is_usable, is_hindered, metric = np.ones(len(arcs), bool), False, traits.scales.metric
+    is_usable, metric = np.ones(len(arcs), bool), traits.scales.metric
     for other in np.setdiff1d(np.flatnonzero(away < 4 * pitch), robots).tolist():
         is_stalled = reservations.progress.stalled_since[other] < np.inf
         held = np.r_[paths.claimed(other), paths.occupied(other)] if is_stalled else ends[[other]]

@@ -12,6 +12,7 @@ from ..._util.kernels import inlined, kernel
 from ...geometry.angles import wrapped_angle
 from ...geometry.segments import closest_ahead, distance
 from ..traits import held_distance, needed_distance
+from .capacities import ends_in, enters, zone_count
 from .corners import smooth_corner
 from .paths import (
     CAPACITY,
@@ -24,8 +25,9 @@ from .paths import (
     firm_node,
     point_of,
 )
-from .reservations import NOBODY, SAME, Reservations
+from .reservations import NOBODY, SAME, Reservations, speed_limit
 
+CRAWL = 0.12  # s of accelerating: to or from a lower speed limit than that gives, a robot stops
 BEHIND = 2.1  # rad off its heading, beyond which a robot may back to a point
 
 
@@ -93,6 +95,7 @@ def claim(
     paths, traits, end = reservations.paths, reservations.traits, reservations.paths.end[robot]
     reservations.stamp[0] += 1
     if distance(point_of(paths, robot, end), target) > SAME * traits.scales.slack:
+        fresh = min(max(firm_node(paths, robot), paths.straight[robot]), end)  # an arc may begin
         has_backed = paths.is_backward[robot, (end - 1) % CAPACITY]
         backs = is_manoeuvre and not has_backed and _is_just_behind(reservations, robot, target)
         if backs or has_backed or not smooth_corner(reservations, robot, target, rounding):
@@ -100,7 +103,19 @@ def claim(
         append_line(paths, robot, target, traits.cell[robot], reservations.stamp[0])
         for node in range(end, paths.end[robot] if backs else end):
             paths.is_backward[robot, node % CAPACITY] = True
+        _limit_speeds(reservations, robot, fresh)
     paths.vertices[robot, paths.end[robot] % CAPACITY] = vertex
+
+
+@inlined
+def _limit_speeds(reservations: Reservations, robot: int, first: int) -> None:
+    """On the cells from a node on."""
+    paths, are_any = reservations.paths, reservations.network.book.rules.are_any
+    for node in range(first, paths.end[robot] if are_any else first):
+        before = paths.speeds[robot, (node - 1) % CAPACITY]
+        speed = paths.speeds[robot, node % CAPACITY] = speed_limit(reservations, robot, node)
+        if speed != before and min(speed, before) < CRAWL * reservations.traits.acceleration[robot]:
+            paths.is_corner[robot, node % CAPACITY] = True
 
 
 @inlined
@@ -154,13 +169,25 @@ def _withdraw(reservations: Reservations, robot: int) -> None:
                 needed = needed_distance(reservations.traits, other, parked)
                 if node < paths.committed[other]:  # a berth is not worth a hard stop
                     needed = held_distance(reservations.traits, other, parked)
-                if is_later and _ends_near(reservations, parked, start, end, needed):
+                if is_later and (
+                    _ends_near(reservations, parked, start, end, needed)
+                    or _shares_a_zone(reservations, parked, start, end)
+                ):
                     _cut(reservations, other, safe)
                     is_listed = False
                     for slot in range(count):
                         is_listed |= pending[slot] == other
                     pending[count], count = other, count + (not is_listed)
                     break
+
+
+@inlined
+def _shares_a_zone(reservations: Reservations, parked: int, start: Floats, end: Floats) -> bool:
+    """Whether a move enters a zone with a capacity, in which another's path ends."""
+    for zone in range(zone_count(reservations)):
+        if enters(reservations, zone, start, end) and ends_in(reservations, zone, parked):
+            return True
+    return False
 
 
 @inlined

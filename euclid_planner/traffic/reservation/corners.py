@@ -1,4 +1,4 @@
-"""Arcs in place of corners, where they keep clear of obstacles and leave the order of claims."""
+"""Arcs in place of corners, where they keep to the site and leave the order of claims."""
 
 import numpy as np
 
@@ -7,6 +7,7 @@ from ..._util.kernels import inlined
 from ...geometry.segments import closest_ahead, distance, separation
 from ..network import is_clear
 from ..traits import needed_distance
+from .capacities import is_in, zone_count
 from .paths import (
     CAPACITY,
     MOST_CELLS,
@@ -18,7 +19,7 @@ from .paths import (
     firm_node,
     point_of,
 )
-from .reservations import Reservations
+from .reservations import Reservations, is_closed_to
 
 ROUNDING = 0.5  # pitches before a corner at which its arc may begin
 MOST_TURN = 2.4  # rad, beyond which a robot stops at a corner
@@ -90,10 +91,20 @@ def _fits(reservations: Reservations, robot: int, node: int, cells: int) -> bool
     arc, scales, metric = reservations.arc[:, 0], traits.scales, traits.scales.metric
     stamp, middle = paths.stamps[robot, node % CAPACITY], arc[cells // 2]
     clearance = traits.clearance[robot] + scales.slack
-    if len(network.obstacles.order):
-        for index in range(cells):
-            if not is_clear(network, arc[index], arc[index + 1], clearance, True):
-                return False
+    leeway, corner = network.book.rules.lanes.tolerance - scales.slack, end_point(paths, robot)
+    for index in range(cells if len(network.obstacles.order) or network.book.rules.are_any else 0):
+        start, end = arc[index], arc[index + 1]
+        if not is_clear(network, start, end, clearance, leeway, True):
+            return False
+        if is_closed_to(reservations, robot, start, end):
+            return False
+        for zone in range(zone_count(reservations)):  # only a claim enters or leaves one
+            if network.book.rules.zones.capacities[zone] < len(paths.end):
+                is_inside = is_in(reservations, zone, corner, corner)
+                if is_in(reservations, zone, end, end if is_inside else start) != is_inside:
+                    return False
+                if is_in(reservations, zone, start, start) != is_inside:
+                    return False
     for other in range(len(paths.end)):
         needed = needed_distance(traits, robot, other)
         within = needed + (claimed_length(paths, other) + network.pitch) * scales.widest

@@ -43,6 +43,7 @@ class Paths(NamedTuple):
     is_backward: Flags  # (k, CAPACITY) a differential drive backs along the cell
     tangents: Floats  # (k, CAPACITY, d)
     bends: Floats  # (k, CAPACITY, d) towards the centre of an arc, as long as its curvature
+    speeds: Floats  # (k, CAPACITY) the most that the site allows on a cell, in m/s
     stamps: Ints  # (k, CAPACITY) rising with each claim in the fleet
 
     @classmethod
@@ -69,6 +70,7 @@ class Paths(NamedTuple):
             is_backward=np.zeros(shape, bool),
             tangents=np.zeros_like(points),
             bends=np.zeros_like(points),
+            speeds=np.full(shape, np.inf),
             stamps=np.zeros(shape, np.int64),
         )
 

@@ -6,6 +6,7 @@ from ..._util.kernels import inlined, kernel
 from ...certificate.reservations.ledger import PROVEN, reserve
 from ...geometry.segments import closest_ahead, separation
 from ..traits import Scales, held_distance
+from .capacities import before_a_full_zone
 from .corners import ROUNDING
 from .paths import CAPACITY, Paths, along_of, enclose, firm_node, point_of
 from .reservations import Reservations
@@ -54,6 +55,7 @@ def frontier(reservations: Reservations, robot: int, first: int, last: int, upda
     That is so many updates from now, if the others get on as their `Progress` says.
     """
     paths, traits, own = reservations.paths, reservations.traits, reservations.boxes[-1]
+    last = before_a_full_zone(reservations, robot, first, last) if last > first else last
     enclose(paths, robot, first, last, own)
     for other in range(len(paths.end) if last > first else 0):
         needed, box, apart = held_distance(traits, robot, other), reservations.boxes[other], 0.0

@@ -5,20 +5,42 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._util.arrays import Flags, Floats, Ints, carry_rows
-from ..._util.kernels import by_reference
+from ..._util.kernels import by_reference, inlined, kernel
 from ...certificate.contacts import Surroundings
 from ...certificate.reservations.corridors import Corridors
 from ...certificate.reservations.ledger import Ledger
+from ...certificate.rules import Inspector
+from ...model.site.rules import NO_LENGTH
 from ...model.tolerances import TOUCH
 from ...roadmap.free_space import FreeSpace
-from ..network import Network
+from ...roadmap.rulebook import is_shut, limits_along
+from ..network import MOST_LINKS, Network
 from ..progress import Progress
 from ..traits import Traits
-from .paths import CAPACITY, MOST_CELLS, OFF_NETWORK, Paths
+from .paths import CAPACITY, MOST_CELLS, OFF_NETWORK, Paths, cell_at, point_of
 
 NOBODY = -1
 SAME = 1e-4  # of the slack, within which two points are one
 CROWD = 4.0  # pitches within which robots are near
+REJOIN = 1.0  # m beyond the lane tolerance, from which a robot drives back onto a lane
+MOST_VISITS = 200  # vertices in which a way out is looked for. A robot that has so many is free
+
+
+@by_reference
+class Bank(NamedTuple):
+    """Scratch for `safe_states`."""
+
+    ends: Floats  # (k, 2) of the paths,
+    vertices: Ints  # (k,) and their vertices
+    marks: Ints  # (k,)
+    chain: Ints  # (k,) who waits for whom
+    links: Ints  # (MOST_LINKS,)
+    visits: Ints  # (MOST_VISITS,)
+
+    @classmethod
+    def of(cls, count: int) -> "Bank":
+        sizes = count, count, count, MOST_LINKS, MOST_VISITS
+        return cls(np.zeros((count, 2)), *(np.zeros(size, np.int64) for size in sizes))
 
 
 @by_reference
@@ -39,25 +61,39 @@ class Reservations(NamedTuple):
     points: Floats  # (CAPACITY, d)
     pending: Ints  # (k + 1,)
     boxes: Floats  # (k + 1, d, 2) around each path and its body, and around a part of one
+    bank: Bank
 
     @classmethod
     def of(cls, space: FreeSpace, traits: Traits, network: Network) -> "Reservations":
         """For robots at rest on their first waypoints."""
         (count, dimension), scales, walls = space.start.shape, traits.scales, np.array(space.walls)
         corridors = Corridors.of(
-            space.start, space.inflated_radius, space.required_clearance, CAPACITY
+            space.start,
+            space.inflated_radius,
+            space.required_clearance,
+            space.site.lane_tolerance,
+            CAPACITY,
         )
         return cls(
             traits,
             network,
             Progress.of(count),
             Paths.of(corridors),
-            Ledger.of(corridors, scales.slack, scales.tolerance, scales.metric, walls, space.site),
+            Ledger.of(
+                corridors,
+                scales.slack,
+                scales.tolerance,
+                scales.metric,
+                walls,
+                space.site,
+                network.book.rules,
+            ),
             stamp=np.zeros(1, np.int64),
             arc=np.zeros((MOST_CELLS + 1, 3, dimension)),
             points=np.zeros((CAPACITY, dimension)),
             pending=np.zeros(count + 1, np.int64),
             boxes=np.zeros((count + 1, dimension, 2)),
+            bank=Bank.of(count),
         )
 
     def with_robots(self, space: FreeSpace, kept: Ints) -> "Reservations":
@@ -72,12 +108,25 @@ class Reservations(NamedTuple):
     def with_site(self, space: FreeSpace) -> "Reservations":
         """On a new network. All claims are to be withdrawn."""
         self.paths.is_void[:], self.paths.vertices[:] = True, OFF_NETWORK
-        ledger = self.ledger._replace(surroundings=Surroundings.of(space.site))
-        return self._replace(network=Network.of(space, self.traits), ledger=ledger)
+        site, old = space.site, self.network.book.rules
+        rules = site.rules.with_closures(old.lanes.is_closed, old.zones.is_closed)
+        around, inspector = Surroundings.of(site), Inspector.of(site, rules)
+        ledger = self.ledger._replace(surroundings=around, inspector=inspector)
+        return self._replace(network=Network.of(space, self.traits, rules), ledger=ledger)
+
+    def heed_closures(self) -> None:
+        """After they have changed. Claims that lead into one are to be withdrawn."""
+        self.network.heed_closures(self.traits.clearance.max() + self.traits.scales.slack)
+        for robot, (first, last) in enumerate(np.c_[self.paths.released, self.paths.end].tolist()):
+            self.paths.is_void[robot] |= _first_forbidden(self, robot, first, last) < last
 
     def links(self, robot: int) -> Ints:
         """The nearest vertices that a robot can reach from the end of its path."""
-        return self.network.links(self.paths.claimed(robot)[-1], self.traits.clearance[robot])
+        return self.links_at(robot, self.paths.claimed(robot)[-1])
+
+    def links_at(self, robot: int, point: Floats, is_arrival: bool = False) -> Ints:
+        leeway = self.ledger.corridors.leeway[robot]
+        return self.network.links(point, self.traits.clearance[robot], leeway, is_arrival)
 
     def crowd(self, robot: int) -> int:
         """How many others are near a robot."""
@@ -89,10 +138,17 @@ class Reservations(NamedTuple):
         return np.asarray(self.progress.bound >= self.paths.on(self.paths.along, self.paths.end))
 
     def first_obstruction(self, robot: int) -> float:
-        """How far along a robot's path it can get, if what it is committed to meets an obstacle."""
+        """How far along a robot's path it can get, if what it is committed to is no longer allowed.
+
+        That is by an obstacle, a closure, or a lower speed limit.
+        """
         paths, needed = self.paths, self.ledger.corridors.clearance[robot]
         nodes = paths.up_to(robot, max(paths.released[robot], paths.committed[robot]))
         is_near = self.network.obstacles.nearest(nodes, needed)[0] < needed * (1 - TOUCH)
+        if self.network.book.rules.are_any and len(nodes) > 1:
+            first, last = paths.first[robot], paths.first[robot] + len(nodes) - 1
+            here = max(cell_at(paths, robot, self.progress.place[robot]), first)
+            is_near[_first_forbidden(self, robot, here, last) + 1 - first :] = True
         if not is_near.any():
             return np.inf
         clear = paths.first[robot] + max(is_near.argmax() - 1, 0)
@@ -120,3 +176,54 @@ class Reservations(NamedTuple):
             position = inside
         self.ledger.corridors.restart(robot, self.paths.restart(robot, position), position)
         self.relax_clearances(np.array([robot]), required)
+        self._fit_leeway(robot)
+
+    def restore_leeways(self) -> None:
+        """Of those that have got back onto the lanes."""
+        tolerance = self.network.book.rules.lanes.tolerance
+        for robot in np.flatnonzero(self.ledger.corridors.leeway > tolerance).tolist():
+            self._fit_leeway(robot)
+
+    def _fit_leeway(self, robot: int) -> None:
+        """A robot that stands beside the lanes may keep that distance while it rejoins them."""
+        book, slack = self.network.book, self.traits.scales.slack
+        if book.rules.lanes.are_binding:
+            tolerance = book.rules.lanes.tolerance
+            away = book.index.nearest(self.paths.claimed(robot), np.inf)[0].max()
+            is_rejoining = tolerance + NO_LENGTH / 2 < away <= tolerance + REJOIN
+            self.ledger.corridors.leeway[robot] = away + slack if is_rejoining else tolerance
+
+
+@inlined
+def speed_limit(reservations: Reservations, robot: int, node: int) -> float:
+    """That the site sets on a cell of a path, in m/s."""
+    paths, network, leeway = (
+        reservations.paths,
+        reservations.network,
+        reservations.ledger.corridors.leeway[robot],
+    )
+    start, end = point_of(paths, robot, node), point_of(paths, robot, node + 1)
+    speed, share = limits_along(network.book, start, end, leeway, network.pad)
+    return min(speed, share * reservations.traits.speed[robot])
+
+
+@inlined
+def is_closed_to(reservations: Reservations, robot: int, start: Floats, end: Floats) -> bool:
+    """Whether a closed lane or zone keeps a robot from a move that is no edge."""
+    book, leeway = reservations.network.book, reservations.ledger.corridors.leeway[robot]
+    clearance = reservations.traits.clearance[robot] + reservations.traits.scales.slack
+    return book.rules.are_any and is_shut(book, start, end, leeway, clearance)
+
+
+@kernel
+def _first_forbidden(reservations: Reservations, robot: int, first: int, last: int) -> int:
+    """The first of a path's cells that has been closed or slowed since its claim, or `last`."""
+    paths, top = reservations.paths, reservations.traits.speed[robot]
+    for node in range(first, last):
+        start, end = point_of(paths, robot, node), point_of(paths, robot, node + 1)
+        is_slower = speed_limit(reservations, robot, node) < min(
+            paths.speeds[robot, node % CAPACITY], top
+        )
+        if is_slower or is_closed_to(reservations, robot, start, end):
+            return node
+    return last

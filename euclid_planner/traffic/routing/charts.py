@@ -2,18 +2,19 @@
 
 import numpy as np
 
-from ..._util.arrays import Floats, Ints
+from ..._util.arrays import Flags, Floats, Ints
 from ..._util.kernels import inlined, kernel
 from ...geometry.segments import distance
-from ...graph import NONE, Graph, Query
+from ...graph import NONE, Query
 from ...graph.searches import clear, grow, plant
-from ..network import link
+from ..network import Network, is_clear, link
 from ..reservation.paths import along_of, end_point, end_vertex, point_along
-from ..reservation.reservations import Reservations
+from ..reservation.reservations import Reservations, is_closed_to
 from ..traits import Traits, travel_time
 from .router import IDLE, UNDER_WAY, Router
 from .tolls import toll
 
+CLOSURE = 1e5  # s that it costs to pass one. So a robot goes round if it can, and else waits there
 NEAREST = 12  # vertices that are considered from a point beside the network
 
 
@@ -36,22 +37,22 @@ def _chart(router: Router, reservations: Reservations, robot: int) -> bool:
     goals = router.goals
     tree = router.tree
     goal, anchors, to_go = goals.points[robot], goals.anchors[robot], goals.to_go[robot]
-    count = link(reservations.network, goal, traits.clearance[robot], anchors)
+    _forgive_overshoot(reservations, robot, goal)
+    count = link_for(reservations, robot, goal, True, anchors)
     if count and distance(goal, graph.vertices[anchors[0]]) < traits.scales.slack:
         count = 1
     clear(tree)
     for slot in range(len(anchors)):
         if slot < count:
-            plant(
-                tree, anchors[slot], travel_time(traits, robot, graph.vertices[anchors[slot]], goal)
-            )
+            anchor = graph.vertices[anchors[slot]]
+            closure = CLOSURE * is_closed_to(reservations, robot, anchor, goal)
+            plant(tree, anchors[slot], travel_time(traits, robot, anchor, goal) + closure)
         else:
             anchors[slot] = NONE
     for edge in range(len(graph.targets)):
-        seconds = edge_time(graph, traits, robot, edge)
-        router.edge_costs[edge] = seconds + toll(
-            router.tolls, edge, seconds, traits.time_gap[robot]
-        )
+        seconds = edge_time(reservations.network, traits, robot, edge)
+        extra = toll(router.tolls, edge, seconds, traits.time_gap[robot])
+        router.edge_costs[edge] = seconds + extra + CLOSURE * reservations.network.is_shut[edge]
     grow(
         graph, router.edge_costs, Query(traits.clearance[robot], True, NONE, np.inf, 0.0, 1.0), tree
     )
@@ -64,9 +65,47 @@ def _chart(router: Router, reservations: Reservations, robot: int) -> bool:
 
 
 @inlined
-def edge_time(graph: Graph, traits: Traits, robot: int, edge: int) -> float:
-    """At full speed, in s."""
-    seconds = graph.costs[edge] / traits.speed[robot]
+def _forgive_overshoot(reservations: Reservations, robot: int, goal: Floats) -> None:
+    """A robot that has come to rest just past its goal, on a one-way lane, is there."""
+    end = end_point(reservations.paths, robot)
+    is_near = distance(end, goal) <= reservations.traits.scales.tolerance
+    if (
+        is_near
+        and reservations.network.topology.has_one_way
+        and not can_reach(reservations, robot, goal)
+    ):
+        goal[0], goal[1] = end[0], end[1]
+
+
+@inlined
+def can_reach(reservations: Reservations, robot: int, point: Floats) -> bool:
+    """Whether the site has a straight way from the end of a robot's path to a point."""
+    clearance, leeway = (
+        reservations.traits.clearance[robot],
+        reservations.ledger.corridors.leeway[robot],
+    )
+    end = end_point(reservations.paths, robot)
+    return is_clear(reservations.network, end, point, clearance, leeway, False)
+
+
+@inlined
+def link_for(
+    reservations: Reservations, robot: int, point: Floats, is_arrival: bool, links: Ints
+) -> int:
+    """`link`, for one robot."""
+    clearance, leeway = (
+        reservations.traits.clearance[robot],
+        reservations.ledger.corridors.leeway[robot],
+    )
+    leeway = reservations.network.book.rules.lanes.tolerance if is_arrival else leeway
+    return link(reservations.network, point, clearance, leeway, is_arrival, links)
+
+
+@inlined
+def edge_time(network: Network, traits: Traits, robot: int, edge: int) -> float:
+    """As fast as the robot and the site allow, in s."""
+    graph, limits = network.graph, network.limits[edge]
+    seconds = graph.costs[edge] / min(limits[0], limits[1] * traits.speed[robot])
     if traits.climb[robot] == np.inf:
         return seconds
     rise = graph.vertices[graph.targets[edge], -1] - graph.vertices[graph.sources[edge], -1]
@@ -100,9 +139,7 @@ def gains_by_braking(router: Router, reservations: Reservations, robot: int) -> 
 def _time_to_go(router: Router, reservations: Reservations, robot: int, point: Floats) -> float:
     """From a point beside the network, in s."""
     network, traits, least = reservations.network, reservations.traits, np.inf
-    for vertex in router.ways[
-        : link(network, point, traits.clearance[robot], router.ways[:NEAREST])
-    ]:
+    for vertex in router.ways[: link_for(reservations, robot, point, False, router.ways[:NEAREST])]:
         seconds = travel_time(traits, robot, point, network.graph.vertices[vertex])
         least = min(least, seconds + router.goals.to_go[robot, vertex])
     return least
@@ -114,8 +151,34 @@ def ways_on(reservations: Reservations, robot: int, ways: Ints) -> int:
     network, paths, graph = reservations.network, reservations.paths, reservations.network.graph
     vertex, clearance, count = end_vertex(paths, robot), reservations.traits.clearance[robot], 0
     if vertex < 0:
-        return link(network, end_point(paths, robot), clearance, ways[:NEAREST])
+        end = end_point(paths, robot)
+        for slot in range(link_for(reservations, robot, end, False, ways[:NEAREST])):
+            ways[count] = ways[slot]
+            count += not is_closed_to(reservations, robot, end, graph.vertices[ways[slot]])
+        return count
     for edge in range(graph.first[vertex], graph.first[vertex + 1]):
-        if count < len(ways) and graph.clearances[edge] >= clearance:
+        if count < len(ways) and graph.clearances[edge] >= clearance and not network.is_shut[edge]:
             ways[count], count = graph.targets[edge], count + 1
     return count
+
+
+@inlined
+def is_at_a_closure(router: Router, network: Network, robot: int, vertex: int) -> bool:
+    """Whether a robot can get no nearer to its goal from a vertex, until something opens."""
+    graph, to_go = network.graph, router.goals.to_go[robot]
+    if to_go[vertex] < CLOSURE:
+        return False
+    for edge in range(graph.first[vertex], graph.first[vertex + 1]):
+        if not network.is_shut[edge] and to_go[graph.targets[edge]] < to_go[vertex]:
+            return False
+    return True
+
+
+def shut_out(router: Router, reservations: Reservations) -> Flags:
+    """(k,) who is under way, and has no way that is open."""
+    goals, vertices = (
+        router.goals,
+        reservations.paths.on(reservations.paths.vertices, reservations.paths.end),
+    )
+    is_far = goals.to_go[np.arange(len(vertices)), vertices] >= CLOSURE
+    return np.asarray(is_far & (vertices >= 0) & (goals.status == UNDER_WAY))

@@ -12,8 +12,8 @@ from ..._util.kernels import inlined, kernel, view
 from ..._util.random import random_below
 from ...geometry.segments import closest_ahead, distance
 from ...graph import Graph
-from ..network import NEARBY, is_clear
-from ..reservation.claims import blocker, claim, has_room
+from ..network import NEARBY
+from ..reservation.claims import claim, has_room
 from ..reservation.corners import ROUNDING
 from ..reservation.paths import (
     CAPACITY,
@@ -24,12 +24,14 @@ from ..reservation.paths import (
     end_point,
     end_vertex,
 )
-from ..reservation.reservations import NOBODY, SAME, Reservations
+from ..reservation.reservations import NOBODY, SAME, Reservations, is_closed_to
+from ..topology import NO_LOOP
 from ..traits import needed_distance, travel_time
-from .charts import ways_on
+from .admission import obstructor
+from .charts import can_reach, ways_on
 from .forecast import due_at_end, expect_all, expect_claim, expect_route
 from .occupancy import NEXT, ROBOT, conflicts
-from .router import CLAIMED, DEEPEST, IDLE, UNDER_WAY, Goals, Router, Routes, is_anchor
+from .router import CLAIMED, IDLE, UNDER_WAY, Goals, Router, Routes, is_anchor
 from .space_time import find_route
 from .tolls import count_step
 
@@ -39,8 +41,9 @@ EARLY = 0.7  # s before a route's wait is over, at which the next step may be cl
 FAR_AHEAD = 1.8  # s of driving that are claimed at once, where nobody else is expected
 MOST_AHEAD = 8.0  # pitches beyond its braking distance, at which a robot is no longer pushed
 LONGEST_WAIT = 4.0  # time gaps that a robot waits because its route says so
-MOST_TRIES = 80  # steps that are considered in one push
+TRIES_EACH = 7  # steps that are considered in one push, for each robot that it may reach
 STILL_BLOCKING = 3.0  # time gaps of cost for a step after which a pushed robot is still in the way
+OUT_OF_ZONE = 2.0  # times that a pushed robot counts the time to leave a zone with a capacity
 GOAL = -2  # in place of a vertex
 WAITS = -1  # likewise
 PUSHED, OPTION, OPTIONS = range(3)  # what `Router.frames` holds
@@ -79,9 +82,13 @@ def _next_step(router: Router, reservations: Reservations, robot: int, time: flo
     end = end_point(paths, robot)
     vertex = end_vertex(paths, robot)
     if is_anchor(router.goals, robot, vertex):
-        return GOAL
+        return WAITS if is_closed_to(reservations, robot, end, goal) else GOAL
     is_near = vertex < 0 and distance(end, goal) < NEARBY * network.pitch
-    if is_near and is_clear(network, end, goal, traits.clearance[robot], False):
+    if (
+        is_near
+        and can_reach(reservations, robot, goal)
+        and not is_closed_to(reservations, robot, end, goal)
+    ):
         return GOAL
     # Two may each wait for the other to go first, so no wait is kept for long.
     is_early = (
@@ -92,7 +99,7 @@ def _next_step(router: Router, reservations: Reservations, robot: int, time: flo
         return WAITS
     onward = routes.vertices[robot, 0]
     is_goal = distance(network.graph.vertices[onward], goal) < traits.scales.slack
-    is_goal = is_goal and is_clear(network, end, goal, traits.clearance[robot], False)
+    is_goal = is_goal and can_reach(reservations, robot, goal)
     return GOAL if is_goal else onward
 
 
@@ -121,14 +128,29 @@ def _target(goals: Goals, graph: Graph, robot: int, option: int) -> Floats:
 
 
 @inlined
+def _vertex_of(router: Router, reservations: Reservations, robot: int, option: int) -> int:
+    """On which a step ends, or OFF_NETWORK."""
+    if option != GOAL:
+        return option
+    anchor, goal = router.goals.anchors[robot, 0], router.goals.points[robot]
+    off = distance(reservations.network.graph.vertices[anchor], goal) if anchor >= 0 else np.inf
+    return anchor if off <= SAME * reservations.traits.scales.slack else OFF_NETWORK
+
+
+@inlined
+def _obstructor(router: Router, reservations: Reservations, robot: int, option: int) -> int:
+    target = _target(router.goals, reservations.network.graph, robot, option)
+    return obstructor(
+        router, reservations, robot, target, _vertex_of(router, reservations, robot, option)
+    )
+
+
+@inlined
 def _is_alone(router: Router, reservations: Reservations, robot: int, time: float) -> bool:
     """Whether nobody else is expected on its next vertex at about that time."""
-    goals, graph, table = router.goals, reservations.network.graph, router.occupancy
+    goals, table = router.goals, router.occupancy
     option = _next_step(router, reservations, robot, time)
-    if (
-        option == WAITS
-        or blocker(reservations, robot, _target(goals, graph, robot, option)) != NOBODY
-    ):
+    if option == WAITS or _obstructor(router, reservations, robot, option) != NOBODY:
         return False
     until = (
         due_at_end(table, reservations.paths, robot, time) + 3 * reservations.traits.time_gap[robot]
@@ -147,12 +169,11 @@ def _advance(router: Router, reservations: Reservations, robot: int, time: float
     frames = router.frames
     options = router.options
     goals = router.goals
-    graph = reservations.network.graph
     is_impatient = time - goals.waiting[robot] > PATIENCE * reservations.traits.time_gap[robot]
     options[0, 0], depth = _next_step(router, reservations, robot, time), 0
     frames[0, PUSHED], frames[0, OPTION], frames[0, OPTIONS] = robot, 0, options[0, 0] != WAITS
     goals.blockers[robot], since = NOBODY, reservations.stamp[0]
-    for _ in range(MOST_TRIES):
+    for _ in range(TRIES_EACH * len(frames)):
         mover = frames[depth, PUSHED]
         if frames[depth, OPTION] == frames[depth, OPTIONS]:
             if not depth:
@@ -161,7 +182,7 @@ def _advance(router: Router, reservations: Reservations, robot: int, time: float
             frames[depth, OPTION] += 1
             continue
         option = options[depth, frames[depth, OPTION]]
-        other = blocker(reservations, mover, _target(goals, graph, mover, option))
+        other = _obstructor(router, reservations, mover, option)
         if other == NOBODY:
             _take(router, reservations, mover, option, time)
             if not depth:
@@ -188,7 +209,7 @@ def _can_be_pushed(router: Router, reservations: Reservations, robot: int, depth
     for pusher in range(depth + 1):
         is_free &= router.frames[pusher, PUSHED] != robot
     is_free &= goals.status[robot] != CLAIMED and not goals.is_fixed[robot]
-    return is_free and depth + 1 < DEEPEST and has_room(paths, robot)
+    return is_free and depth + 1 < len(router.frames) and has_room(paths, robot)
 
 
 @kernel
@@ -238,6 +259,9 @@ def _list_evasions(
         is_back = _has_left(paths, robot, vertex, since)  # or it might be pushed to and fro
         if not cost or is_back or _is_in_the_way(reservations, pusher, robot, there):
             continue
+        if _is_a_trap(router, reservations, robot, vertex):
+            continue
+        cost += reservations.network.topology.depths[vertex] / traits.speed[robot] * OUT_OF_ZONE
         cost += conflicts(
             table, robot, vertex, end_vertex(paths, robot), due + cost, time, time_gap
         )
@@ -251,6 +275,18 @@ def _list_evasions(
             place -= 1
         costs[place], options[place], count = cost, vertex, count + 1
     return count
+
+
+@inlined
+def _is_a_trap(router: Router, reservations: Reservations, robot: int, vertex: int) -> bool:
+    """Whether one-way lanes lead from a vertex neither to a robot's goal nor back to its place."""
+    topology, here = reservations.network.topology, end_vertex(reservations.paths, robot)
+    if not topology.has_one_way:
+        return False
+    if router.goals.status[robot] != IDLE:
+        return bool(router.goals.to_go[robot, vertex] == np.inf)
+    here = router.ways[0] if here < 0 else here  # the nearest
+    return topology.loops[here] not in (NO_LOOP, topology.loops[vertex])
 
 
 @inlined
@@ -278,14 +314,15 @@ def _is_in_the_way(reservations: Reservations, other: int, robot: int, target: F
 def _take(router: Router, reservations: Reservations, robot: int, option: int, time: float) -> None:
     paths, traits, graph = reservations.paths, reservations.traits, reservations.network.graph
     routes, goals, table = router.routes, router.goals, router.occupancy
-    target, vertex = _target(goals, graph, robot, option), option
+    target, vertex = (
+        _target(goals, graph, robot, option),
+        _vertex_of(router, reservations, robot, option),
+    )
     due = due_at_end(table, paths, robot, time) + travel_time(
         traits, robot, end_point(paths, robot), target
     )
     if option == GOAL:
-        vertex, goals.status[robot] = goals.anchors[robot, 0], CLAIMED
-        if vertex < 0 or distance(graph.vertices[vertex], target) > SAME * traits.scales.slack:
-            vertex = OFF_NETWORK
+        goals.status[robot] = CLAIMED
     is_meant = routes.counts[robot] > 0 and routes.vertices[robot, 0] == option
     take_step(router, reservations, robot, target, vertex, not is_meant)
     routes.counts[robot] = (routes.counts[robot] - 1) * is_meant

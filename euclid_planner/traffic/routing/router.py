@@ -9,7 +9,7 @@ from ..._util.arrays import Flags, Floats, Ints
 from ..._util.kernels import by_reference, inlined
 from ...graph import Graph, SearchTree
 from ...graph.heap import Heap
-from ..network import MOST_LINKS
+from ..network import MOST_LINKS, Network
 from ..reservation.reservations import NOBODY
 from .occupancy import Occupancy
 from .tolls import Tolls
@@ -18,6 +18,7 @@ IDLE, UNDER_WAY, CLAIMED = range(3)  # a robot has no goal, has one, or its path
 MOST_STEPS = 40  # of a route
 MOST_STATES, BUCKETS = 16_000, 96  # of a search for a route, and of its times
 DEEPEST, MOST_OPTIONS = 12, 32  # robots that push one another, and ways that each may take
+LONGEST_ROW = 100  # robots that push one another on lanes, where none can step aside
 
 
 @by_reference
@@ -96,7 +97,11 @@ class Router(NamedTuple):
     random: Ints  # (1,)
 
     @classmethod
-    def of(cls, count: int, graph: Graph, tolls: Tolls) -> "Router":
+    def of(cls, count: int, network: Network, tolls: Tolls) -> "Router":
+        graph, deepest = (
+            network.graph,
+            LONGEST_ROW if network.book.rules.lanes.are_binding else DEEPEST,
+        )
         return cls(
             Goals.of(count, graph),
             Routes.of(count),
@@ -111,8 +116,8 @@ class Router(NamedTuple):
             closed=np.zeros((len(graph.vertices), BUCKETS), np.int32),
             trail=np.zeros((MOST_STATES, 2), np.int64),
             marks=np.zeros((MOST_STATES, 2)),
-            frames=np.zeros((DEEPEST, 3), np.int64),
-            options=np.zeros((DEEPEST, MOST_OPTIONS), np.int64),
+            frames=np.zeros((deepest, 3), np.int64),
+            options=np.zeros((deepest, MOST_OPTIONS), np.int64),
             costs=np.zeros(MOST_OPTIONS),
             random=np.zeros(1, np.int64),
         )

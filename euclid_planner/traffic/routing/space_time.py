@@ -13,7 +13,7 @@ from ..reservation.claims import is_behind_a_stall
 from ..reservation.paths import CAPACITY, end_point, end_vertex, firm_node
 from ..reservation.reservations import Reservations
 from ..traits import travel_time
-from .charts import edge_time, stop_time, ways_on
+from .charts import edge_time, is_at_a_closure, stop_time, ways_on
 from .forecast import due_at_end, expect_route
 from .occupancy import conflicts, crossings, vacant_from
 from .router import BUCKETS, MOST_STATES, MOST_STEPS, Router, is_anchor
@@ -40,7 +40,8 @@ class _Move(NamedTuple):
 @kernel
 def find_route(router: Router, reservations: Reservations, robot: int, now: float) -> None:
     """From its path's end."""
-    graph, traits, paths = reservations.network.graph, reservations.traits, reservations.paths
+    network, traits, paths = reservations.network, reservations.traits, reservations.paths
+    graph = network.graph
     trail, marks, to_go = router.trail, router.marks, router.goals.to_go[robot]
     step = reservations.network.pitch / traits.speed[robot]
     trail[0, VERTEX], trail[0, PARENT] = end_vertex(paths, robot), -1
@@ -58,6 +59,7 @@ def find_route(router: Router, reservations: Reservations, robot: int, now: floa
                 used = _open(router, reservations, robot, state, used, move, now)
         else:
             is_far = marks[state, TIME] - marks[0, TIME] >= WINDOW * step or used > MOST_STATES - 64
+            is_far = is_far or is_at_a_closure(router, network, robot, vertex)
             if is_far or is_anchor(router.goals, robot, vertex):
                 best = state
                 break
@@ -66,8 +68,8 @@ def find_route(router: Router, reservations: Reservations, robot: int, now: floa
             wait = _Move(vertex, WAIT * step, NO_EDGE)
             used = _open(router, reservations, robot, state, used, wait, now)
             for edge in range(graph.first[vertex], graph.first[vertex + 1]):
-                if is_open(graph, edge, traits.clearance[robot]):
-                    move = _Move(graph.targets[edge], edge_time(graph, traits, robot, edge), edge)
+                if is_open(graph, edge, traits.clearance[robot]) and not network.is_shut[edge]:
+                    move = _Move(graph.targets[edge], edge_time(network, traits, robot, edge), edge)
                     used = _open(router, reservations, robot, state, used, move, now)
         state = _next_open(router, step)
         if state < 0:

@@ -1,0 +1,5 @@
+"""Site files: our own keys, and the graphs of Nav2, Open-RMF and LIF. docs/sites.md has more."""
+
+from .site_file import holds_a_site, is_site, load_site
+
+__all__ = ["holds_a_site", "is_site", "load_site"]

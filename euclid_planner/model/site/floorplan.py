@@ -1,0 +1,50 @@
+"""What a site file gives."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ..._util.wording import quoted
+from ...errors import InputError
+from .lanes import Lane
+from .places import Place
+from .zones import Zone
+
+
+@dataclass(frozen=True, repr=False)
+class Floorplan:
+    """One level of a building, as `load_site` gives it, for a mission's `site`."""
+
+    places: Mapping[str, Place] = field(default_factory=dict)
+    lanes: Sequence[Lane] = ()
+    zones: Mapping[str, Zone] = field(default_factory=dict)
+    drawn_walls: Sequence[Sequence[Sequence[float]]] = ()  # each from a point to another
+    is_forwards_only: bool = False  # its lanes ask robots to face the way that they drive
+
+    def __repr__(self) -> str:
+        counts = (f"{len(getattr(self, key))} {key}" for key in ("places", "lanes", "zones"))
+        return f"<Floorplan: {', '.join(counts)}>"
+
+    def added_to(self, own: Mapping[str, Any]) -> dict[str, Any]:
+        """A mission's `places`, `lanes`, `zones` and `drawn_walls`, with these before its own."""
+        whole: dict[str, Any] = {}
+        for key in ("places", "zones"):
+            theirs, given = getattr(self, key), own[key] or {}
+            if twice := sorted(theirs.keys() & set(given)):
+                raise InputError(f"the site and the mission's {key} both have {quoted(twice[0])}")
+            whole[key] = {**theirs, **given}
+        for key in ("lanes", "drawn_walls"):
+            whole[key] = [*getattr(self, key), *(() if own[key] is None else own[key])]
+        return whole
+
+    def reversing_for(self, given: Any) -> Any:
+        """A mission's `reversing`, for robots on these lanes."""
+        if not self.is_forwards_only:
+            return given
+        if (np.asarray(given) == "allowed").any():
+            raise InputError(
+                "reversing 'allowed' cannot go with this site, whose lanes are forwards"
+            )
+        return "forbidden"

@@ -1,0 +1,123 @@
+"""Deadlock avoidance on one-way lanes, where nobody can be pushed back, by the banker's algorithm.
+
+Robots on holding points are pebbles on a graph, and within a loop any move of a pebble can be
+undone. Elsewhere they can wedge each other for good: at a sharp merge, a crossing, lanes that pass
+too close, or zones with a capacity. So a robot may take a step that it cannot take back only if it
+could then get on to a holding point, after those in its way had each done the same.
+"""
+
+from ..._util.arrays import Floats
+from ..._util.kernels import inlined, kernel
+from ...geometry.segments import closest_ahead
+from ..network import link
+from ..traits import needed_distance
+from .capacities import enters, is_in, zone_count
+from .paths import end_point, end_vertex
+from .reservations import NOBODY, Reservations
+
+UNSEEN, WAITING, STUCK, GONE = range(4)  # what is known of a robot
+FREE, HINDERED = -1, -2  # in place of a robot that is yet to be seen
+
+
+@kernel
+def wedged_with(reservations: Reservations, robot: int, target: Floats, vertex: int) -> int:
+    """Somebody whom a robot could not get past, if its path went on to a point on this vertex."""
+    if not reservations.network.topology.has_one_way or _can_return(reservations, robot, vertex):
+        return NOBODY
+    paths, bank = reservations.paths, reservations.bank
+    for one in range(len(paths.end)):
+        end = target if one == robot else end_point(paths, one)
+        bank.ends[one, 0], bank.ends[one, 1], bank.marks[one] = end[0], end[1], UNSEEN
+        bank.vertices[one] = vertex if one == robot else end_vertex(paths, one)
+    culprit, has_gained = NOBODY, True
+    while has_gained:
+        has_gained, depth, bank.chain[0], bank.marks[robot] = False, 0, robot, WAITING
+        while depth >= 0:
+            other = _way_out(reservations, bank.chain[depth])
+            if other >= 0:
+                culprit = other if depth == 0 else culprit
+                depth += 1
+                bank.chain[depth], bank.marks[other] = other, WAITING
+            else:
+                bank.marks[bank.chain[depth]] = GONE if other == FREE else STUCK
+                has_gained, depth = has_gained or other == FREE, depth - 1
+        if bank.marks[robot] == GONE:
+            return NOBODY
+        for one in range(len(paths.end)):
+            bank.marks[one] = GONE if bank.marks[one] == GONE else UNSEEN
+    return culprit
+
+
+@inlined
+def _can_return(reservations: Reservations, robot: int, vertex: int) -> bool:
+    graph, here = reservations.network.graph, end_vertex(reservations.paths, robot)
+    for edge in range(
+        graph.first[vertex], graph.first[vertex + 1] if min(here, vertex) >= 0 else 0
+    ):
+        if graph.targets[edge] == here:
+            return True
+    return False
+
+
+@kernel
+def _way_out(reservations: Reservations, robot: int) -> int:
+    """FREE if it can get to another holding point, or nobody hinders it. Else somebody to see."""
+    network, bank, clearance = (
+        reservations.network,
+        reservations.bank,
+        reservations.traits.clearance[robot],
+    )
+    graph, visits, start, verdict, count = network.graph, bank.visits, bank.ends[robot], FREE, 1
+    visits[0] = bank.vertices[robot]
+    if visits[0] < 0:
+        leeway, count = reservations.ledger.corridors.leeway[robot], 0
+        for vertex in bank.links[: link(network, start, clearance, leeway, False, bank.links)]:
+            other = _hindrance(reservations, robot, start, graph.vertices[vertex])
+            verdict = _worse(verdict, other)
+            visits[count], count = vertex, count + (other == FREE)
+    for done in range(len(visits)):
+        if done == count:
+            return verdict
+        here = graph.vertices[visits[done]]
+        if network.topology.is_holding[visits[done]] and (
+            here[0] != start[0] or here[1] != start[1]
+        ):
+            break
+        for edge in range(graph.first[visits[done]], graph.first[visits[done] + 1]):
+            is_new = graph.clearances[edge] >= clearance and count < len(visits)
+            for slot in range(count):
+                is_new &= visits[slot] != graph.targets[edge]
+            if is_new:
+                other = _hindrance(reservations, robot, here, graph.vertices[graph.targets[edge]])
+                verdict = _worse(verdict, other)
+                visits[count], count = graph.targets[edge], count + (other == FREE)
+    return FREE
+
+
+@inlined
+def _worse(verdict: int, other: int) -> int:
+    """Somebody to see counts most, and FREE least."""
+    return verdict if verdict >= 0 or other == FREE else other
+
+
+@kernel
+def _hindrance(reservations: Reservations, robot: int, start: Floats, end: Floats) -> int:
+    """Of a move: FREE, somebody who is yet to be seen, or HINDERED by one that has been."""
+    bank, traits, verdict = reservations.bank, reservations.traits, FREE
+    for other in range(len(bank.marks)):
+        if other != robot and bank.marks[other] != GONE:
+            apart = closest_ahead(bank.ends[other], start, end, traits.scales.metric)
+            if apart < needed_distance(traits, robot, other):
+                if bank.marks[other] != UNSEEN:
+                    return HINDERED
+                verdict = other
+    for zone in range(zone_count(reservations) if verdict == FREE else 0):
+        if enters(reservations, zone, start, end):
+            room, inside = reservations.network.book.rules.zones.capacities[zone], HINDERED
+            for other in range(len(bank.marks)):
+                is_there = other != robot and bank.marks[other] != GONE
+                if is_there and is_in(reservations, zone, bank.ends[other], bank.ends[other]):
+                    room, inside = room - 1, other if bank.marks[other] == UNSEEN else inside
+            if room < 1:
+                return inside
+    return verdict
