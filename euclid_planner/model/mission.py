@@ -166,6 +166,8 @@ class Mission(Scenario):
         self._join(
             Site(**share_of(Site)), Robots(**share_of(Robots)), task, Options(**share_of(Options))
         )
+        if site:
+            site.warn_of_headings(self.robots)
         # Not an error, as saved missions and plans with such names must still open.
         if pairs := [" and ".join([quoted(a), quoted(b)]) for a, b in lookalikes(self.names)]:
             alike = (

@@ -2,7 +2,7 @@
 
 import unicodedata
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from numbers import Real
 from typing import Any, TypeVar
 
@@ -21,9 +21,14 @@ _IN_RANGE = f"coordinates must be numbers within ±{LARGEST_VALUE:g}"
 _UNLESS_INDEPENDENT = ", unless timing is 'independent'"
 
 
-def at_most(count: int, most: int, things: str) -> None:
+def at_most(count: int, most: int, things: str, owner: str = "the mission") -> None:
     if count > most:
-        raise InputError(f"the mission has {count:,} {things}, and the limit is {most:,}")
+        raise InputError(f"{owner} has {count:,} {things}, and the limit is {most:,}")
+
+
+def site_limit(count: int, most: int, things: str) -> None:
+    """For what a site file may give as well as a mission."""
+    at_most(count, most, things, "the site")
 
 
 def size(formations: int, robots: int) -> None:
@@ -156,7 +161,8 @@ def pinned(value: ArrayLike, names: Sequence[str]) -> Flags:
 
 def homes(value: Any, names: Sequence[str]) -> Words:
     """(k,) with an empty text for a robot that has none."""
-    given = [value] * len(names) if isinstance(value, str | None) else list(value)
+    is_list = isinstance(value, Iterable) and not isinstance(value, str)
+    given = list(value) if is_list else [value] * len(names)
     if len(given) != len(names) or not all(isinstance(one, str | None) for one in given):
         raise InputError(f"home needs a place's name, or None, for each of {len(names)} robots")
     words = np.array([canonical(one or "") for one in given], str)
@@ -219,6 +225,10 @@ def _is_text(name: str) -> bool:
 
 
 def point(label: str, value: ArrayLike, dimension: int) -> tuple[float, ...]:
+    if isinstance(value, list | tuple) and len(value) == dimension:  # quick, for a large site
+        plain: Sequence[Any] = value
+        if all(type(one) is float and abs(one) <= LARGEST_VALUE for one in plain):
+            return tuple(plain)
     numbers = array(label, value)
     if numbers.shape != (dimension,):
         raise InputError(f"{label} needs {dimension} coordinates, not {quoted(numbers.tolist())}")
@@ -232,7 +242,7 @@ def by_name(things: str, value: Mapping[str, Any] | None, most: int) -> dict[str
     """With each name in one Unicode form."""
     if not isinstance(value, Mapping | None):
         raise InputError(f"{things} must have a name for each, not {quoted(value)}")
-    at_most(len(value or {}), most, things)
+    site_limit(len(value or {}), most, things)
     named: dict[str, Any] = {}
     for name, one in (value or {}).items():
         if not isinstance(name, str) or not name.strip() or not _is_text(name):
@@ -265,18 +275,17 @@ def limit(label: str, value: Any, most: float = np.inf) -> float:
     """A positive number. None stands for the `most`."""
     if value is None:
         return most
-    if (
-        isinstance(value, bool)
-        or not isinstance(value, Real)
-        or not SMALLEST_VALUE <= value <= most
-    ):
+    # A float is told apart more quickly than a Real.
+    is_number = type(value) is float or (isinstance(value, Real) and not isinstance(value, bool))
+    if not (is_number and SMALLEST_VALUE <= value <= most):
         wanted = "positive" if most == np.inf else f"above 0 and at most {most:g}"
         raise InputError(f"{label} must be {wanted}, not {quoted(value)}")
     return float(value)
 
 
 def angle(label: str, value: Any) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real) or not abs(value) <= LARGEST_VALUE:
+    is_number = isinstance(value, Real) and not isinstance(value, bool)
+    if not (is_number and abs(value) <= LARGEST_VALUE):
         raise InputError(f"{label} must be an angle in radians, not {quoted(value)}")
     return float(value)
 

@@ -89,7 +89,8 @@ def located(errand: Waypoints, name: str, places: Mapping[str, Place]) -> list[W
             try:
                 place = places[known_name(one.position, places)]
             except InputError as error:
-                raise InputError(f"waypoint {index} of {name}: {error}", [name]) from None
+                advice = "" if places else "; give a list of coordinates, or places or a site"
+                raise InputError(f"waypoint {index} of {name}: {error}{advice}", [name]) from None
             yaw = place.yaw if one.yaw is None else one.yaw
             waypoints[index] = replace(one, position=place.position, yaw=yaw)
     return waypoints

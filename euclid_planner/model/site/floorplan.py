@@ -1,13 +1,15 @@
 """What a site file gives."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from ..._util.wording import quoted
-from ...errors import InputError
+from ..._util.wording import listing, quoted
+from ...errors import InputError, SiteWarning
+from ..robots import Robots
 from .lanes import Lane
 from .places import Place
 from .zones import Zone
@@ -31,11 +33,15 @@ class Floorplan:
         """A mission's `places`, `lanes`, `zones` and `drawn_walls`, with these before its own."""
         whole: dict[str, Any] = {}
         for key in ("places", "zones"):
-            theirs, given = getattr(self, key), own[key] or {}
-            if twice := sorted(theirs.keys() & set(given)):
+            theirs, given = getattr(self, key), own[key]
+            if not isinstance(given, Mapping | None):
+                raise InputError(f"{key} must have a name for each, not {quoted(given)}")
+            if twice := sorted(theirs.keys() & set(given or {})):
                 raise InputError(f"the site and the mission's {key} both have {quoted(twice[0])}")
-            whole[key] = {**theirs, **given}
+            whole[key] = {**theirs, **(given or {})}
         for key in ("lanes", "drawn_walls"):
+            if not isinstance(own[key], list | tuple | np.ndarray | None):
+                raise InputError(f"{key} must be a list, not {quoted(own[key])}")
             whole[key] = [*getattr(self, key), *(() if own[key] is None else own[key])]
         return whole
 
@@ -48,3 +54,11 @@ class Floorplan:
                 "reversing 'allowed' cannot go with this site, whose lanes are forwards"
             )
         return "forbidden"
+
+    def warn_of_headings(self, robots: Robots) -> None:
+        """Only a differential drive is sure to face the way that it drives."""
+        is_free = ~(robots.is_differential | robots.pinned) & self.is_forwards_only
+        if names := [robots.names[one] for one in np.flatnonzero(is_free)]:
+            fault = "the site's lanes ask robots to face forwards, which needs drive 'differential'"
+            text = f"{fault}: that is not kept for {listing(names)}"
+            warnings.warn(text, SiteWarning, stacklevel=2)

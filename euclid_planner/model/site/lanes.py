@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from math import inf
 from typing import Any
 
+import numpy as np
+
 from ..._util.wording import quoted
 from ...errors import InputError
 from .. import validation
@@ -31,6 +33,10 @@ class Lane:
             return f"the lane from {quoted(self.start)} to {quoted(self.end)}"
         return f"the lane between {quoted(self.start)} and {quoted(self.end)}"
 
+    def reversed(self) -> "Lane":
+        rules = self.one_way, self.max_speed, self.speed_percent
+        return Lane(self.end, self.start, *rules, self.via[::-1], self.barred)
+
     def corners(self, places: Mapping[str, Place]) -> list[Sequence[float]]:
         return [places[self.start].position, *self.via, places[self.end].position]
 
@@ -39,14 +45,14 @@ def checked_lanes(lanes: Sequence[Any] | None, places: Mapping[str, Place]) -> t
     """From a `Lane`, or a file's keys, for each."""
     if not isinstance(lanes, list | tuple | None):
         raise InputError(f"lanes must be a list, not {quoted(lanes)}")
-    validation.at_most(len(lanes or ()), MOST_LANES, "lanes")
+    validation.site_limit(len(lanes or ()), MOST_LANES, "lanes")
     checked = []
     for index, lane in enumerate(lanes or ()):
         try:
             checked.append(_checked(lane, places))
         except InputError as error:
             raise InputError(f"lane {index}: {error}") from None
-    validation.at_most(sum(1 + len(lane.via) for lane in checked), MOST_LANES, "pieces of lanes")
+    validation.site_limit(sum(1 + len(lane.via) for lane in checked), MOST_LANES, "pieces of lanes")
     return tuple(checked)
 
 
@@ -54,7 +60,7 @@ def _checked(value: Any, places: Mapping[str, Place]) -> Lane:
     if isinstance(value, Mapping):
         value = {FILE_KEYS.get(key, key): one for key, one in value.items()}
     lane = validation.record("it", value, Lane)
-    if not isinstance(lane.via, Sequence) or not isinstance(lane.barred, str):
+    if not isinstance(lane.via, Sequence | np.ndarray) or not isinstance(lane.barred, str):
         raise InputError("via must be a list of points, and barred a reason in words")
     return Lane(
         known_name(lane.start, places),

@@ -1,7 +1,9 @@
 """The shapes that robots keep away from."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -80,8 +82,17 @@ def checked_obstacle(label: str, value: Obstacle, dimension: int) -> Obstacle:
 
 def checked_walls(value: ArrayLike | None) -> Floats:
     """(walls, 2, 2)"""
-    walls = validation.array("drawn_walls", () if value is None else value)
-    validation.at_most(walls.size // 4, MOST_OBSTACLES, "drawn walls")
-    if (walls.size and walls.shape[1:] != (2, 2)) or not (np.abs(walls) <= LARGEST_VALUE).all():
-        raise InputError("drawn_walls must be a list of pairs of points, each with x and y")
-    return walls.reshape(-1, 2, 2)
+    if not isinstance(value, list | tuple | np.ndarray | None):
+        raise InputError(f"drawn_walls must be a list, not {quoted(value)}")
+    walls: Any = () if value is None else value
+    validation.site_limit(len(walls), MOST_OBSTACLES, "drawn walls")
+    with suppress(InputError):
+        ends = validation.array("drawn_walls", walls)
+        if ends.shape[1:] == (2, 2) and (np.abs(ends) <= LARGEST_VALUE).all():
+            return ends
+    for index, wall in enumerate(walls):  # to name the one at fault
+        if validation.array(label := f"drawn wall {index}", wall).shape != (2, 2):
+            raise InputError(f"{label} must be two points with x and y, not {quoted(wall)}")
+        for end in wall:
+            validation.point(f"an end of {label}", end, 2)
+    return np.zeros((0, 2, 2))

@@ -110,6 +110,8 @@ class Site:
         for lane in self.lanes:
             if lane.barred and tuple(point) in lane.corners(self.places):
                 return f"is only on {lane}, which is barred: {lane.barred}"
+        if away == np.inf:
+            return "is on no lane, as every lane is barred or has no length"
         has, most = told_apart(away, self.lane_tolerance)
         return f"is {has} m from the nearest lane, and lane_tolerance is {most} m"
 

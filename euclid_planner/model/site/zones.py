@@ -59,7 +59,7 @@ def checked_zones(zones: Mapping[str, Any] | None) -> dict[str, Zone]:
         except InputError as error:
             raise InputError(f"the zone {quoted(name)}: {error}") from None
     corners = sum(len(one) for zone in checked.values() for one in zone.outlines)
-    validation.at_most(corners, MOST_ZONE_CORNERS, "corners of zones")
+    validation.site_limit(corners, MOST_ZONE_CORNERS, "corners of zones")
     return checked
 
 
@@ -84,7 +84,7 @@ def _outline(corners: Floats) -> tuple[tuple[float, ...], ...]:
     """Without a corner that repeats the one before it, as a closed ring's last does."""
     import shapely  # slow to import
 
-    validation.at_most(corners.size // 2, MOST_ZONE_CORNERS, "corners of zones")
+    validation.site_limit(corners.size // 2, MOST_ZONE_CORNERS, "corners of zones")
     points = [validation.point("a corner", corner, 2) for corner in np.atleast_2d(corners)]
     points = [
         one for one, after in zip(points, points[1:] + points[:1], strict=True) if one != after
