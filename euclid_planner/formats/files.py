@@ -1,6 +1,7 @@
 """The one place that reads users' files, and the one that writes them."""
 
 import codecs
+import gc
 import os
 import secrets
 import shutil
@@ -21,13 +22,30 @@ _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _USUAL_ENCODINGS = ["utf-8", "windows-1252"]
 
 
-@contextmanager
-def naming(place: PathLike) -> Iterator[None]:
+class naming:  # no generator, which costs too much for each entry of a large file
     """Put a file's name, or a place in it, before the message of any InputError."""
+
+    def __init__(self, place: PathLike) -> None:
+        self._place = place
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: BaseException | None, trace: object) -> None:
+        if isinstance(error, InputError):
+            raise InputError(f"{self._place}: {error}", error.robots) from None
+
+
+@contextmanager
+def uncollected() -> Iterator[None]:
+    """Pauses the search for cycles, which takes a third of the time to read a large file."""
+    was_on = gc.isenabled()
+    gc.disable()
     try:
         yield
-    except InputError as error:
-        raise InputError(f"{place}: {error}", error.robots) from None
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def located(name: PathLike, folder: PathLike = "") -> Path:

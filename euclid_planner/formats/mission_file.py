@@ -21,7 +21,7 @@ from ..model.site.places import checked_places
 from ..model.site.speed_mask import SpeedMask
 from ..model.waypoints import Waypoint, arrays_of
 from . import fields
-from .files import PathLike, check_suffix, located, naming, read_text, replacing
+from .files import PathLike, check_suffix, located, naming, read_text, replacing, uncollected
 from .json_text import parse_json
 from .maps.movingai import parse_scenario
 from .maps.nav2_map import MapFile, load_speed_mask, read_map, save_map
@@ -58,7 +58,7 @@ def load_mission(
     Raises:
         InputError: naming the file, the place and the cause.
     """
-    with naming(path):
+    with naming(path), uncollected():
         text = read_text(path, encoding)
         changed = fields.mapping(dict(overrides or {}), "overrides", OVERRIDES)
         timing = validation.choice("timing", changed.get("timing", DEFAULTS["timing"]))
@@ -165,7 +165,7 @@ def _grid(key: str, value: Any, folder: Path) -> MapFile | OccupancyMap:
 def _speed_masks(value: Any, folder: Path) -> list[SpeedMask]:
     return [
         one if isinstance(one, SpeedMask) else load_speed_mask(_linked("speed_mask", one, folder))
-        for one in (value if isinstance(value, list) else [value])
+        for one in (value if isinstance(value, list | tuple) else [value])
     ]
 
 
@@ -174,16 +174,14 @@ def _site(value: Any, folder: Path) -> Floorplan:
         return value
     keys = value if isinstance(value, dict) else {"file": value}
     fields.mapping(keys, "site", ("file", "level", "graph"), ["file"])
-    level, graph = (
-        None
-        if one is None
-        else str(one)
-        if type(one) is int
-        else fields.text(one, f"the site's {key}")
-        for key in ("level", "graph")
-        for one in [keys.get(key)]
-    )
+    level, graph = (_site_choice(keys.get(key), key) for key in ("level", "graph"))
     return load_site(_linked("site", keys["file"], folder), level, graph)
+
+
+def _site_choice(value: Any, key: str) -> str | None:
+    if fields.is_none(value):
+        return None
+    return str(value) if type(value) is int else fields.text(value, f"the site's {key}")
 
 
 # The keys that name other files, each with its reader.
@@ -237,15 +235,14 @@ def _robot(index: int, entry: Any, timing: str) -> dict[str, Any]:
     fields.mapping(entry, label, _ROBOT_KEYS, ["name", "waypoints"])
     waypoints = fields.items(entry["waypoints"], f"the waypoints of {label}")
     place = "on waypoint" if timing == "independent" else "in formation"
+    home = entry.get("home")
     return {
         "name": label,
         "waypoints": [
             _waypoint(one, f"{label} {place} {number}") for number, one in enumerate(waypoints)
         ],
         "pinned": fields.flag(entry.get("pinned", False), f"pinned of {label}"),
-        "home": ""
-        if fields.is_none(entry.get("home"))
-        else fields.text(entry["home"], f"the home of {label}"),
+        "home": "" if fields.is_none(home) else fields.text(home, f"the home of {label}"),
         **{k: _setting(k, entry[k], f"{k} of {label}") for k in ROBOT_SETTINGS if k in entry},
     }
 
@@ -255,12 +252,8 @@ def _waypoint(entry: Any, label: str) -> Waypoint:
         return Waypoint(fields.text(entry, f"the place of {label}"))
     if not isinstance(entry, dict):
         return Waypoint(fields.numbers(entry, f"the coordinates of {label}"))
-    fields.mapping(
-        entry,
-        label,
-        ("position", "place", *_WAYPOINT_NUMBERS),
-        ["position"] * ("place" not in entry),
-    )
+    required = [] if "place" in entry else ["position"]
+    fields.mapping(entry, label, ("position", "place", *_WAYPOINT_NUMBERS), required)
     if "place" in entry and "position" in entry:
         raise InputError(f"{label} has a place and a position: give one of them")
     own = {

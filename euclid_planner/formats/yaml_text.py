@@ -49,13 +49,16 @@ class _Builder:
     def _value(self, event: Any, depth: int) -> Any:
         if depth > DEEPEST:
             raise _error(event.start_mark, "the file is nested too deeply")
-        if isinstance(event, yaml.AliasEvent):
+        if (kind := type(event)) is yaml.ScalarEvent and not event.anchor:  # most are
+            self._values += 1
+            return event.value if event.style else Bare(event.value) if event.value else None
+        if kind is yaml.AliasEvent:
             return self._alias(event)
         before, self._values = self._values, self._values + 1
         value: Any
-        if isinstance(event, yaml.SequenceStartEvent):
+        if kind is yaml.SequenceStartEvent:
             value = [self._value(item, depth + 1) for item in self._members()]
-        elif isinstance(event, yaml.MappingStartEvent):
+        elif kind is yaml.MappingStartEvent:
             value = self._mapping(depth + 1)
         elif event.style:
             value = event.value

@@ -75,7 +75,12 @@ def load_speed_mask(path: PathLike) -> SpeedMask:
     """
     with naming(path := located(path)):
         rules, resolution, origin, _, pixels = _read_raster(path, _read_yaml_text(path))
-        return SpeedMask(rules.values(pixels)[::-1], resolution, origin)
+        mask = SpeedMask(rules.values(pixels)[::-1], resolution, origin)
+    is_grey = ~np.isin(np.rint(255 * pixels.mean), (OCCUPIED, UNKNOWN, FREE, 255))
+    if rules.mode == "trinary" and is_grey.any():
+        fault = "in mode trinary a grey cell sets no limit, or is closed: give 'mode: scale'"
+        warnings.warn(f"{path}: {fault}", InputWarning, stacklevel=2)
+    return mask
 
 
 def _read_yaml_text(path: Path) -> str:

@@ -1,4 +1,4 @@
-"""Site files: our own keys, and the graphs of Nav2, Open-RMF and LIF. docs/sites.md has more."""
+"""Site files: our own keys, and those of Nav2, Open-RMF and LIF. docs/site_files.md has more."""
 
 from .site_file import holds_a_site, is_site, load_site
 

@@ -6,9 +6,12 @@ from dataclasses import dataclass, field, replace
 from itertools import count
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from ..._util.wording import listing, quoted
 from ...errors import InputError
 from ...model import validation
+from ...model.settings import MOST_ZONES
 from ...model.site.floorplan import Floorplan
 from ...model.site.lanes import Lane
 from ...model.site.places import Place
@@ -16,6 +19,7 @@ from ...model.site.zones import Zone
 from .. import fields
 
 DOOR_DEPTH = 0.25  # m to either side of a door, that its zone reaches
+DOOR_WIDTH = 1.0  # m, where a file gives none
 
 
 class Choice(NamedTuple):
@@ -70,9 +74,9 @@ class Draft:
     def add_zone(self, name: str, shape: Any, **rules: Any) -> None:
         """For a polygon of shapely. A name that is taken gets a number."""
         names = (f"{name} #{number}" if number > 1 else name for number in count(1))
-        self.zones[next(one for one in names if one not in self.zones)] = Zone.covering(
-            shape, **rules
-        )
+        free = next(one for one in names if one not in self.zones)
+        self.zones[free] = Zone.covering(shape, **rules)
+        validation.site_limit(len(self.zones), MOST_ZONES, "zones or more")
 
     def add_door(self, name: str, ends: Sequence[Sequence[float]]) -> None:
         """From one jamb to the other."""
@@ -82,13 +86,19 @@ class Draft:
             raise InputError(f"the door {quoted(name)} has no width")
         self.add_zone(name, line.buffer(DOOR_DEPTH, cap_style="flat"))
 
+    def add_door_across(self, name: str, lane: Lane) -> None:
+        """In the middle of a straight lane, for a file that says no more of where it is."""
+        start, end = np.array(lane.corners(self.places)) @ [1, 1j]
+        across = 0.5j * DOOR_WIDTH * np.exp(1j * np.angle(end - start))
+        jambs = (start + end) / 2 + np.array([across, -across])
+        self.add_door(name, np.c_[jambs.real, jambs.imag].tolist())
+
 
 def paired(lanes: Sequence[Lane]) -> list[Lane]:
     """One-way lanes, without repeats. Two that differ only in direction become a two-way lane."""
     kept: dict[Lane, Lane] = {}
     for lane in lanes:
-        back = replace(lane, start=lane.end, end=lane.start, via=lane.via[::-1])
-        if back in kept:
+        if (back := lane.reversed()) in kept:
             kept[back] = replace(back, one_way=False)
         else:
             kept.setdefault(lane, lane)
@@ -101,7 +111,21 @@ def position(values: Any, label: str) -> tuple[float, ...]:
 
 
 def optional(entry: dict[str, Any], key: str, empty: Any) -> Any:
-    return empty if fields.is_none(entry.get(key)) else entry[key]
+    return empty if fields.is_none(value := entry.get(key)) else value
+
+
+def unquoted(entry: dict[str, Any], key: str, default: Any = None) -> Any:
+    """For a number or a truth value, which LIF's own text and examples also put in quotes."""
+    value = optional(entry, key, default)
+    return fields.Bare(value) if isinstance(value, str) else value
+
+
+def point_of(entry: Any, label: str) -> tuple[float, ...]:
+    """Of keys x and y."""
+    fields.mapping(entry, label, None, ["x", "y"])
+    if not type(entry["x"]) is type(entry["y"]) is float:
+        entry = {key: fields.number(unquoted(entry, key), f"{key} of {label}") for key in "xy"}
+    return validation.point(label, (entry["x"], entry["y"]), 2)
 
 
 def speed_of(value: Any, label: str, most: float) -> float:

@@ -4,12 +4,13 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from ..._util.wording import quoted
+from ..._util.wording import nearest_name, quoted
 from ...errors import InputError
 from ...model import validation
 from ...model.settings import MOST_LANES, MOST_PLACES, MOST_ZONES
 from ...model.site.floorplan import Floorplan
 from ...model.site.lanes import Lane, checked_lanes
+from ...model.site.obstacles import checked_walls
 from ...model.site.places import Place
 from ...model.site.site import Site
 from ...model.site.zones import Zone
@@ -52,18 +53,22 @@ def floorplan_of(document: dict[str, Any], base: Floorplan | None = None) -> Flo
     places, zones = dict(base.places), dict(base.zones)
     for name, entry in _named(given, "places", MOST_PLACES).items():
         entry = {"position": entry} if isinstance(entry, list) else entry
-        places[name] = _amended(places, name, entry, Place, _PLACE)
+        places[name] = _amended(base.places, name, entry, Place, _PLACE)
     for name, entry in _named(given, "zones", MOST_ZONES).items():
-        zones[name] = _amended(zones, name, entry, Zone, _ZONE)
+        zones[name] = _amended(base.zones, name, entry, Zone, _ZONE)
     entries = fields.items(given.get("lanes", []), "lanes")
-    validation.at_most(len(entries), MOST_LANES, "lanes")
+    validation.site_limit(len(entries), MOST_LANES, "lanes")
     lanes = [_values(one, f"lane {at}", _LANE, ["from", "to"]) for at, one in enumerate(entries)]
+    walls = fields.items(given.get("drawn_walls", []), "drawn_walls")
+    walls = checked_walls(
+        [_points(one, f"drawn wall {at}") for at, one in enumerate(walls)]
+    ).tolist()
     return replace(
         base,
         places=places,
         lanes=[*base.lanes, *checked_lanes(lanes, places)],
         zones=zones,
-        drawn_walls=[*base.drawn_walls, *_points(given.get("drawn_walls", []), "drawn_walls")],
+        drawn_walls=[*base.drawn_walls, *walls],
     )
 
 
@@ -71,9 +76,13 @@ def _named(given: dict[str, Any], key: str, most: int) -> dict[str, Any]:
     return validation.by_name(key, fields.mapping(given.get(key, {}), key, None), most)
 
 
-def _amended(known: dict[str, Any], name: str, entry: Any, kind: type, readers: _Readers) -> Any:
+def _amended(known: Mapping[str, Any], name: str, entry: Any, kind: type, readers: _Readers) -> Any:
+    """`known` are those of the site file."""
     noun, shape = kind.__name__.lower(), next(iter(readers))
     label = f"the {noun} {quoted(name)}"
+    if known and name not in known and shape not in fields.mapping(entry, label, list(readers)):
+        fault = f"has no {shape}, and is not in the site file"
+        raise InputError(f"{label} {fault}: did you mean {quoted(nearest_name(name, known))}?")
     values = _values(entry, label, readers, [] if name in known else [shape])
     if name in known and shape in values:
         fault = f"is in the site file already: rename it, or leave out its {shape} to amend that"

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from itertools import combinations
+from math import dist
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from ..._util.wording import quoted
 from ...errors import InputError
 from .. import fields
 from ..files import naming
-from .draft import optional, position
+from .draft import Draft, optional, position
 
 Frame = Callable[[Floats], Floats]  # of points (n, 2)
 
@@ -23,7 +24,12 @@ def parameters(value: Any, label: str, are_typed: bool = True) -> dict[str, Any]
         if not isinstance(pair, list) or len(pair) != 2:
             raise InputError(f"{key} must be a pair of a type and a value, not {quoted(pair)}")
     values = {key: one[1] if are_typed else one for key, one in given.items()}
-    return {key: one for key, one in values.items() if one not in (None, "")}
+    return {key: one for key, one in values.items() if not is_empty(one)}
+
+
+def is_empty(value: Any) -> bool:
+    """Unlike in a mission, `none` is a word, which may be a name."""
+    return value in (None, "") or (isinstance(value, fields.Bare) and value in ("~", "null"))
 
 
 def edge_of(entry: Any, count: int) -> tuple[int, int, Any]:
@@ -43,26 +49,31 @@ def points_of(level: dict[str, Any], key: str = "vertices") -> Floats:
     return np.reshape(points, (-1, 2))
 
 
-def frame_of(building: dict[str, Any], level: str) -> Frame:
+def reference_of(building: dict[str, Any]) -> str:
+    """The level whose drawing sets the scale and the origin."""
+    name = optional(building, "reference_level_name", next(iter(building["levels"])))
+    return fields.text(name, "reference_level_name")
+
+
+def frame_of(building: dict[str, Any], level: str, draft: Draft) -> Frame:
     system = fields.text(building.get("coordinate_system", "reference_image"), "coordinate_system")
     if system == "cartesian_meters":
         return lambda points: points
     if system == "wgs84":
-        return _projection(parameters(building.get("parameters"), "parameters"))
+        return _projection(parameters(building.get("parameters"), "parameters"), draft)
     if system != "reference_image":
         known = "reference_image, cartesian_meters or wgs84"
         raise InputError(f"coordinate_system must be {known}, not {quoted(system)}")
-    levels = building["levels"]
-    first = fields.text(optional(building, "reference_level_name", next(iter(levels))), "a level")
+    levels, first = building["levels"], reference_of(building)
     for name in (first, level):
         if name not in levels:
             raise InputError(f"the reference level {quoted(name)} is not among the levels")
         fields.mapping(levels[name], f"the level {quoted(name)}", None)
-    with naming(f"level {first}"):
+    with naming(f"the reference level {quoted(first)}"):
         factor, shift = complex(_scale(levels[first])), 0j
+        marks = _fiducials(levels[first]) if level != first else {}
     if level != first:
-        with naming(f"level {level}"):
-            turn, offset = _alignment(_fiducials(levels[first]), _fiducials(levels[level]))
+        turn, offset = _alignment(marks, _fiducials(levels[level]), level)
         factor, shift = factor * turn, factor * offset
 
     def in_metres(pixels: Floats) -> Floats:
@@ -74,16 +85,16 @@ def frame_of(building: dict[str, Any], level: str) -> Frame:
 
 def _scale(level: dict[str, Any]) -> float:
     """The metres of a pixel, by the mean of the measurements."""
-    pixels, scales = points_of(level), []
-    for index, entry in enumerate(
-        fields.items(optional(level, "measurements", []), "measurements")
-    ):
+    vertices, scales = fields.items(optional(level, "vertices", []), "vertices"), []
+    entries = fields.items(optional(level, "measurements", []), "measurements")
+    for index, entry in enumerate(entries):
         with naming(f"measurement {index}"):
-            start, end, own = edge_of(entry, len(pixels))
+            *ends, own = edge_of(entry, len(vertices))
+            pixels = dist(*(position(vertices[end], f"vertex {end}") for end in ends))
             metres = fields.number(parameters(own, "its parameters").get("distance"), "distance")
-            if not (0 < metres < np.inf and (pixels[start] != pixels[end]).any()):
+            if not (0 < metres < np.inf and pixels):
                 raise InputError("it needs a distance above 0, between two different points")
-        scales.append(metres / np.linalg.norm(pixels[start] - pixels[end]))
+        scales.append(metres / pixels)
     if not scales:
         raise InputError("it has no measurement, so the size of a pixel is not known")
     return float(np.mean(scales))
@@ -95,30 +106,38 @@ def _fiducials(level: dict[str, Any]) -> dict[str, complex]:
     return dict(zip(names, points.tolist(), strict=True))
 
 
-def _alignment(reference: dict[str, complex], own: dict[str, complex]) -> tuple[complex, complex]:
+def _alignment(
+    reference: dict[str, complex], own: dict[str, complex], level: str
+) -> tuple[complex, complex]:
     """The factor and the offset from a level's pixels to the reference's, as Open-RMF fits them."""
     common = [name for name in reference if name in own]
     spans = [
         (own[a] - own[b], reference[a] - reference[b]) for a, b in combinations(common[:50], 2)
     ]
     if not spans or not np.all(spans):
-        raise InputError("it needs two different fiducials in common with the reference level")
+        fault = "needs two different fiducials in common with the reference level"
+        raise InputError(f"{quoted(level)} {fault}")
     ratios = np.divide(*np.transpose(spans))
     turn = np.exp(-1j * np.angle((ratios / np.abs(ratios)).sum())) / np.abs(ratios).mean()
     return complex(turn), complex(np.mean([reference[name] - turn * own[name] for name in common]))
 
 
-def _projection(building: dict[str, Any]) -> Frame:
+def _projection(building: dict[str, Any], draft: Draft) -> Frame:
     """To easting and northing in the building's own CRS."""
     crs = fields.text(building.get("generate_crs"), "the parameter generate_crs")
     try:
-        from pyproj import Transformer
+        from pyproj import CRS, Transformer
         from pyproj.exceptions import ProjError
     except ImportError:
         advice = "install python3-pyproj, or the extra euclid_planner[geo]"
         raise InputError(f"a building in WGS 84 needs pyproj: {advice}") from None
     try:
-        transformer = Transformer.from_crs("EPSG:4326", crs, always_xy=True)
-    except ProjError:
+        target = CRS(crs)
+        transformer = Transformer.from_crs("EPSG:4326", target, always_xy=True)
+    except (ProjError, ValueError):
         raise InputError(f"generate_crs is {quoted(crs)}, which is no known CRS") from None
+    if not target.is_projected or target.axis_info[0].unit_conversion_factor != 1:
+        raise InputError(f"generate_crs is {quoted(crs)}, which is no projection in metres")
+    if target.axis_info[0].direction == "east":  # Open-RMF takes the first axis for north
+        draft.remark("x is east here, but north in the nav graphs that Open-RMF makes in", crs)
     return lambda points: np.column_stack(transformer.transform(*points.T.tolist()))

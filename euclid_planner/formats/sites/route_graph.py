@@ -7,8 +7,6 @@ not read.
 from math import inf
 from typing import Any
 
-import numpy as np
-
 from ..._util.wording import listing, quoted
 from ...errors import InputError
 from ...model import validation
@@ -20,18 +18,19 @@ from ..files import naming
 from .draft import Choice, Draft, optional, paired, position, speed_of
 
 DOOR_OPERATION = "open_door"
-DOOR_WIDTH = 1.0  # m, as the file has none
 
 
 def read_route_graph(document: dict[str, Any], choice: Choice, draft: Draft) -> None:
     choice.refuse("level", "graph")
     features, edges, frames = fields.items(document["features"], "features"), {}, set()
-    validation.at_most(len(features), MOST_PLACES + 2 * MOST_LANES, "features")
+    validation.site_limit(len(features), MOST_PLACES + 2 * MOST_LANES, "features")
+    validation.site_limit(sum(map(_is_node, features)), MOST_PLACES, "nodes")
     for index, feature in enumerate(features):
         with naming(f"feature {index}"):
             fields.mapping(feature, "it", None, ["geometry", "properties"])
-            geometry = fields.mapping(feature["geometry"], "geometry", None, ["type"])
-            properties = fields.mapping(feature["properties"], "properties", None)
+            geometry = optional(feature, "geometry", {"type": ""})
+            fields.mapping(geometry, "geometry", None, ["type"])
+            properties = fields.mapping(optional(feature, "properties", {}), "properties", None)
             if (kind := fields.text(geometry["type"], "type")) == "Point":
                 _add_node(geometry, properties, draft)
                 frames.add(fields.text(optional(properties, "frame", ""), "frame").lstrip("/"))
@@ -40,7 +39,8 @@ def read_route_graph(document: dict[str, Any], choice: Choice, draft: Draft) -> 
             else:
                 draft.remark("neither nodes nor edges, and not read", f"feature {index}")
     if len(frames := frames - {""}) > 1:
-        raise InputError(f"the nodes are in several frames, {listing(sorted(frames))}, not in one")
+        names = listing(sorted(map(quoted, frames)))
+        raise InputError(f"the nodes are in several frames, {names}, not in one")
     lanes, doors = [], set[frozenset[str]]()
     for index, properties in edges.items():
         with naming(f"feature {index}"):
@@ -48,14 +48,19 @@ def read_route_graph(document: dict[str, Any], choice: Choice, draft: Draft) -> 
             has_door = DOOR_OPERATION in _operations(properties, str(lane), draft)
             if has_door and (ends := frozenset([lane.start, lane.end])) not in doors:
                 doors.add(ends)
-                _add_door(lane, draft)
+                draft.add_door_across(f"door {lane.start}-{lane.end}", lane)
     draft.lanes += paired(lanes)
+
+
+def _is_node(feature: Any) -> bool:
+    geometry = feature.get("geometry") if isinstance(feature, dict) else None
+    return isinstance(geometry, dict) and geometry.get("type") == "Point"
 
 
 def _add_node(geometry: dict[str, Any], properties: dict[str, Any], draft: Draft) -> None:
     name = fields.text(fields.mapping(properties, "properties", None, ["id"])["id"], "id")
     if name in draft.places:
-        raise InputError(f"another node has the id {name} too")
+        raise InputError(f"another node has the id {quoted(name)} too")
     draft.places[name] = Place(position(geometry.get("coordinates"), "coordinates"))
     _operations(properties, f"the node {name}", draft, "")
 
@@ -65,7 +70,7 @@ def _lane(properties: dict[str, Any], draft: Draft) -> Lane:
     start, end = (fields.text(properties[key], key) for key in ("startid", "endid"))
     for key, name in (("startid", start), ("endid", end)):
         if name not in draft.places:
-            raise InputError(f"its {key} is {name}, and no node has that id")
+            raise InputError(f"its {key} is {quoted(name)}, and no node has that id")
     metadata = fields.mapping(optional(properties, "metadata", {}), "metadata", None)
     return Lane(
         start,
@@ -88,11 +93,3 @@ def _operations(
         if kind != known:
             draft.remark("operations that are not run", f"{quoted(kind)} on {owner}")
     return kinds
-
-
-def _add_door(lane: Lane, draft: Draft) -> None:
-    """Across its middle."""
-    start, end = np.array(lane.corners(draft.places)) @ [1, 1j]
-    across = 0.5j * DOOR_WIDTH * np.exp(1j * np.angle(end - start))
-    jambs = (start + end) / 2 + np.array([across, -across])
-    draft.add_door(f"door {lane.start}-{lane.end}", np.c_[jambs.real, jambs.imag].tolist())

@@ -53,7 +53,11 @@ _COUNTERS = ("index", "row", "no", "no.", "nr", "#")
 
 def is_header(titles: Sequence[str]) -> bool:
     stems = {_role(title) if _role(title) in AXES[:2] else _UNIT.sub("", title) for title in titles}
-    return len(stems & {"robot", *AXES}) > 1 or {"robot", "place"} <= set(map(_role, titles))
+    return len(stems & {"robot", *AXES}) > 1
+
+
+def is_header_of_places(titles: Sequence[str]) -> bool:
+    return {"robot", "place"} <= set(map(_role, titles))
 
 
 def is_geographic(titles: Sequence[str]) -> bool:
@@ -62,8 +66,7 @@ def is_geographic(titles: Sequence[str]) -> bool:
 
 def without_units(columns: Sequence[Column]) -> list[Column]:
     """Less a row of units under the header. Raises InputError for one that is not SI."""
-    axes = [one.cells[0].text for one in columns if one.cells and _role(one.title) in AXES[:2]]
-    if not axes or not all(_LONE_UNIT.fullmatch(text) for text in axes):
+    if not _has_units([(_role(one.title), one.cells[0].text) for one in columns if one.cells]):
         return list(columns)
     merged = []
     for line, title, (cell, *cells) in columns:
@@ -74,15 +77,24 @@ def without_units(columns: Sequence[Column]) -> list[Column]:
     return merged
 
 
+def _has_units(row: list[tuple[str | None, str]]) -> bool:
+    """By the first row's text for each role. In a table of places, the axes may have none."""
+    axes = [text for role, text in row if role in AXES[:2]]
+    if any(axes):
+        return all(map(_LONE_UNIT.fullmatch, axes))
+    filled = [(role, text) for role, text in row if role and text]
+    return bool(filled) and all(role in _UNITS and not text[0].isdigit() for role, text in filled)
+
+
 def by_role(columns: Sequence[Column]) -> dict[str, Column]:
     """The columns that count. Remarks may stand beside them; what looks as if it counts may not."""
-    has_robot = any(column.title == "robot" for column in columns)
+    outright = {column.title for column in columns} & {"robot", "place"}  # unlike a synonym
     roles: dict[str, Column] = {}
     others, xs = [], [cell for one in columns if _role(one.title) == "x" for cell in one.cells]
     for column in columns:
         role = _role(column.title)
         is_label = (
-            (role == "robot" and has_robot and column.title != "robot")
+            (role in outright and column.title != role)
             or (role == "place" and bool(xs) and all(cell.text for cell in xs))
             or (role == "waypoint" and not any(cell.is_number for cell in column.cells))
             or (role in ("priority", "tolerance") and _holds_words(column))

@@ -19,10 +19,11 @@ from .columns import (
     by_role,
     is_geographic,
     is_header,
+    is_header_of_places,
     is_pandas_index,
     without_units,
 )
-from .table import Cell, DecimalMarks, find_header, read_columns
+from .table import Cell, DecimalMarks, Header, find_header, read_columns
 
 MOST_YAW = 13.0  # rad: two turns
 _TOTALS = re.compile(r"((grand |sub)?totals?|sum|summe|average|mean):?", re.I)
@@ -30,12 +31,17 @@ _Row = dict[str, Cell]  # by role
 
 
 def has_header(text: str) -> bool:
-    return find_header(text, is_header) is not None
+    return _header(text) is not None
+
+
+def _header(text: str) -> Header | None:
+    """One with coordinates comes first, as a title above it may read 'Vehicle, Location'."""
+    return find_header(text, is_header) or find_header(text, is_header_of_places)
 
 
 def parse_csv(text: str, timing: str) -> dict[str, Any]:
     """The keys of a mission, with the robots in the order in which they first appear."""
-    if not (header := find_header(text, is_header) or find_header(text, is_geographic)):
+    if not (header := _header(text) or find_header(text, is_geographic)):
         raise InputError(
             "no line has the headers robot, x and y, or robot and place"
             if text.strip()
