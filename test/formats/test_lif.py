@@ -46,6 +46,7 @@ def test_values_may_be_in_quotes_or_null(lif, hall, bend):
     hall["nodes"][1]["nodePosition"]["x"], bend["maxSpeed"] = "4.5", "0.5"
     hall["nodes"][1][NODE][0]["theta"], bend["vehicleOrientation"] = None, None
     bend["loadRestriction"]["loaded"] = "true"
+    bend["trajectory"]["knotVector"] = list("000111")
     assert lif.load() == site
 
 

@@ -20,7 +20,9 @@ def polyline_of(trajectory: Any) -> list[tuple[float, ...]]:
     """Its corners, from one end to the other. Some files have one on each straight edge too."""
     fields.mapping(trajectory, "trajectory", None, ["knotVector", "controlPoints"])
     degree = fields.number(unquoted(trajectory, "degree", 1.0), "degree")
-    knots = fields.numbers(trajectory["knotVector"], "knotVector")
+    given = fields.items(trajectory["knotVector"], "knotVector")
+    given = [fields.Bare(one) if isinstance(one, str) else one for one in given]
+    knots = fields.numbers(given, "knotVector")
     listed = fields.items(trajectory["controlPoints"], "controlPoints")
     is_whole = degree.is_integer() and 1 <= degree <= HIGHEST_DEGREE
     if not (is_whole and degree < len(listed) <= MOST_POINTS):
