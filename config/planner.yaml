@@ -30,6 +30,13 @@
     map_highest_free: 0.0
     unknown: blocked
     keep_out_topic: keepout_filter_mask
+    speed_mask_topic: speed_filter_mask
+
+    # The places, lanes and zones of missions that bring no lanes.
+    site: ""
+    site_level: ""
+    site_graph: ""
+    lane_tolerance: 0.1
 
     # Refuse what may void the proof. Without this, it gets only a warning.
     strict: true

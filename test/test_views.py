@@ -1,9 +1,3 @@
-import html
-import json
-import os
-import re
-import shutil
-import subprocess
 from dataclasses import replace
 from xml.etree import ElementTree
 
@@ -13,6 +7,7 @@ from PIL import Image
 from scipy import ndimage
 from support.junctions import errands, junction, stop_and_go
 from support.missions import ROOT, SWAP, swap
+from support.pages import BROWSER, probed
 
 from euclid_planner import (
     Box,
@@ -31,7 +26,6 @@ from euclid_planner.cli import main
 from euclid_planner.views.scene import Scene
 
 NAMES = ["</script><img src=x onerror=alert(1)>", '$x^$ "the data" 名']
-BROWSER = shutil.which("chromium") or shutil.which("chromium-browser")
 
 
 def furnished(dimension):
@@ -63,21 +57,6 @@ def blob(image, colour):
 
 def pale(robot):
     return 0.75 + 0.25 * np.array(robot_colour(robot))
-
-
-def probed(page, probe):
-    """What one of page_probe.js's probes sees of a page, which must be safe and self-contained."""
-    text, script = page.read_text("utf-8"), (ROOT / "test/support/page_probe.js").read_text()
-    assert "://" not in text
-    script += f"report({probe}());"
-    page.write_text(text.replace("</body>", f"<script>{script}</script></body>"), "utf-8")
-    flags = ["--headless", "--disable-background-networking", "--dump-dom"]
-    flags += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
-    command = [BROWSER, *flags, f"--user-data-dir={page.parent / 'profile'}", page.as_uri()]
-    document = subprocess.run(command, capture_output=True, text=True, timeout=120).stdout
-    seen = json.loads(html.unescape(re.search("<pre>(.*)</pre>", document)[1]))
-    assert (seen["errors"], seen["images"]) == ([], 0)
-    return seen
 
 
 def test_a_keep_out_area_is_drawn_in_its_own_colour(tmp_path):

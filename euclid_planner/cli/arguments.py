@@ -28,8 +28,8 @@ def build_parser() -> ArgumentParser:
     plan.add_argument("-o", "--output", type=Path, metavar="PLAN", help="write the plan here")
 
     check = command(commands.check)
-    _add_mission(check)
-    check.add_argument("plan", type=Path, metavar="PLAN", help="a plan file, from any planner")
+    _add_mission(check, help="a mission; without a plan, it may be a site file")
+    check.add_argument("plan", type=Path, nargs="?", metavar="PLAN", help="from any planner")
 
     call = command(commands.call)
     _add_mission(call)
@@ -134,6 +134,10 @@ def _add_mission(
     )
     group.add_argument("--r", dest="radius", type=float, help=SUPPRESS)
     group.add_argument("--keep-out", type=Path, metavar="FILE", help="a keep-out mask's YAML file")
+    group.add_argument("--speed-mask", type=Path, metavar="FILE", help="a speed mask's YAML file")
+    group.add_argument("--site", type=Path, metavar="FILE", help="places, lanes and zones")
+    group.add_argument("--level", help="of the site: a building's level, or LIF's layout")
+    group.add_argument("--graph", help="of the site: a building's graph, or LIF's vehicle type")
 
 
 def _add_node(parser: ArgumentParser, name: str) -> None:

@@ -15,10 +15,10 @@ from typing import TYPE_CHECKING, Any
 import euclid_planner
 
 from .._util.ctrl_c import interrupt
-from .._util.wording import counted
-from ..errors import InputError, NoPlanError, RosError
+from .._util.wording import counted, listing
+from ..errors import EuclidError, InputError, NoPlanError, RosError
 from ..formats.files import check_suffix
-from ..model.settings import OVERRIDES
+from ..model.settings import DEFAULTS, OVERRIDES, SETTINGS
 from .terminal import (
     clearance_text,
     feedback_text,
@@ -30,6 +30,8 @@ from .terminal import (
 
 if TYPE_CHECKING:
     from ..model.mission import Mission
+    from ..model.robots import Robots
+    from ..model.site.site import Site
     from ..model.trajectory import Plan
 
 
@@ -43,13 +45,56 @@ def plan(options: Namespace) -> None:
 
 
 def check(options: Namespace) -> None:
-    """Certify any plan, or name who breaks what, and when."""
+    """Certify any plan, or name who breaks what, and when. Without one, survey the site."""
+    if options.plan is None:
+        _survey(options)
+        return
     mission, given = _mission(options), euclid_planner.load_plan(options.plan)
     clearance = clearance_text(euclid_planner.certify(mission, given))
     headway = f", with a headway of {mission.headway:g} s" if mission.headway else ""
     print(f"certified: all five guarantees hold{headway}; clearance {clearance}")
     if mission.task.is_independent:
         print(f"flowtime {flowtime_text(given)}")
+
+
+def _survey(options: Namespace) -> None:
+    from ..roadmap.survey import survey
+
+    site, robots = _site_and_robots(options)
+    findings = survey(site, robots)
+    for text, is_fault in findings:
+        print(f"{'fault' if is_fault else 'note'}: {text}")
+    counts = (counted(len(getattr(site, f"{noun}s")), noun) for noun in ("place", "lane", "zone"))
+    surveyed = f"{listing(list(counts))}, for a radius of up to {robots.radius.max():g} m"
+    if faults := sum(finding.is_fault for finding in findings):
+        raise EuclidError(f"{counted(faults, 'fault')} in {surveyed}")
+    print(f"no fault in {surveyed}")
+
+
+def _site_and_robots(options: Namespace) -> tuple[Site, Robots]:
+    """Of a mission; or of a site file, and two robots with the flags' size."""
+    from ..formats.sites import holds_a_site
+    from ..model.robots import Robots
+    from ..model.site.site import Site
+
+    if not holds_a_site(options.mission):
+        mission = _mission(options)
+        return mission.site, mission.robots
+    if options.site:
+        raise InputError(f"{options.mission} is a site, so it cannot go with --site")
+    own = euclid_planner.load_site(options.mission, options.level, options.graph)
+    given = DEFAULTS | {key: one for key in SETTINGS if (one := getattr(options, key)) is not None}
+    dimension = max((len(place.position) for place in own.places.values()), default=2)
+    site = Site(
+        dimension,
+        keep_out=options.keep_out and euclid_planner.load_keep_out(options.keep_out),
+        speed_mask=(euclid_planner.load_speed_mask(options.speed_mask),)
+        if options.speed_mask
+        else (),
+        lane_tolerance=given["lane_tolerance"],
+        **{key: getattr(own, key) for key in ("places", "lanes", "zones", "drawn_walls")},
+    )
+    return site, Robots(dimension, ("one", "other"), given["radius"], margin=given["margin"])
 
 
 def call(options: Namespace) -> None:
@@ -156,7 +201,12 @@ def export(options: Namespace) -> None:
 
 
 def _overrides(options: Namespace) -> dict[str, Any]:
-    return {key: value for key in OVERRIDES if (value := getattr(options, key)) is not None}
+    given = {key: value for key in OVERRIDES if (value := getattr(options, key)) is not None}
+    if choice := {key: one for key in ("level", "graph") if (one := getattr(options, key))}:
+        if not options.site:
+            raise InputError(f"--{next(iter(choice))} applies only to --site, or to a site file")
+        given["site"] = {"file": options.site, **choice}
+    return given
 
 
 def _mission(options: Namespace) -> Mission:

@@ -183,8 +183,8 @@ class Dispatcher:
         return f"{self._names([robot])} finds no way to {self._aim(robot)}"
 
     def _aim(self, robot: int) -> str:
-        errand = self.errands[robot]
-        return f"waypoint {errand.aim} at {self._traffic.fleet.site.name_at(errand.points[errand.aim])}"
+        errand, site = self.errands[robot], self._traffic.fleet.site
+        return f"waypoint {errand.aim} at {site.name_at(errand.points[errand.aim])}"
 
     def _names(self, robots: list[int]) -> str:
         return listing([self._traffic.fleet.names[robot] for robot in robots])

@@ -7,10 +7,13 @@ from ..drivers.trajectory.history import History, stand
 from ..drivers.trajectory.tracking import projected
 from ..geometry.segments import near_segments
 from ..model.mission import Mission
+from ..model.site.lanes import Lane
 from ..model.site.obstacles import Cylinder
+from ..model.site.zones import Zone
 from ..traffic import TrafficControl
 from ..traffic.deadlock.jams import try_claim
 from ..traffic.deadlock.vicinity import sweeps_of
+from ..traffic.reservation.capacities import ends_in
 from ..traffic.reservation.paths import point_along
 from .coordinator import Coordinator
 
@@ -31,3 +34,19 @@ def warm_up() -> None:
     near_segments(start[None], start, 1.0)
     point_along(paths, 0, 0.0, point)
     stand(History.of(2), paths, 0, projected(paths, 0, start[0], 1.0, point)[0], 0.0)
+    _on_a_site()
+
+
+def _on_a_site() -> None:
+    mission = Mission(
+        waypoints=[["a", "b"]],
+        places={"a": [0, 0], "b": [4, 0]},
+        lanes=[Lane("a", "b", one_way=True)],
+        zones={"door": Zone([[1, -1], [2, -1], [2, 1]], capacity=1, closed=True)},
+    )
+    coordinator = Coordinator(mission)
+    coordinator.send(coordinator.names[0], ["b"])
+    coordinator.update(0.0, mission.formations[0])
+    coordinator.open("door")
+    coordinator.zones()
+    ends_in(TrafficControl(mission, slack_for(mission)).reservations, 0, 0)

@@ -63,7 +63,7 @@ def _passage(trajectory: Trajectory, waypoint: Waypoint, since: float, until: fl
     """When, between two times, a robot is nearest to a waypoint."""
     times = np.linspace(since, until, max(int((until - since) / SAMPLE), 0) + 2)
     for _ in range(ZOOMS + 1):
-        best = np.linalg.norm(trajectory.at(times) - waypoint.position, axis=1).argmin()
+        best = np.linalg.norm(trajectory.at(times) - np.array(waypoint.position), axis=1).argmin()
         nearest = float(times[best])
         times = np.linspace(times[max(best - 1, 0)], times[min(best + 1, len(times) - 1)], 2 * ZOOM)
     return nearest

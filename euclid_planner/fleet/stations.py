@@ -20,7 +20,8 @@ class Stations:
             for one, rest in zip(
                 mission.waypoints_of(robot), mission.task.rests[:, robot], strict=False
             ):
-                dwells[tuple(one.position)] = max(dwells.get(tuple(one.position), 0.0), float(rest))
+                point = tuple(map(float, one.position))
+                dwells[point] = max(dwells.get(point, 0.0), float(rest))
         if len(dwells) < 2:
             raise InputError("endless errands need two different waypoints or more, as stations")
         self._stations = [Waypoint(*station) for station in dwells.items()]

@@ -49,6 +49,15 @@ class Leg(FreeSpace, ABC):
     def has_headings(self) -> bool:
         return self.with_yaws
 
+    @cached_property
+    def has_rules(self) -> bool:
+        """Whether the site has any that only the search and its schedule keep."""
+        zones = self.site.rules.zones
+        is_limited = (zones.speeds < self.robots.max_speed.max()) | (
+            zones.capacities < len(self.names)
+        )
+        return bool(self.site.lanes or self.site.speed_mask or is_limited.any())
+
     @property
     def has_moves(self) -> bool:
         return bool((self.waypoints != self.start).any())

@@ -18,11 +18,15 @@ from .._util.threads import thread_count
 from ..certificate.contacts import Surroundings, find_contact
 from ..geometry.obstacle_index import signed_distance
 from ..model.mission import Mission
+from ..model.site.lanes import Lane
 from ..model.site.obstacles import Cylinder
+from ..model.site.zones import Zone
 from ..patterns import pattern_mission
 from .assignment.matching import AUCTION_FROM, bottleneck, cheapest
 from .mapf import first_solution
 from .mapf.guidance import Guidance
+from .mapf.lns import Lns
+from .mapf.prioritized import is_valid
 from .optimizer import Tuning
 from .optimizer.independent import retiming
 from .optimizer.independent.seeds import errand_seed
@@ -57,7 +61,7 @@ def precompile(
 def _jobs(dimensions: Sequence[int]) -> list[Callable[[], None]]:
     """The search comes first, so that of two processes one meets the shared kernels well ahead."""
     optimizing = (partial(_optimize_and_certify, each) for each in dimensions)
-    return [_search_and_assign, *optimizing, _reschedule]
+    return [_search_and_assign, _on_a_site, *optimizing, _reschedule]
 
 
 def _optimize_and_certify(dimension: int) -> None:
@@ -85,6 +89,26 @@ def _search_and_assign() -> None:
         cheapest(1 - np.eye(AUCTION_FROM), budget)
     # Execution pushes robots off obstacles.
     signed_distance(mission.site.solids, 0, np.zeros(2), np.zeros(2))
+
+
+def _on_a_site() -> None:
+    """These kernels are the same in all dimensions too."""
+    mission = Mission(
+        waypoints=[["a", [3, 0]], ["b", "a"]],
+        places={"a": [0, 0], "b": [4, 0], "c": [0, 4]},
+        lanes=[Lane("a", "b", True, 0.4), Lane("b", "c"), Lane("c", "a")],
+        zones={
+            "door": Zone([[1, -1], [2, -1], [2, 1]], capacity=1),
+        },
+    )
+    plan(mission)
+    (leg,) = timing_of(mission, mission.options).legs
+    with Budget.started(mission.options.time_limit) as budget:
+        search = first_solution(leg, None, False, budget)
+    assert search.paths is not None
+    is_valid(
+        search.graph, search.agents, Lns.of(search.graph, search.agents, search.paths, 1.0, 0), 0
+    )
 
 
 def _reschedule() -> None:

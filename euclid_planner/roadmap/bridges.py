@@ -32,7 +32,7 @@ def bridged(
     budget: Budget,
 ) -> Layout:
     """With a path between any two vertices that are neighbours on the roadmap, but not here."""
-    vertices, pairs, stops, is_terminal = layout
+    vertices, pairs, stops, is_terminal, _ = layout
     nodes, count = np.r_[vertices, roadmap.nodes], len(vertices)
 
     def usable(some: Ints) -> Ints:

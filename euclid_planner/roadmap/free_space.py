@@ -132,6 +132,14 @@ class FreeSpace(Scenario):
         """The corners of a box that no robot gains anything by leaving."""
         grid = self.site.map
         points = np.concatenate([*self.waypoints, *self.obstacle_index.solids.bounds()])
+        areas = [
+            *self.site.rules.zones.boxes,
+            *(one.slowed.cells(2).outlines() for one in self.site.speed_mask),
+        ]
+        flat = np.concatenate([np.zeros((0, 2)), *(one.reshape(-1, 2) for one in areas)])
+        points = np.r_[
+            points, np.pad(flat, [(0, 0), (0, self.dimension - 2)], constant_values=np.nan)
+        ]
         points[np.abs(points) > ENDLESS / 1000] = np.nan
         points = points.clip(*self.walls)  # as all may be below the takeoff_height
         around = SURROUNDINGS * self.size.max() / self.robots.metric

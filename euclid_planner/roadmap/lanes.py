@@ -5,14 +5,13 @@ from itertools import pairwise
 import numpy as np
 from scipy.spatial import cKDTree
 
-from .._util.arrays import Floats, Ints
+from .._util.arrays import Flags, Floats, Ints
 from .._util.kernels import kernel
 from ..geometry.polygons import distance_in_plane
 from ..geometry.segments import distance
 from ..graph import Graph, components
 from ..model.site.rules import NO_LENGTH
 from ..model.site.site import Site
-from .free_space import FreeSpace
 from .lattice import ROOMY
 from .layout import Layout
 from .rulebook import Rulebook
@@ -39,7 +38,7 @@ def lane_arcs(site: Site, size: float) -> tuple[Floats, Ints]:
     return np.r_[points, inner], np.unique(np.r_[arcs, arcs[is_two_way[piece], ::-1]], axis=0)
 
 
-def _pieces(site: Site) -> tuple[Floats, Ints, Ints]:
+def _pieces(site: Site) -> tuple[Floats, Ints, Flags]:
     """The lanes' corners, each straight piece (pieces, 2) once, and whether it is two-way.
 
     The two ends of a lane of no length become one corner.
@@ -61,12 +60,12 @@ def _pieces(site: Site) -> tuple[Floats, Ints, Ints]:
     return points[used], pieces.reshape(-1, 2), table[:, 2] > 0
 
 
-def lane_layout(space: FreeSpace, size: float) -> Layout:
-    """A waypoint that is on no vertex gets one of its own, for those who are bound for it."""
-    vertices, arcs = lane_arcs(space.site, size)
-    points, stops = np.unique(np.concatenate(space.waypoints), axis=0, return_inverse=True)
+def lane_layout(site: Site, size: float, waypoints: Floats) -> Layout:
+    """A waypoint (n, k, 2) that is on no vertex gets its own, for those who are bound for it."""
+    vertices, arcs = lane_arcs(site, size)
+    points, stops = np.unique(np.concatenate(waypoints), axis=0, return_inverse=True)
     graph, tree, count = Graph.of(vertices, arcs), cKDTree(vertices), len(vertices)
-    leeway, numbers, links = space.site.lane_tolerance, [], []
+    leeway, numbers, links = site.lane_tolerance, [], []
     reach = graph.costs.max(initial=0.0) + leeway + NO_LENGTH
     for own, point in enumerate(points, count):
         near = sorted(tree.query_ball_point(point, reach))
@@ -78,14 +77,14 @@ def lane_layout(space: FreeSpace, size: float) -> Layout:
         links += [(own, one) for one in near if is_next_to(graph, one, point, leeway, False)]
         links += [(one, own) for one in near if is_next_to(graph, one, point, leeway, True)]
     own_stops, vertices = (
-        np.array(numbers)[stops.reshape(len(space.waypoints), -1)],
+        np.array(numbers)[stops.reshape(len(waypoints), -1)],
         np.r_[vertices, points],
     )
     vertices[numbers] = points
     between = cKDTree(points).query_pairs(reach, output_type="ndarray") + count
     between = between[np.isin(between, numbers).all(axis=1)]
     arcs = np.r_[arcs, np.array(links, np.int64).reshape(-1, 2), between, between[:, ::-1]]
-    is_driven = Rulebook.of(space.site).speeds(vertices[arcs], 1.0, 0.0) > 0
+    is_driven = Rulebook.of(site).speeds(vertices[arcs], 1.0, 0.0) > 0
     return Layout(vertices, arcs[is_driven], own_stops, np.arange(len(vertices)) >= count, True)
 
 

@@ -7,6 +7,8 @@ from ..graph import Graph, distinct_pairs
 from .free_space import FreeSpace
 from .rulebook import Rulebook
 
+STANDSTILL_PAD = 1e-3  # m that an edge keeps from a mask's cell that allows no speed
+
 
 class Layout(NamedTuple):
     vertices: Floats  # (vertices, d)
@@ -21,6 +23,8 @@ class Layout(NamedTuple):
         clearances = space.edge_clearances(self.vertices, pairs)
         is_usable = clearances >= space.least_clearance[~space.robots.pinned].min()
         if space.site.speed_mask:
-            is_usable &= Rulebook.of(space.site).speeds(self.vertices[pairs], 1.0, 0.0) > 0
+            is_usable &= (
+                Rulebook.of(space.site).speeds(self.vertices[pairs], 1.0, STANDSTILL_PAD) > 0
+            )
         make = Graph.of if self.is_directed else Graph.two_way
         return make(self.vertices, pairs[is_usable], clearances[is_usable], self.is_terminal)

@@ -23,7 +23,7 @@ STRIDE = 8.0  # cells of a mask that are looked at together
 @by_reference
 class Rulebook(NamedTuple):
     rules: Rules
-    index: ObstacleIndex  # of the lanes' arcs
+    arc_index: ObstacleIndex  # of the lanes
 
     @classmethod
     def of(cls, site: Site, rules: Rules | None = None) -> "Rulebook":
@@ -121,7 +121,7 @@ def touches(zones: Zones, zone: int, start: Floats, end: Floats, pad: float) -> 
 @kernel
 def _carrier(book: Rulebook, start: Floats, end: Floats, leeway: float, is_open: bool) -> int:
     """The arc that holds a move and runs most nearly its way, or -1. Of equals, the fastest."""
-    lanes, index, best, best_score = book.rules.lanes, book.index, -1, -np.inf
+    lanes, index, best, best_score = book.rules.lanes, book.arc_index, -1, -np.inf
     within, length = leeway + NO_LENGTH / 2, distance(start, end)
     leaf = next_leaf(index, 0, start, within)
     while leaf >= 0:

@@ -1,93 +1,136 @@
-"""What keeps robots of a size from using a site's lanes, in words."""
+"""What is wrong with a site, before any robot moves."""
 
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from .._util.arrays import Floats, Ints
-from .._util.wording import told_apart
-from ..graph import Graph, shortest_paths
+from .._util.arrays import Flags, Floats, Ints
+from .._util.budget import Budget, Stopwatch
+from .._util.wording import listing, quoted, told_apart
+from ..geometry.polylines import distances_along
+from ..graph import Graph, Query, components, shortest_paths
+from ..model.robots import Robots
+from ..model.site.places import UNNAMED
+from ..model.site.site import Site
+from ..model.task import Task
 from ..model.tolerances import TOUCH
 from .free_space import FreeSpace
-from .rulebook import Rulebook
+from .lanes import lane_layout
+from .obstructions import obstructions
+from .roadmap import Roadmap
 
-SHUT = 1e6  # times its length, that a lane counts which a robot cannot take
 
-
-class Obstruction(NamedTuple):
-    lane: int
+class Finding(NamedTuple):
     text: str
+    is_fault: bool = True  # or else it is only good to know
 
 
-def obstructions(space: FreeSpace, robot: int) -> list[Obstruction]:
-    """The lanes that a robot cannot take, and why. Closures are among the site's solids, or not."""
-    site, needed = space.site, float(space.required_clearance[robot])
-    found = [
-        Obstruction(index, f"{lane} is barred: {lane.barred}")
-        for index, lane in enumerate(site.lanes)
-        if lane.barred
+def survey(site: Site, robots: Robots) -> list[Finding]:
+    """For each size of robot, with all zones open."""
+    closed = [quoted(name) for name, zone in site.zones.items() if zone.closed]
+    findings = [Finding(f"closed until opened: {listing(closed)}", False)] * bool(closed)
+    findings += [
+        Finding(f"{one} is barred: {one.barred}", False) for one in site.lanes if one.barred
     ]
-    arcs, owners = site.rules.lanes.arcs, site.rules.lanes.owners
-    clearances = np.full(len(site.lanes), needed)
-    np.minimum.at(clearances, owners, space.clearances(arcs, -np.inf, needed))
-    stopped = owners[Rulebook.of(site).speeds(arcs, 1.0, 0.0) == 0]
-    for index in np.union1d(np.flatnonzero(clearances < needed * (1 - TOUCH)), stopped).tolist():
-        text = "leads through where the speed_mask allows no speed"
-        if clearances[index] < needed * (1 - TOUCH):
-            text = _narrowness(space, robot, arcs[owners == index], float(clearances[index]))
-        found.append(Obstruction(index, f"{site.lanes[index]} {text}"))
-    return found
+    if not site.places:
+        return findings
+    site, movers = site.opened(), np.flatnonzero(~robots.pinned)
+    radii, firsts = np.unique(robots.radius[movers], return_index=True)
+    sizes: dict[Finding, list[str]] = defaultdict(list)
+    for radius, robot in zip(radii, movers[firsts], strict=True):
+        for finding in _findings(_alone(site, robots, robot), len(movers)):
+            sizes[finding].append(f"{radius:g}")
+    for (text, is_fault), own in sizes.items():
+        whom = f" (for a radius of {listing(own)} m)" * (len(own) < len(radii))
+        findings.append(Finding(text + whom, is_fault))
+    return sorted(findings, key=lambda finding: not finding.is_fault)
 
 
-def _narrowness(space: FreeSpace, robot: int, arcs: Floats, clearance: float) -> str:
-    site, needed = space.site, float(space.required_clearance[robot])
-    points = np.linspace(arcs[:, 0], arcs[:, 1], 200).reshape(-1, 2)
-    own = site.obstacle_index.clearances(arcs[:, 0], arcs[:, 1], -np.inf, needed).min()
-    distances, solids = site.obstacle_index.nearest(points, np.inf)
-    what, unneeded = "a drawn wall", space.robots.margin
-    if own <= clearance:
-        what, unneeded = site.solid_name(solids[distances.argmin()]), 0.0
-    if clearance - unneeded <= 0:
-        return f"leads through {what}"
-    has, needs = told_apart(clearance - unneeded, needed - unneeded)
-    lack = told_apart(needed - clearance, 0.0)[0]
-    return f"is {lack} m too narrow: it passes {has} m from {what}, and the robot needs {needs} m"
+def _alone(site: Site, robots: Robots, robot: int) -> FreeSpace:
+    one, point = robots.only(np.array([robot])), next(iter(site.places.values())).position
+    return FreeSpace(site, one, Task(one.names, np.array([[point]] * 2)))
 
 
-def why_no_way(space: FreeSpace, robot: int, start: Floats, goal: Floats) -> str:
-    """For a robot that has none between two points on the lanes."""
-    site, causes = space.site, dict(obstructions(space, robot))
-    numbers = {name: number for number, name in enumerate(site.places)}
-    points = np.array([place.position for place in site.places.values()])
-    ends = np.array([(numbers[lane.start], numbers[lane.end]) for lane in site.lanes])
-    graph = Graph.two_way(points, ends)
-    owners = np.argsort(
-        np.r_[ends[:, 0], ends[:, 1]], kind="stable"
-    )  # as the graph sorts its edges
-    lanes, is_back = owners % len(ends), owners >= len(ends)
-    is_against = is_back & np.array([lane.one_way for lane in site.lanes])[lanes]
-    costs = (graph.costs + 1) * (1 + SHUT * (np.isin(lanes, list(causes)) + 2 * is_against))
-    first, last = (_nearest_place(space, ends, points, one) for one in (start, goal))
-    tree = shortest_paths(graph, [first], costs=costs)
-    if not tree.is_settled[last]:
-        return "no lanes join the two"
-    edges = tree.edges[tree.way(graph, last)[1:]]
-    if len(against := lanes[edges[is_against[edges]]]):
-        return f"it would have to drive against {site.lanes[against[0]]}"
-    used = [*lanes[edges], *_lanes_at(space, goal), *_lanes_at(space, start)]
-    return next(
-        (causes[lane] for lane in used if lane in causes), "one-way lanes lead away from it"
+def _findings(space: FreeSpace, count: int) -> Iterator[Finding]:
+    """For one of so many robots."""
+    site = space.site
+    blocked = {lane: text for lane, text in obstructions(space, 0) if not site.lanes[lane].barred}
+    yield from map(Finding, blocked.values())
+    names = []
+    for name, place in site.places.items():
+        fault = _misplacement(space, np.array(place.position))
+        if not name.startswith(UNNAMED):
+            names += [name] * (not fault)
+            yield from [Finding(f"the place {quoted(name)} {fault}")] * bool(fault)
+    if names:
+        points = np.array([site.places[name].position for name in names])
+        for name, *ways in zip(names, *_connections(space, points), strict=True):
+            lacks = [word for word, way in zip(("reached", "left"), ways, strict=True) if not way]
+            yield from [Finding(f"the place {quoted(name)} cannot be {' or '.join(lacks)}")] * bool(
+                lacks
+            )
+    yield from _dead_ends(site, set(blocked), count)
+
+
+def _misplacement(space: FreeSpace, point: Floats) -> str:
+    site, needed = space.site, float(space.required_clearance[0])
+    (distance,), (solid,) = site.obstacle_index.nearest(point[None], needed)
+    if distance <= 0 < needed:
+        return f"is inside {site.solid_name(solid)}"
+    if distance < needed * (1 - TOUCH):
+        has, needs = told_apart(distance, needed)
+        return f"is {has} m from {site.solid_name(solid)}, and the robot needs {needs} m"
+    if (np.clip(point, *space.bounds) != point).any():
+        return "is outside the workspace"
+    return site.off_the_lanes(point)
+
+
+def _connections(space: FreeSpace, points: Floats) -> tuple[Flags, Flags]:
+    """Whether each point can be reached from the part that has most of them, and left for it."""
+    if not (space.site.lanes or space.site.has_solids):
+        return np.ones(len(points), bool), np.ones(len(points), bool)
+    graph, stops = _graph_through(space, points)
+    query = Query(float(space.required_clearance[0]) * (1 - TOUCH))
+    parts = components(graph, graph.clearances >= query.clearance, are_strong=True)[stops]
+    main = stops[parts == np.bincount(parts).argmax()]
+    reached, left = (
+        shortest_paths(graph, main, query._replace(is_backward=way)) for way in (False, True)
     )
+    return reached.is_settled[stops], left.is_settled[stops]
 
 
-def _lanes_at(space: FreeSpace, point: Floats) -> Ints:
-    """The nearest, if there is any."""
-    arcs = space.site.lane_index.nearest(point[None], np.inf)[1]
-    return space.site.rules.lanes.owners[arcs[arcs >= 0]]
+def _graph_through(space: FreeSpace, points: Floats) -> tuple[Graph, Ints]:
+    """And the vertex of each point."""
+    if space.site.lanes:
+        layout = lane_layout(space.site, np.inf, points[None])
+        return layout.graph(space), layout.stops[0]
+    names = tuple(map(str, range(len(points))))
+    robots = Robots(space.dimension, names, space.robots.radius[0], margin=space.robots.margin)
+    crowd = FreeSpace(space.site, robots, Task(names, np.array([points] * 2)))
+    roadmap = Roadmap.of(crowd, Budget(Stopwatch(), np.inf, np.inf))
+    return roadmap.graph, roadmap.stops[0]
 
 
-def _nearest_place(space: FreeSpace, ends: Ints, points: Floats, point: Floats) -> int:
-    """Of those at the ends of a point's lane."""
-    lanes = _lanes_at(space, point)
-    places = np.unique(ends[lanes] if len(lanes) else ends)
-    return int(places[np.linalg.norm(points[places] - point, axis=1).argmin()])
+def _dead_ends(site: Site, blocked: set[int], count: int) -> Iterator[Finding]:
+    """Each row of two-way lanes from a place with only one, up to the first junction."""
+    lengths: dict[str, dict[str, float]] = defaultdict(dict)
+    for index, lane in enumerate(site.lanes):
+        if not (lane.barred or index in blocked or lane.start == lane.end):
+            length = distances_along(np.array(lane.corners(site.places)))[-1]
+            lengths[lane.start][lane.end] = lengths[lane.end][lane.start] = length
+    for end in [name for name, own in lengths.items() if len(own) == 1]:
+        row = [end, *lengths[end]]
+        while len(lengths[row[-1]]) == 2:
+            row += lengths[row[-1]].keys() - {row[-2]}
+        metres = sum(lengths[one][other] for one, other in pairwise(row))
+        span = f"{metres:.1f} m from {quoted(row[-1])} to {quoted(end)}"
+        if len(lengths[row[-1]]) > 1:
+            behind = [quoted(name) for name in row[1:-1] if not name.startswith(UNNAMED)]
+            shut_off = f"; a robot at {listing(behind, 'or')} shuts it off" * bool(behind)
+            yield Finding(f"a dead end has no room to pass, for {span}{shut_off}", False)
+        elif end < row[-1]:
+            is_fault = count > 1 and len(row) == len(lengths)  # as there are no other lanes
+            yield Finding(f"a dead end at both ends has no room to pass, for {span}", is_fault)

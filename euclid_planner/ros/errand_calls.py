@@ -1,19 +1,24 @@
 """The client's methods for a coordinator node."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache, cached_property
 from typing import Any
 
 from euclid_planner_interfaces.action import RunErrand
-from euclid_planner_interfaces.msg import ErrandState, ErrandStates
-from euclid_planner_interfaces.srv import AddRobot, SelectRobot, SendErrand
+from euclid_planner_interfaces.msg import ErrandState, ErrandStates, ZoneState, ZoneStates
+from euclid_planner_interfaces.srv import AddRobot, SelectPassage, SelectRobot, SendErrand
 from std_srvs.srv import Trigger
 
+from ..errors import RosError
 from ..execution.goals.leases import LEASE
+from ..fleet.closures import Passage
+from ..model.names import canonical
 from ..model.waypoints import Waypoints
 from .connection import Connection
 from .conversions.errands import errand_fields
-from .conversions.missions import INHERIT
+from .conversions.fields import INHERIT
+from .conversions.passages import passage_request
 from .conversions.statuses import error_of
 from .transport.inbox import Inbox
 from .transport.outbox import LATCHED
@@ -26,10 +31,12 @@ class ErrandCalls:
         self.message = ""  # the node's last status message, with its warnings
         self._connection, self._service = connection, cache(connection.service)
         self._action = cache(connection.action)
+        self._zones: ZoneStates | None = None  # the latest
 
     def send(self, name: str, waypoints: Waypoints, priority: float | None = None) -> int:
         """Give a robot an errand, in place of any that it has. Returns its number at once.
 
+        A place's name may stand for a waypoint.
         A call that times out does not move the robot later.
         """
         request = SendErrand.Request(**errand_fields(name, waypoints, priority))
@@ -74,11 +81,12 @@ class ErrandCalls:
         max_acceleration: float = INHERIT,
         max_vertical_speed: float = INHERIT,
         priority: float = INHERIT,
+        home: str = "",
     ) -> None:
-        """Have a robot join once it is seen at rest. What is left out is as the first robot's."""
+        """Have a robot join once it is seen. A limit that is left out is the first robot's."""
         request = AddRobot.Request(robot=name, radius=float(radius), priority=float(priority))
         request.max_speed, request.max_acceleration = float(max_speed), float(max_acceleration)
-        request.max_vertical_speed = float(max_vertical_speed)
+        request.max_vertical_speed, request.home = float(max_vertical_speed), home
         self._ask("add", AddRobot, request)
 
     def remove(self, name: str) -> None:
@@ -95,6 +103,40 @@ class ErrandCalls:
 
         self._connection.wait(has_news, 1.0, "does not tell its errands")
         return {state.robot: state for state in news[-1].robots}
+
+    def close_passage(self, name: Passage) -> None:
+        """A zone, or the lanes between a pair of places. Robots go round it, or wait outside."""
+        self._set_closed(name, True)
+
+    def open_passage(self, name: Passage) -> None:
+        self._set_closed(name, False)
+
+    def zones(self) -> dict[str, ZoneState]:
+        """Each zone's latest state: whether it is `closed`, who is `inside`, and `wanted_by`."""
+        connection, service = self._connection, self._service(SelectPassage, "open")
+        connection.wait(service.service_is_ready, 0.0, "is not running")
+        connection.wait(lambda: self._latest_zones() is not None, 1.0, "does not tell its zones")
+        return self._latest_zones() or {}
+
+    def _set_closed(self, name: Passage, is_closed: bool) -> None:
+        def is_told() -> bool:
+            zone = (self._latest_zones() or {}).get(canonical(str(name)))
+            return zone is not None and zone.closed == is_closed
+
+        self._ask("close" if is_closed else "open", SelectPassage, passage_request(name))
+        if isinstance(name, str):  # so that `zones` shows it
+            with suppress(RosError):  # somebody else may have undone it at once
+                self._connection.wait(is_told, 0.0, "does not tell its zones")
+
+    def _latest_zones(self) -> dict[str, ZoneState] | None:
+        for _, message in self._zone_states.news():
+            self._zones = message
+        return None if self._zones is None else {one.name: one for one in self._zones.zones}
+
+    @cached_property
+    def _zone_states(self) -> Inbox:
+        connection = self._connection
+        return Inbox(connection.node, ZoneStates, [f"{connection.peer}/zones"], LATCHED)
 
     @cached_property
     def _states(self) -> Inbox:

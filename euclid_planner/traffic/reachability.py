@@ -12,8 +12,8 @@ from ..model.scenario import Scenario
 from ..model.site.rules import NO_LENGTH
 from ..model.tolerances import TOUCH
 from ..roadmap.free_space import FreeSpace, floor_of
+from ..roadmap.obstructions import why_no_way
 from ..roadmap.rulebook import Rulebook
-from ..roadmap.survey import why_no_way
 from .network import is_clear
 from .reservation.reservations import Reservations
 

@@ -29,7 +29,7 @@ class Topology(NamedTuple):
         """For robots that keep `size` metres apart, and count as in a zone within `pad` of it."""
         count, spots = len(graph.vertices), np.stack([graph.vertices] * 2, axis=1)
         is_zoned, depths = np.zeros(count, bool), np.zeros(count)
-        for zone in np.flatnonzero(book.rules.zones.capacities < np.inf):
+        for zone in np.flatnonzero(book.rules.zones.capacities < np.inf).tolist():
             is_zoned[book.touching(zone, spots, pad)] = True
         if is_zoned.any():
             out = shortest_paths(graph, np.flatnonzero(~is_zoned), Query(is_backward=True)).costs

@@ -18,18 +18,20 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import EllipseCollection, LineCollection, PolyCollection
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
-from matplotlib.transforms import Affine2D
+from matplotlib.font_manager import FontProperties
 from PIL import Image
 
 from .._util.arrays import Floats
 from .._util.colours import GREY, KEEP_OUT
+from .layout import LONGEST_NAME
 from .scene import MOST_NAMED, PITCH, YAW, Scene, corners_of, edges_of, spatial
+from .site_figures import add_legend, draw_image, draw_site
 
 FRAME_TIME = 0.05  # s
 LONGEST_ANIMATION = 8.0  # s; a longer plan is sped up
 HOLD = 0.8  # s on the first and on the last frame
 SMALLEST_DISC = 1 / 400  # of the scene, so that a point can be seen
-LONGEST_NAME = 24  # characters
+MANY_PLACES = 50  # a still of more is larger
 TRAIL_POINTS = 17
 TRAIL_MOMENTS = 40  # among which a still looks for the longest trails
 PALE = 0.25  # the opacity of trails, and of waypoints with a dwell
@@ -51,7 +53,8 @@ def save_still(scene: Scene, path: Path, kind: str) -> None:
     A headway is shown by their trails at one moment, when those are longest.
     """
     moment = _busiest_moment(scene) if scene.plan and scene.mission.robots.headway else None
-    with _figure(scene, 7.5 if scene.is_flat else 10.5) as figure:
+    is_large = len(scene.layout.places) > MANY_PLACES
+    with _figure(scene, 7.5 if scene.is_flat and not is_large else 10.5) as figure:
         layout = "a" if scene.is_flat else "aab;aac"
         views = [TOP] if scene.is_flat else [OBLIQUE, TOP, SIDE]
         for axes, view in zip(figure.subplot_mosaic(layout).values(), views, strict=True):
@@ -64,7 +67,12 @@ def save_still(scene: Scene, path: Path, kind: str) -> None:
                 _Trails(axes, scene, view).move(trail)
                 _discs(axes, trail[-1] @ view.T, _radii(scene), color=scene.colours, alpha=PALE)
         if moment is not None:
-            figure.supxlabel(f"Pale trails: what the headway keeps clear at {moment:.1f} s", size=8)
+            note = f"Pale trails: what the headway keeps clear at {moment:.1f} s"
+            if scene.layout.legend:
+                figure.legends[0].set_title(note, FontProperties(size=8))
+            else:
+                figure.supxlabel(note, size=8)
+        _draw_layout(figure, scene, views)
         figure.savefig(path, format=kind, dpi=150)
 
 
@@ -76,6 +84,7 @@ def save_animation(scene: Scene, path: Path, kind: str) -> None:
         axes, view = figure.subplots(), TOP if scene.is_flat else OBLIQUE
         _draw_stage(axes, scene, view)
         canvas = FigureCanvasAgg(figure)
+        _draw_layout(figure, scene, [view])
         canvas.draw()
         stage, robots = canvas.copy_from_bbox(figure.bbox), _Robots(axes, scene, view)
         trails = _Trails(axes, scene, view)
@@ -100,28 +109,33 @@ def save_animation(scene: Scene, path: Path, kind: str) -> None:
 @contextmanager
 def _figure(scene: Scene, width: float) -> Iterator[Figure]:
     across, up = np.ptp(corners_of(*scene.bounds) @ (TOP if scene.is_flat else OBLIQUE).T, axis=0)
-    height = (min(width, 7.5) - 0.6) * np.clip(
+    height = ((width if scene.is_flat else min(width, 7.5)) - 0.6) * np.clip(
         up / across, 0.3 if scene.is_flat else 0.6, 1.1
     ) + 0.9
     with rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # of a name, which the font lacks
         figure = Figure((width, height), dpi=100, layout="constrained")
         caption = ": ".join(filter(None, [scene.title, scene.caption]))
+        FigureCanvasAgg(figure)  # or else each text that is measured would make its own
         figure.suptitle(fill(caption, int(12 * width)), size=10)
+        add_legend(figure, scene)
         yield figure
+
+
+def _draw_layout(figure: Figure, scene: Scene, views: list[Floats]) -> None:
+    layout = scene.layout
+    if len(layout.places) or len(layout.floor) or layout.tints:
+        figure.draw_without_rendering()  # which settles the scale
+        for axes, view in zip(figure.axes, views, strict=True):
+            draw_site(axes, scene, view, is_named=view is views[0])
 
 
 def _draw_stage(axes: Axes, scene: Scene, view: Floats) -> None:
     """All that does not move."""
     solid = 1 if scene.is_flat else 0.25
     if (grid := scene.mission.site.map) and view is not SIDE:
-        origin, right, _, up = scene.map_corners @ view.T
-        placed = Affine2D.from_values(*(right - origin), *(up - origin), *origin) + axes.transData
         colours = ListedColormap([(1, 1, 1), GREY])
-        extent = (0, 1, 0, 1)
-        axes.imshow(
-            grid.blocked, colours, vmin=0, vmax=1, origin="lower", extent=extent, transform=placed
-        )
+        draw_image(axes, grid.blocked, scene.map_corners @ view.T, cmap=colours, vmin=0, vmax=1)
         axes.set_facecolor(GREY)
     if view is OBLIQUE:
         _draw_frame(axes, scene)

@@ -104,6 +104,13 @@ function stroke(pen, colour, trace) {
   pen.stroke();
 }
 
+// With a white rim, so that it can be read on anything.
+function write(pen, text, colour, x, y) {
+  Object.assign(pen, { textAlign: "center", fillStyle: colour, strokeStyle: "#fff", lineWidth: 3, lineJoin: "round" });
+  pen.strokeText(text, x, y);
+  pen.fillText(text, x, y);
+}
+
 const pixelsOf = (radius) => Math.max(radius * camera.scale, 1.5);
 const traceDisc = (pen, [x, y], radius) => pen.arc(x, y, pixelsOf(radius), 0, 2 * Math.PI);
 
@@ -122,7 +129,8 @@ function drawSpoke(pen, colour, [x, y, z], radius, yaw) {
 
 function drawStage() {
   const pen = cleared($("#stage"));
-  if (mapImage.naturalWidth) drawMap(pen);
+  if (data.map) drawImage(pen, mapImage, data.map.corners);
+  site.drawTints(pen);
   if (data.camera) {
     stroke(pen, "#ddd", () => corners.forEach((corner, i) => [1, 2, 4].forEach((bit) => {
       pen.moveTo(...project(corner));
@@ -143,9 +151,11 @@ function drawStage() {
     stroke(pen, "#555", () => [0, 3].forEach((end) => pen.lineTo(...project(walls, at + end))));
   }
   pen.setLineDash([]);
+  site.drawFloor(pen);
   drawWaypoints(pen);
   pen.globalAlpha = 0.5;
   if ($("#paths").checked) robots.forEach((robot) => stroke(pen, data.colours[robot], () => tracePath(pen, robot)));
+  site.drawSigns(pen);
   drawRuler(pen);
 }
 
@@ -170,12 +180,13 @@ function drawWaypoints(pen) {
   pen.textAlign = "left";
 }
 
-function drawMap(pen) {
-  const [origin, right, , up] = data.map.corners.map((corner) => project(corner));
+function drawImage(pen, image, corners) {
+  if (!image.naturalWidth) return; // it is still loading
+  const [origin, right, , up] = corners.map((corner) => project(corner));
   pen.save();
   pen.transform(right[0] - origin[0], right[1] - origin[1], up[0] - origin[0], up[1] - origin[1], origin[0], origin[1]);
-  pen.imageSmoothingEnabled = Math.hypot(right[0] - origin[0], right[1] - origin[1]) < mapImage.naturalWidth;
-  pen.drawImage(mapImage, 0, 0, 1, 1);
+  pen.imageSmoothingEnabled = Math.hypot(right[0] - origin[0], right[1] - origin[1]) < image.naturalWidth;
+  pen.drawImage(image, 0, 0, 1, 1);
   pen.restore();
 }
 
@@ -234,9 +245,7 @@ function drawFleet() {
     const [x, y] = places[robot], gap = pixelsOf(data.radii[robot]) + 4 + RING * ringed.includes(robot);
     const isLower = ringed.length > 1 && robot === ringed[+(places[ringed[1]][1] >= places[ringed[0]][1])];
     const baseline = isLower ? y + gap + 9 : y - gap;
-    Object.assign(pen, { textAlign: "center", fillStyle: "#222", strokeStyle: "#fff", lineWidth: 3, lineJoin: "round" });
-    pen.strokeText(text, x, baseline);
-    pen.fillText(text, x, baseline);
+    write(pen, text, "#222", x, baseline);
   };
   const isUnder = (robot) =>
     Math.hypot(places[robot][0] - state.pointer[0], places[robot][1] - state.pointer[1]) < pixelsOf(data.radii[robot]) + 4;
@@ -339,7 +348,7 @@ function onWheel(event) {
   redraw(true);
 }
 
-const timeline = new Timeline();
+const timeline = new Timeline(), site = new Site(data.site);
 document.title = $("h1").textContent = data.title;
 $("#caption").textContent = data.caption;
 $("#scrub").max = data.duration;
@@ -358,7 +367,7 @@ for (const [id, series] of Object.entries(data.charts)) {
 $("#play").onclick = togglePlay;
 $("#fit").onclick = fit;
 $("#scrub").oninput = (event) => seek(+event.target.value);
-$("#names").onchange = $("#paths").onchange = mapImage.onload = () => redraw(true);
+$("#names").onchange = $("#places").onchange = $("#paths").onchange = mapImage.onload = () => redraw(true);
 $("main").onpointermove = onPointer;
 $("main").onpointerdown = () => { if (state.picked !== undefined) timeline.select(state.picked); };
 $("main").onpointerleave = () => { state.pointer = null; redraw(); };

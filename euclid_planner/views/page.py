@@ -1,23 +1,20 @@
 """One HTML page that plays a plan, and needs nothing else. page.js says how it reads the data."""
 
-import base64
-import io
 import json
 from importlib.resources import files
 
 import numpy as np
-from numpy.typing import ArrayLike
-from PIL import Image
 from scipy.spatial import cKDTree
 
 from .._util.arrays import Floats
 from ..certificate.plans.docks import RANGE
 from ..model.scenario import Scenario
 from ..model.trajectory import Trajectory
+from .page_data import css, image_data, packed, site_data
 from .scene import MOST_NAMED, PITCH, YAW, Scene, spatial
 from .timeline import timeline_of
 
-SCRIPTS = ("page.timeline.js", "page.js")
+SCRIPTS = ("page.timeline.js", "page.site.js", "page.js")
 TIME_DECIMALS = 4  # of the timeline's seconds
 CHART_SAMPLES = (120, 1000)  # at least, and at most
 CHART_WORK = 600_000  # samples times robots
@@ -48,20 +45,19 @@ def page_of(scene: Scene) -> str:
         "headway": mission.robots.headway,
         "centre": centre.tolist(),
         "size": np.ptp(scene.bounds, axis=0).tolist(),
-        "colours": [
-            f"#{bytes(rgb).hex()}" for rgb in np.rint(255 * scene.colours).astype(np.uint8)
-        ],
+        "colours": [css(colour) for colour in scene.colours],
         "radii": mission.robots.radius.tolist(),
         "first": np.cumsum([0, *map(len, points)]).tolist(),
-        "points": _packed(np.concatenate(points)),
-        "waypoints": _packed(np.c_[positions - centre, robots, tolerances, dwells, wanted]),
-        "yaws": _packed([] if all(np.isnan(own[0, 0]) for own in yaws) else np.concatenate(yaws)),
+        "points": packed(np.concatenate(points)),
+        "waypoints": packed(np.c_[positions - centre, robots, tolerances, dwells, wanted]),
+        "yaws": packed([] if all(np.isnan(own[0, 0]) for own in yaws) else np.concatenate(yaws)),
         "dwellLabels": scene.dwell_labels,
-        "faces": _packed(scene.faces - centre),
-        "keepOut": _packed(scene.keep_out - centre),
-        "balls": _packed(scene.balls - np.r_[centre, 0]),
-        "walls": _packed(scene.walls - centre),
+        "faces": packed(scene.faces - centre),
+        "keepOut": packed(scene.keep_out - centre),
+        "balls": packed(scene.balls - np.r_[centre, 0]),
+        "walls": packed(scene.walls - centre),
         "map": _map(scene, centre),
+        "site": site_data(scene, centre),
         "arrivals": [own[own > 0].round(TIME_DECIMALS).tolist() for own in scene.arrivals],
         "spans": [
             [(round(span.start, TIME_DECIMALS), span.activity, span.blocker) for span in own]
@@ -84,17 +80,11 @@ def _yaw_states(one: Trajectory) -> Floats:
     return np.full((len(one.times), 3), np.nan)
 
 
-def _packed(values: ArrayLike) -> str:
-    return base64.b64encode(np.asarray(values, "<f8").tobytes()).decode()
-
-
 def _map(scene: Scene, centre: Floats) -> dict[str, object] | None:
     if not (grid := scene.mission.site.map):
         return None
-    image, png = Image.fromarray(np.where(grid.blocked, np.uint8(145), np.uint8(255))), io.BytesIO()
-    image.save(png, "PNG")
-    source = "data:image/png;base64," + base64.b64encode(png.getvalue()).decode()
-    return {"image": source, "corners": (scene.map_corners - centre).tolist()}
+    pixels = np.where(grid.blocked, np.uint8(145), np.uint8(255))
+    return image_data(pixels, scene.map_corners - centre)
 
 
 def _charts(scene: Scene) -> dict[str, dict[str, list[float]]]:

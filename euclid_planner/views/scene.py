@@ -16,6 +16,7 @@ from ..errors import CertificateError, InputError
 from ..model.scenario import Scenario
 from ..model.site.obstacles import Box, Cylinder, Obstacle, Sphere
 from ..model.trajectory import Plan, Trajectory, check_playable
+from .layout import Layout
 
 AROUND = 2.5  # radii of free space around the fleet
 NEARBY = 0.5  # of the fleet's extent: obstacles are shown up to this far from it
@@ -169,18 +170,39 @@ class Scene:
 
     @cached_property
     def paths(self) -> list[Floats]:
-        """(points, 3) for each robot. Without a plan they are straight, if it is known whose."""
+        """(points, 3) for each robot. Without a plan they are straight, if it is known whose.
+
+        Among lanes they are then left out, as they would look like ways to drive.
+        """
         if self.plan:
             return [spatial(one.at(one.drawn_times())) for one in self.plan.trajectories]
-        counts = np.where(self.mission.task.assignment == "free", 1, self.mission.task.counts)
+        is_unknown = self.mission.task.assignment == "free" or bool(self.mission.site.lanes)
+        counts = np.where(is_unknown, 1, self.mission.task.counts)
         return [spatial(self.formations[:count, robot]) for robot, count in enumerate(counts)]
 
     @cached_property
+    def layout(self) -> Layout:
+        return Layout(self.mission)
+
+    @property
+    def label_positions(self) -> Floats:
+        """(labels, 3) of the layout's labels."""
+        positions = np.reshape([label.position for label in self.layout.labels], (-1, 3))
+        positions[[label.is_zone for label in self.layout.labels], 2] = self.bounds[0, 2]
+        return positions
+
+    def on_floor(self, points: Floats) -> Floats:
+        """Points (..., 2), on the floor of the picture."""
+        return np.insert(points, 2, self.bounds[0, 2], axis=-1)
+
+    @cached_property
     def bounds(self) -> Floats:
-        """(2, 3) a box around the fleet's motion, and the surroundings near it."""
+        """(2, 3) a box around the fleet's motion, the site's layout, and what is near them."""
         mission, (_, centres, tolerances, *_) = self.mission, self.waypoints
         offsets = np.outer(tolerances, [1, 1, not self.is_flat])
         points = np.concatenate([*self.paths, self.starts, centres - offsets, centres + offsets])
+        floor = np.insert(self.layout.floor, 2, points[0, 2], axis=1)
+        points = np.concatenate([points, self.layout.places, floor])
         low, high = points.min(axis=0), points.max(axis=0)
         extent = max((high - low).max(), mission.robots.radius.max()) or 1.0
         others = [spatial(corner) for corner in mission.site.solids.bounds()]
@@ -188,6 +210,8 @@ class Scene:
         if mission.site.keep_out:
             outlines = mission.site.keep_out.cells(2).outlines().reshape(-1, 2)
             others.append(np.insert(outlines, 2, low[2], axis=1))
+        for _, corners in self.layout.tints:
+            others.append(np.insert(corners, 2, low[2], axis=1))
         if box := mission.site.workspace:
             others.append(spatial([box.min, box.max]))
         if mission.site.map:
@@ -209,8 +233,7 @@ class Scene:
     def keep_out(self) -> Floats:
         """(faces, 4, 3) of the areas to keep out of, on the floor of the picture."""
         mask = self.mission.site.keep_out
-        outlines = mask.cells(2).outlines() if mask else np.zeros((0, 4, 2))
-        return np.insert(outlines, 2, self.bounds[0, 2], axis=2)
+        return self.on_floor(mask.cells(2).outlines() if mask else np.zeros((0, 4, 2)))
 
     @cached_property
     def balls(self) -> Floats:
@@ -229,7 +252,7 @@ class Scene:
     def map_corners(self) -> Floats:
         """(4, 3) the map lies on the floor of the picture."""
         corners = self.mission.site.map.corners if self.mission.site.map else np.zeros((4, 2))
-        return np.c_[corners, np.full(4, self.bounds[0, 2])]
+        return self.on_floor(corners)
 
     def _is_ball(self, obstacle: Obstacle) -> bool:
         return isinstance(obstacle, Sphere) or (self.is_flat and isinstance(obstacle, Cylinder))

@@ -1,16 +1,19 @@
 """The coordinator node's rules, on noisy robots that a tracker drives."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from support.live import EPOCH, LiveLoop
 from support.missions import ROOT, seeds
 
-from euclid_planner import Box, InputError, Mission, OccupancyMap, Waypoint, load_mission
+from euclid_planner import Box, InputError, Mission, OccupancyMap, SpeedMask, Waypoint, load_mission
 from euclid_planner.fleet.live import LiveFleet, LiveLimits
 from euclid_planner.fleet.stations import Stations
 
 DEPOT = load_mission(ROOT / "examples" / "depot.yaml")
+SITE = load_mission(ROOT / "examples" / "site.yaml")
 
 
 def hall(*starts, **settings):
@@ -183,3 +186,63 @@ def test_bad_input_is_refused_before_the_fleet_is_picked_up_too():
     with pytest.raises(InputError, match="ada is the last robot"):
         fleet.remove("ada")
     assert not order.is_done
+
+
+def test_the_example_site_works_off_endless_errands_and_all_go_home():
+    loop = LiveLoop(SITE, "differential")
+    orders = loop.work(Stations(SITE), 90)
+    assert loop.finish(*orders, within=180) == [None] * len(orders)
+    loop.run(90)
+    for name, home in zip(SITE.names, SITE.home, strict=True):
+        assert loop.position(name) == pytest.approx(SITE.places[home].position, abs=0.1)
+
+
+def test_closures_last_from_before_the_start_and_over_a_new_pickup():
+    loop = LiveLoop(SITE, "differential")
+    loop.fleet.set_closed("store_door", True)
+    loop.fleet.set_closed(("north", "south"), True)
+    assert loop.fleet.zones()["store_door"].closed and not loop.fleet.is_located
+    order = loop.fleet.send("dash", ["store"])
+    for _ in range(2):
+        loop.fleet.pick_up_again()
+        loop.run(15)
+        door = loop.fleet.zones()["store_door"]
+        assert (door.closed, door.wanted_by, loop.fleet.is_located) == (True, ("dash",), True)
+        assert [lane.max_speed for lane in loop.fleet.coordinator.closed_lanes] == [0.4]
+        assert loop.position("dash")[0] < 14
+    loop.fleet.set_closed("store_door", False)
+    assert loop.finish(order) == [None]
+
+
+def test_a_zone_that_the_mission_closes_stays_open_over_a_new_pickup():
+    door = replace(SITE.zones["store_door"], closed=True)
+    starts = [*SITE.home[:-1], "east"]
+    bare = dict.fromkeys(("waypoint_counts", "dwells", "tolerances"))
+    formations = [[SITE.places[name].position for name in starts]] * 2
+    loop = LiveLoop(replace(SITE, formations=formations, zones={"door": door}, **bare))
+    assert loop.fleet.zones()["door"].closed
+    loop.run(2)
+    loop.fleet.set_closed("door", False)
+    loop.fleet.pick_up_again()
+    assert loop.finish(loop.fleet.send("dash", ["store"])) == [None]
+
+
+def test_a_received_speed_mask_holds_beside_the_missions_until_another_comes():
+    def mask(value, x):
+        return SpeedMask([[value]], 4.0, (x, 0, 0))
+
+    def top_speeds(goal):
+        loop.sent.clear()
+        assert loop.finish(loop.fleet.send("ada", [goal])) == [None]
+        x, speed = np.concatenate(
+            [np.c_[one.positions[:, 0], np.hypot(*one.velocities.T)] for *_, one in loop.sent]
+        ).T
+        return [speed[x < 4].max(), speed[x > 4].max()]
+
+    loop = LiveLoop(hall([0.5, 2], speed_mask=mask(50, 0)))
+    loop.fleet.set_grid("speed_mask", mask(70, 4))
+    assert top_speeds([7.5, 2]) == pytest.approx([0.5, 0.3], abs=0.04)
+    loop.fleet.pick_up_again()
+    assert top_speeds([0.5, 2]) == pytest.approx([0.5, 0.3], abs=0.04)
+    loop.fleet.set_grid("speed_mask", mask(20, 4))
+    assert top_speeds([7.5, 2]) == pytest.approx([0.5, 0.8], abs=0.06)

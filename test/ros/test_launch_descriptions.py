@@ -7,7 +7,9 @@ from support.launching import launch
 from support.missions import ROOT
 
 
-@pytest.mark.parametrize(("name", "node"), [("gazebo", "planner"), ("warehouse", "coordinator")])
+@pytest.mark.parametrize(
+    ("name", "node"), [("gazebo", "planner"), ("warehouse", "coordinator"), ("site", "coordinator")]
+)
 def test_in_gazebo_the_world_the_bridge_and_the_nodes_are_started(name, node):
     file = runpy.run_path(str(ROOT / "launch" / f"{name}.launch.py"))
     *arguments, start = file["generate_launch_description"]().entities
@@ -19,3 +21,14 @@ def test_in_gazebo_the_world_the_bridge_and_the_nodes_are_started(name, node):
     gazebo, *nodes = start.execute(context)[:4]
     assert dict(gazebo.launch_arguments)["gz_args"].startswith("-r -s ")
     assert [one.node_executable for one in nodes] == ["parameter_bridge", "follower", node]
+
+
+def test_the_site_is_launched_with_its_own_example():
+    file = runpy.run_path(str(ROOT / "launch" / "site.launch.py"))
+    *arguments, start = file["generate_launch_description"]().entities
+    context = launch.LaunchContext()
+    for argument in arguments:
+        argument.execute(context)
+    assert context.launch_configurations["mission"] == str(ROOT / "examples" / "site.yaml")
+    executables = [one.node_executable for one in start.execute(context)[:3]]
+    assert executables == ["simulator", "follower", "coordinator"]

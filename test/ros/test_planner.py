@@ -24,7 +24,7 @@ from euclid_planner import Box, InputError, Mission, NoPlanError, certify, load_
 from euclid_planner.cli import main
 from euclid_planner.errors import RosError
 from euclid_planner.ros.client import Client
-from euclid_planner.ros.conversions.missions import point_message
+from euclid_planner.ros.conversions.fields import point_message
 from euclid_planner.ros.conversions.plans import plan_of
 from euclid_planner.ros.conversions.times import SECOND, nanoseconds_of, time_message
 from euclid_planner.ros.nodes.planner_parameters import PLANNER_PARAMETERS

@@ -14,7 +14,8 @@ from std_msgs.msg import UInt32
 from std_srvs.srv import Trigger
 
 from euclid_planner.ros.bringup.fleet import Bringup
-from euclid_planner.ros.conversions.missions import mission_message, point_message
+from euclid_planner.ros.conversions.fields import point_message
+from euclid_planner.ros.conversions.missions import mission_message
 from euclid_planner.ros.conversions.times import SECOND
 from euclid_planner.ros.sensing.odometry import PoseReader
 from euclid_planner.ros.transport.lockstep import Participant, Timekeeper

@@ -85,7 +85,11 @@ def command_lines():
                 value = " with a value" * (action.nargs != 0)
                 yield f"{command} {flag}{value}, by default {action.default!r}"
                 yield from (f"{command} {flag} {choice}" for choice in action.choices or ())
-        yield f"{command} requires only {[one.dest for one in parser._actions if one.required]}"
+        required = [one.dest for one in parser._actions if one.required]
+        yield f"{command} requires only {required}"
+        # A call that gives an operand still works when that operand becomes optional.
+        for optional in (one.dest for one in operands if not one.required):
+            yield f"{command} requires only {[*required, optional]}"
 
 
 def message_lines():

@@ -38,7 +38,7 @@ class Bodies:
     def __init__(
         self, mission: Mission, kinds: Sequence[str], physics: Physics, seed: int = 0
     ) -> None:
-        self._mission = replace(mission, keep_out=None)  # nothing stands in such an area
+        self._mission = replace(mission, keep_out=None, zones={})  # nothing stands in those
         self._physics, self._random = physics, np.random.default_rng(seed)
         self._freedom = np.array(
             [[1, kind != DIFFERENTIAL, kind == DRONE] for kind in kinds], float

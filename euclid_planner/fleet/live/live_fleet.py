@@ -1,7 +1,9 @@
 """The robots, their errands and a coordinator, from before it is known where they stand."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from itertools import count
+from typing import Any
 
 import numpy as np
 
@@ -11,11 +13,13 @@ from ...execution.localization.poses import Poses
 from ...execution.tracking.splicing import Command, spliced
 from ...execution.tracking.yaws import whole_turns, wound
 from ...model.scenario import Scenario
-from ...model.site.occupancy import OccupancyMap, joined
+from ...model.site.lanes import Lane
+from ...model.site.occupancy import joined
 from ...model.waypoints import Waypoints
 from ...traffic.deadlock.blockages import DEAD
 from ...traffic.traits import TRACKING
 from .. import membership
+from ..closures import Passage, ZoneState, lanes_and_zones
 from ..coordinator import LONGEST_PERIOD, Coordinator, Update
 from ..errand import Errand
 from .limits import LiveLimits
@@ -41,8 +45,11 @@ class LiveFleet:
         mission = membership.coordinable(mission)
         self.mission = limits.with_margin(mission)  # with the robots that are yet to join
         self._limits, self._warn, self._is_placed = limits, warn, is_placed
-        self._own_mask = mission.site.keep_out
-        self._grids = {"map": mission.site.map, "keep_out": None}
+        site = mission.site
+        self._own_masks: dict[str, Any] = {"keep_out": site.keep_out, "speed_mask": site.speed_mask}
+        self._grids: dict[str, Any] = {"map": site.map, "keep_out": None, "speed_mask": None}
+        self.closed_zones = frozenset(name for name, zone in site.zones.items() if zone.closed)
+        self._closed_lanes: set[int] = set()
         self.orders: dict[str, Order] = {}  # each robot's latest
         self.is_stopped, self._hindrance, self._numbers = False, "", count(first)
         self._to_halt: set[str] = set()  # those that must brake, though no coordinator has them
@@ -59,6 +66,21 @@ class LiveFleet:
         self._phases: dict[str, str] = {}
         for order in self._open_orders():
             order.errand.suspend()
+
+    @property
+    def is_located(self) -> bool:
+        """Whether a coordinator holds the space of every robot."""
+        return bool(self.coordinator and len(self.coordinator.names) == len(self.mission.names))
+
+    @property
+    def closed_lanes(self) -> tuple[Lane, ...]:
+        return tuple(self.mission.site.lanes[index] for index in sorted(self._closed_lanes))
+
+    def zones(self) -> dict[str, ZoneState]:
+        """Unless `is_located`, a zone may hold a robot that it does not list."""
+        if (names := self.mission.site.zones) and self.coordinator:
+            return self.coordinator.zones()
+        return {name: ZoneState(name in self.closed_zones, (), ()) for name in names}
 
     def has_yaw(self, name: str) -> bool:
         """Whether a robot's commands have one."""
@@ -117,14 +139,28 @@ class LiveFleet:
         for known in (self.orders, self._sent, self._phases):
             known.pop(name, None)
 
-    def set_grid(self, key: str, grid: OccupancyMap) -> None:
-        """The `map`, or a `keep_out` mask beside the mission's. The same cells change nothing."""
+    def set_grid(self, key: str, grid: Any) -> None:
+        """The `map`, or a `keep_out` or a `speed_mask` beside the mission's.
+
+        The same cells change nothing.
+        """
         if not grid.is_same(self._grids[key]):
-            whole = joined(self._own_mask, grid) if key == "keep_out" else grid
+            whole, own = grid, self._own_masks
+            if key in own:
+                whole = joined(own[key], grid) if key == "keep_out" else (*own[key], grid)
             self.mission = membership.with_grid(self.mission, key, whole)
             if self.coordinator:
                 getattr(self.coordinator, f"set_{key}")(grid)
         self._grids[key] = grid
+
+    def set_closed(self, passage: Passage, is_closed: bool) -> None:
+        """A zone, or the lanes between a pair of places. It lasts beyond a coordinator's life."""
+        lanes, zones = lanes_and_zones(self.mission.site, passage)
+        if self.coordinator:
+            (self.coordinator.close if is_closed else self.coordinator.open)(passage)
+        names = {list(self.mission.site.zones)[zone] for zone in zones}
+        self.closed_zones = self.closed_zones | names if is_closed else self.closed_zones - names
+        (self._closed_lanes.update if is_closed else self._closed_lanes.difference_update)(lanes)
 
     def look(self, now: float, poses: Poses, is_strict: bool = True) -> None:
         """Before each step, at the poses of the mission's robots."""
@@ -209,16 +245,25 @@ class LiveFleet:
 
     def _take_charge(self, seen: dict[str, Sighting]) -> None:
         """Of the robots that are seen. Any others join later."""
-        mission = membership.with_grid(self.mission, "keep_out", self._own_mask)
+        mission = self.mission.having(site=replace(self.mission.site, **self._own_masks))
         mission = mission.only(np.flatnonzero([one in seen for one in mission.names]))
         points = np.array([seen[name].position[: mission.dimension] for name in mission.names])
         mission = mission if self._is_placed else membership.with_starts(mission, points)
         self.coordinator = Coordinator(mission, self._limits.latency, positions=points)
-        if mask := self._grids["keep_out"]:
-            self.coordinator.set_keep_out(mask)
+        self._hand_over_site(self.coordinator)
         for order in self._open_orders():
             if order.robot in seen:
                 self.coordinator.assign(order.robot, order.errand)
+
+    def _hand_over_site(self, coordinator: Coordinator) -> None:
+        """What has been received or closed since the mission was read."""
+        for key in self._own_masks:
+            if mask := self._grids[key]:
+                getattr(coordinator, f"set_{key}")(mask)
+        for name in self.mission.site.zones:
+            (coordinator.close if name in self.closed_zones else coordinator.open)(name)
+        for lane in self.closed_lanes:
+            coordinator.close((lane.start, lane.end))
 
     def _admit(self, coordinator: Coordinator) -> None:
         """A newcomer may have a command that nobody knows of, so it is halted."""

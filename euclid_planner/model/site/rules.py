@@ -47,7 +47,9 @@ class Lanes(NamedTuple):
             tolerance,
             table[:, :4].reshape(-1, 2, 2).copy(),
             table[:, 8].astype(np.int64),
-            *(table[:, column].copy() for column in (slice(4, 6), 6, 7)),
+            table[:, 4:6].copy(),
+            speeds=table[:, 6].copy(),
+            shares=table[:, 7].copy(),
             is_closed=np.zeros(len(lanes), bool),
         )
 

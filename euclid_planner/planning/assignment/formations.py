@@ -1,7 +1,7 @@
 """Free assignment: who takes which point, leg by leg.
 
 The longest move takes as little time as it can, and within that time the total distance is least.
-Where obstacles are in the way, distances are those on a roadmap.
+Where obstacles are in the way, distances are those on a roadmap, or on the lanes.
 """
 
 import logging
@@ -19,6 +19,7 @@ from ...model.scenario import Scenario
 from ...model.task import Task
 from ...model.tolerances import PLACEMENT_TOLERANCE
 from ...roadmap.free_space import FreeSpace
+from ...roadmap.lanes import lane_layout
 from ...roadmap.roadmap import Roadmap
 from ..bounds import travel_times
 from .matching import bottleneck, cheapest
@@ -46,10 +47,10 @@ def assign(mission: Scenario, budget: Budget) -> Ints:
         start = mission.task.formations[index - 1, taken[index - 1]]
         points = mission.task.formations[index]
         taken[index] = _fitting(mission, index, start, None, budget)
-        if mission.site.has_solids:
+        if mission.site.has_solids or mission.site.lanes:
             task = Task(mission.names, np.array([start, points[taken[index]]]))
             space = FreeSpace(mission.site, mission.robots, task)
-            if space.blocks(start, points[taken[index]]).any():
+            if mission.site.lanes or space.blocks(start, points[taken[index]]).any():
                 routed = _RoadmapDistances(space, taken[index], budget)
                 taken[index] = _fitting(mission, index, start, routed, budget)
     return taken
@@ -57,7 +58,12 @@ def assign(mission: Scenario, budget: Budget) -> Ints:
 
 class _RoadmapDistances:
     def __init__(self, space: FreeSpace, taken: Ints, budget: Budget) -> None:
-        self._roadmap, self._budget = Roadmap.of(space, budget), budget
+        if space.site.lanes:
+            layout = lane_layout(space.site, size := float(space.size.max()), space.waypoints)
+            self._roadmap = Roadmap(layout.graph(space), layout.stops, size)
+        else:
+            self._roadmap = Roadmap.of(space, budget)
+        self._budget = budget
         self._clearances = space.least_clearance
         self._nodes = self._roadmap.stops[1][np.argsort(taken)]
 

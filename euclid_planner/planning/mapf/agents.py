@@ -8,14 +8,18 @@ from numpy.typing import NDArray
 from ..._util.arrays import Flags, Floats, Ints
 from ..._util.budget import Budget
 from ..._util.kernels import inlined
-from ...graph import count_steps
+from ...graph import Query, count_steps, shortest_paths
 from ...graph.graph import Graph
 from ...model.tolerances import TOUCH
+from ...roadmap.rulebook import Rulebook
 from ..leg import Leg
+from .capacities import Capacities
 from .conflicts import Conflicts
 
 Indices = NDArray[np.int32]
 UNREACHABLE = 1_000_000  # steps
+LONGEST_DELAY = 20  # steps
+GOLDEN = (5**0.5 - 1) / 2  # its multiples spread evenly between whole numbers
 LONGEST_HOLD = 12  # steps that stand for a rest; a longer one only delays those who come after
 
 
@@ -40,6 +44,8 @@ class Agents(NamedTuple):
     priority: Floats  # (agents,)
     metric: Floats  # (d,)
     conflicts: Conflicts
+    capacities: Capacities
+    delays: Ints  # (edges,) steps that an agent waits before each, which stand for its speed limit
     may_rotate: bool  # whether those who fill a ring may all move on at once
 
     @classmethod
@@ -62,10 +68,15 @@ class Agents(NamedTuple):
         keys = classes[:, None] * len(graph.vertices) + targets
         _, firsts, tables = np.unique(keys, return_index=True, return_inverse=True)
         distances = np.full((len(firsts), len(graph.vertices)), UNREACHABLE, np.int32)
-        queue = np.zeros(len(graph.vertices), np.int64)
+        queue, delays = np.zeros(len(graph.vertices), np.int64), _delays(leg, graph)
         for row, (agent, stage) in enumerate(zip(*np.divmod(firsts, keys.shape[1]), strict=True)):
             budget.enforce()
-            count_steps(graph, targets[agent, stage], clearance[agent], distances[row], queue)
+            if delays.any():
+                query, roots = Query(clearance[agent], is_backward=True), [targets[agent, stage]]
+                costs = shortest_paths(graph, roots, query, (delays + 1).astype(float)).costs
+                distances[row] = np.minimum(costs, UNREACHABLE)
+            else:
+                count_steps(graph, targets[agent, stage], clearance[agent], distances[row], queue)
         tables = tables.reshape(keys.shape)
         steps = np.maximum(distances[tables[:, 1:], targets[:, :-1]], is_rest[:, 1:])
         beyond = np.pad(steps[:, ::-1].cumsum(axis=1)[:, ::-1], [(0, 0), (0, 1)])
@@ -85,6 +96,8 @@ class Agents(NamedTuple):
             leg.robots.priority[robots] / leg.robots.priority[robots].mean(),
             leg.robots.metric,
             Conflicts.of(leg, graph, stops, budget),
+            Capacities.of(leg, graph, stops),
+            delays,
             False,
         )
 
@@ -92,6 +105,16 @@ class Agents(NamedTuple):
     def least_steps(self) -> Ints:
         """(agents,) that each would take alone."""
         return self.distances[self.tables[:, 0], self.starts] + self.beyond[:, 0]
+
+
+def _delays(leg: Leg, graph: Graph) -> Ints:
+    """Rounded up and down in turns, so that they are right over a few edges."""
+    speed = float(np.median(leg.robots.max_speed))
+    if not leg.has_rules:
+        return np.zeros(len(graph.targets), np.int64)
+    slowness = speed / np.maximum(Rulebook.of(leg.site).speeds(graph.segments, speed, 0.0), 1e-9)
+    dither = np.arange(len(slowness)) * GOLDEN % 1
+    return np.minimum(slowness - 1 + dither, LONGEST_DELAY).astype(np.int64)
 
 
 @inlined

@@ -16,6 +16,7 @@ from ..._util.kernels.interrupts import Interrupt
 from ..._util.wording import counted, listing, point_text
 from ...errors import NoPlanError
 from ...model.settings import MOST_SEARCHED
+from ...roadmap.lanes import lane_layout
 from ...roadmap.layout import Layout
 from ...roadmap.layouts import layouts
 from ...roadmap.roadmap import Roadmap
@@ -27,6 +28,7 @@ from .agents import UNREACHABLE, Agents, Indices
 from .guidance import Guidance
 from .moves import ordering_of
 from .pibt import Pibt
+from .prioritized import prioritized
 
 MOST_ENTRIES = 30_000_000  # of a tree's configurations, and of a table of occupants
 MOST_NODES = 3_000_000
@@ -40,8 +42,10 @@ GUIDED = 1.2  # times the longest errand's steps, after which traffic has thinne
 REFINEMENT = 1_500_000  # agents' moves with which LaCAM* goes on after a solution
 SOLUTIONS, MOST_RESTARTS = 4, 24  # for each guidance
 SMALL_FLEET = 12  # for which going on is of any use
+STATES_IN_MOVE = 100  # of one agent's search, that count as the work of one move
 LNS_ROUND = 10_000  # states for each agent
 LEAST_GAIN = 0.004  # share of the cost that a round must save
+HORIZON, SPARE_STEPS = 2.5, 40  # times the longest errand's steps, and more, for whole paths
 SEEDS = 10_000  # of the random choices, which each retry has to itself
 
 logger = logging.getLogger(__name__)
@@ -59,6 +63,7 @@ class Search:
         self._guidances: dict[float, Guidance] = {}
         self._seeds, self._nodes = count(SEEDS * retry), FIRST_NODES * self._longest + 64
         self._most_nodes = min(MOST_NODES, MOST_ENTRIES // len(self.agents.starts))
+        self._horizon, self._has_whole_paths = int(HORIZON * self._longest) + SPARE_STEPS, False
         self.paths: Indices | None = None  # (steps + 1, agents) the best solution
         self.work = 0  # agents' moves so far
         self.is_exhausted = self.is_over = self._longest >= UNREACHABLE
@@ -66,6 +71,8 @@ class Search:
 
     def try_once(self, interrupt: Interrupt) -> None:
         """Start again, with more room than last time."""
+        if self._leg.has_rules and self._try_whole_paths(interrupt):
+            return
         nodes = min(self._nodes, self._most_nodes)
         tree = self._explored(self.agents, nodes, 0.0, interrupt)
         self._nodes = int(self._nodes * GROWTH)
@@ -77,6 +84,16 @@ class Search:
             self.agents, self.is_exhausted = self.agents._replace(may_rotate=True), False
         self.is_over = self.is_exhausted or nodes == self._most_nodes
 
+    def _try_whole_paths(self, interrupt: Interrupt) -> bool:
+        steps = min(self._horizon, MOST_ENTRIES // len(self.graph.vertices) - 1)
+        if steps >= self._longest:
+            self.paths, states = prioritized(
+                self.graph, self.agents, steps, next(self._seeds), interrupt
+            )
+            self.work, self._horizon = self.work + states // STATES_IN_MOVE, steps + steps // 4
+        self._has_whole_paths = self.paths is not None
+        return self._has_whole_paths
+
     def ordering(self) -> Ordering:
         assert self.paths is not None
         return ordering_of(self._leg, self.graph, self.agents, self.paths)
@@ -86,7 +103,9 @@ class Search:
         assert self.paths is not None
         first, agents, self._budget = self.paths, len(self.agents.starts), budget
         with self._budget.watched() as interrupt:
-            if agents <= SMALL_FLEET:
+            if self._has_whole_paths:  # PIBT would pass over the delays of slow edges
+                logger.info("%s: the first solution has whole paths", budget.label)
+            elif agents <= SMALL_FLEET:
                 self._refine(interrupt)
             else:
                 with suppress(NoPlanError):  # as time ran out
@@ -188,7 +207,7 @@ class Search:
 
 
 def first_solution(
-    leg: Leg, routes: Routes, is_optional: bool, budget: Budget, retry: int = 0
+    leg: Leg, routes: Routes | None, is_optional: bool, budget: Budget, retry: int = 0
 ) -> Search:
     """The layouts take turns, each with a fraction of the work of the one before it.
 
@@ -199,9 +218,8 @@ def first_solution(
         cause = f"the search takes {MOST_SEARCHED:,} robots at most, and there are {movers:,}"
         raise leg.refusal(cause, [])
     strict = replace(budget, grace=0.0)  # what is laid out after the deadline is never searched
-    roadmap = routes.roadmap or Roadmap.of(leg, strict)
     most = OPTIONAL_LAYOUTS if is_optional else None
-    wanted = islice(layouts(leg, roadmap, strict), most)
+    wanted = islice(_layouts(leg, routes and routes.roadmap, strict), most)
     unopened = (Search(leg, layout, strict, retry) for layout in wanted)
     searches: list[Search] = []
     with budget.watched() as interrupt, suppress(NoPlanError):
@@ -217,6 +235,16 @@ def first_solution(
     if not searches:
         raise leg.refusal("the search had no time to begin", [], True)
     raise _refusal(leg, searches, budget)
+
+
+def _layouts(leg: Leg, roadmap: Roadmap | None, budget: Budget) -> Iterator[Layout]:
+    """On lanes, the second lets robots shuffle by less than their size."""
+    if leg.site.lanes:
+        size = float(leg.size[~leg.robots.pinned].max())
+        return (lane_layout(leg.site, share * size, leg.waypoints) for share in (1.0, 1 / 3))
+    if leg.has_rules:  # a way round a zone may lead anywhere
+        roadmap = Roadmap.of(leg, budget, interest=np.array(leg.region))
+    return layouts(leg, roadmap or Roadmap.of(leg, budget), budget)
 
 
 def _in_turn(unopened: Iterator[Search], searches: list[Search]) -> Iterator[Search]:
@@ -238,5 +266,6 @@ def _refusal(leg: Leg, searches: list[Search], budget: Budget) -> NoPlanError:
     cause = f"{listing(names)} found no room to pass near {place}"
     if exhausted:
         which = "the roadmap" if searches[-1].is_exhausted else "the coarse roadmap"
+        which = "the graph of the lanes" if leg.site.lanes else which
         cause = f"{which} is exhausted, and {cause}"
     return leg.refusal(cause, names, budget.spent())

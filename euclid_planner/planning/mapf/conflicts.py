@@ -41,21 +41,29 @@ class Conflicts(NamedTuple):
 
     @classmethod
     def of(cls, space: FreeSpace, graph: Graph, stops: Ints, budget: Budget) -> "Conflicts":
-        """On a two-way graph, where `stops` (n, k) are the vertices of the waypoints."""
-        vertices, forward = graph.vertices, np.flatnonzero(graph.sources < graph.targets)
-        # A robot on a waypoint is off the vertex that stands for it.
-        offsets, metric, pairs = np.zeros(len(vertices)), space.robots.metric, graph.arcs[forward]
-        off = np.linalg.norm((space.waypoints - vertices[stops]) * metric, axis=2)
-        np.maximum.at(offsets, stops, off)
+        """`stops` (n, k) are the vertices of the waypoints."""
+        vertices, opposites = graph.vertices, graph.opposites()
+        forward = np.flatnonzero((graph.sources < graph.targets) | (opposites < 0))
+        offsets, metric = waypoint_offsets(space, graph, stops), space.robots.metric
+        pairs = graph.arcs[forward]
         within = space.size[~space.robots.pinned].max() * (1 - TOUCH)
         scaled, reach = (vertices - space.origin) * metric, within + 2 * offsets.max()
         pair, vertex, distances = near_segments(scaled[pairs], scaled, reach, budget.enforce)
         distances -= offsets[vertex] + offsets[pairs[pair]].max(axis=1)
         is_beside = (distances < within) & (pairs[pair] != vertex[:, None]).all(axis=1)
         edge = forward[pair[is_beside]]
-        edge = np.r_[edge, graph.opposites()[edge]]
+        edge = np.r_[edge, opposites[edge]]
         vertex, distances = np.tile(vertex[is_beside], 2), np.tile(distances[is_beside], 2)
+        edge, vertex, distances = (values[edge >= 0] for values in (edge, vertex, distances))
         return cls(
             Lists.of(edge, vertex, distances, len(graph.targets)),
             Lists.of(vertex, edge, distances, len(vertices)),
         )
+
+
+def waypoint_offsets(space: FreeSpace, graph: Graph, stops: Ints) -> Floats:
+    """(vertices,) how far a robot on a waypoint is off the vertex that stands for it."""
+    offsets = np.zeros(len(graph.vertices))
+    off = np.linalg.norm((space.waypoints - graph.vertices[stops]) * space.robots.metric, axis=2)
+    np.maximum.at(offsets, stops, off)
+    return offsets

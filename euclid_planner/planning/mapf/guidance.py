@@ -45,6 +45,7 @@ class Guidance(NamedTuple):
                 if change > 0:
                     routes[trip] = search(agent, stage, origins[agent, stage])
                 flows[route := routes[trip]] += change
+                route = route[opposites[route] >= 0]
                 tolled[opposites[route]] = np.floor(UNIT * (1 + contraflow * flows[route]))
         distances = np.empty_like(agents.distances)
         for table, first in enumerate(np.unique(agents.tables, return_index=True)[1].tolist()):

@@ -38,7 +38,15 @@ class Lns(NamedTuple):
     random: Ints  # (1,)
 
     @classmethod
-    def of(cls, graph: Graph, agents: Agents, paths: Indices, power: float, seed: int) -> "Lns":
+    def of(
+        cls,
+        graph: Graph,
+        agents: Agents,
+        paths: Indices,
+        power: float,
+        seed: int,
+        states: int = MOST_STATES,
+    ) -> "Lns":
         shape = len(paths), len(graph.vertices)
         occupants = np.full(shape, NOBODY, np.int32)
         occupants[np.arange(len(paths))[:, None], paths] = np.arange(paths.shape[1])
@@ -51,7 +59,7 @@ class Lns(NamedTuple):
             np.zeros(MOST_AGENTS, np.int64),
             np.zeros((MOST_AGENTS, len(paths) + 1), np.int32),
             np.zeros(shape, np.int32),
-            np.empty((MOST_STATES, 4), np.int32),
+            np.empty((states, 4), np.int32),
             np.empty(len(paths), np.int32),
             np.zeros(2, np.int64),
             np.array([seed]),
@@ -89,7 +97,7 @@ def improve(graph: Graph, agents: Agents, lns: Lns, effort: int, interrupt: Inte
             agent = chosen[planned]
             slack += _cost(agents, lns, agent, lns.least[agent])
             latest = (max(slack, 0.0) / agents.priority[agent]) ** (1 / lns.power) * steps
-            if not _plan(graph, agents, lns, agent, min(int(latest + 1e-6), steps - 1)):
+            if not plan_path(graph, agents, lns, agent, min(int(latest + 1e-6), steps - 1)):
                 break
             slack -= _cost(agents, lns, agent, lns.arrivals[agent])
             _mark(lns, agent, agent)
@@ -155,8 +163,8 @@ def _neighbourhood(graph: Graph, agents: Agents, lns: Lns) -> int:
     return count
 
 
-@inlined
-def _plan(graph: Graph, agents: Agents, lns: Lns, agent: int, latest: int) -> bool:
+@kernel
+def plan_path(graph: Graph, agents: Agents, lns: Lns, agent: int, latest: int) -> bool:
     """Give it the quickest path through each stage in turn, if that arrives by `latest`."""
     time, stage, last, steps = 0, 0, agents.last[agent], len(lns.paths)
     while True:
@@ -186,13 +194,13 @@ def _can_stay(
     graph: Graph, agents: Agents, lns: Lns, agent: int, vertex: int, since: int, until: int
 ) -> bool:
     for time in range(since, until):
-        if not is_free(graph, agents, _step(lns, time), agent, vertex, STAY):
+        if not is_free(graph, agents, step_of(lns, time), agent, vertex, STAY):
             return False
     return True
 
 
 @inlined
-def _step(lns: Lns, time: int) -> Step:
+def step_of(lns: Lns, time: int) -> Step:
     return Step(lns.occupants[time], lns.occupants[time + 1], lns.paths[time + 1])
 
 
@@ -234,8 +242,10 @@ def _search(
         is_there = vertex == target and time >= soonest
         if is_there and _can_stay(graph, agents, lns, agent, vertex, time, time + holds):
             while state:
-                lns.paths[states[state, TIME], agent] = states[state, VERTEX]
-                state = states[state, PARENT]
+                until = states[state, TIME]
+                lns.paths[until, agent], state = states[state, VERTEX], states[state, PARENT]
+                for delayed in range(states[state, TIME] + 1, until):
+                    lns.paths[delayed, agent] = states[state, VERTEX]
             return time
         first, degree = graph.first[vertex], graph.first[vertex + 1] - graph.first[vertex]
         if used + degree >= len(states):
@@ -243,16 +253,21 @@ def _search(
         for rank in range(4):
             for slot in range(first, first + (1 if rank == WAITING else degree)):
                 edge, end = (STAY, vertex) if rank == WAITING else (slot, graph.targets[slot])
-                estimate = max(time + 1 + to_go[end], soonest)
-                if estimate > latest or lns.seen[time + 1, end] == lns.counters[0]:
+                leaving = time + (0 if edge == STAY else agents.delays[edge])
+                estimate = max(leaving + 1 + to_go[end], soonest)
+                if estimate > latest or lns.seen[leaving + 1, end] == lns.counters[0]:
                     continue
                 if edge != STAY:
                     is_next = rank == _rank(graph, to_go, vertex, end, target)
                     if not (is_next and may_take(graph, agents, agent, edge, target)):
                         continue
-                if is_free(graph, agents, _step(lns, time), agent, vertex, edge):
-                    lns.seen[time + 1, end], row = lns.counters[0], states[used]
-                    row[VERTEX], row[TIME], row[PARENT] = end, time + 1, state
+                    if leaving > time and not _can_stay(
+                        graph, agents, lns, agent, vertex, time, leaving
+                    ):
+                        continue
+                if is_free(graph, agents, step_of(lns, leaving), agent, vertex, edge):
+                    lns.seen[leaving + 1, end], row = lns.counters[0], states[used]
+                    row[VERTEX], row[TIME], row[PARENT] = end, leaving + 1, state
                     row[LINK], buckets[estimate], used = buckets[estimate], used, used + 1
     return -1
 

@@ -43,6 +43,8 @@ def is_free(graph: Graph, agents: Agents, step: Step, agent: int, start: int, ed
                 agents, agent, other, agents.conflicts.passing.distances[slot]
             ):
                 return False
+    if len(agents.capacities.most) and not _has_room(graph, agents, step, agent, start, edge):
+        return False
     if edge == STAY:
         return True
     for occupants in (step.before, step.after):
@@ -54,6 +56,25 @@ def is_free(graph: Graph, agents: Agents, step: Step, agent: int, start: int, ed
         if ahead == start:  # a ring, which for two is a swap
             return agents.may_rotate and _can_rotate(graph, agents, step, agent, start, end)
         leader = step.before[ahead]
+    return True
+
+
+@kernel
+def _has_room(graph: Graph, agents: Agents, step: Step, agent: int, start: int, edge: int) -> bool:
+    """Whether the zones that it uses in this step can take one more."""
+    zones = agents.capacities
+    used, owner = (zones.of_vertex, start) if edge == STAY else (zones.of_edge, edge)
+    for zone in used.items[used.first[owner] : used.first[owner + 1]]:
+        room = zones.most[zone]
+        for vertex in zones.vertices.items[
+            zones.vertices.first[zone] : zones.vertices.first[zone + 1]
+        ]:
+            room -= step.before[vertex] not in (NOBODY, agent)
+        for entry in zones.entries.items[zones.entries.first[zone] : zones.entries.first[zone + 1]]:
+            other = step.before[graph.sources[entry]]
+            room -= other not in (NOBODY, agent) and step.ends[other] == graph.targets[entry]
+        if room < 1:
+            return False
     return True
 
 

@@ -25,12 +25,14 @@ def timed(
 ) -> Motion:
     """The motion of control points (k, m + 3, d) that are on their waypoints at `arrivals` (n, k).
 
-    They keep the headway, the rests and the turn rates on knots that are stretched by `stretch`.
+    They keep the headway, the rests, the turn rates and a site's speed limits on knots that are
+    stretched by `stretch`.
     """
     p, v, a = knots.states(control)
     positions = leg.start[:, None] + (p - control[:, :1])
     least = _least_stretch(leg, knots, v, a) * (SPLITTING if leg.has_headings else 1.0)
-    stretch = max(least, stretch * bool(leg.robots.headway or leg.rests.any() or leg.has_headings))
+    is_bound = leg.robots.headway or leg.rests.any() or leg.has_headings or leg.has_rules
+    stretch = max(least, stretch * bool(is_bound))
     times = whole_nanoseconds(knots.times * stretch * NANOSECONDS)
     positions[:, -1] = leg.goal
     states, kept = (positions, v / stretch, a / stretch**2), _kinks(knots, control, a)

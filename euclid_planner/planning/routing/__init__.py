@@ -4,7 +4,7 @@
 """
 
 from .parking import ParkingRouter
-from .proofs import check_room_to_pass
+from .proofs import check_lanes_lead, check_room_to_pass
 from .routes import Routes, shortest_routes
 
-__all__ = ["ParkingRouter", "Routes", "check_room_to_pass", "shortest_routes"]
+__all__ = ["ParkingRouter", "Routes", "check_lanes_lead", "check_room_to_pass", "shortest_routes"]

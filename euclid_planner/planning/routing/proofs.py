@@ -6,7 +6,11 @@ from ..._util.arrays import Floats, first_true
 from ..._util.budget import Budget
 from ..._util.wording import point_text, told_apart
 from ...errors import NoPlanError
+from ...graph import Graph, Query, shortest_paths
 from ...model.tolerances import TOLERANCE
+from ...roadmap.lanes import lane_layout
+from ...roadmap.obstructions import why_no_way
+from ...roadmap.rulebook import Rulebook
 from ..leg import Leg
 
 SURE = 1 - 2 * TOLERANCE  # of a distance: less than the certificate would let pass
@@ -91,3 +95,23 @@ def _is_enclosed(
         for axis in range(len(low))
         for face, is_open in ((0, offset[axis] > 0), (-1, (offset + window < counts)[axis]))
     )
+
+
+def check_lanes_lead(leg: Leg) -> None:
+    """A robot has no plan if no lanes that it can take lead from a waypoint to the next."""
+    layout = lane_layout(leg.site, float(leg.size.max()), leg.waypoints)
+    clearances = leg.clearances(layout.vertices[layout.pairs], 0.0, leg.least_clearance.max())
+    is_driven = Rulebook.of(leg.site).speeds(layout.vertices[layout.pairs], 1.0, 0.0) > 0
+    graph = Graph.of(
+        layout.vertices, layout.pairs[is_driven], clearances[is_driven], layout.is_terminal
+    )
+    for index, robot in np.argwhere(np.diff(layout.stops, axis=0)).tolist():
+        source, target = layout.stops[index : index + 2, robot].tolist()
+        query = Query(leg.least_clearance[robot], goal=target, least_cost=1.0)
+        if not shortest_paths(graph, [source], query).is_settled[target]:
+            name, (start, goal) = leg.names[robot], leg.waypoints[index : index + 2, robot]
+            way = f"from {leg.site.name_at(start)} to {leg.site.name_at(goal)}"
+            cause = why_no_way(leg, robot, start, goal)
+            raise NoPlanError(
+                f"no plan exists {leg}: {name} has no way {way}: {cause}", [name], proven=True
+            )

@@ -8,7 +8,9 @@ from ..._util.kernels.interrupts import Interrupt, is_set
 from ...geometry.obstacle_index import ObstacleIndex
 from ...geometry.profiles import ramped
 from ...geometry.segments import separation
-from .profiles import FALL, REST, RISE, TIME, Profiles
+from ...roadmap.rulebook import Rulebook
+from .profiles import FALL, REST, RISE, TIME, TURN, Profiles
+from .site_rules import keeps_rules
 from .tracks import Tracks, enclose, is_clear, may_meet, needed_distance, stays_away
 
 LEAD = 2  # ticks before any robot moves, as a spline starts on three equal control points
@@ -18,35 +20,49 @@ RETRY_SHARE = 0.08  # or this share of the wait so far, so that a long one takes
 
 @allocating_kernel
 def append_all(
-    moves: Profiles, tracks: Tracks, obstacles: ObstacleIndex, finishes: Ints, interrupt: Interrupt
+    moves: Profiles,
+    tracks: Tracks,
+    obstacles: ObstacleIndex,
+    book: Rulebook,
+    finishes: Ints,
+    interrupt: Interrupt,
 ) -> bool:
     """Fill `finishes` (moves,) with the knot from which each is over. False if ticks run out."""
     count, ticks, dimension = tracks.control.shape
     kept, scratch = np.empty((ticks, dimension)), np.empty((4, dimension))
-    near, start = np.empty(count, np.int64), 0.0
+    near, start, corners = np.empty(count, np.int64), 0.0, np.empty((3, dimension))
     for move in range(len(moves.robots)):
         robot, timing, ring = moves.robots[move], moves.timing[move], moves.rings[move]
         done, span = tracks.done[robot], timing[TIME] + (timing[RISE] + timing[FALL]) / 2
         if moves.is_bend[move]:
             tracks.bent[robot] = done
         if ring < 0:
-            start = _earliest(moves, tracks, move)
+            start = _earliest(moves, tracks, finishes, move)
             listed, vacant = _neighbours(moves, tracks, move, int(start) - 1, near)
             start = max(start, vacant - span)
         else:
             listed = 0
             if move == 0 or moves.rings[move - 1] != ring:
-                start = _ring_start(moves, tracks, move, near)
+                start = _ring_start(moves, tracks, finishes, move, near)
         soonest = start
         _copy(tracks.control[robot], kept, int(start), done)
+        for axis in range(dimension):
+            corners[0, axis] = tracks.origin[axis] + moves.starts[moves.previous[move], axis]
+            corners[1, axis] = tracks.origin[axis] + moves.starts[move, axis]
+            corners[2, axis] = tracks.origin[axis] + moves.ends[move, axis]
         while True:
+            if timing[TURN] and start > tracks.ready[robot]:  # too late to steer round the bend
+                start = max(start, done + LEAD + np.ceil(timing[TURN]))
             if start + span + 3 >= ticks or is_set(interrupt):
                 return False
             _superpose(moves, tracks, move, start, done, kept)
             since = max(int(start) - 1, 0)
             is_exact = since > done  # it stays on its edge
             is_free = not _is_blocked(tracks, robot, near[:listed], since, is_exact)
-            if is_free and (is_exact or is_clear(tracks, obstacles, robot, since, scratch)):
+            if is_free and not is_exact:
+                is_free = is_clear(tracks, obstacles, robot, since, scratch)
+                is_free = is_free and keeps_rules(tracks, book, robot, since, corners, scratch)
+            if is_free:
                 break
             _copy(kept, tracks.control[robot], int(start), done)
             start += max(RETRY, RETRY_SHARE * (start - soonest), RETRY_SHARE**2 * span)
@@ -65,18 +81,21 @@ def _copy(source: Floats, target: Floats, first: int, last: int) -> None:
 
 
 @inlined
-def _earliest(moves: Profiles, tracks: Tracks, move: int) -> float:
-    """The tick at which a move could start if the robot were alone."""
+def _earliest(moves: Profiles, tracks: Tracks, finishes: Ints, move: int) -> float:
+    """The tick at which a move could start if nobody were in its way, but for a zone's capacity."""
     robot, rest = moves.robots[move], moves.timing[move, REST]
-    return tracks.ready[robot] if rest < 0 else tracks.done[robot] + LEAD + np.ceil(rest - 1e-9)
+    start = tracks.ready[robot] if rest < 0 else tracks.done[robot] + LEAD + np.ceil(rest - 1e-9)
+    for slot in range(moves.first_vacating[move], moves.first_vacating[move + 1]):
+        start = max(start, finishes[moves.vacating[slot]] + LEAD)
+    return start
 
 
 @inlined
-def _ring_start(moves: Profiles, tracks: Tracks, first: int, near: Ints) -> float:
+def _ring_start(moves: Profiles, tracks: Tracks, finishes: Ints, first: int, near: Ints) -> float:
     """The tick from which a ring's robots and those about them are at rest."""
     move, start = first, 0.0
     while move < len(moves.rings) and moves.rings[move] == moves.rings[first]:
-        start = max(start, _earliest(moves, tracks, move))
+        start = max(start, _earliest(moves, tracks, finishes, move))
         for slot in range(_neighbours(moves, tracks, move, int(start) - 1, near)[0]):
             start = max(start, tracks.done[near[slot]] + LEAD)
         move += 1

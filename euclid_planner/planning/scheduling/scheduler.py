@@ -4,28 +4,38 @@ import numpy as np
 
 from ..._util.arrays import Floats, Ints
 from ..._util.budget import GRACE, Budget
+from ...roadmap.rulebook import Rulebook
 from ..leg import Leg
 from .appending import append_all
+from .bends import Bends
 from .ordering import Ordering
 from .profiles import FALL, REST, RISE, TIME, Profiles, rests_before
 from .schedule import Schedule
+from .site_rules import speed_limits
 from .tracks import Tracks
 from .turning import turning_rests
 
 TICKS, MOST_TICKS = 4, 50  # in a typical move
+INSTANT = 1e-12  # s
 MOST_LAGS = 16  # ticks in the headway
 MOST_POINTS = 5_000_000  # of the fleet, beyond which the ticks get longer
 TICKS_EACH = 500  # and likewise for each move, at which coarse ticks cost a few per cent at most
 
 
-def scheduled(leg: Leg, ordering: Ordering, budget: Budget) -> Schedule:
-    """Raises NoPlanError where time runs out."""
+def scheduled(leg: Leg, ordering: Ordering, budget: Budget, may_blend: bool = True) -> Schedule:
+    """Unless it `may_blend`, a robot stops at each bend and at each change of the speed limit.
+
+    Raises NoPlanError where time runs out.
+    """
     headway = leg.robots.headway
     if not len(ordering.robots):
         return resting(leg)
     turns, settling = turning_rests(leg, ordering)
-    rests = rests_before(leg, ordering, leg.rests + settling, turns)
-    profiles = Profiles.of(leg, ordering, rests)
+    bends = Bends.of(leg, ordering)
+    stops = _stops(leg, ordering, bends, turns, may_blend)
+    profiles = Profiles.of(
+        leg, ordering, rests_before(leg, ordering, leg.rests + settling, stops), turns, bends
+    )
     timing = profiles.timing
     own = np.bincount(ordering.robots, timing[:, TIME] + np.maximum(timing[:, REST], 0))
     spans = timing[:, TIME] + (timing[:, RISE] + timing[:, FALL]) / 2
@@ -39,11 +49,18 @@ def scheduled(leg: Leg, ordering: Ordering, budget: Budget) -> Schedule:
         if headway > tick:
             tick = headway / np.floor(headway / tick + 1e-9)
         whole = (_ticks(leg.rests, tick) + _ticks(settling, tick)) * tick
-        timing[:, REST] = rests_before(leg, ordering, whole, turns)
+        timing[:, REST] = rests_before(leg, ordering, whole, stops)
         in_ticks = profiles._replace(timing=timing / tick)
         tracks = Tracks.of(leg, tick, int(seconds / tick) + 16)
         with budget.whole().watched(GRACE) as interrupt:
-            if append_all(in_ticks, tracks, leg.site.obstacle_index, finishes, interrupt):
+            if append_all(
+                in_ticks,
+                tracks,
+                leg.site.obstacle_index,
+                Rulebook.of(leg.site),
+                finishes,
+                interrupt,
+            ):
                 break
         budget.whole().enforce()
         seconds, most_ticks = 2 * seconds, np.sqrt(2) * most_ticks
@@ -51,6 +68,17 @@ def scheduled(leg: Leg, ordering: Ordering, budget: Budget) -> Schedule:
     arrivals = _after_rests(leg, arrivals, settling, tick)
     points = np.minimum(np.arange(arrivals.max() + 3), tracks.done[:, None])
     return Schedule(np.take_along_axis(tracks.control, points[..., None], axis=1), tick, arrivals)
+
+
+def _stops(leg: Leg, ordering: Ordering, bends: Bends, turns: Floats, may_blend: bool) -> Floats:
+    """(moves,) how long a robot stands to turn before each; above zero wherever it must stop."""
+    if not may_blend:
+        limits = speed_limits(leg, ordering)
+        return np.maximum(
+            turns, INSTANT * ((bends.angles > 1e-9) | (limits != limits[ordering.previous]))
+        )
+    is_passed = rests_before(leg, ordering, leg.rests, 0 * turns) < 0
+    return np.maximum(turns * ~(is_passed & (bends.speeds > 0)), INSTANT * bends.is_sharp)
 
 
 def resting(leg: Leg) -> Schedule:

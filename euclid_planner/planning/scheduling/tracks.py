@@ -29,6 +29,8 @@ class Tracks(NamedTuple):
     widest: float  # its largest factor
     origin: Floats  # (d,)
     lags: int  # ticks of headway
+    tick: float  # s
+    max_speed: Floats  # (k,)
 
     @classmethod
     def of(cls, leg: Leg, tick: float, ticks: int) -> "Tracks":
@@ -53,6 +55,8 @@ class Tracks(NamedTuple):
             float(leg.robots.metric.max()),
             np.array(leg.origin),
             int(np.ceil(leg.robots.headway / tick - 1e-9)),
+            float(tick),
+            np.array(leg.robots.max_speed),
         )
 
 
@@ -97,10 +101,10 @@ def may_meet(tracks: Tracks, robot: int, other: int, since: int) -> bool:
             squared, stepped = _closest(tracks, robot, point, other, point - lag)
             spare = np.sqrt(squared) - needed - 2 * closing_rate
             if spare < 0:
-                sag = _sag(tracks, other, point - lag)
+                sag = sag_at(tracks, other, point - lag)
                 if tracks.lags:  # between two lags, the other is somewhere on a step of its own
                     sag, squared = 3 * sag, squared - stepped / 4
-                if squared < (needed + (sag + _sag(tracks, robot, point)) * tracks.widest) ** 2:
+                if squared < (needed + (sag + sag_at(tracks, robot, point)) * tracks.widest) ** 2:
                     return True
             point += max(int(spare / closing_rate), 1)
     return False
@@ -114,9 +118,9 @@ def is_clear(
     start, end = scratch[0], scratch[1]
     for point in range(since, tracks.bent[robot] + 1 if len(obstacles.order) else since):
         for axis in range(len(start)):
-            start[axis] = tracks.origin[axis] + _at(tracks, robot, point, axis)
-            end[axis] = tracks.origin[axis] + _at(tracks, robot, point + 1, axis)
-        needed = tracks.clearance[robot] + _sag(tracks, robot, point)
+            start[axis] = tracks.origin[axis] + control_at(tracks, robot, point, axis)
+            end[axis] = tracks.origin[axis] + control_at(tracks, robot, point + 1, axis)
+        needed = tracks.clearance[robot] + sag_at(tracks, robot, point)
         if segment_clearance(obstacles, start, end, needed, needed, scratch[2:]) < needed:
             return False
     return True
@@ -127,10 +131,10 @@ def _closest(tracks: Tracks, robot: int, point: int, other: int, own: int) -> tu
     """The squares of the least distance on a side of each polygon, and of the other's side."""
     apart = closing = moved = stepped = 0.0
     for axis in range(len(tracks.metric)):
-        here, there = _at(tracks, robot, point, axis), _at(tracks, other, own, axis)
-        factor, step = tracks.metric[axis], _at(tracks, other, own + 1, axis) - there
+        here, there = control_at(tracks, robot, point, axis), control_at(tracks, other, own, axis)
+        factor, step = tracks.metric[axis], control_at(tracks, other, own + 1, axis) - there
         offset = (here - there) * factor
-        change = (_at(tracks, robot, point + 1, axis) - here - step) * factor
+        change = (control_at(tracks, robot, point + 1, axis) - here - step) * factor
         apart += offset**2
         closing -= offset * change
         moved += change**2
@@ -139,18 +143,20 @@ def _closest(tracks: Tracks, robot: int, point: int, other: int, own: int) -> tu
 
 
 @inlined
-def _at(tracks: Tracks, robot: int, point: int, axis: int) -> float:
+def control_at(tracks: Tracks, robot: int, point: int, axis: int) -> float:
     return tracks.control[robot, min(max(point, 0), tracks.done[robot]), axis]
 
 
 @kernel
-def _sag(tracks: Tracks, robot: int, point: int) -> float:
+def sag_at(tracks: Tracks, robot: int, point: int) -> float:
     """How far the spline may be off the polygon's side that starts at this control point."""
     most = 0.0
     for middle in range(point, point + 2):
         squared = 0.0
         for axis in range(len(tracks.metric)):
-            around = _at(tracks, robot, middle - 1, axis) + _at(tracks, robot, middle + 1, axis)
-            squared += (around - 2 * _at(tracks, robot, middle, axis)) ** 2
+            around = control_at(tracks, robot, middle - 1, axis) + control_at(
+                tracks, robot, middle + 1, axis
+            )
+            squared += (around - 2 * control_at(tracks, robot, middle, axis)) ** 2
         most = max(most, squared)
     return np.sqrt(most) / 6

@@ -14,6 +14,7 @@ STRATEGIES = (
     searching.SCHEDULE_AT_ONCE,
     searching.FROM_SCHEDULE,
     searching.SCHEDULE,
+    searching.WITH_STOPS,
     lone_routes.HELD_BACK,
     sequential.PAPER,
     sequential.ONE_BY_ONE,

@@ -6,8 +6,11 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple, TypeVar
 
+import numpy as np
+
 from ..._util.budget import Budget
 from ...errors import CertificateError, NoPlanError
+from ...roadmap.rulebook import Rulebook
 from ..leg import Leg
 from ..mapf import first_solution
 from ..motion import Motion
@@ -15,7 +18,9 @@ from ..optimizer import Tuning
 from ..optimizer.independent.rescheduling import Router
 from ..optimizer.sweeps import Optimizer
 from ..routing import ParkingRouter, Routes, check_room_to_pass, shortest_routes
+from ..routing.proofs import check_lanes_lead
 from ..scheduling import scheduled
+from ..scheduling.ordering import Ordering
 from ..scheduling.schedule import Schedule
 from ..timings import Timing
 from ..timings.timing import Tunings
@@ -39,6 +44,7 @@ class Strategy(NamedTuple):
 
 class Searched(NamedTuple):
     schedule: Schedule
+    ordering: Ordering  # that it was made from
     effort: float  # s that it takes to make one
 
 
@@ -56,7 +62,7 @@ class Attempt:
 
     def proposals(self) -> Proposals:
         """Once there are no more, it raises the first reason that a strategy gave."""
-        check_room_to_pass(self.leg)
+        (check_lanes_lead if self.leg.site.lanes else check_room_to_pass)(self.leg)
         for strategy in self.strategies:
             if self.leg.options.method in ("auto", strategy.method) and strategy.applies(self):
                 self.log("trying %s", strategy.name)
@@ -71,8 +77,8 @@ class Attempt:
 
     @property
     def is_open(self) -> bool:
-        """Whether there is neither an obstacle nor a pinned robot."""
-        return not len(self.leg.obstacle_index.order)
+        """Whether there is neither an obstacle, nor a pinned robot, nor a rule of the site."""
+        return not (len(self.leg.obstacle_index.order) or self.leg.has_rules)
 
     @cached_property
     def tunings(self) -> Tunings:
@@ -80,10 +86,25 @@ class Attempt:
 
     @cached_property
     def routes(self) -> Routes | None:
-        """None if nobody moves, or somebody has no way."""
-        if not self.leg.has_moves:
+        """None if nobody moves, if somebody has no way, and on lanes."""
+        if not self.leg.has_moves or self.leg.site.lanes:
             return None
         return self._or_none(lambda: shortest_routes(self.leg, self.budget))
+
+    @cached_property
+    def may_optimize(self) -> bool:
+        """The optimizer knows no rule of a site, so it is no use if a route meets a speed limit."""
+        leg = self.leg
+        if not (self.routes and leg.has_rules) or leg.options.method == "optimized":
+            return bool(self.routes)
+        book = Rulebook.of(leg.site)
+        for index, corners in enumerate(self.routes.corners):
+            for robot, own in enumerate(leg.robots.max_speed.tolist()):
+                way = corners.get(robot, leg.waypoints[index : index + 2, robot])
+                moves = np.stack([way[:-1], way[1:]], axis=1)
+                if np.ptp(way, axis=0).any() and book.speeds(moves, own, 0.0).min() < own:
+                    return False
+        return True
 
     @cached_property
     def router(self) -> Router:
@@ -98,7 +119,8 @@ class Attempt:
     @cached_property
     def searched(self) -> Searched | None:
         """None if there is to be no search, or it has given up."""
-        if not (self.routes and self.may_search) or (self.is_open and self.budget.spent()):
+        has_ways = self.routes or (self.leg.site.lanes and self.leg.has_moves)
+        if not (has_ways and self.may_search) or (self.is_open and self.budget.spent()):
             return None
         return self._or_none(self._search)
 
@@ -108,18 +130,20 @@ class Attempt:
         # In free space, a strategy that cannot fail is still to come.
         budget = self.budget.share(FREE_SHARE) if is_free else self.budget
         is_optional = is_free or bool(self.alone and self.alone.is_settled)
-        assert self.routes
         search = first_solution(leg, self.routes, is_optional, budget, self.tuning.retry)
         left = budget.left()
-        schedules = [scheduled(leg, search.ordering(), budget)]
+        orderings = [search.ordering()]
+        schedules = [scheduled(leg, orderings[0], budget)]
         self.log("has a first schedule, of %.4g s", schedules[0].duration)
         # A better solution is of no use without the time to schedule it too.
         effort = left - budget.left()
         improving = replace(budget, deadline=budget.deadline - effort)
         may_improve = leg.options.quality != "first" and not improving.spent()
         if may_improve and search.improve(improving.share(IMPROVING_SHARE)):
-            schedules.append(scheduled(leg, search.ordering(), budget))
-        return Searched(min(schedules, key=lambda one: leg.cost(one.finishes)), effort)
+            orderings.append(search.ordering())
+            schedules.append(scheduled(leg, orderings[1], budget))
+        best = int(np.argmin([leg.cost(one.finishes) for one in schedules]))
+        return Searched(schedules[best], orderings[best], effort)
 
     def _or_none(self, work: Callable[[], Result]) -> Result | None:
         try:

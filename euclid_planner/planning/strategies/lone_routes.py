@@ -68,7 +68,7 @@ FROM_STRAIGHT_LINES = Strategy(
 FROM_SHORTEST_ROUTES = Strategy(
     "the optimizer from the shortest routes",
     "optimized",
-    lambda attempt: not attempt.is_open and bool(attempt.routes),
+    lambda attempt: not attempt.is_open and attempt.may_optimize,
     _from_shortest_routes,
 )
 HELD_BACK = Strategy(

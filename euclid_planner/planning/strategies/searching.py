@@ -4,6 +4,7 @@ import numpy as np
 
 from ..optimizer import variants
 from ..optimizer.stretching import motion_of
+from ..scheduling.scheduler import scheduled
 from .attempt import Attempt, Proposals, Strategy
 
 SEEDING_EFFORT = 0.6  # of a schedule's own, that the optimizer needs to get anywhere from it
@@ -19,6 +20,15 @@ def _is_hurried(attempt: Attempt) -> bool:
 def _as_scheduled(attempt: Attempt) -> Proposals:
     assert attempt.searched
     yield motion_of("routed", attempt.leg, attempt.searched.schedule)
+
+
+def _with_stops(attempt: Attempt) -> Proposals:
+    assert attempt.searched
+    leg, ordering = attempt.leg, attempt.searched.ordering
+    fault = yield motion_of(
+        "routed", leg, scheduled(leg, ordering, attempt.budget, may_blend=False)
+    )
+    raise leg.refusal(f"the schedule was refused, as {fault}", fault.robots)
 
 
 def _from_schedule(attempt: Attempt) -> Proposals:
@@ -45,6 +55,15 @@ def _has_schedule(attempt: Attempt) -> bool:
 
 SCHEDULE_AT_ONCE = Strategy("the schedule at once", "routed", _is_hurried, _as_scheduled)
 FROM_SCHEDULE = Strategy(
-    "the optimizer from the schedule", "optimized", _has_schedule, _from_schedule
+    "the optimizer from the schedule",
+    "optimized",
+    lambda attempt: attempt.may_optimize and _has_schedule(attempt),
+    _from_schedule,
 )
 SCHEDULE = Strategy("the schedule itself", "routed", _has_schedule, _as_scheduled)
+WITH_STOPS = Strategy(
+    "the schedule, with a stop at each bend and each change of the speed limit",
+    "routed",
+    lambda attempt: attempt.leg.has_rules and _has_schedule(attempt),
+    _with_stops,
+)

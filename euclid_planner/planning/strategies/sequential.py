@@ -37,8 +37,14 @@ def _refusal(leg: Leg, fault: CertificateError) -> NoPlanError:
 
 
 PAPER = Strategy(
-    "the sequential planner", "sequential", lambda attempt: attempt.timing.has_paper, _by_the_paper
+    "the sequential planner",
+    "sequential",
+    lambda attempt: attempt.timing.has_paper and not attempt.leg.site.lanes,
+    _by_the_paper,
 )
 ONE_BY_ONE = Strategy(
-    "one robot at a time", "sequential", lambda attempt: not attempt.timing.has_paper, _one_by_one
+    "one robot at a time",
+    "sequential",
+    lambda attempt: not (attempt.timing.has_paper or attempt.leg.site.lanes),
+    _one_by_one,
 )

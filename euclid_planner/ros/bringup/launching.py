@@ -82,6 +82,24 @@ def fleet_description(
     return LaunchDescription([*declared, OpaqueFunction(function=start)])
 
 
+def coordinated_description(share: Path, example: str) -> LaunchDescription:
+    """Of a coordinator's fleet that works off endless errands, by default in an example."""
+
+    def actions(fleet: Bringup, folder: Path, arguments: Mapping[str, str]) -> list[Any]:
+        if is_true(arguments["gazebo"]):
+            return in_gazebo(fleet, folder, arguments)
+        return nodes(fleet.parameters(folder), folder)
+
+    arguments = {
+        "mission": (str(share / "examples" / example), "its waypoints are the stations"),
+        "execute": ("true", "send endless errands"),
+        "gazebo": ("false", "simulate in gz sim"),
+        **GUI,
+        **SIM_SPEED,
+    }
+    return fleet_description(arguments, actions, share / "config", with_coordinator=True)
+
+
 def is_true(argument: str) -> bool:
     return argument.lower() in ("true", "1")
 

@@ -8,28 +8,35 @@ from euclid_planner_interfaces.msg import ErrandState, Status
 from ...errors import InputError
 from ...fleet.live import LiveFleet, Order
 from ...model.waypoints import Waypoint, Waypoints, listed
-from .missions import INHERIT, inherited, point_message, waypoints_of
+from .fields import INHERIT, inherited, point_message
+from .missions import route_of, waypoints_of
 from .statuses import status_of
 
 
 def errand_of(message: Any, dimension: int) -> tuple[str, list[Waypoint], float | None]:
     """The robot, the waypoints and the priority of a request or a goal. Raises InputError."""
-    if dimension == 2 and len({point.z for point in message.waypoints}) > 1:
+    heights = {one[2] for one in route_of(message.robot, message, 3) if not isinstance(one, str)}
+    if dimension == 2 and len(heights) > 1:
         fault = f"the fleet is 2-D, so the waypoints of {message.robot} need one z"
         raise InputError(fault, [message.robot])
-    route = [(point.x, point.y, point.z)[:dimension] for point in message.waypoints]
-    waypoints = waypoints_of(message.robot, message, route)
+    waypoints = waypoints_of(message.robot, message, route_of(message.robot, message, dimension))
     return message.robot, waypoints, inherited(message.priority, None)
 
 
 def errand_fields(name: str, waypoints: Waypoints, priority: float | None) -> dict[str, Any]:
     """Of a request or a goal. Raises InputError."""
     points = listed(waypoints, name)
-    if any(len(one.position) not in (2, 3) for one in points):
-        raise InputError(f"the waypoints of {name} need 2 or 3 coordinates", [name])
+    places = [one.position if isinstance(one.position, str) else "" for one in points]
+    positions: list[Any] = [
+        (0, 0) if place else one.position for place, one in zip(places, points, strict=True)
+    ]
+    if any(len(position) not in (2, 3) for position in positions):
+        fault = "need 2 or 3 coordinates, or a place's name"
+        raise InputError(f"the waypoints of {name} {fault}", [name])
     return {
         "robot": name,
-        "waypoints": [point_message(one.position) for one in points],
+        "waypoints": list(map(point_message, positions)),
+        "places": places if any(places) else [],
         "dwells": [INHERIT if one.dwell is None else float(one.dwell) for one in points],
         "tolerances": [float(one.tolerance) for one in points],
         "yaws": [nan if one.yaw is None else float(one.yaw) for one in points],

@@ -1,4 +1,4 @@
-"""Between `OccupancyMap` and OccupancyGrid."""
+"""Between maps and masks and OccupancyGrid."""
 
 from array import array
 from collections.abc import Callable
@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from ..._util.arrays import Flags
 from ...errors import InputError
 from ...model.site.occupancy import OccupancyMap, blocked_in
+from ...model.site.speed_mask import SpeedMask
 from .poses import quaternion_message
 
 OCCUPIED, UNKNOWN = 100, -1
@@ -31,9 +32,23 @@ def mask_of(message: OccupancyGrid, frame: str) -> OccupancyMap:
     return _grid_of(message, frame, "keep-out mask", lambda cells: cells >= OCCUPIED)
 
 
+def speed_mask_of(message: OccupancyGrid, frame: str) -> SpeedMask:
+    """Raises InputError."""
+    return SpeedMask(*_raster_of(message, frame, "speed mask"))
+
+
 def _grid_of(
     message: OccupancyGrid, frame: str, kind: str, blocked: Callable[[NDArray[np.int8]], Flags]
 ) -> OccupancyMap:
+    cells, resolution, origin = _raster_of(message, frame, kind)
+    is_blocked = blocked(cells)
+    return OccupancyMap(is_blocked, resolution, origin, is_blocked & (cells < 0))
+
+
+def _raster_of(
+    message: OccupancyGrid, frame: str, kind: str
+) -> tuple[NDArray[np.int8], float, tuple[float, float, float]]:
+    """Its cells, resolution and origin."""
     info, own = message.info, message.header.frame_id
     if own and frame and own.lstrip("/") != frame.lstrip("/"):
         raise InputError(f"the {kind} is in the frame '{own}', but the mission is in '{frame}'")
@@ -46,18 +61,26 @@ def _grid_of(
         raise InputError(f"the {kind}'s origin must be level: it may only turn about z")
     cells = np.asarray(message.data, np.int8).reshape(info.height, info.width)
     resolution = float(f"{info.resolution:.7g}")  # 0.05, before it became a float32
-    origin = at.x, at.y, 2 * atan2(q.z, q.w)
-    is_blocked = blocked(cells)
-    return OccupancyMap(is_blocked, resolution, origin, is_blocked & (cells < 0))
+    return cells, resolution, (at.x, at.y, 2 * atan2(q.z, q.w))
 
 
 def map_message(grid: OccupancyMap, frame: str = "") -> OccupancyGrid:
     cells = grid.blocked * np.int8(OCCUPIED)
     if grid.unknown is not None:
         cells[grid.unknown & grid.blocked] = UNKNOWN
+    return _raster_message(cells, grid, frame)
+
+
+def speed_mask_message(mask: SpeedMask, frame: str = "") -> OccupancyGrid:
+    return _raster_message(mask.values, mask, frame)
+
+
+def _raster_message(
+    cells: NDArray[np.int8], grid: OccupancyMap | SpeedMask, frame: str
+) -> OccupancyGrid:
     message = OccupancyGrid(data=array("b", cells.tobytes()))
     message.header.frame_id, info = frame, message.info
-    (info.height, info.width), info.resolution = grid.blocked.shape, grid.resolution
+    (info.height, info.width), info.resolution = cells.shape, grid.resolution
     info.origin.position.x, info.origin.position.y, yaw = grid.origin
     info.origin.orientation = quaternion_message(yaw)
     return message

@@ -1,36 +1,22 @@
 """RViz markers: a plan's paths, waypoints and headings, a live fleet's routes, and obstacles."""
 
-from collections.abc import Iterable, Sequence
-
 import numpy as np
 from geometry_msgs.msg import Point
-from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
 from ..._util.arrays import Floats
-from ..._util.colours import GREY, KEEP_OUT, robot_colour
+from ..._util.colours import GREY, robot_colour
 from ...execution.localization.poses import in_space
 from ...fleet import Coordinator
 from ...model.scenario import Scenario
 from ...model.site.obstacles import Box, Obstacle
 from ...model.trajectory import Plan
-from .missions import point_message
+from .fields import point_message
+from .marker_shapes import marker, place
+from .site_markers import site_markers
 
 MOST_PATH_POINTS = 30_000  # for the whole fleet
 MOST_OBSTACLES = 5_000
-
-
-def marker(frame: str, group: str, index: int, kind: int, colour: tuple[float, ...]) -> Marker:
-    red, green, blue, alpha = (*colour, 1.0)[:4]
-    made = Marker(ns=group, id=index, type=kind, color=ColorRGBA(r=red, g=green, b=blue, a=alpha))
-    made.header.frame_id = frame
-    return made
-
-
-def place(made: Marker, centre: Iterable[float], size: Sequence[float]) -> Marker:
-    made.pose.position = point_message(centre)
-    made.scale.x, made.scale.y, made.scale.z = (max(float(side), 1e-3) for side in size)
-    return made
 
 
 def _arrows(frame: str, index: int, points: Floats, yaws: Floats, width: float) -> Marker:
@@ -105,12 +91,7 @@ def scenery_markers(mission: Scenario, frame: str) -> MarkerArray:
     height = max(1.0, mission.task.formations[..., 2:].max(initial=0.0) + 1)
     for index, obstacle in enumerate(mission.site.obstacles[:MOST_OBSTACLES]):
         markers.append(_obstacle_marker(frame, index, obstacle, height))
-    if mission.site.keep_out:
-        area = marker(frame, "keep_out", 0, Marker.TRIANGLE_LIST, (*KEEP_OUT, 0.6))
-        corners = mission.site.keep_out.cells(2).outlines()[:MOST_OBSTACLES, [0, 1, 2, 0, 2, 3]]
-        area.points = [point_message(corner) for corner in corners.reshape(-1, 2).tolist()]
-        markers += [place(area, (0, 0), (1, 1, 1))] if area.points else []
-    return MarkerArray(markers=markers)
+    return MarkerArray(markers=[*markers, *site_markers(mission, frame)])
 
 
 def robot_markers(

@@ -1,36 +1,33 @@
 """Between `Mission` and its message."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterator, Mapping
 from itertools import chain
 from math import inf, isfinite, isnan
 from typing import Any
 
 import numpy as np
 from euclid_planner_interfaces import msg
-from geometry_msgs.msg import Point
 
 from ..._util.wording import counted, quoted
 from ...errors import InputError
 from ...model import validation
 from ...model.mission import Mission
+from ...model.names import canonical
 from ...model.settings import DEFAULTS, MOST_OBSTACLES, ROBOT_SETTINGS, SETTINGS
+from ...model.site.floorplan import Floorplan
 from ...model.site.obstacles import Box, Cylinder, Obstacle, Sphere
 from ...model.site.occupancy import joined
 from ...model.waypoints import Waypoint
-from .maps import has_map, map_message, map_of, mask_of
+from .fields import INHERIT, inherited, point_message, point_of
+from .maps import has_map, map_message, map_of, mask_of, speed_mask_message, speed_mask_of
+from .sites import dimension_of_places, site_arguments, site_fields
 
-INHERIT = -1.0
-
-
-def point_message(point: Iterable[float]) -> Point:
-    """From 2 or 3 coordinates. ROS corrupts any number in a float field that is not a float."""
-    x, y, z = (*map(float, point), 0.0)[:3]
-    return Point(x=x, y=y, z=z)
+Route = list[tuple[float, ...] | str]  # points, and names of places
 
 
 def mission_of(message: msg.Mission, defaults: Mapping[str, Any] = DEFAULTS) -> Mission:
     """The mission, with `defaults` for what it inherits. Raises InputError."""
-    return _mission(message, defaults, dimension_of(message))
+    return _mission(message, defaults, dimension_of(message, defaults.get("floorplan")))
 
 
 def goal_mission_of(
@@ -43,7 +40,7 @@ def goal_mission_of(
     start, as they have to fit together anyway.
     """
     message = goal.mission
-    dimension = dimension or dimension_of(message)
+    dimension = dimension or dimension_of(message, defaults.get("floorplan"))
     is_independent = inherited(message.timing, defaults["timing"]) == "independent"
     if not (goal.from_current_positions and is_independent):
         is_single = goal.from_current_positions and has_one_formation(message)
@@ -60,46 +57,47 @@ def goal_mission_of(
 
 
 def has_one_formation(message: msg.Mission) -> bool:
-    return all(len(robot.waypoints) == 1 for robot in message.robots)
+    return all(len(robot.waypoints or robot.places) == 1 for robot in message.robots)
 
 
 def _mission(
     message: msg.Mission, defaults: Mapping[str, Any], dimension: int, placeholders: bool = False
 ) -> Mission:
     robots = message.robots
-    validation.size(max((len(robot.waypoints) for robot in robots), default=0), len(robots))
+    lengths = (len(robot.waypoints or robot.places) for robot in robots)
+    validation.size(max(lengths, default=0), len(robots))
     validation.at_most(len(message.obstacles), MOST_OBSTACLES, "obstacles")
     names = validation.robot_names([robot.name for robot in robots])
-
-    def place(point: Point) -> tuple[float, ...]:
-        return (point.x, point.y, point.z)[:dimension]
-
     arguments = {key: inherited(getattr(message, key), defaults[key]) for key in SETTINGS}
     arguments["waypoint_margin"] = inherited(arguments["waypoint_margin"], None)
     if message.waypoint_margin == INHERIT and arguments["waypoint_margin"] is not None:
         margin = validation.number("margin", arguments["margin"])
         arguments["waypoint_margin"] = min(arguments["waypoint_margin"], margin)
     arguments["times"] = list(message.times) or None
+    arguments |= site_arguments(message, dimension, defaults.get("floorplan"))
     if message.max_turn_rate == INHERIT:
         # A node's rate adds no yaw joint to the trajectories of robots that need none.
         drives = {inherited(robot.drive, arguments["drive"]) for robot in robots}
-        has_headings = "differential" in drives or any(robot.yaws for robot in robots)
+        has_headings = "differential" in drives or _has_yaws(message, arguments)
         arguments["max_turn_rate"] = (has_headings and arguments["max_turn_rate"]) or inf
     for key in ROBOT_SETTINGS:
         fleet = validation.setting(key, arguments[key])
         arguments[key] = [inherited(getattr(robot, key), fleet) for robot in robots]
     if message.workspace != msg.Box():
-        arguments["workspace"] = Box(place(message.workspace.min), place(message.workspace.max))
+        corners = message.workspace.min, message.workspace.max
+        arguments["workspace"] = Box(*(point_of(corner, dimension) for corner in corners))
     frame = message.frame_id or defaults.get("frame_id", "")
     arguments["map"], arguments["keep_out"] = defaults.get("map"), defaults.get("keep_out")
     if has_map(message.keep_out):
         arguments["keep_out"] = joined(mask_of(message.keep_out, frame), arguments["keep_out"])
     if has_map(message.map):
         arguments["map"] = map_of(message.map, frame, defaults.get("map_highest_free", 0))
-    routes = [[place(point) for point in robot.waypoints] for robot in robots]
+    own_mask = speed_mask_of(message.speed_mask, frame) if has_map(message.speed_mask) else None
+    arguments["speed_mask"] = [mask for mask in (own_mask, defaults.get("speed_mask")) if mask]
+    routes: list[Any] = [route_of(robot.name, robot, dimension) for robot in robots]
     start = slice(-1, None) if placeholders else slice(0)
     if arguments["timing"] == "independent" or any(
-        one.dwells or one.tolerances or one.yaws for one in robots
+        one.dwells or one.tolerances or one.yaws or one.places for one in robots
     ):
         pairs = zip(robots, routes, strict=True)
         arguments["waypoints"] = [
@@ -110,12 +108,40 @@ def _mission(
     return Mission(
         names=names,
         pinned=[robot.pinned for robot in robots],
+        home=[robot.home for robot in robots],
         obstacles=[_obstacle_of(i, one, dimension) for i, one in enumerate(message.obstacles)],
         **arguments,
     )
 
 
-def waypoints_of(name: str, robot: Any, route: list[tuple[float, ...]]) -> list[Waypoint]:
+def _has_yaws(message: msg.Mission, arguments: Mapping[str, Any]) -> bool:
+    """Whether a waypoint has one, of its own or by its place."""
+    places = {**(arguments["site"] or Floorplan()).places, **arguments["places"]}
+    named = {canonical(name) for robot in message.robots for name in robot.places}
+    by_place = any(places[name].yaw is not None for name in named & places.keys())
+    return by_place or any(robot.yaws for robot in message.robots)
+
+
+def route_of(name: str, robot: Any, dimension: int) -> Route:
+    """From the `waypoints` and `places` of a robot's message. Raises InputError."""
+    points, places = [point_of(point, dimension) for point in robot.waypoints], robot.places
+    if not places:
+        return list(points)
+    if not points:
+        if "" in places:
+            fault = "has neither a place's name nor a point"
+            raise InputError(f"waypoint {places.index('')} of {name} {fault}", [name])
+        return list(places)
+    if len(places) != len(points):
+        raise InputError(
+            f"{name} has {counted(len(places), 'place')} for {counted(len(points), 'waypoint')}:"
+            " give one for each, with an empty name to take the point, or only one of the lists",
+            [name],
+        )
+    return [place or point for place, point in zip(places, points, strict=True)]
+
+
+def waypoints_of(name: str, robot: Any, route: Route) -> list[Waypoint]:
     """With the `dwells`, `tolerances` and `yaws` of a robot's message."""
     for key in ("dwell", "tolerance", "yaw"):
         if (count := len(getattr(robot, f"{key}s"))) not in (0, len(route)):
@@ -129,15 +155,22 @@ def waypoints_of(name: str, robot: Any, route: list[tuple[float, ...]]) -> list[
     return list(map(Waypoint, route, dwells, robot.tolerances or [0.0] * len(route), yaws))
 
 
-def dimension_of(message: msg.Mission) -> int:
+def heights_of(message: msg.Mission) -> Iterator[tuple[str, int, float]]:
+    """Each waypoint's robot, number and z, but for places that the message does not have."""
+    places = {canonical(place.name): place.position.z for place in message.places}
+    for robot in message.robots:
+        for index, one in enumerate(route_of(robot.name, robot, 3)):
+            if (z := places.get(canonical(one)) if isinstance(one, str) else one[2]) is not None:
+                yield robot.name, index, z
+
+
+def dimension_of(message: msg.Mission, floorplan: Floorplan | None = None) -> int:
+    """`floorplan` is the node's. Raises InputError."""
     if message.dimension not in (0, 2, 3):
         raise InputError(f"dimension must be 2, 3, or 0 to find out, not {message.dimension}")
-    heights = (
-        (robot.name, index, point.z)
-        for robot in message.robots
-        for index, point in enumerate(robot.waypoints)
-    )
-    first = next(heights, None)
+    if dimension_of_places(floorplan) == 3 and not (message.dimension or message.lanes):
+        return 3
+    first = next(heights := heights_of(message), None)
     if message.dimension == 3 or first is None:
         return message.dimension or 2
     for name, index, height in chain([first], heights):
@@ -152,15 +185,9 @@ def dimension_of(message: msg.Mission) -> int:
     return 2
 
 
-def inherited(value: float | str, default: Any) -> Any:
-    return default if value in (INHERIT, "") else value
-
-
 def _obstacle_of(index: int, message: msg.Obstacle, dimension: int) -> Obstacle:
-    low, high, center = (
-        (point.x, point.y, point.z)[:dimension]
-        for point in (message.min, message.max, message.center)
-    )
+    points = message.min, message.max, message.center
+    low, high, center = (point_of(point, dimension) for point in points)
     shapes: dict[str, Obstacle] = {
         "box": Box(low, high),
         "sphere": Sphere(center, message.radius),
@@ -177,7 +204,9 @@ def mission_message(mission: Mission) -> msg.Mission:
     """A message with every setting spelt out, so that it inherits none from the node."""
     if mission.dimension > 3:
         raise InputError(f"a ROS message holds 2 or 3 coordinates, not {mission.dimension}")
-    message = msg.Mission(dimension=mission.dimension)
+    if len(mission.speed_mask) > 1:
+        raise InputError(f"a ROS message holds one speed_mask, not {len(mission.speed_mask)}")
+    message = msg.Mission(dimension=mission.dimension, **site_fields(mission.site))
     message.waypoint_margin, message.times = mission.robots.least_margin, mission.times or []
     for key in SETTINGS.keys() - {*ROBOT_SETTINGS, "waypoint_margin"}:
         setattr(message, key, getattr(mission, key))
@@ -189,6 +218,8 @@ def mission_message(mission: Mission) -> msg.Mission:
         message.map = map_message(mission.map)
     if mission.keep_out:
         message.keep_out = map_message(mission.keep_out)
+    if mission.speed_mask:
+        message.speed_mask = speed_mask_message(mission.speed_mask[0])
     return message
 
 
@@ -198,6 +229,7 @@ def _robot_message(mission: Mission, robot: int) -> msg.Robot:
         name=mission.names[robot],
         waypoints=[point_message(point) for point in mission.formations[own]],
         pinned=bool(mission.pinned[robot]),
+        home=str(mission.home[robot]),
         **{key: getattr(mission, key)[robot].item() for key in ROBOT_SETTINGS},
     )
     if mission.dwells is not None:

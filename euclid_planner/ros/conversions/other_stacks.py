@@ -8,7 +8,7 @@ from trajectory_msgs.msg import MultiDOFJointTrajectory, MultiDOFJointTrajectory
 
 from ..._util.arrays import Floats
 from ...model.trajectory import Trajectory, nanoseconds
-from .missions import point_message
+from .fields import point_message
 from .poses import quaternion_message
 from .times import duration_message, nanoseconds_of, time_message
 

@@ -42,13 +42,13 @@ class CoordinatorNode(PollingNode):
         # Errands' numbers go on rising after a restart.
         limits, first = built_from(LiveLimits, options), time.time_ns() // 1000
         fleet = self._fleet = LiveFleet(mission, limits, warn, bool(options["mission"]), first)
-        if fleet.mission.robots.margin > mission.margin:
+        if fleet.mission.robots.margin > mission.robots.margin:
             self.get_logger().info(
                 f"tracking_tolerance needs a margin of {fleet.mission.robots.margin:g} m"
             )
         self._topics = LiveTopics(self, options)
         self._topics.add(mission.names)
-        self._maps = MapListener(self, options["map_topic"], options["keep_out_topic"])
+        self._maps = MapListener(self, options)
         self.get_logger().info("loading kernels, and compiling any that the install has not")
         warm_up()
         self._display = FleetDisplay(self, fleet, options["frame_id"])
@@ -68,6 +68,7 @@ class CoordinatorNode(PollingNode):
         if self._watched_clock.now() >= self._updated + 1 / self._options["rate"] - 1e-6:
             self._update()
         self._server.report()
+        self._display.show_zones()
         self._topics.serve_latecomers()
         self._lockstep.finish(self._topics.sent)
 

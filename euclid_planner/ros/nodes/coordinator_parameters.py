@@ -10,11 +10,22 @@ from ...errors import InputError
 from ...execution.warning_log import WarningLog
 from ...fleet.live import LiveLimits
 from ...model.mission import Mission
+from ...model.scenario import Scenario
 from ...model.settings import ROBOT_SETTINGS
+from ...model.site.floorplan import Floorplan
 from ...model.validation import robot_names
 from ..joints import Joints
 from ..names import check_optional_topic
-from .parameters import STRICT, Declaration, between, declarations_of, fixed, mission_in
+from .parameters import (
+    STRICT,
+    Declaration,
+    between,
+    declarations_of,
+    doubting,
+    fixed,
+    floorplan_in,
+    mission_in,
+)
 from .planner_parameters import PLANNER_PARAMETERS
 
 FLEET_SETTINGS = (
@@ -23,10 +34,12 @@ FLEET_SETTINGS = (
     "downwash",
     "dwell",
     "unknown",
+    "lane_tolerance",
 )
 AS_THE_PLANNER = (
     *("frame_id", "joint_names", "trajectory_topic", "odom_topic", "pose_topic", "tf_topic"),
     *("transform_timeout", "yaw_joint", "map_topic", "keep_out_topic", "map_highest_free"),
+    *("speed_mask_topic", "site", "site_level", "site_graph"),
 )
 
 
@@ -56,17 +69,28 @@ COORDINATOR_PARAMETERS = {
 }
 
 
-def fleet_of(options: Mapping[str, Any], warning_log: WarningLog) -> Mission:
+def fleet_of(options: Mapping[str, Any], warning_log: WarningLog) -> Scenario:
     """Without a mission file, its waypoints mean nothing. Raises InputError."""
     if bool(options["mission"]) == any(options["robots"]):
         raise InputError("the fleet needs one of the parameters mission and robots, and not both")
+    floorplan = floorplan_in(options, warning_log)
     if options["mission"]:
-        mission = mission_in(options["mission"], warning_log)
+        mission: Scenario = mission_in(options["mission"], warning_log, floorplan)
     else:
         names, settings = robot_names(options["robots"]), {k: options[k] for k in FLEET_SETTINGS}
         settings["max_turn_rate"] = settings["max_turn_rate"] or None
         row = np.zeros((len(names), int(options["dimension"])))
         row[:, 0] = np.arange(len(names)) * (2 * options["radius"] + options["margin"] + 1)
         mission = Mission([row, row], names, **settings)
+        if floorplan:
+            with doubting(warning_log):
+                mission = _on_site(mission, floorplan)
     Joints.of(options).check(mission.dimension, mission.has_headings)
     return mission
+
+
+def _on_site(fleet: Scenario, floorplan: Floorplan) -> Scenario:
+    """Which is no `Mission`, as nobody knows yet where on the lanes the robots stand."""
+    robots = replace(fleet.robots, reversing=floorplan.reversing_for(fleet.robots.reversing))
+    floorplan.warn_of_headings(robots)
+    return fleet.having(replace(fleet.site, **floorplan.added_to(vars(fleet.site))), robots)

@@ -3,11 +3,12 @@
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from euclid_planner_interfaces.action import RunErrand
 from euclid_planner_interfaces.msg import Status
-from euclid_planner_interfaces.srv import AddRobot, SelectRobot, SendErrand
+from euclid_planner_interfaces.srv import AddRobot, SelectPassage, SelectRobot, SendErrand
 from geometry_msgs.msg import PoseStamped
 from rclpy.action import CancelResponse
 from rclpy.node import Node
@@ -15,6 +16,7 @@ from rclpy.qos import QoSProfile
 from rclpy.task import Future
 from std_srvs.srv import Trigger
 
+from ..._util.wording import quoted
 from ...errors import Cancelled, InputError
 from ...execution.goals.leases import LAPSED, has_lapsed, issue_time
 from ...execution.goals.readiness import check_listeners
@@ -23,7 +25,8 @@ from ...fleet.live import LiveFleet, Order
 from ...model.settings import ROBOT_SETTINGS
 from ...model.waypoints import Waypoint, Waypoints
 from ..conversions.errands import errand_of, outcome_of, state_message
-from ..conversions.missions import INHERIT, point_message
+from ..conversions.fields import INHERIT, point_message
+from ..conversions.passages import passage_of
 from ..conversions.poses import transform_of
 from ..conversions.statuses import logged_status
 from ..links.live_topics import LiveTopics
@@ -64,6 +67,8 @@ class ErrandServer:
         self._serve(SelectRobot, "cancel", self._cancel)
         self._serve(SelectRobot, "remove", self._remove)
         self._serve(AddRobot, "add", self._add)
+        self._serve(SelectPassage, "close", partial(self._set_closed, True))
+        self._serve(SelectPassage, "open", partial(self._set_closed, False))
         self._serve(SendErrand, "send", self._send)
 
     def take_goals(self) -> None:
@@ -138,7 +143,7 @@ class ErrandServer:
 
     def _add(self, request: AddRobot.Request, _: Any) -> str:
         self._topics.check([request.robot])
-        given = {key: getattr(request, key, INHERIT) for key in ROBOT_SETTINGS}
+        given = {key: getattr(request, key, INHERIT) for key in (*ROBOT_SETTINGS, "home")}
         settings = {key: value for key, value in given.items() if value not in (INHERIT, "")}
         if settings.get("drive") == "differential" or "max_turn_rate" in settings:
             self._topics.check_yaw_joint()
@@ -150,6 +155,12 @@ class ErrandServer:
         self._fleet.remove(request.robot)
         self._topics.remove(request.robot)
         return f"{request.robot} has left, and its space is free"
+
+    def _set_closed(self, is_closed: bool, request: SelectPassage.Request, _: Any) -> str:
+        self._fleet.set_closed(passage_of(request), is_closed)
+        lane = f"the lane between {quoted(request.start)} and {quoted(request.end)}"
+        passage = f"the zone {quoted(request.zone)}" if request.zone else lane
+        return f"{passage} is {'closed' if is_closed else 'open'}"
 
     def _stop(self, is_stopped: bool, response: Trigger.Response) -> Trigger.Response:
         (self._fleet.stop if is_stopped else self._fleet.resume)()

@@ -1,7 +1,8 @@
 """Node parameters that are described and checked, when declared and whenever they are set."""
 
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, fields, replace
 from math import inf
 from typing import Any, TypeVar
@@ -10,11 +11,13 @@ from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
 from rclpy.node import Node
 
 from ..._util.wording import quoted
-from ...errors import InputError, InputWarning
+from ...errors import InputError, InputWarning, SiteWarning
 from ...execution.localization.localizer import TRANSFORM_TIMEOUT
 from ...execution.warning_log import WarningLog
 from ...formats.mission_file import load_mission
+from ...formats.sites import load_site
 from ...model.mission import Mission
+from ...model.site.floorplan import Floorplan
 from ..names import JOINT_NAMES, YAW_JOINT, check_optional_topic, check_topic
 
 Check = Callable[[str, Any], object]  # of a name and a value; raises InputError
@@ -28,6 +31,7 @@ class Declaration:
     description: str
     check: Check | None = None
     read_only: bool = False
+    takes_numbers: bool = False  # as text, since ROS reads `site_graph:=0` as a number
 
 
 class Parameters:
@@ -46,7 +50,8 @@ class Parameters:
         node.add_on_set_parameters_callback(self._on_set)
 
     def __getitem__(self, name: str) -> Any:
-        return _normal(self._node.get_parameter(name).value)
+        value = self._node.get_parameter(name).value
+        return str(value) if self._declarations[name].takes_numbers else _normal(value)
 
     def as_a(self, kind: type[Options]) -> Options:
         return built_from(kind, self)
@@ -60,6 +65,8 @@ class Parameters:
         if isinstance(default, list):
             if not isinstance(value, list) or any(type(x) is not type(default[0]) for x in value):
                 raise InputError(f"{name} must be a list like {default}, not {quoted(value)}")
+        elif declaration.takes_numbers and type(value) is float:
+            return
         elif type(value) is not type(default):
             raise InputError(f"{name} must be {_KINDS[type(default)]}, not {quoted(value)}")
         if declaration.check:
@@ -103,15 +110,37 @@ def declarations_of(kind: Any) -> dict[str, Declaration]:
     }
 
 
-def mission_in(path: str, warning_log: WarningLog) -> Mission:
-    """The file that a parameter names. Its warnings are doubts, as nobody may read the log."""
+@contextmanager
+def doubting(warning_log: WarningLog) -> Iterator[None]:
+    """Warnings about a file are doubts, as nobody may read the log.
+
+    Those about a site are only noted, as robots are kept off the lanes that they name.
+    """
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", InputWarning)
-        mission = load_mission(path)
+        yield
     for warning in caught:
-        if issubclass(warning.category, InputWarning):
+        if issubclass(warning.category, SiteWarning):
+            warning_log.note(str(warning.message))
+        elif issubclass(warning.category, InputWarning):
             warning_log.doubt(str(warning.message))
-    return mission
+
+
+def mission_in(path: str, warning_log: WarningLog, site: Floorplan | None = None) -> Mission:
+    """The file that a parameter names. `site` takes the place of one that the file links to."""
+    with doubting(warning_log):
+        return load_mission(path, {"site": site} if site else None)
+
+
+def floorplan_in(options: Mapping[str, Any], warning_log: WarningLog) -> Floorplan | None:
+    """The file that the parameter `site` names, if any."""
+    if not options["site"]:
+        if given := [key for key in ("site_level", "site_graph") if options[key]]:
+            raise InputError(f"{given[0]} needs the parameter site")
+        return None
+    level, graph = options["site_level"] or None, options["site_graph"] or None
+    with doubting(warning_log):
+        return load_site(options["site"], level, graph)
 
 
 def between(least: float, most: float = inf) -> Check:

@@ -7,6 +7,7 @@ from std_srvs.srv import Trigger
 from ...execution.clock import Jump
 from ...execution.goals.dispatch import Dispatcher
 from ...execution.goals.goal_queue import GoalQueue
+from ...execution.warning_log import WarningLog
 from ...planning import warm_up
 from ..display.diagnostics import Diagnostics
 from ..links.channels import Channels
@@ -15,7 +16,7 @@ from ..transport.clock import WatchedClock
 from ..transport.inbox import PollingNode
 from ..transport.lockstep import Participant
 from .goal_server import GoalServer
-from .parameters import Parameters
+from .parameters import Parameters, floorplan_in
 from .plan_server import PlanServer
 from .planner_parameters import PLANNER_PARAMETERS
 from .requests import Requests
@@ -37,8 +38,9 @@ class PlannerNode(PollingNode):
         clock = self._watched_clock = WatchedClock(self, self._on_jump)
         self._goal_workers = ThreadPoolExecutor(GOAL_WORKERS)
         self._channels, self._dispatcher = Channels(self), Dispatcher(warn)
-        maps = MapListener(self, options["map_topic"], options["keep_out_topic"])
-        requests = Requests(self._channels, maps)
+        at_start = options.snapshot()
+        floorplan = floorplan_in(at_start, WarningLog(at_start["strict"], warn))
+        requests = Requests(self._channels, MapListener(self, at_start), floorplan)
         goals = self._goals = GoalQueue(self._dispatcher, self._goal_workers)
         self.get_logger().info("loading kernels, and compiling any that the install has not")
         warm_up()

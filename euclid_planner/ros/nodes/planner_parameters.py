@@ -5,7 +5,7 @@ from functools import partial
 from ...execution.limits import ExecutionLimits
 from ...model import validation
 from ...model.settings import SETTINGS
-from ..conversions.missions import INHERIT
+from ..conversions.fields import INHERIT
 from ..names import check_optional_topic
 from .parameters import (
     FRAME,
@@ -60,6 +60,16 @@ PLANNER_PARAMETERS = {
             partial(check_optional_topic, per_robot=False),
         )
     ),
+    "speed_mask_topic": fixed(
+        Declaration(
+            "speed_filter_mask",
+            "an OccupancyGrid whose cells slow robots down, by per cent; or empty",
+            partial(check_optional_topic, per_robot=False),
+        )
+    ),
+    "site": fixed(Declaration("", "a file of places, lanes and zones; or empty")),
+    "site_level": fixed(Declaration("", "its level, if it has several", takes_numbers=True)),
+    "site_graph": fixed(Declaration("", "its graph, if it has several", takes_numbers=True)),
     "map_highest_free": Declaration(0.0, "occupancy up to which a cell is free", between(0, 99)),
     "odom_topic": ODOMETRY_TOPIC,
     "pose_topic": POSE_TOPIC,

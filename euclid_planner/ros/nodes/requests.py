@@ -12,7 +12,8 @@ from ...execution.goals.goal import Request
 from ...execution.limits import ExecutionLimits
 from ...execution.warning_log import WarningLog
 from ...model.mission import Mission
-from ..conversions.missions import goal_mission_of, has_one_formation, mission_of
+from ...model.site.floorplan import Floorplan
+from ..conversions.missions import goal_mission_of, has_one_formation, heights_of, mission_of
 from ..conversions.times import nanoseconds_of
 from ..joints import Joints
 from ..links.channels import Channels, TopicLink
@@ -25,14 +26,14 @@ from .parameters import built_from
 class Requests:
     """Its methods raise InputError for what could not be planned or sent."""
 
-    def __init__(self, channels: Channels, maps: MapListener) -> None:
-        self._channels, self._maps = channels, maps
+    def __init__(self, channels: Channels, maps: MapListener, floorplan: Floorplan | None) -> None:
+        self._channels, self._maps, self._floorplan = channels, maps, floorplan
 
     def of_call(
         self, call: PlanFleet.Request, options: Mapping[str, Any], warning_log: WarningLog
     ) -> tuple[Mission, TopicLink]:
         self._maps.wait(call.mission, warning_log)
-        mission = mission_of(call.mission, self._maps.defaults(call.mission, options))
+        mission = mission_of(call.mission, self._defaults(call.mission, options))
         link = self._link(call.mission, mission, options, nanoseconds_of(call.start))
         return mission, link
 
@@ -41,20 +42,21 @@ class Requests:
     ) -> Request:
         message, limits = goal.mission, built_from(ExecutionLimits, options)
         self._maps.wait(message, warning_log)
-        defaults = self._maps.defaults(message, options)
+        defaults = self._defaults(message, options)
         checked, has_placeholders = goal_mission_of(goal, defaults)
         pose_topics(checked.names, options, self._channels.namespace)
         topics_of(options["tf_topic"], checked.names, self._channels.namespace)
 
         def mission_for(standing: Floats) -> Mission:
             """In the latest map. It is 3-D where a robot must climb, unless it says otherwise."""
-            climbs = np.abs(standing[:, 2] - message.robots[0].waypoints[0].z)
-            may_climb = goal.from_current_positions and message.dimension == 0
+            climbs = np.abs(standing[:, 2] - _height(message))
+            is_flat = checked.lanes or (self._floorplan and self._floorplan.places)
+            may_climb = goal.from_current_positions and message.dimension == 0 and not is_flat
             must_climb = (climbs > np.maximum(checked.radius, limits.arrival_tolerance)).any()
             dimension = 3 if may_climb and must_climb else checked.dimension
-            latest = self._maps.defaults(message, options)
+            latest = self._defaults(message, options)
             is_same = dimension == checked.dimension and all(
-                latest[grid] is defaults[grid] for grid in ("map", "keep_out")
+                latest[grid] is defaults[grid] for grid in ("map", "keep_out", "speed_mask")
             )
             return checked if is_same else goal_mission_of(goal, latest, dimension)[0]
 
@@ -69,10 +71,17 @@ class Requests:
             skip_first=has_placeholders,
         )
 
+    def _defaults(self, message: Any, options: Mapping[str, Any]) -> dict[str, Any]:
+        return self._maps.defaults(message, options) | {"floorplan": self._floorplan}
+
     def _link(
         self, message: Any, mission: Mission, options: Mapping[str, Any], start: int = 0
     ) -> TopicLink:
         options = {**options, "frame_id": message.frame_id or options["frame_id"]}
         Joints.of(options).check(mission.dimension, mission.has_headings)
-        height = message.robots[0].waypoints[0].z
-        return TopicLink(self._channels, mission.names, options, start, height)
+        return TopicLink(self._channels, mission.names, options, start, _height(message))
+
+
+def _height(message: Any) -> float:
+    """Of a 2-D mission."""
+    return next((z for _, _, z in heights_of(message)), 0.0)

@@ -1,4 +1,4 @@
-"""The map and the keep-out mask that a node has received."""
+"""The map and the masks that a node has received."""
 
 import threading
 from collections.abc import Callable, Mapping
@@ -10,37 +10,43 @@ from rclpy.node import Node
 from ...errors import InputError
 from ...execution.warning_log import WarningLog
 from ...model.site.occupancy import OccupancyMap
-from ..conversions.maps import has_map, map_of, mask_of
+from ...model.site.speed_mask import SpeedMask
+from ..conversions.maps import has_map, map_of, mask_of, speed_mask_of
 from ..transport.endpoints import quiet_subscription
 from ..transport.inbox import LATEST
 from ..transport.outbox import LATCHED
 
 PATIENCE = 2.0  # s for the first grid of a publisher that is known
+Raster = OccupancyMap | SpeedMask
 
 
 class MapListener:
     """Supplies the grids that a mission message leaves out."""
 
-    def __init__(self, node: Node, map_topic: str, keep_out_topic: str) -> None:
-        self._map = _Grid(node, map_topic, "map", "map_topic", map_of)
-        self._mask = _Grid(node, keep_out_topic, "keep-out mask", "keep_out_topic", mask_of)
+    def __init__(self, node: Node, options: Mapping[str, Any]) -> None:
+        self._map = _Grid(node, options, "map_topic", "map", map_of)
+        self._masks = {
+            "keep_out": _Grid(node, options, "keep_out_topic", "keep-out mask", mask_of),
+            "speed_mask": _Grid(node, options, "speed_mask_topic", "speed mask", speed_mask_of),
+        }
 
     def wait(self, mission: Any, warning_log: WarningLog) -> None:
-        """Let those arrive that count. A mission's own map replaces ours, and its mask adds."""
+        """Let those arrive that count. A mission's own map replaces ours, and its masks add."""
         if not has_map(mission.map):
             self._map.wait(warning_log)
-        self._mask.wait(warning_log)
+        for mask in self._masks.values():
+            mask.wait(warning_log)
 
     def missing(self) -> list[str]:
         """Without waiting, the doubts about those that have a publisher and have not arrived."""
-        return [grid.absence for grid in (self._map, self._mask) if grid.is_due]
+        return [grid.absence for grid in (self._map, *self._masks.values()) if grid.is_due]
 
-    def latest(self, options: Mapping[str, Any]) -> tuple[dict[str, OccupancyMap], list[str]]:
-        """The `map` and the `keep_out` that there are, and why any cannot be read."""
+    def latest(self, options: Mapping[str, Any]) -> tuple[dict[str, Raster], list[str]]:
+        """The `map`, `keep_out` and `speed_mask` that there are, and why any cannot be read."""
         grids, faults = {}, []
         for key, grid, more in (
             ("map", self._map, [options["map_highest_free"]]),
-            ("keep_out", self._mask, []),
+            *((key, mask, []) for key, mask in self._masks.items()),
         ):
             try:
                 if latest := grid.latest(options["frame_id"], *more):
@@ -50,12 +56,12 @@ class MapListener:
         return grids, faults
 
     def defaults(self, mission: Any, options: Mapping[str, Any]) -> dict[str, Any]:
-        """The options, with `map` and `keep_out`. Raises InputError."""
+        """The options, with `map`, `keep_out` and `speed_mask`. Raises InputError."""
         frame, highest_free = mission.frame_id or options["frame_id"], options["map_highest_free"]
         return {
             **options,
             "map": None if has_map(mission.map) else self._map.latest(frame, highest_free),
-            "keep_out": self._mask.latest(frame),
+            **{key: mask.latest(frame) for key, mask in self._masks.items()},
         }
 
 
@@ -63,15 +69,21 @@ class _Grid:
     """Keeps the latest grid of a topic, whether that is latched or not."""
 
     def __init__(
-        self, node: Node, topic: str, kind: str, key: str, convert: Callable[..., OccupancyMap]
+        self,
+        node: Node,
+        options: Mapping[str, Any],
+        key: str,
+        kind: str,
+        convert: Callable[..., Raster],
     ) -> None:
+        topic = options[key]
         self._node, self._topic, self._convert = node, topic, convert
         self.absence = (
             f"no {kind} has arrived on the topic {topic} yet: activate its server, or set {key} to"
             " an empty text"
         )
         self._message, self._arrived = OccupancyGrid(), threading.Event()
-        self._converted: tuple[tuple[Any, ...], OccupancyMap] | None = None
+        self._converted: tuple[tuple[Any, ...], Raster] | None = None
         for qos in (LATCHED, LATEST) if topic else ():
             quiet_subscription(node, OccupancyGrid, topic, self._on_grid, qos)
 
@@ -84,7 +96,7 @@ class _Grid:
         if self.is_due and not self._arrived.wait(PATIENCE):
             warning_log.doubt(self.absence)
 
-    def latest(self, *arguments: Any) -> OccupancyMap | None:
+    def latest(self, *arguments: Any) -> Raster | None:
         """The same object for as long as the message and the arguments of `convert` stay."""
         key, converted = (self._message, *arguments), self._converted
         if not has_map(key[0]):

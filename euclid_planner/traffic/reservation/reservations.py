@@ -189,7 +189,7 @@ class Reservations(NamedTuple):
         book, slack = self.network.book, self.traits.scales.slack
         if book.rules.lanes.are_binding:
             tolerance = book.rules.lanes.tolerance
-            away = book.index.nearest(self.paths.claimed(robot), np.inf)[0].max()
+            away = book.arc_index.nearest(self.paths.claimed(robot), np.inf)[0].max()
             is_rejoining = tolerance + NO_LENGTH / 2 < away <= tolerance + REJOIN
             self.ledger.corridors.leeway[robot] = away + slack if is_rejoining else tolerance
 
