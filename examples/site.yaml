@@ -55,4 +55,4 @@ robots:
   - {name: ada,  home: charger_1, waypoints: [charger_1, press, packing, charger_1]}
   - {name: bolt, home: charger_2, waypoints: [charger_2, lathe, press, charger_2]}
   - {name: cog,  home: charger_3, waypoints: [charger_3, {place: store, dwell: 3}, charger_3]}
-  - {name: dash, home: charger_4, waypoints: [charger_4, store, packing, charger_4]}
+  - {name: dash, home: charger_4, waypoints: [charger_4, {place: store, dwell: 3}, packing, charger_4]}

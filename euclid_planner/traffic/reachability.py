@@ -97,10 +97,10 @@ class Reachability:
         unblocked = graph._replace(is_closed=np.zeros_like(graph.is_closed))
         for index, point in enumerate(points[first:], first):
             anchors = reservations.links_at(robot, point, is_arrival=True)
-            is_next = np.linalg.norm(
-                point - here
-            ) <= reservations.traits.scales.tolerance or is_clear(
-                self._network, here, point, clearance, site.lane_tolerance, False
+            away = np.linalg.norm(point - here)
+            is_next = away <= reservations.traits.scales.tolerance or (
+                away < self._network.reach
+                and is_clear(self._network, here, point, clearance, site.lane_tolerance, False)
             )
             if not (
                 is_next

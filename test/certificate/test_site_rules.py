@@ -134,9 +134,12 @@ def test_a_corridor_enters_a_zone_only_while_others_leave_room():
 
 @pytest.mark.parametrize(("kept", "broken"), [rule[:2] for rule in RULES if rule[2] == 3])
 def test_a_command_keeps_the_speed_limits(kept, broken):
-    states, log = np.zeros((2, 3, 2)), CommandLog.of(2, 64, np.array([[1, np.inf, 2.0]] * 2))
-    states[1, 0] = 8, 0
-    command = Command(0.0, np.array([0, SECONDS]), states)
+    log = CommandLog.of(2, 64, np.array([[1, np.inf, 2.0]] * 2))
+    ends, times = np.array([[0.0, 0], [8, 0]]), np.linspace(0, SECONDS, 31)
+    move = Trajectory("ada", times[[0, -1]], ends, 0 * ends, 0 * ends)
+    states = np.stack([move.at(times, order) for order in range(3)], axis=1)
+    states[-1, 1:] = 0
+    command = Command(0.0, times, states)
     for site, expected in ((kept, PROVEN), (broken, UNLAWFUL)):
         assert reserved(ledger := ledger_on(site), [8, 0]) == PROVEN
         assert verify(ledger, log, 0, command) == expected

@@ -70,7 +70,7 @@ def test_two_robots_pass_at_a_spur():
 
 def test_a_slow_lane_is_gone_round_or_else_driven_slowly():
     slow = Lane("a", "b", max_speed=0.2)
-    assert planned(ring([slow, *lanes_of("b-c c-d d-a")]), "a b")[0].duration < 20
+    assert planned(ring([slow, *lanes_of("b-c c-d d-a")]), "a b")[0].duration < 25  # not 40
     assert 40 < planned(ring([slow, *lanes_of("b-c a-d")]), "d c")[0].duration < 53
 
 

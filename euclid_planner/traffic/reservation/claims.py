@@ -12,7 +12,7 @@ from ..._util.kernels import inlined, kernel
 from ...geometry.angles import wrapped_angle
 from ...geometry.segments import closest_ahead, distance
 from ..traits import held_distance, needed_distance
-from .capacities import ends_in, enters, zone_count
+from .capacities import ends_in, enters, is_in, zone_count
 from .corners import smooth_corner
 from .paths import (
     CAPACITY,
@@ -24,8 +24,9 @@ from .paths import (
     end_point,
     firm_node,
     point_of,
+    unrounded_of,
 )
-from .reservations import NOBODY, SAME, Reservations, speed_limit
+from .reservations import NOBODY, SAME, Reservations, misses_all_of, speed_limit
 
 CRAWL = 0.12  # s of accelerating: to or from a lower speed limit than that gives, a robot stops
 BEHIND = 2.1  # rad off its heading, beyond which a robot may back to a point
@@ -54,7 +55,8 @@ def is_behind_a_stall(reservations: Reservations, robot: int, target: Floats) ->
 @inlined
 def _blocks(reservations: Reservations, other: int, robot: int, start: Floats, end: Floats) -> bool:
     needed = needed_distance(reservations.traits, robot, other)
-    return _ends_near(reservations, other, start, end, needed)
+    is_near = _ends_near(reservations, other, start, end, needed)
+    return is_near and not misses_all_of(reservations, robot, start, end, other)
 
 
 @inlined
@@ -67,9 +69,23 @@ def _ends_near(
         return True
     is_stalled = reservations.progress.stalled_since[other] < np.inf
     for node in range(paths.first[other] if is_stalled else paths.end[other], paths.end[other] + 1):
-        if closest_ahead(point_of(paths, other, node), start, end, metric) < needed:
+        if _passes(reservations, other, node, start, end, needed):
             return True
     return False
+
+
+@inlined
+def _passes(
+    reservations: Reservations, other: int, node: int, start: Floats, end: Floats, needed: float
+) -> bool:
+    """Whether a move comes so near a node of another's path, with or without its arc."""
+    paths, metric = reservations.paths, reservations.traits.scales.metric
+    if closest_ahead(point_of(paths, other, node), start, end, metric) < needed:
+        return True
+    has_one_way = reservations.network.topology.has_one_way
+    return (
+        has_one_way and closest_ahead(unrounded_of(paths, other, node), start, end, metric) < needed
+    )
 
 
 @inlined
@@ -146,7 +162,7 @@ def withdraw_void_claims(reservations: Reservations) -> None:
 def _withdraw(reservations: Reservations, robot: int) -> None:
     """Give up what a robot has claimed, but is not committed to. One that has stalled is to none.
 
-    Later claims of others that lead through its new end go too, and so on.
+    Later claims of others that lead through its new end, or count on it, go too, and so on.
     """
     paths, pending, count = reservations.paths, reservations.pending, 1
     if reservations.progress.stalled_since[robot] < np.inf:
@@ -169,16 +185,41 @@ def _withdraw(reservations: Reservations, robot: int) -> None:
                 needed = needed_distance(reservations.traits, other, parked)
                 if node < paths.committed[other]:  # a berth is not worth a hard stop
                     needed = held_distance(reservations.traits, other, parked)
-                if is_later and (
+                is_through = is_later and (
                     _ends_near(reservations, parked, start, end, needed)
                     or _shares_a_zone(reservations, parked, start, end)
-                ):
+                )
+                if is_through or _counts_on(reservations, other, node, parked, needed):
                     _cut(reservations, other, safe)
                     is_listed = False
                     for slot in range(count):
                         is_listed |= pending[slot] == other
                     pending[count], count = other, count + (not is_listed)
                     break
+        paths.dropped[parked, 0] = paths.dropped[parked, 1] = 0
+
+
+@kernel
+def _counts_on(
+    reservations: Reservations, robot: int, node: int, parked: int, needed: float
+) -> bool:
+    """Whether a cell was claimed after a way through there, which another has now given up.
+
+    On one-way lanes that may be the other's only way out, so it must stay free.
+    """
+    paths, (first, last) = reservations.paths, reservations.paths.dropped[parked]
+    start, end = point_of(paths, robot, node), point_of(paths, robot, node + 1)
+    for theirs in range(first, last if reservations.network.topology.has_one_way else first):
+        if paths.stamps[parked, theirs % CAPACITY] < paths.stamps[robot, node % CAPACITY]:
+            if _passes(reservations, parked, theirs + 1, start, end, needed):
+                return True
+            point = point_of(paths, parked, theirs + 1)
+            for zone in range(zone_count(reservations)):
+                if is_in(reservations, zone, point, point) and enters(
+                    reservations, zone, start, end
+                ):
+                    return True
+    return False
 
 
 @inlined
@@ -196,6 +237,9 @@ def _cut(reservations: Reservations, robot: int, node: int) -> None:
     paths.committed[robot] = min(paths.committed[robot], node)
     if node == paths.end[robot] and paths.straight[robot] <= node:
         return
+    if node < paths.end[robot]:
+        paths.dropped[robot, 0] = node
+        paths.dropped[robot, 1] = max(paths.dropped[robot, 1], paths.end[robot])
     vertex = paths.vertices[robot, slot]
     point, slack = paths.points[robot, slot], reservations.traits.scales.slack
     if vertex >= 0 and distance(reservations.network.graph.vertices[vertex], point) > SAME * slack:

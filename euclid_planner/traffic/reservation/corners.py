@@ -133,7 +133,9 @@ def _append_arc(
     reservations: Reservations, robot: int, node: int, cells: int, length: float
 ) -> None:
     paths, arc = reservations.paths, reservations.arc
-    vertex = end_vertex(paths, robot)
+    vertex, corner = end_vertex(paths, robot), reservations.points[1]
+    for axis in range(len(corner)):
+        corner[axis] = end_point(paths, robot)[axis]
     paths.end[robot], earlier = node, paths.stamps[robot, node % CAPACITY]
     for index in range(cells):
         slot, after = (node + index) % CAPACITY, (node + index + 1) % CAPACITY
@@ -145,3 +147,8 @@ def _append_arc(
             paths, robot, length / cells, earlier if 2 * index < cells else reservations.stamp[0]
         )
     paths.vertices[robot, (node + cells // 2) % CAPACITY] = vertex
+    for index in range(1, cells if reservations.network.topology.has_one_way else 0):
+        end, share = arc[cells * (2 * index > cells), 0], abs(2 * index / cells - 1)
+        for axis in range(len(corner)):
+            on_leg = corner[axis] + share * (end[axis] - corner[axis])
+            paths.unrounded[robot, (node + index) % CAPACITY, axis] = on_leg

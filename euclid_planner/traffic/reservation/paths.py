@@ -32,11 +32,13 @@ class Paths(NamedTuple):
     end: Ints  # (k,)
     straight: Ints  # (k,) the node from which the path goes straight to its end
     cut: Floats  # (k,) how far along it has been cut back to, since this was last infinite
+    dropped: Ints  # (k, 2) the first and the last node of a way that it has just given up
     is_void: Flags  # (k,) its claims are to be withdrawn
     may_turn: Flags  # (k,) it may yet go on round a corner, so the room for an arc is not released
     is_complete: Flags  # (k,) it ends on the robot's goal
     yaws: Floats  # (k,) that the goal asks for, or NaN
     points: Floats  # (k, CAPACITY, d)
+    unrounded: Floats  # (k, CAPACITY, d) where they would be without an arc, on one-way lanes
     along: Floats  # (k, CAPACITY) in m
     is_corner: Flags  # (k, CAPACITY) the robot must stop there
     vertices: Ints  # (k, CAPACITY) the vertex that a node stands for
@@ -59,11 +61,13 @@ class Paths(NamedTuple):
             end=released.copy(),
             straight=released.copy(),
             cut=np.full(count, np.inf),
+            dropped=np.zeros((count, 2), np.int64),
             is_void=np.zeros(count, bool),
             may_turn=np.zeros(count, bool),
             is_complete=np.zeros(count, bool),
             yaws=np.full(count, np.nan),
             points=points,
+            unrounded=points.copy(),
             along=np.zeros(shape),
             is_corner=np.zeros(shape, bool),
             vertices=np.full(shape, OFF_NETWORK),
@@ -97,9 +101,11 @@ class Paths(NamedTuple):
         """Begin a path anew. Returns its one node, which the ledger must be given."""
         node, along = self.end[robot] + 1, self.along[robot, self.end[robot] % CAPACITY] + 1
         self.cut[robot] = self.along[robot, self.first[robot] % CAPACITY]
+        self.dropped[robot] = self.first[robot], self.end[robot]
         self.end[robot] = self.straight[robot] = self.committed[robot] = node
         slot = node % CAPACITY
-        self.points[robot, slot], self.along[robot, slot] = position, along
+        self.points[robot, slot] = self.unrounded[robot, slot] = position
+        self.along[robot, slot] = along
         self.vertices[robot, slot], self.bends[robot, slot] = OFF_NETWORK, 0.0
         self.is_backward[robot, slot - 1], self.is_void[robot] = False, True
         return int(node)
@@ -108,6 +114,11 @@ class Paths(NamedTuple):
 @view
 def point_of(paths: Paths, robot: int, node: int) -> Floats:
     return paths.points[robot, node % CAPACITY]
+
+
+@view
+def unrounded_of(paths: Paths, robot: int, node: int) -> Floats:
+    return paths.unrounded[robot, node % CAPACITY]
 
 
 @inlined
@@ -218,4 +229,6 @@ def finish_cell(paths: Paths, robot: int, length: float, stamp: int) -> None:
     paths.along[robot, after], paths.stamps[robot, slot] = paths.along[robot, slot] + length, stamp
     paths.is_corner[robot, after], paths.vertices[robot, after] = False, OFF_NETWORK
     paths.is_backward[robot, slot] = False
+    for axis in range(paths.points.shape[2]):
+        paths.unrounded[robot, after, axis] = paths.points[robot, after, axis]
     paths.end[robot] += 1

@@ -8,7 +8,16 @@ from ...geometry.segments import closest_ahead, separation
 from ..traits import Scales, held_distance
 from .capacities import before_a_full_zone
 from .corners import ROUNDING
-from .paths import CAPACITY, Paths, along_of, enclose, firm_node, point_of
+from .paths import (
+    CAPACITY,
+    Paths,
+    along_of,
+    curvature_of,
+    enclose,
+    firm_node,
+    point_of,
+    unrounded_of,
+)
 from .reservations import Reservations
 
 
@@ -57,6 +66,7 @@ def frontier(reservations: Reservations, robot: int, first: int, last: int, upda
     paths, traits, own = reservations.paths, reservations.traits, reservations.boxes[-1]
     last = before_a_full_zone(reservations, robot, first, last) if last > first else last
     enclose(paths, robot, first, last, own)
+    has_one_way = reservations.network.topology.has_one_way
     for other in range(len(paths.end) if last > first else 0):
         needed, box, apart = held_distance(traits, robot, other), reservations.boxes[other], 0.0
         for axis in range(len(own)):
@@ -66,6 +76,34 @@ def frontier(reservations: Reservations, robot: int, first: int, last: int, upda
             theirs = _first_held(paths, other, reservations.progress.passed[other, updates])
             for node in range(first, last):
                 if _must_yield(paths, traits.scales, robot, node, other, theirs, needed):
+                    last = node
+                    break
+        if has_one_way and apart < needed + reservations.network.pitch and other != robot:
+            last = _before_a_corner(reservations, robot, first, last, other)
+    return last
+
+
+@kernel
+def _before_a_corner(
+    reservations: Reservations, robot: int, first: int, last: int, other: int
+) -> int:
+    """The node, of these, at which a robot waits for another that is to round a corner first.
+
+    That one may yet give up its arc. It then needs the corner itself, and cannot be pushed back.
+    """
+    paths, scales = reservations.paths, reservations.traits.scales
+    needed = held_distance(reservations.traits, robot, other) + scales.slack
+    for theirs in range(paths.first[other], paths.end[other]):
+        is_ahead = along_of(paths, other, theirs) > reservations.progress.place[other]
+        if is_ahead and curvature_of(paths, other, theirs):
+            point, stamp = (
+                unrounded_of(paths, other, theirs),
+                paths.stamps[other, theirs % CAPACITY],
+            )
+            for node in range(first, last):
+                start, end = point_of(paths, robot, node), point_of(paths, robot, node + 1)
+                is_later = paths.stamps[robot, node % CAPACITY] > stamp
+                if is_later and closest_ahead(point, start, end, scales.metric) < needed:
                     last = node
                     break
     return last

@@ -10,14 +10,15 @@ from ...certificate.contacts import Surroundings
 from ...certificate.reservations.corridors import Corridors
 from ...certificate.reservations.ledger import Ledger
 from ...certificate.rules import Inspector
+from ...geometry.segments import closest_ahead
 from ...model.site.rules import NO_LENGTH
 from ...model.tolerances import TOUCH
 from ...roadmap.free_space import FreeSpace
 from ...roadmap.rulebook import is_shut, limits_along
 from ..network import MOST_LINKS, Network
 from ..progress import Progress
-from ..traits import Traits
-from .paths import CAPACITY, MOST_CELLS, OFF_NETWORK, Paths, cell_at, point_of
+from ..traits import Traits, held_distance
+from .paths import CAPACITY, MOST_CELLS, OFF_NETWORK, Paths, cell_at, point_of, unrounded_of
 
 NOBODY = -1
 SAME = 1e-4  # of the slack, within which two points are one
@@ -213,6 +214,28 @@ def is_closed_to(reservations: Reservations, robot: int, start: Floats, end: Flo
     book, leeway = reservations.network.book, reservations.ledger.corridors.leeway[robot]
     clearance = reservations.traits.clearance[robot] + reservations.traits.scales.slack
     return book.rules.are_any and is_shut(book, start, end, leeway, clearance)
+
+
+@kernel
+def misses_all_of(
+    reservations: Reservations, robot: int, start: Floats, end: Floats, other: int
+) -> bool:
+    """Whether a move could be released past another, wherever on its path that comes to rest.
+
+    Then it needs no berth. Robots that have given up their claims may stand that close, and on
+    one-way lanes they could not part otherwise.
+    """
+    paths, metric = reservations.paths, reservations.traits.scales.metric
+    needed = held_distance(reservations.traits, robot, other)
+    for node in range(paths.end[other], paths.first[other] - 1, -1):
+        point = point_of(paths, other, node)
+        onward = point_of(paths, other, min(node + 1, paths.end[other]))
+        apart = closest_ahead(point, start, end, metric)
+        if apart < np.inf or closest_ahead(onward, start, end, metric) < np.inf:
+            apart = min(apart, closest_ahead(end, point, onward, metric))
+        if min(apart, closest_ahead(unrounded_of(paths, other, node), start, end, metric)) < needed:
+            return False
+    return not paths.is_stray[other]
 
 
 @kernel

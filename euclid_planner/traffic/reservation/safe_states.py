@@ -3,20 +3,23 @@
 Robots on holding points are pebbles on a graph, and within a loop any move of a pebble can be
 undone. Elsewhere they can wedge each other for good: at a sharp merge, a crossing, lanes that pass
 too close, or zones with a capacity. So a robot may take a step that it cannot take back only if it
-could then get on to a holding point, after those in its way had each done the same.
+could then get on to a holding point, after those in its way had each done the same. One that has
+got there fills it, and may have to move on again.
 """
 
 from ..._util.arrays import Floats
 from ..._util.kernels import inlined, kernel
-from ...geometry.segments import closest_ahead
+from ...geometry.segments import closest_ahead, distance
 from ..network import link
 from ..traits import needed_distance
 from .capacities import enters, is_in, zone_count
 from .paths import end_point, end_vertex
-from .reservations import NOBODY, Reservations
+from .reservations import NOBODY, Reservations, misses_all_of
 
 UNSEEN, WAITING, STUCK, GONE = range(4)  # what is known of a robot
 FREE, HINDERED = -1, -2  # in place of a robot that is yet to be seen
+ROUNDS = 8  # in which those who were stuck try again, as others have moved
+TURNS = 16  # looks for a way out in one round, for each robot
 
 
 @kernel
@@ -29,20 +32,26 @@ def wedged_with(reservations: Reservations, robot: int, target: Floats, vertex: 
         end = target if one == robot else end_point(paths, one)
         bank.ends[one, 0], bank.ends[one, 1], bank.marks[one] = end[0], end[1], UNSEEN
         bank.vertices[one] = vertex if one == robot else end_vertex(paths, one)
-    culprit, has_gained = NOBODY, True
-    while has_gained:
+    culprit = NOBODY
+    for _ in range(ROUNDS):
         has_gained, depth, bank.chain[0], bank.marks[robot] = False, 0, robot, WAITING
-        while depth >= 0:
-            other = _way_out(reservations, bank.chain[depth])
+        for _ in range(TURNS * len(paths.end)):
+            mover = bank.chain[depth]
+            other = _way_out(reservations, mover)
             if other >= 0:
                 culprit = other if depth == 0 else culprit
                 depth += 1
                 bank.chain[depth], bank.marks[other] = other, WAITING
-            else:
-                bank.marks[bank.chain[depth]] = GONE if other == FREE else STUCK
-                has_gained, depth = has_gained or other == FREE, depth - 1
-        if bank.marks[robot] == GONE:
-            return NOBODY
+                continue
+            if other == FREE and not depth:
+                return NOBODY
+            if other == HINDERED:
+                bank.marks[mover] = STUCK
+            has_gained, depth = has_gained or other == FREE, depth - 1
+            if depth < 0:
+                break
+        if not has_gained:
+            break
         for one in range(len(paths.end)):
             bank.marks[one] = GONE if bank.marks[one] == GONE else UNSEEN
     return culprit
@@ -61,7 +70,7 @@ def _can_return(reservations: Reservations, robot: int, vertex: int) -> bool:
 
 @kernel
 def _way_out(reservations: Reservations, robot: int) -> int:
-    """FREE if it can get to another holding point, or nobody hinders it. Else somebody to see."""
+    """Somebody to see, HINDERED, or FREE: it is put on another holding point, or needs none."""
     network, bank, clearance = (
         reservations.network,
         reservations.bank,
@@ -77,12 +86,14 @@ def _way_out(reservations: Reservations, robot: int) -> int:
             visits[count], count = vertex, count + (other == FREE)
     for done in range(len(visits)):
         if done == count:
-            return verdict
+            break
         here = graph.vertices[visits[done]]
         if network.topology.is_holding[visits[done]] and (
             here[0] != start[0] or here[1] != start[1]
         ):
-            break
+            start[0], start[1] = here[0], here[1]
+            bank.vertices[robot], bank.marks[robot] = visits[done], UNSEEN
+            return FREE
         for edge in range(graph.first[visits[done]], graph.first[visits[done] + 1]):
             is_new = graph.clearances[edge] >= clearance and count < len(visits)
             for slot in range(count):
@@ -91,7 +102,9 @@ def _way_out(reservations: Reservations, robot: int) -> int:
                 other = _hindrance(reservations, robot, here, graph.vertices[graph.targets[edge]])
                 verdict = _worse(verdict, other)
                 visits[count], count = graph.targets[edge], count + (other == FREE)
-    return FREE
+    if verdict == FREE or count == len(visits):
+        bank.marks[robot], verdict = GONE, FREE
+    return verdict
 
 
 @inlined
@@ -107,7 +120,10 @@ def _hindrance(reservations: Reservations, robot: int, start: Floats, end: Float
     for other in range(len(bank.marks)):
         if other != robot and bank.marks[other] != GONE:
             apart = closest_ahead(bank.ends[other], start, end, traits.scales.metric)
-            if apart < needed_distance(traits, robot, other):
+            if apart < needed_distance(traits, robot, other) and not (
+                distance(bank.ends[other], end_point(reservations.paths, other)) == 0
+                and misses_all_of(reservations, robot, start, end, other)
+            ):
                 if bank.marks[other] != UNSEEN:
                     return HINDERED
                 verdict = other
