@@ -54,6 +54,7 @@ class Struggle:
     advanced: float  # when it last got nearer, or had no need to, in s
     nearest: float = np.inf  # the least time to go that it has had, in s
     attempts: int = 0  # at shunting, that have found no moves
+    stamp: int = 0  # of the fleet's latest claim, when the first of those failed
     disturbances: int = 0  # of shunting, by robots that got in the way
 
 
@@ -161,8 +162,13 @@ class _Attempt:
             is_exhausted = True
         if not is_exhausted and self._updates < MOST_UPDATES:
             return True
+        reservations, paths = self._reservations, self._reservations.paths
+        has_one_way = reservations.network.topology.has_one_way  # where the search may miss a way
+        latest = paths.on(paths.stamps, paths.end - 1)[vicinity.robots].max()
+        if not struggle.attempts or (has_one_way and latest > struggle.stamp):
+            struggle.attempts, struggle.stamp = 0, int(reservations.stamp[0])
         struggle.advanced, struggle.attempts = time, struggle.attempts + 1
-        is_complete = vicinity.is_whole and not self._reservations.network.topology.has_one_way
+        is_complete = vicinity.is_whole and not has_one_way
         is_final = (is_exhausted and is_complete) or struggle.attempts > len(SIZES)
         self.is_hopeless = is_final and not vicinity.is_hindered
         return False

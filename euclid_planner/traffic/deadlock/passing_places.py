@@ -25,8 +25,14 @@ class PassingPlaces(NamedTuple):
 def passing_places(
     goals: Goals, reservations: Reservations, trapped: int, other: int, random: np.random.Generator
 ) -> PassingPlaces | None:
-    """The nearest that let the trapped robot out, and then the other in."""
+    """The nearest that let the trapped robot out, and then the other in.
+
+    One that has only one-way lanes around it is not trapped, but waits its turn.
+    """
     graph, traits, paths = reservations.network.graph, reservations.traits, reservations.paths
+    leaving = np.isin(graph.sources, reservations.links(trapped)[:1])
+    if (reservations.network.opposites[leaving] < 0).all():
+        return None
     metric, needed = traits.scales.metric, traits.needed_from(traits.radius[trapped])[other]
     vertices, tree = graph.vertices, cKDTree(graph.vertices * metric)
 

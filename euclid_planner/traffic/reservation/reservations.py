@@ -32,6 +32,7 @@ class Bank(NamedTuple):
     """Scratch for `safe_states`."""
 
     ends: Floats  # (k, 2) of the paths,
+    has_moved: Flags  # (k,) whether those are not the real ones,
     vertices: Ints  # (k,) and their vertices
     marks: Ints  # (k,)
     chain: Ints  # (k,) who waits for whom
@@ -41,7 +42,8 @@ class Bank(NamedTuple):
     @classmethod
     def of(cls, count: int) -> "Bank":
         sizes = count, count, count, MOST_LINKS, MOST_VISITS
-        return cls(np.zeros((count, 2)), *(np.zeros(size, np.int64) for size in sizes))
+        numbers = (np.zeros(size, np.int64) for size in sizes)
+        return cls(np.zeros((count, 2)), np.zeros(count, bool), *numbers)
 
 
 @by_reference

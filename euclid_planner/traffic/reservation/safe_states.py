@@ -4,12 +4,16 @@ Robots on holding points are pebbles on a graph, and within a loop any move of a
 undone. Elsewhere they can wedge each other for good: at a sharp merge, a crossing, lanes that pass
 too close, or zones with a capacity. So a robot may take a step that it cannot take back only if it
 could then get on to a holding point, after those in its way had each done the same. One that has
-got there fills it, and may have to move on again.
+got there fills it, and may have to move on again. Nor may they fill those that others count on.
+
+One way out keeps a robot live, but may be a long way round. So a robot that can wait on a holding
+point does, until the one ahead of it needs none of the ways that it would block.
 """
 
 from ..._util.arrays import Floats
 from ..._util.kernels import inlined, kernel
 from ...geometry.segments import closest_ahead, distance
+from ...graph import NONE
 from ..network import link
 from ..traits import needed_distance
 from .capacities import enters, is_in, zone_count
@@ -25,26 +29,44 @@ TURNS = 16  # looks for a way out in one round, for each robot
 @kernel
 def wedged_with(reservations: Reservations, robot: int, target: Floats, vertex: int) -> int:
     """Somebody whom a robot could not get past, if its path went on to a point on this vertex."""
-    if not reservations.network.topology.has_one_way or _can_return(reservations, robot, vertex):
+    paths, bank, topology = reservations.paths, reservations.bank, reservations.network.topology
+    if not topology.has_one_way or _can_return(reservations, robot, vertex):
         return NOBODY
-    paths, bank = reservations.paths, reservations.bank
     for one in range(len(paths.end)):
         end = target if one == robot else end_point(paths, one)
         bank.ends[one, 0], bank.ends[one, 1], bank.marks[one] = end[0], end[1], UNSEEN
         bank.vertices[one] = vertex if one == robot else end_vertex(paths, one)
-    culprit = NOBODY
-    for _ in range(ROUNDS):
+        bank.has_moved[one] = one == robot
+    here = end_vertex(paths, robot)
+    can_wait = here >= 0 and topology.is_holding[here]
+    culprit = _gets_out(reservations, robot, can_wait)[0]
+    for one in range(len(paths.end)):
+        if culprit != NOBODY:
+            break
+        if bank.vertices[one] >= 0 and not topology.is_holding[bank.vertices[one]]:
+            other, is_affected = _gets_out(reservations, one, False)
+            culprit = one if other != NOBODY and is_affected else NOBODY
+    return culprit
+
+
+@kernel
+def _gets_out(reservations: Reservations, robot: int, can_wait: bool) -> tuple[int, bool]:
+    """Who keeps it from a holding point, if anybody; and whether it met one that had been moved."""
+    bank, culprit, is_affected = reservations.bank, NOBODY, False
+    for _ in range(ROUNDS * (bank.marks[robot] != GONE)):
+        for one in range(len(bank.marks)):
+            bank.marks[one] = GONE if bank.marks[one] == GONE else UNSEEN
         has_gained, depth, bank.chain[0], bank.marks[robot] = False, 0, robot, WAITING
-        for _ in range(TURNS * len(paths.end)):
+        for _ in range(TURNS * len(bank.marks)):
             mover = bank.chain[depth]
-            other = _way_out(reservations, mover)
+            other = _way_out(reservations, mover, robot if can_wait and depth else NOBODY)
             if other >= 0:
                 culprit = other if depth == 0 else culprit
-                depth += 1
+                depth, is_affected = depth + 1, is_affected or bank.has_moved[other]
                 bank.chain[depth], bank.marks[other] = other, WAITING
                 continue
             if other == FREE and not depth:
-                return NOBODY
+                return NOBODY, is_affected
             if other == HINDERED:
                 bank.marks[mover] = STUCK
             has_gained, depth = has_gained or other == FREE, depth - 1
@@ -52,9 +74,7 @@ def wedged_with(reservations: Reservations, robot: int, target: Floats, vertex: 
                 break
         if not has_gained:
             break
-        for one in range(len(paths.end)):
-            bank.marks[one] = GONE if bank.marks[one] == GONE else UNSEEN
-    return culprit
+    return culprit, is_affected
 
 
 @inlined
@@ -69,14 +89,14 @@ def _can_return(reservations: Reservations, robot: int, vertex: int) -> bool:
 
 
 @kernel
-def _way_out(reservations: Reservations, robot: int) -> int:
-    """Somebody to see, HINDERED, or FREE: it is put on another holding point, or needs none."""
-    network, bank, clearance = (
-        reservations.network,
-        reservations.bank,
-        reservations.traits.clearance[robot],
-    )
-    graph, visits, start, verdict, count = network.graph, bank.visits, bank.ends[robot], FREE, 1
+def _way_out(reservations: Reservations, robot: int, follower: int) -> int:
+    """Somebody to see, HINDERED, or FREE: it is put on another holding point, or needs none.
+
+    It is hindered too if the `follower` is in any of its ways.
+    """
+    network, bank, traits = reservations.network, reservations.bank, reservations.traits
+    graph, visits, start = network.graph, bank.visits, bank.ends[robot]
+    clearance, verdict, count, nearest = traits.clearance[robot], FREE, 1, NONE
     visits[0] = bank.vertices[robot]
     if visits[0] < 0:
         leeway, count = reservations.ledger.corridors.leeway[robot], 0
@@ -85,26 +105,41 @@ def _way_out(reservations: Reservations, robot: int) -> int:
             verdict = _worse(verdict, other)
             visits[count], count = vertex, count + (other == FREE)
     for done in range(len(visits)):
-        if done == count:
+        if done == count or (nearest != NONE and follower == NOBODY):
             break
         here = graph.vertices[visits[done]]
-        if network.topology.is_holding[visits[done]] and (
-            here[0] != start[0] or here[1] != start[1]
-        ):
-            start[0], start[1] = here[0], here[1]
-            bank.vertices[robot], bank.marks[robot] = visits[done], UNSEEN
-            return FREE
+        if network.topology.is_holding[visits[done]] and distance(here, start) > 0:
+            nearest = visits[done] if nearest == NONE else nearest
+            continue
         for edge in range(graph.first[visits[done]], graph.first[visits[done] + 1]):
             is_new = graph.clearances[edge] >= clearance and count < len(visits)
             for slot in range(count):
                 is_new &= visits[slot] != graph.targets[edge]
             if is_new:
-                other = _hindrance(reservations, robot, here, graph.vertices[graph.targets[edge]])
+                there = graph.vertices[graph.targets[edge]]
+                if follower != NOBODY and _cuts_in(reservations, follower, robot, edge):
+                    return HINDERED
+                other = _hindrance(reservations, robot, here, there)
                 verdict = _worse(verdict, other)
                 visits[count], count = graph.targets[edge], count + (other == FREE)
-    if verdict == FREE or count == len(visits):
-        bank.marks[robot], verdict = GONE, FREE
-    return verdict
+    if nearest != NONE:
+        start[0], start[1] = graph.vertices[nearest, 0], graph.vertices[nearest, 1]
+        bank.vertices[robot], bank.marks[robot], bank.has_moved[robot] = nearest, UNSEEN, True
+    elif verdict == FREE or count == len(visits):
+        bank.marks[robot] = GONE
+    else:
+        return verdict
+    return FREE
+
+
+@inlined
+def _cuts_in(reservations: Reservations, follower: int, robot: int, edge: int) -> bool:
+    """Whether the follower would stand beside an edge, too near for a robot to take it."""
+    graph, bank, traits = reservations.network.graph, reservations.bank, reservations.traits
+    start, end = graph.vertices[graph.sources[edge]], graph.vertices[graph.targets[edge]]
+    apart = closest_ahead(bank.ends[follower], start, end, traits.scales.metric)
+    is_beside = graph.targets[edge] != bank.vertices[follower]
+    return is_beside and apart < needed_distance(traits, robot, follower)
 
 
 @inlined
@@ -120,9 +155,8 @@ def _hindrance(reservations: Reservations, robot: int, start: Floats, end: Float
     for other in range(len(bank.marks)):
         if other != robot and bank.marks[other] != GONE:
             apart = closest_ahead(bank.ends[other], start, end, traits.scales.metric)
-            if apart < needed_distance(traits, robot, other) and not (
-                distance(bank.ends[other], end_point(reservations.paths, other)) == 0
-                and misses_all_of(reservations, robot, start, end, other)
+            if apart < needed_distance(traits, robot, other) and (
+                bank.has_moved[other] or not misses_all_of(reservations, robot, start, end, other)
             ):
                 if bank.marks[other] != UNSEEN:
                     return HINDERED

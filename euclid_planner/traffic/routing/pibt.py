@@ -24,7 +24,7 @@ from ..reservation.paths import (
     end_point,
     end_vertex,
 )
-from ..reservation.reservations import NOBODY, SAME, Reservations, is_closed_to
+from ..reservation.reservations import NOBODY, SAME, Reservations, is_closed_to, misses_all_of
 from ..topology import NO_LOOP
 from ..traits import needed_distance, travel_time
 from .admission import obstructor
@@ -236,9 +236,20 @@ def _list_options(
             target = _target(goals, reservations.network.graph, robot, meant)
             is_standoff = _is_in_the_way(reservations, pusher, robot, target)
         is_less_urgent = goals.urgency[robot] < goals.urgency[frames[0, PUSHED]]
-        if not (is_less_urgent and (is_standoff or is_impatient)):
+        must_yield = is_standoff and is_impatient and not _can_back_off(reservations, pusher)
+        if not (must_yield or (is_less_urgent and (is_standoff or is_impatient))):
             return 1 if meant != WAITS else 0
     return _list_evasions(router, reservations, depth, meant, time, since)
+
+
+@inlined
+def _can_back_off(reservations: Reservations, robot: int) -> bool:
+    """Whether its path is known to end on a lane that is two-way."""
+    network, vertex = reservations.network, end_vertex(reservations.paths, robot)
+    first, is_two_way = network.graph.first, not network.topology.has_one_way
+    for edge in range(first[vertex], first[vertex + 1] if vertex >= 0 else 0):
+        is_two_way |= network.opposites[edge] >= 0
+    return is_two_way
 
 
 @inlined
@@ -304,10 +315,10 @@ def _has_left(paths: Paths, robot: int, vertex: int, since: int) -> bool:
 def _is_in_the_way(reservations: Reservations, other: int, robot: int, target: Floats) -> bool:
     """Whether the other's path ends in the way from a robot's end to a point."""
     paths, traits = reservations.paths, reservations.traits
-    apart = closest_ahead(
-        end_point(paths, other), end_point(paths, robot), target, traits.scales.metric
-    )
-    return apart < needed_distance(traits, robot, other)
+    start = end_point(paths, robot)
+    apart = closest_ahead(end_point(paths, other), start, target, traits.scales.metric)
+    is_near = apart < needed_distance(traits, robot, other)
+    return is_near and not misses_all_of(reservations, robot, start, target, other)
 
 
 @kernel
