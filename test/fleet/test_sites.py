@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from support.sites import TRAPS, WHEELS, SiteTraffic, box, lanes_of, on_site, ring
+from support.sites import TRAPS, WHEELS, SiteTraffic, box, lanes_of, on_site, ring, tangle
 
 from euclid_planner import Box, InputError, Lane, SpeedMask, Waypoint, ZoneState, run_errands
 
@@ -242,17 +242,13 @@ def test_an_idle_robot_is_not_pushed_where_it_cannot_come_back_from():
     arrives(traffic, "bolt", "a")
 
 
-@pytest.mark.parametrize("stalls", [0, 0.02])
-@pytest.mark.parametrize("trap", TRAPS)
-def test_one_way_lanes_never_deadlock(trap, stalls):
-    site = TRAPS[trap]
-    places = list(site["places"])
-    starts = [name for name in places if trap != "lanes that pass too close" or name not in "ef"]
+def keep_busy(site, starts, stalls):
+    """For five minutes, in the last two thirds of which every robot must get an errand done."""
     traffic = SiteTraffic(on_site(site, *starts, **WHEELS), loss=5 * stalls)
     names, idle, since = traffic.mission.names, set(traffic.mission.names), {}
     for _ in range(3000):
         for name in sorted(idle):
-            traffic.send(name, str(traffic.random.choice(places)))
+            traffic.send(name, str(traffic.random.choice(list(site["places"]))))
             since[name] = traffic.time
         for name in np.compress(traffic.random.random(len(names)) < stalls / 10, names):
             traffic.stall(name, traffic.random.uniform(1, 6))
@@ -261,6 +257,26 @@ def test_one_way_lanes_never_deadlock(trap, stalls):
         idle = set(traffic.arrivals[known:])
     traffic.check()
     assert min(since.values()) > traffic.time / 3
+
+
+@pytest.mark.parametrize("stalls", [0, 0.02])
+@pytest.mark.parametrize("trap", TRAPS)
+def test_one_way_lanes_never_deadlock(trap, stalls):
+    taken = "ef" if trap == "lanes that pass too close" else ""
+    keep_busy(TRAPS[trap], [name for name in TRAPS[trap]["places"] if name not in taken], stalls)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_nor_do_lanes_that_are_tangled_at_random(seed):
+    site = tangle(seed)
+    keep_busy(site, list(site["places"])[:6], 0.02 * (seed % 2))
+
+
+def test_a_corner_is_not_cut_across_a_third_lane():
+    places = {"c": [2.6, 10.5], "d": [6.4, 1.5], "e": [9.2, 10.4], "f": [11.2, 5.5]}
+    traffic = traffic_on({"places": places, "lanes": lanes_of("c>d d>e d-f e>c")}, "c", **WHEELS)
+    arrives(traffic, "ada", "f")
+    traffic.check()
 
 
 def test_what_was_driven_on_a_site_is_certified_as_a_plan():

@@ -4,6 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 import shapely
+from scipy.spatial.distance import pdist
 
 from euclid_planner import Lane, Mission, Zone
 from support.traffic import Traffic
@@ -84,6 +85,32 @@ TRAPS = {
         zones={"west": box(1, -1, 4, 5, capacity=1), "east": box(4, -1, 7, 5, capacity=1)},
     ),
 }
+
+
+def tangle(seed):
+    """A one-way loop through places at random, which crosses itself, and a few more lanes.
+
+    Lanes meet at 12° or more, and keep clear of the places that they do not join.
+    """
+    random = np.random.default_rng(seed)
+    while True:
+        points = random.uniform(0, 14, (random.integers(5, 9), 2)).round(1)
+        count, names = len(points), "abcdefgh"
+        ends = {frozenset((i, (i + 1) % count)): (i, (i + 1) % count, True) for i in range(count)}
+        for _ in range(random.integers(4)):
+            one, other = random.choice(count, 2, replace=False).tolist()
+            ends.setdefault(frozenset((one, other)), (one, other, bool(random.random() < 0.7)))
+        if pdist(points).min() > 2 and all(_is_distinct(points, ends, i) for i in range(count)):
+            lanes = [Lane(names[i], names[j], one_way) for i, j, one_way in ends.values()]
+            return {"places": dict(zip(names, points.tolist(), strict=False)), "lanes": lanes}
+
+
+def _is_distinct(points, pairs, place):
+    others = shapely.linestrings([points[list(pair)] for pair in pairs if place not in pair])
+    x, y = (points[[min(pair - {place}) for pair in pairs if place in pair]] - points[place]).T
+    bearings = np.sort(np.degrees(np.arctan2(y, x)))
+    is_clear = shapely.distance(others, shapely.Point(points[place])).min() > 0.8
+    return is_clear and np.diff(bearings, append=bearings[0] + 360).min() > 12
 
 
 def check_site_rules(mission, positions, velocities, slack=1e-4):

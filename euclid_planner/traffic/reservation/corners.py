@@ -51,7 +51,9 @@ def _round(
 ) -> bool:
     """Put the largest arc that fits in the place of the path's last cells, if any does."""
     paths, traits, end = reservations.paths, reservations.traits, reservations.paths.end[robot]
-    reach *= 1 + 1e-6
+    reach, lanes = reach * (1 + 1e-6), reservations.network.book.rules.lanes
+    if lanes.are_binding:  # it keeps to the two lanes that it joins, and counts on no third
+        reach = min(reach, lanes.tolerance * np.tan(turn / 2) / (2 * np.sin(turn / 4) ** 2))
     for node in range(max(firm_node(paths, robot), paths.straight[robot]), end):
         before = along_of(paths, robot, end) - along_of(paths, robot, node)
         if before <= reach:
