@@ -59,8 +59,8 @@ class Dispatcher:
             past = f" past {self._names(others)}" * bool(others)
             self._fail(robot, self._no_way(robot) + past)
         self._note_arrivals(moment, positions)
-        self._give_up_on_the_cut_off(moment)
         self._give_up_on_the_dead(moment.time)
+        self._give_up_on_the_cut_off(moment)
         self._send_home(moment.elapsed)
         ranks = {}
         for robot, errand in self.errands.items():

@@ -283,3 +283,15 @@ def test_what_was_driven_on_a_site_is_certified_as_a_plan():
     zones = {"door": box(3, -1, 5, 1, capacity=1, max_speed=0.4)}
     run = run_errands(on_site(ring(zones=zones), "a b d", "b a c", "c a", **WHEELS), endless=40)
     assert run.arrivals >= 4 and not run.failures and run.plan.clearance >= 1
+
+
+@pytest.mark.parametrize("seconds", [2, 2.5, 3])
+def test_a_robot_that_stalls_as_it_has_turned_round_is_not_turned_again(seconds):
+    traffic = traffic_on(ring("a-b"), "a", **WHEELS)
+    traffic.send("ada", [2, 0], "a")
+    while traffic.time < 2 or traffic.positions["ada"][0] < 1.999:
+        traffic.step()
+    while traffic.positions["ada"][0] > 1.99:
+        traffic.step()
+    traffic.stall("ada", seconds)
+    assert traffic.until_arrived("ada") < seconds + 5

@@ -10,13 +10,14 @@ import numpy as np
 
 from ..._util.arrays import Floats
 from ...traffic.deadlock.blockages import DEAD
-from ...traffic.reservation.paths import Paths
+from ...traffic.reservation.paths import CAPACITY, Paths
 from ...traffic.traits import Scales
 from ..pose_window import PoseWindow
 from .tracking import projected
 
 LAST_RESORT = 15.0  # s of ignoring commands along its corridor, until one begins beside that
 GUESSES = 3  # by its error while it drove, by its pose, and anywhere within the tolerance of that
+REVERSED = 1e-3  # rad short of a half turn
 GOLDEN = (np.sqrt(5) - 1) / 2  # its multiples spread evenly between whole numbers
 
 
@@ -46,7 +47,7 @@ class Recovery:
         elif guess == 2:
             place += scales.tolerance * (2 * ((turn + 1) * GOLDEN % 1) - 1)
         self.offers += 1
-        return place
+        return _turned_round(paths, robot, place, 2 * scales.tolerance)
 
     def guess_beside(self, robot: int) -> Floats:
         """The point (d,) to relocate it to, once no command can move it any more."""
@@ -60,3 +61,14 @@ class Recovery:
 
     def _fits(self, guess: Floats | None, seen: Floats) -> bool:
         return guess is not None and bool(np.linalg.norm(guess - seen) <= self.scales.shortfall)
+
+
+def _turned_round(paths: Paths, robot: int, place: float, within: float) -> float:
+    """The same point on the way back, if the corridor doubles back so soon after a place.
+
+    From before that, a robot would stand and turn, and nobody could tell whether it obeys.
+    """
+    slots = np.arange(paths.first[robot] + 1, paths.released[robot]) % CAPACITY
+    tangents, ahead = paths.tangents[robot], paths.along[robot, slots] - place
+    is_reversal = np.linalg.norm(tangents[slots] + tangents[slots - 1], axis=1) < REVERSED
+    return place + 2 * float(ahead[is_reversal & (ahead <= within)].max(initial=0.0))
