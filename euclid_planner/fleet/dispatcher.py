@@ -161,9 +161,9 @@ class Dispatcher:
         """Also on those who are wedged behind one, where the network does not show that."""
         navigator, reservations = self._traffic.navigator, self._traffic.reservations
         for robot in self.errands.keys() & navigator.blockages.dead(time).tolist():
-            lapse = (
-                "has been off its path" if reservations.paths.is_stray[robot] else "has not moved"
-            )
+            corridors = reservations.ledger.corridors
+            is_off = corridors.is_stray[robot] and not corridors.is_guessed[robot]
+            lapse = "has been off its path" if is_off else "has not moved"
             lapse = "has not been seen" if reservations.progress.is_unseen[robot] else lapse
             self._fail(robot, f"{self._names([robot])} {lapse} for {DEAD:g} s")
         for robot, other in navigator.wedged(time).items():

@@ -95,6 +95,12 @@ class TrafficControl:
         paths = self.reservations.paths
         return float(paths.on(paths.along, paths.end)[robot])
 
+    def doubt(self, robot: int, seen: Floats) -> None:
+        """It was relocated to a guess. Others also keep clear of where it is seen."""
+        corridors = self.reservations.ledger.corridors
+        if np.linalg.norm(seen - corridors.bodies[robot]) > self.reservations.ledger.slack:
+            corridors.doubt(robot, seen)
+
     def review(self, time: float, elapsed: float) -> Review:
         reservations, goals, paths = self.reservations, self.router.goals, self.reservations.paths
         self._watchdog.step(time, elapsed, goals.is_fixed)

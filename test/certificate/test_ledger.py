@@ -130,3 +130,12 @@ def test_the_distance_of_two_sides_agrees_with_sampling(seed):
     assert approaches(start, end, one, two, metric, distances.min() + 1e-9) >= is_closing
     if distances.min() > 0.03:
         assert not approaches(start, end, one, two, metric, distances.min() - 0.02)
+
+
+def test_a_robot_that_is_started_at_a_guess_also_holds_the_point_where_it_is_seen():
+    ledger, seen = ledger_of(other=(2, 0.52)), np.array([2, 0.5])
+    ledger.corridors.doubt(1, seen)
+    see(ledger, [0, 0], seen + SLACK / 2)
+    assert reserve(ledger, 0, LINE) == TOO_CLOSE
+    see(ledger, [0, 0], [2, 0.52])
+    assert reserve(ledger, 0, LINE) == PROVEN

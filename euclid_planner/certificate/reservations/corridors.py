@@ -18,6 +18,7 @@ class Corridors(NamedTuple):
     boxes: Floats  # (k, d, 2) around each
     bodies: Floats  # (k, d) where each was last seen; if that is near its corridor, the point on it
     is_stray: Flags  # (k,) it was seen off its corridor
+    is_guessed: Flags  # (k,) only because that was begun at a guess, beside where it was seen
     radius: Floats  # (k,) two robots stay the sum of theirs apart
     clearance: Floats  # (k,) from obstacles
     leeway: Floats  # (k,) how far beside a lane each may be
@@ -35,6 +36,7 @@ class Corridors(NamedTuple):
             boxes=np.stack([starts, starts], axis=2),
             bodies=starts.copy(),
             is_stray=np.zeros(count, bool),
+            is_guessed=np.zeros(count, bool),
             radius=radius.copy(),
             clearance=clearance.copy(),
             leeway=np.full(count, leeway),
@@ -44,7 +46,12 @@ class Corridors(NamedTuple):
         """Leave a robot that no command can move any more just this place, as a node."""
         self.first[robot] = self.last[robot] = node
         self.nodes[robot, node % self.nodes.shape[1]] = self.bodies[robot] = position
-        self.boxes[robot], self.is_stray[robot] = position[:, None], False
+        self.boxes[robot] = position[:, None]
+        self.is_stray[robot] = self.is_guessed[robot] = False
+
+    def doubt(self, robot: int, seen: Floats) -> None:
+        """Its corridor begins at a guess. Until it has left, it may as well stand on this point."""
+        self.bodies[robot], self.is_stray[robot], self.is_guessed[robot] = seen, True, True
 
 
 @inlined

@@ -189,6 +189,9 @@ def take_sightings(ledger: Ledger, positions: Floats, obeys: Flags, is_over: Fla
 @inlined
 def _place_body(ledger: Ledger, robot: int, position: Floats) -> None:
     corridors, last = ledger.corridors, ledger.corridors.last[robot]
+    corridors.is_guessed[robot] &= apart(position, corridors.bodies[robot]) <= ledger.reach
+    if corridors.is_guessed[robot]:
+        return
     nearest, least = last, np.inf
     for side in range(corridors.first[robot], last + 1):
         off = off_side(corridors, robot, side, position, last)

@@ -169,22 +169,24 @@ class TrajectoryDriver:
         history.is_due[is_braking & (~is_settled | (is_running & ~was_braking))] = True
         may_settle = is_braking & is_settled & ~is_running & ~reservations.progress.is_unseen
         for robot in np.flatnonzero(may_settle).tolist():
-            if self._settle(robot, headings[robot], is_astray[robot]):
+            if self._settle(robot, positions[robot], headings[robot], is_astray[robot]):
                 self._is_cancelled[robot], self._map_limits[robot] = False, np.inf
                 history.is_due[robot], is_braking[robot] = False, self.is_stopped
 
-    def _settle(self, robot: int, heading: float, is_astray: bool) -> bool:
+    def _settle(self, robot: int, position: Floats, heading: float, is_astray: bool) -> bool:
         """Leave a robot that no command can move only its place. Returns whether that is known."""
         paths, recovery = self._traffic.reservations.paths, self._recoveries.get(robot)
         if is_astray or (recovery and recovery.offers):
             if not (recovery and self._window.at_rest()[robot]):
                 return False
             self.place(robot, recovery.guess_beside(robot), heading)
+            self._traffic.doubt(robot, self._window.resting_place(robot))
             self._stalls.lost[robot] *= (
                 not is_astray or robot in self._traffic.navigator.destinations
             )
         elif self._history.final(PLACE)[robot] < paths.on(paths.along, paths.end)[robot]:
             self.place(robot, self._final_point(robot), np.nan)
+            self._traffic.doubt(robot, position)
         return True
 
 

@@ -237,7 +237,8 @@ def misses_all_of(
             apart = min(apart, closest_ahead(end, point, onward, metric))
         if min(apart, closest_ahead(unrounded_of(paths, other, node), start, end, metric)) < needed:
             return False
-    return not paths.is_stray[other]
+    body = paths.bodies[other]
+    return not (paths.is_stray[other] and closest_ahead(body, start, end, metric) < needed)
 
 
 @kernel
