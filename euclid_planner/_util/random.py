@@ -3,6 +3,8 @@
 from .arrays import Ints
 from .kernels import inlined
 
+GOLDEN = (5**0.5 - 1) / 2  # its multiples spread evenly between whole numbers
+
 
 @inlined
 def random_below(state: Ints, bound: int) -> int:

@@ -61,17 +61,18 @@ def _findings(space: FreeSpace, count: int) -> Iterator[Finding]:
     yield from map(Finding, blocked.values())
     names = []
     for name, place in site.places.items():
-        fault = _misplacement(space, np.array(place.position))
-        if not name.startswith(UNNAMED):
-            names += [name] * (not fault)
-            yield from [Finding(f"the place {quoted(name)} {fault}")] * bool(fault)
+        if name.startswith(UNNAMED):
+            continue
+        if fault := _misplacement(space, np.array(place.position)):
+            yield Finding(f"the place {quoted(name)} {fault}")
+        else:
+            names.append(name)
     if names:
         points = np.array([site.places[name].position for name in names])
         for name, *ways in zip(names, *_connections(space, points), strict=True):
             lacks = [word for word, way in zip(("reached", "left"), ways, strict=True) if not way]
-            yield from [Finding(f"the place {quoted(name)} cannot be {' or '.join(lacks)}")] * bool(
-                lacks
-            )
+            if lacks:
+                yield Finding(f"the place {quoted(name)} cannot be {' or '.join(lacks)}")
     yield from _dead_ends(site, set(blocked), count)
 
 

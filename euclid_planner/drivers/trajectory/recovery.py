@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._util.arrays import Floats
+from ..._util.random import GOLDEN
 from ...traffic.deadlock.blockages import DEAD
 from ...traffic.reservation.paths import CAPACITY, Paths
 from ...traffic.traits import Scales
@@ -18,7 +19,6 @@ from .tracking import projected
 LAST_RESORT = 15.0  # s of ignoring commands along its corridor, until one begins beside that
 GUESSES = 3  # by its error while it drove, by its pose, and anywhere within the tolerance of that
 REVERSED = 1e-3  # rad short of a half turn
-GOLDEN = (np.sqrt(5) - 1) / 2  # its multiples spread evenly between whole numbers
 
 
 @dataclass

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from ..._util.arrays import Flags, Floats, Ints
 from ..._util.budget import Budget
 from ..._util.kernels import inlined
+from ..._util.random import GOLDEN
 from ...graph import Query, count_steps, shortest_paths
 from ...graph.graph import Graph
 from ...model.tolerances import TOUCH
@@ -19,7 +20,6 @@ from .conflicts import Conflicts
 Indices = NDArray[np.int32]
 UNREACHABLE = 1_000_000  # steps
 LONGEST_DELAY = 20  # steps
-GOLDEN = (5**0.5 - 1) / 2  # its multiples spread evenly between whole numbers
 LONGEST_HOLD = 12  # steps that stand for a rest; a longer one only delays those who come after
 
 
@@ -69,11 +69,12 @@ class Agents(NamedTuple):
         _, firsts, tables = np.unique(keys, return_index=True, return_inverse=True)
         distances = np.full((len(firsts), len(graph.vertices)), UNREACHABLE, np.int32)
         queue, delays = np.zeros(len(graph.vertices), np.int64), _delays(leg, graph)
+        delayed = (delays + 1).astype(float) if delays.any() else None  # each edge, in steps
         for row, (agent, stage) in enumerate(zip(*np.divmod(firsts, keys.shape[1]), strict=True)):
             budget.enforce()
-            if delays.any():
+            if delayed is not None:
                 query, roots = Query(clearance[agent], is_backward=True), [targets[agent, stage]]
-                costs = shortest_paths(graph, roots, query, (delays + 1).astype(float)).costs
+                costs = shortest_paths(graph, roots, query, delayed).costs
                 distances[row] = np.minimum(costs, UNREACHABLE)
             else:
                 count_steps(graph, targets[agent, stage], clearance[agent], distances[row], queue)

@@ -10,7 +10,6 @@ from ...graph import Graph, Query, shortest_paths
 from ...model.tolerances import TOLERANCE
 from ...roadmap.lanes import lane_layout
 from ...roadmap.obstructions import why_no_way
-from ...roadmap.rulebook import Rulebook
 from ..leg import Leg
 
 SURE = 1 - 2 * TOLERANCE  # of a distance: less than the certificate would let pass
@@ -101,10 +100,7 @@ def check_lanes_lead(leg: Leg) -> None:
     """A robot has no plan if no lanes that it can take lead from a waypoint to the next."""
     layout = lane_layout(leg.site, float(leg.size.max()), leg.waypoints)
     clearances = leg.clearances(layout.vertices[layout.pairs], 0.0, leg.least_clearance.max())
-    is_driven = Rulebook.of(leg.site).speeds(layout.vertices[layout.pairs], 1.0, 0.0) > 0
-    graph = Graph.of(
-        layout.vertices, layout.pairs[is_driven], clearances[is_driven], layout.is_terminal
-    )
+    graph = Graph.of(layout.vertices, layout.pairs, clearances, layout.is_terminal)
     for index, robot in np.argwhere(np.diff(layout.stops, axis=0)).tolist():
         source, target = layout.stops[index : index + 2, robot].tolist()
         query = Query(leg.least_clearance[robot], goal=target, least_cost=1.0)

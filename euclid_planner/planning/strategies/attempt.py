@@ -17,8 +17,7 @@ from ..motion import Motion
 from ..optimizer import Tuning
 from ..optimizer.independent.rescheduling import Router
 from ..optimizer.sweeps import Optimizer
-from ..routing import ParkingRouter, Routes, check_room_to_pass, shortest_routes
-from ..routing.proofs import check_lanes_lead
+from ..routing import ParkingRouter, Routes, check_lanes_lead, check_room_to_pass, shortest_routes
 from ..scheduling import scheduled
 from ..scheduling.ordering import Ordering
 from ..scheduling.schedule import Schedule
