@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from support.sites import TRAPS, WHEELS, SiteTraffic, box, lanes_of, on_site, ring, tangle
+from support.traffic import work
 
 from euclid_planner import Box, InputError, Lane, SpeedMask, Waypoint, ZoneState, run_errands
 
@@ -243,20 +244,11 @@ def test_an_idle_robot_is_not_pushed_where_it_cannot_come_back_from():
 
 
 def keep_busy(site, starts, stalls):
-    """For five minutes, in the last two thirds of which every robot must get an errand done."""
+    """For five minutes, in any two thirds of which every robot must get an errand done."""
     traffic = SiteTraffic(on_site(site, *starts, **WHEELS), loss=5 * stalls)
-    names, idle, since = traffic.mission.names, set(traffic.mission.names), {}
-    for _ in range(3000):
-        for name in sorted(idle):
-            traffic.send(name, str(traffic.random.choice(list(site["places"]))))
-            since[name] = traffic.time
-        for name in np.compress(traffic.random.random(len(names)) < stalls / 10, names):
-            traffic.stall(name, traffic.random.uniform(1, 6))
-        known = len(traffic.arrivals)
-        traffic.step()
-        idle = set(traffic.arrivals[known:])
+    longest = work(traffic, 300, stalls, site["places"])
     traffic.check()
-    assert min(since.values()) > traffic.time / 3
+    assert longest < 200
 
 
 @pytest.mark.parametrize("stalls", [0, 0.02])

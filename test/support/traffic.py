@@ -128,9 +128,10 @@ def hall(*starts, **settings):
     return Traffic(Mission([starts, starts], names, workspace=Box([0, 0], [12, 6]), **settings))
 
 
-def work(traffic, seconds, stalls=0.0):
-    """Whoever is through gets another of the mission's waypoints. Returns the longest errand."""
-    names, stations = traffic.mission.names, np.concatenate(traffic.mission.formations)
+def work(traffic, seconds, stalls=0.0, places=()):
+    """Whoever is through gets another place, or else waypoint. Returns the longest errand."""
+    names = traffic.mission.names
+    stations = list(places) or np.concatenate(traffic.mission.formations)
     since, idle, longest = dict.fromkeys(names, traffic.time), set(names), 0.0
     for _ in range(round(seconds * 10)):
         for name in sorted(idle):
