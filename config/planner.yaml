@@ -9,6 +9,7 @@
     max_jerk: .inf
     drive: holonomic
     reversing: short
+    follows: trajectory
     max_turn_rate: 0.0  # none
     takeoff_height: -.inf
     priority: 1.0

@@ -25,12 +25,14 @@ from .errors import (
 
 if TYPE_CHECKING:
     from .certificate import certify
+    from .drivers.path import ReleasedPath
     from .exports import export_plan
     from .fleet import Coordinator, Run, Update, ZoneState, run_errands
     from .formats.maps.nav2_map import load_keep_out, load_map, load_speed_mask, save_map
     from .formats.mission_file import load_mission, save_mission
     from .formats.plan_file import load_plan, save_plan
     from .formats.sites import load_site
+    from .model.actions import Action
     from .model.mission import Mission
     from .model.site.floorplan import Floorplan
     from .model.site.lanes import Lane
@@ -40,6 +42,7 @@ if TYPE_CHECKING:
     from .model.site.speed_mask import SpeedMask
     from .model.site.zones import Zone
     from .model.trajectory import Plan, Trajectory
+    from .model.vehicles import Vehicle
     from .model.waypoints import Waypoint
     from .planning import plan
     from .views import show
@@ -51,6 +54,9 @@ _MODULES = {
     "formats.mission_file": ["load_mission", "save_mission"],
     "formats.maps.nav2_map": ["load_keep_out", "load_map", "load_speed_mask", "save_map"],
     "formats.plan_file": ["load_plan", "save_plan"],
+    "drivers.path": ["ReleasedPath"],
+    "model.actions": ["Action"],
+    "model.vehicles": ["Vehicle"],
     "model.mission": ["Mission"],
     "model.site.floorplan": ["Floorplan"],
     "model.site.lanes": ["Lane"],
@@ -67,6 +73,7 @@ _MODULES = {
 }
 
 __all__ = [
+    "Action",
     "Box",
     "BusyError",
     "Cancelled",
@@ -83,6 +90,7 @@ __all__ = [
     "OccupancyMap",
     "Place",
     "Plan",
+    "ReleasedPath",
     "RosError",
     "Run",
     "SiteWarning",
@@ -91,6 +99,7 @@ __all__ = [
     "TrackingError",
     "Trajectory",
     "Update",
+    "Vehicle",
     "Waypoint",
     "Zone",
     "ZoneState",

@@ -13,12 +13,18 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Words = NDArray[np.str_]
 Flags = NDArray[np.bool_]
+Objects = NDArray[np.object_]
 Value = TypeVar("Value")
 
 
 def first_true(flags: Flags) -> int | None:
     """The index of the first flag in a row that is set, if any is."""
     return int(flags.argmax()) if flags.any() else None
+
+
+def objects(values: Iterable[object]) -> Objects:
+    """(values,) also where those are sequences."""
+    return np.fromiter(values, object)
 
 
 def carry_rows(old: Iterable[object], new: Iterable[object], kept: Ints) -> None:

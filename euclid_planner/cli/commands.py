@@ -94,7 +94,8 @@ def _site_and_robots(options: Namespace) -> tuple[Site, Robots]:
         lane_tolerance=given["lane_tolerance"],
         **{key: getattr(own, key) for key in ("places", "lanes", "zones", "drawn_walls")},
     )
-    return site, Robots(dimension, ("one", "other"), given["radius"], margin=given["margin"])
+    size = {key: given[key] for key in ("radius", "margin", "follows", "tracking_tolerance")}
+    return site, Robots(dimension, ("one", "other"), **size)
 
 
 def call(options: Namespace) -> None:

@@ -1,8 +1,10 @@
 """A driver turns the space that traffic control has released into what one kind of robot takes.
 
-docs/architecture.md tells how to add one.
+`trajectory` gives timed trajectories, and `path` gives points to drive through at any pace. Both
+report each robot's `Progress`. `mixed` hands each robot of a fleet to its own.
 """
 
-from .driver import Driver, Moment
+from .mixed import Drivers
+from .moment import Moment
 
-__all__ = ["Driver", "Moment"]
+__all__ = ["Drivers", "Moment"]

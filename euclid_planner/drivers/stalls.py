@@ -6,7 +6,7 @@ import numpy as np
 
 from .._util.arrays import Flags, Floats, Ints
 from ..traffic.reservation.reservations import Reservations
-from .driver import Moment
+from .moment import Moment
 
 RETRIES = 2  # updates in which a robot is off its command or unseen, before it counts as stalled
 
@@ -25,24 +25,27 @@ class Stalls(NamedTuple):
         reservations: Reservations,
         moment: Moment,
         positions: Floats,
+        is_own: Flags,
         is_off: Flags,
         is_done: Flags,
     ) -> Flags:
         """Set `Progress.stalled_since`, and void stalled robots' claims. Returns who drives again.
 
-        A stall ends when a robot has driven further than noise explains. It pauses while a robot
-        `is_done`: it stands at the end of its corridor, with no command left to disobey.
+        That is for the robots of one driver. A stall ends when a robot has driven further than
+        noise explains. It pauses while a robot `is_done`: it stands at the end of its corridor,
+        with no command left to disobey.
         """
         paths, progress = reservations.paths, reservations.progress
-        was_stalled = progress.stalled_since < np.inf
+        was_stalled, is_off = is_own & (progress.stalled_since < np.inf), is_own & is_off
         moved = np.linalg.norm(positions - self.anchors, axis=1)
         drives = ~is_off & (moved > 2 * reservations.traits.scales.tolerance)
         self.misses[:] = (self.misses + is_off) * ~(drives | (is_done & ~is_off))
         self.lost[:] = (self.lost + moment.elapsed * was_stalled) * ~drives
-        progress.stalled_since[:] = np.where(
-            self.misses >= RETRIES, moment.time - self.lost, np.inf
-        )
-        paths.is_void[(progress.stalled_since < np.inf) & ~was_stalled] = True
+        is_stalled = self.misses >= RETRIES
+        progress.stalled_since[is_own] = np.where(is_stalled, moment.time - self.lost, np.inf)[
+            is_own
+        ]
+        paths.is_void[is_stalled & ~was_stalled] = True
         self.anchors[drives] = np.nan
         is_anchored = is_off & ~progress.is_unseen
         self.anchors[is_anchored] = positions[is_anchored]

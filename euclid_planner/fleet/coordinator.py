@@ -1,7 +1,7 @@
 """The coordinator's interface, and what happens in an update."""
 
-from collections.abc import Callable, Collection
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, field
 from numbers import Real
 from typing import Any
 
@@ -10,14 +10,18 @@ from numpy.typing import ArrayLike
 
 from .._util.arrays import Floats, Ints
 from .._util.wording import quoted
-from ..drivers import Driver, Moment
-from ..drivers.trajectory import TrajectoryDriver, slack_for
+from ..drivers import Moment
+from ..drivers.mixed import Drivers
+from ..drivers.path import ReleasedPath
+from ..drivers.trajectory import slack_for
 from ..errors import InputError
 from ..model import validation
+from ..model.actions import Action
 from ..model.scenario import Scenario
 from ..model.site.lanes import Lane
 from ..model.site.occupancy import OccupancyMap, checked_grid, joined
 from ..model.site.speed_mask import SpeedMask, checked_masks
+from ..model.trajectory import Trajectory
 from ..model.waypoints import Waypoints
 from ..traffic import TrafficControl
 from . import membership
@@ -35,9 +39,14 @@ def _is_finite(value: object) -> bool:
 
 @dataclass(frozen=True)
 class Update:
-    commands: dict[str, Any]  # the new ones; by default each is a start in s and a `Trajectory`
+    commands: dict[str, tuple[float, Trajectory]]  # the new ones, each with its start in s
     arrived: tuple[str, ...]  # at the end of their errands
     failed: dict[str, str]  # why each errand cannot be done
+    # For robots that follow a path:
+    paths: dict[str, ReleasedPath] = field(default_factory=dict)  # those that are new or repeated
+    paused: tuple[str, ...] = ()  # who is to stand now, and to keep its path
+    recalled: tuple[str, ...] = ()  # who is to drop its path, which `forget_path` then confirms
+    actions: dict[str, tuple[Action, ...]] = field(default_factory=dict)  # until `finish_actions`
 
 
 class Coordinator:
@@ -45,8 +54,8 @@ class Coordinator:
 
     The mission gives the robots, their limits and the map. They stand on their first waypoints,
     or on `positions` (k, d), with the yaws of those or 0. A command starts `latency` seconds after
-    its update or later, and is safe to finish whatever becomes of any other. `driver` is called
-    with the traffic control and the latency, and gives what makes the commands.
+    its update or later, and is safe to finish whatever becomes of any other. So is a path.
+    With `as_trajectories`, robots that follow a path get trajectories too, and keep their room.
 
     All methods raise InputError for bad input, and then change nothing.
     """
@@ -57,13 +66,13 @@ class Coordinator:
         latency: float = 0.1,
         *,
         positions: ArrayLike | None = None,
-        driver: Callable[[TrafficControl, float], Driver[Any]] = TrajectoryDriver,
+        as_trajectories: bool = False,
     ) -> None:
         fleet = membership.coordinable(mission)
         if not (_is_finite(latency) and latency >= 0):
             raise InputError(f"latency must be 0 seconds or more, not {quoted(latency)}")
         self._traffic = TrafficControl(fleet, slack_for(fleet))
-        self._driver = driver(self._traffic, latency)
+        self._drivers = Drivers(self._traffic, latency, as_trajectories)
         self._dispatcher, self._own_mask = Dispatcher(self._traffic), fleet.site.keep_out
         self._own_speed_masks = fleet.site.speed_mask
         self._moment: Moment | None = None  # of the last update
@@ -71,7 +80,7 @@ class Coordinator:
         if positions is not None:
             self._make_room(points := self._checked_positions(positions, ()))
         for robot, yaw in enumerate(mission.task.headings[0].tolist()):
-            self._driver.place(robot, points[robot], yaw)
+            self._drivers.of(robot).place(robot, points[robot], yaw)
 
     @property
     def mission(self) -> Scenario:
@@ -145,32 +154,34 @@ class Coordinator:
         robot = self._robot(name)
         self._make_room(errand.points)
         self._dispatcher.assign(robot, errand)
-        self._driver.drive_on(robot)
+        self._drivers.of(robot).drive_on(robot)
 
     def cancel(self, name: str) -> None:
         """End a robot's errand. It brakes, and is idle from then on."""
         self._dispatcher.assign(robot := self._robot(name), None)
-        self._driver.brake(robot)
+        self._drivers.of(robot).brake(robot)
 
     def stop(self) -> None:
         """Have all robots brake, and stand until `resume`. They keep their errands."""
-        self._driver.is_stopped = True
+        self._drivers.is_stopped = True
 
     def resume(self) -> None:
-        self._driver.is_stopped = False
+        self._drivers.is_stopped = False
 
-    def add(self, name: str, position: ArrayLike, **settings: float | str) -> None:
+    def add(self, name: str, position: ArrayLike, **settings: Any) -> None:
         """Take in a robot as the last of `names`. Whoever is heading into it brakes.
 
         It may have its own `radius`, `max_speed`, `max_acceleration`, `max_vertical_speed`,
-        `max_turn_rate`, `drive`, `reversing` and `priority`, and otherwise has the first robot's.
-        It may be `pinned`, or have a `home`.
+        `max_turn_rate`, `drive`, `reversing`, `priority`, `follows` and `tracking_tolerance`, and
+        otherwise has the first robot's. It may be `pinned`, or have a `home` or a `vda5050`.
         """
-        radii = self.mission.robots.radius
+        robots, new = self.mission.robots, len(self.names)
         fleet = membership.with_another(self.mission, name, position, **settings)
-        self._set_robots(fleet, np.arange(len(radii)))
-        self._driver.place(len(radii), fleet.task.formations[0, -1], np.nan)  # which voids claims
-        if not radii.min() <= fleet.robots.radius[-1] <= radii.max():
+        self._set_robots(fleet, np.arange(new))
+        self._drivers.of(new).place(new, fleet.task.formations[0, -1], np.nan)  # which voids claims
+        radius, tolerance = fleet.robots.radius[-1], fleet.robots.path_tolerance[-1]
+        alike = robots.radius[robots.path_tolerance == tolerance]
+        if not alike.min(initial=np.inf) <= radius <= alike.max(initial=0.0):
             self._set_site(fleet)
         self._make_room(fleet.task.formations[0, -1:])
 
@@ -205,7 +216,22 @@ class Coordinator:
 
     def _set_closed(self, name: Passage, is_closed: bool) -> None:
         if self._traffic.set_closed(*lanes_and_zones(self.mission.site, name), is_closed):
-            self._driver.adopt(np.arange(len(self.names)))
+            self._drivers.adopt(np.arange(len(self.names)))
+
+    def forget_path(self, name: str, position: ArrayLike) -> None:
+        """A robot that follows a path stands there, has dropped it, and can get no older one.
+
+        It gives back all its space, and its next path begins with a new point 0.
+        """
+        robot, point = self._path_follower(name), validation.point("position", position, 2)
+        self.finish_actions(name, "its order was withdrawn")
+        self._drivers.paths.forget(robot, np.array(point))
+        self._make_room(np.array([point]))
+
+    def finish_actions(self, name: str, error: str = "") -> None:
+        """A robot is through with those of `Update.actions`. With an `error`, its errand fails."""
+        self._drivers.paths.set_acting(robot := self._path_follower(name), False)
+        self._dispatcher.finish_actions(robot, error)
 
     def update(
         self,
@@ -214,32 +240,53 @@ class Coordinator:
         unseen: Collection[str] = (),
         *,
         headings: ArrayLike | None = None,
+        busy: Collection[str] = (),
     ) -> Update:
         """Take the robots' positions (k, d) at a time in s, which must rise from call to call.
 
         Those of the `unseen` are not read. Such a robot keeps its space, and gets no command but
         to brake.
         Without measured `headings` (k,), or where one is NaN, a robot is taken to turn as told.
+        The `busy` follow a path, and say that they have not finished it, however near its end.
         """
         self._check_time(time)
         positions = self._checked_positions(positions, unseen)
         measured = self._checked_headings(headings)
+        is_busy = np.zeros(len(self.names), bool)
+        is_busy[list(map(self._robot, busy))] = True
         moment = self._moment = self._next_moment(float(time))
-        traffic, driver, dispatcher = self._traffic, self._driver, self._dispatcher
+        traffic, drivers, dispatcher = self._traffic, self._drivers, self._dispatcher
 
-        driver.observe(moment, positions, measured)
+        drivers.observe(moment, positions, measured, is_busy)
         dispatcher.step(moment, positions, traffic.review(moment.time, moment.elapsed))
         for _ in range(MOST_PASSES):
             for robot in traffic.navigator.chart(moment.time):
-                driver.brake(robot)
+                drivers.of(robot).turn_back(robot)
             traffic.steer(moment.time)
             if not dispatcher.pass_waypoints():
                 break
-        commands, refusals = driver.commands(moment)
-        dispatcher.note_refusals(moment.time, refusals)
+        return self._outcome(moment)
 
-        named = {self.names[robot]: command for robot, command in commands.items()}
-        return Update(named, *dispatcher.take_news())
+    def _outcome(self, moment: Moment) -> Update:
+        names, driver = self.names, self._drivers.paths
+        commands, refusals = self._drivers.trajectories.commands(moment)
+        paths, more = driver.commands(moment)
+        self._dispatcher.note_refusals(moment.time, refusals | more)
+        arrived, failed, actions = self._dispatcher.take_news()
+        for robot in map(self._robot, actions):
+            driver.set_acting(robot, True)
+        for robot in [self._robot(name) for name in failed if name in names]:
+            if self._drivers.of(robot) is driver and robot not in self._dispatcher.errands:
+                driver.brake(robot)  # or it might set off long after, with nobody expecting it
+        return Update(
+            {names[robot]: command for robot, command in commands.items()},
+            arrived,
+            failed,
+            {names[robot]: path for robot, path in paths.items()},
+            self._named(np.flatnonzero(driver.is_paused)),
+            self._named(np.flatnonzero(driver.is_recalled)),
+            actions,
+        )
 
     def _next_moment(self, now: float) -> Moment:
         last = self._moment or Moment(now, -USUAL_PERIOD, USUAL_PERIOD, USUAL_PERIOD)
@@ -251,6 +298,11 @@ class Coordinator:
 
     def _robot(self, name: str) -> int:
         return self.mission.robots.index(name)
+
+    def _path_follower(self, name: str) -> int:
+        if self._drivers.of(robot := self._robot(name)) is not self._drivers.paths:
+            raise InputError(f"{name} follows a trajectory, and has no path", [name])
+        return robot
 
     def _named(self, robots: Ints) -> tuple[str, ...]:
         return tuple(self.names[robot] for robot in robots)
@@ -290,9 +342,9 @@ class Coordinator:
 
     def _set_robots(self, fleet: Scenario, kept: Ints) -> None:
         self._traffic.set_robots(fleet, kept)
-        self._driver.adopt(kept)
+        self._drivers.adopt(kept)
         self._dispatcher.keep(kept)
 
     def _set_site(self, fleet: Scenario) -> None:
         self._traffic.set_site(fleet)
-        self._driver.adopt(np.arange(len(fleet.names)))
+        self._drivers.adopt(np.arange(len(fleet.names)))

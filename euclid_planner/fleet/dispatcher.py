@@ -3,14 +3,16 @@
 import logging
 from contextlib import suppress
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from .._util.arrays import Floats, Ints, renumbered
 from .._util.wording import listing
-from ..drivers.driver import Moment
+from ..drivers.moment import Moment
 from ..errors import InputError
 from ..geometry.angles import wrapped
+from ..model.actions import Action
 from ..traffic import Destination, TrafficControl
 from ..traffic.control import Review
 from ..traffic.deadlock.blockages import DEAD
@@ -25,6 +27,12 @@ STOPPING = 1.0  # s for which others expect a robot on a waypoint where it stops
 logger = logging.getLogger(__name__)
 
 
+class News(NamedTuple):
+    arrived: tuple[str, ...]
+    failed: dict[str, str]  # why each errand cannot be done
+    actions: dict[str, tuple[Action, ...]]  # that each robot is to begin
+
+
 class Dispatcher:
     def __init__(self, traffic: TrafficControl) -> None:
         self._traffic = traffic
@@ -33,6 +41,7 @@ class Dispatcher:
         self._idle: dict[int, float] = {}  # for how long each that has a home has been, in s
         self._arrived: list[str] = []
         self._failed: dict[str, str] = {}
+        self._actions: dict[str, tuple[Action, ...]] = {}
 
     def keep(self, kept: Ints) -> None:
         """Go on with these of the robots."""
@@ -45,11 +54,19 @@ class Dispatcher:
         if errand:
             self.errands[robot], errand.is_new = errand, False
 
-    def take_news(self) -> tuple[tuple[str, ...], dict[str, str]]:
-        """Who has arrived since the last call, and whose errands have failed, and why."""
-        news = tuple(self._arrived), self._failed
-        self._arrived, self._failed = [], {}
+    def take_news(self) -> News:
+        """Since the last call."""
+        news = News(tuple(self._arrived), self._failed, self._actions)
+        self._arrived, self._failed, self._actions = [], {}, {}
         return news
+
+    def finish_actions(self, robot: int, error: str) -> None:
+        """Nothing follows from those of an errand that has been replaced."""
+        if (errand := self.errands.get(robot)) and errand.is_acting:
+            errand.is_acting, errand.has_acted = False, True
+            if error:
+                fault = f"has not done the actions of {self._aim(robot)}"
+                self._fail(robot, f"{self._names([robot])} {fault}: {error}")
 
     def step(self, moment: Moment, positions: Floats, review: Review) -> None:
         """Before the robots are steered."""
@@ -108,7 +125,13 @@ class Dispatcher:
             is_turned = (
                 not abs(wrapped(progress.heading[robot] - errand.yaws[errand.aim])) > SAME_YAW
             )
-            if (is_turned and moment.time >= progress.until[robot]) or errand.dwelt is not None:
+            is_there = is_turned and moment.time >= progress.until[robot]
+            if errand.is_acting:
+                continue
+            if is_there and errand.actions[errand.aim] and not errand.has_acted:
+                errand.is_acting, errand.ahead = True, []
+                self._actions[self._traffic.fleet.names[robot]] = errand.actions[errand.aim]
+            elif is_there or errand.dwelt is not None:
                 self._dwell(robot, errand, moment.elapsed)
             elif not progress.is_braking[robot] and robots.is_steered[robot]:
                 errand.unturned += moment.elapsed
@@ -135,7 +158,7 @@ class Dispatcher:
         for robot in [robot for robot, seconds in self._idle.items() if seconds >= LINGER]:
             self._idle[robot], home = 0.0, str(fleet.robots.home[robot])
             away = np.linalg.norm(paths.claimed(robot)[-1] - fleet.site.places[home].position)
-            if away > self._traffic.reservations.traits.scales.tolerance:
+            if away > self._traffic.reservations.tolerances()[robot]:
                 with suppress(InputError):  # the map may have shut its home for now
                     errand = Errand.of(fleet, fleet.names[robot], [home], HOMING)
                     self.assign(robot, replace(errand, is_homing=True))

@@ -7,6 +7,7 @@ import numpy as np
 from .._util.arrays import Floats
 from ..errors import InputError
 from ..model import validation
+from ..model.actions import Action, check_performers
 from ..model.scenario import Scenario
 from ..model.task import Task
 from ..model.waypoints import Waypoints, arrays_of, listed, located
@@ -21,11 +22,14 @@ class Errand:
     dwells: Floats  # (n,) in s
     tolerances: Floats  # (n,) in m
     yaws: Floats  # (n,) in rad, or NaN
+    actions: list[tuple[Action, ...]]  # (n,)
     priority: float
     sent: float | None = None  # the time of its first update, in s
     aim: int = 0  # the waypoint that the robot's path is to reach next
     # The waypoints that the path goes through and the robot has not passed, and how far along.
     ahead: list[tuple[int, float]] = field(default_factory=list)
+    is_acting: bool = False  # its robot has been asked for the actions of its aim, and is at them
+    has_acted: bool = False
     dwelt: float | None = None  # for how long it has rested on its aim, in s
     unturned: float = 0.0  # for how long it has stood there without its yaw, in s
     shut_out: float = 0.0  # for how long the map has left it no way there, in s
@@ -50,6 +54,7 @@ class Errand:
             raise InputError(f"the waypoints of {name} {fault}", [name])
         if task.yaws is not None and not robots.is_steered[robot]:
             raise InputError(f"a yaw needs a max_turn_rate, and {name} has none", [name])
+        check_performers(task.actions, robots.vda5050[[robot]], [name])
         own = task.waypoints_of(0)
         for index, one in enumerate(own):
             if fault := misplacement(fleet, robot, np.array(one.position)):
@@ -60,6 +65,7 @@ class Errand:
             np.array([usual[i] if one.dwell is None else one.dwell for i, one in enumerate(own)]),
             np.array([one.tolerance for one in own]),
             task.headings[: len(own), 0],
+            [()] * len(own) if task.actions is None else task.actions[: len(own), 0].tolist(),
             validation.number(
                 "priority", float(robots.priority[robot]) if priority is None else priority
             ),
@@ -68,8 +74,8 @@ class Errand:
     @property
     def stops(self) -> bool:
         """Whether the robot comes to rest on the waypoint that it aims at."""
-        turns = not np.isnan(self.yaws[self.aim])
-        return bool(turns or self.dwells[self.aim] or self.aim == len(self.points) - 1)
+        has_work = self.actions[self.aim] or not np.isnan(self.yaws[self.aim])
+        return bool(has_work or self.dwells[self.aim] or self.aim == len(self.points) - 1)
 
     @property
     def reached(self) -> int:
@@ -79,7 +85,7 @@ class Errand:
     def repeats(self, other: "Errand") -> bool:
         """Whether it has the same waypoints as another."""
         own, theirs = (np.c_[e.points, e.dwells, e.tolerances, e.yaws] for e in (self, other))
-        return own.shape == theirs.shape and np.allclose(own, theirs, 0, SAME, equal_nan=True)
+        return self.actions == other.actions and np.allclose(own, theirs, 0, SAME, equal_nan=True)
 
     def suspend(self) -> None:
         """Forget its path and its clock, for another coordinator to go on with it."""
@@ -88,6 +94,7 @@ class Errand:
 
     def aim_at(self, waypoint: int) -> None:
         self.aim, self.dwelt, self.unturned, self.shut_out = waypoint, None, 0.0, 0.0
+        self.is_acting = self.has_acted = False
 
     def pass_by(self, along: float) -> None:
         """The robot has got so far along its path."""

@@ -19,6 +19,8 @@ from ..model.scenario import Scenario
 from ..model.settings import MOST_COORDINATED
 from ..model.task import Task
 
+NOT_INHERITED = {"pinned": False, "home": "", "vda5050": None}  # by a robot that joins
+
 
 def coordinable(mission: Scenario) -> Scenario:
     """With a turn rate for each robot if any has a heading, and no yaws. Raises InputError."""
@@ -58,9 +60,7 @@ def with_places(fleet: Scenario, points: Floats) -> Scenario:
     return _fleet(fleet, fleet.robots, places)
 
 
-def with_another(
-    fleet: Scenario, name: str, position: ArrayLike, **settings: float | str
-) -> Scenario:
+def with_another(fleet: Scenario, name: str, position: ArrayLike, **settings: Any) -> Scenario:
     """What `settings` leave out is as the first robot has it. Raises InputError."""
     if name in fleet.names:
         raise InputError(f"there already is a robot {name}", [name])
@@ -70,7 +70,7 @@ def with_another(
     point, places = validation.array(f"the position of {name}", position), fleet.task.formations
     if point.shape != (fleet.dimension,):
         raise InputError(f"the position of {name} needs {fleet.dimension} coordinates", [name])
-    own: dict[str, Any] = fleet.robots.settings_of(0) | {"pinned": False, "home": ""} | settings
+    own: dict[str, Any] = fleet.robots.settings_of(0) | NOT_INHERITED | settings
     column = np.broadcast_to(point, (len(places), 1, len(point)))
     alone = coordinable(_fleet(fleet, Robots(fleet.dimension, (name,), **own), column))
     joined = _fleet(fleet, fleet.robots.joined(alone.robots), np.concatenate([places, column], 1))

@@ -41,6 +41,8 @@ def run_errands(
 
     Or, for `endless` seconds, send each that is through to another of the mission's waypoints.
 
+    A robot that follows a path is played as fast as its limits allow, and without its actions.
+
     Raises:
         InputError: for what a `Coordinator` does not take.
     """
@@ -67,13 +69,16 @@ def run_errands(
 def _errand_of(mission: Mission, robot: int) -> list[Waypoint]:
     """With its start only where it dwells there, or has no other waypoint."""
     pairs = zip(mission.waypoints_of(robot), mission.task.rests[:, robot].tolist(), strict=False)
-    start, *later = (replace(waypoint, dwell=rest) for waypoint, rest in pairs)
+    start, *later = (replace(waypoint, dwell=rest, actions=()) for waypoint, rest in pairs)
     return [start, *later] if start.dwell or not later else later
 
 
 class _ExactFleet:
     def __init__(self, mission: Mission) -> None:
-        self._mission, self._coordinator = mission, Coordinator(mission, PERIOD)
+        self._mission, self._coordinator = (
+            mission,
+            Coordinator(mission, PERIOD, as_trajectories=True),
+        )
         yaws = [
             yaw if mission.has_headings else None for yaw in np.nan_to_num(mission.task.headings[0])
         ]

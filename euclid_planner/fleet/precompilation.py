@@ -25,16 +25,23 @@ def warm_up() -> None:
     coordinator = Coordinator(mission)
     coordinator.send(coordinator.names[0], start[1:].tolist())
     coordinator.update(0.0, start)
-    # The rest is only for other drivers, and for robots that are jammed or have stalled.
+    # The rest is only for robots that are jammed or have stalled.
     traffic, point = TrafficControl(mission, slack_for(mission)), np.zeros(2)
     reservations, paths = traffic.reservations, traffic.reservations.paths
-    traffic.release(0)
     try_claim(traffic.router, reservations, 0, point, -1)
     sweeps_of(start[None], start, mission.metric, 1.0)
     near_segments(start[None], start, 1.0)
     point_along(paths, 0, 0.0, point)
     stand(History.of(2), paths, 0, projected(paths, 0, start[0], 1.0, point)[0], 0.0)
     _on_a_site()
+    _on_a_path()
+
+
+def _on_a_path() -> None:
+    mission = Mission([[[0, 0]], [[4, 0]]], follows="path")
+    coordinator = Coordinator(mission)
+    coordinator.send(coordinator.names[0], [[4, 0]])
+    coordinator.update(0.0, mission.formations[0])
 
 
 def _on_a_site() -> None:

@@ -12,6 +12,7 @@ from typing import Any
 from .._util.wording import quoted, suggestion
 from ..errors import InputError
 from ..model import validation
+from ..model.actions import checked_actions
 from ..model.mission import Mission
 from ..model.settings import DEFAULTS, MOST_OBSTACLES, OVERRIDES, ROBOT_SETTINGS, SETTINGS
 from ..model.site.floorplan import Floorplan
@@ -28,13 +29,14 @@ from .maps.nav2_map import MapFile, load_speed_mask, read_map, save_map
 from .sites import is_site, load_site
 from .sites import keys as site_keys
 from .tables.csv_mission import has_header, parse_csv
+from .vehicle_keys import actions_of, vehicle_of
 from .yaml_text import parse_yaml
 
 FORMAT = 1
 _GRIDS = ("map", "keep_out")
 _KEYS = ("robots", *OVERRIDES, "workspace", "obstacles", "map", "format", *site_keys.KEYS)
 _LOOKALIKES = {"arrivals": "a plan", "free_thresh": "a map, for a mission's key 'map'"}
-_ROBOT_KEYS = ("name", "waypoints", *ROBOT_SETTINGS, "pinned", "home")
+_ROBOT_KEYS = ("name", "waypoints", *ROBOT_SETTINGS, "pinned", "home", "vda5050")
 _WAYPOINT_NUMBERS = ("dwell", "tolerance", "yaw")
 _UNLIMITED = (None, inf, -inf)  # which a saved file leaves out
 _SHAPES = {"box": ("min", "max"), "sphere": ("center", "radius"), "cylinder": ("center", "radius")}
@@ -108,6 +110,7 @@ def save_mission(mission: Mission, path: PathLike) -> None:
             "waypoints": [_saved(waypoint) for waypoint in mission.waypoints_of(index)],
             "pinned": bool(mission.pinned[index]),
             **_robot_settings(mission, index, own + ["home"] * bool(mission.home[index])),
+            **({"vda5050": asdict(vehicle)} if (vehicle := mission.vda5050[index]) else {}),
         }
         for index, name in enumerate(mission.names)
     ]
@@ -125,7 +128,12 @@ def save_mission(mission: Mission, path: PathLike) -> None:
 
 def _saved(waypoint: Waypoint) -> Any:
     """A plain point, unless it has more to say."""
-    own = {"dwell": waypoint.dwell, "tolerance": waypoint.tolerance or None, "yaw": waypoint.yaw}
+    own: dict[str, Any] = {
+        "dwell": waypoint.dwell,
+        "tolerance": waypoint.tolerance or None,
+        "yaw": waypoint.yaw,
+    }
+    own["actions"] = [asdict(one) for one in checked_actions(waypoint.actions, "")] or None
     own = {key: value for key, value in own.items() if value is not None}
     return {"position": waypoint.position, **own} if own else waypoint.position
 
@@ -216,7 +224,7 @@ def _mission(document: dict[str, Any], settings: dict[str, Any]) -> Mission:
             if formations.shape[2] >= 2:
                 file.check_floor(formations[..., :2].reshape(-1, 2))
             settings[key] = file.grid
-    settings |= {key: [robot[key] for robot in robots] for key in ("pinned", "home")}
+    settings |= {key: [robot[key] for robot in robots] for key in ("pinned", "home", "vda5050")}
     return Mission(names=names, **arrays._asdict(), **settings)
 
 
@@ -243,6 +251,7 @@ def _robot(index: int, entry: Any, timing: str) -> dict[str, Any]:
         ],
         "pinned": fields.flag(entry.get("pinned", False), f"pinned of {label}"),
         "home": "" if fields.is_none(home) else fields.text(home, f"the home of {label}"),
+        "vda5050": vehicle_of(entry, label),
         **{k: _setting(k, entry[k], f"{k} of {label}") for k in ROBOT_SETTINGS if k in entry},
     }
 
@@ -253,14 +262,15 @@ def _waypoint(entry: Any, label: str) -> Waypoint:
     if not isinstance(entry, dict):
         return Waypoint(fields.numbers(entry, f"the coordinates of {label}"))
     required = [] if "place" in entry else ["position"]
-    fields.mapping(entry, label, ("position", "place", *_WAYPOINT_NUMBERS), required)
+    fields.mapping(entry, label, ("position", "place", *_WAYPOINT_NUMBERS, "actions"), required)
     if "place" in entry and "position" in entry:
         raise InputError(f"{label} has a place and a position: give one of them")
-    own = {
+    own: dict[str, Any] = {
         key: fields.number(entry[key], f"the {key} of {label}")
         for key in _WAYPOINT_NUMBERS
         if not fields.is_none(entry.get(key))
     }
+    own["actions"] = actions_of(entry.get("actions"), label)
     if "place" in entry:
         return Waypoint(fields.text(entry["place"], f"the place of {label}"), **own)
     return Waypoint(fields.numbers(entry["position"], f"the coordinates of {label}"), **own)

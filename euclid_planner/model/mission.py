@@ -9,11 +9,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._util.arrays import Flags, Floats, Ints, Words
+from .._util.arrays import Flags, Floats, Ints, Objects, Words
 from .._util.wording import listing, quoted
 from ..errors import InputError, InputWarning
 from ..geometry.solids import Solids
 from . import validation
+from .actions import check_performers
 from .names import lookalikes
 from .options import Options
 from .placement import check_placement
@@ -29,6 +30,7 @@ from .site.site import Site
 from .site.speed_mask import SpeedMask
 from .site.zones import Zone
 from .task import Task
+from .vehicles import Vehicle
 from .waypoints import Waypoint, Waypoints, arrays_of
 
 
@@ -43,7 +45,7 @@ class Mission(Scenario):
     `waypoints` takes the place of `formations`, with a list for each robot of points,
     `Waypoint`s or names of `places`. With independent timing these lists may differ in length.
     They are kept as `formations`, in which a shorter list repeats its last point, and as
-    `waypoint_counts`, `dwells`, `tolerances` and `yaws`. `waypoints_of` gives them back.
+    `waypoint_counts`, `dwells`, `tolerances`, `yaws` and `actions`. `waypoints_of` gives them back.
 
     The argument `site` takes a file's places, lanes and zones, to which its own are added.
 
@@ -95,6 +97,10 @@ class Mission(Scenario):
     speed_mask: tuple[SpeedMask, ...]
     drawn_walls: Floats
     home: Words
+    follows: Words
+    tracking_tolerance: Floats
+    vda5050: Objects
+    actions: Objects | None
 
     def __init__(
         self,
@@ -142,6 +148,10 @@ class Mission(Scenario):
         speed_mask: SpeedMask | Sequence[SpeedMask] | None = None,
         drawn_walls: ArrayLike = (),
         home: Sequence[str | None] | Words | None = None,
+        follows: str | Sequence[str] | Words = DEFAULTS["follows"],
+        tracking_tolerance: ArrayLike = DEFAULTS["tracking_tolerance"],
+        vda5050: Sequence[Vehicle | None] | Objects | None = None,
+        actions: Objects | None = None,
     ) -> None:
         given: dict[str, Any] = dict(locals())
 
@@ -197,6 +207,7 @@ class Mission(Scenario):
             raise InputError(
                 f"{name} has its own priority, which needs timing 'independent'", [name]
             )
+        check_performers(task.actions, robots.vda5050, robots.names)
         check_placement(self)
 
     def __repr__(self) -> str:

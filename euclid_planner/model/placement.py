@@ -153,7 +153,8 @@ def check_homes(fleet: Scenario) -> None:
     points = np.reshape(
         [places[home].position for home in robots.home[homed]], (-1, fleet.dimension)
     )
-    ones, others, _ = close_pairs(points * robots.metric, robots.radius[homed] + robots.margin / 2)
+    inflated = robots.radius + robots.path_tolerance + robots.margin / 2
+    ones, others, _ = close_pairs(points * robots.metric, inflated[homed])
     if len(ones):
         names = [robots.names[homed[one]] for one in sorted([ones[0], others[0]])]
         raise InputError(f"{listing(names)} have no room to be at home together", names)

@@ -1,19 +1,22 @@
 """The robots: their sizes and limits, and what they keep from each other."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from .._util.arrays import Flags, Floats, Ints, Words, first_true
+from .._util.arrays import Flags, Floats, Ints, Objects, Words, first_true
 from .._util.wording import listing, quoted
 from ..errors import InputError
 from . import validation
 from .settings import DEFAULTS, ROBOT_SETTINGS, SETTINGS
+from .vehicles import checked_vehicles
 
-OWN_SETTINGS = (*ROBOT_SETTINGS, "pinned", "home")  # of which each robot has its own
+OWN_SETTINGS = (*ROBOT_SETTINGS, "pinned", "home", "vda5050")  # of which each robot has its own
 NOT_PINNED: Any = False
 NO_HOME: Any = ""
+NO_VEHICLE: Any = None
 UNLIMITED_TURN_RATE = 2.0  # rad/s at which a robot without a limit turns, as most bases can
 FASTEST_TURN_RATE = 20.0  # rad/s, whatever the limit
 RATE_SHARE = 0.95  # of a turn rate, that planners count on; the rest absorbs the yaw's smoothing
@@ -36,6 +39,9 @@ class Robots:
     priority: Floats = DEFAULTS["priority"]
     pinned: Flags = NOT_PINNED
     home: Words = NO_HOME  # the place to which a coordinator returns it when it is idle
+    follows: Words = DEFAULTS["follows"]
+    tracking_tolerance: Floats = DEFAULTS["tracking_tolerance"]  # counts for a path only
+    vda5050: Objects = NO_VEHICLE  # a `Vehicle` or None. With one, it follows a path
     margin: float = DEFAULTS["margin"]
     waypoint_margin: float | None = None  # None where it is no less than the margin
     downwash: float = DEFAULTS["downwash"]  # counts in 3-D only
@@ -53,11 +59,36 @@ class Robots:
             names=names,
             pinned=validation.pinned(self.pinned, names),
             home=validation.homes(self.home, names),
+            vda5050=checked_vehicles(self.vda5050, names),
             waypoint_margin=validation.waypoint_margin(self.waypoint_margin, self.margin),
         )
-        if self.dimension != 2 and (robot := first_true(self.is_differential)) is not None:
-            fault = f"has drive 'differential', which needs a 2-D mission, not {self.dimension}-D"
-            raise InputError(f"{names[robot]} {fault}", [names[robot]])
+        if self.is_vehicle.any():
+            follows = np.where(self.is_vehicle, "path", self.follows)
+            values["follows"] = validation.choices("follows", follows, names)
+        planar = {
+            "drive 'differential'": self.is_differential,
+            "vda5050": self.is_vehicle,
+            "follows 'path'": self.follows_path,
+        }
+        for what, flags in planar.items():
+            if self.dimension != 2 and (robot := first_true(flags)) is not None:
+                fault = f"has {what}, which needs a 2-D mission, not {self.dimension}-D"
+                raise InputError(f"{names[robot]} {fault}", [names[robot]])
+
+    @cached_property
+    def follows_path(self) -> Flags:
+        """(k,) which robots keep their own pace."""
+        return np.asarray(self.follows == "path")
+
+    @cached_property
+    def is_vehicle(self) -> Flags:
+        """(k,) which robots speak VDA 5050."""
+        return self.vda5050.astype(bool)
+
+    @cached_property
+    def path_tolerance(self) -> Floats:
+        """(k,) how far each may be from what it is sent, with no help from the margin."""
+        return self.tracking_tolerance * self.follows_path
 
     @property
     def is_differential(self) -> Flags:
@@ -106,7 +137,7 @@ class Robots:
         return self.names.index(name)
 
     def settings_of(self, robot: int) -> dict[str, Any]:
-        return {key: getattr(self, key)[robot].item() for key in OWN_SETTINGS}
+        return {key: getattr(self, key).item(robot) for key in OWN_SETTINGS}
 
     def only(self, kept: Ints) -> "Robots":
         """These of the robots, in this order."""

@@ -20,6 +20,7 @@ SMALLEST_VALUE = 1e-9  # of a setting that must be positive
 TIMINGS = ("synchronized", "independent")
 QUALITIES = ("first", "good", "best")
 DRIVES, REVERSING = ("holonomic", "differential"), ("short", "allowed", "forbidden")
+FOLLOWS = ("trajectory", "path")
 EXPORT_FORMATS = ("csv", "crazyflie", "skybrush")
 EXPORT_RATE = 20.0  # samples a second
 
@@ -42,6 +43,8 @@ SETTINGS = {
     "max_turn_rate": Setting(inf, "limit on turning in rad/s", per_robot=True),
     "drive": Setting("holonomic", "whether a robot can move sideways", DRIVES, per_robot=True),
     "reversing": Setting("short", "of a differential drive", REVERSING, per_robot=True),
+    "follows": Setting("trajectory", "whether a robot keeps to times", FOLLOWS, per_robot=True),
+    "tracking_tolerance": Setting(0.15, "m that a robot may be from its path", per_robot=True),
     "priority": Setting(1.0, "weight of a robot's arrival, if independent", per_robot=True),
     "margin": Setting(0.0, "free space around robots and obstacles in m", may_be_zero=True),
     "waypoint_margin": Setting(None, "the lesser margin near waypoints in m", may_be_zero=True),

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._util.arrays import Floats, Ints
+from .._util.arrays import Floats, Ints, Objects
 from .._util.wording import counted
 from . import validation
 from .settings import DEFAULTS
@@ -22,6 +22,7 @@ class Task:
     dwells: Floats | None = None  # (n, k) each waypoint's own, or NaN; None where none has one
     tolerances: Floats | None = None  # (n, k); None where all are zero
     yaws: Floats | None = None  # (n, k) each waypoint's own, or NaN; None where none has one
+    actions: Objects | None = None  # (n, k) a tuple of `Action`s for each; None where none has any
     timing: str = DEFAULTS["timing"]
     dwell: float = DEFAULTS["dwell"]
     times: tuple[float, ...] | None = None  # (n,) when each formation is reached
@@ -29,7 +30,7 @@ class Task:
 
     def __post_init__(self) -> None:
         points, names = validation.formations(self.formations, self.names), tuple(self.names)
-        given = self.waypoint_counts, self.dwells, self.tolerances, self.yaws
+        given = self.waypoint_counts, self.dwells, self.tolerances, self.yaws, self.actions
         arrays, dwell = checked(points, names, *given), validation.number("dwell", self.dwell)
         vars(self).update(
             arrays._asdict(),
@@ -105,9 +106,10 @@ class Task:
         radii = np.zeros(count) if self.tolerances is None else self.tolerances[:count, robot]
         yaws = np.full(count, np.nan) if self.yaws is None else self.yaws[:count, robot]
         rows = (row.tolist() for row in (self.formations[:count, robot], dwells, radii, yaws))
+        actions = [()] * count if self.actions is None else self.actions[:count, robot]
         return tuple(
-            Waypoint(tuple(position), _given(dwell), tolerance, _given(yaw))
-            for position, dwell, tolerance, yaw in zip(*rows, strict=True)
+            Waypoint(tuple(position), _given(dwell), tolerance, _given(yaw), own)
+            for position, dwell, tolerance, yaw, own in zip(*rows, actions, strict=True)
         )
 
     def assigned(self, taken: Ints | None) -> "Task":

@@ -8,10 +8,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._util.arrays import Floats, Ints, first_true
+from .._util.arrays import Floats, Ints, Objects, first_true, objects
 from .._util.wording import quoted
 from ..errors import InputError
 from . import validation
+from .actions import Action, checked_actions
 from .settings import LARGEST_VALUE
 from .site.places import Place, known_name
 
@@ -24,19 +25,21 @@ class Waypoint:
     dwell: float | None = None  # s of rest there; None for the mission's
     tolerance: float = 0.0  # m: how near is near enough
     yaw: float | None = None  # rad: the heading there, modulo 2π; None for any
+    actions: Sequence[Action | str] = ()  # that a VDA 5050 vehicle does there, before its dwell
 
 
 Waypoints = Sequence[Waypoint | Sequence[float] | str]  # of one robot
 
 
 class WaypointArrays(NamedTuple):
-    """Each of the last four is None where it would say nothing."""
+    """Each of the last five is None where it would say nothing."""
 
     formations: Floats  # (n, k, d): a shorter errand repeats its last position
     waypoint_counts: Ints | None  # (k,)
     dwells: Floats | None  # (n, k), NaN for the mission's
     tolerances: Floats | None  # (n, k)
     yaws: Floats | None  # (n, k), NaN for any
+    actions: Objects | None  # (n, k) a tuple for each
 
 
 def arrays_of(
@@ -60,7 +63,9 @@ def arrays_of(
     dwells = [[np.nan if one.dwell is None else one.dwell for one in own] for own in lists]
     tolerances = [[one.tolerance for one in own] for own in lists]
     yaws = [[np.nan if one.yaw is None else one.yaw for one in own] for own in lists]
-    return WaypointArrays(formations, counts, *map(np.transpose, (dwells, tolerances, yaws)))
+    actions = objects(one.actions for own in lists for one in own).reshape(len(lists), -1)
+    numbers = np.transpose([dwells, tolerances, yaws], (0, 2, 1))
+    return WaypointArrays(formations, counts, numbers[0], numbers[1], numbers[2], actions.T)
 
 
 def checked(
@@ -70,6 +75,7 @@ def checked(
     dwells: ArrayLike | None,
     tolerances: ArrayLike | None,
     yaws: ArrayLike | None,
+    actions: Objects | None,
 ) -> WaypointArrays:
     """The arrays in their normal form. Raises InputError."""
     return WaypointArrays(
@@ -78,6 +84,7 @@ def checked(
         _per_waypoint("dwell", dwells, np.nan, formations, names),
         _per_waypoint("tolerance", tolerances, 0.0, formations, names),
         _per_waypoint("yaw", yaws, np.nan, formations, names),
+        _actions(actions, formations, names),
     )
 
 
@@ -119,6 +126,9 @@ def listed(errand: Waypoints, name: str) -> list[Waypoint]:
             if not _is_number(value) or value != value:
                 fault = f"must be a number, not {quoted(value)}"
                 raise InputError(f"the {key} of waypoint {index} of {name} {fault}", [name])
+        if not isinstance(one.actions, tuple) or one.actions:
+            actions = checked_actions(one.actions, f"waypoint {index} of {name}")
+            waypoints[index] = replace(one, actions=actions)
     return waypoints
 
 
@@ -161,13 +171,29 @@ def _per_waypoint(
     return None if is_default.all() else values
 
 
+def _actions(value: Objects | None, formations: Floats, names: Sequence[str]) -> Objects | None:
+    if value is None:
+        return None
+    if not isinstance(value, np.ndarray) or value.shape != formations.shape[:2]:
+        raise InputError(f"actions must have the shape {formations.shape[:2]}: give `waypoints`")
+    if not (has_any := value.astype(bool)).any():
+        return None
+    actions = objects([()] * value.size).reshape(value.shape)
+    for index, robot in np.argwhere(has_any).tolist():
+        label = f"waypoint {index} of {names[robot]}"
+        actions[index, robot] = checked_actions(value[index, robot], label)
+    actions.flags.writeable = False
+    return actions
+
+
 def check_synchronized(arrays: WaypointArrays, names: Sequence[str]) -> None:
     """Raises InputError for what only has a meaning where each robot has its own clock."""
-    _, counts, dwells, tolerances, _ = arrays
+    _, counts, dwells, tolerances, _, actions = arrays
     users = {
         "its own number of waypoints": counts is not None and counts < len(arrays.formations),
         "a waypoint with its own dwell": dwells is not None and ~np.isnan(dwells).all(axis=0),
         "a waypoint with a tolerance": tolerances is not None and tolerances.any(axis=0),
+        "a waypoint with actions": actions is not None and actions.astype(bool).any(axis=0),
     }
     for what, flags in users.items():
         if (robot := first_true(np.atleast_1d(flags))) is not None:

@@ -6,6 +6,7 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
+from .._util.arrays import first_true
 from .._util.budget import Budget, Progress
 from .._util.wording import quoted
 from ..errors import InputError
@@ -34,11 +35,19 @@ def plan(
     certified plan, and with quality "best" with each better one.
 
     Raises:
+        InputError: for a robot that follows a path.
         NoPlanError: where no plan exists, or none was found within the mission's time limit.
         Cancelled: once `cancel` is set.
     """
     if not isinstance(mission, Mission):
         raise InputError(f"plan needs a Mission, as load_mission gives, not {quoted(mission)}")
+    if (robot := first_true(mission.robots.follows_path)) is not None:
+        name = mission.names[robot]
+        raise InputError(
+            f"{name} has follows 'path', so it would not keep a plan's times: give its errands to"
+            " a Coordinator, or try them with the command `coordinate`",
+            [name],
+        )
     with Budget.started(mission.options.time_limit, cancel, progress) as budget:
         for result in _plans(mission, Tuning(), budget, 0.0):
             if on_plan:

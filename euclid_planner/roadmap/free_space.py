@@ -68,13 +68,13 @@ class FreeSpace(Scenario):
 
     @cached_property
     def inflated_radius(self) -> Floats:
-        """(k,) each radius with half the margin. Two robots must stay the sum of theirs apart."""
-        return self.robots.radius + self.robots.margin / 2
+        """(k,) each radius with half the margin. Two robots' ways keep the sum of theirs apart."""
+        return self.robots.radius + self.robots.path_tolerance + self.robots.margin / 2
 
     @cached_property
     def required_clearance(self) -> Floats:
-        """(k,) how far each robot must stay from obstacles."""
-        return self.robots.radius + self.robots.margin
+        """(k,) how far each robot's way must stay from obstacles."""
+        return self.robots.radius + self.robots.path_tolerance + self.robots.margin
 
     @cached_property
     def least_gap(self) -> float:
@@ -97,6 +97,9 @@ class FreeSpace(Scenario):
     def walls(self) -> tuple[Floats, Floats]:
         """The corners (d,) of the part of the workspace in which robots can move sideways."""
         low, high = self.bounds
+        if tolerance := self.robots.path_tolerance.max():
+            inset = np.minimum(tolerance, (high - low) / 2)
+            low, high = low + inset, high - inset
         if self.site.has_takeoff:
             low = np.r_[low[:2], np.clip(self.site.takeoff_height, low[2], high[2])]
         return low, high
@@ -157,15 +160,22 @@ class FreeSpace(Scenario):
         return (clearances < required) & ~self.robots.pinned
 
     def clearances(self, segments: Floats, floor: float, within: float) -> Floats:
-        """As `ObstacleIndex.clearances`. On lanes, drawn walls count too, but need no margin."""
+        """As `ObstacleIndex.clearances`. On lanes, drawn walls count too.
+
+        Those need neither a margin nor a tolerance, so both are added to the distance from them.
+        """
         site, starts, ends = self.site, segments[:, 0], segments[:, 1]
         clearances = site.obstacle_index.clearances(starts, ends, floor, within)
         if not (site.lanes and len(site.drawn_walls)):
             return clearances
-        walls, margin = ObstacleIndex.of(Solids.walls(site.drawn_walls, 2)), self.robots.margin
-        return np.minimum(
-            clearances, walls.clearances(starts, ends, floor - margin, within) + margin
-        )
+        walls, robots = ObstacleIndex.of(Solids.walls(site.drawn_walls, 2)), self.robots
+        unneeded = robots.margin + robots.path_tolerance
+        distances = walls.clearances(starts, ends, floor - unneeded.max(), within)
+        clearances = np.minimum(clearances, distances + unneeded.max())
+        for radius, own in np.unique(np.c_[robots.radius, unneeded], axis=0):
+            is_near = distances < radius * (1 - TOUCH)
+            clearances[is_near] = np.minimum(clearances, distances + own)[is_near]
+        return clearances
 
     def edge_clearances(self, vertices: Floats, pairs: Ints) -> Floats:
         """(pairs,) A pinned robot is an obstacle that asks for just the distance it needs."""

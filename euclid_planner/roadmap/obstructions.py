@@ -44,7 +44,7 @@ def _narrowness(space: FreeSpace, robot: int, arcs: Floats, clearance: float) ->
     points = np.linspace(arcs[:, 0], arcs[:, 1], 200).reshape(-1, 2)
     own = site.obstacle_index.clearances(arcs[:, 0], arcs[:, 1], -np.inf, needed).min()
     distances, solids = site.obstacle_index.nearest(points, np.inf)
-    what, unneeded = "a drawn wall", space.robots.margin
+    what, unneeded = "a drawn wall", needed - float(space.robots.radius[robot])
     if own <= clearance:
         what, unneeded = site.solid_name(solids[distances.argmin()]), 0.0
     if clearance - unneeded <= 0:

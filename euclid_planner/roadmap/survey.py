@@ -38,11 +38,12 @@ def survey(site: Site, robots: Robots) -> list[Finding]:
     if not site.places:
         return findings
     site, movers = site.opened(), np.flatnonzero(~robots.pinned)
-    radii, firsts = np.unique(robots.radius[movers], return_index=True)
+    kinds = np.c_[robots.radius, robots.path_tolerance][movers]
+    radii, firsts = np.unique(kinds, axis=0, return_index=True)
     sizes: dict[Finding, list[str]] = defaultdict(list)
-    for radius, robot in zip(radii, movers[firsts], strict=True):
+    for (radius, tolerance), robot in zip(radii, movers[firsts], strict=True):
         for finding in _findings(_alone(site, robots, robot), len(movers)):
-            sizes[finding].append(f"{radius:g}")
+            sizes[finding].append(f"{radius:g}" + f" + {tolerance:g}" * bool(tolerance))
     for (text, is_fault), own in sizes.items():
         whom = f" (for a radius of {listing(own)} m)" * (len(own) < len(radii))
         findings.append(Finding(text + whom, is_fault))
@@ -86,6 +87,8 @@ def _misplacement(space: FreeSpace, point: Floats) -> str:
         return f"is {has} m from {site.solid_name(solid)}, and the robot needs {needs} m"
     if (np.clip(point, *space.bounds) != point).any():
         return "is outside the workspace"
+    if space.robots.follows_path[0] and (np.abs(np.clip(point, *space.walls) - point) > 1e-9).any():
+        return "is nearer to the edge of the workspace than the tracking_tolerance"
     return site.off_the_lanes(point)
 
 
@@ -109,7 +112,8 @@ def _graph_through(space: FreeSpace, points: Floats) -> tuple[Graph, Ints]:
         layout = lane_layout(space.site, np.inf, points[None])
         return layout.graph(space), layout.stops[0]
     names = tuple(map(str, range(len(points))))
-    robots = Robots(space.dimension, names, space.robots.radius[0], margin=space.robots.margin)
+    radius = space.robots.radius[0] + space.robots.path_tolerance[0]
+    robots = Robots(space.dimension, names, radius, margin=space.robots.margin)
     crowd = FreeSpace(space.site, robots, Task(names, np.array([points] * 2)))
     roadmap = Roadmap.of(crowd, Budget(Stopwatch(), np.inf, np.inf))
     return roadmap.graph, roadmap.stops[0]

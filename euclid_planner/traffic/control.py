@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._util.arrays import Flags, Floats, Ints
-from ..certificate.reservations.ledger import FAULTS, take_sightings
+from ..certificate.reservations.ledger import take_sightings
 from ..model.scenario import Scenario
 from ..roadmap.free_space import FreeSpace, floor_of
 from .deadlock.watchdog import Watchdog
@@ -14,7 +14,7 @@ from .navigator import Destination, Navigator
 from .network import Network
 from .passages import Demand, Passages
 from .reservation.claims import withdraw_void_claims
-from .reservation.release import enclose_all, frontier, release, settled_node
+from .reservation.release import enclose_all
 from .reservation.reservations import Reservations
 from .routing.pibt import steer
 from .routing.router import CLAIMED, UNDER_WAY, Router
@@ -40,7 +40,7 @@ class TrafficControl:
     2. `review` takes that in;
     3. the `navigator` is told of new destinations, and charts ways to them;
     4. `steer` claims the next steps;
-    5. drivers `release` those, and make commands of them.
+    5. drivers release those, and make commands of them.
     """
 
     def __init__(self, fleet: Scenario, slack: float) -> None:
@@ -57,7 +57,7 @@ class TrafficControl:
         self.navigator = Navigator(fleet, self.router, reservations)
         self._passages = Passages(reservations)
         self._watchdog = Watchdog(reservations, fleet.names)
-        self._clearance = fleet.robots.radius + fleet.robots.margin
+        self._clearance = _space_of(fleet).required_clearance
 
     def set_robots(self, fleet: Scenario, kept: Ints) -> None:
         """Go on with these of the robots, and then with new ones on their first waypoints."""
@@ -95,6 +95,10 @@ class TrafficControl:
         paths = self.reservations.paths
         return float(paths.on(paths.along, paths.end)[robot])
 
+    def excuse(self, robot: int) -> None:
+        """A robot has come to stand too near a new obstacle. It may keep what clearance it has."""
+        self.reservations.relax_clearances(np.array([robot]), self._clearance)
+
     def doubt(self, robot: int, seen: Floats) -> None:
         """It was relocated to a guess. Others also keep clear of where it is seen."""
         corridors = self.reservations.ledger.corridors
@@ -131,20 +135,9 @@ class TrafficControl:
             time - goals.waiting > HOLDING * reservations.traits.time_gap
         )
         paths.may_turn[:] = (goals.status == UNDER_WAY) & ~is_held_up
+        paths.may_turn[reservations.traits.keeps_to_edges] = False
         paths.is_complete[:], paths.yaws[:] = goals.status == CLAIMED, goals.yaws
         enclose_all(reservations)
-
-    def release(self, robot: int) -> tuple[Floats, str]:
-        """Reserve as much of a robot's claims as is free.
-
-        Returns the new points (points, d), and the fault if the ledger has refused them. A compiled
-        driver calls the kernels behind this, to choose how much it takes.
-        """
-        reservations, paths = self.reservations, self.reservations.paths
-        held = int(paths.released[robot])
-        last = frontier(reservations, robot, held, settled_node(reservations, robot), 0)
-        fault = FAULTS.get(release(reservations, robot, last), "")
-        return paths.corridor(robot)[held + 1 - paths.first[robot] :], fault
 
     def lead_through(self, robot: int, tolerance: float, onward: Destination) -> None:
         """For a path that is complete. It goes on, and may cut the corner by so many metres."""
@@ -155,9 +148,7 @@ class TrafficControl:
     def on_their_goals(self, positions: Floats) -> Ints:
         """The robots that are seen (k, d) on their destinations, and are commanded no further."""
         goals, reservations = self.router.goals, self.reservations
-        is_near = (
-            np.linalg.norm(positions - goals.points, axis=1) <= reservations.traits.scales.tolerance
-        )
+        is_near = np.linalg.norm(positions - goals.points, axis=1) <= reservations.tolerances()
         return np.flatnonzero(is_near & (goals.status == CLAIMED) & reservations.are_through())
 
     def demands(self) -> list[Demand]:

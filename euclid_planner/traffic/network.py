@@ -57,13 +57,15 @@ class Network(NamedTuple):
     is_shut: Flags  # (edges,) by a lane or a zone that is closed
     topology: Topology
     reach: float  # m within which a point is linked
-    pad: float  # m from a zone or a mask's cell, within which a path is in it
+    pad: float  # m from a zone or a mask's cell, within which a robot on a path may be in it
     scratch: Floats  # (2, d)
 
     @classmethod
     def of(cls, space: FreeSpace, traits: Traits, rules: Rules) -> "Network":
         """`rules` are the site's own, with the closures of the moment."""
         scales, book = traits.scales, Rulebook.of(space.site, rules)
+        tolerance = float(space.robots.path_tolerance.max())
+        pad = PAD * scales.slack + tolerance
         size = float(space.size.max()) + (spare := 1.001 * (scales.spare + scales.berth))
         if space.site.lanes:
             vertices, arcs = lane_arcs(space.site, size)
@@ -73,8 +75,11 @@ class Network(NamedTuple):
         least, most = traits.clearance.min() * (1 - TOUCH), traits.clearance.max()
         clearances = space.clearances(vertices[arcs], least, most) / (1 - TOUCH)
         is_usable = clearances >= traits.clearance.min()
+        if tolerance:
+            beyond = np.abs(vertices.clip(*space.walls) - vertices).max(axis=1)
+            is_usable &= (beyond[arcs] <= scales.slack).all(axis=1)
         if space.site.speed_mask:
-            is_usable &= book.speeds(vertices[arcs], 1.0, PAD * scales.slack) > 0
+            is_usable &= book.speeds(vertices[arcs], 1.0, pad) > 0
         make = Graph.of if space.site.lanes else Graph.two_way
         graph = make(vertices, arcs[is_usable], clearances[is_usable])
         opposites = graph.opposites()
@@ -86,11 +91,11 @@ class Network(NamedTuple):
             body=float(space.size.max()) / 2,
             obstacles=space.site.obstacle_index,
             book=book,
-            limits=book.limits(graph.segments, PAD * scales.slack),
+            limits=book.limits(graph.segments, pad),
             is_shut=np.zeros(len(opposites), bool),
-            topology=Topology.of(graph, opposites, book, size, PAD * scales.slack),
+            topology=Topology.of(graph, opposites, book, size, pad),
             reach=max(NEARBY * pitch, graph.costs.max(initial=0.0) * bool(space.site.lanes)),
-            pad=PAD * scales.slack,
+            pad=pad,
             scratch=np.zeros((2, space.dimension)),
         )
         network.heed_closures(most + scales.slack)

@@ -33,6 +33,10 @@ def _misplacement(fleet: Scenario, robot: int, point: Floats) -> str:
     box = fleet.site.workspace
     if box and ((point < box.min).any() or (point > box.max).any()):
         return f"is outside the workspace, {point_text(box.min)} to {point_text(box.max)}"
+    tolerance = float(fleet.robots.path_tolerance[robot])
+    if box and (away := np.r_[point - box.min, box.max - point].min()) < tolerance * (1 - TOUCH):
+        has, needs = told_apart(away, tolerance)
+        return f"is {has} m from the edge of the workspace, and tracking_tolerance is {needs} m"
     if point[-1] < (floor := floor_of(fleet)):
         return f"is below the floor, z = {floor:g}"
     if fault := fleet.site.off_the_lanes(point):
@@ -42,13 +46,16 @@ def _misplacement(fleet: Scenario, robot: int, point: Floats) -> str:
         and not Rulebook.of(fleet.site).speeds(np.array([[point] * 2]), 1.0, 0.0)[0]
     ):
         return "is where the speed_mask allows no speed"
-    needed = float(fleet.robots.radius[robot] + fleet.robots.margin)
+    needed = float(fleet.robots.radius[robot] + fleet.robots.margin) + tolerance
     (distance,), (solid,) = fleet.site.obstacle_index.nearest(point[None], needed)
     if distance >= needed * (1 - TOUCH / 2):
         return ""
     has, needs = told_apart(max(distance, 0.0), needed)
     nearest = fleet.site.solid_name(solid)
-    return f"has a clearance of {has} m from {nearest}, and needs {needs} m"
+    return (
+        f"has a clearance of {has} m from {nearest}, and needs {needs} m"
+        + " with its tracking_tolerance" * bool(tolerance)
+    )
 
 
 class Reachability:
@@ -98,7 +105,7 @@ class Reachability:
         for index, point in enumerate(points[first:], first):
             anchors = reservations.links_at(robot, point, is_arrival=True)
             away = np.linalg.norm(point - here)
-            is_next = away <= reservations.traits.scales.tolerance or (
+            is_next = away <= reservations.tolerances()[robot] or (
                 away < self._network.reach
                 and is_clear(self._network, here, point, clearance, site.lane_tolerance, False)
             )

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._util.arrays import Floats
+from .._util.arrays import Flags, Floats
 from .._util.kernels import by_reference, inlined
 from ..geometry.segments import distance
 from ..roadmap.free_space import FreeSpace
@@ -13,6 +13,7 @@ CELLS_IN_SIZE, CELLS_IN_BRAKING = 12, 40  # of a path, at most
 TRACKING = 0.4  # of the margin, by which a robot may be off its command and still count as on it
 REACTION = 0.45  # s from a robot's move until another makes use of it, with some to spare
 BACKING, MOST_BACKING = 2.0, 1.0  # sizes and m: a manoeuvre that is short enough for reverse
+REPORT_PERIOD = 1.0  # s for which the pose of a robot that keeps its own pace may be old
 POINT_CLEARANCE = 0.01  # sizes, or a point robot could slip between two obstacles that abut
 
 
@@ -41,12 +42,13 @@ class Traits(NamedTuple):
     """Speeds serve only to estimate times."""
 
     scales: Scales
-    radius: Floats  # (k,) with half the margin
+    radius: Floats  # (k,) with half the margin, and the tolerance of a path
     clearance: Floats  # (k,) from obstacles
     speed: Floats  # (k,)
     climb: Floats  # (k,)
     acceleration: Floats  # (k,)
     backing: Floats  # (k,) how far it may back in one manoeuvre, in m
+    keeps_to_edges: Flags  # (k,) it takes no arcs, and waits only where a step ends
     cell: Floats  # (k,) the length of its path's cells
     time_gap: Floats  # (k,) s after another, at which it can pass a corner without slowing down
 
@@ -55,7 +57,7 @@ class Traits(NamedTuple):
         robots, diagonal = space.robots, np.sqrt(2) * space.size
         speed, acceleration = np.array(robots.max_speed), np.array(robots.max_acceleration)
         braking = np.minimum(speed / acceleration / 2, np.sqrt(diagonal / acceleration))
-        backs = robots.is_differential & (robots.reversing == "short")
+        backs = robots.is_differential & (robots.reversing == "short") & ~robots.follows_path
         return cls(
             scales,
             radius=space.size / 2,
@@ -64,8 +66,9 @@ class Traits(NamedTuple):
             climb=robots.climb_rates,
             acceleration=acceleration,
             backing=np.minimum(BACKING * space.size, MOST_BACKING) * backs,
+            keeps_to_edges=robots.is_vehicle.copy(),
             cell=_cells(space),
-            time_gap=diagonal / speed + braking + REACTION,
+            time_gap=diagonal / speed + braking + REACTION + REPORT_PERIOD * robots.follows_path,
         )
 
     def needed_from(self, radius: float) -> Floats:
@@ -75,6 +78,7 @@ class Traits(NamedTuple):
 
 def _cells(space: FreeSpace) -> Floats:
     braking = space.robots.max_speed**2 / (2 * space.robots.max_acceleration)
+    braking += REPORT_PERIOD * space.robots.max_speed * space.robots.follows_path
     return np.maximum(space.size / CELLS_IN_SIZE, braking / CELLS_IN_BRAKING)
 
 

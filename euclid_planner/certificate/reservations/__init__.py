@@ -9,10 +9,15 @@ in which time plays no part:
    zone, and enters none that other corridors fill to its capacity.
 2. A corridor is given back only as odometry shows that the robot has left it.
 
-A driver must add that its robots stay in their corridors. `trajectories` does so for those:
+A driver must add that its robots stay in their corridors. `trajectories` does so for timed ones:
 
 3. Every command that a robot may still be driving lies in its corridor, and ends at rest.
 4. No command leads too close to a body or an obstacle, off a lane, against it, or past a speed
    limit of the site, unless it only brakes. To hold that back would leave the robot with a command
    that goes further.
+
+`paths` does so for robots that keep their own pace. Such a robot's corridor is wider by its
+tolerance, and it is trusted to go only forwards and to keep within that:
+
+5. Every point that it is sent is on its corridor, with a speed that the site allows.
 """

@@ -22,10 +22,17 @@ class Corridors(NamedTuple):
     radius: Floats  # (k,) two robots stay the sum of theirs apart
     clearance: Floats  # (k,) from obstacles
     leeway: Floats  # (k,) how far beside a lane each may be
+    tolerance: Floats  # (k,) how far a robot may be from its corridor. Radius and clearance hold it
 
     @classmethod
     def of(
-        cls, starts: Floats, radius: Floats, clearance: Floats, leeway: float, capacity: int
+        cls,
+        starts: Floats,
+        radius: Floats,
+        clearance: Floats,
+        leeway: float,
+        capacity: int,
+        tolerance: Floats | float = 0.0,
     ) -> "Corridors":
         """Of robots that stand on these points (k, d)."""
         count = len(starts)
@@ -40,6 +47,7 @@ class Corridors(NamedTuple):
             radius=radius.copy(),
             clearance=clearance.copy(),
             leeway=np.full(count, leeway),
+            tolerance=np.full(count, tolerance),
         )
 
     def restart(self, robot: int, node: int, position: Floats) -> None:

@@ -32,7 +32,7 @@ FAULTS = {
 class Ledger(NamedTuple):
     corridors: Corridors
     slack: float  # m around a corridor
-    reach: float  # m from a measured position, within which the robot may be taken to be
+    reach: float  # m from a measured position, within which a robot may be taken to be
     metric: Floats  # (d,)
     walls: Floats  # (2, d)
     surroundings: Surroundings
@@ -70,9 +70,8 @@ def reserve(ledger: Ledger, robot: int, points: Floats) -> int:
             end[axis] = points[side - held, axis]
             if not abs(end[axis]) < np.inf:
                 return MALFORMED
-            for point in range(6):
-                ledger.curve[point, axis] = end[axis] + (start[axis] - end[axis]) * (1 - point / 5)
-        if not keeps_clear(ledger, robot):
+        load_line(ledger, start, end)
+        if not keeps_clear(ledger, robot) or _nears_a_wall(ledger, robot, start, end):
             return OBSTRUCTED
         if rules.lanes.are_binding:
             driving = Driving(apart(start, end), corridors.leeway[robot], True)
@@ -96,6 +95,31 @@ def reserve(ledger: Ledger, robot: int, points: Floats) -> int:
             value = node_of(corridors, robot, node)[axis]
             box[0], box[1] = min(box[0], value), max(box[1], value)
     return PROVEN
+
+
+@inlined
+def load_line(ledger: Ledger, start: Floats, end: Floats) -> None:
+    """Put a segment into `ledger.curve`."""
+    for axis in range(len(end)):
+        for point in range(6):
+            ledger.curve[point, axis] = end[axis] + (start[axis] - end[axis]) * (1 - point / 5)
+
+
+@inlined
+def reach_of(ledger: Ledger, robot: int) -> float:
+    """How far from its measured position a robot may be along its corridor."""
+    return ledger.reach + ledger.corridors.tolerance[robot]
+
+
+@inlined
+def _nears_a_wall(ledger: Ledger, robot: int, start: Floats, end: Floats) -> bool:
+    """Whether a side leads to within a robot's tolerance of one."""
+    inset, is_near = ledger.corridors.tolerance[robot] - ledger.slack, False
+    for axis in range(len(end) if inset > 0 else 0):
+        low = min(ledger.walls[0, axis] + inset, start[axis] - TOLERANCE * ledger.slack)
+        high = max(ledger.walls[1, axis] - inset, start[axis] + TOLERANCE * ledger.slack)
+        is_near |= not low <= end[axis] <= high
+    return is_near
 
 
 @kernel
@@ -179,11 +203,25 @@ def take_sightings(ledger: Ledger, positions: Floats, obeys: Flags, is_over: Fla
             _place_body(ledger, robot, position)
         if obeys[robot]:
             for side in range(corridors.first[robot], last):
-                if off_side(corridors, robot, side, position) <= ledger.reach:
+                if off_side(corridors, robot, side, position) <= reach_of(ledger, robot):
                     corridors.first[robot] = side
                     break
-            if is_over[robot] and off_side(corridors, robot, last, position, last) <= ledger.slack:
+            if is_over[robot] and _has_finished(ledger, robot, position):
                 corridors.first[robot] = last
+                for axis in range(len(position) if corridors.tolerance[robot] else 0):
+                    corridors.bodies[robot, axis] = node_of(corridors, robot, last)[axis]
+
+
+@inlined
+def _has_finished(ledger: Ledger, robot: int, position: Floats) -> bool:
+    """One that keeps its own pace may be on its last node only as the corridor comes back there."""
+    corridors, tolerance = ledger.corridors, ledger.corridors.tolerance[robot]
+    end = node_of(corridors, robot, corridors.last[robot])
+    is_there = apart(position, end) <= tolerance + ledger.slack
+    for node in range(corridors.first[robot] + 1, corridors.last[robot] if tolerance else 0):
+        away = apart(node_of(corridors, robot, node), end)
+        is_there &= away <= 2 * reach_of(ledger, robot) + ledger.slack
+    return is_there
 
 
 @inlined
@@ -197,7 +235,7 @@ def _place_body(ledger: Ledger, robot: int, position: Floats) -> None:
         off = off_side(corridors, robot, side, position, last)
         if off < least:
             nearest, least = side, off
-    is_stray = corridors.is_stray[robot] = least > ledger.reach + ledger.slack
+    is_stray = corridors.is_stray[robot] = least > reach_of(ledger, robot) + ledger.slack
     start = node_of(corridors, robot, nearest)
     end = node_of(corridors, robot, min(nearest + 1, last))
     share = share_nearest(position, start, end)

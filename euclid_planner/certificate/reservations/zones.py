@@ -49,8 +49,9 @@ def overfills(zones: Zones, corridors: Corridors, robot: int, last: int, slack: 
 def _meets(
     zones: Zones, zone: int, corridors: Corridors, robot: int, first: int, last: int, slack: float
 ) -> bool:
+    within = slack + corridors.tolerance[robot]
     for node in range(first, max(last, first + 1)):
         start, end = node_of(corridors, robot, node), node_of(corridors, robot, min(node + 1, last))
-        if to_zone(zones, zone, start, end, slack) <= slack:
+        if to_zone(zones, zone, start, end, within) <= within:
             return True
     return False

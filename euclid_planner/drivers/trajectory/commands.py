@@ -67,7 +67,7 @@ class Job(NamedTuple):
 def make_commands(job: Job) -> None:
     """For those who would otherwise brake too soon, and for those who must brake."""
     drives, reservations, outbox, start = job.drives, job.reservations, job.outbox, job.ticks.start
-    for robot in range(len(outbox.counts)):
+    for robot in drives.robots:
         outbox.counts[robot], outbox.verdicts[robot] = 0, PROVEN
         is_stop = reservations.progress.is_braking[robot]
         gentle, last, count = _braking(job, robot) if is_stop else _driving(job, robot)

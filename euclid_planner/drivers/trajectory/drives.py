@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._util.arrays import Flags, Floats
+from ..._util.arrays import Flags, Floats, Ints
 from ..._util.kernels import by_reference
 from ...model.robots import RATE_SHARE
 from ...model.scenario import Scenario
 from ...roadmap.free_space import FreeSpace
-from ..driver import Moment
+from ..moment import Moment
 
 SLACK, MOST_SLACK = 0.004, 0.005  # of the smallest robot's size, and in m: around a corridor
 SAG = 0.6  # of the slack, by which a spline may be off the path that it is sampled from
@@ -21,10 +21,10 @@ LEAD = 0.1  # s by which a command comes sooner than it must
 
 def slack_for(fleet: Scenario) -> float:
     """How far these robots' commands may be off their paths, in m."""
-    return max(_usual_slack(fleet), _sag(fleet.robots.max_acceleration.max(), _tick_for(fleet)))
+    return max(_usual_slack(fleet), _sag(fleet.robots.max_acceleration.max(), tick_for(fleet)))
 
 
-def _tick_for(fleet: Scenario) -> float:
+def tick_for(fleet: Scenario) -> float:
     hardest, slack = fleet.robots.max_acceleration.max(), _usual_slack(fleet)
     return next((tick for tick in TICKS if _sag(hardest, tick) <= slack), TICKS[-1])
 
@@ -42,6 +42,7 @@ def _sag(acceleration: float, tick: float) -> float:
 @by_reference
 class Drives(NamedTuple):
     tick: float  # s
+    robots: Ints  # those that follow trajectories
     speed: Floats  # (k,)
     climb: Floats  # (k,)
     acceleration: Floats  # (k,)
@@ -50,11 +51,12 @@ class Drives(NamedTuple):
     may_reverse: Flags  # (k,) for any distance
 
     @classmethod
-    def of(cls, fleet: Scenario, slack: float, tick: float | None = None) -> "Drives":
+    def of(cls, fleet: Scenario, is_own: Flags, slack: float, tick: float) -> "Drives":
         """A robot that joins later accelerates no harder than the tick and the slack allow."""
-        robots, tick = fleet.robots, tick or _tick_for(fleet)
+        robots = fleet.robots
         return cls(
             tick,
+            np.flatnonzero(is_own),
             speed=np.array(robots.max_speed),
             climb=robots.climb_rates,
             acceleration=np.minimum(robots.max_acceleration, slack / _sag(1.0, tick)),

@@ -18,34 +18,33 @@ from ...model.trajectory import Trajectory
 from ...traffic import TrafficControl
 from ...traffic.reservation.paths import CAPACITY, along_of, point_along
 from ...traffic.reservation.reservations import Reservations
-from ..driver import Moment
+from ..moment import Moment
 from ..pose_window import PoseWindow
 from ..stalls import Stalls
 from .commands import Job, Outbox, make_commands
-from .drives import HARD_BRAKING, Drives, Ticks
+from .drives import HARD_BRAKING, Drives, Ticks, tick_for
 from .history import PLACE, YAW, History, stand
 from .recovery import Recovery
 from .tracking import Commanded, match, report
 
 
 class TrajectoryDriver:
-    """A `Driver`. Its command is a start, at least `latency` s ahead, and a trajectory."""
+    """Its command is a start, at least `latency` s ahead, and a trajectory."""
 
     def __init__(self, traffic: TrafficControl, latency: float) -> None:
-        self._traffic, self._latency, self.is_stopped = traffic, latency, False
+        self._traffic, self._latency = traffic, latency
         self._scales, dimension = traffic.reservations.traits.scales, traffic.fleet.dimension
-        self._drives = Drives.of(traffic.fleet, self._scales.slack)
+        self._tick = tick_for(traffic.fleet)
         self._window = PoseWindow(self._scales.tolerance)
         self._history, self._stalls = History.of(0), Stalls.of(0, dimension)
         self._log = CommandLog.of(0, CAPACITY, np.zeros((0, 3)))
         self._recoveries: dict[int, Recovery] = {}
         self._is_cancelled = np.zeros(0, bool)  # it brakes until it stands, or gets an errand
-        self.adopt(np.arange(0))
 
-    def adopt(self, kept: Ints) -> None:
+    def adopt(self, kept: Ints, is_own: Flags) -> None:
         fleet, reservations = self._traffic.fleet, self._traffic.reservations
         count, dimension = len(fleet.names), fleet.dimension
-        drives = self._drives = Drives.of(fleet, self._scales.slack, self._drives.tick)
+        drives = self._drives = Drives.of(fleet, is_own, self._scales.slack, self._tick)
         limits = np.c_[drives.speed, drives.climb, HARD_BRAKING * drives.acceleration]
         old = self._history, self._stalls, self._log
         self._history, self._stalls = History.of(count), Stalls.of(count, dimension)
@@ -56,52 +55,66 @@ class TrajectoryDriver:
         self._recoveries = renumbered(self._recoveries, kept)
         self._window.keep(kept, count)
         self._commanded, self._outbox = Commanded.of(count, dimension), Outbox.of(count, dimension)
-        self._map_limits = np.array(list(map(reservations.first_obstruction, range(count))))
+        self._is_own, self._map_limits = is_own, np.full(count, np.inf)
+        self._map_limits[is_own] = list(map(reservations.first_obstruction, drives.robots))
 
     def place(self, robot: int, position: Floats, heading: float) -> None:
+        """A robot stands there, and no command can move it."""
         self._history.restart(robot, self._traffic.relocate(robot, position), heading)
         self._traffic.reservations.progress.is_braking[robot] = False
 
     def brake(self, robot: int) -> None:
+        """From this update on, until it stands or is told to `drive_on`."""
         paths, progress = self._traffic.reservations.paths, self._traffic.reservations.progress
         self._history.is_due[robot] |= not self._commanded.is_over[robot]
         self._is_cancelled[robot] = paths.is_void[robot] = progress.is_braking[robot] = True
         progress.passed[robot] = -np.inf
 
+    def turn_back(self, robot: int) -> None:
+        self.brake(robot)
+
     def drive_on(self, robot: int) -> None:
         self._is_cancelled[robot] = False
 
-    def observe(self, moment: Moment, positions: Floats, headings: Floats) -> None:
+    def observe(
+        self, moment: Moment, positions: Floats, headings: Floats, is_stopped: bool
+    ) -> None:
         """No comparison with NaN holds, so a robot that is not seen does not obey."""
-        reservations = self._traffic.reservations
-        history = self._history
-        commanded = self._commanded
+        reservations, history, commanded = (
+            self._traffic.reservations,
+            self._history,
+            self._commanded,
+        )
+        own, positions = self._is_own, np.where(self._is_own[:, None], positions, np.nan)
         paths, progress, ticks = reservations.paths, reservations.progress, self._ticks(moment)
         match(history, self._drives, reservations, ticks.now, positions, headings, commanded)
         errors = positions - commanded.points
         distances = np.linalg.norm(errors, axis=1)
-        obeys, progress.is_unseen[:] = distances <= self._scales.tolerance, np.isnan(distances)
+        obeys, is_unseen = distances <= self._scales.tolerance, np.isnan(distances)
+        progress.is_unseen[own] = is_unseen[own]
         self._window.add(moment.time, positions, np.where(obeys[:, None], errors, np.nan))
         self._traffic.sight(positions, obeys, moment.time >= self._log.until)
         is_short = commanded.is_over & (distances > self._scales.shortfall)
-        is_off, is_astray = ~obeys | is_short | commanded.is_misturned, ~obeys & ~progress.is_unseen
+        is_off, is_astray = own & (~obeys | is_short | commanded.is_misturned), ~obeys & ~is_unseen
         is_done = commanded.is_over & (
             history.final(PLACE) >= paths.on(paths.along, paths.released)
         )
-        drives = self._stalls.note(reservations, moment, positions, is_off, is_done)
-        self._recoveries = {one: own for one, own in self._recoveries.items() if not drives[one]}
+        drives = self._stalls.note(reservations, moment, positions, own, is_off, is_done)
+        self._recoveries = {key: one for key, one in self._recoveries.items() if not drives[key]}
         for robot in (
             np.flatnonzero(is_off & self._window.at_rest()).tolist() if is_off.any() else []
         ):
             is_astray[robot] = not self._restart(robot, headings[robot])
-        self._brake_the_endangered(moment.time, positions, headings, is_astray)
+        self._brake_the_endangered(moment.time, positions, headings, is_astray, is_stopped)
         report(history, self._drives, reservations, ticks)
-        progress.speed[~obeys], progress.until[:] = 0.0, self._log.until
-        progress.bound[:], progress.heading[:] = history.final(PLACE), history.final(YAW)
+        progress.speed[own & ~obeys], progress.until[own] = 0.0, self._log.until[own]
+        progress.bound[own] = history.final(PLACE)[own]
+        progress.heading[own] = history.final(YAW)[own]
 
     def commands(
         self, moment: Moment
     ) -> tuple[dict[int, tuple[float, Trajectory]], dict[int, str]]:
+        """After the steering: those that are due, and what is wrong with any that are held back."""
         drives = self._drives
         outbox = self._outbox
         ticks = self._ticks(moment)
@@ -142,18 +155,19 @@ class TrajectoryDriver:
         return place is not None
 
     def _brake_the_endangered(
-        self, time: float, positions: Floats, headings: Floats, is_astray: Flags
+        self, time: float, positions: Floats, headings: Floats, is_astray: Flags, is_stopped: bool
     ) -> None:
         """A command to brake may be lost, so it is repeated while any other could move a robot."""
         reservations = self._traffic.reservations
         history = self._history
         is_settled = np.zeros(len(positions), bool)
-        paths, is_braking = reservations.paths, reservations.progress.is_braking
+        paths, progress, own = reservations.paths, reservations.progress, self._is_own
         # One that has been off its command may yet catch up with that.
         trusted = np.where(((self._stalls.misses > 0) | is_astray)[:, None], np.nan, positions)
         _survey(
             reservations,
             self._log,
+            self._drives.robots,
             time,
             trusted,
             self._commanded.points,
@@ -161,17 +175,18 @@ class TrajectoryDriver:
             is_settled,
         )
         np.minimum(history.limit, self._map_limits, out=history.limit)
-        is_blocked, was_braking = history.limit < np.inf, is_braking.copy()
+        is_blocked, was_braking = history.limit < np.inf, progress.is_braking.copy()
         paths.is_void[is_blocked & ~was_braking] = True
         paths.committed[is_blocked] = np.minimum(paths.committed, paths.released)[is_blocked]
-        is_braking[:] = self._is_cancelled | self.is_stopped | is_astray | is_blocked
+        is_braking = own & (self._is_cancelled | is_stopped | is_astray | is_blocked)
+        progress.is_braking[own] = is_braking[own]
         is_running = time < self._log.until
         history.is_due[is_braking & (~is_settled | (is_running & ~was_braking))] = True
-        may_settle = is_braking & is_settled & ~is_running & ~reservations.progress.is_unseen
+        may_settle = is_braking & is_settled & ~is_running & ~progress.is_unseen
         for robot in np.flatnonzero(may_settle).tolist():
             if self._settle(robot, positions[robot], headings[robot], is_astray[robot]):
                 self._is_cancelled[robot], self._map_limits[robot] = False, np.inf
-                history.is_due[robot], is_braking[robot] = False, self.is_stopped
+                history.is_due[robot], progress.is_braking[robot] = False, is_stopped
 
     def _settle(self, robot: int, position: Floats, heading: float, is_astray: bool) -> bool:
         """Leave a robot that no command can move only its place. Returns whether that is known."""
@@ -194,6 +209,7 @@ class TrajectoryDriver:
 def _survey(
     reservations: Reservations,
     log: CommandLog,
+    robots: Ints,
     time: float,
     positions: Floats,
     meant: Floats,
@@ -202,7 +218,7 @@ def _survey(
 ) -> None:
     """Fill `limits` (k,) by the bodies ahead of where robots are meant to be, and `is_settled`."""
     paths, ledger = reservations.paths, reservations.ledger
-    for robot in range(len(positions)):
+    for robot in robots:
         side = first_contact(ledger, robot, paths.first[robot], meant[robot], paths.released[robot])
         limits[robot] = along_of(paths, robot, side) if side >= 0 else np.inf
         is_settled[robot] = has_settled(ledger, log, robot, time, positions[robot])

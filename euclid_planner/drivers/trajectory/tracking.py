@@ -66,7 +66,7 @@ def match(
     paths = reservations.paths
     slack = reservations.traits.scales.slack
     tolerance = reservations.traits.scales.tolerance
-    for robot in range(len(positions)):
+    for robot in drives.robots:
         position, point, scratch = positions[robot], commanded.points[robot], commanded.scratch
         _point_at(history, paths, robot, running(history, robot, tick), tick, point, scratch[0])
         error = distance(point, position)
@@ -177,7 +177,7 @@ def report(history: History, drives: Drives, reservations: Reservations, ticks: 
     """Fill in the places and the speeds of `Progress`, from the believed commands."""
     progress, traits = reservations.progress, reservations.traits
     doubt = DOUBT * traits.scales.tolerance + traits.scales.slack
-    for robot in range(len(progress.place)):
+    for robot in drives.robots:
         progress.place[robot] = driven_at(history, robot, PLACE, ticks.now)
         progress.speed[robot] = driven_at(history, robot, SPEED, ticks.now)
         speed = driven_at(history, robot, SPEED, ticks.horizon)

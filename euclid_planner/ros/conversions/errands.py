@@ -11,6 +11,7 @@ from ...model.waypoints import Waypoint, Waypoints, listed
 from .fields import INHERIT, inherited, point_message
 from .missions import route_of, waypoints_of
 from .statuses import status_of
+from .vehicles import action_messages
 
 
 def errand_of(message: Any, dimension: int) -> tuple[str, list[Waypoint], float | None]:
@@ -40,6 +41,7 @@ def errand_fields(name: str, waypoints: Waypoints, priority: float | None) -> di
         "dwells": [INHERIT if one.dwell is None else float(one.dwell) for one in points],
         "tolerances": [float(one.tolerance) for one in points],
         "yaws": [nan if one.yaw is None else float(one.yaw) for one in points],
+        "actions": action_messages(points),
         "priority": INHERIT if priority is None else float(priority),
     }
 

@@ -63,9 +63,10 @@ def route_markers(coordinator: Coordinator, frame: str) -> MarkerArray:
     markers, mission = [_erasing(frame)], coordinator.mission
     for index, (name, width) in enumerate(zip(mission.names, _widths(mission), strict=True)):
         colour = robot_colour(index)
+        room = mission.robots.margin + 2 * float(mission.robots.path_tolerance[index])
         held = marker(frame, "held", index, Marker.SPHERE_LIST, (*colour, 0.25))
         held.points = _thinned(coordinator.held(name), width / 3)
-        markers.append(place(held, (0, 0), [width + mission.robots.margin] * 3))
+        markers.append(place(held, (0, 0), [width + room] * 3))
         route = marker(frame, "routes", index, Marker.LINE_STRIP, colour)
         route.points, route.scale.x = _thinned(coordinator.route(name), width / 3), width / 10
         markers += [route] if len(route.points) > 1 else []

@@ -21,6 +21,7 @@ from ...model.waypoints import Waypoint
 from .fields import INHERIT, inherited, point_message, point_of
 from .maps import has_map, map_message, map_of, mask_of, speed_mask_message, speed_mask_of
 from .sites import dimension_of_places, site_arguments, site_fields
+from .vehicles import action_messages, actions_in, vehicle_message, vehicle_of
 
 Route = list[tuple[float, ...] | str]  # points, and names of places
 
@@ -97,7 +98,7 @@ def _mission(
     routes: list[Any] = [route_of(robot.name, robot, dimension) for robot in robots]
     start = slice(-1, None) if placeholders else slice(0)
     if arguments["timing"] == "independent" or any(
-        one.dwells or one.tolerances or one.yaws or one.places for one in robots
+        one.dwells or one.tolerances or one.yaws or one.places or one.actions for one in robots
     ):
         pairs = zip(robots, routes, strict=True)
         arguments["waypoints"] = [
@@ -109,6 +110,7 @@ def _mission(
         names=names,
         pinned=[robot.pinned for robot in robots],
         home=[robot.home for robot in robots],
+        vda5050=[vehicle_of(robot.vda5050) for robot in robots],
         obstacles=[_obstacle_of(i, one, dimension) for i, one in enumerate(message.obstacles)],
         **arguments,
     )
@@ -142,7 +144,7 @@ def route_of(name: str, robot: Any, dimension: int) -> Route:
 
 
 def waypoints_of(name: str, robot: Any, route: Route) -> list[Waypoint]:
-    """With the `dwells`, `tolerances` and `yaws` of a robot's message."""
+    """With the `dwells`, `tolerances`, `yaws` and `actions` of a robot's message."""
     for key in ("dwell", "tolerance", "yaw"):
         if (count := len(getattr(robot, f"{key}s"))) not in (0, len(route)):
             raise InputError(
@@ -152,7 +154,11 @@ def waypoints_of(name: str, robot: Any, route: Route) -> list[Waypoint]:
             )
     dwells = [inherited(dwell, None) for dwell in robot.dwells] or [None] * len(route)
     yaws = [None if isnan(yaw) else yaw for yaw in robot.yaws] or [None] * len(route)
-    return list(map(Waypoint, route, dwells, robot.tolerances or [0.0] * len(route), yaws))
+    tolerances, actions = (
+        robot.tolerances or [0.0] * len(route),
+        actions_in(name, robot, len(route)),
+    )
+    return list(map(Waypoint, route, dwells, tolerances, yaws, actions))
 
 
 def heights_of(message: msg.Mission) -> Iterator[tuple[str, int, float]]:
@@ -238,6 +244,9 @@ def _robot_message(mission: Mission, robot: int) -> msg.Robot:
         message.tolerances = mission.tolerances[own].tolist()
     if mission.yaws is not None:
         message.yaws = mission.yaws[own].tolist()
+    if vehicle := mission.vda5050[robot]:
+        message.vda5050 = vehicle_message(vehicle)
+        message.actions = action_messages(mission.waypoints_of(robot))
     return message
 
 

@@ -40,9 +40,8 @@ def smooth_corner(reservations: Reservations, robot: int, target: Floats, roundi
         onward[axis] = (target[axis] - corner[axis]) / distance(corner, target)
     turn = 2 * np.arcsin(min(distance(onward, paths.tangents[robot, before]) / 2, 1.0))
     reach = min(ROUNDING * reservations.network.pitch, distance(corner, target) / 2, rounding)
-    return turn <= STRAIGHT or (
-        turn < MOST_TURN and _round(reservations, robot, onward, turn, reach)
-    )
+    may_round = turn < MOST_TURN and not reservations.traits.keeps_to_edges[robot]
+    return turn <= STRAIGHT or (may_round and _round(reservations, robot, onward, turn, reach))
 
 
 @inlined

@@ -69,13 +69,14 @@ class Reservations(NamedTuple):
     @classmethod
     def of(cls, space: FreeSpace, traits: Traits, network: Network) -> "Reservations":
         """For robots at rest on their first waypoints."""
-        (count, dimension), scales, walls = space.start.shape, traits.scales, np.array(space.walls)
+        (count, dimension), scales, walls = space.start.shape, traits.scales, np.array(space.bounds)
         corridors = Corridors.of(
             space.start,
             space.inflated_radius,
             space.required_clearance,
             space.site.lane_tolerance,
             CAPACITY,
+            space.robots.path_tolerance,
         )
         return cls(
             traits,
@@ -135,6 +136,10 @@ class Reservations(NamedTuple):
         """How many others are near a robot."""
         distances = np.linalg.norm(self.paths.bodies - self.paths.bodies[robot], axis=1)
         return int((distances < CROWD * self.network.pitch).sum()) - 1
+
+    def tolerances(self) -> Floats:
+        """(k,) how near a point is as good as on it, for each robot."""
+        return self.traits.scales.tolerance + self.ledger.corridors.tolerance
 
     def are_through(self) -> Flags:
         """(k,) whose commands lead to the ends of their paths."""

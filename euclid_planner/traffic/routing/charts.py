@@ -4,6 +4,7 @@ import numpy as np
 
 from ..._util.arrays import Flags, Floats, Ints
 from ..._util.kernels import inlined, kernel
+from ...certificate.reservations.ledger import reach_of
 from ...geometry.segments import distance
 from ...graph import NONE, Query
 from ...graph.searches import clear, grow, plant
@@ -68,7 +69,7 @@ def _chart(router: Router, reservations: Reservations, robot: int) -> bool:
 def _forgive_overshoot(reservations: Reservations, robot: int, goal: Floats) -> None:
     """A robot that has come to rest just past its goal, on a one-way lane, is there."""
     end = end_point(reservations.paths, robot)
-    is_near = distance(end, goal) <= reservations.traits.scales.tolerance
+    is_near = distance(end, goal) <= reach_of(reservations.ledger, robot)
     if (
         is_near
         and reservations.network.topology.has_one_way
