@@ -163,7 +163,8 @@ setup(
     extras_require={
         "ros": [f"{wheel}; {HAS_WHEELS}" for wheel in ROS_WHEELS],
         "geo": ["pyproj"],  # for Open-RMF buildings in WGS 84
-        "test": ["hypothesis", "mujoco", "pyproj", "pytest"],
+        "vda5050": ["paho-mqtt>=1.6"],
+        "test": ["hypothesis", "mujoco", "paho-mqtt>=1.6", "pyproj", "pytest"],
         "benchmark": ["pyrvo"],
         "dev": ["import-linter>=2.6", "mypy", "pytest-xdist", "ruff", "types-PyYAML"],
     },

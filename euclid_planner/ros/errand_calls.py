@@ -14,12 +14,14 @@ from ..errors import RosError
 from ..execution.goals.leases import LEASE
 from ..fleet.closures import Passage
 from ..model.names import canonical
+from ..model.vehicles import Vehicle, checked_vehicles
 from ..model.waypoints import Waypoints
 from .connection import Connection
 from .conversions.errands import errand_fields
 from .conversions.fields import INHERIT
 from .conversions.passages import passage_request
 from .conversions.statuses import error_of
+from .conversions.vehicles import vehicle_message
 from .transport.inbox import Inbox
 from .transport.outbox import LATCHED
 
@@ -82,11 +84,16 @@ class ErrandCalls:
         max_vertical_speed: float = INHERIT,
         priority: float = INHERIT,
         home: str = "",
+        follows: str = "",
+        tracking_tolerance: float = INHERIT,
+        vda5050: Vehicle | None = None,
     ) -> None:
         """Have a robot join once it is seen. A limit that is left out is the first robot's."""
         request = AddRobot.Request(robot=name, radius=float(radius), priority=float(priority))
         request.max_speed, request.max_acceleration = float(max_speed), float(max_acceleration)
         request.max_vertical_speed, request.home = float(max_vertical_speed), home
+        request.follows, request.tracking_tolerance = follows, float(tracking_tolerance)
+        request.vda5050 = vehicle_message(checked_vehicles([vda5050], [name])[0])
         self._ask("add", AddRobot, request)
 
     def remove(self, name: str) -> None:

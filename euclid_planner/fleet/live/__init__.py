@@ -1,7 +1,8 @@
 """A `Coordinator` on real robots, whose odometry is noisy, late or missing. Time is an argument.
 
 `pickup` finds out where a fleet stands, `sightings` gives the coordinator its positions, and
-`fleet` holds them together with the callers' `orders`.
+`path_links` joins it to the robots that keep their own pace. `live_fleet` holds them together with
+the callers' `orders`.
 """
 
 from .limits import LiveLimits

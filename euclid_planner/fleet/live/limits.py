@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from ...execution.options import option
 from ...model.scenario import Scenario
 from ...traffic.traits import TRACKING
@@ -14,6 +16,13 @@ class LiveLimits:
     odometry_timeout: float = option(0.25, "s after which a robot is silent", least=0.001)
 
     def with_margin(self, mission: Scenario) -> Scenario:
-        """With at least the margin that the tracking tolerance needs."""
-        margin = max(mission.robots.margin, self.tracking_tolerance / TRACKING)
-        return mission.having(robots=replace(mission.robots, margin=margin, waypoint_margin=None))
+        """With room for the tracking tolerance: around a path, or else in the margin."""
+        robots = mission.robots
+        margin = self.tracking_tolerance / TRACKING * (not robots.follows_path.all())
+        roomy = replace(
+            robots,
+            margin=max(robots.margin, margin),
+            waypoint_margin=None,
+            tracking_tolerance=np.maximum(robots.tracking_tolerance, self.tracking_tolerance),
+        )
+        return mission.having(robots=roomy)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..._util.wording import listing
-from ...errors import Cancelled, EuclidError, NoPlanError, TrackingError
+from ...errors import Cancelled, EuclidError, InputError, NoPlanError, TrackingError
 from ...execution.localization.poses import Poses
 from ...execution.tracking.splicing import Command, spliced
 from ...execution.tracking.yaws import whole_turns, wound
@@ -24,7 +24,9 @@ from ..coordinator import LONGEST_PERIOD, Coordinator, Update
 from ..errand import Errand
 from .limits import LiveLimits
 from .orders import Order
-from .pickup import Pickup, halt
+from .path_link import SILENCE
+from .path_links import Connect, PathLinks, on_its_place, unconnected
+from .pickup import LONGEST_WAIT, Pickup, halt
 from .sightings import Sighting, sightings_of
 
 
@@ -32,6 +34,7 @@ class LiveFleet:
     """Its methods raise InputError for bad input, and then change nothing.
 
     Unless `is_placed`, the mission's waypoints mean nothing. Orders are numbered from `first`.
+    `connect` gives the link of each robot that follows a path.
     """
 
     def __init__(
@@ -41,6 +44,7 @@ class LiveFleet:
         warn: Callable[[str], None],
         is_placed: bool = True,
         first: int = 1,
+        connect: Connect = unconnected,
     ) -> None:
         mission = membership.coordinable(mission)
         self.mission = limits.with_margin(mission)  # with the robots that are yet to join
@@ -54,6 +58,8 @@ class LiveFleet:
         self.is_stopped, self._hindrance, self._numbers = False, "", count(first)
         self._to_halt: set[str] = set()  # those that must brake, though no coordinator has them
         self._sent: dict[str, Command] = {}  # each robot's latest
+        self.links = PathLinks(connect, warn)
+        self.links.match(self.mission.robots)
         self.pick_up_again()
 
     def pick_up_again(self) -> None:
@@ -64,7 +70,13 @@ class LiveFleet:
         self._stepped: float | None = None
         self._sent = {name: (-np.inf, last) for name, (_, last) in self._sent.items()}
         self._phases: dict[str, str] = {}
+        self._began: float | None = None  # to pick the fleet up
+        for link in self.links.values():
+            link.recall()
+            link.outcome = None
         for order in self._open_orders():
+            if order.errand.is_acting:
+                order.end(TrackingError(f"the actions of {order.robot} were interrupted"))
             order.errand.suspend()
 
     @property
@@ -104,6 +116,8 @@ class LiveFleet:
         if coordinator := self._in_charge_of(name):
             coordinator.check(name, errand)
             coordinator.assign(name, errand)
+        if name in self.links:
+            self.links[name].retry(is_resumed=False)
         self._end(name, Cancelled(f"the errand of {name} was replaced"))
         order = self.orders[name] = Order(next(self._numbers), name, errand)
         return order
@@ -122,11 +136,19 @@ class LiveFleet:
 
     def resume(self) -> None:
         self.is_stopped = False
+        for link in self.links.values():
+            link.retry(is_resumed=True)
 
-    def add(self, name: str, **settings: float | str) -> None:
+    def add(self, name: str, **settings: Any) -> None:
         """It joins as soon as it is seen."""
         anywhere = self.mission.task.formations[0, 0]
-        self.mission = membership.with_another(self.mission, name, anywhere, **settings)
+        mission = membership.with_another(self.mission, name, anywhere, **settings)
+        mission, margin = self._limits.with_margin(mission), self.mission.robots.margin
+        if (needed := mission.robots.margin) > margin:
+            fault = f"which needs a margin of {needed:g} m, and the fleet has {margin:g} m"
+            raise InputError(f"{name} follows a trajectory, {fault}", [name])
+        self.links.match(mission.robots)
+        self.mission = mission
 
     def remove(self, name: str) -> None:
         kept = membership.all_but(self.mission, name)
@@ -135,6 +157,7 @@ class LiveFleet:
         elif coordinator := self._in_charge_of(name):
             coordinator.remove(name)
         self.mission = self.mission.only(kept)
+        self.links.match(self.mission.robots)
         self._end(name, Cancelled(f"{name} has left the fleet"))
         for known in (self.orders, self._sent, self._phases):
             known.pop(name, None)
@@ -164,8 +187,11 @@ class LiveFleet:
 
     def look(self, now: float, poses: Poses, is_strict: bool = True) -> None:
         """Before each step, at the poses of the mission's robots."""
-        timeout = self._limits.odometry_timeout
-        self.sightings = sightings_of(now, self.mission.names, poses, timeout, is_strict)
+        timeout, on_paths = self._limits.odometry_timeout, self.mission.robots.follows_path
+        # A guess at how far a robot has got along its path could give back space that it needs.
+        timeouts, leads = np.maximum(timeout, SILENCE * on_paths), np.where(on_paths, 0.0, timeout)
+        odometry = sightings_of(now, self.mission.names, poses, timeouts, leads, is_strict)
+        self.sightings = self.links.look(now, odometry)
 
     def step(self, now: float, hindrance: str = "") -> dict[str, Command]:
         """Returns what is to be sent. The time must rise.
@@ -176,13 +202,24 @@ class LiveFleet:
         self._limit_waits(now)
         if self.coordinator:
             self._admit(self.coordinator)
+        self._to_halt -= self.links.keys()
         halts = {name: self.sightings[name] for name in self._to_halt & self.sightings.keys()}
         self._to_halt -= halts.keys()
         commands = self._update(now, self.coordinator) if self.coordinator else {}
         if not self.coordinator and not hindrance:
             halts |= self._pick_up(now)
+        self._step_links(now)
         commands |= {name: (now, halt(self.mission, name, halts[name])) for name in halts}
         return {name: self._continued(name, command, now) for name, command in commands.items()}
+
+    def _step_links(self, now: float) -> None:
+        """Until the fleet is picked up, a robot gets some time to finish what it is at."""
+        self._began = now if self._began is None else self._began
+        for link in () if self.coordinator else self.links.values():
+            link.is_paused, link.may_finish = self.is_stopped, now - self._began < LONGEST_WAIT
+        for name, fault in self.links.step(now, self.sightings).items():
+            self._warn(fault)
+            self.cancel(name, TrackingError(fault, [name]))
 
     def _continued(self, name: str, command: Command, now: float) -> Command:
         """As a controller can take it over from the one before."""
@@ -200,7 +237,9 @@ class LiveFleet:
         unseen = [name for name in coordinator.names if name not in seen]
         headings = [seen[name].heading if name in seen else np.nan for name in coordinator.names]
         points = np.array(positions)[:, : self.mission.dimension]
-        update = coordinator.update(now, points, unseen, headings=headings)
+        busy = self.links.report_to(coordinator, seen)
+        update = coordinator.update(now, points, unseen, headings=headings, busy=busy)
+        self.links.take(update)
         self._note_phases(coordinator, unseen)
         self._note_outcomes(update)
         return update.commands
@@ -225,22 +264,27 @@ class LiveFleet:
             )
             if order.waited >= DEAD:
                 cause = self._hindrance or f"there is no pose of {name}"
+                if not self.coordinator and (unsure := self.links.unconfirmed(self.sightings)):
+                    cause = self._hindrance or f"{listing(unsure)} may still have an older path"
                 self._warn(reason := f"{name} has waited for {DEAD:g} s, as {cause}")
                 self.cancel(name, TrackingError(reason, [name]))
 
     def _pick_up(self, now: float) -> dict[str, Sighting]:
         """Returns the robots that are to be halted."""
-        mission, pickup = self.mission, self._pickup
-        if not pickup or pickup.names != mission.names:
+        mission, pickup, seen = self.mission, self._pickup, self.sightings
+        names = tuple(name for name in mission.names if name not in self.links)
+        if not pickup or pickup.names != names:
             tolerance = TRACKING * mission.robots.margin
-            pickup = self._pickup = Pickup(mission.names, self._limits.latency, tolerance)
-        due = pickup.step(now, self.sightings)
-        if pickup.is_over:
+            pickup = self._pickup = Pickup(names, self._limits.latency, tolerance)
+        timed = {name: seen[name] for name in names if name in seen}
+        due = pickup.step(now, timed) if names else []
+        if (pickup.is_over if timed else seen) and not self.links.unconfirmed(seen):
             if pickup.restless:
                 self._warn(
                     f"the fleet is picked up, though {listing(pickup.restless)} will not rest"
                 )
-            self._take_charge({name: pickup.place(name, at) for name, at in self.sightings.items()})
+            starts = {name: on_its_place(mission, name, at) for name, at in seen.items()}
+            self._take_charge(starts | {name: pickup.place(name, seen[name]) for name in timed})
         return {name: pickup.place(name, self.sightings[name]) for name in due}
 
     def _take_charge(self, seen: dict[str, Sighting]) -> None:
@@ -270,7 +314,8 @@ class LiveFleet:
         mission = self.mission
         for name in sorted(self.sightings.keys() - set(coordinator.names)):
             settings = mission.robots.settings_of(mission.names.index(name))
-            coordinator.add(name, self.sightings[name].position[: mission.dimension], **settings)
+            start = on_its_place(mission, name, self.sightings[name]).position
+            coordinator.add(name, start[: mission.dimension], **settings)
             self._to_halt.add(name)
             if (order := self.orders.get(name)) and not order.is_done:
                 coordinator.assign(name, order.errand)
@@ -287,5 +332,7 @@ class LiveFleet:
         for name in update.arrived:
             self._end(name, None)
         for name, reason in update.failed.items():
+            reason = "; ".join(filter(None, [reason, self.links.troubles().get(name)]))
             self._warn(reason)
-            self._end(name, (TrackingError if self._phases[name] else NoPlanError)(reason, [name]))
+            is_lost = self._phases.get(name)
+            self._end(name, (TrackingError if is_lost else NoPlanError)(reason, [name]))

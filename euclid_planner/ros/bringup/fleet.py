@@ -2,12 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from itertools import compress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import yaml
 
+from ..._util.arrays import objects
 from ...errors import InputError
 from ...execution.kinds import DIFFERENTIAL, DRONE, kinds_of
 from ...execution.simulation.bodies import Physics
@@ -28,7 +30,8 @@ LEAST_RATE = 10.0  # steps a second
 class Bringup:
     """Raises InputError for a fleet that cannot be simulated.
 
-    A robot whose kind is differential gets that drive in the mission too.
+    A robot whose kind is differential gets that drive in the mission too. A VDA 5050 vehicle is
+    played as any other robot that follows a path, without its actions.
     """
 
     mission: Mission
@@ -42,6 +45,11 @@ class Bringup:
             raise InputError(f"only 2-D and 3-D can be simulated, not {self.mission.dimension}-D")
         if self.with_coordinator:
             coordinable(self.mission)
+        elif self.mission.robots.follows_path.any():
+            raise InputError("robots with follows 'path' need the coordinator, not the planner")
+        if self.mission.robots.is_vehicle.any():
+            plain = replace(self.mission, vda5050=objects([None] * len(self.kinds)), actions=None)
+            object.__setattr__(self, "mission", plain)
         for name, kind in zip(self.mission.names, self.kinds, strict=True):
             check_robot_name(name)
             if self.mission.dimension == 3 and kind != DRONE:
@@ -76,26 +84,31 @@ class Bringup:
         """Each executable's parameters. The mission is saved in `folder` for the simulator."""
         save_mission(self.mission, folder / "mission.json")
         rate = min(max(MESSAGE_BUDGET / len(self.kinds), LEAST_RATE), self.max_rate)
-        clock, shared = {"use_sim_time": self.sim_speed > 0}, {"kinds": self.kinds, "rate": rate}
-        nodes: dict[str, dict[str, Any]] = {
-            "simulator": {
-                "mission": str(folder / "mission.json"),
-                "publish_clock": self.sim_speed > 0,
-                "real_time_factor": self.sim_speed or 1.0,
-                "lockstep_nodes": 2,  # the other two
-                **shared,
-            },
-            "follower": {"robots": list(self.mission.names), **shared, **clock},
-        }
-        if self.mission.has_headings:
-            for name in ("simulator", "follower"):
-                nodes[name]["max_turn_rate"] = Physics().able_to_fly(self.mission).max_turn_rate
+        clock, file = (
+            {"use_sim_time": self.sim_speed > 0},
+            {"mission": str(folder / "mission.json")},
+        )
+        simulator = {"publish_clock": self.sim_speed > 0, "real_time_factor": self.sim_speed or 1.0}
+        nodes: dict[str, dict[str, Any]] = {"simulator": {**file, **simulator, "kinds": self.kinds}}
+        if not (on_paths := self.mission.robots.follows_path).all():
+            names, kinds = (
+                list(compress(one, ~on_paths)) for one in (self.mission.names, self.kinds)
+            )
+            nodes["follower"] = {"robots": names, "kinds": kinds, **clock}
+        for own in nodes.values() if self.mission.has_headings else ():
+            own["max_turn_rate"] = Physics().able_to_fly(self.mission).max_turn_rate
+        if on_paths.any():
+            nodes["path_follower"] = {**file, **clock}
+        for own in nodes.values():
+            own["rate"] = rate
+        nodes["simulator"]["lockstep_nodes"] = len(nodes)  # all but itself, once the last is added
         if not self.with_coordinator:
             turn_rate = TrackerSettings().max_turn_rate * (DIFFERENTIAL in self.kinds)
             return nodes | {"planner": {"max_turn_rate": turn_rate, **clock}}
-        # A robot that catches up from further behind would cut corners by more than the margin.
-        nodes["follower"]["give_up_distance"] = LiveLimits().with_margin(self.mission).robots.margin
-        return nodes | {"coordinator": {"mission": str(folder / "mission.json"), **clock}}
+        if follower := nodes.get("follower"):
+            # A robot that catches up from further behind would cut corners by more than the margin.
+            follower["give_up_distance"] = LiveLimits().with_margin(self.mission).robots.margin
+        return nodes | {"coordinator": {**file, **clock}}
 
 
 class _Dumper(yaml.SafeDumper):

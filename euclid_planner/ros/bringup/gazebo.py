@@ -36,7 +36,8 @@ def write_gazebo_files(
     (folder / "bridge.yaml").write_text(yaml.safe_dump(entries), encoding="utf-8")
     parameters = replace(fleet, sim_speed=1.0).parameters(folder)
     del parameters["simulator"]
-    parameters["follower"]["velocity_lag"] = VELOCITY_LAG
+    if follower := parameters.get("follower"):
+        follower["velocity_lag"] = VELOCITY_LAG
     return parameters
 
 

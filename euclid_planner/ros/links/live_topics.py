@@ -1,7 +1,7 @@
 """The topics of a fleet whose robots come and go: poses and goals in, and trajectories out."""
 
 import time
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -52,9 +52,11 @@ class LiveTopics:
         for key in ("trajectory_topic", "odom_topic", "pose_topic", "tf_topic", "goal_topic"):
             self._topics_of(key, names)
 
-    def add(self, names: Sequence[str]) -> None:
+    def add(self, names: Sequence[str], on_paths: Collection[str]) -> None:
+        """Those that are `on_paths` get no trajectories."""
         self.check(names)
-        self._topics |= zip(names, self._topics_of("trajectory_topic", names), strict=True)
+        timed = [name for name in names if name not in on_paths]
+        self._topics |= zip(timed, self._topics_of("trajectory_topic", timed), strict=True)
         goals = Inbox(
             self._node, PoseStamped, self._topics_of("goal_topic", names), QoSProfile(depth=1)
         )
@@ -65,7 +67,7 @@ class LiveTopics:
 
     def remove(self, name: str) -> None:
         group, _ = self._places.pop(name)
-        del self._topics[name]
+        self._topics.pop(name, None)
         self._met.discard(name)
         if not any(other is group for other, _ in self._places.values()):
             self._groups.remove(group)
@@ -92,7 +94,8 @@ class LiveTopics:
 
     def unheard(self, names: Sequence[str]) -> list[str]:
         """Those for whose trajectories no subscriber is known."""
-        return [name for name in names if not self._node.count_subscribers(self._topics[name])]
+        timed = (name for name in names if name in self._topics)
+        return [name for name in timed if not self._node.count_subscribers(self._topics[name])]
 
     def send(self, commands: Mapping[str, Command], now: float, poses: Poses) -> None:
         """Each is repeated where it may have been missed, until it takes effect."""

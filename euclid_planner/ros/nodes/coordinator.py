@@ -1,4 +1,4 @@
-"""The coordinator node: errands and odometry in, and trajectories out."""
+"""The coordinator node: errands and odometry in, and trajectories or paths out."""
 
 import time
 from collections import Counter
@@ -14,7 +14,9 @@ from ...fleet.precompilation import warm_up
 from ..conversions.times import seconds_after, steady_timer
 from ..display.coordinator import FleetDisplay
 from ..display.diagnostics import Diagnostics
+from ..links.connector import Connector
 from ..links.live_topics import LiveTopics
+from ..links.path_topics import stamps_of
 from ..sensing.map_listener import MapListener
 from ..transport.clock import WatchedClock
 from ..transport.inbox import PollingNode
@@ -41,17 +43,20 @@ class CoordinatorNode(PollingNode):
         mission = fleet_of(options, WarningLog(options["strict"], warn))
         # Errands' numbers go on rising after a restart.
         limits, first = built_from(LiveLimits, options), time.time_ns() // 1000
-        fleet = self._fleet = LiveFleet(mission, limits, warn, bool(options["mission"]), first)
+        self._connector, is_placed = Connector(self, options), bool(options["mission"])
+        fleet = self._fleet = LiveFleet(mission, limits, warn, is_placed, first, self._connector)
         if fleet.mission.robots.margin > mission.robots.margin:
             self.get_logger().info(
                 f"tracking_tolerance needs a margin of {fleet.mission.robots.margin:g} m"
             )
         self._topics = LiveTopics(self, options)
-        self._topics.add(mission.names)
+        self._topics.add(mission.names, fleet.links)
         self._maps = MapListener(self, options)
         self.get_logger().info("loading kernels, and compiling any that the install has not")
         warm_up()
         self._display = FleetDisplay(self, fleet, options["frame_id"])
+        self._sent_paths: dict[str, int] = {}  # their stamps, for `lockstep`
+        self._trouble = ""  # with the broker
         self._doubts: list[str] = []  # that keep the fleet from moving
         self._updated, self._patient_until = 0.0, time.monotonic() + PATIENCE
         self._watched_clock = WatchedClock(self, self._on_jump)
@@ -63,6 +68,7 @@ class CoordinatorNode(PollingNode):
 
     def close(self) -> None:
         """Every command is safe to finish, so there is nothing to take back."""
+        self._connector.close()
 
     def _poll(self) -> None:
         if self._watched_clock.now() >= self._updated + 1 / self._options["rate"] - 1e-6:
@@ -70,7 +76,7 @@ class CoordinatorNode(PollingNode):
         self._server.report()
         self._display.show_zones()
         self._topics.serve_latecomers()
-        self._lockstep.finish(self._topics.sent)
+        self._lockstep.finish(self._topics.sent | self._sent_paths)
 
     def _update(self) -> None:
         fleet, poses = self._fleet, self._topics.poses()
@@ -80,6 +86,10 @@ class CoordinatorNode(PollingNode):
         self._check_frames(poses)
         hindrance, was_running = self._hindrance(self._take_maps()), bool(fleet.coordinator)
         self._topics.send(fleet.step(now, hindrance), now, poses)
+        self._sent_paths = stamps_of(fleet.links)
+        if (trouble := self._connector.trouble) != self._trouble:
+            self._trouble = trouble
+            self._warn(trouble or "the broker is back")
         if fleet.coordinator and not was_running:
             self.get_logger().info(f"picked up {counted(len(fleet.coordinator.names), 'robot')}")
         self._display.show()
@@ -108,7 +118,10 @@ class CoordinatorNode(PollingNode):
         fleet, awaited, is_connected = self._fleet, self._maps.missing(), True
         if not fleet.coordinator:
             if unseen := [name for name in fleet.mission.names if name not in fleet.sightings]:
-                awaited.append(f"there is no pose of {listing(unseen)}: start it, or call remove")
+                troubles = fleet.links.troubles()
+                causes = [self._trouble, *(troubles[name] for name in unseen if name in troubles)]
+                advice = next(filter(None, causes), "start it, or call remove")
+                awaited.append(f"there is no pose of {listing(unseen)}: {advice}")
             is_connected = self._topics.connect() and not self._topics.unheard(fleet.mission.names)
         elif not awaited:
             self._patient_until = time.monotonic() + PATIENCE
@@ -141,7 +154,8 @@ class CoordinatorNode(PollingNode):
         fleet = self._fleet
         phases = {name: fleet.phase(name) for name in fleet.mission.names}
         faults = [f"{name} is {phase}" for name, phase in phases.items() if phase in FAULTY]
-        return Counter(phases.values()), [*self._doubts, *faults]
+        troubles = filter(None, [self._trouble, *fleet.links.troubles().values()])
+        return Counter(phases.values()), [*self._doubts, *troubles, *faults]
 
 
 def main() -> None:

@@ -14,9 +14,12 @@ from ...model.scenario import Scenario
 from ...model.settings import ROBOT_SETTINGS
 from ...model.site.floorplan import Floorplan
 from ...model.validation import robot_names
+from ...vda5050.access import address_of
 from ..joints import Joints
-from ..names import check_optional_topic
+from ..names import check_optional_topic, check_topic
 from .parameters import (
+    PATH_STATE_TOPIC,
+    RELEASED_PATH_TOPIC,
     STRICT,
     Declaration,
     between,
@@ -29,7 +32,7 @@ from .parameters import (
 from .planner_parameters import PLANNER_PARAMETERS
 
 FLEET_SETTINGS = (
-    *(key for key in ROBOT_SETTINGS if key != "max_jerk"),
+    *(key for key in ROBOT_SETTINGS if key not in ("max_jerk", "tracking_tolerance")),
     "margin",
     "downwash",
     "dwell",
@@ -60,6 +63,19 @@ _FIXED = {
     "goal_topic": Declaration(
         "{robot}/errand_pose", "each robot's goal as a PoseStamped; or empty", check_optional_topic
     ),
+    "released_path_topic": RELEASED_PATH_TOPIC,
+    "path_state_topic": PATH_STATE_TOPIC,
+    "mqtt_url": Declaration(
+        "", "the broker of the robots that have vda5050", lambda _, url: url and address_of(url)
+    ),
+    "nav2_action": Declaration(
+        "", "the FollowPath action of each other robot on a path; or empty", check_optional_topic
+    ),
+    "speed_limit_topic": Declaration("{robot}/speed_limit", "of its controller", check_topic),
+    **{
+        f"{plugin}_id": Declaration("", f"Nav2's {plugin}, where a robot has several")
+        for plugin in ("controller", "goal_checker", "progress_checker")
+    },
     "rate": Declaration(10.0, "updates a second", between(1, 100)),
     **declarations_of(LiveLimits),
 }

@@ -29,6 +29,7 @@ from ..conversions.fields import INHERIT, point_message
 from ..conversions.passages import passage_of
 from ..conversions.poses import transform_of
 from ..conversions.statuses import logged_status
+from ..conversions.vehicles import vehicle_of
 from ..links.live_topics import LiveTopics
 from ..transport.actions import action_server, serve_tickets
 from .plan_server import QUEUED_REQUESTS
@@ -145,10 +146,14 @@ class ErrandServer:
         self._topics.check([request.robot])
         given = {key: getattr(request, key, INHERIT) for key in (*ROBOT_SETTINGS, "home")}
         settings = {key: value for key, value in given.items() if value not in (INHERIT, "")}
-        if settings.get("drive") == "differential" or "max_turn_rate" in settings:
-            self._topics.check_yaw_joint()
-        self._fleet.add(request.robot, **settings)
-        self._topics.add([request.robot])
+        self._fleet.add(request.robot, vda5050=vehicle_of(request.vda5050), **settings)
+        try:
+            if self._fleet.has_yaw(request.robot) and request.robot not in self._fleet.links:
+                self._topics.check_yaw_joint()
+        except InputError:
+            self._fleet.remove(request.robot)
+            raise
+        self._topics.add([request.robot], self._fleet.links)
         return f"{request.robot} joins once it is seen"
 
     def _remove(self, request: SelectRobot.Request, _: Any) -> str:

@@ -1,6 +1,5 @@
 """The follower node: trajectories and odometry in, velocity commands out."""
 
-import time
 from collections.abc import Iterable
 from itertools import cycle
 
@@ -25,7 +24,7 @@ from ..display.diagnostics import Diagnostics
 from ..names import check_topic, filled, topics_of
 from ..sensing.odometry import OdometryWriter, PoseReader
 from ..transport.clock import WatchedClock
-from ..transport.commands import CommandWriter
+from ..transport.commands import ZEROS, CommandWriter
 from ..transport.inbox import Annex, Inbox, PollingNode
 from ..transport.lockstep import Participant
 from .parameters import (
@@ -49,8 +48,6 @@ from .parameters import (
 )
 from .running import run_node
 
-ZEROS = 5  # commands of zero that end a drive; after them the topic is left to others
-FLUSH_TIME = 0.1  # s for the last commands to leave before the process does
 LONGEST_PAUSE = 0.5  # s of real time that a command outlasts a clock that stands
 CHECK_PERIOD = 0.1  # s of real time between two looks at the clock, and at one more base
 LARGE_FLEET = 100  # robots, above which their odometry could crowd their trajectories out
@@ -126,9 +123,7 @@ class FollowerNode(PollingNode):
         self.get_logger().info(f"driving {counted(len(names), 'robot')}")
 
     def close(self) -> None:
-        for _ in range(ZEROS):
-            self._send_zeros(range(len(self._names)))
-            time.sleep(FLUSH_TIME / ZEROS)
+        self._commands.halt()
         if self._annex:
             self._annex.close()
 
@@ -171,6 +166,7 @@ class FollowerNode(PollingNode):
         )
         for robot, reason in self._tracker.given_up:
             self._warn(f"{self._names[robot]} gives its trajectory up: {reason}")
+        # After its last zeros, a robot's topic is left to others.
         self._zeros_due = np.where(driven, ZEROS + 1, self._zeros_due - (self._zeros_due > 0))
         self._commands.write(commands, np.flatnonzero(self._zeros_due).tolist())
         self._lockstep.finish(self._received)

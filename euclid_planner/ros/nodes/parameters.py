@@ -178,5 +178,7 @@ TF_TIMEOUT = Declaration(TRANSFORM_TIMEOUT, "s after which a transform is too ol
 STRICT = Declaration(True, "refuse what may void the proof, where otherwise a warning is given")
 STAMPED = fixed(Declaration(False, "velocity commands are TwistStamped, not Twist"))
 COMMAND_TOPIC = fixed(Declaration("{robot}/cmd_vel", "each robot's velocity command", check_topic))
+RELEASED_PATH_TOPIC = fixed(Declaration("{robot}/released_path", "each robot's path", check_topic))
+PATH_STATE_TOPIC = fixed(Declaration("{robot}/path_state", "its answer to that", check_topic))
 KINDS = fixed(Declaration(["holonomic"], "holonomic, differential or drone: for all, or for each"))
 RATE = fixed(Declaration(50.0, "steps a second", between(1, 1000)))

@@ -1,7 +1,9 @@
 """Each robot's velocity command, as Twist or TwistStamped."""
 
+import time
 from collections.abc import Iterable, Sequence
 
+import numpy as np
 from geometry_msgs.msg import Twist, TwistStamped
 from rclpy.node import Node
 
@@ -10,6 +12,8 @@ from ..conversions.wire import command_bytes
 from .endpoints import quiet_publisher, subscribers_for
 
 BODY_FRAME = "base_link"
+ZEROS = 5  # commands of zero that end a drive
+FLUSH_TIME = 0.1  # s for the last commands to leave before the process does
 
 
 class CommandWriter:
@@ -26,6 +30,12 @@ class CommandWriter:
         messages = command_bytes(self._message if self._stamped else self._message.twist, commands)
         for robot in robots:
             self._publishers[robot].publish(messages[robot])
+
+    def halt(self) -> None:
+        """All robots, as the node ends."""
+        for _ in range(ZEROS):
+            self.write(np.zeros((len(self._topics), 4)), range(len(self._topics)))
+            time.sleep(FLUSH_TIME / ZEROS)
 
     def is_heard(self, robot: int) -> bool:
         is_matched = self._publishers[robot].get_subscription_count() > 0  # far quicker to tell
