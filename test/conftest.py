@@ -24,5 +24,5 @@ providers.is_local_module_file = lambda path: False
 
 def pytest_collection_modifyitems(items):
     """Those that start processes first: they are long, and the rest then keeps all workers busy."""
-    ranks = {"ros": 0, "test": 1}
+    ranks = {"ros": 0, "vda5050": 0, "test": 1}
     items.sort(key=lambda item: ranks.get(item.path.parent.name, len(ranks)))

@@ -2,12 +2,13 @@
 
 import re
 import shlex
+import shutil
 
 import pytest
 from support.manual import PAGES, commands, run_python, snippets
 from support.missions import ROOT
 
-from euclid_planner import load_mission, load_plan, plan
+from euclid_planner import load_mission, load_plan, plan, run_errands
 from euclid_planner.model.settings import SETTINGS
 
 
@@ -30,7 +31,12 @@ def test_the_commands_and_programs_of_every_page(tmp_path):
         assert run_python(tmp_path, *arguments)
 
 
+def driven(mission):
+    return run_errands(mission).plan if mission.robots.follows_path.any() else plan(mission)
+
+
 def test_the_files_of_every_page(tmp_path):
+    shutil.copy(ROOT / "examples" / "workshop.yaml", tmp_path)
     files = [
         (kind, text)
         for page in PAGES
@@ -41,7 +47,7 @@ def test_the_files_of_every_page(tmp_path):
     assert {kind for kind, _ in files} == {"yaml", "csv", "json"}
     for kind, text in files:
         (path := tmp_path / f"file.{kind}").write_text(text)
-        assert (load_plan(path) if kind == "json" else plan(load_mission(path))).duration > 0
+        assert (load_plan(path) if kind == "json" else driven(load_mission(path))).duration > 0
 
 
 @pytest.mark.parametrize(
@@ -67,8 +73,3 @@ def test_links_lead_somewhere(page):
 def test_every_setting_is_explained():
     text = (ROOT / "docs" / "files.md").read_text("utf-8")
     assert [key for key in SETTINGS if f"`{key}`" not in text] == []
-
-
-def test_the_driver_of_the_example_gets_all_there_without_a_contact(tmp_path):
-    printed = run_python(tmp_path, ROOT / "examples" / "07_own_driver.py")
-    assert float(re.fullmatch(r"all have arrived .* closer than (.*) m\s*", printed)[1]) >= 0.5

@@ -1,6 +1,6 @@
 """The commands and their flags."""
 
-from argparse import SUPPRESS, ArgumentParser, ArgumentTypeError, Namespace
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable
 from math import inf
 from pathlib import Path
@@ -37,8 +37,6 @@ def build_parser() -> ArgumentParser:
     _add_node(call, "/euclid_planner")
     purpose = call.add_mutually_exclusive_group()
     purpose.add_argument("--dry-run", action="store_true", help="send nothing to the robots")
-    # Scripts may use this abbreviation, which --drive would make ambiguous.
-    purpose.add_argument("--dr", dest="dry_run", action="store_true", help=SUPPRESS)
     purpose.add_argument(
         "--execute", action="store_true", help="start from odometry, and supervise until arrival"
     )
@@ -58,9 +56,6 @@ def build_parser() -> ArgumentParser:
     simulate.add_argument(
         "--coordinator", action="store_true", help="run the coordinator in place of the planner"
     )
-    # Scripts may use these abbreviations, which --coordinator would make ambiguous.
-    choices = SETTINGS["construction"].choices
-    simulate.add_argument("--c", "--co", dest="construction", choices=choices, help=SUPPRESS)
 
     coordinate = command(commands.coordinate)
     _add_mission(coordinate)
@@ -128,11 +123,6 @@ def _add_mission(
     group.add_argument(
         "--times", type=_times, metavar="0,T,...", help="when each formation is reached in s"
     )
-    # Scripts may use these abbreviations, which later flags would make ambiguous.
-    group.add_argument(
-        "--t", "--ti", "--tim", "--time", dest="time_limit", type=float, help=SUPPRESS
-    )
-    group.add_argument("--r", dest="radius", type=float, help=SUPPRESS)
     group.add_argument("--keep-out", type=Path, metavar="FILE", help="a keep-out mask's YAML file")
     group.add_argument("--speed-mask", type=Path, metavar="FILE", help="a speed mask's YAML file")
     group.add_argument("--site", type=Path, metavar="FILE", help="places, lanes and zones")

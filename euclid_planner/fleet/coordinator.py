@@ -230,7 +230,7 @@ class Coordinator:
 
     def finish_actions(self, name: str, error: str = "") -> None:
         """A robot is through with those of `Update.actions`. With an `error`, its errand fails."""
-        self._drivers.paths.set_acting(robot := self._path_follower(name), False)
+        self._drivers.paths.end_actions(robot := self._path_follower(name))
         self._dispatcher.finish_actions(robot, error)
 
     def update(
@@ -274,7 +274,7 @@ class Coordinator:
         self._dispatcher.note_refusals(moment.time, refusals | more)
         arrived, failed, actions = self._dispatcher.take_news()
         for robot in map(self._robot, actions):
-            driver.set_acting(robot, True)
+            paths[robot] = driver.begin_actions(robot)
         for robot in [self._robot(name) for name in failed if name in names]:
             if self._drivers.of(robot) is driver and robot not in self._dispatcher.errands:
                 driver.brake(robot)  # or it might set off long after, with nobody expecting it

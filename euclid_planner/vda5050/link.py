@@ -17,15 +17,17 @@ from ..fleet.live.sightings import Sighting
 from ..model.vehicles import Vehicle
 from .broker import Broker
 from .channel import Channel
-from .instant_actions import CANCEL, REPEAT, InstantActions
+from .instant_actions import REPEAT, InstantActions
 from .orders import Order, OrderWriter
-from .states import IN_CONTROL, STATE_REQUEST, Error, State
+from .states import CANCEL, IN_CONTROL, STATE_REQUEST, Error, State
 from .verdicts import actions_outcome, rejection_of, trouble_of
 
 IDLE_SILENCE = 35.0  # s: a vehicle to which nothing happens need send its state only every 30 s
 LATE = 1.3  # s after which a vehicle that may be moving is asked where it is
-OVERDUE = 5.0  # s after which one with an order is asked for its state
+OVERDUE = 5.0  # s after which one with an order is asked for its state,
+EASING = 0.1  # or this share of the time for which that is unchanged, as requests pile up in it
 BACK_OFF = (1.0, 2.0, 60.0)  # s after each rejection in a row. With the last, its errand fails
+IGNORED = 2  # repeats, after which even an error that is older than an order counts against that
 PATIENCE = 30.0  # s for a vehicle to take its actions on
 
 
@@ -38,11 +40,13 @@ class VehicleLink(PathLink):
         self._instants = InstantActions(self._channel, self._names)
         self._order: Order | None = None  # the latest that it has taken, until it has finished
         self._pending: Order | None = None
-        self._known_errors: tuple[Error, ...] = ()  # when that was first sent
+        self._before: State | None = None  # when that was first sent
+        self._ignored = 0  # times that it was sent again, though a state had come meanwhile
         self._reached = 0  # the number of the point on which its last order has ended
         self._rejections, self._must_leave_charger = 0, False
         # In s: now, and when each of these last was.
-        self._now = self._sent = self._rejected = self._moved = self._stood = self._unasked = -inf
+        self._now = self._sent = self._rejected = self._moved = self._stood = -inf
+        self._changed = self._unasked = self._uncancelled = -inf
 
     @property
     def is_busy(self) -> bool:
@@ -72,12 +76,18 @@ class VehicleLink(PathLink):
         if (state := channel.state) and state is not before:
             if not before or before.has_way or before.is_driving:
                 self._moved = now  # so an earlier pose does not say where it stands
-            self._note(state)
+            if not before or before.gist != state.gist:
+                self._changed = now
+            self._note(state, was_away=not before)
         if not self._may_move():
             self._stood = now
         pose, is_ours = channel.pose, self._instants.may_unpause or self.is_paused
         is_held = self._instants.is_paused and not is_ours
         self.trouble = trouble_of(self._broker, channel, self._map_id, is_held)
+        if not (state and state.is_cancelling and self._instants.is_paused):
+            self._uncancelled = now
+        elif now - self._uncancelled > OVERDUE:  # as one that stops only on nodes cannot
+            self.trouble = "does not end its order while it is paused: take it over by hand"
         if not (state and pose and pose.is_localized and pose.map_id == self._map_id):
             return None
         if now - max(channel.posed, self._stood) > SILENCE or is_due(
@@ -87,24 +97,14 @@ class VehicleLink(PathLink):
         return Sighting(np.array([pose.x, pose.y, 0.0]), np.zeros(3), pose.theta)
 
     def step(self, now: float, sighting: Sighting | None) -> None:
-        state, instants = self._channel.state, self._instants
-        if self._is_overdue(now):
-            instants.ask(STATE_REQUEST, now)
-        if state is None:
-            return
-        instants.step(now, state, self.is_paused, not (state.is_idle and instants.is_flushed))
-        self._must_leave_charger &= state.is_charging
-        if self._must_leave_charger:
-            instants.ask("stopCharging", now)
-        if self.is_recalled:
-            if not state.is_idle and not (self.may_finish and not instants.is_paused):
-                instants.ask(CANCEL, now)
-        elif self.path and not (self.is_paused or state.hold) and state.mode in IN_CONTROL:
-            self._send(now, state, self.path)
         is_waiting = self.actions and not (self._order or self.is_paused)
         self._unasked = self._unasked if is_waiting else now
         if now - self._unasked > PATIENCE:
             self.recall(f"it has not taken them on for {PATIENCE:g} s")
+        if state := self._channel.state:
+            self._command(now, state, is_seen=sighting is not None)
+        if self._is_overdue(now):
+            self._instants.ask(STATE_REQUEST, now)
 
     def recall(self, reason: str = "its order was withdrawn") -> None:
         super().recall(reason)
@@ -116,15 +116,30 @@ class VehicleLink(PathLink):
 
     def retry(self, is_resumed: bool) -> None:
         self._rejections = 0
-        self._instants.may_unpause |= is_resumed and self._instants.is_paused
+        if is_resumed:
+            self._instants.resume()
 
     def close(self) -> None:
         self._channel.close()
 
+    def _command(self, now: float, state: State, is_seen: bool) -> None:
+        instants = self._instants
+        instants.step(now, state, self.is_paused, not (state.is_idle and instants.is_flushed))
+        self._must_leave_charger &= state.is_charging
+        if self._must_leave_charger:
+            instants.ask("stopCharging", now)
+        if self.is_recalled:
+            if not state.is_idle and not (self.may_finish and not instants.is_paused):
+                instants.ask(CANCEL, now)
+        elif is_seen and state.mode in IN_CONTROL and not (self.is_paused or state.hold):
+            self._send(now, state)
+
     def _may_move(self) -> bool:
         state = self._channel.state
-        is_bound = self._pending or not state or state.has_way
-        return bool((state and state.is_driving) or (is_bound and not self._instants.is_paused))
+        if not state or state.is_driving:
+            return True
+        is_held = state.hold or self._instants.stands_paused or state.mode not in IN_CONTROL
+        return (state.has_way or not self._instants.is_flushed) and not is_held
 
     def _is_overdue(self, now: float) -> bool:
         """Whether it must be asked for its state."""
@@ -134,18 +149,22 @@ class VehicleLink(PathLink):
         if now - max(channel.posed, self._stood) > LATE:
             return True
         is_awaited = not self.is_blank if self.is_recalled else self.is_busy and not self.is_paused
-        return is_due(now, channel.stated, OVERDUE if is_awaited else IDLE_SILENCE - SILENCE)
+        if is_awaited:
+            period = min(max(OVERDUE, EASING * (now - self._changed)), IDLE_SILENCE - SILENCE)
+            return is_due(now, max(channel.stated, self._changed), period)
+        return is_due(now, channel.stated, IDLE_SILENCE - SILENCE)
 
-    def _send(self, now: float, state: State, path: ReleasedPath) -> None:
-        if self._pending is None:
-            self._pending, self._known_errors, self._sent = (
-                self._next(state, path),
-                state.errors,
-                -inf,
-            )
-        if self._pending and is_due(now, self._sent, REPEAT):
+    def _send(self, now: float, state: State) -> None:
+        if self._pending is None and (path := self.path):
+            self._pending, self._before, self._ignored = self._next(state, path), state, 0
+            self._changed = now if self._pending else self._changed
+        elif is_due(now, self._sent, REPEAT):
+            self._ignored += self._channel.stated > self._sent
+        else:
+            return
+        if self._pending:
             self._sent = now
-            self._instants.note_order()
+            self._instants.note_order(now)
             self._channel.send("order", self._pending.body)
 
     def _next(self, state: State, path: ReleasedPath) -> Order | None:
@@ -163,20 +182,29 @@ class VehicleLink(PathLink):
             return writer.actions(next(self._names), path, self.actions)
         return None
 
-    def _note(self, state: State) -> None:
-        self._instants.note(state)
-        if pending := self._pending:
-            if (state.order, state.update) == (pending.name, pending.update):
-                self._order, self._pending, self._rejections = pending, None, 0
-                self._instants.is_flushed = True
-            elif error := rejection_of(pending, state, self._known_errors):
-                self._take_rejection(state, error)
-        if self._order:
+    def _note(self, state: State, was_away: bool) -> None:
+        self._instants.note(self._now, state)
+        if self._pending and self._before:
+            self._await(self._pending, self._before, state, was_away)
+        if self.is_recalled:
+            return
+        if not state.keeps_orders:
+            self.recall("it was taken out of automatic mode")
+        elif self._order:
             self._follow(self._order, state)
-        elif state.has_way and not self.is_recalled:
+        elif state.has_way:
             self._lose("has an order that is not ours")
-        elif state.mode not in IN_CONTROL and not self.is_recalled:
-            self.recall("it is not under our control")
+
+    def _await(self, pending: Order, before: State, state: State, was_away: bool) -> None:
+        known = before.errors if self._ignored < IGNORED else ()
+        may_have_restarted = state.order != before.order or (was_away and not state.order)
+        if (state.order, state.update) == (pending.name, pending.update):
+            self._order, self._pending, self._rejections = pending, None, 0
+            self._instants.is_flushed = True
+        elif error := rejection_of(pending, state, known):
+            self._take_rejection(state, error)
+        elif pending.actions and may_have_restarted:  # so it may have done them
+            self._lose("has lost its order")
 
     def _follow(self, order: Order, state: State) -> None:
         if state.order != order.name or (state.is_idle and state.sequence != order.sequence):

@@ -13,7 +13,7 @@ from ..model.settings import LARGEST_VALUE
 FINISHED, FAILED, RETRIABLE = "FINISHED", "FAILED", "RETRIABLE"  # of an action
 IN_CONTROL = ("AUTOMATIC", "SEMIAUTOMATIC")  # the operating modes in which it takes our orders
 INTERVENED, STARTUP = "INTERVENED", "STARTUP"
-STATE_REQUEST = "stateRequest"
+STATE_REQUEST, CANCEL = "stateRequest", "cancelOrder"
 LONGEST_TEXT = 200  # characters of a vehicle's own words that are passed on
 Value = TypeVar("Value")
 
@@ -69,9 +69,25 @@ class State:
     @property
     def is_idle(self) -> bool:
         """Whether it has no order left. The ids of our instant actions begin with their types."""
-        return not self.has_way and all(
-            one.is_over or key.startswith(STATE_REQUEST) for key, one in self.actions.items()
+        is_at_work = any(
+            not (one.is_over or key.startswith(STATE_REQUEST)) for key, one in self.actions.items()
         )
+        return not (self.has_way or is_at_work or self.is_cancelling)
+
+    @property
+    def is_cancelling(self) -> bool:
+        listed = self.actions | self.instant_actions
+        return any(key.startswith(CANCEL) and not one.is_over for key, one in listed.items())
+
+    @property
+    def keeps_orders(self) -> bool:
+        """In any other operating mode, a vehicle drops its order, and takes none."""
+        return self.mode in (*IN_CONTROL, INTERVENED)
+
+    @property
+    def gist(self) -> tuple[object, ...]:
+        """What changes as long as anything happens."""
+        return self.order, self.update, self.sequence, self.is_idle, self.is_driving, self.mode
 
     def answer_to(self, action: str) -> ActionState | None:
         """For an instant action's id. Some vehicles refuse one only by an error."""

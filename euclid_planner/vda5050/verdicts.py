@@ -14,17 +14,20 @@ REJECTIONS = (
     "orderError",
     "orderUpdateError",
     "noRouteError",
+    "UNSUPPORTED_PARAMETER",
+    "INSUFFICIENT_MEMORY",
     "VALIDATION_FAILURE",
 )
 SEVERE = ("FATAL", "CRITICAL")  # levels of errors with which a vehicle cannot go on
 
 
 def rejection_of(order: Order, state: State, known: Collection[Error]) -> Error | None:
-    """For an order that a state does not show. The `known` errors are older than that."""
+    """For an order that a state does not show. The `known` errors do not count."""
     for error in state.errors:
         name, update = error.value_of("orderId"), error.value_of("orderUpdateId")
         is_anonymous = error.kind in REJECTIONS and not (name or error.value_of("actionId"))
         is_named = name == order.name and update in (None, str(order.update))
+        is_named |= error.value_of("actionId") in order.actions
         if error not in known and (is_named or is_anonymous):
             return error
     return None

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from support.missions import seeds
 
-from euclid_planner import Box, Mission
+from euclid_planner import Box, Mission, Zone
 from euclid_planner.certificate.reservations.corridors import Corridors, approaches
 from euclid_planner.certificate.reservations.ledger import (
     ASTRAY,
@@ -14,10 +14,12 @@ from euclid_planner.certificate.reservations.ledger import (
     OBSTRUCTED,
     PROVEN,
     TOO_CLOSE,
+    UNLAWFUL,
     Ledger,
     reserve,
     take_sightings,
 )
+from euclid_planner.certificate.reservations.paths import verify_path
 from euclid_planner.certificate.reservations.trajectories import (
     Command,
     CommandLog,
@@ -29,12 +31,12 @@ CAPACITY, SLACK = 64, 0.002
 LINE = np.linspace([0.0, 0.0], [4, 0], 21)[1:]
 
 
-def ledger_of(other=(2, 3), obstacles=()):
+def ledger_of(other=(2, 3), obstacles=(), tolerance=0.0, **rules):
     """Of one robot on the origin, and another."""
     starts, radius = np.array([[0, 0], other], float), np.full(2, 0.25)
-    site = Mission([starts] * 2, obstacles=obstacles).site
+    site = Mission([starts] * 2, obstacles=obstacles, **rules).site
     corridors, walls = (
-        Corridors.of(starts, radius, radius, site.lane_tolerance, CAPACITY),
+        Corridors.of(starts, radius, radius, site.lane_tolerance, CAPACITY, tolerance),
         np.array([[-1.0, -1], [5, 4]]),
     )
     return Ledger.of(corridors, SLACK, 1.5 * SLACK, np.ones(2), walls, site)
@@ -64,6 +66,8 @@ def see(ledger, *positions):
         (MALFORMED, {}, np.linspace([0.01, 0], [4, 0], CAPACITY)),
         (OBSTRUCTED, {"obstacles": [Box([2, 0.249], [3, 1])]}, [[4, 0]]),
         (OBSTRUCTED, {}, [[0, -1.001]]),
+        (PROVEN, {"tolerance": 0.2}, [[0, -0.8]]),
+        (OBSTRUCTED, {"tolerance": 0.2}, [[0, -0.81]]),
         (TOO_CLOSE, {"other": (2, 0.5)}, LINE),
     ],
 )
@@ -139,3 +143,39 @@ def test_a_robot_that_is_started_at_a_guess_also_holds_the_point_where_it_is_see
     assert reserve(ledger, 0, LINE) == TOO_CLOSE
     see(ledger, [0, 0], [2, 0.52])
     assert reserve(ledger, 0, LINE) == PROVEN
+
+
+@pytest.mark.parametrize(
+    ("expected", "nodes", "speeds"),
+    [
+        (PROVEN, [0, 2, 3], [1, 0.5]),
+        (ASTRAY, [0, 3], [0.5]),  # which cuts the corner
+        (ASTRAY, [2, 4], [0.5]),
+        (ASTRAY, [2, 0], [0.5]),
+        (BEYOND_LIMITS, [0, 2], [1.1]),
+        (UNLAWFUL, [0, 2, 3], [1, 0.6]),
+    ],
+)
+def test_each_verdict_on_a_path(expected, nodes, speeds):
+    ledger = ledger_of(zones={"slow": Zone([[3, 1], [5, 1], [4, 2]], max_speed=0.5)})
+    assert reserve(ledger, 0, np.array([[2.0, 0], [4, 0], [4, 3]])) == PROVEN
+    assert verify_path(ledger, 0, np.array(nodes), np.array(speeds, float), 1.0) == expected
+
+
+@pytest.mark.parametrize(
+    ("corridor", "position", "first", "is_stray"),
+    [
+        (LINE, [2, 0.15], 9, False),
+        (LINE, [2, 0.16], 0, True),
+        (LINE, [3.8, 0], 18, False),
+        (LINE, [3.86, 0], 20, False),
+        ([[1, 0], [0, 0]], [0, 0], 0, False),  # it may not have set off yet
+    ],
+)
+def test_one_that_keeps_its_own_pace_gives_back_what_it_must_have_left(
+    corridor, position, first, is_stray
+):
+    ledger = ledger_of(tolerance=0.15)
+    assert reserve(ledger, 0, np.array(corridor, float)) == PROVEN
+    take_sightings(ledger, np.array([position, [2, 3]], float), *np.ones((2, 2), bool))
+    assert (ledger.corridors.first[0], ledger.corridors.is_stray[0]) == (first, is_stray)

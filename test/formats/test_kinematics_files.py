@@ -59,9 +59,9 @@ def test_a_table_that_may_mean_something_else(tmp_path, old, new, words):
         load_mission(path)
 
 
-def test_flags_and_their_old_abbreviations(tmp_path):
+def test_flags(tmp_path):
     (path := tmp_path / "m.csv").write_text(TABLE)
-    flags = ["--reversing", "forbidden", "--max-jerk", "2", "--r", "0.3", "--t", "9"]
+    flags = ["--reversing", "forbidden", "--max-jerk", "2", "--radius", "0.3"]
     assert main(["plan", str(path), *flags, "-o", str(tmp_path / "p.json")]) == 0
     limited = load_mission(path, {"reversing": "forbidden", "max_jerk": 2})
     assert certify(limited, load_plan(tmp_path / "p.json")) == np.inf

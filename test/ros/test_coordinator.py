@@ -1,7 +1,6 @@
 """The coordinator node, with follower and simulator as real processes, on simulated time."""
 
 import shlex
-from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -15,7 +14,7 @@ from rclpy.qos import qos_profile_sensor_data
 from support.fleets import CoordinatedFleet
 from support.manual import commands, run_python, snippets
 from support.missions import ROOT
-from support.ros import PATIENCE, assert_controller_accepts
+from support.ros import PATIENCE, assert_controller_accepts, beside
 from trajectory_msgs.msg import JointTrajectory
 from visualization_msgs.msg import MarkerArray
 
@@ -37,12 +36,6 @@ from euclid_planner.ros.transport.outbox import LATCHED
 NODE = "/euclid_coordinator"
 STARTS = [[0, 1], [6, 1], [3, 3]]
 HALL = Mission([STARTS] * 2, ["ada", "bolt", "cog"], workspace=Box([0, 0], [6, 3]))
-
-
-def beside(probe, work):
-    """Simulated time passes only while the probe looks on, so a client needs a thread."""
-    with ThreadPoolExecutor(1) as pool:
-        return probe.result(pool.submit(work))
 
 
 def test_the_service_goals_and_a_new_mask_move_the_fleet_and_it_is_shown(probe):
@@ -83,7 +76,7 @@ def test_a_killed_coordinator_and_held_robots_give_no_contact_and_a_new_one_goes
     probe.until(lambda: fleet.positions()[0, 0] > 1.5)
     fleet.inject("held", ["ada"])
     probe.until(lambda: any("ada is stalled" in one.status[0].message for one in diagnostics))
-    fleet.restart_coordinator()
+    fleet.restart("coordinator")
     numbers = [
         fleet.send(*pair).errand for pair in zip(mission.names, mission.formations[0], strict=True)
     ]

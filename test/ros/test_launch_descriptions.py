@@ -23,12 +23,16 @@ def test_in_gazebo_the_world_the_bridge_and_the_nodes_are_started(name, node):
     assert [one.node_executable for one in nodes] == ["parameter_bridge", "follower", node]
 
 
-def test_the_site_is_launched_with_its_own_example():
-    file = runpy.run_path(str(ROOT / "launch" / "site.launch.py"))
+@pytest.mark.parametrize(
+    ("name", "example", "follower"),
+    [("site", "site", "follower"), ("paths", "vehicles", "path_follower")],
+)
+def test_a_site_is_launched_with_its_own_example(name, example, follower):
+    file = runpy.run_path(str(ROOT / "launch" / f"{name}.launch.py"))
     *arguments, start = file["generate_launch_description"]().entities
     context = launch.LaunchContext()
     for argument in arguments:
         argument.execute(context)
-    assert context.launch_configurations["mission"] == str(ROOT / "examples" / "site.yaml")
+    assert context.launch_configurations["mission"] == str(ROOT / "examples" / f"{example}.yaml")
     executables = [one.node_executable for one in start.execute(context)[:3]]
-    assert executables == ["simulator", "follower", "coordinator"]
+    assert executables == ["simulator", follower, "coordinator"]

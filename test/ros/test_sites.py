@@ -1,6 +1,5 @@
 """Both nodes on a site, as real processes."""
 
-from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
 
 import numpy as np
@@ -14,7 +13,7 @@ from rclpy.action import ActionClient
 from rclpy.qos import qos_profile_sensor_data
 from support.fleets import CoordinatedFleet, SimulatedFleet
 from support.missions import ROOT
-from support.ros import PATIENCE
+from support.ros import PATIENCE, beside
 from trajectory_msgs.msg import JointTrajectory
 from visualization_msgs.msg import MarkerArray
 
@@ -72,14 +71,6 @@ def on(site, *places, **settings):
 
 def by_names(*places):
     return msg.Mission(robots=[msg.Robot(name="ada", places=list(places))])
-
-
-def beside(probe, work):
-    """Simulated time passes only while the probe looks on, so a client needs a thread."""
-    with ThreadPoolExecutor(1) as pool:
-        done = pool.submit(work)
-        probe.until(done.done, PATIENCE)
-        return done.result()
 
 
 def test_errands_by_name_on_the_site_of_a_parameter_and_under_a_speed_mask(probe, corner):

@@ -102,12 +102,13 @@ class CoordinatedFleet(SimulatedFleet):
         self._probe.client(SendErrand, "/euclid_coordinator/send")
         self._probe.until(self._states.__len__)
 
-    def restart_coordinator(self):
+    def restart(self, node):
         """Kill it, and return once its successor has joined the lockstep."""
-        probe, ready = self._probe, self._probe.log.count("ready at")
-        self.processes["coordinator"].kill()
-        self.processes["coordinator"] = probe.start("coordinator", self._parameters["coordinator"])
-        probe.until(lambda: probe.log.count("ready at") > ready, PATIENCE)
+        probe, words = self._probe, "ready at" if node == "coordinator" else "along paths"
+        known = probe.log.count(words)
+        self.processes[node].kill()
+        self.processes[node] = probe.start(node, self._parameters[node])
+        probe.until(lambda: probe.log.count(words) > known, PATIENCE)
         self.wait(0.1)
 
     def send(self, name, *points):

@@ -8,7 +8,7 @@ from rosidl_generator_py import import_type_support
 
 from euclid_planner import planning
 from euclid_planner.fleet import precompilation as fleet_kernels
-from euclid_planner.ros.nodes import coordinator, follower, planner, simulator  # noqa: F401
+from euclid_planner.ros.nodes import coordinator, follower, path_follower, planner, simulator  # noqa: F401
 
 planning.warm_up()
 fleet_kernels.warm_up()

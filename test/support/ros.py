@@ -3,6 +3,7 @@
 import itertools
 import os
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from functools import partial
 
@@ -120,6 +121,12 @@ def probing(folder, domain=None):
         probe = Probe(stack, folder / "nodes.log", domain or next_domain()).activate()
         yield probe
     assert "Traceback" not in probe.log and "Fatal Python error" not in probe.log, probe.log
+
+
+def beside(probe, work):
+    """The probe's node works only while it looks on, so a client that waits needs a thread."""
+    with ThreadPoolExecutor(1) as pool:
+        return probe.result(pool.submit(work))
 
 
 def request_for(mission, **fields):

@@ -53,6 +53,9 @@ class Traffic:
         self.accepted += 2 * (size + offset)  # a controller knows its own place no better
         return self
 
+    def reported(self, positions):
+        return positions
+
     def missed(self, name):
         """Called for each command that a robot does not get, or does not take."""
 
@@ -87,7 +90,8 @@ class Traffic:
 
     def _updated(self):
         positions = [self.positions[name] for name in self.coordinator.names]
-        update = self.coordinator.update(self.time, np.add(positions, self.error()), self.unseen)
+        reported = self.reported(np.add(positions, self.error()))
+        update = self.update = self.coordinator.update(self.time, reported, self.unseen)
         self.arrivals += update.arrived
         self.failures |= update.failed
         return update.commands

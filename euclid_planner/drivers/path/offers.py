@@ -64,5 +64,8 @@ class Offer:
             return None
         self._due = time + REPEATS[min(self._repeats, len(REPEATS) - 1)]
         self._repeats += 1
+        return self.path()
+
+    def path(self) -> ReleasedPath:
         points, speeds = np.array(self._points), np.array(self._speeds)
         return ReleasedPath(self._first, points, speeds, tuple(self._names), self.yaw)

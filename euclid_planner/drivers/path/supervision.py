@@ -29,6 +29,7 @@ from .releasing import corners_of, find_bodies_ahead, release_up_to
 LEAD = 0.4  # s by which points come sooner than they must, as an offer may be lost
 CHUNK = 1.0  # s of driving that are released at once, where they are free
 SLOWEST_PACE = 0.5  # of its speed limit, at which a robot that sets off is not yet stalled
+SETTING_OFF = 16  # cells whose speed limits count for that
 SMOOTHING = 1.5  # s over which its speed is judged
 FACING = 0.3  # rad off a yaw, within which it has turned to that. Nav2 allows itself 0.25
 ON_PATH = 0.8  # of its tolerance, within which a robot that has dropped its path restarts on it
@@ -71,15 +72,16 @@ class PathDriver:
         self._is_busy, self._is_pending, self.is_paused, self.is_recalled = np.zeros(
             (4, count), bool
         )
-        places = fleet.site.places.items() if is_own.any() else ()
-        self._names = {_spot(np.array(one.position)): name for name, one in reversed([*places])}
+        places = fleet.site.places if is_own.any() else {}
+        spots = _spots(np.array([one.position for one in places.values()]))
+        self._names = dict(zip(spots[::-1], reversed([*places]), strict=True))  # the first counts
 
     def place(self, robot: int, position: Floats, heading: float = np.nan) -> None:
         """A robot stands there, and has no path. This is its point 0."""
         place, pace = self._traffic.relocate(robot, position), self._pace
         paths = self._traffic.reservations.paths
         point = paths.corridor(robot)[0]
-        self._offers[robot] = Offer(point, self._names.get(_spot(point), ""), place)
+        self._offers[robot] = Offer(point, self._names_at(point[None])[0], place)
         pace.offered[robot], pace.left[robot] = paths.released[robot], place
         pace.is_cancelled[robot] = pace.is_acting[robot] = pace.is_obstructed[robot] = False
 
@@ -103,9 +105,13 @@ class PathDriver:
         if not self._is_pending[robot]:
             self._offers[robot].yaw = None
 
-    def set_acting(self, robot: int, is_acting: bool) -> None:
-        """Meanwhile it gets no points, and makes way for nobody."""
-        self._pace.is_acting[robot] = is_acting
+    def begin_actions(self, robot: int) -> ReleasedPath:
+        """Until they end, it gets no points and makes no way. Returns the path that they end."""
+        self._pace.is_acting[robot] = True
+        return self._offers[robot].path()
+
+    def end_actions(self, robot: int) -> None:
+        self._pace.is_acting[robot] = False
 
     def sight(self, positions: Floats, is_busy: Flags) -> None:
         """One that `is_busy` (k,) says that it has not finished its path."""
@@ -165,7 +171,7 @@ class PathDriver:
         ] == since:
             return verdict
         points = paths.points[robot, np.arange(since, paths.released[robot] + 1) % CAPACITY]
-        names = [self._names.get(spot, "") for spot in map(tuple, points.round(DIGITS).tolist())]
+        names = self._names_at(points)
         nodes, limits = corners_of(reservations, robot, since, np.array(names) != "")
         if verdict := verify_path(reservations.ledger, robot, nodes, limits, speed):
             return verdict
@@ -173,6 +179,9 @@ class PathDriver:
         self._offers[robot].extend(points[new], limits, [names[one] for one in new], places)
         self._pace.offered[robot] = nodes[-1]
         return verdict
+
+    def _names_at(self, points: Floats) -> list[str]:
+        return [self._names.get(spot, "") for spot in _spots(points)]
 
     def _endangered(self, is_through: Flags) -> Flags:
         """(k,) who is off its corridor, or would drive it into a body or a new obstacle."""
@@ -195,7 +204,7 @@ class PathDriver:
         smoothed = (SMOOTHING * progress.speed + gained) / (SMOOTHING + moment.elapsed)
         progress.speed[own] = np.minimum(smoothed, traits.speed)[own]
         unnoticed = 2 * self._reach + traits.cell  # that it may drive before it gives any back
-        ahead = (paths.first[:, None] + np.arange(CAPACITY // 32)).clip(
+        ahead = (paths.first[:, None] + np.arange(SETTING_OFF)).clip(
             max=paths.released[:, None] - 1
         )
         limits = np.take_along_axis(paths.speeds, ahead % CAPACITY, axis=1).min(axis=1)
@@ -229,5 +238,5 @@ class PathDriver:
         progress.until[own] = np.where(is_done, ended, moment.time + moment.period)[own]
 
 
-def _spot(point: Floats) -> tuple[float, ...]:
-    return tuple(point.round(DIGITS).tolist())
+def _spots(points: Floats) -> list[tuple[float, ...]]:
+    return list(map(tuple, points.round(DIGITS).tolist()))

@@ -67,7 +67,8 @@ class PathLinks(dict[str, PathLink]):
             if not self[name].is_recalled:
                 self[name].path = path
         for name, actions in update.actions.items():
-            self[name].actions = actions
+            if not self[name].is_recalled:  # or else `forget_path` ends them
+                self[name].actions = actions
         paused = set(update.paused)
         for name, link in self.items():
             link.is_paused, link.may_finish = name in paused, False

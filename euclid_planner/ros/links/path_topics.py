@@ -1,9 +1,8 @@
 """Carries a path to a robot on our own topics, as the node `path_follower` takes them."""
 
+import secrets
 from collections.abc import Mapping
-from itertools import count
 from math import inf
-from time import time_ns
 
 from euclid_planner_interfaces import msg
 from rclpy.node import Node
@@ -17,7 +16,6 @@ from ..transport.endpoints import quiet_publisher
 from ..transport.inbox import Inbox
 
 REPEAT = 0.3  # s
-_runs = count(time_ns() // 1000)  # none of which an earlier process has had
 
 
 class TopicPathLink(PathLink):
@@ -26,7 +24,7 @@ class TopicPathLink(PathLink):
         self._node, self._topic, self._frame = node, topic, frame
         self._publisher = quiet_publisher(node, msg.ReleasedPath, topic, 1)
         self._states = Inbox(node, msg.PathState, [state_topic], QoSProfile(depth=1))
-        self._run, self._state, self._is_still = next(_runs), msg.PathState(), False
+        self._run, self._state, self._is_still = _new_run(), msg.PathState(), False
         self._told: tuple[int, int, bool] | None = None
         self._sent, self._heard = -inf, inf
         self.stamp = 0  # of what the last step has sent to a subscriber, in ns, for `lockstep`
@@ -62,7 +60,7 @@ class TopicPathLink(PathLink):
 
     def recall(self, reason: str = "") -> None:
         super().recall()
-        self._run = next(_runs)
+        self._run = _new_run()
 
     def close(self) -> None:
         self._node.destroy_publisher(self._publisher)
@@ -70,6 +68,11 @@ class TopicPathLink(PathLink):
 
     def _wanted(self) -> tuple[int, int, bool]:
         return self._run, self.path.last + 1 if self.path else 0, self.is_paused
+
+
+def _new_run() -> int:
+    """One that no earlier process has had."""
+    return secrets.randbits(63) + 1
 
 
 def stamps_of(links: Mapping[str, PathLink]) -> dict[str, int]:
