@@ -3,7 +3,9 @@
 import secrets
 import sys
 import threading
-from collections.abc import Sequence
+import time
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 from ..errors import InputError
@@ -45,7 +47,7 @@ class Broker:
         client.on_connect, client.on_connect_fail = self._on_connect, self._on_failure
         client.on_message, client.on_disconnect = self._on_message, self._on_disconnect
         client.reconnect_delay_set(1, LONGEST_PAUSE)
-        self._client = client
+        self._client, client.loop_forever = client, partial(self._loop, client.loop_forever)
         client.connect_async(self.access.host, self.access.port, KEEP_ALIVE)
         client.loop_start()
 
@@ -78,6 +80,18 @@ class Broker:
         self._client.disconnect()
         self._client.loop_stop()
 
+    def _loop(self, loop: Callable[..., object], **options: object) -> None:
+        """On the connection's thread, which in paho 1 would end with an error of TLS."""
+        while True:
+            try:
+                loop(**options)
+                return
+            except OSError:
+                self.session = 0
+                self._on_failure()
+                time.sleep(LONGEST_PAUSE)
+                self._client.connect_async(self.access.host, self.access.port, KEEP_ALIVE)
+
     def _on_connect(self, client: Any, _: None, __: object, code: Any, *___: object) -> None:
         if code != 0:
             self.trouble = f"{self.access} refuses us: {self._explain(code)}"
@@ -90,7 +104,7 @@ class Broker:
         self.session, self.trouble = self._sessions, ""
 
     def _on_failure(self, *_: object) -> None:
-        """paho calls this while it handles the error."""
+        """It is called while the error is being handled."""
         self.trouble = f"{self.access} cannot be reached: {sys.exc_info()[1]}"
 
     def _on_disconnect(self, *_: object) -> None:
