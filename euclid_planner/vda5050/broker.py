@@ -13,7 +13,7 @@ from .access import Access
 
 LARGEST = 1_000_000  # bytes of a message
 KEEP_ALIVE = 5  # s
-LONGEST_PAUSE = 2  # s between two attempts to connect
+LONGEST_PAUSE = 4  # s between two attempts to connect. It doubles from 1 s
 
 
 class Message(NamedTuple):

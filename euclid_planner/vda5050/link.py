@@ -90,9 +90,8 @@ class VehicleLink(PathLink):
             self.trouble = "does not end its order while it is paused: take it over by hand"
         if not (state and pose and pose.is_localized and pose.map_id == self._map_id):
             return None
-        if now - max(channel.posed, self._stood) > SILENCE or is_due(
-            now, channel.posed, IDLE_SILENCE
-        ):
+        is_old = is_due(now, channel.posed, IDLE_SILENCE)
+        if is_old or now - max(channel.posed, self._stood) > SILENCE:
             return None
         return Sighting(np.array([pose.x, pose.y, 0.0]), np.zeros(3), pose.theta)
 
@@ -168,10 +167,8 @@ class VehicleLink(PathLink):
             self._channel.send("order", self._pending.body)
 
     def _next(self, state: State, path: ReleasedPath) -> Order | None:
-        writer, order = (
-            OrderWriter(self._channel.version, self._map_id, self._tolerance),
-            self._order,
-        )
+        writer = OrderWriter(self._channel.version, self._map_id, self._tolerance)
+        order = self._order
         if (order.last if order else self._reached) < path.first:
             self.recall()  # it has driven on by itself
         elif order:

@@ -10,6 +10,7 @@ from support.missions import ROOT, seeds
 
 from euclid_planner import Box, InputError, Mission, OccupancyMap, SpeedMask, Waypoint, load_mission
 from euclid_planner.fleet.live import LiveFleet, LiveLimits
+from euclid_planner.fleet.live.path_link import PathLink
 from euclid_planner.fleet.stations import Stations
 
 DEPOT = load_mission(ROOT / "examples" / "depot.yaml")
@@ -246,3 +247,17 @@ def test_a_received_speed_mask_holds_beside_the_missions_until_another_comes():
     assert top_speeds([0.5, 2]) == pytest.approx([0.5, 0.3], abs=0.04)
     loop.fleet.set_grid("speed_mask", mask(20, 4))
     assert top_speeds([7.5, 2]) == pytest.approx([0.5, 0.8], abs=0.06)
+
+
+def test_a_trajectory_cannot_join_a_fleet_on_paths_that_has_no_margin_for_it():
+    class Unheard(PathLink):
+        is_busy = is_blank = False
+        step = close = None
+
+    mission = Mission([[[0, 0]]] * 2, ["ada"], follows="path", tracking_tolerance=0.01)
+    fleet = LiveFleet(mission, LiveLimits(), print, connect=lambda *_: Unheard())
+    assert (fleet.mission.robots.margin, fleet.mission.robots.path_tolerance[0]) == (0, 0.04)
+    with pytest.raises(InputError, match=r"needs a margin of 0\.1 m, and the fleet has 0 m"):
+        fleet.add("bolt", follows="trajectory")
+    fleet.add("bolt")
+    assert list(fleet.links) == ["ada", "bolt"]

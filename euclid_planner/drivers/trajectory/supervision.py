@@ -80,11 +80,8 @@ class TrajectoryDriver:
         self, moment: Moment, positions: Floats, headings: Floats, is_stopped: bool
     ) -> None:
         """No comparison with NaN holds, so a robot that is not seen does not obey."""
-        reservations, history, commanded = (
-            self._traffic.reservations,
-            self._history,
-            self._commanded,
-        )
+        reservations = self._traffic.reservations
+        history, commanded = self._history, self._commanded
         own, positions = self._is_own, np.where(self._is_own[:, None], positions, np.nan)
         paths, progress, ticks = reservations.paths, reservations.progress, self._ticks(moment)
         match(history, self._drives, reservations, ticks.now, positions, headings, commanded)

@@ -84,16 +84,13 @@ class Bringup:
         """Each executable's parameters. The mission is saved in `folder` for the simulator."""
         save_mission(self.mission, folder / "mission.json")
         rate = min(max(MESSAGE_BUDGET / len(self.kinds), LEAST_RATE), self.max_rate)
-        clock, file = (
-            {"use_sim_time": self.sim_speed > 0},
-            {"mission": str(folder / "mission.json")},
-        )
+        clock = {"use_sim_time": self.sim_speed > 0}
+        file = {"mission": str(folder / "mission.json")}
         simulator = {"publish_clock": self.sim_speed > 0, "real_time_factor": self.sim_speed or 1.0}
         nodes: dict[str, dict[str, Any]] = {"simulator": {**file, **simulator, "kinds": self.kinds}}
         if not (on_paths := self.mission.robots.follows_path).all():
-            names, kinds = (
-                list(compress(one, ~on_paths)) for one in (self.mission.names, self.kinds)
-            )
+            names = list(compress(self.mission.names, ~on_paths))
+            kinds = list(compress(self.kinds, ~on_paths))
             nodes["follower"] = {"robots": names, "kinds": kinds, **clock}
         for own in nodes.values() if self.mission.has_headings else ():
             own["max_turn_rate"] = Physics().able_to_fly(self.mission).max_turn_rate
