@@ -42,9 +42,8 @@ class Stalls(NamedTuple):
         self.misses[:] = (self.misses + is_off) * ~(drives | (is_done & ~is_off))
         self.lost[:] = (self.lost + moment.elapsed * was_stalled) * ~drives
         is_stalled = self.misses >= RETRIES
-        progress.stalled_since[is_own] = np.where(is_stalled, moment.time - self.lost, np.inf)[
-            is_own
-        ]
+        since = np.where(is_stalled, moment.time - self.lost, np.inf)
+        progress.stalled_since[is_own] = since[is_own]
         paths.is_void[is_stalled & ~was_stalled] = True
         self.anchors[drives] = np.nan
         is_anchored = is_off & ~progress.is_unseen

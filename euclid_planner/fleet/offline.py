@@ -75,10 +75,8 @@ def _errand_of(mission: Mission, robot: int) -> list[Waypoint]:
 
 class _ExactFleet:
     def __init__(self, mission: Mission) -> None:
-        self._mission, self._coordinator = (
-            mission,
-            Coordinator(mission, PERIOD, as_trajectories=True),
-        )
+        self._mission = mission
+        self._coordinator = Coordinator(mission, PERIOD, as_trajectories=True)
         yaws = [
             yaw if mission.has_headings else None for yaw in np.nan_to_num(mission.task.headings[0])
         ]

@@ -52,3 +52,9 @@ def topics_of(template: str, robots: Sequence[str], namespace: str) -> list[str]
                 [robot],
             )
     return topics
+
+
+def check_frame(given: str, frame: str) -> None:
+    """Of a message, which may leave it empty. Raises InputError."""
+    if given.lstrip("/") not in ("", frame.lstrip("/")):
+        raise InputError(f"it is in the frame '{given}', not '{frame}'")

@@ -9,6 +9,7 @@ from ..drivers.path import ReleasedPath
 from ..geometry.angles import wrapped
 from ..model.actions import Action
 from ..model.site.places import UNNAMED
+from .states import STATE_REQUEST
 
 Json = dict[str, Any]
 # Of the tracking tolerance, that a vehicle may be from a node. It must take the first node of an
@@ -112,9 +113,8 @@ class OrderWriter:
 
 def instant_action(version: str, name: str, kind: str) -> Json:
     """The text and the schema of 2.0 disagree on both keys, and vehicles go by either."""
-    action = _action(
-        name, Action(kind), "NONE" if version == "3.0" or kind == "stateRequest" else "HARD"
-    )
+    blocking = "NONE" if version == "3.0" or kind == STATE_REQUEST else "HARD"
+    action = _action(name, Action(kind), blocking)
     if version != "2.0":
         return {"actions": [action]}
     action["actionName"] = kind

@@ -69,9 +69,8 @@ class PathDriver:
             carry_rows(before, after, kept)
         self._offers, self._pace.is_obstructed[:] = renumbered(self._offers, kept), is_own
         self._reach = reservations.ledger.reach + reservations.ledger.corridors.tolerance
-        self._is_busy, self._is_pending, self.is_paused, self.is_recalled = np.zeros(
-            (4, count), bool
-        )
+        self._is_busy, self._is_pending = np.zeros((2, count), bool)
+        self.is_paused, self.is_recalled = np.zeros((2, count), bool)
         places = fleet.site.places if is_own.any() else {}
         spots = _spots(np.array([one.position for one in places.values()]))
         self._names = dict(zip(spots[::-1], reversed([*places]), strict=True))  # the first counts
@@ -166,9 +165,8 @@ class PathDriver:
         reservations, since = self._traffic.reservations, int(self._pace.offered[robot])
         paths, speed = reservations.paths, reservations.traits.speed[robot]
         wanted = reservations.progress.needed[robot] + CHUNK * speed
-        if (verdict := release_up_to(reservations, robot, wanted)) or paths.released[
-            robot
-        ] == since:
+        verdict = release_up_to(reservations, robot, wanted)
+        if verdict or paths.released[robot] == since:
             return verdict
         points = paths.points[robot, np.arange(since, paths.released[robot] + 1) % CAPACITY]
         names = self._names_at(points)

@@ -31,6 +31,7 @@ from ..conversions.poses import transform_of
 from ..conversions.statuses import logged_status
 from ..conversions.vehicles import vehicle_of
 from ..links.live_topics import LiveTopics
+from ..names import check_frame
 from ..transport.actions import action_server, serve_tickets
 from .plan_server import QUEUED_REQUESTS
 
@@ -122,8 +123,7 @@ class ErrandServer:
 
     def _waypoint_of(self, name: str, goal: PoseStamped) -> Waypoint:
         """RViz has no height to give, so a drone keeps its own where z is 0."""
-        if goal.header.frame_id.lstrip("/") not in ("", self._frame.lstrip("/")):
-            raise InputError(f"it is in the frame '{goal.header.frame_id}', not '{self._frame}'")
+        check_frame(goal.header.frame_id, self._frame)
         point, seen = goal.pose.position, self._fleet.sightings.get(name)
         height = point.z or (float(seen.position[2]) if seen else 0.0)
         yaw = transform_of(point, goal.pose.orientation).yaw if self._fleet.has_yaw(name) else None

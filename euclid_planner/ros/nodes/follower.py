@@ -21,24 +21,17 @@ from ..conversions.plans import checked_trajectory
 from ..conversions.times import SECOND, nanoseconds_of, seconds_after, seconds_now, steady_timer
 from ..conversions.wire import head_in, points_in
 from ..display.diagnostics import Diagnostics
-from ..names import check_topic, filled, topics_of
+from ..names import check_frame, check_topic, filled, topics_of
 from ..sensing.odometry import OdometryWriter, PoseReader
 from ..transport.clock import WatchedClock
 from ..transport.commands import ZEROS, CommandWriter
 from ..transport.inbox import Annex, Inbox, PollingNode
 from ..transport.lockstep import Participant
 from .parameters import (
-    COMMAND_TOPIC,
-    FRAME,
+    DRIVING,
     JOINTS,
     KINDS,
-    ODOMETRY_TOPIC,
-    POSE_TOPIC,
-    RATE,
-    STAMPED,
     STRICT,
-    TF_TIMEOUT,
-    TF_TOPIC,
     TRAJECTORY_TOPIC,
     YAW,
     Declaration,
@@ -62,17 +55,10 @@ ORIGIN = fixed(Declaration([0.0] * 4, "x, y, z and yaw of a robot's odometry fra
 FOLLOWER_PARAMETERS = {
     "robots": fixed(Declaration([""], "the names of the robots to drive")),
     "kinds": KINDS,
-    "rate": RATE,
-    "frame_id": fixed(FRAME),
+    **DRIVING,
     "joint_names": JOINTS,
     "yaw_joint": YAW,
     "trajectory_topic": fixed(TRAJECTORY_TOPIC),
-    "odom_topic": fixed(ODOMETRY_TOPIC),
-    "pose_topic": fixed(POSE_TOPIC),
-    "tf_topic": fixed(TF_TOPIC),
-    "transform_timeout": fixed(TF_TIMEOUT),
-    "cmd_vel_topic": COMMAND_TOPIC,
-    "enable_stamped_cmd_vel": STAMPED,
     "strict": STRICT,
     "placed_odom_topic": fixed(
         Declaration("{robot}/placed_odom", "odometry in the mission's frame", check_topic)
@@ -172,9 +158,8 @@ class FollowerNode(PollingNode):
         self._lockstep.finish(self._received)
 
     def _follow(self, robot: int, message: JointTrajectory, data: bytes) -> None:
-        name, frame = self._names[robot], self._options["frame_id"]
-        if message.header.frame_id not in ("", frame):
-            raise InputError(f"it is in the frame '{message.header.frame_id}', not '{frame}'")
+        name = self._names[robot]
+        check_frame(message.header.frame_id, self._options["frame_id"])
         given = list(message.joint_names)
         yaw = filled(self._options["yaw_joint"], name)
         joints = [filled(joint, name) for joint in self._options["joint_names"]]

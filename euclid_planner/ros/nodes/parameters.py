@@ -128,6 +128,8 @@ def doubting(warning_log: WarningLog) -> Iterator[None]:
 
 def mission_in(path: str, warning_log: WarningLog, site: Floorplan | None = None) -> Mission:
     """The file that a parameter names. `site` takes the place of one that the file links to."""
+    if not path:
+        raise InputError("the parameter mission must name a mission file")
     with doubting(warning_log):
         return load_mission(path, {"site": site} if site else None)
 
@@ -182,3 +184,15 @@ RELEASED_PATH_TOPIC = fixed(Declaration("{robot}/released_path", "each robot's p
 PATH_STATE_TOPIC = fixed(Declaration("{robot}/path_state", "its answer to that", check_topic))
 KINDS = fixed(Declaration(["holonomic"], "holonomic, differential or drone: for all, or for each"))
 RATE = fixed(Declaration(50.0, "steps a second", between(1, 1000)))
+
+# Of the nodes that read poses and write velocity commands.
+DRIVING = {
+    "rate": RATE,
+    "frame_id": fixed(FRAME),
+    "odom_topic": fixed(ODOMETRY_TOPIC),
+    "pose_topic": fixed(POSE_TOPIC),
+    "tf_topic": fixed(TF_TOPIC),
+    "transform_timeout": fixed(TF_TIMEOUT),
+    "cmd_vel_topic": COMMAND_TOPIC,
+    "enable_stamped_cmd_vel": STAMPED,
+}

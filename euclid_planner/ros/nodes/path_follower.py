@@ -19,23 +19,16 @@ from ...fleet.live.path_link import is_due
 from ..conversions.paths import points_and_speeds
 from ..conversions.times import nanoseconds_of, seconds_after
 from ..display.diagnostics import Diagnostics
-from ..names import topics_of
+from ..names import check_frame, topics_of
 from ..sensing.odometry import PoseReader
 from ..transport.commands import CommandWriter
 from ..transport.endpoints import quiet_publisher
 from ..transport.inbox import Inbox, PollingNode
 from ..transport.lockstep import Participant
 from .parameters import (
-    COMMAND_TOPIC,
-    FRAME,
-    ODOMETRY_TOPIC,
+    DRIVING,
     PATH_STATE_TOPIC,
-    POSE_TOPIC,
-    RATE,
     RELEASED_PATH_TOPIC,
-    STAMPED,
-    TF_TIMEOUT,
-    TF_TOPIC,
     Declaration,
     Parameters,
     between,
@@ -49,16 +42,9 @@ MOOD = 4.0  # s for which a robot keeps a pace, on average
 
 PATH_FOLLOWER_PARAMETERS = {
     "mission": fixed(Declaration("", "a mission file, whose robots on paths are driven")),
-    "rate": RATE,
-    "frame_id": fixed(FRAME),
+    **DRIVING,
     "released_path_topic": RELEASED_PATH_TOPIC,
     "path_state_topic": PATH_STATE_TOPIC,
-    "odom_topic": fixed(ODOMETRY_TOPIC),
-    "pose_topic": fixed(POSE_TOPIC),
-    "tf_topic": fixed(TF_TOPIC),
-    "transform_timeout": fixed(TF_TIMEOUT),
-    "cmd_vel_topic": COMMAND_TOPIC,
-    "enable_stamped_cmd_vel": STAMPED,
     "least_pace": Declaration(
         0.6, "of its top speed, down to which a robot dawdles", between(0.01, 1)
     ),
@@ -92,8 +78,6 @@ class PathFollowerNode(PollingNode):
     def __init__(self) -> None:
         super().__init__("path_follower")
         options = self._options = Parameters(self, PATH_FOLLOWER_PARAMETERS)
-        if not options["mission"]:
-            raise InputError("the parameter mission must name a mission file")
         self._warn = Diagnostics(self).warn
         robots = mission_in(options["mission"], WarningLog(False, self._warn)).robots
         if not len(own := np.flatnonzero(robots.follows_path)):
@@ -113,10 +97,8 @@ class PathFollowerNode(PollingNode):
         stamped = options["enable_stamped_cmd_vel"]
         self._commands = CommandWriter(self, topics("cmd_vel_topic"), stamped)
         self._odometry = PoseReader(self, robots.names, options.snapshot(), options["frame_id"])
-        self._random, self._period = (
-            np.random.default_rng(int(options["seed"])),
-            1 / options["rate"],
-        )
+        self._random = np.random.default_rng(int(options["seed"]))
+        self._period = 1 / options["rate"]
         self._received = dict.fromkeys(robots.names, -1)  # the stamp of each robot's latest path
         self._timer = self.create_timer(self._period, self._step)
         self._lockstep = Participant(self, self._on_simulated_step, follows=True)
@@ -132,13 +114,10 @@ class PathFollowerNode(PollingNode):
 
     def _receive(self) -> None:
         for index, message in self._paths.backlog():
-            robot, frame = self._robots[index], self._options["frame_id"]
+            robot = self._robots[index]
             self._received[robot.name] = nanoseconds_of(message.header.stamp)
             try:
-                if message.header.frame_id not in ("", frame):
-                    raise InputError(
-                        f"it is in the frame '{message.header.frame_id}', not '{frame}'"
-                    )
+                check_frame(message.header.frame_id, self._options["frame_id"])
                 robot.take(message)
             except InputError as error:
                 self._warn(f"{robot.name} ignores a path: {error}")

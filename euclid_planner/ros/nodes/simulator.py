@@ -12,7 +12,6 @@ from visualization_msgs.msg import MarkerArray
 
 from ..._util.arrays import Flags
 from ..._util.wording import counted
-from ...errors import InputError
 from ...execution.clock import Jump
 from ...execution.kinds import kinds_of
 from ...execution.simulation.bodies import Bodies, Physics
@@ -75,8 +74,6 @@ class SimulatorNode(PollingNode):
     def __init__(self) -> None:
         super().__init__("simulator")
         options = self._options = Parameters(self, SIMULATOR_PARAMETERS)
-        if not options["mission"]:
-            raise InputError("the parameter mission must name a mission file")
         self._warn = Diagnostics(self).warn
         warning_log = WarningLog(options["strict"], self._warn)
         mission = self._mission = mission_in(options["mission"], warning_log)
