@@ -30,6 +30,7 @@ from .dispatcher import Dispatcher
 from .errand import Errand
 
 USUAL_PERIOD, LONGEST_PERIOD = 0.1, 1.0  # s between two updates: until it is known, and at most
+COARSE = 6.0  # radii of a pitch, beyond which a network has been spread thin
 MOST_PASSES = 4  # waypoints that a path may get through in one update
 
 
@@ -76,6 +77,7 @@ class Coordinator:
         self._dispatcher, self._own_mask = Dispatcher(self._traffic), fleet.site.keep_out
         self._own_speed_masks = fleet.site.speed_mask
         self._moment: Moment | None = None  # of the last update
+        self._waypoints, self._extent = np.concatenate(fleet.task.formations), 0.0
         points = fleet.task.formations[0]
         if positions is not None:
             self._make_room(points := self._checked_positions(positions, ()))
@@ -152,8 +154,8 @@ class Coordinator:
     def assign(self, name: str, errand: Errand) -> None:
         """The second half. The errand goes on from where it has got to."""
         robot = self._robot(name)
-        self._make_room(errand.points)
         self._dispatcher.assign(robot, errand)
+        self._make_room(errand.points)
         self._drivers.of(robot).drive_on(robot)
 
     def cancel(self, name: str) -> None:
@@ -182,7 +184,7 @@ class Coordinator:
         radius, tolerance = fleet.robots.radius[-1], fleet.robots.path_tolerance[-1]
         alike = robots.radius[robots.path_tolerance == tolerance]
         if not alike.min(initial=np.inf) <= radius <= alike.max(initial=0.0):
-            self._set_site(fleet)
+            self._lay_out(fleet)
         self._make_room(fleet.task.formations[0, -1:])
 
     def remove(self, name: str) -> None:
@@ -192,17 +194,15 @@ class Coordinator:
 
     def set_map(self, grid: OccupancyMap | None) -> None:
         """Reroute the fleet. A robot whose command now leads into an obstacle brakes."""
-        self._set_site(membership.with_grid(self.mission, "map", grid))
+        self._set_grid("map", grid)
 
     def set_keep_out(self, grid: OccupancyMap | None) -> None:
         """As `set_map`, for a mask whose areas are kept out of beside the mission's own."""
-        mask = joined(self._own_mask, checked_grid("keep_out", grid))
-        self._set_site(membership.with_grid(self.mission, "keep_out", mask))
+        self._set_grid("keep_out", joined(self._own_mask, checked_grid("keep_out", grid)))
 
     def set_speed_mask(self, mask: SpeedMask | None) -> None:
         """As `set_map`, for a mask that holds beside the mission's own."""
-        masks = (*self._own_speed_masks, *checked_masks(mask))
-        self._set_site(membership.with_grid(self.mission, "speed_mask", masks))
+        self._set_grid("speed_mask", (*self._own_speed_masks, *checked_masks(mask)))
 
     def close(self, name: Passage) -> None:
         """A zone, or the lanes between a pair of places. Robots go round it, or else wait outside.
@@ -333,18 +333,31 @@ class Coordinator:
         return angles
 
     def _make_room(self, points: Floats) -> None:
-        """Where nothing bounds the fleet, the network grows to take in new points."""
-        site, vertices = self.mission.site, self._traffic.reservations.network.graph.vertices
+        """Where nothing bounds the fleet, the network grows to take in new points.
+
+        A very large one is coarse, so it shrinks again once nobody needs so much.
+        """
+        site, reservations = self.mission.site, self._traffic.reservations
         if site.workspace or site.map or site.lanes:
             return
-        if ((points < vertices.min(axis=0)) | (points > vertices.max(axis=0))).any():
-            self._set_site(membership.with_places(self.mission, points))
+        vertices, pitch = reservations.network.graph.vertices, reservations.network.pitch
+        is_beyond = ((points < vertices.min(axis=0)) | (points > vertices.max(axis=0))).any()
+        if is_beyond or pitch > COARSE * reservations.network.body:
+            errands = (errand.points for errand in self._dispatcher.errands.values())
+            needed = np.concatenate([points, self._waypoints, reservations.paths.bodies, *errands])
+            if is_beyond or 2 * np.ptp(needed, axis=0).max() < self._extent:
+                self._extent = np.ptp(needed, axis=0).max()
+                self._lay_out(membership.with_places(self.mission, needed))
 
     def _set_robots(self, fleet: Scenario, kept: Ints) -> None:
         self._traffic.set_robots(fleet, kept)
         self._drivers.adopt(kept)
         self._dispatcher.keep(kept)
 
-    def _set_site(self, fleet: Scenario) -> None:
-        self._traffic.set_site(fleet)
+    def _set_grid(self, key: str, grid: Any) -> None:
+        self._traffic.set_grids(membership.with_grid(self.mission, key, grid))
+        self._drivers.adopt(np.arange(len(self.names)))
+
+    def _lay_out(self, fleet: Scenario) -> None:
+        self._traffic.lay_out(fleet)
         self._drivers.adopt(np.arange(len(fleet.names)))

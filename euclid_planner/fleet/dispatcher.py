@@ -18,10 +18,10 @@ from ..traffic.control import Review
 from ..traffic.deadlock.blockages import DEAD
 from ..traffic.progress import SAME_YAW
 from .errand import Errand
+from .parking import Parking
 
 PATIENCE = 30.0  # s for which an errand waits for a way that the map has shut
-LINGER = 3.0  # s for which an idle robot waits for another errand, before it goes home
-HOMING = 1e-3  # the priority of that
+HOMING = 1e-3  # the priority of an idle robot that goes to park
 STOPPING = 1.0  # s for which others expect a robot on a waypoint where it stops, beside its dwell
 
 logger = logging.getLogger(__name__)
@@ -38,18 +38,20 @@ class Dispatcher:
         self._traffic = traffic
         self.errands: dict[int, Errand] = {}
         self._refused: dict[int, float] = {}  # since when each one's commands are held back, in s
-        self._idle: dict[int, float] = {}  # for how long each that has a home has been, in s
+        self._parking = Parking(traffic)
         self._arrived: list[str] = []
         self._failed: dict[str, str] = {}
         self._actions: dict[str, tuple[Action, ...]] = {}
 
     def keep(self, kept: Ints) -> None:
         """Go on with these of the robots."""
-        self.errands, self._refused, self._idle = renumbered(self.errands, kept), {}, {}
+        self.errands, self._refused = renumbered(self.errands, kept), {}
+        self._parking.keep(kept)
 
     def assign(self, robot: int, errand: Errand | None) -> None:
         """In place of the robot's present errand."""
         self.errands.pop(robot, None)
+        self._parking.forget([robot] * bool(errand and not errand.is_homing))
         self._traffic.navigator.send(robot, _destination(errand, errand.is_new) if errand else None)
         if errand:
             self.errands[robot], errand.is_new = errand, False
@@ -71,6 +73,7 @@ class Dispatcher:
     def step(self, moment: Moment, positions: Floats, review: Review) -> None:
         """Before the robots are steered."""
         self._rewind(review.cut_back)
+        self._parking.forget(review.cut_back)
         if review.hopeless:
             robot, *others = review.hopeless
             past = f" past {self._names(others)}" * bool(others)
@@ -78,7 +81,7 @@ class Dispatcher:
         self._note_arrivals(moment, positions)
         self._give_up_on_the_dead(moment.time)
         self._give_up_on_the_cut_off(moment)
-        self._send_home(moment.elapsed)
+        self._park(moment)
         ranks = {}
         for robot, errand in self.errands.items():
             errand.sent = moment.time if errand.sent is None else errand.sent
@@ -149,19 +152,13 @@ class Dispatcher:
             self.assign(robot, None)
             self._arrived += [self._traffic.fleet.names[robot]] * (not errand.is_homing)
 
-    def _send_home(self, elapsed: float) -> None:
-        fleet, paths = self._traffic.fleet, self._traffic.reservations.paths
-        homed = np.flatnonzero((fleet.robots.home != "") & ~fleet.robots.pinned).tolist()
-        self._idle = {
-            one: self._idle.get(one, 0.0) + elapsed for one in homed if one not in self.errands
-        }
-        for robot in [robot for robot, seconds in self._idle.items() if seconds >= LINGER]:
-            self._idle[robot], home = 0.0, str(fleet.robots.home[robot])
-            away = np.linalg.norm(paths.claimed(robot)[-1] - fleet.site.places[home].position)
-            if away > self._traffic.reservations.tolerances()[robot]:
-                with suppress(InputError):  # the map may have shut its home for now
-                    errand = Errand.of(fleet, fleet.names[robot], [home], HOMING)
-                    self.assign(robot, replace(errand, is_homing=True))
+    def _park(self, moment: Moment) -> None:
+        fleet = self._traffic.fleet
+        for robot, point in self._parking.step(moment.time, moment.elapsed, self.errands).items():
+            home = str(fleet.robots.home[robot])  # which may have a yaw
+            with suppress(InputError):  # the map may have shut that place for now
+                errand = Errand.of(fleet, fleet.names[robot], [home or point.tolist()], HOMING)
+                self.assign(robot, replace(errand, is_homing=True))
 
     def _give_up_on_the_cut_off(self, moment: Moment) -> None:
         """By a map that stays shut, or by robots that are dead."""
@@ -196,6 +193,7 @@ class Dispatcher:
     def _fail(self, robot: int, reason: str) -> None:
         if robot in self.errands and not self.errands[robot].is_homing:
             self._failed[self._traffic.fleet.names[robot]] = reason
+        self._parking.forget([robot])
         self.assign(robot, None)
 
     def _cut_off(self, robot: int, others: list[int]) -> str:

@@ -53,10 +53,9 @@ def with_starts(fleet: Scenario, points: Floats) -> Scenario:
 
 
 def with_places(fleet: Scenario, points: Floats) -> Scenario:
-    """In which a robot goes to the corners of a box around all waypoints and these points."""
+    """In which a robot goes to the corners of a box around these points."""
     places = np.repeat(fleet.task.formations[:1], 3, axis=0)
-    known = np.r_[np.concatenate(fleet.task.formations), points]
-    places[1:, 0] = known.min(axis=0), known.max(axis=0)
+    places[1:, 0] = points.min(axis=0), points.max(axis=0)
     return _fleet(fleet, fleet.robots, places)
 
 

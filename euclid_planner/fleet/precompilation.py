@@ -25,6 +25,7 @@ def warm_up() -> None:
     coordinator = Coordinator(mission)
     coordinator.send(coordinator.names[0], start[1:].tolist())
     coordinator.update(0.0, start)
+    coordinator.set_keep_out(None)
     # The rest is only for robots that are jammed or have stalled.
     traffic, point = TrafficControl(mission, slack_for(mission)), np.zeros(2)
     reservations, paths = traffic.reservations, traffic.reservations.paths

@@ -70,14 +70,13 @@ class Graph(NamedTuple):
     @property
     def segments(self) -> Floats:
         """(edges, 2, d)"""
-        return self.vertices[self.arcs]
+        return self.vertices.take(self.arcs, axis=0)
 
     def edges_between(self, sources: Ints, targets: Ints) -> Ints:
         """The edge from each source to its target, or -1 where there is none."""
-        keys, count = self.sources * len(self.vertices) + self.targets, len(self.targets)
-        order, wanted = np.r_[np.argsort(keys), -1], sources * len(self.vertices) + targets
-        edges = order[np.searchsorted(keys, wanted, sorter=order[:count])]
-        return np.where(np.r_[keys, -1][edges] == wanted, edges, -1)
+        edges = np.full(len(sources), -1)
+        _find_edges(self, np.array(sources, np.int64), np.array(targets, np.int64), edges)
+        return edges
 
     def opposites(self) -> Ints:
         """(edges,) the edge the other way, or -1."""
@@ -110,6 +109,14 @@ def _sort_by_counting(keys: Ints, free: Ints, order: Ints) -> None:
     for index, key in enumerate(keys):
         order[free[key]] = index
         free[key] += 1
+
+
+@kernel
+def _find_edges(graph: Graph, sources: Ints, targets: Ints, edges: Ints) -> None:
+    for index, source in enumerate(sources):
+        for edge in range(graph.first[source], graph.first[source + 1] if source >= 0 else 0):
+            if graph.targets[edge] == targets[index] and edges[index] < 0:
+                edges[index] = edge
 
 
 @kernel

@@ -8,7 +8,7 @@ The first two are completed from the roadmap: where they leave a hole they get i
 where they lack a passage, such as a door that is askew, they get its path as a bridge.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -24,10 +24,14 @@ from .roadmap import Roadmap
 MOST_VERTICES = 60_000
 MOST_DISTANCES = 50_000_000  # in the tables from every vertex to every waypoint
 LINK = 1.35  # pitches within which a vertex that is on no lattice is joined to others
-MOST_CLASSES = 3  # of robots by size, each of which gets bridges of its own
+MOST_CLASSES, ALL_CLASSES = 3, 16  # of robots by size, each of which gets bridges of its own
 
 
-def layouts(space: FreeSpace, roadmap: Roadmap, budget: Budget) -> Iterator[Layout]:
+def layouts(
+    space: FreeSpace, roadmap: Roadmap, budget: Budget, for_any_goal: bool = False
+) -> Iterator[Layout]:
+    """With `for_any_goal`, each size of robot gets vertices wherever it fits."""
+    classes = _classes(space, for_any_goal)
     sizes = space.size[~space.robots.pinned]
     most = min(MOST_VERTICES, MOST_DISTANCES // len(np.unique(roadmap.stops[1:])))
     size = float(sizes.max())
@@ -35,20 +39,47 @@ def layouts(space: FreeSpace, roadmap: Roadmap, budget: Budget) -> Iterator[Layo
     nothing = Lattice(lattice.points[:0], lattice.pairs[:0])
     for base, spacing in ((lattice, size), (nothing, float(np.median(sizes)))):
         budget.enforce()
-        yield _completed(space, roadmap, base, spacing, most, budget)
+        layout, pitch = _filled(
+            space, roadmap, base, spacing, most, classes[1:] if for_any_goal else ()
+        )
+        for clearance in classes:
+            budget.enforce()
+            layout = bridged(space, roadmap, layout, clearance, pitch, budget)
+        yield layout
     if len(roadmap.nodes) <= 2 * most:
         is_terminal = np.zeros(len(roadmap.nodes), bool)
         yield Layout(roadmap.nodes, roadmap.graph.arcs, roadmap.stops, is_terminal)
 
 
-def _completed(
+def completed(
+    space: FreeSpace, roadmap: Roadmap, base: Lattice, pitch: float, budget: Budget
+) -> Layout:
+    """Free points and their pairs, with what they lack for any goal. They keep their numbers."""
+    classes, size = _classes(space, True), float(space.size[~space.robots.pinned].max())
+    vertices, pairs = _with_fillers(space, roadmap, base, (pitch, size), MOST_VERTICES, classes[1:])
+    layout = Layout(vertices, pairs, roadmap.stops, np.zeros(len(vertices), bool))
+    for clearance in classes:
+        layout = bridged(space, roadmap, layout, clearance, pitch, budget)
+    return layout
+
+
+def _classes(space: FreeSpace, for_any_goal: bool) -> Floats:
+    """The clearances that get bridges of their own."""
+    required = space.least_clearance[~space.robots.pinned]
+    shares = np.linspace(0, 1, ALL_CLASSES if for_any_goal else MOST_CLASSES)
+    values = np.unique(required) if for_any_goal else required
+    return np.unique(np.quantile(values, shares, method="higher"))
+
+
+def _filled(
     space: FreeSpace,
     roadmap: Roadmap,
     lattice: Lattice,
     size: float,
     most: int,
-    budget: Budget,
-) -> Layout:
+    wider: Iterable[float],
+) -> tuple[Layout, float]:
+    """And its pitch. Its holes are filled for the smallest robot, and for `wider` clearances."""
     required = space.least_clearance
     metric, (low, high) = space.robots.metric, space.walls
     points, rounding = np.clip(lattice.points, low, high), 1e-6 * size + space.rounding
@@ -58,9 +89,8 @@ def _completed(
     points = points[is_free]
     lengths = np.linalg.norm(np.diff(points[pairs], axis=1)[:, 0] * metric, axis=1)
     pitch = max(float(np.median(lengths)) if len(lengths) else 0.0, ROOMY * size)
-
-    vertices = np.r_[points, _fillers(space, roadmap, points, pitch, size)[:most]]
-    pairs = np.r_[pairs, _links(vertices * metric, len(points), LINK * pitch, len(vertices))]
+    base = Lattice(points, pairs)
+    vertices, pairs = _with_fillers(space, roadmap, base, (pitch, size), most, wider)
 
     # The other waypoints get vertices of their own. One that sees no vertex needs a bridge.
     stops, count = _snapped(space, roadmap, vertices, size), len(vertices)
@@ -69,21 +99,33 @@ def _completed(
     links = _links(vertices * metric, count, LINK * pitch, count)
     is_terminal = np.zeros(len(vertices), bool)
     is_terminal[links[space.edge_clearances(vertices, links) >= required.max(), 0]] = True
-    layout = Layout(vertices, np.r_[pairs, links], stops[roadmap.stops], is_terminal)
-    shares = np.linspace(0, 1, MOST_CLASSES)
-    for clearance in np.unique(
-        np.quantile(required[~space.robots.pinned], shares, method="higher")
-    ):
-        budget.enforce()
-        layout = bridged(space, roadmap, layout, clearance, pitch, budget)
-    return layout
+    return Layout(vertices, np.r_[pairs, links], stops[roadmap.stops], is_terminal), pitch
 
 
-def _fillers(
-    space: FreeSpace, roadmap: Roadmap, points: Floats, pitch: float, size: float
-) -> Floats:
+def _with_fillers(
+    space: FreeSpace,
+    roadmap: Roadmap,
+    base: Lattice,
+    scales: tuple[float, float],
+    most: int,
+    wider: Iterable[float],
+) -> tuple[Floats, Ints]:
+    """Vertices and pairs. `scales` are the pitch and a robot's size."""
+    vertices = np.r_[base.points, _fillers(space, roadmap.nodes, base.points, *scales)[:most]]
+    for clearance in wider:
+        nodes, known = (
+            some[space.obstacle_index.nearest(some, clearance)[0] >= clearance]
+            for some in (roadmap.nodes, vertices)
+        )
+        vertices = np.r_[vertices, _fillers(space, nodes, known, *scales)[:most]]
+    scaled = vertices * space.robots.metric
+    links = _links(scaled, len(base.points), LINK * scales[0], len(vertices))
+    return vertices, np.r_[base.pairs, links]
+
+
+def _fillers(space: FreeSpace, nodes: Floats, points: Floats, pitch: float, size: float) -> Floats:
     """Samples that are well away from the points and from each other, the clearest first."""
-    metric, nodes = space.robots.metric, roadmap.nodes
+    metric = space.robots.metric
     if len(points):
         nodes = nodes[cKDTree(points * metric).query(nodes * metric)[0] > pitch]
     wanted = space.least_clearance.max() + size / 2

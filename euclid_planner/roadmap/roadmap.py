@@ -37,11 +37,22 @@ class Roadmap(NamedTuple):
         interest: Floats | None = None,
     ) -> "Roadmap":
         """It is dense along obstacles, at the waypoints, and around the `interest` (points, d)."""
+        return cls._through(space.waypoints, space, budget, fineness, interest)
+
+    @classmethod
+    def around(cls, space: FreeSpace, budget: Budget, interest: Floats) -> "Roadmap":
+        """Without the waypoints."""
+        return cls._through(space.waypoints[:, :0], space, budget, 1, interest)
+
+    @classmethod
+    def _through(
+        cls, stops: Floats, space: FreeSpace, budget: Budget, fineness: int, interest: Floats | None
+    ) -> "Roadmap":
         obstacles = space.obstacle_index
         required = space.least_clearance
         sizes = space.size[~space.robots.pinned]
         spacing = SPACING * max(sizes.min(), FINEST * sizes.max()) / fineness
-        waypoints, own = np.unique(np.concatenate(space.waypoints), axis=0, return_inverse=True)
+        waypoints, own = np.unique(np.concatenate(stops), axis=0, return_inverse=True)
         interest = waypoints if interest is None else np.r_[waypoints, interest]
         quota = QUOTAS[min(space.dimension - 2, 2)] * fineness
         nodes = np.r_[waypoints, sample(space, interest, spacing, quota, budget)]
@@ -54,8 +65,7 @@ class Roadmap(NamedTuple):
         clearances = _on_threads(clearances_of, pairs, budget)
         pairs, clearances = (values[clearances >= required.min()] for values in (pairs, clearances))
         budget.enforce()
-        stops = own.reshape(len(space.waypoints), -1)
-        return cls(Graph.two_way(nodes, pairs, clearances), stops, spacing)
+        return cls(Graph.two_way(nodes, pairs, clearances), own.reshape(stops.shape[:2]), spacing)
 
     @property
     def nodes(self) -> Floats:
@@ -81,7 +91,7 @@ def _on_threads(
 
 def _neighbours(nodes: Floats, budget: Budget) -> Ints:
     """(pairs, 2) each pair once, in which either node is among the other's nearest."""
-    count = min(NEIGHBOURS[min(nodes.shape[1] - 2, 2)] + 1, len(nodes))
+    count = min(NEIGHBOURS[min(nodes.shape[1] - 2, 2)] + 1, max(len(nodes), 1))
     tree, ranks = cKDTree(nodes), range(1, count + 1)
     # Not on SciPy's own threads, which write to freed memory after Ctrl-C.
     near = _on_threads(lambda some: tree.query(some, ranks)[1], nodes, budget)

@@ -6,6 +6,6 @@ and makes a command of what is released. docs/coordinator.md has more.
 """
 
 from .control import TrafficControl
-from .navigator import Destination
+from .destination import Destination
 
 __all__ = ["Destination", "TrafficControl"]

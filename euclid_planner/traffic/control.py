@@ -10,11 +10,14 @@ from ..certificate.reservations.ledger import take_sightings
 from ..model.scenario import Scenario
 from ..roadmap.free_space import FreeSpace, floor_of
 from .deadlock.watchdog import Watchdog
-from .navigator import Destination, Navigator
+from .destination import Destination
+from .mending import refitted
+from .mesh import Mesh
+from .navigator import Navigator
 from .network import Network
 from .passages import Demand, Passages
 from .reservation.claims import withdraw_void_claims
-from .reservation.release import enclose_all
+from .reservation.neighbours import enclose_all
 from .reservation.reservations import Reservations
 from .routing.pibt import steer
 from .routing.router import CLAIMED, UNDER_WAY, Router
@@ -47,7 +50,9 @@ class TrafficControl:
         rules, fleet = fleet.site.rules, fleet.having(site=fleet.site.opened())
         rules = rules.with_closures(rules.lanes.is_closed.copy(), rules.zones.is_closed.copy())
         traits = Traits.of(space := _space_of(fleet), Scales.of(space, slack))
-        self._begin(fleet, Reservations.of(space, traits, Network.of(space, traits, rules)))
+        self._mesh = Mesh.of(space, traits)
+        network = Network.of(space, traits, rules, self._mesh)
+        self._begin(fleet, Reservations.of(space, traits, network))
 
     def _begin(
         self, fleet: Scenario, reservations: Reservations, tolls: Tolls | None = None
@@ -65,20 +70,29 @@ class TrafficControl:
         self._begin(fleet, self.reservations.with_robots(_space_of(fleet), kept), self.router.tolls)
         self.navigator.inherit(navigator, kept)
 
-    def set_site(self, fleet: Scenario) -> None:
-        """Lay the network out anew, for other obstacles or waypoints. All claims are given up."""
-        navigator, everyone = self.navigator, np.arange(len(fleet.names))
-        self._begin(fleet, self.reservations.with_site(_space_of(fleet)))
+    def set_grids(self, fleet: Scenario) -> None:
+        """For another map or other masks. Clear claims stay."""
+        before, traits = _space_of(self.fleet), self.reservations.traits
+        self._move_to(fleet, refitted(self._mesh, traits, before, _space_of(fleet)))
+
+    def lay_out(self, fleet: Scenario) -> None:
+        """The network anew, for other waypoints or robots of other sizes. Clear claims stay."""
+        self._move_to(fleet, Mesh.of(_space_of(fleet), self.reservations.traits))
+
+    def _move_to(self, fleet: Scenario, mesh: Mesh) -> None:
+        navigator, everyone, self._mesh = self.navigator, np.arange(len(fleet.names)), mesh
+        reservations = self.reservations.with_site(_space_of(fleet), mesh)
+        tolls = self.router.tolls.moved(self.reservations.network, reservations.network)
+        self._begin(fleet, reservations, tolls)
         self.navigator.inherit(navigator, everyone)
         self.reservations.relax_clearances(everyone, self._clearance)
+        self._enter_docks()
 
     def set_closed(self, lanes: Sequence[int], zones: Sequence[int], is_closed: bool) -> bool:
         """Returns whether that is news, which drivers must then `adopt`: some may have to brake."""
         rules = self.reservations.network.book.rules
-        if (
-            np.r_[rules.lanes.is_closed[list(lanes)], rules.zones.is_closed[list(zones)]]
-            == is_closed
-        ).all():
+        were_closed = np.r_[rules.lanes.is_closed[list(lanes)], rules.zones.is_closed[list(zones)]]
+        if (were_closed == is_closed).all():
             return False
         rules.lanes.is_closed[list(lanes)] = rules.zones.is_closed[list(zones)] = is_closed
         self.reservations.heed_closures()
@@ -109,6 +123,7 @@ class TrafficControl:
         reservations, goals, paths = self.reservations, self.router.goals, self.reservations.paths
         self._watchdog.step(time, elapsed, goals.is_fixed)
         was_void = paths.is_void.copy()
+        enclose_all(reservations)
         withdraw_void_claims(reservations)
         self.router.routes.counts[was_void | (paths.cut < np.inf)] = 0
         cut_back = {
@@ -131,13 +146,17 @@ class TrafficControl:
         goals.is_fixed[reservations.progress.is_braking] = True
         steer(self.router, reservations, np.argsort(-goals.urgency, kind="stable"), time)
         self.navigator.after_steering(time)
+        self._enter_docks()
         is_held_up = goals.is_fixed | (
             time - goals.waiting > HOLDING * reservations.traits.time_gap
         )
         paths.may_turn[:] = (goals.status == UNDER_WAY) & ~is_held_up
         paths.may_turn[reservations.traits.keeps_to_edges] = False
         paths.is_complete[:], paths.yaws[:] = goals.status == CLAIMED, goals.yaws
-        enclose_all(reservations)
+
+    def _enter_docks(self) -> None:
+        if relief := self.fleet.robots.margin - self.fleet.robots.least_margin:
+            self.reservations.enter_docks(self._clearance, relief)
 
     def lead_through(self, robot: int, tolerance: float, onward: Destination) -> None:
         """For a path that is complete. It goes on, and may cut the corner by so many metres."""

@@ -1,8 +1,7 @@
 """Keeps a way charted to each robot's destination, as the traffic and the blockages change."""
 
 from collections import deque
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
@@ -11,25 +10,20 @@ from ..model.scenario import Scenario
 from .deadlock.blockages import DEAD, Blockages
 from .deadlock.jams import Jams
 from .deadlock.retreats import Retreats
+from .destination import Destination
+from .queues import Queues
 from .reachability import Reachability
 from .reservation.reservations import Reservations
-from .routing.charts import gains_by_braking, set_goal, shut_out
+from .routing.charts import gains_by_braking, keeps_its_anchors, set_goal, shut_out
 from .routing.router import CLAIMED, UNDER_WAY, Router
 
-MOST_CHARTED = 3_000_000  # edges in one update, which bounds its time
+MOST_CHARTED = 1_000_000  # edges in one update, which bounds its time
 MOST_RECHARTED = 150_000  # edges in one update
 STALE = 8.0  # s after which a robot's times to go are found afresh
 RETRY = 1.0  # s between two looks at a destination that is cut off
 HEAD_START = 5.0  # s that an errand counts older than it is, so that priority tells from the first
+MOST_TRIED = 5  # parking places, for a robot that may have no way to the nearest
 TIE = 1e-7  # s by which each robot's errand counts older than that of the one before
-
-
-@dataclass
-class Destination:
-    point: Floats  # (d,)
-    stay: float = 0.0  # s for which others should expect the robot there
-    yaw: float = np.nan
-    may_turn_back: bool = False  # the robot brakes for it, if that is quicker than to drive on
 
 
 class Navigator:
@@ -38,6 +32,7 @@ class Navigator:
         self.reachability = Reachability(fleet, reservations)
         self.blockages = Blockages(reservations, fleet.robots.pinned)
         self._retreats, self._jams = Retreats(router, reservations), Jams(router, reservations)
+        self._queues, self._ranks = Queues(router, reservations), dict[int, tuple[float, float]]()
         self.destinations: dict[int, Destination] = {}
         # Those who have no way there, and which robots are to blame; none if it is the map.
         self.cut_off: dict[int, list[int]] = {}
@@ -46,13 +41,24 @@ class Navigator:
         self._top_priority, self._quota = 1.0, 0
 
     def inherit(self, old: "Navigator", kept: Ints) -> None:
-        """Take over these of another's robots, as the first of its own."""
+        """Take over these of another's robots, as the first of its own.
+
+        They go on by their old charts until they have new ones, which may take many updates.
+        """
         self.destinations = renumbered(old.destinations, kept)
         self.cut_off = {
             robot: [] for robot, others in renumbered(old.cut_off, kept).items() if not others
         }
         self._jams.struggles = renumbered(old._jams.struggles, kept)
-        self._uncharted += self.destinations
+        shared = self._reservations.network.shared_with(old._reservations.network)
+        self._router.goals.take_over(old._router.goals, kept, shared)
+        aside = renumbered(dict.fromkeys([*old._retreats.under_way, *old._queues.held]), kept)
+        for robot in range(len(kept)):
+            if robot in aside or not keeps_its_anchors(self._router, self._reservations, robot):
+                self._router.clear_goal(robot)
+        self._uncharted += sorted(self.destinations, key=self._router.goals.status.__getitem__)
+        for robot, destination in self.destinations.items():
+            self._queues.join(robot, destination)
 
     def send(self, robot: int, destination: Destination | None) -> None:
         """In place of any that the robot has. It sets out from the end of its path."""
@@ -64,17 +70,21 @@ class Navigator:
         ):
             known.pop(robot, None)
         self._router.clear_goal(robot)
+        self._queues.join(robot, destination)
         if destination:
             self.destinations[robot] = destination
             self._uncharted.appendleft(robot)
 
     def rank(self, errands: Mapping[int, tuple[float, float]]) -> None:
         """By each one's priority and age in s. So every robot comes first in the end."""
-        urgency = self._router.goals.urgency
+        goals, urgency, self._ranks = self._router.goals, self._router.goals.urgency, dict(errands)
         urgency[:] = 0
         for robot, (priority, age) in errands.items():
             urgency[robot] = priority * (age + HEAD_START) + TIE * robot
         urgency[shut_out(self._router, self._reservations)] = 0  # they make way while they wait
+        urgency[list(self._queues.held)] = 0
+        barred = np.flatnonzero(goals.barred_by >= 0)  # who is waited for must be able to come out
+        np.maximum.at(urgency, goals.barred_by[barred], urgency[barred] + TIE / 2)
         self._top_priority = max((priority for priority, _ in errands.values()), default=1.0)
         self._retreats.raise_urgencies()
 
@@ -90,7 +100,8 @@ class Navigator:
         if self.blockages.refresh(time):
             self.chart_anew()
         dead = self.blockages.dead(time)
-        hopeless = self._jams.step(time, self.destinations, retreats.under_way, dead)
+        aside = retreats.under_way.keys() | self._queues.held.keys()
+        hopeless = self._jams.step(time, self.destinations, aside, dead)
         retreats.free_the_trapped(time, self._top_priority)
         self._rechart(time)
         return hopeless
@@ -109,7 +120,11 @@ class Navigator:
         for robot in [robot for robot, when in self._deferred.items() if time >= when]:
             del self._deferred[robot]
             self._uncharted.append(robot)
-        called_back = []
+        queues, called_back = self._queues, []
+        for robot in queues.step(time, self.destinations, self._ranks, self._retreats.under_way):
+            self._jams.struggles.pop(robot, None)
+            self._router.clear_goal(robot)
+            self._uncharted.appendleft(robot)
         while self._uncharted and self._quota:
             robot = self._uncharted.popleft()
             is_settled = (
@@ -122,6 +137,35 @@ class Navigator:
 
     def after_steering(self, time: float) -> None:
         self._retreats.note_arrivals(time)
+        self._queues.note_arrivals()
+
+    def in_the_way(self, idle: list[int]) -> set[int]:
+        """Which of these stand on somebody's destination, or in a dead end before it."""
+        paths, goals = self._reservations.paths, self._router.goals
+        ends, widest = paths.on(paths.points, paths.end)[idle], self._widest()
+        are_near = self._queues.holding_points.are_near(widest, ends, self._wanted())
+        return {*np.array(idle)[are_near | np.isin(idle, goals.barred_by)].tolist()}
+
+    def is_vacant(self, robot: int, point: Floats, taken: list[Floats]) -> bool:
+        """Whether nobody else is on a point, is bound for it, or is about to pass it."""
+        paths, routes = self._reservations.paths, self._router.routes
+        steps = routes.vertices[np.arange(routes.vertices.shape[1]) < routes.counts[:, None]]
+        ends = np.delete(paths.on(paths.points, paths.end), robot, axis=0)
+        passed = self._reservations.network.graph.vertices[steps]
+        others = np.r_[self._wanted(taken), ends, passed]
+        return not self._queues.holding_points.are_near(robot, point[None], others)[0]
+
+    def parking_place(self, robot: int, places: Floats, taken: list[Floats]) -> Floats | None:
+        """The nearest free one of these (places, d). Or else, for one in a dead end, outside."""
+        paths, holding = self._reservations.paths, self._queues.holding_points
+        ends, wanted = paths.on(paths.points, paths.end), self._wanted(taken)
+        free = places[~holding.are_near(robot, places, np.r_[wanted, ends])]
+        for place in free[np.argsort(np.linalg.norm(free - ends[robot], axis=1))][:MOST_TRIED]:
+            if not self.reachability.fault(robot, place[None]):
+                return np.asarray(place)
+        if robot not in self._router.goals.barred_by:
+            return None
+        return holding.choose(robot, np.r_[wanted, ends[[robot]]], wanted[:0])
 
     def expect_stay(self, robot: int, seconds: float) -> None:
         """A robot will stand on its destination for so much longer."""
@@ -136,6 +180,14 @@ class Navigator:
             robot: other for robot, other in blockers.items() if other in self.blockages.dead(time)
         }
 
+    def _wanted(self, more: Sequence[Floats] = ()) -> Floats:
+        """(points, d) all destinations, and these too."""
+        points = [*(one.point for one in self.destinations.values()), *more]
+        return np.reshape(points, (-1, self._router.goals.points.shape[1]))
+
+    def _widest(self) -> int:
+        return int(self._reservations.traits.radius.argmax())
+
     def _share_of(self, edges: int) -> int:
         """For how many robots so many edges will do."""
         return max(edges // (len(self._reservations.network.graph.targets) + 1), 1)
@@ -143,7 +195,7 @@ class Navigator:
     def _rechart(self, time: float) -> None:
         """The traffic changes, so the way that was charted longest ago is done again."""
         goals = self._router.goals
-        ages = np.where(goals.status == UNDER_WAY, time - goals.charted, 0)
+        ages = (time - goals.charted + STALE * goals.is_stale) * (goals.status == UNDER_WAY)
         count = min(self._share_of(MOST_RECHARTED), (ages > STALE).sum())
         for robot in np.argsort(-ages, kind="stable")[:count].tolist():
             if robot not in self._retreats.under_way:
@@ -156,6 +208,12 @@ class Navigator:
             self._deferred[robot] = time
             return False
         may_turn_back, there.may_turn_back = there.may_turn_back, False
+        if robot in self._queues.held:
+            if (point := self._queues.held[robot]) is None:
+                return False
+            if not set_goal(router, reservations, robot, point, 0.0, time):
+                self._queues.held[robot] = None
+            return False
         is_placed = self.reachability.has_room(robot, there.point)
         others = self.blockages.on(robot, there.point) if is_placed else []
         if (

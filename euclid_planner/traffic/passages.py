@@ -7,7 +7,7 @@ import numpy as np
 from .._util.arrays import Floats, Ints
 from ..geometry.polylines import distances_along
 from ..graph import NONE, Query, shortest_paths
-from .navigator import Destination
+from .destination import Destination
 from .reservation.reservations import Reservations
 
 

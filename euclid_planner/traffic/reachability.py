@@ -46,7 +46,7 @@ def _misplacement(fleet: Scenario, robot: int, point: Floats) -> str:
         and not Rulebook.of(fleet.site).speeds(np.array([[point] * 2]), 1.0, 0.0)[0]
     ):
         return "is where the speed_mask allows no speed"
-    needed = float(fleet.robots.radius[robot] + fleet.robots.margin) + tolerance
+    needed = float(fleet.robots.radius[robot] + fleet.robots.least_margin) + tolerance
     (distance,), (solid,) = fleet.site.obstacle_index.nearest(point[None], needed)
     if distance >= needed * (1 - TOUCH / 2):
         return ""

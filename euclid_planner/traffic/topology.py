@@ -9,6 +9,7 @@ from .._util.kernels import by_reference
 from ..geometry.segments import near_segments
 from ..graph import Graph, Query, components, shortest_paths
 from ..roadmap.rulebook import Rulebook
+from .single_lanes import SingleLanes
 
 NO_LOOP = -1
 
@@ -21,6 +22,7 @@ class Topology(NamedTuple):
     is_holding: Flags
     loops: Ints  # (vertices,) those between which a robot can go to and fro share a number
     depths: Floats  # (vertices,) how far it is out of the zones with a capacity, in m
+    single_lanes: SingleLanes
 
     @classmethod
     def of(
@@ -34,13 +36,13 @@ class Topology(NamedTuple):
         if is_zoned.any():
             out = shortest_paths(graph, np.flatnonzero(~is_zoned), Query(is_backward=True)).costs
             depths = np.where(np.isfinite(out), out, 0.0)
+        single_lanes = SingleLanes.of(graph, opposites)
         if (opposites >= 0).all():
-            return cls(False, ~is_zoned, np.zeros(count, np.int64), depths)
+            return cls(False, ~is_zoned, np.zeros(count, np.int64), depths, single_lanes)
         edges, near, _ = near_segments(graph.segments, graph.vertices, size)
         is_holding = ~is_zoned
         is_holding[near[(graph.arcs[edges] != near[:, None]).all(axis=1)]] = False
         is_wide = graph.clearances >= graph.clearances.max()
         loops = components(graph, is_wide, are_strong=True).astype(np.int64)
-        return cls(
-            True, is_holding, np.where(np.bincount(loops)[loops] > 1, loops, NO_LOOP), depths
-        )
+        loops = np.where(np.bincount(loops)[loops] > 1, loops, NO_LOOP)
+        return cls(True, is_holding, loops, depths, single_lanes)

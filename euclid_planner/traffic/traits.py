@@ -36,6 +36,11 @@ class Scales(NamedTuple):
         berth = widest * (tolerance + float(_cells(space).max())) * (tolerance > 1.5 * slack)
         return cls(metric, widest, slack, spare, berth, tolerance, tolerance if berth else slack)
 
+    @property
+    def beyond_radii(self) -> float:
+        """The room that vertices leave between two robots, in m."""
+        return 1.001 * (self.spare + self.berth)
+
 
 @by_reference
 class Traits(NamedTuple):
@@ -48,6 +53,8 @@ class Traits(NamedTuple):
     climb: Floats  # (k,)
     acceleration: Floats  # (k,)
     backing: Floats  # (k,) how far it may back in one manoeuvre, in m
+    pivot: Floats  # (k,) s that it stands for each rad that it turns; 0 if it can go any way
+    may_reverse: Flags  # (k,) for any distance
     keeps_to_edges: Flags  # (k,) it takes no arcs, and waits only where a step ends
     cell: Floats  # (k,) the length of its path's cells
     time_gap: Floats  # (k,) s after another, at which it can pass a corner without slowing down
@@ -66,6 +73,8 @@ class Traits(NamedTuple):
             climb=robots.climb_rates,
             acceleration=acceleration,
             backing=np.minimum(BACKING * space.size, MOST_BACKING) * backs,
+            pivot=robots.is_differential / robots.turn_rates,
+            may_reverse=robots.reversing == "allowed",
             keeps_to_edges=robots.is_vehicle.copy(),
             cell=_cells(space),
             time_gap=diagonal / speed + braking + REACTION + REPORT_PERIOD * robots.follows_path,

@@ -82,9 +82,8 @@ def reserve(ledger: Ledger, robot: int, points: Floats) -> int:
             return SHUT
     if overfills(rules.zones, corridors, robot, last, ledger.slack):
         return SHUT
-    for other in range(len(corridors.first)):
-        if other != robot and _intrudes(ledger, robot, held, last, other):
-            return TOO_CLOSE
+    if _intrudes(ledger, robot, held, last):
+        return TOO_CLOSE
     if first_contact(ledger, robot, held, node_of(corridors, robot, held), last) >= 0:
         return TOO_CLOSE
     corridors.last[robot] = last
@@ -138,25 +137,37 @@ def keeps_clear(ledger: Ledger, robot: int) -> bool:
 
 
 @inlined
-def _intrudes(ledger: Ledger, robot: int, held: int, last: int, other: int) -> bool:
+def _intrudes(ledger: Ledger, robot: int, held: int, last: int) -> bool:
     """Whether the sides from node `held` to `last` come too close to another's corridor."""
     corridors, metric = ledger.corridors, ledger.metric
-    widest = max(metric[0], metric[-1])
-    needed = corridors.radius[robot] + corridors.radius[other] + 2 * ledger.slack * widest
-    their_last = corridors.last[other]
-    for side in range(held, last):
-        start, end = node_of(corridors, robot, side), node_of(corridors, robot, side + 1)
-        gap, box = 0.0, corridors.boxes[other]
-        for axis in range(len(metric)):
-            low, high = min(start[axis], end[axis]), max(start[axis], end[axis])
-            gap = max(gap, max(box[axis, 0] - high, low - box[axis, 1]) * metric[axis])
-        if gap >= needed:
-            continue
-        for theirs in range(corridors.first[other], max(their_last, corridors.first[other] + 1)):
-            one = node_of(corridors, other, theirs)
-            two = node_of(corridors, other, min(theirs + 1, their_last))
-            if approaches(start, end, one, two, metric, needed * (1 - TOLERANCE)):
+    own = corridors.radius[robot] + 2 * ledger.slack * max(metric[0], metric[-1])
+    left, right = np.inf, -np.inf
+    for node in range(held, last + 1):
+        x = node_of(corridors, robot, node)[0]
+        left, right = min(left, x), max(right, x)
+    for other in range(len(corridors.first)):
+        needed, box = own + corridors.radius[other], corridors.boxes[other]
+        is_apart = max(box[0, 0] - right, left - box[0, 1]) * metric[0] >= needed
+        for side in range(held, held if is_apart or other == robot else last):
+            start, end = node_of(corridors, robot, side), node_of(corridors, robot, side + 1)
+            if _nears(ledger, start, end, other, needed):
                 return True
+    return False
+
+
+@inlined
+def _nears(ledger: Ledger, start: Floats, end: Floats, robot: int, needed: float) -> bool:
+    """Whether a segment approaches a robot's corridor to within a distance."""
+    corridors, metric = ledger.corridors, ledger.metric
+    first, last, box = corridors.first[robot], corridors.last[robot], corridors.boxes[robot]
+    for axis in range(len(metric)):
+        low, high = min(start[axis], end[axis]), max(start[axis], end[axis])
+        if max(box[axis, 0] - high, low - box[axis, 1]) * metric[axis] >= needed:
+            return False
+    for side in range(first, max(last, first + 1)):
+        one, two = node_of(corridors, robot, side), node_of(corridors, robot, min(side + 1, last))
+        if approaches(start, end, one, two, metric, needed * (1 - TOLERANCE)):
+            return True
     return False
 
 
@@ -172,9 +183,11 @@ def first_contact(ledger: Ledger, robot: int, first: int, point: Floats, last: i
     widest, length, found = max(metric[0], metric[-1]), ledger.slack, last
     for side in range(first, last):
         length += apart(node_of(corridors, robot, side), node_of(corridors, robot, side + 1))
-    for other in range(len(corridors.bodies) if first < last else 0):
-        body = corridors.bodies[other]
-        needed = corridors.radius[robot] + corridors.radius[other] + ledger.slack * widest
+    bodies, x, own = corridors.bodies, point[0], corridors.radius[robot] + ledger.slack * widest
+    for other in range(len(bodies) if first < last else 0):
+        body, needed = bodies[other], own + corridors.radius[other]
+        if abs(bodies[other, 0] - x) * metric[0] >= needed + length * widest:
+            continue
         squared = 0.0
         for axis in range(len(metric)):
             squared += ((body[axis] - point[axis]) * metric[axis]) ** 2

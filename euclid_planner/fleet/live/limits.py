@@ -19,10 +19,11 @@ class LiveLimits:
         """With room for the tracking tolerance: around a path, or else in the margin."""
         robots = mission.robots
         margin = self.tracking_tolerance / TRACKING * (not robots.follows_path.all())
+        lesser = max(robots.least_margin, min(self.tracking_tolerance, margin))
         roomy = replace(
             robots,
             margin=max(robots.margin, margin),
-            waypoint_margin=None,
+            waypoint_margin=None if robots.waypoint_margin is None else lesser,
             tracking_tolerance=np.maximum(robots.tracking_tolerance, self.tracking_tolerance),
         )
         return mission.having(robots=roomy)

@@ -63,9 +63,14 @@ class OccupancyMap:
             for key in ("blocked", "unknown")
         )
 
+    def lines_up_with(self, other: "OccupancyMap") -> bool:
+        """Whether the two have the same cells, blocked or not."""
+        return len({(one.resolution, one.origin, one.blocked.shape) for one in (self, other)}) == 1
+
     def with_unknown(self, reading: str) -> "OccupancyMap":
         """With its unknown cells "blocked" or "free"."""
-        if self.unknown is None or (self.blocked[self.unknown] == (reading == "blocked")).all():
+        misread = np.greater if reading == "blocked" else np.logical_and
+        if self.unknown is None or not misread(self.unknown, self.blocked).any():
             return self
         blocked = np.where(self.unknown, reading == "blocked", self.blocked)
         return OccupancyMap(blocked, self.resolution, self.origin, self.unknown)
@@ -111,8 +116,7 @@ def joined(own: OccupancyMap | None, other: OccupancyMap | None) -> OccupancyMap
     """
     if own is None or other is None or not other.blocked.any():
         return own or other
-    grids = ((one.resolution, one.origin, one.blocked.shape) for one in (own, other))
-    if len(set(grids)) == 1:
+    if own.lines_up_with(other):
         return OccupancyMap(own.blocked | other.blocked, own.resolution, own.origin)
     (x, y, yaw), (their_x, their_y, their_yaw) = own.origin, other.origin
     rows, columns = np.nonzero(other.blocked)
@@ -137,6 +141,15 @@ def joined(own: OccupancyMap | None, other: OccupancyMap | None) -> OccupancyMap
     return OccupancyMap(blocked, own.resolution / parts, (origin.real, origin.imag, yaw))
 
 
+def differences(one: OccupancyMap | None, other: OccupancyMap | None) -> Floats:
+    """(boxes, 2, 2) the corners of boxes that cover all that only one of two masks blocks."""
+    masks = [mask for mask in (one, other) if mask and one is not other]
+    if one and other and masks and one.lines_up_with(other):
+        masks = [OccupancyMap(one.blocked ^ other.blocked, one.resolution, one.origin)]
+    boxes = (np.stack(mask.cells(2).bounds(), axis=1) for mask in masks)
+    return np.concatenate([np.zeros((0, 2, 2)), *boxes])
+
+
 def check_cell_count(rows: int, columns: int) -> None:
     if rows * columns > MOST_CELLS:
         raise InputError(f"the map has {columns} x {rows} cells, and the limit is {MOST_CELLS:,}")
@@ -150,21 +163,30 @@ def blocked_in(values: ArrayLike, highest_free: float = 0) -> Flags:
 
 def _boxes(blocked: Flags) -> Ints:
     """(boxes, 4) x, y from and x, y to: runs within a row, merged with equal runs above them."""
-    joined = np.zeros((len(blocked), blocked.shape[1] + 1), bool)  # to the cell on the left
-    joined[:, 1:-1] = blocked[:, :-1] & blocked[:, 1:]
-    joined[:, ::TILE] = False
-    rows, lefts = np.nonzero(blocked & ~joined[:, :-1])
-    rights = np.nonzero(blocked & ~joined[:, 1:])[1] + 1
-    order = np.lexsort((rows, rights, lefts))
-    rows, lefts, rights = rows[order], lefts[order], rights[order]
-    begins = rows % TILE == 0
-    begins |= np.diff(rows, prepend=-2) != 1
-    begins[1:] |= (np.diff(lefts) != 0) | (np.diff(rights) != 0)
+    tiles, bottoms, tops, cells = _bands(blocked)
+    steps = np.diff(cells.view(np.int8), prepend=np.int8(0), append=np.int8(0))
+    (band, lefts), rights = np.nonzero(steps > 0), np.nonzero(steps < 0)[1]
+    runs = np.c_[lefts + TILE * tiles[band], bottoms[band], rights + TILE * tiles[band], tops[band]]
+    lefts, bottoms, rights, tops = runs[np.lexsort(runs.T[[1, 2, 0]])].T
+    begins = (bottoms % TILE == 0) | (bottoms != np.roll(tops, 1))
+    begins |= (np.diff(lefts, prepend=-1) != 0) | (np.diff(rights, prepend=-1) != 0)
     if (count := int(begins.sum())) > MOST_BOXES:
         raise InputError(
             f"the map is too speckled: it takes {count:,} boxes, and the limit is {MOST_BOXES:,}"
         )
-    return np.c_[lefts[begins], rows[begins], rights[begins], rows[np.roll(begins, -1)] + 1]
+    return np.c_[lefts[begins], bottoms[begins], rights[begins], tops[np.roll(begins, -1)]]
+
+
+def _bands(blocked: Flags) -> tuple[Ints, Ints, Ints, Flags]:
+    """Equal rows of a tile, not all free: its column, rows from and to, and cells (bands, TILE)."""
+    packed = np.packbits(np.ascontiguousarray(blocked), axis=1)
+    words = np.pad(packed, [(0, 0), (0, -packed.shape[1] % (TILE // 8))]).view(f"u{TILE // 8}")
+    is_first, is_blocked = words != np.roll(words, 1, axis=0), words != 0
+    is_first[::TILE] = True
+    tiles, bottoms = np.nonzero((is_first & is_blocked).T)
+    tops = np.nonzero((np.roll(is_first, -1, axis=0) & is_blocked).T)[1] + 1
+    cells = np.unpackbits(words[bottoms, tiles].view(np.uint8)).reshape(-1, TILE)
+    return tiles, bottoms, tops, cells.view(bool)
 
 
 def checked_grid(key: str, value: OccupancyMap | None) -> OccupancyMap | None:

@@ -13,12 +13,12 @@ import numpy as np
 from ..._util.arrays import Floats, Ints
 from ..._util.kernels import kernel
 from ..reservation.claims import has_room
-from ..reservation.paths import end_point
+from ..reservation.paths import OFF_NETWORK, end_point
 from ..reservation.reservations import NOBODY, Reservations, is_closed_to
 from ..routing.admission import obstructor
 from ..routing.charts import shut_out
 from ..routing.pibt import take_step
-from ..routing.router import CLAIMED, UNDER_WAY, Router
+from ..routing.router import CLAIMED, NO_AIM, UNDER_WAY, Router
 from .shunting import Move, Shunting
 from .vicinity import vicinity_of
 
@@ -96,6 +96,9 @@ class Jams:
         ).tolist()
         is_waiting = (goals.status == CLAIMED) | goals.is_fixed
         is_waiting |= shut_out(self._router, self._reservations)
+        is_waiting |= (goals.barred_by >= 0) | (goals.aims != NO_AIM)
+        is_behind = (goals.waiting < np.inf) & (goals.blockers >= 0)
+        is_waiting |= is_behind & (goals.status[goals.blockers] == CLAIMED)  # which will go on
         is_under_way = goals.status == UNDER_WAY
         for robot in robots:
             own = self.struggles[robot] = self.struggles.get(robot) or Struggle(time)
@@ -146,7 +149,7 @@ class _Attempt:
         """All during the search, or after many disturbances. Else those that must move."""
         if self._moves is None or self._is_exclusive:
             return self.vicinity.robots
-        return [self.vicinity.robots[index] for index in {0, *(move[0] for move in self._moves)}]
+        return [self.vicinity.robots[index] for index in {0, *(move.robot for move in self._moves)}]
 
     def _search_on(self, time: float) -> bool:
         """Returns whether there are moves, or may yet be."""
@@ -178,16 +181,14 @@ class _Attempt:
         router, reservations, vicinity = self._router, self._reservations, self.vicinity
         traits, points = reservations.traits, vicinity.puzzle.graph.vertices
         while moves:
-            index, source, target = moves[0]
-            robot, point = vicinity.robots[index], points[target]
-            off = np.linalg.norm(reservations.paths.claimed(robot)[-1] - points[source])
+            index, source, target, shares = moves[0]
+            start, end = (points[source] * (1 - one) + points[target] * one for one in shares)
+            robot = vicinity.robots[index]
+            off = np.linalg.norm(reservations.paths.claimed(robot)[-1] - start)
             if router.goals.is_fixed[robot] or off > traits.scales.slack:
                 return False
-            if (
-                answer := try_claim(
-                    router, reservations, robot, point, int(vicinity.vertices[target])
-                )
-            ) != GRANTED:
+            vertex = int(vicinity.vertices[target]) if shares[1] == 1 else OFF_NETWORK
+            if (answer := try_claim(router, reservations, robot, end, vertex)) != GRANTED:
                 is_recent = time - self._moved < LONGEST_WAIT * traits.time_gap[robot]
                 return bool(answer == NO_ROOM and is_recent)
             self._moved = time

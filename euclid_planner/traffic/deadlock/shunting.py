@@ -7,7 +7,7 @@ search is complete where a robot on a vertex blocks no edge but its own, as on a
 
 import heapq
 from collections import Counter, deque
-from collections.abc import Generator, Iterator
+from collections.abc import Collection, Generator, Iterator
 from functools import cache
 from itertools import count, pairwise, permutations
 from typing import NamedTuple
@@ -16,9 +16,19 @@ import numpy as np
 
 from ..._util.arrays import Flags, Floats
 from ...graph import Graph, Query, components, shortest_paths
+from .rings import inches_round
 
 GREED = 3.0  # moves that a step still to go counts
-Move = tuple[int, int, int]  # a robot, and the vertices that it goes from and to
+ACUTE = -0.01  # the cosine of a turn, below which no robot can follow another round it
+
+
+class Move(NamedTuple):
+    """Along an edge, or in a ring that turns, along a part of it."""
+
+    robot: int
+    source: int
+    target: int
+    shares: tuple[float, float] = (0.0, 1.0)  # of the edge, from and to
 
 
 class Puzzle(NamedTuple):
@@ -30,6 +40,7 @@ class Puzzle(NamedTuple):
     berths: frozenset[int]  # vertices that can all be taken at once
     starts: tuple[int, ...]
     goal: int
+    distance: float  # that robots keep
 
 
 class _Trial(NamedTuple):
@@ -61,8 +72,8 @@ class Shunting:
                 continue
             closed.add(state)
             for there in (one for one in self._edges[here] if self._to_go[one] < np.inf):
-                for ready in self._ways_to_clear(trial, there):
-                    if ready and (onward := self._moved(ready, 0, [here, there])):
+                for onward in self._ways_onto(trial, there):
+                    if onward:
                         cost = len(onward.moves) + GREED * self._to_go[there]
                         heapq.heappush(queue, (cost, next(order), onward))
                     yield
@@ -75,6 +86,52 @@ class Shunting:
             strays = [vertex for vertex in trial.places[1:] if vertex not in berths]
             trial = self._shifted(trial, strays, berths) or trial
         return trial
+
+    def _ways_onto(self, trial: _Trial, there: int) -> Iterator[_Trial | None]:
+        """With the first robot on a vertex next to its own. None stands for work in vain."""
+        is_found = False
+        for ready in self._ways_to_clear(trial, there):
+            yield (onward := ready and self._moved(ready, 0, [trial.places[0], there]))
+            is_found |= bool(onward)
+        if not is_found and (ring := self._full_ring(trial, there)):
+            yield self._turned(trial, ring)
+
+    def _full_ring(self, trial: _Trial, there: int) -> list[int]:
+        """The vertices of a short one that leads from the first robot's to this one, if any."""
+        points, here = self._puzzle.graph.vertices, trial.places[0]
+
+        def is_blunt(*corner: int) -> bool:
+            before, after = np.diff(points[list(corner)], axis=0)
+            return bool(before @ after >= ACUTE * np.linalg.norm(before) * np.linalg.norm(after))
+
+        queue, known = deque([[here, there]] * (there in trial.places)), {(here, there)}
+        while queue:
+            *_, before, last = way = queue.popleft()
+            for onward in self._edges[last].keys() & trial.places:
+                if (last, onward) in known or not is_blunt(before, last, onward):
+                    continue
+                known.add((last, onward))
+                if onward == here and is_blunt(last, here, there):
+                    return way
+                queue += [[*way, onward]] * (onward not in way)
+        return []
+
+    def _turned(self, trial: _Trial, ring: list[int]) -> _Trial | None:
+        """With each robot of a ring on its next vertex."""
+        puzzle, onward = self._puzzle, dict(pairwise([*ring, ring[0]]))
+        robots, others = list(map(trial.places.index, ring)), {*trial.places} - {*ring}
+        if not all(
+            self._may_take(trial.places.index(one), one, onward[one], others) for one in ring
+        ):
+            return None
+        if not (inches := inches_round(puzzle.graph.vertices[ring], puzzle.distance)):
+            return None
+        moves, shares = list(trial.moves), [0.0] * len(ring)
+        for index, share in inches:
+            source = ring[index]
+            moves.append(Move(robots[index], source, onward[source], (shares[index], share)))
+            shares[index] = share
+        return _Trial(tuple(onward.get(one, one) for one in trial.places), tuple(moves))
 
     def _ways_to_clear(self, trial: _Trial, there: int) -> Iterator[_Trial | None]:
         """One for each way to share the others out among the parts that the next step leaves.
@@ -141,12 +198,19 @@ class Shunting:
 
     def _moved(self, trial: _Trial, robot: int, way: list[int]) -> _Trial | None:
         others = trial.places[:robot] + trial.places[robot + 1 :]
-        for edge in (self._edges[source][target] for source, target in pairwise(way)):
-            is_narrow = self._puzzle.graph.clearances[edge] < self._puzzle.clearances[robot]
-            if is_narrow or not self._swept(edge).isdisjoint(others):
-                return None
+        if not all(
+            self._may_take(robot, source, target, others) for source, target in pairwise(way)
+        ):
+            return None
         places = (*others[:robot], way[-1], *others[robot:])
-        return _Trial(places, trial.moves + tuple((robot, *step) for step in pairwise(way)))
+        moves = (Move(robot, source, target) for source, target in pairwise(way))
+        return _Trial(places, (*trial.moves, *moves))
+
+    def _may_take(self, robot: int, source: int, target: int, others: Collection[int]) -> bool:
+        """The edge between two vertices, while others stand on these."""
+        edge, puzzle = self._edges[source][target], self._puzzle
+        is_wide = puzzle.graph.clearances[edge] >= puzzle.clearances[robot]
+        return bool(is_wide) and self._swept(edge).isdisjoint(others)
 
     def _find_parts(self, here: int, there: int) -> list[int]:
         """Each vertex's part of the graph, while a robot goes from one vertex to the other."""

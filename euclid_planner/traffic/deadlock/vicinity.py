@@ -10,7 +10,7 @@ from ..._util.arrays import Flags, Floats, Ints
 from ..._util.kernels import kernel
 from ...geometry.segments import closest_ahead
 from ...graph import Graph, shortest_paths
-from ..network import NEARBY
+from ..mesh import NEARBY
 from ..reservation.paths import OFF_NETWORK
 from ..reservation.reservations import SAME, Reservations
 from ..routing.router import CLAIMED, Goals
@@ -84,7 +84,7 @@ def vicinity_of(
     berths = _berths(
         places[: len(vertices)] * metric, np.diff(graph.first)[: len(vertices)], widest
     )
-    puzzle = Puzzle(graph, sweeps, traits.clearance[robots], berths, tuple(starts), goal)
+    puzzle = Puzzle(graph, sweeps, traits.clearance[robots], berths, tuple(starts), goal, widest)
     return Vicinity(puzzle, robots, np.array(on_network), has_goal, reached <= size, is_hindered)
 
 

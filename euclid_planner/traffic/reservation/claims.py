@@ -14,6 +14,7 @@ from ...geometry.segments import closest_ahead, distance
 from ..traits import held_distance, needed_distance
 from .capacities import ends_in, enters, is_in, zone_count
 from .corners import smooth_corner
+from .neighbours import enclose, neighbours
 from .paths import (
     CAPACITY,
     MOST_CELLS,
@@ -36,8 +37,8 @@ BEHIND = 2.1  # rad off its heading, beyond which a robot may back to a point
 def blocker(reservations: Reservations, robot: int, target: Floats) -> int:
     """Somebody who keeps a robot from claiming the way to a point."""
     start = end_point(reservations.paths, robot)
-    for other in range(len(reservations.paths.end)):
-        if other != robot and _blocks(reservations, other, robot, start, target):
+    for other in neighbours(reservations, robot, start, target, 0.0):
+        if _blocks(reservations, other, robot, start, target):
             return other
     return NOBODY
 
@@ -46,8 +47,9 @@ def blocker(reservations: Reservations, robot: int, target: Floats) -> int:
 def is_behind_a_stall(reservations: Reservations, robot: int, target: Floats) -> bool:
     """Whether a robot that has stalled is a `blocker`."""
     start = end_point(reservations.paths, robot)
-    for other, since in enumerate(reservations.progress.stalled_since):
-        if other != robot and since < np.inf and _blocks(reservations, other, robot, start, target):
+    for other in neighbours(reservations, robot, start, target, 0.0):
+        is_stalled = reservations.progress.stalled_since[other] < np.inf
+        if is_stalled and _blocks(reservations, other, robot, start, target):
             return True
     return False
 
@@ -120,6 +122,7 @@ def claim(
         for node in range(end, paths.end[robot] if backs else end):
             paths.is_backward[robot, node % CAPACITY] = True
         _limit_speeds(reservations, robot, fresh)
+        enclose(reservations, robot, fresh, paths.end[robot])
     paths.vertices[robot, paths.end[robot] % CAPACITY] = vertex
 
 
@@ -175,9 +178,10 @@ def _withdraw(reservations: Reservations, robot: int) -> None:
         stamp = -1
         if paths.end[parked] > paths.released[parked]:
             stamp = paths.stamps[parked, (paths.end[parked] - 1) % CAPACITY]
-        for other in range(len(paths.end)):
+        box, more = reservations.boxes.corners[parked], np.inf if zone_count(reservations) else 0.0
+        for other in neighbours(reservations, parked, box[0], box[1], more):
             safe = paths.released[other]
-            for node in range(safe, paths.end[other] if other != parked else safe):
+            for node in range(safe, paths.end[other]):
                 start, end = point_of(paths, other, node), point_of(paths, other, node + 1)
                 if paths.vertices[other, node % CAPACITY] >= 0 or node == paths.committed[other]:
                     safe = node

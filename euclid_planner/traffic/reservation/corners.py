@@ -8,11 +8,11 @@ from ...geometry.segments import closest_ahead, distance, separation
 from ..network import is_clear
 from ..traits import needed_distance
 from .capacities import is_in, zone_count
+from .neighbours import neighbours
 from .paths import (
     CAPACITY,
     MOST_CELLS,
     along_of,
-    claimed_length,
     end_point,
     end_vertex,
     finish_cell,
@@ -106,11 +106,9 @@ def _fits(reservations: Reservations, robot: int, node: int, cells: int) -> bool
                     return False
                 if is_in(reservations, zone, start, start) != is_inside:
                     return False
-    for other in range(len(paths.end)):
+    more = network.pitch * ROUNDING * scales.widest + scales.slack
+    for other in neighbours(reservations, robot, middle, middle, more):
         needed = needed_distance(traits, robot, other)
-        within = needed + (claimed_length(paths, other) + network.pitch) * scales.widest
-        if other == robot or separation(end_point(paths, other), middle, metric) > within:
-            continue
         was_earlier = True
         for theirs in range(paths.first[other], paths.end[other] + 1):
             point, is_end = point_of(paths, other, theirs), theirs == paths.end[other]

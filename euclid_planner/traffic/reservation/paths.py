@@ -156,14 +156,14 @@ def curvature_of(paths: Paths, robot: int, node: int) -> float:
 
 
 @kernel
-def enclose(paths: Paths, robot: int, first: int, last: int, box: Floats) -> None:
-    """Put the bounds of these nodes into `box` (d, 2)."""
-    for axis in range(len(box)):
+def bound(paths: Paths, robot: int, first: int, last: int, box: Floats) -> None:
+    """Put the corners around these nodes into `box` (2, d)."""
+    for axis in range(box.shape[1]):
         low, high = np.inf, -np.inf
         for node in range(first, last + 1):
             value = paths.points[robot, node % CAPACITY, axis]
             low, high = min(low, value), max(high, value)
-        box[axis, 0], box[axis, 1] = low, high
+        box[0, axis], box[1, axis] = low, high
 
 
 @kernel

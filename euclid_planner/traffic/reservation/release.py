@@ -8,12 +8,13 @@ from ...geometry.segments import closest_ahead, separation
 from ..traits import Scales, held_distance
 from .capacities import before_a_full_zone
 from .corners import ROUNDING
+from .neighbours import neighbours
 from .paths import (
     CAPACITY,
     Paths,
     along_of,
+    bound,
     curvature_of,
-    enclose,
     firm_node,
     point_of,
     unrounded_of,
@@ -47,38 +48,25 @@ def settled_node(reservations: Reservations, robot: int) -> int:
 
 
 @kernel
-def enclose_all(reservations: Reservations) -> None:
-    """After the claims of an update, and before its first `frontier`."""
-    paths, boxes = reservations.paths, reservations.boxes
-    for robot in range(len(paths.end)):
-        enclose(paths, robot, paths.first[robot], paths.end[robot], boxes[robot])
-        for axis in range(boxes.shape[1]):
-            box, value = boxes[robot, axis], paths.bodies[robot, axis]
-            box[0], box[1] = min(box[0], value), max(box[1], value)
-
-
-@kernel
 def frontier(reservations: Reservations, robot: int, first: int, last: int, updates: int) -> int:
     """The node, of those from `first` to `last`, up to which a robot can be released.
 
     That is so many updates from now, if the others get on as their `Progress` says.
     """
-    paths, traits, own = reservations.paths, reservations.traits, reservations.boxes[-1]
-    last = before_a_full_zone(reservations, robot, first, last) if last > first else last
-    enclose(paths, robot, first, last, own)
+    if last <= first:
+        return last
+    paths, traits, box = reservations.paths, reservations.traits, reservations.box
+    last = before_a_full_zone(reservations, robot, first, last)
+    bound(paths, robot, first, last, box)
     has_one_way = reservations.network.topology.has_one_way
-    for other in range(len(paths.end) if last > first else 0):
-        needed, box, apart = held_distance(traits, robot, other), reservations.boxes[other], 0.0
-        for axis in range(len(own)):
-            between = max(box[axis, 0] - own[axis, 1], own[axis, 0] - box[axis, 1])
-            apart = max(apart, between * traits.scales.metric[axis])
-        if apart < needed and other != robot:
-            theirs = _first_held(paths, other, reservations.progress.passed[other, updates])
-            for node in range(first, last):
-                if _must_yield(paths, traits.scales, robot, node, other, theirs, needed):
-                    last = node
-                    break
-        if has_one_way and apart < needed + reservations.network.pitch and other != robot:
+    for other in neighbours(reservations, robot, box[0], box[1], traits.scales.slack):
+        needed = held_distance(traits, robot, other)
+        theirs = _first_held(paths, other, reservations.progress.passed[other, updates])
+        for node in range(first, last):
+            if _must_yield(paths, traits.scales, robot, node, other, theirs, needed):
+                last = node
+                break
+        if has_one_way:
             last = _before_a_corner(reservations, robot, first, last, other)
     return last
 

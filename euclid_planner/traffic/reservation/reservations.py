@@ -15,7 +15,8 @@ from ...model.site.rules import NO_LENGTH
 from ...model.tolerances import TOUCH
 from ...roadmap.free_space import FreeSpace
 from ...roadmap.rulebook import is_shut, limits_along
-from ..network import MOST_LINKS, Network
+from ..mesh import Mesh
+from ..network import MOST_LINKS, Network, is_clear
 from ..progress import Progress
 from ..traits import Traits, held_distance
 from .paths import CAPACITY, MOST_CELLS, OFF_NETWORK, Paths, cell_at, point_of, unrounded_of
@@ -47,6 +48,23 @@ class Bank(NamedTuple):
 
 
 @by_reference
+class Boxes(NamedTuple):
+    """For `neighbours`."""
+
+    corners: Floats  # (k, 2, d) around each robot, anywhere on its path
+    by_x: Ints  # (k,) the robots, in the order of their bodies' first coordinates,
+    xs: Floats  # (k,) which were these when the update began
+    spread: Floats  # (1,) the most that any box measures along that axis
+    near: Ints  # (k,) scratch
+
+    @classmethod
+    def of(cls, count: int, dimension: int) -> "Boxes":
+        """That rule out nobody."""
+        corners = np.tile([[-np.inf], [np.inf]], (count, 1, dimension))
+        return cls(corners, np.arange(count), np.zeros(count), np.full(1, np.inf), np.arange(count))
+
+
+@by_reference
 class Reservations(NamedTuple):
     """Only this folder changes the nodes of `paths`, and the `ledger`.
 
@@ -59,11 +77,12 @@ class Reservations(NamedTuple):
     paths: Paths
     ledger: Ledger
     stamp: Ints  # (1,) of the latest claim
+    boxes: Boxes
     # Scratch.
     arc: Floats  # (MOST_CELLS + 1, 3, d) points, tangents and bends
     points: Floats  # (CAPACITY, d)
     pending: Ints  # (k + 1,)
-    boxes: Floats  # (k + 1, d, 2) around each path and its body, and around a part of one
+    box: Floats  # (2, d)
     bank: Bank
 
     @classmethod
@@ -93,10 +112,11 @@ class Reservations(NamedTuple):
                 network.book.rules,
             ),
             stamp=np.zeros(1, np.int64),
+            boxes=Boxes.of(count, dimension),
             arc=np.zeros((MOST_CELLS + 1, 3, dimension)),
             points=np.zeros((CAPACITY, dimension)),
             pending=np.zeros(count + 1, np.int64),
-            boxes=np.zeros((count + 1, dimension, 2)),
+            box=np.zeros((2, dimension)),
             bank=Bank.of(count),
         )
 
@@ -109,14 +129,19 @@ class Reservations(NamedTuple):
         carry_rows(self.ledger.corridors, new.ledger.corridors, kept)
         return new._replace(stamp=self.stamp, ledger=new.ledger._replace(walls=self.ledger.walls))
 
-    def with_site(self, space: FreeSpace) -> "Reservations":
-        """On a new network. All claims are to be withdrawn."""
-        self.paths.is_void[:], self.paths.vertices[:] = True, OFF_NETWORK
+    def with_site(self, space: FreeSpace, mesh: Mesh) -> "Reservations":
+        """On a new network. The claims that it no longer allows are to be withdrawn."""
         site, old = space.site, self.network.book.rules
         rules = site.rules.with_closures(old.lanes.is_closed, old.zones.is_closed)
         around, inspector = Surroundings.of(site), Inspector.of(site, rules)
         ledger = self.ledger._replace(surroundings=around, inspector=inspector)
-        return self._replace(network=Network.of(space, self.traits, rules), ledger=ledger)
+        new = self._replace(network=Network.of(space, self.traits, rules, mesh), ledger=ledger)
+        nearest, away = new.network.counterparts(self.network)
+        numbers = np.where(away <= SAME * self.traits.scales.slack, nearest, OFF_NETWORK)
+        self.paths.vertices[:] = np.r_[numbers, OFF_NETWORK][self.paths.vertices]
+        for robot, (first, last) in enumerate(np.c_[self.paths.released, self.paths.end].tolist()):
+            self.paths.is_void[robot] |= not _is_allowed(new, robot, first, last)
+        return new
 
     def heed_closures(self) -> None:
         """After they have changed. Claims that lead into one are to be withdrawn."""
@@ -167,6 +192,16 @@ class Reservations(NamedTuple):
         points = self.paths.on(self.paths.points, self.paths.first)[robots]
         distances = self.network.obstacles.nearest(points, required.max())[0]
         self.ledger.corridors.clearance[robots] = np.clip(distances, 0, required[robots])
+
+    def enter_docks(self, required: Floats, relief: float) -> None:
+        """A path that ends on a dock may be as near an obstacle as that is, by up to `relief` m."""
+        ends, clearance = (
+            self.paths.on(self.paths.points, self.paths.end),
+            self.ledger.corridors.clearance,
+        )
+        distances = self.network.obstacles.nearest(ends, required.max())[0]
+        is_docking = (distances < clearance) & (distances >= (required - relief) * (1 - TOUCH))
+        clearance[is_docking] = distances[is_docking]
 
     def restore_clearances(self, required: Floats) -> None:
         clearance = self.ledger.corridors.clearance
@@ -244,6 +279,18 @@ def misses_all_of(
             return False
     body = paths.bodies[other]
     return not (paths.is_stray[other] and closest_ahead(body, start, end, metric) < needed)
+
+
+@kernel
+def _is_allowed(reservations: Reservations, robot: int, first: int, last: int) -> bool:
+    """Whether these cells of a path are clear, and none has been closed or slowed."""
+    paths, clearance = reservations.paths, reservations.traits.clearance[robot]
+    leeway = reservations.ledger.corridors.leeway[robot]
+    for node in range(first, last):
+        start, end = point_of(paths, robot, node), point_of(paths, robot, node + 1)
+        if not is_clear(reservations.network, start, end, clearance, leeway, True):
+            return False
+    return _first_forbidden(reservations, robot, first, last) == last
 
 
 @kernel

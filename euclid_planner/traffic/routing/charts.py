@@ -13,6 +13,7 @@ from ..reservation.paths import along_of, end_point, end_vertex, point_along
 from ..reservation.reservations import Reservations, is_closed_to
 from ..traits import Traits, travel_time
 from .router import IDLE, UNDER_WAY, Router
+from .standing import note_served, standing_cost
 from .tolls import toll
 
 CLOSURE = 1e5  # s that it costs to pass one. So a robot goes round if it can, and else waits there
@@ -25,9 +26,19 @@ def set_goal(
     """Returns whether the robot can get there."""
     goals = router.goals
     goals.points[robot], goals.stay[robot], goals.charted[robot] = point, stay, time
+    goals.origins[robot], goals.is_stale[robot] = reservations.paths.claimed(robot)[-1], False
     is_reachable = _chart(router, reservations, robot)
     goals.status[robot] = UNDER_WAY if is_reachable else IDLE
     return is_reachable
+
+
+def keeps_its_anchors(router: Router, reservations: Reservations, robot: int) -> bool:
+    """Whether a robot has a goal, and can still get there from each of its anchors."""
+    goals = router.goals
+    if goals.status[robot] == IDLE:
+        return False
+    links = reservations.links_at(robot, goals.points[robot], is_arrival=True)
+    return {*goals.anchors[robot].tolist()} <= {*links.tolist(), NONE}
 
 
 @kernel
@@ -42,6 +53,7 @@ def _chart(router: Router, reservations: Reservations, robot: int) -> bool:
     count = link_for(reservations, robot, goal, True, anchors)
     if count and distance(goal, graph.vertices[anchors[0]]) < traits.scales.slack:
         count = 1
+    note_served(router, reservations, robot)
     clear(tree)
     for slot in range(len(anchors)):
         if slot < count:
@@ -50,19 +62,29 @@ def _chart(router: Router, reservations: Reservations, robot: int) -> bool:
             plant(tree, anchors[slot], travel_time(traits, robot, anchor, goal) + closure)
         else:
             anchors[slot] = NONE
-    for edge in range(len(graph.targets)):
-        seconds = edge_time(reservations.network, traits, robot, edge)
-        extra = toll(router.tolls, edge, seconds, traits.time_gap[robot])
-        router.edge_costs[edge] = seconds + extra + CLOSURE * reservations.network.is_shut[edge]
-    grow(
-        graph, router.edge_costs, Query(traits.clearance[robot], True, NONE, np.inf, 0.0, 1.0), tree
-    )
+    _price_edges(router, reservations, robot)
+    query = Query(traits.clearance[robot], True, NONE, np.inf, 0.0, 1.0)
+    grow(graph, router.edge_costs, query, tree)
     for vertex in range(len(to_go)):
         to_go[vertex] = tree.costs[vertex]
     vertex = end_vertex(reservations.paths, robot)
     if vertex >= 0:
         return bool(to_go[vertex] < np.inf)
     return _time_to_go(router, reservations, robot, end_point(reservations.paths, robot)) < np.inf
+
+
+@inlined
+def _price_edges(router: Router, reservations: Reservations, robot: int) -> None:
+    network, traits, costs = reservations.network, reservations.traits, router.edge_costs
+    for edge in range(len(costs)):
+        seconds = edge_time(network, traits, robot, edge)
+        extra = toll(router.tolls, edge, seconds, traits.time_gap[robot])
+        costs[edge] = seconds + extra + CLOSURE * network.is_shut[edge]
+    first = network.graph.first_entering
+    for vertex in range(len(first) - 1):
+        extra = standing_cost(router, reservations, robot, vertex, 0.0)
+        for slot in range(first[vertex], first[vertex + 1] if extra else 0):
+            costs[network.graph.entering[slot]] += extra
 
 
 @inlined

@@ -4,6 +4,7 @@ import numpy as np
 
 from ..._util.kernels import inlined, kernel
 from ...geometry.segments import separation
+from ..network import vertices_abreast
 from ..reservation.paths import (
     CAPACITY,
     Paths,
@@ -14,8 +15,8 @@ from ..reservation.paths import (
     point_of,
 )
 from ..reservation.reservations import Reservations
-from .occupancy import FIRM, ROBOT, SOFT, Occupancy, enter, vacant_from
-from .router import IDLE, UNDER_WAY, Router, is_anchor
+from .occupancy import FIRM, ROBOT, SOFT, STANDING, Occupancy, enter, vacant_from
+from .router import CLAIMED, IDLE, NO_AIM, UNDER_WAY, Router, is_anchor
 
 BLOCKING = 12.0  # s of stalling, from which a robot closes edges, and others go round it
 SHORTEST_STALL = 4.0  # s that a robot which has stalled is expected to stand on
@@ -93,10 +94,19 @@ def expect_route(router: Router, reservations: Reservations, robot: int, time: f
     is_through = goals.status[robot] != UNDER_WAY or is_anchor(goals, robot, vertex)
     until = since + (goals.stay[robot] if is_through else 0.0)
     until = np.inf if goals.status[robot] == IDLE else until
+    stamp = SOFT if goals.status[robot] == UNDER_WAY else STANDING
     if vertex >= 0:
-        enter(table, vertex, robot, -1, SOFT, since, until)
+        enter(table, vertex, robot, -1, stamp, since, until)
     elif is_through:
-        _occupy(table, reservations, robot, paths.end[robot], since, until, SOFT)
+        _occupy(table, reservations, robot, paths.end[robot], since, until, stamp)
+    stands = stamp == STANDING
+    goals.standing[robot] = min(goals.standing[robot], time) if stands else np.inf
+    if end_vertex(paths, robot) >= 0:
+        goals.whereabouts[robot] = end_vertex(paths, robot)
+    elif goals.status[robot] == CLAIMED:
+        goals.whereabouts[robot] = goals.anchors[robot, 0]
+    elif goals.aims[robot] != NO_AIM:
+        goals.whereabouts[robot] = -1
     table.ranges[robot, 1] = table.used[0]
 
 
@@ -114,7 +124,7 @@ def _occupy(
     paths, network, traits = reservations.paths, reservations.network, reservations.traits
     within, metric = max(2 * traits.radius[robot], AROUND * network.pitch), traits.scales.metric
     reach = within + claimed_length(paths, robot) * traits.scales.widest
-    for vertex in range(len(network.graph.vertices)):
+    for vertex in vertices_abreast(network, end_point(paths, robot), reach / metric[0]):
         place = network.graph.vertices[vertex]
         if separation(place, end_point(paths, robot), metric) < reach:
             for node in range(first, paths.end[robot] + 1):

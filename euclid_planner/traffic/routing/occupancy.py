@@ -11,10 +11,8 @@ from ..network import Network
 from ..reservation.paths import CAPACITY, MOST_CELLS
 
 NEXT, ROBOT, ONWARD, STAMP = range(4)  # what `Occupancy.links` holds
-SOFT, FIRM = (
-    -1,
-    0,
-)  # stamps: of an entry that is only meant, and of one that comes before all claims
+# Stamps: of a robot that stays there, of an entry that is only meant, and of one before all claims.
+STANDING, SOFT, FIRM = -2, -1, 0
 CONFLICT = 2.1  # s of cost for each second by which two entries are too close
 CLOSE = 0.8  # time gaps between two entries, below which they are
 HEAD_ON = 3.0  # time gaps of cost for taking an edge against another robot
@@ -74,14 +72,23 @@ def vacant_from(table: Occupancy, robot: int, vertex: int, stamp: int) -> float:
 
 @inlined
 def conflicts(
-    table: Occupancy, robot: int, vertex: int, source: int, time: float, now: float, time_gap: float
+    table: Occupancy,
+    robots: tuple[int, int],
+    vertex: int,
+    source: int,
+    time: float,
+    now: float,
+    time_gap: float,
 ) -> float:
-    """What those who mean to be on a vertex make it cost to come there from a source, in s."""
+    """What those who mean to be on a vertex make it cost to come there from a source, in s.
+
+    `robots` are the one that comes, and another that does not count.
+    """
     links, entry, cost = table.links, table.heads[vertex], 0.0
     widened = CLOSE * time_gap + SPREAD * (time - now)
     while entry >= 0:
         other = links[entry, ROBOT]
-        if links[entry, STAMP] == SOFT and other not in (robot, -1):
+        if links[entry, STAMP] <= SOFT and other not in (robots[0], robots[1], -1):
             apart = max(table.times[entry, 0] - time, time - table.times[entry, 1], 0)
             cost += CONFLICT * max(widened - apart, 0.0) * time_gap / widened
             if links[entry, ONWARD] == source >= 0 and apart < widened + time_gap:

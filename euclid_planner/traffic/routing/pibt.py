@@ -12,7 +12,7 @@ from ..._util.kernels import inlined, kernel, view
 from ..._util.random import random_below
 from ...geometry.segments import closest_ahead, distance
 from ...graph import Graph
-from ..network import NEARBY
+from ..mesh import NEARBY
 from ..reservation.claims import claim, has_room
 from ..reservation.corners import ROUNDING
 from ..reservation.paths import (
@@ -28,10 +28,24 @@ from ..reservation.reservations import NOBODY, SAME, Reservations, is_closed_to,
 from ..topology import NO_LOOP
 from ..traits import needed_distance, travel_time
 from .admission import obstructor
+from .beelines import beeline_step, take_aim
 from .charts import can_reach, ways_on
 from .forecast import due_at_end, expect_all, expect_claim, expect_route
 from .occupancy import NEXT, ROBOT, conflicts
-from .router import CLAIMED, IDLE, UNDER_WAY, Goals, Router, Routes, is_anchor
+from .right_of_way import must_wait
+from .router import (
+    BEELINE,
+    CLAIMED,
+    GOAL,
+    IDLE,
+    NO_AIM,
+    UNDER_WAY,
+    WAITS,
+    Goals,
+    Router,
+    Routes,
+    is_anchor,
+)
 from .space_time import find_route
 from .tolls import count_step
 
@@ -44,8 +58,6 @@ LONGEST_WAIT = 4.0  # time gaps that a robot waits because its route says so
 TRIES_EACH = 7  # steps that are considered in one push, for each robot that it may reach
 STILL_BLOCKING = 3.0  # time gaps of cost for a step after which a pushed robot is still in the way
 OUT_OF_ZONE = 2.0  # times that a pushed robot counts the time to leave a zone with a capacity
-GOAL = -2  # in place of a vertex
-WAITS = -1  # likewise
 PUSHED, OPTION, OPTIONS = range(3)  # what `Router.frames` holds
 
 
@@ -57,11 +69,17 @@ def steer(router: Router, reservations: Reservations, order: Ints, time: float) 
     for robot in order:
         needed = reservations.progress.needed[robot] + ROUNDING * reservations.network.pitch
         wanted = needed + FAR_AHEAD * reservations.traits.speed[robot]
+        goals.barred_by[robot] = NOBODY
         is_needy = not goals.is_fixed[robot] and along_of(paths, robot, paths.end[robot]) < needed
         while is_needy and goals.status[robot] == UNDER_WAY and has_room(paths, robot):
             ahead, age = along_of(paths, robot, paths.end[robot]), time - routes.found[robot]
+            if ahead < wanted and _drive_straight(router, reservations, robot, time):
+                continue
             if ahead < needed and (age >= FRESH or (age > 0 and not routes.counts[robot])):
                 find_route(router, reservations, robot, time)
+                take_aim(router, reservations, robot)
+                if _drive_straight(router, reservations, robot, time):
+                    continue
             if ahead >= needed and (
                 ahead >= wanted or not _is_alone(router, reservations, robot, time)
             ):
@@ -69,6 +87,20 @@ def steer(router: Router, reservations: Reservations, order: Ints, time: float) 
             if not _advance(router, reservations, robot, time):
                 goals.waiting[robot] = min(goals.waiting[robot], time)
                 break
+
+
+@kernel
+def _drive_straight(router: Router, reservations: Reservations, robot: int, time: float) -> bool:
+    """Returns whether it has claimed a step along a beeline."""
+    option = beeline_step(router, reservations, robot)
+    is_free = option != NO_AIM and _obstructor(router, reservations, robot, option) == NOBODY
+    if is_free:
+        _take(router, reservations, robot, option, time)
+    if not is_free or option != BEELINE:
+        router.goals.aims[robot] = NO_AIM
+    if is_free:  # so that a route is found from its new end
+        router.routes.found[robot] = -np.inf
+    return is_free
 
 
 @kernel
@@ -97,6 +129,8 @@ def _next_step(router: Router, reservations: Reservations, robot: int, time: flo
     is_early &= time - router.goals.waiting[robot] < LONGEST_WAIT * traits.time_gap[robot]
     if not routes.counts[robot] or (is_early and not _is_faced(router, paths, robot)):
         return WAITS
+    if must_wait(router, reservations, robot, time):
+        return WAITS
     onward = routes.vertices[robot, 0]
     is_goal = distance(network.graph.vertices[onward], goal) < traits.scales.slack
     is_goal = is_goal and can_reach(reservations, robot, goal)
@@ -124,14 +158,20 @@ def _is_bound_for(routes: Routes, paths: Paths, robot: int, other: int) -> bool:
 
 @view
 def _target(goals: Goals, graph: Graph, robot: int, option: int) -> Floats:
-    return goals.points[robot] if option == GOAL else graph.vertices[option]
+    return (
+        graph.vertices[option]
+        if option >= 0
+        else goals.points[robot]
+        if option == GOAL
+        else goals.steps[robot]
+    )
 
 
 @inlined
 def _vertex_of(router: Router, reservations: Reservations, robot: int, option: int) -> int:
     """On which a step ends, or OFF_NETWORK."""
     if option != GOAL:
-        return option
+        return max(option, OFF_NETWORK)
     anchor, goal = router.goals.anchors[robot, 0], router.goals.points[robot]
     off = distance(reservations.network.graph.vertices[anchor], goal) if anchor >= 0 else np.inf
     return anchor if off <= SAME * reservations.traits.scales.slack else OFF_NETWORK
@@ -274,7 +314,7 @@ def _list_evasions(
             continue
         cost += reservations.network.topology.depths[vertex] / traits.speed[robot] * OUT_OF_ZONE
         cost += conflicts(
-            table, robot, vertex, end_vertex(paths, robot), due + cost, time, time_gap
+            table, (robot, robot), vertex, end_vertex(paths, robot), due + cost, time, time_gap
         )
         cost += min(goals.to_go[robot, vertex], 1e6) * (goals.status[robot] != IDLE)
         is_blocking = left < needed_distance(traits, pusher, robot)
@@ -335,7 +375,8 @@ def _take(router: Router, reservations: Reservations, robot: int, option: int, t
     if option == GOAL:
         goals.status[robot] = CLAIMED
     is_meant = routes.counts[robot] > 0 and routes.vertices[robot, 0] == option
-    take_step(router, reservations, robot, target, vertex, not is_meant)
+    is_manoeuvre = not is_meant and goals.aims[robot] == NO_AIM
+    take_step(router, reservations, robot, target, vertex, is_manoeuvre)
     routes.counts[robot] = (routes.counts[robot] - 1) * is_meant
     for step in range(routes.counts[robot]):
         routes.vertices[robot, step] = routes.vertices[robot, step + 1]
@@ -359,4 +400,6 @@ def take_step(
     goals, here = router.goals, end_vertex(reservations.paths, robot)
     count_step(router.tolls, reservations.network.graph, here, vertex)
     claim(reservations, robot, target, vertex, goals.rounding[robot], is_manoeuvre)
-    goals.rounding[robot] = goals.waiting[robot] = np.inf
+    goals.rounding[robot] = goals.waiting[robot] = goals.standing[robot] = np.inf
+    if vertex == goals.entries[robot]:
+        goals.entries[robot], goals.barred_by[robot] = -1, NOBODY

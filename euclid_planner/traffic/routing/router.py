@@ -15,6 +15,9 @@ from .occupancy import Occupancy
 from .tolls import Tolls
 
 IDLE, UNDER_WAY, CLAIMED = range(3)  # a robot has no goal, has one, or its path ends there
+# In place of a vertex, for a robot's next step: none yet, to its goal, or along its beeline.
+WAITS, GOAL, BEELINE = -1, -2, -3
+NO_AIM = WAITS
 MOST_STEPS = 40  # of a route
 MOST_STATES, BUCKETS = 16_000, 96  # of a search for a route, and of its times
 DEEPEST, MOST_OPTIONS = 12, 32  # robots that push one another, and ways that each may take
@@ -31,6 +34,17 @@ class Goals(NamedTuple):
     anchors: Ints  # (k, MOST_LINKS) the vertices from which it is reached, and then -1
     to_go: NDArray[np.float32]  # (k, vertices) in s
     charted: Floats  # (k,) when those were found, in s
+    origins: Floats  # (k, d) where its path then ended
+    is_stale: Flags  # (k,) as somebody has since come to stand in its way
+    standing: Floats  # (k,) since when its path has ended where it stays, in s, or infinity
+    served: Ints  # (k,) who stands on its goal, so that no route avoids that one
+    relieved_by: Ints  # (k,) who is nearest of those that want the place where its path ends
+    whereabouts: Ints  # (k,) the vertex on which or near which its path ends, if that is known
+    aims: Ints  # (k,) the vertex or GOAL for which it drives straight, or NO_AIM
+    steps: Floats  # (k, d) the next point on that line
+    barred_by: Ints  # (k,) for whom it waits outside a single lane,
+    entries: Ints  # (k,) by which vertex it would enter that,
+    barred: Floats  # (k,) and since when, in s
     stay: Floats  # (k,) for how long it is expected to stand there, in s
     rounding: Floats  # (k,) how far before the path's end an arc may begin, in m
     waiting: Floats  # (k,) since when it has been denied a claim, in s, or infinity
@@ -47,6 +61,17 @@ class Goals(NamedTuple):
             anchors=np.full((count, MOST_LINKS), -1),
             to_go=np.zeros((count, len(graph.vertices)), np.float32),
             charted=np.zeros(count),
+            origins=np.zeros((count, graph.vertices.shape[1])),
+            is_stale=np.zeros(count, bool),
+            standing=np.full(count, -np.inf),
+            served=np.full(count, NOBODY),
+            relieved_by=np.full(count, NOBODY),
+            whereabouts=np.full(count, -1),
+            aims=np.full(count, NO_AIM),
+            steps=np.zeros((count, graph.vertices.shape[1])),
+            barred_by=np.full(count, NOBODY),
+            entries=np.full(count, -1),
+            barred=np.zeros(count),
             stay=np.zeros(count),
             rounding=np.full(count, np.inf),
             waiting=np.full(count, np.inf),
@@ -54,6 +79,16 @@ class Goals(NamedTuple):
             urgency=np.zeros(count),
             is_fixed=np.zeros(count, bool),
         )
+
+    def take_over(self, old: "Goals", kept: Ints, shared: int) -> None:
+        """These robots' goals and charts, from a network that has so many of the same vertices."""
+        count = len(kept)
+        for name in ("points", "yaws", "anchors", "charted", "origins", "stay", "rounding"):
+            getattr(self, name)[:count] = getattr(old, name)[kept]
+        self.status[:count] = np.where(
+            old.anchors[kept].max(axis=1) < shared, old.status[kept], IDLE
+        )
+        self.to_go[:count, :shared], self.to_go[:count, shared:] = old.to_go[kept, :shared], np.inf
 
 
 @by_reference
@@ -98,10 +133,8 @@ class Router(NamedTuple):
 
     @classmethod
     def of(cls, count: int, network: Network, tolls: Tolls) -> "Router":
-        graph, deepest = (
-            network.graph,
-            LONGEST_ROW if network.book.rules.lanes.are_binding else DEEPEST,
-        )
+        graph = network.graph
+        deepest = LONGEST_ROW if network.book.rules.lanes.are_binding else DEEPEST
         return cls(
             Goals.of(count, graph),
             Routes.of(count),
@@ -125,6 +158,8 @@ class Router(NamedTuple):
     def clear_goal(self, robot: int) -> None:
         self.goals.status[robot], self.goals.waiting[robot] = IDLE, np.inf
         self.routes.counts[robot], self.goals.yaws[robot] = 0, np.nan
+        self.goals.aims[robot], self.goals.barred_by[robot] = NO_AIM, NOBODY
+        self.goals.entries[robot] = -1
 
 
 @inlined

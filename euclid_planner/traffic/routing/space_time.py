@@ -4,19 +4,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._util.arrays import Ints
+from ..._util.arrays import Floats, Ints
 from ..._util.kernels import inlined, kernel
+from ...geometry.angles import wrapped_angle
 from ...geometry.segments import distance
 from ...graph.graph import is_open
 from ...graph.heap import pop, push
 from ..reservation.claims import is_behind_a_stall
-from ..reservation.paths import CAPACITY, end_point, end_vertex, firm_node
+from ..reservation.paths import CAPACITY, along_of, end_point, end_vertex, firm_node
 from ..reservation.reservations import Reservations
 from ..traits import travel_time
 from .charts import edge_time, is_at_a_closure, stop_time, ways_on
 from .forecast import due_at_end, expect_route
 from .occupancy import conflicts, crossings, vacant_from
 from .router import BUCKETS, MOST_STATES, MOST_STEPS, Router, is_anchor
+from .standing import note_served, standing_cost, turnover_cost
 from .tolls import toll
 
 WINDOW = 32.0  # typical edges, for which a route looks ahead
@@ -46,6 +48,7 @@ def find_route(router: Router, reservations: Reservations, robot: int, now: floa
     step = reservations.network.pitch / traits.speed[robot]
     trail[0, VERTEX], trail[0, PARENT] = end_vertex(paths, robot), -1
     marks[0, TIME], marks[0, COST] = due_at_end(router.occupancy, paths, robot, now), 0.0
+    note_served(router, reservations, robot)
     router.searches[0] = router.searches[0] % 2**30 + 1
     router.heap.size[0], used, state, best = 0, 1, 0, 0
     for _ in range(MOST_EXPANSIONS):
@@ -113,28 +116,30 @@ def _open(
     to_go, time_gap = router.goals.to_go[robot, vertex], traits.time_gap[robot]
     if to_go == np.inf or used == MOST_STATES:
         return used
+    ignored = robot, router.goals.served[robot]
     departure, stop = marks[parent, TIME], stop_time(reservations, robot)
     arrival, cost = departure + seconds, marks[parent, COST]
     if vertex != source:
         arrival += stop * _turning(router.trail, reservations, robot, parent, vertex)
+        if source == router.trail[0, VERTEX]:
+            arrival += _pivoting(reservations, robot, network.graph.vertices[vertex])
         arrival = max(arrival, vacant_from(table, robot, vertex, LATEST) + time_gap)
     bucket = _bucket(router, network.pitch / traits.speed[robot], arrival)
     if router.closed[vertex, bucket] == router.searches[0]:
         return used
     if vertex == source:
-        in_the_way = conflicts(table, robot, vertex, -1, arrival, now, time_gap) / time_gap
+        in_the_way = conflicts(table, ignored, vertex, -1, arrival, now, time_gap) / time_gap
         cost += seconds * (IDLING + in_the_way)
     else:
         cost += SLOWING * min(arrival - departure - seconds, stop)
-        cost += conflicts(table, robot, vertex, source, arrival, now, time_gap)
+        cost += conflicts(table, ignored, vertex, source, arrival, now, time_gap)
         if source == router.trail[0, VERTEX]:
-            cost += (
-                2
-                * time_gap
-                * is_behind_a_stall(reservations, robot, network.graph.vertices[vertex])
-            )
+            point = network.graph.vertices[vertex]
+            cost += 2 * time_gap * is_behind_a_stall(reservations, robot, point)
+            cost += turnover_cost(router, reservations, robot, point)
     if edge != NO_EDGE:
         cost += toll(router.tolls, edge, seconds, time_gap)
+        cost += standing_cost(router, reservations, robot, vertex, now)
         cost += crossings(table, network, robot, edge, departure, now, time_gap)
     cost += arrival - departure
     router.trail[used, VERTEX], router.trail[used, PARENT] = vertex, parent
@@ -165,6 +170,17 @@ def _turning(trail: Ints, reservations: Reservations, robot: int, state: int, on
     if cosine < 0.99 and not state and firm_node(paths, robot) == paths.end[robot]:
         return 1.0 * (paths.first[robot] + 1 < paths.end[robot])  # too late to round it
     return min(TURNING * (1 - cosine) ** 2, 1.0)
+
+
+@inlined
+def _pivoting(reservations: Reservations, robot: int, target: Floats) -> float:
+    """The seconds that a differential drive turns for a point, if it comes to rest before that."""
+    paths, traits, progress = reservations.paths, reservations.traits, reservations.progress
+    if not traits.pivot[robot] or progress.bound[robot] < along_of(paths, robot, paths.end[robot]):
+        return 0.0
+    here, period = end_point(paths, robot), np.pi * (2 - traits.may_reverse[robot])
+    bearing = np.arctan2(target[1] - here[1], target[0] - here[0])
+    return traits.pivot[robot] * abs(wrapped_angle(bearing - progress.heading[robot], period))
 
 
 @inlined

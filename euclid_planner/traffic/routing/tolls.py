@@ -40,6 +40,14 @@ class Tolls(NamedTuple):
         narrowness = np.clip(5.0 - np.diff(graph.first)[graph.arcs].min(axis=1), 1, 3)
         return cls(narrowness, *map(np.zeros, (edges, vertices, vertices, edges, edges)))
 
+    def moved(self, old: Network, new: Network) -> "Tolls":
+        """Onto another network. The traffic of each vertex and edge goes to the nearest."""
+        tolls, nearest = Tolls.of(new.graph), new.counterparts(old)[0]
+        edges = new.graph.edges_between(nearest[old.graph.sources], nearest[old.graph.targets])
+        tolls.flows[edges[edges >= 0]] = self.flows[edges >= 0]
+        tolls.queues[nearest], tolls.congestion[nearest] = self.queues, self.congestion
+        return tolls
+
     def note(self, network: Network, vertices: Ints, paces: Floats, elapsed: float) -> None:
         """Let time pass, in which robots were bound for vertices, at shares of full speed."""
         self.flows[:] *= np.exp(-elapsed / MEMORY)

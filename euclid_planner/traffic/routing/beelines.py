@@ -1,0 +1,80 @@
+"""A robot that is alone on a free floor leaves the lattice, and drives straight.
+
+It aims at its goal, or else at the furthest vertex of its route that it can see. It still claims a
+pitch at a time, and goes back to the lattice as soon as anybody is near its line.
+"""
+
+import numpy as np
+
+from ..._util.arrays import Floats
+from ..._util.kernels import inlined, kernel
+from ...geometry.segments import distance, distance_to_segment
+from ...roadmap.rulebook import limits_along
+from ..network import is_clear
+from ..reservation.neighbours import neighbours
+from ..reservation.paths import end_point, end_vertex
+from ..reservation.reservations import Reservations, is_closed_to
+from .router import BEELINE, GOAL, NO_AIM, Router
+
+ROOM = 3.0  # pitches from its line, within which a robot is not alone
+ON_LINE = 1e-6  # pitches
+
+
+@kernel
+def take_aim(router: Router, reservations: Reservations, robot: int) -> None:
+    """After its route is found, if a straight line would be shorter."""
+    goals, routes, network = router.goals, router.routes, reservations.network
+    here, count = end_point(reservations.paths, robot), routes.counts[robot]
+    if network.book.rules.lanes.are_binding or not count:
+        return
+    if not _is_alone(reservations, robot, here, here):
+        return
+    for step in range(count, 0, -1):
+        aim = GOAL if step == count else routes.vertices[robot, step]
+        point = goals.points[robot] if aim == GOAL else network.graph.vertices[aim]
+        is_back = aim != GOAL and aim == end_vertex(reservations.paths, robot)
+        is_alone = not is_back and _is_alone(reservations, robot, here, point)
+        if is_alone and _is_free(reservations, robot, here, point):
+            onward = network.graph.vertices[routes.vertices[robot, 0]]
+            is_on_line = distance_to_segment(onward, here, point) <= ON_LINE * network.pitch
+            goals.aims[robot] = NO_AIM if is_on_line else aim
+            return
+
+
+@kernel
+def beeline_step(router: Router, reservations: Reservations, robot: int) -> int:
+    """Its aim, if that is near; or BEELINE, for the point in `goals.steps`; or else NO_AIM."""
+    goals, network, aim = router.goals, reservations.network, router.goals.aims[robot]
+    if aim == NO_AIM:
+        return NO_AIM
+    here, step = end_point(reservations.paths, robot), goals.steps[robot]
+    point = goals.points[robot] if aim == GOAL else network.graph.vertices[aim]
+    steps = max(np.rint(distance(here, point) / network.pitch), 1.0)
+    for axis in range(len(step)):
+        step[axis] = here[axis] + (point[axis] - here[axis]) / steps
+    if _is_alone(reservations, robot, here, point) and _is_free(reservations, robot, here, step):
+        return BEELINE if steps > 1 else aim
+    goals.aims[robot] = NO_AIM
+    return NO_AIM
+
+
+@kernel
+def _is_alone(reservations: Reservations, robot: int, start: Floats, end: Floats) -> bool:
+    paths, room = reservations.paths, ROOM * reservations.network.pitch
+    for other in neighbours(reservations, robot, start, end, room):
+        away = distance_to_segment(end_point(paths, other), start, end)
+        if min(away, distance_to_segment(paths.bodies[other], start, end)) < room:
+            return False
+    return True
+
+
+@inlined
+def _is_free(reservations: Reservations, robot: int, start: Floats, end: Floats) -> bool:
+    """Of obstacles and closures, and of speed limits, which a route may have gone round."""
+    network, traits = reservations.network, reservations.traits
+    clearance = traits.clearance[robot] + traits.scales.slack
+    if not is_clear(network, start, end, clearance, 0.0, True):
+        return False
+    speed, share = limits_along(network.book, start, end, 0.0, network.pad)
+    is_slow = speed < traits.speed[robot] or share < 1
+    return not (is_slow or is_closed_to(reservations, robot, start, end))
