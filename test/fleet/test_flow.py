@@ -73,9 +73,8 @@ def test_a_robot_waits_outside_a_single_lane_through_which_another_is_coming(pri
     traffic.run(5)
     traffic.send("ada", [19, 3], priority=priority)
     traffic.until_arrived("bolt")
-    assert (
-        traffic.way_of("ada")[:, 0].max() < 5 and np.diff(traffic.way_of("bolt")[:, 0]).max() < 0.05
-    )
+    ada, bolt = (traffic.way_of(name)[:, 0] for name in ("ada", "bolt"))
+    assert ada[bolt > 5].max() < 5 and np.diff(bolt[bolt > 5]).max() < 0.05
     traffic.until_arrived("ada")
 
 

@@ -3,6 +3,7 @@
 from collections import deque
 
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from support.missions import seeds
 from support.puzzles import drawn
@@ -15,11 +16,12 @@ from euclid_planner.traffic.reservation.claims import claim
 
 
 def puzzle_of(blocked, starts, goal):
+    """Its robots are as wide as the cells, so that no full ring can turn."""
     cells = np.argwhere(~blocked)
     graph = Graph.of(cells, np.argwhere(np.abs(cells[:, None] - cells).sum(axis=2) == 1))
     *starts, goal = (cells.tolist().index(cell) for cell in [*starts.tolist(), goal.tolist()])
     sweeps, berths = graph.targets[:, None] == np.arange(len(cells)), frozenset(range(len(cells)))
-    return Puzzle(graph, sweeps, np.ones(len(starts)), berths, tuple(starts), goal)
+    return Puzzle(graph, sweeps, np.ones(len(starts)), berths, tuple(starts), goal, 1.0)
 
 
 def can_get_through(puzzle):
@@ -54,7 +56,7 @@ def test_shunting_gets_a_robot_through_wherever_that_can_be_done(seed):
     puzzle = puzzle_of(blocked, ends[0], ends[1, 0])
     moves, places = moves_for(puzzle), list(puzzle.starts)
     assert (moves is not None) == can_get_through(puzzle)
-    for robot, source, target in moves or ():
+    for robot, source, target, _ in moves or ():
         assert places[robot] == source
         assert target not in places
         assert ((puzzle.graph.sources == source) & (puzzle.graph.targets == target)).any()
@@ -73,6 +75,14 @@ def lane(starts, goals, bay=None):
 def test_two_pass_two_in_a_lane_with_one_bay():
     run = run_errands(lane([0, 1, 7, 8], [8, 7, 1, 0], bay=4))
     assert (run.arrivals, run.failures) == (4, ())
+
+
+@pytest.mark.parametrize("width", [2, 3])
+def test_a_ring_that_is_full_turns(width):
+    ring = [[x, 0] for x in range(width)] + [[x, 1] for x in reversed(range(width))]
+    formations, room = [ring, ring[1:] + ring[:1]], Box([0, 0], [width - 1, 1])
+    run = run_errands(Mission(formations, radius=0.35, workspace=room))
+    assert (run.arrivals, run.failures) == (len(ring), ())
 
 
 def test_an_errand_past_a_robot_that_has_nowhere_to_go_fails_with_its_name():
