@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._util.arrays import Flags, Ints
+from .._util.arrays import Flags, Floats, Ints
 from .._util.kernels import by_reference
 from ..graph import NONE, Graph
 
@@ -16,7 +16,7 @@ class SingleLanes(NamedTuple):
     numbers: Ints  # (vertices,) the one that each is in, or NONE
     ranks: Ints  # (vertices,) its place in that row
     beside: Ints  # (vertices, 2) the vertices before and after it; NONE at a dead end
-    lengths: Ints  # (lanes,) in vertices
+    lengths: Floats  # (lanes,) from junction to junction, in m
     is_dead_end: Flags  # (lanes,)
 
     @classmethod
@@ -28,7 +28,7 @@ class SingleLanes(NamedTuple):
         for slot in range(2):
             pairs[:, slot] = np.where(degrees > slot, targets[graph.first[:-1] + slot], NONE)
         numbers, ranks, beside = np.full(count, NONE), np.zeros(count, np.int64), pairs.copy()
-        lengths, dead_ends = [], []
+        dead_ends: list[bool] = []
         for vertex in np.flatnonzero(is_single[:-1] & ~is_single[pairs].all(axis=1)).tolist():
             if numbers[vertex] != NONE:
                 continue
@@ -36,8 +36,10 @@ class SingleLanes(NamedTuple):
             rank = 0
             while is_single[vertex]:
                 after = int(pairs[vertex, int(pairs[vertex, 0] == before)])
-                numbers[vertex], ranks[vertex], beside[vertex] = len(lengths), rank, (before, after)
+                numbers[vertex], ranks[vertex] = len(dead_ends), rank
+                beside[vertex] = before, after
                 before, vertex, rank = vertex, after, rank + 1
-            lengths.append(rank)
             dead_ends.append(NONE in (outside, vertex))
-        return cls(numbers, ranks, beside, np.array(lengths, np.int64), np.array(dead_ends, bool))
+        lanes = numbers[graph.arcs].max(axis=1)  # that each edge is in or leads into
+        lengths = np.bincount(lanes - NONE, graph.costs, len(dead_ends) + 1)[1:] / 2
+        return cls(numbers, ranks, beside, lengths.astype(float), np.array(dead_ends, bool))

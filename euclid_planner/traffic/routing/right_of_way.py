@@ -7,6 +7,7 @@ import numpy as np
 
 from ..._util.kernels import inlined, kernel
 from ...graph import NONE
+from ..reservation.neighbours import neighbours
 from ..reservation.paths import end_vertex
 from ..reservation.reservations import NOBODY, Reservations
 from ..single_lanes import SingleLanes
@@ -25,9 +26,9 @@ def must_wait(router: Router, reservations: Reservations, robot: int, time: floa
     goals, steps = router.goals, router.routes.vertices[robot]
     lanes = reservations.network.topology.single_lanes
     here, entry = end_vertex(reservations.paths, robot), steps[0]
-    other = _holder(router, lanes, robot, here, entry)
+    other = _holder(router, reservations, robot, here, entry)
     if other == NOBODY and router.routes.counts[robot] > 1:
-        entry, other = steps[1], _holder(router, lanes, robot, steps[0], steps[1])
+        entry, other = steps[1], _holder(router, reservations, robot, steps[0], steps[1])
         for step in range(router.routes.counts[other] if other != NOBODY else 0):
             if router.routes.vertices[other, step] == here:
                 return False
@@ -36,7 +37,7 @@ def must_wait(router: Router, reservations: Reservations, robot: int, time: floa
     if goals.entries[robot] != entry:
         goals.entries[robot], goals.barred[robot] = entry, time
     traits, length = reservations.traits, lanes.lengths[lanes.numbers[entry]]
-    clearing = PASSAGES * length * reservations.network.pitch / traits.speed[other]
+    clearing = PASSAGES * length / traits.speed[other]
     patience = clearing + goals.stay[other] + PATIENCE * traits.time_gap[robot]
     if time - goals.barred[robot] > patience:
         return False
@@ -45,16 +46,19 @@ def must_wait(router: Router, reservations: Reservations, robot: int, time: floa
 
 
 @kernel
-def _holder(router: Router, lanes: SingleLanes, robot: int, source: int, entry: int) -> int:
+def _holder(router: Router, reservations: Reservations, robot: int, source: int, entry: int) -> int:
     """Who keeps a robot from a step into a single lane: one inside, or a more urgent one beyond."""
-    goals, lane = router.goals, lanes.numbers[entry]
+    network, goals = reservations.network, router.goals
+    lanes = network.topology.single_lanes
+    lane = lanes.numbers[entry]
     if lane == NONE or source < 0 or lanes.numbers[source] == lane:
         return NOBODY
     side = int(lanes.beside[entry, 0] != source)
     wanted = _depth(lanes, lane, side, goals.anchors[robot, 0], np.inf)
-    for other in range(len(goals.status)):
+    point, reach = network.graph.vertices[entry], lanes.lengths[lane] + network.reach
+    for other in neighbours(reservations, robot, point, point, reach):
         there = goals.whereabouts[other]
-        if other == robot or there < 0:
+        if there < 0:
             continue
         if lanes.numbers[there] == lane:
             if _is_in_the_way(goals, lanes, other, side, wanted):
