@@ -18,6 +18,8 @@ EXTRA_CLEARANCE = 0.15  # robot sizes beyond what is required, which samples get
 GRADING = 2.0  # a cell is halved if anything of interest is within this many of its radii
 DENSE_RADIUS = 3.0  # robot sizes around the points of interest in which samples are dense
 MIXED = 1.2  # largest over smallest robot, above which both get samples of their own
+SQUEEZED = 0.99  # of the clearance that is wanted, below which a sample is in a tight passage
+MOUTHS = (-0.75, 0.75)  # spacings from such a one, where more lead out along the middle
 BISECTIONS = 14
 
 
@@ -35,25 +37,35 @@ def sample(
     centres = _cell_centres(space, interest, spacing, quota, least, wanted.max(), budget)
     if not len(obstacles.order):
         return centres
-    centres = centres[_clearances(obstacles, centres, wanted.max(), budget) > 0]
     targets = [wanted.max(), *[wanted.min()] * bool(wanted.max() > MIXED * wanted.min())]
     low, high = space.region
 
-    def retracted(target: float) -> Floats:
+    def retracted(points: Floats, target: float) -> Floats:
         def moved(some: Floats) -> Floats:
             _retract(obstacles, some := some.copy(), target, low, high)
             return some
 
-        return budget.batched(moved, centres)
+        return budget.batched(moved, points[_clearances(obstacles, points, target, budget) > 0])
 
-    points = np.concatenate([retracted(target) for target in targets])
-    clearances = _clearances(obstacles, points, wanted.max(), budget)
-    # Of samples that were moved onto one spot, the one with most clearance stays.
-    points = points[np.argsort(-clearances, kind="stable")[: np.count_nonzero(clearances >= least)]]
-    budget.enforce()
-    spots = np.rint((points - low) * (2 / spacing))
-    order = np.lexsort(spots.T)
-    return points[order[np.diff(spots[order], axis=0, prepend=np.inf).any(axis=1)]]
+    def thinned(points: Floats) -> Floats:
+        """Of samples that were moved onto one spot, the one with most clearance stays."""
+        clearances = _clearances(obstacles, points, wanted.max(), budget)
+        points = points[np.argsort(-clearances, kind="stable")[: (clearances >= least).sum()]]
+        budget.enforce()
+        spots = np.rint((points - low) * (2 / spacing))
+        order = np.lexsort(spots.T)
+        return points[order[np.diff(spots[order], axis=0, prepend=np.inf).any(axis=1)]]
+
+    def facing(points: Floats, target: float) -> Floats:
+        squeezed = points[_clearances(obstacles, points, target, budget) < SQUEEZED * target]
+        steps = spacing * np.concatenate([step * np.eye(len(low)) for step in MOUTHS])
+        beside = np.clip(thinned(squeezed)[:, None] + steps, low, high)
+        return retracted(beside.reshape(-1, len(low)), target)
+
+    samples = [retracted(centres, target) for target in targets]
+    mouths = thinned(np.concatenate(list(map(facing, samples, targets))))
+    points = thinned(np.concatenate(samples))
+    return np.r_[points, mouths[cKDTree(points).query(mouths)[0] > 1e-6 * spacing]]
 
 
 def _cell_centres(

@@ -195,3 +195,13 @@ def test_an_errand_far_away_that_is_replaced_leaves_no_trace():
             traffic.send(name, [4 - x, -y])
         times.append(traffic.until_arrived(*NAMES[:4]))
     assert times[1] <= 1.3 * times[0]
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_row_of_tight_doors_is_found_wherever_they_lie(seed):
+    random, walls = np.random.default_rng(seed), []
+    for x, y in random.uniform([2.5, 2], [3.3, 5], (4, 2)) + np.outer(range(4), [3, 0]):
+        walls += [Box([x, -1], [x + 0.4, y]), Box([x, y + 0.74], [x + 0.4, 9])]
+    traffic = fleet({"workspace": Box([0, 0], [15, 8]), "obstacles": walls}, [1, 1], radius=0.3)
+    traffic.send("ada", [14.5, 7])
+    traffic.until_arrived("ada", within=60)

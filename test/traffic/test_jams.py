@@ -93,12 +93,12 @@ def test_an_errand_past_a_robot_that_has_nowhere_to_go_fails_with_its_name():
 
 
 def test_a_convoy_backs_an_oncoming_robot_out_of_a_lane_without_pausing():
-    starts, goals = [[0, 1], [0, -1], [12, 0]], [[16, 1], [16, -1], [0, 1]]
+    starts, goals = [[5, 0], [4, 0], [12, 0]], [[16, 1], [16, -1], [0, 1]]
     walls, room = [Box([3, 0.4], [13, 2]), Box([3, -2], [13, -0.4])], Box([0, -1.5], [16, 1.5])
     traffic = Traffic(Mission([starts, goals], obstacles=walls, workspace=room))
     for name, goal, priority in zip(traffic.mission.names, goals, (2, 2, 1), strict=True):
         traffic.send(name, goal, priority=priority)
-    assert traffic.until_arrived("r0", "r1") < 27  # alone they need 20 s
+    assert traffic.until_arrived("r0", "r1") < 20  # alone they need 14 s
     traffic.until_arrived("r2")
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from ..._util.arrays import Floats
 from ..._util.kernels import inlined, kernel
 from ...geometry.segments import distance, distance_to_segment
+from ...graph import NONE
 from ...roadmap.rulebook import limits_along
 from ..network import is_clear
 from ..reservation.neighbours import neighbours
@@ -25,11 +26,9 @@ def take_aim(router: Router, reservations: Reservations, robot: int) -> None:
     """After its route is found, if a straight line would be shorter."""
     goals, routes, network = router.goals, router.routes, reservations.network
     here, count = end_point(reservations.paths, robot), routes.counts[robot]
-    if network.book.rules.lanes.are_binding or not count:
+    if network.book.rules.lanes.are_binding or not _is_alone(reservations, robot, here, here):
         return
-    if not _is_alone(reservations, robot, here, here):
-        return
-    for step in range(count, 0, -1):
+    for step in range(_steps_in_the_open(router, reservations, robot), 0, -1):
         aim = GOAL if step == count else routes.vertices[robot, step]
         point = goals.points[robot] if aim == GOAL else network.graph.vertices[aim]
         is_back = aim != GOAL and aim == end_vertex(reservations.paths, robot)
@@ -39,6 +38,16 @@ def take_aim(router: Router, reservations: Reservations, robot: int) -> None:
             is_on_line = distance_to_segment(onward, here, point) <= ON_LINE * network.pitch
             goals.aims[robot] = NO_AIM if is_on_line else aim
             return
+
+
+@inlined
+def _steps_in_the_open(router: Router, reservations: Reservations, robot: int) -> int:
+    """Of its route: all, or those up to where it may have to wait outside a single lane."""
+    numbers, routes = reservations.network.topology.single_lanes.numbers, router.routes
+    for step in range(routes.counts[robot]):
+        if numbers[routes.vertices[robot, step]] != NONE:
+            return step - 2
+    return int(routes.counts[robot])
 
 
 @kernel

@@ -16,7 +16,7 @@ from ..reservation.paths import (
 )
 from ..reservation.reservations import Reservations
 from .occupancy import FIRM, ROBOT, SOFT, STANDING, Occupancy, enter, vacant_from
-from .router import CLAIMED, IDLE, NO_AIM, UNDER_WAY, Router, is_anchor
+from .router import IDLE, NO_AIM, UNDER_WAY, Router, is_anchor
 
 BLOCKING = 12.0  # s of stalling, from which a robot closes edges, and others go round it
 SHORTEST_STALL = 4.0  # s that a robot which has stalled is expected to stand on
@@ -98,15 +98,11 @@ def expect_route(router: Router, reservations: Reservations, robot: int, time: f
     if vertex >= 0:
         enter(table, vertex, robot, -1, stamp, since, until)
     elif is_through:
-        _occupy(table, reservations, robot, paths.end[robot], since, until, stamp)
-    stands = stamp == STANDING
-    goals.standing[robot] = min(goals.standing[robot], time) if stands else np.inf
-    if end_vertex(paths, robot) >= 0:
+        nearest = _occupy(table, reservations, robot, paths.end[robot], since, until, stamp)
+        goals.whereabouts[robot] = nearest
+    if end_vertex(paths, robot) >= 0 or goals.aims[robot] != NO_AIM:
         goals.whereabouts[robot] = end_vertex(paths, robot)
-    elif goals.status[robot] == CLAIMED:
-        goals.whereabouts[robot] = goals.anchors[robot, 0]
-    elif goals.aims[robot] != NO_AIM:
-        goals.whereabouts[robot] = -1
+    goals.standing[robot] = min(goals.standing[robot], time) if stamp == STANDING else np.inf
     table.ranges[robot, 1] = table.used[0]
 
 
@@ -119,15 +115,20 @@ def _occupy(
     since: float,
     until: float,
     stamp: int,
-) -> None:
-    """Enter the vertices around a path, from a node on."""
+) -> int:
+    """Enter the vertices around a path, from a node on. Returns the nearest to its end, or -1."""
     paths, network, traits = reservations.paths, reservations.network, reservations.traits
     within, metric = max(2 * traits.radius[robot], AROUND * network.pitch), traits.scales.metric
     reach = within + claimed_length(paths, robot) * traits.scales.widest
+    nearest, least = -1, reach
     for vertex in vertices_abreast(network, end_point(paths, robot), reach / metric[0]):
         place = network.graph.vertices[vertex]
-        if separation(place, end_point(paths, robot), metric) < reach:
+        away = separation(place, end_point(paths, robot), metric)
+        if away < reach:
+            if away < least:
+                nearest, least = vertex, away
             for node in range(first, paths.end[robot] + 1):
                 if separation(place, point_of(paths, robot, node), metric) < within:
                     enter(table, vertex, robot, -1, stamp, since, until)
                     break
+    return nearest
