@@ -63,6 +63,7 @@ class Jams:
         self._router, self._reservations = router, reservations
         self.struggles: dict[int, Struggle] = {}  # a robot's is to be dropped with its goal
         self._attempt: _Attempt | None = None
+        self._time = -np.inf  # of the last step
 
     def step(
         self, time: float, robots: Collection[int], retreating: Collection[int], dead: Ints
@@ -96,10 +97,12 @@ class Jams:
         ).tolist()
         is_waiting = (goals.status == CLAIMED) | goals.is_fixed
         is_waiting |= shut_out(self._router, self._reservations)
-        is_waiting |= (goals.barred_by >= 0) | (goals.aims != NO_AIM)
         is_behind = (goals.waiting < np.inf) & (goals.blockers >= 0)
         is_waiting |= is_behind & (goals.status[goals.blockers] == CLAIMED)  # which will go on
         is_under_way = goals.status == UNDER_WAY
+        # These only stop the clock, or a robot might be barred and pushed back in turns for ever.
+        is_excused = (goals.barred_by >= 0) | (goals.aims != NO_AIM)
+        elapsed, self._time = time - self._time, time
         for robot in robots:
             own = self.struggles[robot] = self.struggles.get(robot) or Struggle(time)
             is_aiming = is_under_way[robot] and robot not in retreating
@@ -107,6 +110,8 @@ class Jams:
                 own.nearest, own.advanced, own.attempts = to_go[robot], time, 0
             elif is_waiting[robot]:
                 own.advanced = time
+            elif is_excused[robot]:
+                own.advanced = min(own.advanced + elapsed, time)
             overdue = (time - own.advanced) / time_gap[robot] - JAMMED
             if is_aiming and overdue > 0 and overdue > QUEUED * self._reservations.crowd(robot):
                 jammed.append(robot)

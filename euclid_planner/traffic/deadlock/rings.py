@@ -1,13 +1,38 @@
 """Turns a ring that is full: each robot inches up to the one ahead, round and round."""
 
+from collections import deque
+from collections.abc import Iterable, Sequence
+
 import numpy as np
 
 from ..._util.arrays import Floats
 
 MOST_ROUNDS = 60
+ACUTE = -0.01  # the cosine of a turn, below which no robot can follow another round it
 SPARE = 1 + 1e-5  # times the distance that is needed, against rounding
 
 Inch = tuple[int, float]  # a robot's place in the ring, and the share of its side that it gets to
+
+
+def ring_along(edges: Sequence[Iterable[int]], points: Floats, here: int, there: int) -> list[int]:
+    """The vertices of a short one that begins with these two, if any. `edges` lead on from each."""
+
+    def is_blunt(*corner: int) -> bool:
+        before, after = np.diff(points[list(corner)], axis=0)
+        return bool(before @ after >= ACUTE * np.linalg.norm(before) * np.linalg.norm(after))
+
+    queue, known = deque([[here, there]]), {(here, there)}
+    while queue:
+        *_, before, last = way = queue.popleft()
+        for onward in edges[last]:
+            if (last, onward) in known or not is_blunt(before, last, onward):
+                continue
+            known.add((last, onward))
+            if onward == here and is_blunt(last, here, there):
+                return way
+            if onward not in way:
+                queue.append([*way, onward])
+    return []
 
 
 def inches_round(corners: Floats, needed: float) -> list[Inch] | None:

@@ -16,10 +16,9 @@ import numpy as np
 
 from ..._util.arrays import Flags, Floats
 from ...graph import Graph, Query, components, shortest_paths
-from .rings import inches_round
+from .rings import inches_round, ring_along
 
 GREED = 3.0  # moves that a step still to go counts
-ACUTE = -0.01  # the cosine of a turn, below which no robot can follow another round it
 
 
 class Move(NamedTuple):
@@ -62,17 +61,21 @@ class Shunting:
     def search(self) -> Generator[None, None, tuple[Move, ...] | None]:
         """Yields after each bit of work. Returns the moves, or None if there are none."""
         order, closed = count(), set()
-        first = _Trial(self._puzzle.starts, ())
+        first, unturned = _Trial(self._puzzle.starts, ()), deque[_Trial]()
         queue = [(0.0, next(order), trial) for trial in (self._settled(first), first)]
-        while queue:
-            trial = heapq.heappop(queue)[2]
-            if (here := trial.places[0]) == self._puzzle.goal:
-                return trial.moves
-            if (state := (here, self._census(trial, self._parts(here, here)))) in closed:
-                continue
-            closed.add(state)
-            for there in (one for one in self._edges[here] if self._to_go[one] < np.inf):
-                for onward in self._ways_onto(trial, there):
+        while queue or unturned:
+            if queue:
+                trial, ways_onto = heapq.heappop(queue)[2], self._ways_onto
+                if (here := trial.places[0]) == self._puzzle.goal:
+                    return trial.moves
+                if (state := (here, self._census(trial, self._parts(here, here)))) in closed:
+                    continue
+                closed.add(state)
+                unturned.append(trial)
+            else:  # a ring turns slowly, so that is the last resort
+                trial, ways_onto = unturned.popleft(), self._turns_onto
+            for there in (one for one in self._edges[trial.places[0]] if self._to_go[one] < np.inf):
+                for onward in ways_onto(trial, there):
                     if onward:
                         cost = len(onward.moves) + GREED * self._to_go[there]
                         heapq.heappush(queue, (cost, next(order), onward))
@@ -89,32 +92,24 @@ class Shunting:
 
     def _ways_onto(self, trial: _Trial, there: int) -> Iterator[_Trial | None]:
         """With the first robot on a vertex next to its own. None stands for work in vain."""
-        is_found = False
         for ready in self._ways_to_clear(trial, there):
-            yield (onward := ready and self._moved(ready, 0, [trial.places[0], there]))
-            is_found |= bool(onward)
-        if not is_found and (ring := self._full_ring(trial, there)):
-            yield self._turned(trial, ring)
+            yield ready and self._moved(ready, 0, [trial.places[0], there])
 
-    def _full_ring(self, trial: _Trial, there: int) -> list[int]:
-        """The vertices of a short one that leads from the first robot's to this one, if any."""
-        points, here = self._puzzle.graph.vertices, trial.places[0]
-
-        def is_blunt(*corner: int) -> bool:
-            before, after = np.diff(points[list(corner)], axis=0)
-            return bool(before @ after >= ACUTE * np.linalg.norm(before) * np.linalg.norm(after))
-
-        queue, known = deque([[here, there]] * (there in trial.places)), {(here, there)}
+    def _turns_onto(self, trial: _Trial, there: int) -> Iterator[_Trial | None]:
+        """The same by a turn of a ring, once the others have filled it from any of its sides."""
+        if not (ring := ring_along(self._edges, self._puzzle.graph.vertices, trial.places[0], there)):
+            return
+        queue, known = deque([trial]), set()
         while queue:
-            *_, before, last = way = queue.popleft()
-            for onward in self._edges[last].keys() & trial.places:
-                if (last, onward) in known or not is_blunt(before, last, onward):
-                    continue
-                known.add((last, onward))
-                if onward == here and is_blunt(last, here, there):
-                    return way
-                queue += [[*way, onward]] * (onward not in way)
-        return []
+            trial = queue.popleft()
+            if not (holes := frozenset(ring) - {*trial.places}):
+                yield self._turned(trial, ring)
+            for source in sorted({*trial.places} - {*ring}) if holes else ():
+                shifted = self._shifted(trial, [source], holes)
+                if shifted and (taken := frozenset(shifted.places)) not in known:
+                    known.add(taken)
+                    queue.append(shifted)
+                yield None
 
     def _turned(self, trial: _Trial, ring: list[int]) -> _Trial | None:
         """With each robot of a ring on its next vertex."""
