@@ -6,6 +6,7 @@ machine code. A kernel that another one calls is handed to it as LLVM's intermed
 """
 
 from collections.abc import Callable
+from inspect import signature
 from typing import Any
 
 from numba import types
@@ -46,6 +47,9 @@ class _KernelCompiler(compiler.Compiler):
         state = self.state
         state.library = _MachineCode(state.targetctx.codegen(), function.__qualname__)
         state.library.enable_object_caching()
+        # A large tuple is given its address once, and is not copied for each call that gets it.
+        passed = zip(signature(function).parameters, map(as_passed, state.args), strict=True)
+        state.locals = {name: kind for name, kind in passed if kind not in state.args}
         with raising_dropped_interrupts():
             return super().compile_extra(function)
 
