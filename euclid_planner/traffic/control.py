@@ -145,7 +145,7 @@ class TrafficControl:
         reservations, goals, paths = self.reservations, self.router.goals, self.reservations.paths
         goals.is_fixed[reservations.progress.is_braking] = True
         steer(self.router, reservations, np.argsort(-goals.urgency, kind="stable"), time)
-        self.navigator.after_steering(time)
+        self.navigator.after_steering()
         self._enter_docks()
         is_held_up = goals.is_fixed | (
             time - goals.waiting > HOLDING * reservations.traits.time_gap

@@ -9,7 +9,6 @@ from .._util.arrays import Floats, Ints, renumbered
 from ..model.scenario import Scenario
 from .deadlock.blockages import DEAD, Blockages
 from .deadlock.jams import Jams
-from .deadlock.retreats import Retreats
 from .destination import Destination
 from .queues import Queues
 from .reachability import Reachability
@@ -31,14 +30,14 @@ class Navigator:
         self._router, self._reservations = router, reservations
         self.reachability = Reachability(fleet, reservations)
         self.blockages = Blockages(reservations, fleet.robots.pinned)
-        self._retreats, self._jams = Retreats(router, reservations), Jams(router, reservations)
+        self._jams = Jams(router, reservations)
         self._queues, self._ranks = Queues(router, reservations), dict[int, tuple[float, float]]()
         self.destinations: dict[int, Destination] = {}
         # Those who have no way there, and which robots are to blame; none if it is the map.
         self.cut_off: dict[int, list[int]] = {}
         self._uncharted: deque[int] = deque()
         self._deferred: dict[int, float] = {}  # when each is to be charted again, in s
-        self._top_priority, self._quota = 1.0, 0
+        self._quota = 0
 
     def inherit(self, old: "Navigator", kept: Ints) -> None:
         """Take over these of another's robots, as the first of its own.
@@ -52,9 +51,9 @@ class Navigator:
         self._jams.struggles = renumbered(old._jams.struggles, kept)
         shared = self._reservations.network.shared_with(old._reservations.network)
         self._router.goals.take_over(old._router.goals, kept, shared)
-        aside = renumbered(dict.fromkeys([*old._retreats.under_way, *old._queues.held]), kept)
+        held = renumbered(old._queues.held, kept)
         for robot in range(len(kept)):
-            if robot in aside or not keeps_its_anchors(self._router, self._reservations, robot):
+            if robot in held or not keeps_its_anchors(self._router, self._reservations, robot):
                 self._router.clear_goal(robot)
         self._uncharted += sorted(self.destinations, key=self._router.goals.status.__getitem__)
         for robot, destination in self.destinations.items():
@@ -62,12 +61,7 @@ class Navigator:
 
     def send(self, robot: int, destination: Destination | None) -> None:
         """In place of any that the robot has. It sets out from the end of its path."""
-        for known in (
-            self.destinations,
-            self.cut_off,
-            self._retreats.under_way,
-            self._jams.struggles,
-        ):
+        for known in (self.destinations, self.cut_off, self._jams.struggles):
             known.pop(robot, None)
         self._router.clear_goal(robot)
         self._queues.join(robot, destination)
@@ -85,24 +79,17 @@ class Navigator:
         urgency[list(self._queues.held)] = 0
         barred = np.flatnonzero(goals.barred_by >= 0)  # who is waited for must be able to come out
         np.maximum.at(urgency, goals.barred_by[barred], urgency[barred] + TIE / 2)
-        self._top_priority = max((priority for priority, _ in errands.values()), default=1.0)
-        self._retreats.raise_urgencies()
 
     def review(self, time: float, cut_back: Iterable[int]) -> list[int]:
         """Begin an update, in which some paths have been cut back. Returns what `Jams` does."""
-        retreats, status = self._retreats, self._router.goals.status
-        self._quota = self._share_of(MOST_CHARTED)
-        for robot in [robot for robot in cut_back if status[robot] == CLAIMED] + retreats.end_due(
-            time
-        ):
+        self._quota, status = self._share_of(MOST_CHARTED), self._router.goals.status
+        for robot in [robot for robot in cut_back if status[robot] == CLAIMED]:
             self._router.clear_goal(robot)
             self._uncharted.appendleft(robot)
         if self.blockages.refresh(time):
             self.chart_anew()
         dead = self.blockages.dead(time)
-        aside = retreats.under_way.keys() | self._queues.held.keys()
-        hopeless = self._jams.step(time, self.destinations, aside, dead)
-        retreats.free_the_trapped(time, self._top_priority)
+        hopeless = self._jams.step(time, self.destinations, self._queues.held, dead)
         self._rechart(time)
         return hopeless
 
@@ -120,23 +107,19 @@ class Navigator:
         for robot in [robot for robot, when in self._deferred.items() if time >= when]:
             del self._deferred[robot]
             self._uncharted.append(robot)
-        queues, called_back = self._queues, []
-        for robot in queues.step(time, self.destinations, self._ranks, self._retreats.under_way):
+        called_back = []
+        for robot in self._queues.step(time, self.destinations, self._ranks):
             self._jams.struggles.pop(robot, None)
             self._router.clear_goal(robot)
             self._uncharted.appendleft(robot)
         while self._uncharted and self._quota:
             robot = self._uncharted.popleft()
-            is_settled = (
-                robot in self._retreats.under_way or self._router.goals.status[robot] == CLAIMED
-            )
-            if robot in self.destinations and not is_settled:
+            if robot in self.destinations and self._router.goals.status[robot] != CLAIMED:
                 called_back += [robot] * self._chart(robot, time)
                 self._quota -= 1
         return called_back
 
-    def after_steering(self, time: float) -> None:
-        self._retreats.note_arrivals(time)
+    def after_steering(self) -> None:
         self._queues.note_arrivals()
 
     def in_the_way(self, idle: list[int]) -> set[int]:
@@ -198,8 +181,7 @@ class Navigator:
         ages = (time - goals.charted + STALE * goals.is_stale) * (goals.status == UNDER_WAY)
         count = min(self._share_of(MOST_RECHARTED), (ages > STALE).sum())
         for robot in np.argsort(-ages, kind="stable")[:count].tolist():
-            if robot not in self._retreats.under_way:
-                self._chart(robot, time)
+            self._chart(robot, time)
 
     def _chart(self, robot: int, time: float) -> bool:
         """Returns whether the robot is better off braking."""

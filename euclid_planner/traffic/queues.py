@@ -6,7 +6,7 @@ those to the oldest errand. A robot that would come too early for its turn is *h
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from itertools import pairwise
 
 import numpy as np
@@ -60,15 +60,12 @@ class Queues:
         time: float,
         destinations: Mapping[int, Destination],
         ranks: Mapping[int, tuple[float, float]],
-        retreating: Collection[int],
     ) -> list[int]:
         """`ranks` are priorities and ages. Returns the robots whose goals have changed."""
         changed = []
         for station in [station for station, due in self._due.items() if time >= due]:
             self._due[station], members = time + PERIOD, self._members[station]
-            stays = {
-                one: destinations[one].stay for one in sorted(members) if one not in retreating
-            }
+            stays = {robot: destinations[robot].stay for robot in sorted(members)}
             spare = self._times_to_spare(station, time, stays, ranks)
             for robot in stays:
                 if self._hold(robot, station, spare.get(robot, 0.0), destinations):

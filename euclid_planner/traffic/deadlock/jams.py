@@ -66,13 +66,13 @@ class Jams:
         self._time = -np.inf  # of the last step
 
     def step(
-        self, time: float, robots: Collection[int], retreating: Collection[int], dead: Ints
+        self, time: float, robots: Collection[int], held: Collection[int], dead: Ints
     ) -> list[int]:
         """For the robots that have goals, before they are steered.
 
         Returns one that has no way at all, if any, and then those that it cannot pass.
         """
-        jammed = self._jammed(time, robots, retreating)
+        jammed = self._jammed(time, robots, held)
         if self._attempt is None and jammed:
             robot = max(jammed, key=self._router.goals.urgency.__getitem__)
             self._attempt = _Attempt(
@@ -81,12 +81,12 @@ class Jams:
         if (attempt := self._attempt) is None:
             return []
         is_wanted = self.struggles.get(attempt.robot) is attempt.struggle
-        if not (is_wanted and attempt.robot not in retreating and attempt.step(time)):
+        if not (is_wanted and attempt.robot not in held and attempt.step(time)):
             self._attempt = None
         return attempt.vicinity.robots if attempt.is_hopeless else []
 
     def _jammed(
-        self, time: float, robots: Collection[int], retreating: Collection[int]
+        self, time: float, robots: Collection[int], held: Collection[int]
     ) -> list[int]:
         goals = self._router.goals
         paths = self._reservations.paths
@@ -105,7 +105,7 @@ class Jams:
         elapsed, self._time = time - self._time, time
         for robot in robots:
             own = self.struggles[robot] = self.struggles.get(robot) or Struggle(time)
-            is_aiming = is_under_way[robot] and robot not in retreating
+            is_aiming = is_under_way[robot] and robot not in held
             if is_aiming and to_go[robot] < own.nearest:
                 own.nearest, own.advanced, own.attempts = to_go[robot], time, 0
             elif is_waiting[robot]:

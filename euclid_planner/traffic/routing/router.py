@@ -123,7 +123,7 @@ class Router(NamedTuple):
     heap: Heap
     searches: Ints  # (1,) the number of the latest
     closed: NDArray[np.int32]  # (vertices, BUCKETS) the last search that has been there
-    trail: Ints  # (MOST_STATES, 2) a state's vertex and parent
+    trail: Ints  # (MOST_STATES, 3) a state's vertex, parent and edge
     marks: Floats  # (MOST_STATES, 2) its time and its cost
     # and for `pibt`.
     frames: Ints  # (DEEPEST, 3) a robot, the option that it tries, and how many it has
@@ -147,7 +147,7 @@ class Router(NamedTuple):
             heap=Heap.of(MOST_STATES),
             searches=np.zeros(1, np.int64),
             closed=np.zeros((len(graph.vertices), BUCKETS), np.int32),
-            trail=np.zeros((MOST_STATES, 2), np.int64),
+            trail=np.zeros((MOST_STATES, 3), np.int64),
             marks=np.zeros((MOST_STATES, 2)),
             frames=np.zeros((deepest, 3), np.int64),
             options=np.zeros((deepest, MOST_OPTIONS), np.int64),

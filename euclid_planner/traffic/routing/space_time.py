@@ -1,6 +1,8 @@
-"""A* in space and time, for a robot's next seconds. Conflicts are costs here, and no bans."""
+"""A* in space and time, for a robot's next seconds. Conflicts are costs here, and no bans.
 
-from typing import NamedTuple
+Most moves lead away from the goal, and are never taken up. So a state is opened with what it costs
+on an empty floor, and is priced only when it comes to the top of the heap.
+"""
 
 import numpy as np
 
@@ -21,7 +23,8 @@ from .router import BUCKETS, MOST_STATES, MOST_STEPS, Router, is_anchor
 from .standing import note_served, standing_cost, turnover_cost
 from .tolls import toll
 
-WINDOW = 32.0  # typical edges, for which a route looks ahead
+WINDOW = 16.0  # typical edges, for which a route looks ahead
+GREED = 1.12  # factor on the time to go, as conflicts are yet to come
 WAIT = 0.5  # of a typical edge's time: a wait, and what counts as the same time
 MOST_EXPANSIONS = 1800
 TURNING = 0.25  # of the time that a stop loses, for a right angle
@@ -29,14 +32,9 @@ IDLING = 0.35  # share by which waiting costs more than driving, as it blocks ot
 SLOWING = 1.5  # share by which time lost to turns and queues does, up to that of a stop
 LATEST = 2**62  # a stamp
 NO_EDGE = -1  # for a wait, or a move onto the network
-VERTEX, PARENT = range(2)  # what `Router.trail` holds,
+PRICED = -2  # in place of the edge, once a state's time and cost are known
+VERTEX, PARENT, EDGE = range(3)  # what `Router.trail` holds,
 TIME, COST = range(2)  # and `Router.marks`
-
-
-class _Move(NamedTuple):
-    vertex: int
-    seconds: float
-    edge: int
 
 
 @kernel
@@ -45,7 +43,8 @@ def find_route(router: Router, reservations: Reservations, robot: int, now: floa
     network, traits, paths = reservations.network, reservations.traits, reservations.paths
     graph = network.graph
     trail, marks, to_go = router.trail, router.marks, router.goals.to_go[robot]
-    step = reservations.network.pitch / traits.speed[robot]
+    step = network.pitch / traits.speed[robot]
+    wait = WAIT * step
     trail[0, VERTEX], trail[0, PARENT] = end_vertex(paths, robot), -1
     marks[0, TIME], marks[0, COST] = due_at_end(router.occupancy, paths, robot, now), 0.0
     note_served(router, reservations, robot)
@@ -58,8 +57,7 @@ def find_route(router: Router, reservations: Reservations, robot: int, now: floa
                 seconds = travel_time(
                     traits, robot, end_point(paths, robot), graph.vertices[onward]
                 )
-                move = _Move(onward, seconds, NO_EDGE)
-                used = _open(router, reservations, robot, state, used, move, now)
+                used = _open(router, robot, state, used, onward, NO_EDGE, seconds, 0.0)
         else:
             is_far = marks[state, TIME] - marks[0, TIME] >= WINDOW * step or used > MOST_STATES - 64
             is_far = is_far or is_at_a_closure(router, network, robot, vertex)
@@ -68,13 +66,13 @@ def find_route(router: Router, reservations: Reservations, robot: int, now: floa
                 break
             if not best or to_go[vertex] < to_go[trail[best, VERTEX]]:
                 best = state
-            wait = _Move(vertex, WAIT * step, NO_EDGE)
-            used = _open(router, reservations, robot, state, used, wait, now)
+            used = _open(router, robot, state, used, vertex, NO_EDGE, wait, IDLING * wait)
             for edge in range(graph.first[vertex], graph.first[vertex + 1]):
                 if is_open(graph, edge, traits.clearance[robot]) and not network.is_shut[edge]:
-                    move = _Move(graph.targets[edge], edge_time(network, traits, robot, edge), edge)
-                    used = _open(router, reservations, robot, state, used, move, now)
-        state = _next_open(router, step)
+                    onward, seconds = graph.targets[edge], edge_time(network, traits, robot, edge)
+                    extra = toll(router.tolls, edge, seconds, traits.time_gap[robot])
+                    used = _open(router, robot, state, used, onward, edge, seconds, extra)
+        state = _next_open(router, reservations, robot, wait, now)
         if state < 0:
             break
     _take_route(router, robot, best)
@@ -83,69 +81,95 @@ def find_route(router: Router, reservations: Reservations, robot: int, now: floa
 
 
 @inlined
-def _next_open(router: Router, step: float) -> int:
-    while router.heap.size[0]:
-        state = pop(router.heap)
-        bucket = _bucket(router, step, router.marks[state, TIME])
-        vertex = router.trail[state, VERTEX]
-        if router.closed[vertex, bucket] != router.searches[0]:
-            router.closed[vertex, bucket] = router.searches[0]
+def _open(
+    router: Router,
+    robot: int,
+    parent: int,
+    used: int,
+    vertex: int,
+    edge: int,
+    seconds: float,
+    extra: float,
+) -> int:
+    """A state for a move or a wait, which costs its seconds and more. Returns how many there are."""
+    trail, marks = router.trail, router.marks
+    if router.goals.to_go[robot, vertex] == np.inf or used == MOST_STATES:
+        return used
+    trail[used, VERTEX], trail[used, PARENT], trail[used, EDGE] = vertex, parent, edge
+    marks[used, TIME] = marks[parent, TIME] + seconds
+    marks[used, COST] = marks[parent, COST] + seconds + extra
+    push(router.heap, _estimate(router, robot, used), used)
+    return used + 1
+
+
+@inlined
+def _estimate(router: Router, robot: int, state: int) -> float:
+    to_go = router.goals.to_go[robot, router.trail[state, VERTEX]]
+    return router.marks[state, COST] + GREED * to_go
+
+
+@inlined
+def _next_open(
+    router: Router, reservations: Reservations, robot: int, wait: float, now: float
+) -> int:
+    """The best state that is priced, or -1. Times less than a `wait` apart count as the same."""
+    heap, marks, trail = router.heap, router.marks, router.trail
+    while heap.size[0]:
+        state = pop(heap)
+        is_new = trail[state, EDGE] != PRICED
+        delay = _delay(router, reservations, robot, state) if is_new else 0.0
+        bucket = int(min((marks[state, TIME] + delay - marks[0, TIME]) / wait + 0.25, BUCKETS - 1))
+        if router.closed[trail[state, VERTEX], bucket] == router.searches[0]:
+            continue
+        if is_new:
+            _price(router, reservations, robot, state, delay, now)
+        if is_new and heap.size[0] and _estimate(router, robot, state) > heap.keys[0]:
+            push(heap, _estimate(router, robot, state), state)
+        else:
+            router.closed[trail[state, VERTEX], bucket] = router.searches[0]
             return state
     return -1
 
 
 @inlined
-def _bucket(router: Router, step: float, time: float) -> int:
-    """Times in one bucket count as the same. A typical edge takes `step` seconds."""
-    return int(min((time - router.marks[0, TIME]) / (WAIT * step) + 0.25, BUCKETS - 1))
+def _delay(router: Router, reservations: Reservations, robot: int, state: int) -> float:
+    """What a move loses by its turn, and behind those who have claimed its vertex, in s."""
+    trail, due = router.trail, router.marks[state, TIME]
+    vertex, parent = trail[state, VERTEX], trail[state, PARENT]
+    if vertex == trail[parent, VERTEX]:
+        return 0.0
+    delay = stop_time(reservations, robot) * _turning(trail, reservations, robot, parent, vertex)
+    if trail[parent, VERTEX] == trail[0, VERTEX]:
+        delay += _pivoting(reservations, robot, reservations.network.graph.vertices[vertex])
+    vacant = vacant_from(router.occupancy, robot, vertex, LATEST)
+    return max(delay, vacant + reservations.traits.time_gap[robot] - due)
 
 
-@kernel
-def _open(
-    router: Router,
-    reservations: Reservations,
-    robot: int,
-    parent: int,
-    used: int,
-    move: _Move,
-    now: float,
-) -> int:
-    """Open the state that a move or a wait leads to. Returns how many states there are."""
-    (vertex, seconds, edge), network, traits = move, reservations.network, reservations.traits
-    marks, table, source = router.marks, router.occupancy, router.trail[parent, VERTEX]
-    to_go, time_gap = router.goals.to_go[robot, vertex], traits.time_gap[robot]
-    if to_go == np.inf or used == MOST_STATES:
-        return used
-    ignored = robot, router.goals.served[robot]
-    departure, stop = marks[parent, TIME], stop_time(reservations, robot)
-    arrival, cost = departure + seconds, marks[parent, COST]
-    if vertex != source:
-        arrival += stop * _turning(router.trail, reservations, robot, parent, vertex)
-        if source == router.trail[0, VERTEX]:
-            arrival += _pivoting(reservations, robot, network.graph.vertices[vertex])
-        arrival = max(arrival, vacant_from(table, robot, vertex, LATEST) + time_gap)
-    bucket = _bucket(router, network.pitch / traits.speed[robot], arrival)
-    if router.closed[vertex, bucket] == router.searches[0]:
-        return used
+@inlined
+def _price(
+    router: Router, reservations: Reservations, robot: int, state: int, delay: float, now: float
+) -> None:
+    """Add its delay to a state, and what the other robots make it cost."""
+    trail, marks, table, network = router.trail, router.marks, router.occupancy, reservations.network
+    vertex, parent, edge = trail[state, VERTEX], trail[state, PARENT], trail[state, EDGE]
+    source, departure = trail[parent, VERTEX], marks[parent, TIME]
+    ignored, time_gap = (robot, router.goals.served[robot]), reservations.traits.time_gap[robot]
+    arrival = marks[state, TIME] + delay
     if vertex == source:
         in_the_way = conflicts(table, ignored, vertex, -1, arrival, now, time_gap) / time_gap
-        cost += seconds * (IDLING + in_the_way)
+        cost = (arrival - departure) * in_the_way
     else:
-        cost += SLOWING * min(arrival - departure - seconds, stop)
+        cost = delay + SLOWING * min(delay, stop_time(reservations, robot))
         cost += conflicts(table, ignored, vertex, source, arrival, now, time_gap)
-        if source == router.trail[0, VERTEX]:
+        if source == trail[0, VERTEX]:
             point = network.graph.vertices[vertex]
             cost += 2 * time_gap * is_behind_a_stall(reservations, robot, point)
             cost += turnover_cost(router, reservations, robot, point)
     if edge != NO_EDGE:
-        cost += toll(router.tolls, edge, seconds, time_gap)
         cost += standing_cost(router, reservations, robot, vertex, now)
         cost += crossings(table, network, robot, edge, departure, now, time_gap)
-    cost += arrival - departure
-    router.trail[used, VERTEX], router.trail[used, PARENT] = vertex, parent
-    marks[used, TIME], marks[used, COST] = arrival, cost
-    push(router.heap, cost + to_go, used)
-    return used + 1
+    marks[state, TIME], marks[state, COST] = arrival, marks[state, COST] + cost
+    trail[state, EDGE] = PRICED
 
 
 @inlined
