@@ -53,7 +53,7 @@ def _on_a_site() -> None:
         zones={"door": Zone([[1, -1], [2, -1], [2, 1]], capacity=1, closed=True)},
     )
     coordinator = Coordinator(mission)
-    coordinator.send(coordinator.names[0], ["b"])
+    coordinator.send(coordinator.names[0], [[0.5, 0], "b"])
     coordinator.update(0.0, mission.formations[0])
     coordinator.open("door")
     coordinator.zones()

@@ -9,7 +9,6 @@ from .._util.arrays import Flags, Floats, Ints
 from ..certificate.reservations.ledger import take_sightings
 from ..model.scenario import Scenario
 from ..roadmap.free_space import FreeSpace, floor_of
-from .deadlock.watchdog import Watchdog
 from .destination import Destination
 from .mending import refitted
 from .mesh import Mesh
@@ -61,7 +60,6 @@ class TrafficControl:
         self.router = Router.of(len(fleet.names), reservations.network, tolls or Tolls.of(graph))
         self.navigator = Navigator(fleet, self.router, reservations)
         self._passages = Passages(reservations)
-        self._watchdog = Watchdog(reservations, fleet.names)
         self._clearance = _space_of(fleet).required_clearance
 
     def set_robots(self, fleet: Scenario, kept: Ints) -> None:
@@ -121,7 +119,6 @@ class TrafficControl:
 
     def review(self, time: float, elapsed: float) -> Review:
         reservations, goals, paths = self.reservations, self.router.goals, self.reservations.paths
-        self._watchdog.step(time, elapsed, goals.is_fixed)
         was_void = paths.is_void.copy()
         enclose_all(reservations)
         withdraw_void_claims(reservations)
@@ -137,7 +134,8 @@ class TrafficControl:
         ends = paths.on(paths.vertices, paths.end)
         paces = progress.speed / reservations.traits.speed
         is_bound = (ends >= 0) & (goals.status == UNDER_WAY)
-        self.router.tolls.note(reservations.network, ends[is_bound], paces[is_bound], elapsed)
+        network, weights = reservations.network, self.router.weights
+        self.router.tolls.note(network, weights, ends[is_bound], paces[is_bound], elapsed)
         return Review(cut_back, self.navigator.review(time, cut_back))
 
     def steer(self, time: float) -> None:

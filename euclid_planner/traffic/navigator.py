@@ -48,7 +48,7 @@ class Navigator:
         self.cut_off = {
             robot: [] for robot, others in renumbered(old.cut_off, kept).items() if not others
         }
-        self._jams.struggles = renumbered(old._jams.struggles, kept)
+        self._jams.struggles.of = renumbered(old._jams.struggles.of, kept)
         shared = self._reservations.network.shared_with(old._reservations.network)
         self._router.goals.take_over(old._router.goals, kept, shared)
         held = renumbered(old._queues.held, kept)
@@ -61,7 +61,7 @@ class Navigator:
 
     def send(self, robot: int, destination: Destination | None) -> None:
         """In place of any that the robot has. It sets out from the end of its path."""
-        for known in (self.destinations, self.cut_off, self._jams.struggles):
+        for known in (self.destinations, self.cut_off, self._jams.struggles.of):
             known.pop(robot, None)
         self._router.clear_goal(robot)
         self._queues.join(robot, destination)
@@ -99,7 +99,7 @@ class Navigator:
 
     def heed_closures(self) -> None:
         self._router.routes.counts[:] = 0
-        self._jams.struggles.clear()
+        self._jams.struggles.of.clear()
         self.chart_anew()
 
     def chart(self, time: float) -> list[int]:
@@ -109,7 +109,7 @@ class Navigator:
             self._uncharted.append(robot)
         called_back = []
         for robot in self._queues.step(time, self.destinations, self._ranks):
-            self._jams.struggles.pop(robot, None)
+            self._jams.struggles.of.pop(robot, None)
             self._router.clear_goal(robot)
             self._uncharted.appendleft(robot)
         while self._uncharted and self._quota:

@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from support.missions import seeds
-from support.puzzles import drawn
+from support.puzzles import drawn, solvable_puzzle
 from support.traffic import Traffic
 
 from euclid_planner import Box, Mission, run_errands
 from euclid_planner.graph import Graph
 from euclid_planner.traffic.deadlock.shunting import Puzzle, Shunting
-from euclid_planner.traffic.reservation.claims import claim
+from euclid_planner.traffic.deadlock.vicinity import sweeps_of
 
 
 def puzzle_of(blocked, starts, goal):
@@ -102,11 +102,37 @@ def test_a_convoy_backs_an_oncoming_robot_out_of_a_lane_without_pausing():
     traffic.until_arrived("r2")
 
 
-def test_a_claim_that_is_never_released_is_withdrawn():
-    """Only rounding could bring that about. Here, ada is given a claim right through bolt."""
-    starts = [[0, 0], [1, 0]]
-    traffic = Traffic(Mission([starts] * 2, ["ada", "bolt"], workspace=Box([0, 0], [4, 2])))
-    traffic.step()
-    traffic.send("ada", [3, 0])
-    claim(traffic.coordinator._traffic.reservations, 0, np.array([2.0, 0]), -1, np.inf, True)
-    traffic.until_arrived("ada", within=40)
+def test_two_that_stand_face_to_face_are_soon_shunted():
+    """Neither can push the other aside, as the lane's one bay is behind the more urgent."""
+    traffic = Traffic(lane([5, 7], [5, 7], bay=2))
+    traffic.send("r0", [8, 0], priority=10)
+    traffic.send("r1", [0, 0])
+    assert traffic.until_arrived("r0", "r1") < 45
+
+
+def test_a_start_beside_the_network_joins_no_parts_of_a_puzzle():
+    """Robot 0 must leave a dead end, let robot 1 out, and go in again."""
+    points = [[0, 0], [1, 0], [2, 0], [2, 1], [3, 0], [1, 0]]
+    pairs = [[0, 1], [1, 2], [2, 3], [2, 4]]
+    arcs = np.r_[pairs, np.fliplr(pairs), [[5, 0], [5, 1], [5, 2]]]
+    graph = Graph.of(np.array(points, float), arcs)
+    sweeps = sweeps_of(graph.segments, graph.vertices, np.ones(2), 0.7)
+    moves = moves_for(Puzzle(graph, sweeps, np.ones(2), frozenset(range(5)), (5, 0), 0, 0.7))
+    assert moves[-1][:3] == (0, 1, 0)
+
+
+@settings(max_examples=10)
+@given(seeds)
+def test_every_errand_is_done_in_a_puzzle_that_has_a_solution(seed):
+    assert run_errands(solvable_puzzle(seed)).failures == ()
+
+
+@pytest.mark.parametrize("angle", np.arange(0.1, 1.6, 0.125))
+@pytest.mark.parametrize("is_pinned", [False, True])
+def test_a_robot_leaves_one_that_it_touches_at_right_angles(angle, is_pinned):
+    """Whether that move leads away from the other hangs on the rounding of its nodes."""
+    turn = np.array([[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]])
+    formations = np.array([[[0, 0], [0, 0.701]], [[0, 0], [1.2, 0.701]]]) @ turn + 5
+    traffic = Traffic(Mission(formations, radius=0.35, pinned=[is_pinned, False]))
+    traffic.send("r1", formations[1, 1])
+    traffic.until_arrived("r1", within=12)

@@ -1,5 +1,5 @@
-"""Remedies for robots that get no further, from the mildest to the most thorough.
+"""Remedies for robots that get no further.
 
-`blockages` routes others round a robot that does not move. `retreats` lets one out of a dead end.
-`jams` stops a whole crowd, and has `shunting` find its moves. `watchdog` breaks a cycle of waiting.
+`blockages` routes others round a robot that does not move. `struggles` tells who is jammed. `jams`
+then stops the crowd around that one, and has `shunting` find its moves.
 """

@@ -1,4 +1,4 @@
-"""Frees robots that have got no nearer to their goals for long, one at a time.
+"""Frees robots that are jammed, one at a time.
 
 The robots around it stop steering, `shunting` finds moves that get it through, and those are
 claimed in their order. The most urgent goes first, and urgency grows with age, so none starves.
@@ -6,7 +6,6 @@ claimed in their order. The most urgent goes first, and urgency grows with age, 
 
 from collections import deque
 from collections.abc import Collection
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -16,14 +15,12 @@ from ..reservation.claims import has_room
 from ..reservation.paths import OFF_NETWORK, end_point
 from ..reservation.reservations import NOBODY, Reservations, is_closed_to
 from ..routing.admission import obstructor
-from ..routing.charts import shut_out
 from ..routing.pibt import take_step
-from ..routing.router import CLAIMED, NO_AIM, UNDER_WAY, Router
+from ..routing.router import CLAIMED, UNDER_WAY, Router
 from .shunting import Move, Shunting
+from .struggles import Struggle, Struggles
 from .vicinity import vicinity_of
 
-JAMMED = 12.0  # time gaps without getting nearer,
-QUEUED = 3.0  # and so many more for each robot nearby, as a queue is slow
 MOST_DISTURBANCES = 3  # by robots that steer on, before all in the vicinity must stand
 SIZES = (100, 250, 600)  # vertices of the vicinity, from one attempt to the next
 WORK = 15_000  # bits of search in one update, times the vicinity's vertices
@@ -47,23 +44,11 @@ def try_claim(
     return GRANTED
 
 
-@dataclass
-class Struggle:
-    """How a robot has fared on its way to one goal."""
-
-    advanced: float  # when it last got nearer, or had no need to, in s
-    nearest: float = np.inf  # the least time to go that it has had, in s
-    attempts: int = 0  # at shunting, that have found no moves
-    stamp: int = 0  # of the fleet's latest claim, when the first of those failed
-    disturbances: int = 0  # of shunting, by robots that got in the way
-
-
 class Jams:
     def __init__(self, router: Router, reservations: Reservations) -> None:
         self._router, self._reservations = router, reservations
-        self.struggles: dict[int, Struggle] = {}  # a robot's is to be dropped with its goal
+        self.struggles = Struggles(router, reservations)
         self._attempt: _Attempt | None = None
-        self._time = -np.inf  # of the last step
 
     def step(
         self, time: float, robots: Collection[int], held: Collection[int], dead: Ints
@@ -72,50 +57,18 @@ class Jams:
 
         Returns one that has no way at all, if any, and then those that it cannot pass.
         """
-        jammed = self._jammed(time, robots, held)
+        jammed, struggles = self.struggles.jammed(time, robots, held), self.struggles.of
         if self._attempt is None and jammed:
             robot = max(jammed, key=self._router.goals.urgency.__getitem__)
             self._attempt = _Attempt(
-                self._router, self._reservations, robot, self.struggles[robot], dead
+                self._router, self._reservations, robot, struggles[robot], dead
             )
         if (attempt := self._attempt) is None:
             return []
-        is_wanted = self.struggles.get(attempt.robot) is attempt.struggle
-        if not (is_wanted and attempt.robot not in held and attempt.step(time)):
+        is_wanted = struggles.get(attempt.robot) is attempt.struggle
+        if not (is_wanted and attempt.step(time)):
             self._attempt = None
         return attempt.vicinity.robots if attempt.is_hopeless else []
-
-    def _jammed(
-        self, time: float, robots: Collection[int], held: Collection[int]
-    ) -> list[int]:
-        goals = self._router.goals
-        paths = self._reservations.paths
-        time_gap = self._reservations.traits.time_gap
-        vertices, jammed = paths.on(paths.vertices, paths.end), []
-        to_go = np.where(
-            vertices >= 0, goals.to_go[np.arange(len(vertices)), vertices], np.inf
-        ).tolist()
-        is_waiting = (goals.status == CLAIMED) | goals.is_fixed
-        is_waiting |= shut_out(self._router, self._reservations)
-        is_behind = (goals.waiting < np.inf) & (goals.blockers >= 0)
-        is_waiting |= is_behind & (goals.status[goals.blockers] == CLAIMED)  # which will go on
-        is_under_way = goals.status == UNDER_WAY
-        # These only stop the clock, or a robot might be barred and pushed back in turns for ever.
-        is_excused = (goals.barred_by >= 0) | (goals.aims != NO_AIM)
-        elapsed, self._time = time - self._time, time
-        for robot in robots:
-            own = self.struggles[robot] = self.struggles.get(robot) or Struggle(time)
-            is_aiming = is_under_way[robot] and robot not in held
-            if is_aiming and to_go[robot] < own.nearest:
-                own.nearest, own.advanced, own.attempts = to_go[robot], time, 0
-            elif is_waiting[robot]:
-                own.advanced = time
-            elif is_excused[robot]:
-                own.advanced = min(own.advanced + elapsed, time)
-            overdue = (time - own.advanced) / time_gap[robot] - JAMMED
-            if is_aiming and overdue > 0 and overdue > QUEUED * self._reservations.crowd(robot):
-                jammed.append(robot)
-        return jammed
 
 
 class _Attempt:

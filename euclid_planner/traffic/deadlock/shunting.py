@@ -55,6 +55,9 @@ class Shunting:
             self._edges[source][target] = edge
         self._swept = cache(lambda edge: frozenset(np.flatnonzero(puzzle.sweeps[edge]).tolist()))
         self._parts = cache(self._find_parts)
+        # The edges from a start or to a goal beside the network join no parts.
+        sources, targets = puzzle.graph.arcs.T
+        self._is_through = np.isin(sources, targets) & np.isin(targets, sources)
         query, steps = Query(puzzle.clearances[0], is_backward=True), np.ones(len(puzzle.sweeps))
         self._to_go = shortest_paths(puzzle.graph, [puzzle.goal], query, steps).costs
 
@@ -97,7 +100,9 @@ class Shunting:
 
     def _turns_onto(self, trial: _Trial, there: int) -> Iterator[_Trial | None]:
         """The same by a turn of a ring, once the others have filled it from any of its sides."""
-        if not (ring := ring_along(self._edges, self._puzzle.graph.vertices, trial.places[0], there)):
+        if not (
+            ring := ring_along(self._edges, self._puzzle.graph.vertices, trial.places[0], there)
+        ):
             return
         queue, known = deque([trial]), set()
         while queue:
@@ -213,7 +218,7 @@ class Shunting:
         is_barred = np.arange(self._count) == here
         if there != here:
             is_barred |= puzzle.sweeps[self._edges[here][there]]
-        is_used = ~is_barred[puzzle.graph.arcs].any(axis=1)
+        is_used = self._is_through & ~is_barred[puzzle.graph.arcs].any(axis=1)
         is_used &= ~puzzle.sweeps[:, [here, there]].any(axis=1)
         return list(components(puzzle.graph, is_used).tolist())
 

@@ -7,7 +7,7 @@ a deadlock. A corner is rounded only where that stays true.
 
 import numpy as np
 
-from ..._util.arrays import Floats
+from ..._util.arrays import Flags, Floats
 from ..._util.kernels import inlined, kernel
 from ...geometry.angles import wrapped_angle
 from ...geometry.segments import closest_ahead, distance
@@ -21,9 +21,11 @@ from .paths import (
     Paths,
     along_of,
     append_line,
+    cells_of,
     course_at,
     end_point,
     firm_node,
+    place_node,
     point_of,
     unrounded_of,
 )
@@ -35,21 +37,27 @@ BEHIND = 2.1  # rad off its heading, beyond which a robot may back to a point
 
 @kernel
 def blocker(reservations: Reservations, robot: int, target: Floats) -> int:
-    """Somebody who keeps a robot from claiming the way to a point."""
-    start = end_point(reservations.paths, robot)
+    """Somebody who keeps a robot from claiming the way to a point.
+
+    Its first cell is tried too. At right angles to a robot that stands close, rounding may turn
+    that towards it, and it would never be released.
+    """
+    start, second = end_point(reservations.paths, robot), reservations.points[0]
+    cells = cells_of(distance(start, target), reservations.traits.cell[robot])
+    place_node(start, target, 1 / cells, second)
     for other in neighbours(reservations, robot, start, target, 0.0):
-        if _blocks(reservations, other, robot, start, target):
-            return other
+        for end in (target, second):
+            if _blocks(reservations, other, robot, start, end):
+                return other
     return NOBODY
 
 
 @kernel
-def is_behind_a_stall(reservations: Reservations, robot: int, target: Floats) -> bool:
-    """Whether a robot that has stalled is a `blocker`."""
+def is_behind(reservations: Reservations, robot: int, target: Floats, counts: Flags) -> bool:
+    """Whether one of the robots that count (k,) is a `blocker`."""
     start = end_point(reservations.paths, robot)
     for other in neighbours(reservations, robot, start, target, 0.0):
-        is_stalled = reservations.progress.stalled_since[other] < np.inf
-        if is_stalled and _blocks(reservations, other, robot, start, target):
+        if counts[other] and _blocks(reservations, other, robot, start, target):
             return True
     return False
 

@@ -211,15 +211,28 @@ def append_line(paths: Paths, robot: int, target: Floats, cell: float, stamp: in
     """From the end to a point, in cells of about this length."""
     origin = paths.end[robot]
     start, length = point_of(paths, robot, origin), distance(end_point(paths, robot), target)
-    cells = min(2 * int(np.ceil(length / cell / 2)), MOST_CELLS)
+    cells = cells_of(length, cell)
     for index in range(cells):
-        slot, after = (origin + index) % CAPACITY, (origin + index + 1) % CAPACITY
+        slot = (origin + index) % CAPACITY
         for axis in range(len(target)):
-            move = target[axis] - start[axis]
-            paths.tangents[robot, slot, axis], paths.bends[robot, slot, axis] = move / length, 0.0
-            paths.points[robot, after, axis] = target[axis] - move * (1 - (index + 1) / cells)
+            paths.tangents[robot, slot, axis] = (target[axis] - start[axis]) / length
+            paths.bends[robot, slot, axis] = 0.0
+        place_node(start, target, (index + 1) / cells, point_of(paths, robot, origin + index + 1))
         finish_cell(paths, robot, length / cells, stamp)
     paths.straight[robot] = origin
+
+
+@inlined
+def cells_of(length: float, cell: float) -> int:
+    """Into how many a line is cut."""
+    return min(2 * max(int(np.ceil(length / cell / 2)), 1), MOST_CELLS)
+
+
+@inlined
+def place_node(start: Floats, target: Floats, share: float, node: Floats) -> None:
+    """At a share of a line, and at 1 exactly on its target."""
+    for axis in range(len(target)):
+        node[axis] = target[axis] - (target[axis] - start[axis]) * (1 - share)
 
 
 @inlined

@@ -157,11 +157,6 @@ class Reservations(NamedTuple):
         leeway = self.ledger.corridors.leeway[robot]
         return self.network.links(point, self.traits.clearance[robot], leeway, is_arrival)
 
-    def crowd(self, robot: int) -> int:
-        """How many others are near a robot."""
-        distances = np.linalg.norm(self.paths.bodies - self.paths.bodies[robot], axis=1)
-        return int((distances < CROWD * self.network.pitch).sum()) - 1
-
     def tolerances(self) -> Floats:
         """(k,) how near a point is as good as on it, for each robot."""
         return self.traits.scales.tolerance + self.ledger.corridors.tolerance

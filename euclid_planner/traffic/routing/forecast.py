@@ -19,7 +19,7 @@ from .occupancy import FIRM, ROBOT, SOFT, STANDING, Occupancy, enter, vacant_fro
 from .router import IDLE, NO_AIM, UNDER_WAY, Router, is_anchor
 
 BLOCKING = 12.0  # s of stalling, from which a robot closes edges, and others go round it
-SHORTEST_STALL = 4.0  # s that a robot which has stalled is expected to stand on
+SHORTEST_STALL = 3.0  # s that a robot which has stalled is expected to stand on
 AROUND = 0.72  # pitches from a robot off the network, within which vertices count as taken
 
 

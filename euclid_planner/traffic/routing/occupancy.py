@@ -13,8 +13,8 @@ from ..reservation.paths import CAPACITY, MOST_CELLS
 NEXT, ROBOT, ONWARD, STAMP = range(4)  # what `Occupancy.links` holds
 # Stamps: of a robot that stays there, of an entry that is only meant, and of one before all claims.
 STANDING, SOFT, FIRM = -2, -1, 0
-CONFLICT = 2.1  # s of cost for each second by which two entries are too close
-CLOSE = 0.8  # time gaps between two entries, below which they are
+CLOSE = 0.87  # time gaps between two entries, below which they are too close
+FOLLOWING, LONGEST_QUEUE = 0.7, 2.0  # time gaps behind another in a queue, and of delay by that
 HEAD_ON = 3.0  # time gaps of cost for taking an edge against another robot
 CROSS = 1.0  # s of cost for each second by which two come too close on edges that cross
 FADING = 16.0  # time gaps ahead at which a conflict counts half, as much may change until then
@@ -31,9 +31,10 @@ class Occupancy(NamedTuple):
     used: Ints  # (1,) entries
     ranges: Ints  # (k, 2) each robot's entries that are not claimed yet
     due: Floats  # (k, CAPACITY) when it is expected on those nodes of its path that are vertices
+    conflict: float  # as `Weights` has it
 
     @classmethod
-    def of(cls, count: int, graph: Graph, steps: int) -> "Occupancy":
+    def of(cls, count: int, graph: Graph, steps: int, conflict: float) -> "Occupancy":
         """With room for so many steps of each robot, beyond its claims."""
         most = count * (steps + MOST_CELLS)
         return cls(
@@ -43,6 +44,7 @@ class Occupancy(NamedTuple):
             used=np.zeros(1, np.int64),
             ranges=np.zeros((count, 2), np.int64),
             due=np.zeros((count, CAPACITY)),
+            conflict=conflict,
         )
 
 
@@ -71,6 +73,18 @@ def vacant_from(table: Occupancy, robot: int, vertex: int, stamp: int) -> float:
 
 
 @inlined
+def queue_delay(table: Occupancy, robot: int, vertex: int, time: float, time_gap: float) -> float:
+    """By those who mean to be on a vertex before a robot that would come at this time, in s."""
+    links, entry, free = table.links, table.heads[vertex], time
+    while entry >= 0:
+        is_other = links[entry, STAMP] == SOFT and links[entry, ROBOT] not in (robot, -1)
+        if is_other and table.times[entry, 0] < time:
+            free = max(free, table.times[entry, 1] + FOLLOWING * time_gap)
+        entry = links[entry, NEXT]
+    return min(free - time, LONGEST_QUEUE * time_gap)
+
+
+@inlined
 def conflicts(
     table: Occupancy,
     robots: tuple[int, int],
@@ -90,7 +104,7 @@ def conflicts(
         other = links[entry, ROBOT]
         if links[entry, STAMP] <= SOFT and other not in (robots[0], robots[1], -1):
             apart = max(table.times[entry, 0] - time, time - table.times[entry, 1], 0)
-            cost += CONFLICT * max(widened - apart, 0.0) * time_gap / widened
+            cost += table.conflict * max(widened - apart, 0.0) * time_gap / widened
             if links[entry, ONWARD] == source >= 0 and apart < widened + time_gap:
                 cost += HEAD_ON * time_gap
         entry = links[entry, NEXT]

@@ -13,7 +13,7 @@ from ..._util.random import random_below
 from ...geometry.segments import closest_ahead, distance
 from ...graph import Graph
 from ..mesh import NEARBY
-from ..reservation.claims import claim, has_room
+from ..reservation.claims import claim, has_room, is_behind
 from ..reservation.corners import ROUNDING
 from ..reservation.paths import (
     CAPACITY,
@@ -49,12 +49,12 @@ from .router import (
 from .space_time import find_route
 from .tolls import count_step
 
-FRESH = 0.25  # s for which a route is used without another search
-PATIENCE = 3.0  # time gaps that a robot waits for another to go on by itself
+FRESH = 0.3  # s for which a route is used without another search
+PATIENCE = 5.0  # time gaps that a robot waits for another to go on by itself
 EARLY = 0.7  # s before a route's wait is over, at which the next step may be claimed
-FAR_AHEAD = 1.8  # s of driving that are claimed at once, where nobody else is expected
+FAR_AHEAD = 1.5  # s of driving that are claimed at once, where nobody else is expected
 MOST_AHEAD = 8.0  # pitches beyond its braking distance, at which a robot is no longer pushed
-LONGEST_WAIT = 4.0  # time gaps that a robot waits because its route says so
+LONGEST_WAIT = 4.5  # time gaps that a robot waits because its route says so
 TRIES_EACH = 7  # steps that are considered in one push, for each robot that it may reach
 STILL_BLOCKING = 3.0  # time gaps of cost for a step after which a pushed robot is still in the way
 OUT_OF_ZONE = 2.0  # times that a pushed robot counts the time to leave a zone with a capacity
@@ -120,6 +120,7 @@ def _next_step(router: Router, reservations: Reservations, robot: int, time: flo
         is_near
         and can_reach(reservations, robot, goal)
         and not is_closed_to(reservations, robot, end, goal)
+        and not is_behind(reservations, robot, goal, router.goals.is_fixed)
     ):
         return GOAL
     # Two may each wait for the other to go first, so no wait is kept for long.

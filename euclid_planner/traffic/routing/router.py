@@ -13,6 +13,7 @@ from ..network import MOST_LINKS, Network
 from ..reservation.reservations import NOBODY
 from .occupancy import Occupancy
 from .tolls import Tolls
+from .weights import Weights
 
 IDLE, UNDER_WAY, CLAIMED = range(3)  # a robot has no goal, has one, or its path ends there
 # In place of a vertex, for a robot's next step: none yet, to its goal, or along its beeline.
@@ -114,6 +115,7 @@ class Router(NamedTuple):
     routes: Routes
     occupancy: Occupancy
     tolls: Tolls
+    weights: Weights
     # Scratch, for `charts`,
     tree: SearchTree
     edge_costs: Floats  # (edges,)
@@ -133,13 +135,14 @@ class Router(NamedTuple):
 
     @classmethod
     def of(cls, count: int, network: Network, tolls: Tolls) -> "Router":
-        graph = network.graph
+        graph, weights = network.graph, Weights.of(count, network)
         deepest = LONGEST_ROW if network.book.rules.lanes.are_binding else DEEPEST
         return cls(
             Goals.of(count, graph),
             Routes.of(count),
-            Occupancy.of(count, graph, 3 * MOST_STEPS),
+            Occupancy.of(count, graph, 3 * MOST_STEPS, weights.conflict),
             tolls,
+            weights,
             tree=SearchTree.of(graph),
             edge_costs=np.zeros(len(graph.targets)),
             ways=np.zeros(MOST_OPTIONS, np.int64),

@@ -12,24 +12,23 @@ from ...geometry.angles import wrapped_angle
 from ...geometry.segments import distance
 from ...graph.graph import is_open
 from ...graph.heap import pop, push
-from ..reservation.claims import is_behind_a_stall
+from ..reservation.claims import is_behind
 from ..reservation.paths import CAPACITY, along_of, end_point, end_vertex, firm_node
 from ..reservation.reservations import Reservations
 from ..traits import travel_time
 from .charts import edge_time, is_at_a_closure, stop_time, ways_on
 from .forecast import due_at_end, expect_route
-from .occupancy import conflicts, crossings, vacant_from
+from .occupancy import conflicts, crossings, queue_delay, vacant_from
 from .router import BUCKETS, MOST_STATES, MOST_STEPS, Router, is_anchor
 from .standing import note_served, standing_cost, turnover_cost
 from .tolls import toll
 
-WINDOW = 16.0  # typical edges, for which a route looks ahead
-GREED = 1.12  # factor on the time to go, as conflicts are yet to come
+GREED = 1.1  # factor on the time to go, as conflicts are yet to come
 WAIT = 0.5  # of a typical edge's time: a wait, and what counts as the same time
 MOST_EXPANSIONS = 1800
 TURNING = 0.25  # of the time that a stop loses, for a right angle
-IDLING = 0.35  # share by which waiting costs more than driving, as it blocks others
-SLOWING = 1.5  # share by which time lost to turns and queues does, up to that of a stop
+SLOWING = 1.6  # share by which time lost to turns and queues costs more, up to that of a stop
+STALLED = 1.5  # time gaps for a step into one that cannot be pushed, beside the wait so far
 LATEST = 2**62  # a stamp
 NO_EDGE = -1  # for a wait, or a move onto the network
 PRICED = -2  # in place of the edge, once a state's time and cost are known
@@ -44,7 +43,7 @@ def find_route(router: Router, reservations: Reservations, robot: int, now: floa
     graph = network.graph
     trail, marks, to_go = router.trail, router.marks, router.goals.to_go[robot]
     step = network.pitch / traits.speed[robot]
-    wait = WAIT * step
+    wait, window, idling = WAIT * step, router.weights.window * step, router.weights.idling
     trail[0, VERTEX], trail[0, PARENT] = end_vertex(paths, robot), -1
     marks[0, TIME], marks[0, COST] = due_at_end(router.occupancy, paths, robot, now), 0.0
     note_served(router, reservations, robot)
@@ -59,14 +58,14 @@ def find_route(router: Router, reservations: Reservations, robot: int, now: floa
                 )
                 used = _open(router, robot, state, used, onward, NO_EDGE, seconds, 0.0)
         else:
-            is_far = marks[state, TIME] - marks[0, TIME] >= WINDOW * step or used > MOST_STATES - 64
+            is_far = marks[state, TIME] - marks[0, TIME] >= window or used > MOST_STATES - 64
             is_far = is_far or is_at_a_closure(router, network, robot, vertex)
             if is_far or is_anchor(router.goals, robot, vertex):
                 best = state
                 break
             if not best or to_go[vertex] < to_go[trail[best, VERTEX]]:
                 best = state
-            used = _open(router, robot, state, used, vertex, NO_EDGE, wait, IDLING * wait)
+            used = _open(router, robot, state, used, vertex, NO_EDGE, wait, idling * wait)
             for edge in range(graph.first[vertex], graph.first[vertex + 1]):
                 if is_open(graph, edge, traits.clearance[robot]) and not network.is_shut[edge]:
                     onward, seconds = graph.targets[edge], edge_time(network, traits, robot, edge)
@@ -91,7 +90,7 @@ def _open(
     seconds: float,
     extra: float,
 ) -> int:
-    """A state for a move or a wait, which costs its seconds and more. Returns how many there are."""
+    """A state for a move or a wait, which costs its seconds and more. Returns their count."""
     trail, marks = router.trail, router.marks
     if router.goals.to_go[robot, vertex] == np.inf or used == MOST_STATES:
         return used
@@ -133,16 +132,18 @@ def _next_open(
 
 @inlined
 def _delay(router: Router, reservations: Reservations, robot: int, state: int) -> float:
-    """What a move loses by its turn, and behind those who have claimed its vertex, in s."""
+    """What a move loses by its turn, and behind those who come to its vertex first, in s."""
     trail, due = router.trail, router.marks[state, TIME]
+    time_gap = reservations.traits.time_gap[robot]
     vertex, parent = trail[state, VERTEX], trail[state, PARENT]
     if vertex == trail[parent, VERTEX]:
         return 0.0
     delay = stop_time(reservations, robot) * _turning(trail, reservations, robot, parent, vertex)
     if trail[parent, VERTEX] == trail[0, VERTEX]:
         delay += _pivoting(reservations, robot, reservations.network.graph.vertices[vertex])
-    vacant = vacant_from(router.occupancy, robot, vertex, LATEST)
-    return max(delay, vacant + reservations.traits.time_gap[robot] - due)
+    if router.weights.expects_queues:
+        delay += queue_delay(router.occupancy, robot, vertex, due + delay, time_gap)
+    return max(delay, vacant_from(router.occupancy, robot, vertex, LATEST) + time_gap - due)
 
 
 @inlined
@@ -150,7 +151,12 @@ def _price(
     router: Router, reservations: Reservations, robot: int, state: int, delay: float, now: float
 ) -> None:
     """Add its delay to a state, and what the other robots make it cost."""
-    trail, marks, table, network = router.trail, router.marks, router.occupancy, reservations.network
+    trail, marks, table, network = (
+        router.trail,
+        router.marks,
+        router.occupancy,
+        reservations.network,
+    )
     vertex, parent, edge = trail[state, VERTEX], trail[state, PARENT], trail[state, EDGE]
     source, departure = trail[parent, VERTEX], marks[parent, TIME]
     ignored, time_gap = (robot, router.goals.served[robot]), reservations.traits.time_gap[robot]
@@ -163,7 +169,8 @@ def _price(
         cost += conflicts(table, ignored, vertex, source, arrival, now, time_gap)
         if source == trail[0, VERTEX]:
             point = network.graph.vertices[vertex]
-            cost += 2 * time_gap * is_behind_a_stall(reservations, robot, point)
+            if is_behind(reservations, robot, point, router.goals.is_fixed):
+                cost += STALLED * time_gap + max(now - router.goals.waiting[robot], 0.0)
             cost += turnover_cost(router, reservations, robot, point)
     if edge != NO_EDGE:
         cost += standing_cost(router, reservations, robot, vertex, now)

@@ -13,15 +13,12 @@ from ..._util.arrays import Floats, Ints
 from ..._util.kernels import by_reference, inlined
 from ...graph import Graph
 from ..network import Network
+from .weights import Weights
 
-MEMORY, QUEUE_MEMORY = 60.0, 10.0  # s in which flows and congestion fade, and queues
-SLOW = 0.7  # of its speed limit, below which a robot begins to count as queueing
-FEW = 6.0  # robots of late, below which an edge's traffic says little
-CONTRAFLOW = 1.5  # share by which an edge costs more, if all its traffic comes the other way
-DIAGONAL = 0.3  # the same if it crosses another
-QUEUE = 0.5  # time gaps that a vertex costs more for each robot that queues for it,
-OPPOSED = 8.0  # so many more if all traffic comes the other way,
-CONGESTION = 2.5  # and so many for each that has done so for long
+QUEUE_MEMORY = 10.0  # s in which queues fade
+SLOW = 0.75  # of its speed limit, below which a robot begins to count as queueing
+DIAGONAL = 0.3  # share by which an edge costs more if it crosses another
+QUEUE = 0.5  # time gaps that a vertex costs more for each robot that queues for it
 MERGING = 0.5  # s times time gaps, for each robot a second that comes to it by another edge
 
 
@@ -48,18 +45,21 @@ class Tolls(NamedTuple):
         tolls.queues[nearest], tolls.congestion[nearest] = self.queues, self.congestion
         return tolls
 
-    def note(self, network: Network, vertices: Ints, paces: Floats, elapsed: float) -> None:
+    def note(
+        self, network: Network, weights: Weights, vertices: Ints, paces: Floats, elapsed: float
+    ) -> None:
         """Let time pass, in which robots were bound for vertices, at shares of full speed."""
-        self.flows[:] *= np.exp(-elapsed / MEMORY)
-        self.queues[:] *= (kept := np.exp(-elapsed / QUEUE_MEMORY))
+        lasting, kept = np.exp(-elapsed / weights.memory), np.exp(-elapsed / QUEUE_MEMORY)
+        self.flows[:] *= lasting
+        self.queues[:] *= kept
         np.add.at(self.queues, vertices, (1 - kept) * np.maximum(1 - paces / SLOW, 0))
-        self.congestion[:] += (self.queues - self.congestion) * -np.expm1(-elapsed / MEMORY)
+        self.congestion[:] += (self.queues - self.congestion) * (1 - lasting)
         targets, opposite = network.graph.targets, np.r_[self.flows, 0][network.opposites]
-        against = opposite / (self.flows + opposite + FEW)
-        merging = np.bincount(targets, self.flows)[targets] - self.flows
-        self.delays[:] = (QUEUE + OPPOSED * against) * self.queues[targets]
-        self.delays[:] += CONGESTION * self.congestion[targets] + MERGING * merging / MEMORY
-        self.surcharges[:] = CONTRAFLOW * against * self.narrowness
+        against = opposite / (self.flows + opposite + weights.few)
+        merging = (np.bincount(targets, self.flows)[targets] - self.flows) / weights.memory
+        self.delays[:] = (QUEUE + weights.opposed * against) * self.queues[targets]
+        self.delays[:] += weights.congestion * self.congestion[targets] + MERGING * merging
+        self.surcharges[:] = weights.contraflow * against * self.narrowness
         self.surcharges[:] += DIAGONAL * (network.crossing >= 0)
 
 
