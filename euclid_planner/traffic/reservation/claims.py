@@ -37,29 +37,40 @@ BEHIND = 2.1  # rad off its heading, beyond which a robot may back to a point
 
 @kernel
 def blocker(reservations: Reservations, robot: int, target: Floats) -> int:
-    """Somebody who keeps a robot from claiming the way to a point.
-
-    Its first cell is tried too. At right angles to a robot that stands close, rounding may turn
-    that towards it, and it would never be released.
-    """
-    start, second = end_point(reservations.paths, robot), reservations.points[0]
-    cells = cells_of(distance(start, target), reservations.traits.cell[robot])
-    place_node(start, target, 1 / cells, second)
+    """Somebody who keeps a robot from claiming the way to a point."""
+    start = end_point(reservations.paths, robot)
     for other in neighbours(reservations, robot, start, target, 0.0):
-        for end in (target, second):
-            if _blocks(reservations, other, robot, start, end):
-                return other
+        if _blocks_line(reservations, other, robot, start, target):
+            return other
     return NOBODY
 
 
 @kernel
-def is_behind(reservations: Reservations, robot: int, target: Floats, counts: Flags) -> bool:
-    """Whether one of the robots that count (k,) is a `blocker`."""
-    start = end_point(reservations.paths, robot)
+def is_blocked(
+    reservations: Reservations, robot: int, start: Floats, target: Floats, counts: Flags
+) -> bool:
+    """Whether one of the robots that count (k,) would be a `blocker` from a start."""
     for other in neighbours(reservations, robot, start, target, 0.0):
-        if counts[other] and _blocks(reservations, other, robot, start, target):
+        if counts[other] and _blocks_line(reservations, other, robot, start, target):
             return True
     return False
+
+
+@inlined
+def _blocks_line(
+    reservations: Reservations, other: int, robot: int, start: Floats, target: Floats
+) -> bool:
+    """The whole, or its first cell.
+
+    A line at right angles to a robot that stands close may lead away from it, while rounding turns
+    that cell towards it. It could then never be released.
+    """
+    if _blocks(reservations, other, robot, start, target):
+        return True
+    cells = cells_of(distance(start, target), reservations.traits.cell[robot])
+    second = reservations.points[0]
+    place_node(start, target, 1 / cells, second)
+    return _blocks(reservations, other, robot, start, second)
 
 
 @inlined

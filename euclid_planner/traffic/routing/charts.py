@@ -9,6 +9,7 @@ from ...geometry.segments import distance
 from ...graph import NONE, Query
 from ...graph.searches import clear, grow, plant
 from ..network import Network, is_clear, link
+from ..reservation.claims import is_blocked
 from ..reservation.paths import along_of, end_point, end_vertex, point_along
 from ..reservation.reservations import Reservations, is_closed_to
 from ..traits import Traits, travel_time
@@ -53,6 +54,7 @@ def _chart(router: Router, reservations: Reservations, robot: int) -> bool:
     count = link_for(reservations, robot, goal, True, anchors)
     if count and distance(goal, graph.vertices[anchors[0]]) < traits.scales.slack:
         count = 1
+    count = _without_blocked(router, reservations, robot, count)
     note_served(router, reservations, robot)
     clear(tree)
     for slot in range(len(anchors)):
@@ -71,6 +73,18 @@ def _chart(router: Router, reservations: Reservations, robot: int) -> bool:
     if vertex >= 0:
         return bool(to_go[vertex] < np.inf)
     return _time_to_go(router, reservations, robot, end_point(reservations.paths, robot)) < np.inf
+
+
+@inlined
+def _without_blocked(router: Router, reservations: Reservations, robot: int, count: int) -> int:
+    """Of so many anchors, keep those from which no fixed robot bars the goal. Or else all."""
+    goals, vertices, kept = router.goals, reservations.network.graph.vertices, 0
+    for anchor in goals.anchors[robot, :count]:
+        if not is_blocked(
+            reservations, robot, vertices[anchor], goals.points[robot], goals.is_fixed
+        ):
+            goals.anchors[robot, kept], kept = anchor, kept + 1
+    return kept if kept else count
 
 
 @inlined

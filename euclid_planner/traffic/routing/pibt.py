@@ -13,7 +13,7 @@ from ..._util.random import random_below
 from ...geometry.segments import closest_ahead, distance
 from ...graph import Graph
 from ..mesh import NEARBY
-from ..reservation.claims import claim, has_room, is_behind
+from ..reservation.claims import claim, has_room, is_blocked
 from ..reservation.corners import ROUNDING
 from ..reservation.paths import (
     CAPACITY,
@@ -49,7 +49,7 @@ from .router import (
 from .space_time import find_route
 from .tolls import count_step
 
-FRESH = 0.3  # s for which a route is used without another search
+FRESH = 0.25  # s for which a route is used without another search
 PATIENCE = 5.0  # time gaps that a robot waits for another to go on by itself
 EARLY = 0.7  # s before a route's wait is over, at which the next step may be claimed
 FAR_AHEAD = 1.5  # s of driving that are claimed at once, where nobody else is expected
@@ -120,7 +120,7 @@ def _next_step(router: Router, reservations: Reservations, robot: int, time: flo
         is_near
         and can_reach(reservations, robot, goal)
         and not is_closed_to(reservations, robot, end, goal)
-        and not is_behind(reservations, robot, goal, router.goals.is_fixed)
+        and not is_blocked(reservations, robot, end, goal, router.goals.is_fixed)
     ):
         return GOAL
     # Two may each wait for the other to go first, so no wait is kept for long.

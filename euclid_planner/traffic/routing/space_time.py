@@ -12,7 +12,7 @@ from ...geometry.angles import wrapped_angle
 from ...geometry.segments import distance
 from ...graph.graph import is_open
 from ...graph.heap import pop, push
-from ..reservation.claims import is_behind
+from ..reservation.claims import is_blocked
 from ..reservation.paths import CAPACITY, along_of, end_point, end_vertex, firm_node
 from ..reservation.reservations import Reservations
 from ..traits import travel_time
@@ -168,8 +168,8 @@ def _price(
         cost = delay + SLOWING * min(delay, stop_time(reservations, robot))
         cost += conflicts(table, ignored, vertex, source, arrival, now, time_gap)
         if source == trail[0, VERTEX]:
-            point = network.graph.vertices[vertex]
-            if is_behind(reservations, robot, point, router.goals.is_fixed):
+            end, point = end_point(reservations.paths, robot), network.graph.vertices[vertex]
+            if is_blocked(reservations, robot, end, point, router.goals.is_fixed):
                 cost += STALLED * time_gap + max(now - router.goals.waiting[robot], 0.0)
             cost += turnover_cost(router, reservations, robot, point)
     if edge != NO_EDGE:
