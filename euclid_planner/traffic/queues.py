@@ -2,7 +2,7 @@
 
 A station is any point that several robots are bound for. Their turns are played through: whenever
 it comes free, it goes to the one with the highest priority of those that could be there, and among
-those to the oldest errand. A robot that would come too early for its turn is *held*.
+those to the oldest errand, and then to the nearest. A robot that would come too early for its turn is *held*.
 """
 
 from collections import defaultdict
@@ -23,6 +23,7 @@ PERIOD = 1.0  # s between two looks at a queue to which nobody has come
 SHORTEST = 3  # robots, of which one is served and one is next
 TURNOVER = 1.5  # time gaps from the end of one robot's stay to the start of the next
 PACE = 1.25  # times as long as on an empty floor, that a robot is expected to take
+MIDWAY = 0.35  # of a robot's stay, by when the next is to come, so as not to hinder the turnover
 EARLY = 2.0  # time gaps before it is needed, from which a robot is held
 
 Station = tuple[float, ...]  # its point
@@ -90,7 +91,7 @@ class Queues:
         stays: dict[int, float],
         ranks: Mapping[int, tuple[float, float]],
     ) -> dict[int, float]:
-        """How much sooner each would be there than the turn of the one before it begins, in s."""
+        """How much sooner each would be there than it should, during the turn before its own."""
         goals, gaps = self._router.goals, self._reservations.traits.time_gap
         arrivals, free, turns = self._arrivals(station, time, list(stays)), time, []
         for robot in [robot for robot in arrivals if goals.status[robot] == CLAIMED]:
@@ -99,11 +100,11 @@ class Queues:
         while waiting:
             free = max(free, min(waiting.values()))
             there = [robot for robot, arrival in waiting.items() if arrival <= free]
-            robot = max(there, key=lambda one: ranks.get(one, (0.0, 0.0)))
-            turns.append((robot, free))
+            robot = max(there, key=lambda one: (ranks.get(one, (0.0, 0.0)), -arrivals[one]))
+            turns.append((robot, free + MIDWAY * stays[robot]))
             free += stays[robot] + TURNOVER * gaps[robot]
             del waiting[robot]
-        return {robot: begins - arrivals[robot] for (_, begins), (robot, _) in pairwise(turns)}
+        return {robot: due - arrivals[robot] for (_, due), (robot, _) in pairwise(turns)}
 
     def _arrivals(self, station: Station, time: float, robots: list[int]) -> dict[int, float]:
         """When each could be there, if it went now. Those who cannot are left out."""

@@ -1,24 +1,29 @@
 """A robot that is alone on a free floor leaves the lattice, and drives straight.
 
 It aims at its goal, or else at the furthest vertex of its route that it can see. It still claims a
-pitch at a time, and goes back to the lattice as soon as anybody is near its line.
+pitch at a time, and goes back to the lattice as soon as anybody is near its line. The next robot at
+a station leaves the lattice too, to wait close by.
 """
 
 import numpy as np
 
 from ..._util.arrays import Floats
 from ..._util.kernels import inlined, kernel
-from ...geometry.segments import distance, distance_to_segment
+from ...geometry.segments import distance, distance_to_segment, separation
 from ...graph import NONE
 from ...roadmap.rulebook import limits_along
 from ..network import is_clear
 from ..reservation.neighbours import neighbours
 from ..reservation.paths import end_point, end_vertex
-from ..reservation.reservations import Reservations, is_closed_to
-from .router import BEELINE, GOAL, NO_AIM, Router
+from ..reservation.reservations import NOBODY, Reservations, is_closed_to
+from ..traits import needed_distance
+from .router import BEELINE, CLAIMED, GOAL, NO_AIM, Router
+from .standing import note_served
 
 ROOM = 3.0  # pitches from its line, within which a robot is not alone
 ON_LINE = 1e-6  # pitches
+CLOSE = 1.05  # times the distance that is needed, at which the next robot at a station waits,
+FAR = 0.65  # if that is less than this share of how far it is
 
 
 @kernel
@@ -65,6 +70,27 @@ def beeline_step(router: Router, reservations: Reservations, robot: int) -> int:
         return BEELINE if steps > 1 else aim
     goals.aims[robot] = NO_AIM
     return NO_AIM
+
+
+@kernel
+def can_close_up(router: Router, reservations: Reservations, robot: int) -> bool:
+    """On a robot that is served on its goal and blocks it. The point is put into `goals.steps`."""
+    goals, paths, traits = router.goals, reservations.paths, reservations.traits
+    other, step = goals.served[robot], goals.steps[robot]
+    if other == NOBODY or other != goals.blockers[robot] or goals.status[other] != CLAIMED:
+        return False
+    here, there = end_point(paths, robot), end_point(paths, other)
+    share = (
+        CLOSE
+        * needed_distance(traits, robot, other)
+        / separation(here, there, traits.scales.metric)
+    )
+    if share > FAR or reservations.network.book.rules.lanes.are_binding:
+        return False
+    note_served(router, reservations, other)
+    for axis in range(len(step)):
+        step[axis] = there[axis] + share * (here[axis] - there[axis])
+    return goals.relieved_by[other] == robot and _is_free(reservations, robot, here, step)
 
 
 @kernel

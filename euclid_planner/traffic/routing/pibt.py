@@ -28,7 +28,7 @@ from ..reservation.reservations import NOBODY, SAME, Reservations, is_closed_to,
 from ..topology import NO_LOOP
 from ..traits import needed_distance, travel_time
 from .admission import obstructor
-from .beelines import beeline_step, take_aim
+from .beelines import beeline_step, can_close_up, take_aim
 from .charts import can_reach, ways_on
 from .forecast import due_at_end, expect_all, expect_claim, expect_route
 from .occupancy import NEXT, ROBOT, conflicts
@@ -85,6 +85,9 @@ def steer(router: Router, reservations: Reservations, order: Ints, time: float) 
             ):
                 break
             if not _advance(router, reservations, robot, time):
+                is_next = can_close_up(router, reservations, robot)
+                if is_next and _obstructor(router, reservations, robot, BEELINE) == NOBODY:
+                    _take(router, reservations, robot, BEELINE, time)
                 goals.waiting[robot] = min(goals.waiting[robot], time)
                 break
 

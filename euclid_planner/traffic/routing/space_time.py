@@ -43,7 +43,9 @@ def find_route(router: Router, reservations: Reservations, robot: int, now: floa
     graph = network.graph
     trail, marks, to_go = router.trail, router.marks, router.goals.to_go[robot]
     step = network.pitch / traits.speed[robot]
-    wait, window, idling = WAIT * step, router.weights.window * step, router.weights.idling
+    wait, window = WAIT * step, router.weights.window * step
+    is_barred = router.goals.entries[robot] >= 0  # so it must wait, and is not to roam instead
+    idling = 0.0 if is_barred else router.weights.idling
     trail[0, VERTEX], trail[0, PARENT] = end_vertex(paths, robot), -1
     marks[0, TIME], marks[0, COST] = due_at_end(router.occupancy, paths, robot, now), 0.0
     note_served(router, reservations, robot)
@@ -171,7 +173,9 @@ def _price(
             end, point = end_point(reservations.paths, robot), network.graph.vertices[vertex]
             if is_blocked(reservations, robot, end, point, router.goals.is_fixed):
                 cost += STALLED * time_gap + max(now - router.goals.waiting[robot], 0.0)
-            cost += turnover_cost(router, reservations, robot, point)
+            cost += turnover_cost(
+                router, reservations, robot, point, _pivoting(reservations, robot, point)
+            )
     if edge != NO_EDGE:
         cost += standing_cost(router, reservations, robot, vertex, now)
         cost += crossings(table, network, robot, edge, departure, now, time_gap)

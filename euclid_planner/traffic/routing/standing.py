@@ -4,17 +4,19 @@ import numpy as np
 
 from ..._util.arrays import Floats
 from ..._util.kernels import inlined, kernel
-from ...geometry.segments import distance, separation, share_of_segment
+from ...geometry.segments import closest_ahead, distance, separation
 from ..reservation.neighbours import neighbours
 from ..reservation.paths import end_point
 from ..reservation.reservations import CROWD, NOBODY, Reservations
-from ..traits import held_distance
+from ..traits import held_distance, needed_distance
 from .occupancy import NEXT, ROBOT, STAMP, STANDING
 from .router import UNDER_WAY, Router
 
 PARKED = 8.0  # time gaps of detour, beyond which a parked robot is rather moved
 BRIEF = 2.0  # time gaps of waiting that `conflicts` already counts
-TURNOVER = 2.0  # time gaps that the next robot at a station loses, if one leaves towards it
+TOWARDS = 0.5  # time gaps that the next robot at a station loses, if one leaves towards it,
+OUSTING = 3.0  # and so many more if it must make way
+QUEUED = 2.0  # robots that are taken to wait, if one does
 LONGEST = 1000.0  # s, so that no sum of waits is taken for a closure
 SETTLED = 1.0  # s for which an idle robot must have stood, as most get their next errand at once
 
@@ -37,14 +39,19 @@ def note_served(router: Router, reservations: Reservations, robot: int) -> None:
 
 
 @inlined
-def turnover_cost(router: Router, reservations: Reservations, robot: int, point: Floats) -> float:
-    """For setting off from a station to a point, on the side from which the next robot comes."""
+def turnover_cost(
+    router: Router, reservations: Reservations, robot: int, point: Floats, pivoting: float
+) -> float:
+    """What it costs the next robot at a station, if one turns so long and sets off to a point."""
     other, traits = router.goals.relieved_by[robot], reservations.traits
     if other == NOBODY:
         return 0.0
     here, there = end_point(reservations.paths, robot), end_point(reservations.paths, other)
-    is_towards = share_of_segment(point, here, there) > 0
-    return TURNOVER * traits.time_gap[other] * is_towards
+    passing = closest_ahead(there, here, point, traits.scales.metric)
+    gaps = TOWARDS * (passing < np.inf) + OUSTING * (
+        passing < needed_distance(traits, robot, other)
+    )
+    return QUEUED * (gaps * traits.time_gap[other] + pivoting)
 
 
 @inlined
