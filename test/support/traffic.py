@@ -133,13 +133,18 @@ def hall(*starts, **settings):
 
 
 def work(traffic, seconds, stalls=0.0, places=()):
-    """Whoever is through gets another place, or else waypoint. Returns the longest errand."""
+    """Whoever is through gets another place, or else waypoint. Returns the longest errand.
+
+    A seed fixes each robot's errands whatever else happens, so that two runs can be compared.
+    """
     names = traffic.mission.names
+    seeds = traffic.random.integers(2**32, size=len(names))
     stations = list(places) or np.concatenate(traffic.mission.formations)
+    draws = dict(zip(names, map(np.random.default_rng, seeds), strict=True))
     since, idle, longest = dict.fromkeys(names, traffic.time), set(names), 0.0
     for _ in range(round(seconds * 10)):
         for name in sorted(idle):
-            traffic.send(name, traffic.random.choice(stations).tolist())
+            traffic.send(name, draws[name].choice(stations).tolist())
             since[name] = traffic.time
         for name in np.compress(traffic.random.random(len(names)) < stalls / 10, names):
             traffic.stall(name, traffic.random.uniform(1, 6))

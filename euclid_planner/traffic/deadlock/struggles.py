@@ -9,9 +9,9 @@ from ..reservation.reservations import CROWD, Reservations
 from ..routing.charts import shut_out
 from ..routing.router import CLAIMED, NO_AIM, UNDER_WAY, Router
 
-STANDSTILL = 8.0  # time gaps without getting nearer, in which nobody nearby has moved
-JAMMED = 22.0  # time gaps without getting nearer otherwise,
-QUEUED = 2.5  # and so many more for each robot nearby, as a queue is slow
+STANDSTILL = 6.0  # time gaps without getting nearer, in which nobody nearby has moved
+JAMMED, JAMMED_ON_LANES = 8.0, 24.0  # otherwise; on lanes, shunting holds many up for long
+QUEUED = 4.0  # time gaps more for each robot nearby, as a queue is slow
 DRIVING = 0.3  # of its top speed, from which a robot that keeps to its route may be on a detour,
 DETOUR = 0.3  # so that only this share of the time counts
 
@@ -31,6 +31,8 @@ class Struggles:
     def __init__(self, router: Router, reservations: Reservations) -> None:
         self._router, self._reservations = router, reservations
         self.of: dict[int, Struggle] = {}  # a robot's is to be dropped with its goal
+        are_lanes = reservations.network.book.rules.lanes.are_binding
+        self._least = JAMMED_ON_LANES if are_lanes else JAMMED
         self._time = -np.inf  # of the last look
 
     def jammed(self, time: float, robots: Collection[int], held: Collection[int]) -> list[int]:
@@ -76,10 +78,12 @@ class Struggles:
         goals, reservations = self._router.goals, self._reservations
         bodies, until = reservations.paths.bodies, reservations.progress.until
         since = time - STANDSTILL * reservations.traits.time_gap[robot]
-        if stuck <= JAMMED and until[robot] > since:
+        if stuck <= self._least and until[robot] > since:
             return False
         is_near = (
             np.linalg.norm(bodies - bodies[robot], axis=1) < CROWD * reservations.network.pitch
         )
         will_move = (until > since) | (goals.status == CLAIMED) | goals.is_fixed
-        return not will_move[is_near].any() or bool(stuck > JAMMED + QUEUED * (is_near.sum() - 1))
+        return not will_move[is_near].any() or bool(
+            stuck > self._least + QUEUED * (is_near.sum() - 1)
+        )

@@ -1,0 +1,59 @@
+"""How long the coordinator takes to start on a warehouse's map, and to take in a new pallet."""
+
+import argparse
+import time
+
+import numpy as np
+
+from euclid_planner import Coordinator, Mission, OccupancyMap
+from euclid_planner.fleet.precompilation import warm_up
+
+PERIOD, CELL = 0.1, 0.05  # s and m
+ROBOTS, PALLETS = 10, 5
+
+
+def warehouse(side: int, pallets: int) -> OccupancyMap:
+    """Shelves of 8 by 1 m with aisles of 3 m, and so many pallets in an aisle near its middle."""
+    along = (np.arange(round(side / CELL)) + 0.5) * CELL
+    is_inside = (along > 3) & (along < side - 3)
+    blocked = np.outer(is_inside & (along % 4 < 1), is_inside & (along % 11 < 8))
+    row = round((side // 8 * 4 + 2) / CELL)
+    for column in range(60, 60 + 60 * pallets, 60):
+        blocked[row : row + 16, column : column + 24] = True
+    return OccupancyMap(blocked, CELL)
+
+
+def figures(side: int) -> tuple[float, float, float]:
+    """The seconds of the start, of the longest `set_map`, and of the longest update."""
+    positions = np.c_[np.full(ROBOTS, 1.5), np.linspace(1.5, side - 1.5, ROBOTS)]
+    mission = Mission([positions] * 2, map=warehouse(side, 0), radius=0.3, margin=0.1)
+    began = time.perf_counter()
+    coordinator, driven, changes, updates = Coordinator(mission, PERIOD), {}, [], []
+    start = time.perf_counter() - began
+    for name, position in zip(mission.names, positions, strict=True):
+        coordinator.send(name, [(side - position).tolist()])
+    for tick in range(20 * (PALLETS + 1)):
+        for name, (since, command) in driven.items():
+            positions[mission.names.index(name)] = command.at(tick * PERIOD - since)
+        if tick and not tick % 20:
+            grid, began = warehouse(side, tick // 20), time.perf_counter()
+            coordinator.set_map(grid)
+            changes.append(time.perf_counter() - began)
+        began = time.perf_counter()
+        driven |= coordinator.update(tick * PERIOD, positions).commands
+        updates.append(time.perf_counter() - began)
+    return start, max(changes), max(updates)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--sides", type=int, nargs="+", default=[30, 100, 300], help="m")
+    sides = parser.parse_args().sides
+    warm_up()
+    print("| Side (m) | Start (s) | A new pallet (s) | Longest update (s) |")
+    for side in sides:
+        print(f"| {side} |", *(f"{seconds:.2f} |" for seconds in figures(side)), flush=True)
+
+
+if __name__ == "__main__":
+    main()
