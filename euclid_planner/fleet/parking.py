@@ -43,9 +43,8 @@ class Parking:
         self._unseen, moves = 0.0, dict[int, Floats]()
         unwanted = self._traffic.navigator.in_the_way(settled)
         for robot in settled:
-            if (
-                point := self._goal_of(robot, ends, robot in unwanted, list(moves.values()))
-            ) is not None:
+            point = self._goal_of(robot, ends, robot in unwanted, list(moves.values()))
+            if point is not None:
                 moves[robot], self._idle[robot] = point, 0.0
         return moves
 

@@ -115,9 +115,8 @@ def _without_shortcuts(
     graph = Graph.two_way(vertices, pairs[is_kept & is_wide])
     for edge in np.flatnonzero(~is_kept):
         query = Query(goal=pairs[edge, 1], limit=DETOUR * lengths[edge])
-        is_kept[edge] = (
-            shortest_paths(graph, pairs[edge, :1], query).costs[query.goal] > query.limit
-        )
+        detour = shortest_paths(graph, pairs[edge, :1], query).costs[query.goal]
+        is_kept[edge] = detour > query.limit
     return pairs[is_kept]
 
 

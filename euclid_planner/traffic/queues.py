@@ -2,7 +2,8 @@
 
 A station is any point that several robots are bound for. Their turns are played through: whenever
 it comes free, it goes to the one with the highest priority of those that could be there, and among
-those to the oldest errand, and then to the nearest. A robot that would come too early for its turn is *held*.
+those to the oldest errand, and then to the nearest. A robot that would come too early for its turn
+is *held*.
 """
 
 from collections import defaultdict

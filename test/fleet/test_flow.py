@@ -47,11 +47,23 @@ def test_a_station_serves_by_priority_and_then_by_age_and_those_that_wait_keep_a
     assert order == ["ada", "fay", "bolt", "cog", "dot", "eve"]
     turns = np.diff([served(traffic, name, station) for name in order]) / 10
     assert turns.max() < 15 + 4
-    assert (
-        np.median((np.linalg.norm(np.array(traffic.track) - station, axis=2) < 3).sum(axis=1)) <= 2
-    )
+    are_near = np.linalg.norm(np.array(traffic.track) - station, axis=2) < 3
+    assert np.median(are_near.sum(axis=1)) <= 2
     for name, home in zip(NAMES[2:5], homes[2:5], strict=True):
         assert length(traffic.way_of(name)) < 2.4 * np.linalg.norm(np.subtract(home, station))
+
+
+def test_the_next_robot_waits_close_by_on_a_coarse_lattice_and_is_not_ousted():
+    homes, station = [[x, y] for x in (10, 12.5) for y in (0, 2.5, 5)], np.array([1.2, 2.5])
+    traffic = fleet({"workspace": Box([0, 0], [12.5, 5])}, *homes, radius=0.35, margin=0.3)
+    traffic.send("ada", Waypoint(station, dwell=20), homes[0])
+    traffic.run(3)
+    traffic.send("bolt", station)
+    traffic.run(22)
+    assert np.linalg.norm(traffic.positions["bolt"] - station) < 1.4
+    known = len(traffic.track)
+    traffic.until_arrived("bolt", within=12)
+    assert length(traffic.way_of("bolt")[known:]) < 1.4
 
 
 def test_a_queue_moves_up_when_its_first_is_cancelled_or_a_robot_leaves():
@@ -75,6 +87,7 @@ def test_a_robot_waits_outside_a_single_lane_through_which_another_is_coming(pri
     traffic.until_arrived("bolt")
     ada, bolt = (traffic.way_of(name)[:, 0] for name in ("ada", "bolt"))
     assert ada[bolt > 5].max() < 5 and np.diff(bolt[bolt > 5]).max() < 0.05
+    assert length(traffic.way_of("ada")[bolt > 7]) < 4  # it stands, and does not roam
     traffic.until_arrived("ada")
 
 

@@ -85,6 +85,18 @@ def test_a_ring_that_is_full_turns(width):
     assert (run.arrivals, run.failures) == (len(ring), ())
 
 
+def test_robots_fill_a_ring_to_turn_it():
+    """The first comes out of a lane, and can get into the ring only when all others do."""
+    starts = [[0, 1], [2, 0], [1, 0], [0, 2], [3, 1]]
+    cells = np.array([*starts, [0, 0], [1, 1], [3, 0]])
+    pairs = np.argwhere(np.abs(cells[:, None] - cells).sum(axis=2) == 1)
+    graph = Graph.of(cells.astype(float), pairs)
+    sweeps = sweeps_of(graph.segments, graph.vertices, np.ones(2), 0.7)
+    puzzle = Puzzle(graph, sweeps, np.ones(5), frozenset(range(8)), (4, 0, 1, 2, 3), 0, 0.7)
+    assert moves_for(puzzle._replace(distance=1.0)) is None
+    assert [move for move in moves_for(puzzle) if not move.robot][-1].target == 0
+
+
 def test_an_errand_past_a_robot_that_has_nowhere_to_go_fails_with_its_name():
     traffic = Traffic(lane([0, 4], [0, 4]))
     traffic.send("r0", [8, 0])

@@ -80,9 +80,8 @@ class Struggles:
         since = time - STANDSTILL * reservations.traits.time_gap[robot]
         if stuck <= self._least and until[robot] > since:
             return False
-        is_near = (
-            np.linalg.norm(bodies - bodies[robot], axis=1) < CROWD * reservations.network.pitch
-        )
+        away = np.linalg.norm(bodies - bodies[robot], axis=1)
+        is_near = away < CROWD * reservations.network.pitch
         will_move = (until > since) | (goals.status == CLAIMED) | goals.is_fixed
         return not will_move[is_near].any() or bool(
             stuck > self._least + QUEUED * (is_near.sum() - 1)

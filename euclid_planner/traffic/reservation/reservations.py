@@ -190,10 +190,8 @@ class Reservations(NamedTuple):
 
     def enter_docks(self, required: Floats, relief: float) -> None:
         """A path that ends on a dock may be as near an obstacle as that is, by up to `relief` m."""
-        ends, clearance = (
-            self.paths.on(self.paths.points, self.paths.end),
-            self.ledger.corridors.clearance,
-        )
+        ends = self.paths.on(self.paths.points, self.paths.end)
+        clearance = self.ledger.corridors.clearance
         distances = self.network.obstacles.nearest(ends, required.max())[0]
         is_docking = (distances < clearance) & (distances >= (required - relief) * (1 - TOUCH))
         clearance[is_docking] = distances[is_docking]
@@ -201,9 +199,8 @@ class Reservations(NamedTuple):
     def restore_clearances(self, required: Floats) -> None:
         clearance = self.ledger.corridors.clearance
         for robot in np.flatnonzero(clearance < required).tolist():
-            distances = self.network.obstacles.nearest(self.paths.claimed(robot), required[robot])[
-                0
-            ]
+            claimed = self.paths.claimed(robot)
+            distances = self.network.obstacles.nearest(claimed, required[robot])[0]
             if distances.min() >= required[robot]:
                 clearance[robot] = required[robot]
 

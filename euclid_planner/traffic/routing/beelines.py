@@ -16,14 +16,14 @@ from ..network import is_clear
 from ..reservation.neighbours import neighbours
 from ..reservation.paths import end_point, end_vertex
 from ..reservation.reservations import NOBODY, Reservations, is_closed_to
-from ..traits import needed_distance
+from ..traits import needed_distance, travel_time
 from .router import BEELINE, CLAIMED, GOAL, NO_AIM, Router
 from .standing import note_served
 
 ROOM = 3.0  # pitches from its line, within which a robot is not alone
 ON_LINE = 1e-6  # pitches
 CLOSE = 1.05  # times the distance that is needed, at which the next robot at a station waits,
-FAR = 0.65  # if that is less than this share of how far it is
+WORTHWHILE = 0.5  # if that saves it so many seconds
 
 
 @kernel
@@ -80,12 +80,10 @@ def can_close_up(router: Router, reservations: Reservations, robot: int) -> bool
     if other == NOBODY or other != goals.blockers[robot] or goals.status[other] != CLAIMED:
         return False
     here, there = end_point(paths, robot), end_point(paths, other)
-    share = (
-        CLOSE
-        * needed_distance(traits, robot, other)
-        / separation(here, there, traits.scales.metric)
-    )
-    if share > FAR or reservations.network.book.rules.lanes.are_binding:
+    close = CLOSE * needed_distance(traits, robot, other)
+    share = close / separation(here, there, traits.scales.metric)
+    is_far = (1 - share) * travel_time(traits, robot, here, there) > WORTHWHILE
+    if not is_far or reservations.network.book.rules.lanes.are_binding:
         return False
     note_served(router, reservations, other)
     for axis in range(len(step)):

@@ -73,6 +73,15 @@ def vacant_from(table: Occupancy, robot: int, vertex: int, stamp: int) -> float:
 
 
 @inlined
+def is_expected(table: Occupancy, robot: int, vertex: int) -> bool:
+    """Whether any other robot is on a vertex, at any time."""
+    entry = table.heads[vertex]
+    while entry >= 0 and table.links[entry, ROBOT] in (robot, -1):
+        entry = table.links[entry, NEXT]
+    return bool(entry >= 0)
+
+
+@inlined
 def queue_delay(table: Occupancy, robot: int, vertex: int, time: float, time_gap: float) -> float:
     """By those who mean to be on a vertex before a robot that would come at this time, in s."""
     links, entry, free = table.links, table.heads[vertex], time

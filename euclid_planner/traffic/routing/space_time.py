@@ -18,7 +18,7 @@ from ..reservation.reservations import Reservations
 from ..traits import travel_time
 from .charts import edge_time, is_at_a_closure, stop_time, ways_on
 from .forecast import due_at_end, expect_route
-from .occupancy import conflicts, crossings, queue_delay, vacant_from
+from .occupancy import conflicts, crossings, is_expected, queue_delay, vacant_from
 from .router import BUCKETS, MOST_STATES, MOST_STEPS, Router, is_anchor
 from .standing import note_served, standing_cost, turnover_cost
 from .tolls import toll
@@ -44,8 +44,6 @@ def find_route(router: Router, reservations: Reservations, robot: int, now: floa
     trail, marks, to_go = router.trail, router.marks, router.goals.to_go[robot]
     step = network.pitch / traits.speed[robot]
     wait, window = WAIT * step, router.weights.window * step
-    is_barred = router.goals.entries[robot] >= 0  # so it must wait, and is not to roam instead
-    idling = 0.0 if is_barred else router.weights.idling
     trail[0, VERTEX], trail[0, PARENT] = end_vertex(paths, robot), -1
     marks[0, TIME], marks[0, COST] = due_at_end(router.occupancy, paths, robot, now), 0.0
     note_served(router, reservations, robot)
@@ -67,7 +65,7 @@ def find_route(router: Router, reservations: Reservations, robot: int, now: floa
                 break
             if not best or to_go[vertex] < to_go[trail[best, VERTEX]]:
                 best = state
-            used = _open(router, robot, state, used, vertex, NO_EDGE, wait, idling * wait)
+            used = _open(router, robot, state, used, vertex, NO_EDGE, wait, 0.0)
             for edge in range(graph.first[vertex], graph.first[vertex + 1]):
                 if is_open(graph, edge, traits.clearance[robot]) and not network.is_shut[edge]:
                     onward, seconds = graph.targets[edge], edge_time(network, traits, robot, edge)
@@ -153,19 +151,16 @@ def _price(
     router: Router, reservations: Reservations, robot: int, state: int, delay: float, now: float
 ) -> None:
     """Add its delay to a state, and what the other robots make it cost."""
-    trail, marks, table, network = (
-        router.trail,
-        router.marks,
-        router.occupancy,
-        reservations.network,
-    )
+    trail, marks = router.trail, router.marks
+    table, network = router.occupancy, reservations.network
     vertex, parent, edge = trail[state, VERTEX], trail[state, PARENT], trail[state, EDGE]
     source, departure = trail[parent, VERTEX], marks[parent, TIME]
     ignored, time_gap = (robot, router.goals.served[robot]), reservations.traits.time_gap[robot]
     arrival = marks[state, TIME] + delay
     if vertex == source:
         in_the_way = conflicts(table, ignored, vertex, -1, arrival, now, time_gap) / time_gap
-        cost = (arrival - departure) * in_the_way
+        idling = router.weights.idling * is_expected(table, robot, vertex)
+        cost = (arrival - departure) * (in_the_way + idling)
     else:
         cost = delay + SLOWING * min(delay, stop_time(reservations, robot))
         cost += conflicts(table, ignored, vertex, source, arrival, now, time_gap)

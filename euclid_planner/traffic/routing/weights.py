@@ -15,7 +15,7 @@ LARGE = 250  # robots, beyond which routes look less far ahead, to bound the tim
 @by_reference
 class Weights(NamedTuple):
     window: float  # typical edges, for which a route looks ahead
-    idling: float  # share by which waiting costs more than driving, as it blocks others
+    idling: float  # share by which waiting costs more than driving, where others want to pass
     conflict: float  # s of cost for each second by which two entries are too close
     expects_queues: bool  # a route is timed behind those who only mean to come first, too
     memory: float  # s in which flows and congestion fade
