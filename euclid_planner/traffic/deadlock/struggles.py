@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..reservation.reservations import CROWD, Reservations
+from ..reservation.reservations import CROWD, NOBODY, Reservations
 from ..routing.charts import shut_out
-from ..routing.router import CLAIMED, NO_AIM, UNDER_WAY, Router
+from ..routing.router import CLAIMED, IDLE, NO_AIM, UNDER_WAY, Router
 
-STANDSTILL = 6.0  # time gaps without getting nearer, in which nobody nearby has moved
-JAMMED, JAMMED_ON_LANES = 8.0, 24.0  # otherwise; on lanes, shunting holds many up for long
-QUEUED = 4.0  # time gaps more for each robot nearby, as a queue is slow
+# Time gaps without getting nearer: in a deadlock, and otherwise. On lanes, shunting holds many up.
+PATIENCE, PATIENCE_ON_LANES = (3.0, 8.0), (6.0, 24.0)
+QUEUED = 4.0  # time gaps more otherwise, for each robot nearby, as a queue is slow
 DRIVING = 0.3  # of its top speed, from which a robot that keeps to its route may be on a detour,
 DETOUR = 0.3  # so that only this share of the time counts
 
@@ -32,7 +32,7 @@ class Struggles:
         self._router, self._reservations = router, reservations
         self.of: dict[int, Struggle] = {}  # a robot's is to be dropped with its goal
         are_lanes = reservations.network.book.rules.lanes.are_binding
-        self._least = JAMMED_ON_LANES if are_lanes else JAMMED
+        self._deadlocked, self._jammed = PATIENCE_ON_LANES if are_lanes else PATIENCE
         self._time = -np.inf  # of the last look
 
     def jammed(self, time: float, robots: Collection[int], held: Collection[int]) -> list[int]:
@@ -56,7 +56,11 @@ class Struggles:
             else:
                 own.advanced = min(own.advanced + excuses[robot], time)
             stuck = (time - own.advanced) / gaps[robot]
-            if is_aiming[robot] and stuck > STANDSTILL and self._is_jammed(robot, stuck, time):
+            if (
+                is_aiming[robot]
+                and stuck > self._deadlocked
+                and self._is_jammed(robot, stuck, time)
+            ):
                 jammed.append(robot)
         return jammed
 
@@ -75,14 +79,24 @@ class Struggles:
 
     def _is_jammed(self, robot: int, stuck: float, time: float) -> bool:
         """After so many time gaps."""
-        goals, reservations = self._router.goals, self._reservations
-        bodies, until = reservations.paths.bodies, reservations.progress.until
-        since = time - STANDSTILL * reservations.traits.time_gap[robot]
-        if stuck <= self._least and until[robot] > since:
+        reservations, bodies = self._reservations, self._reservations.paths.bodies
+        if self._is_deadlocked(
+            robot, time - self._deadlocked * reservations.traits.time_gap[robot]
+        ):
+            return True
+        if stuck <= self._jammed:
             return False
-        away = np.linalg.norm(bodies - bodies[robot], axis=1)
-        is_near = away < CROWD * reservations.network.pitch
-        will_move = (until > since) | (goals.status == CLAIMED) | goals.is_fixed
-        return not will_move[is_near].any() or bool(
-            stuck > self._least + QUEUED * (is_near.sum() - 1)
+        away = np.linalg.norm(np.delete(bodies, robot, axis=0) - bodies[robot], axis=1)
+        return bool(
+            stuck > self._jammed + QUEUED * (away < CROWD * reservations.network.pitch).sum()
         )
+
+    def _is_deadlocked(self, robot: int, since: float) -> bool:
+        """Whether those that it waits for all stand since then, up to a cycle or an idle one."""
+        goals, until, chain = self._router.goals, self._reservations.progress.until, set()
+        while robot != NOBODY and until[robot] <= since and not goals.is_fixed[robot]:
+            if robot in chain or goals.status[robot] == IDLE:
+                return True
+            chain.add(robot)
+            robot = goals.blockers[robot] if goals.waiting[robot] <= since else NOBODY
+        return False
