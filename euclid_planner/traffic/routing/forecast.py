@@ -14,12 +14,13 @@ from ..reservation.paths import (
     end_vertex,
     point_of,
 )
-from ..reservation.reservations import Reservations
+from ..reservation.reservations import NOBODY, Reservations
 from .occupancy import FIRM, ROBOT, SOFT, STANDING, Occupancy, enter, vacant_from
 from .router import IDLE, NO_AIM, UNDER_WAY, Router, is_anchor
 
 BLOCKING = 12.0  # s of stalling, from which a robot closes edges, and others go round it
 SHORTEST_STALL = 3.0  # s that a robot which has stalled is expected to stand on
+BARRED = 2.0  # time gaps that one which waits outside a single lane is
 AROUND = 0.72  # pitches from a robot off the network, within which vertices count as taken
 
 
@@ -86,13 +87,15 @@ def expect_route(router: Router, reservations: Reservations, robot: int, time: f
         table.links[entry, ROBOT] = -1
     table.ranges[robot, 0] = table.used[0]
     vertex, since = end_vertex(paths, robot), due_at_end(table, paths, robot, time)
-    for step in range(routes.counts[robot]):
+    is_barred = goals.barred_by[robot] != NOBODY  # so those who come through need not mind it
+    for step in range(0 if is_barred else routes.counts[robot]):
         onward, until = routes.vertices[robot, step], max(routes.departures[robot, step], since)
         if vertex >= 0:
             enter(table, vertex, robot, onward, SOFT, since, until)
         vertex, since = onward, until + routes.durations[robot, step]
     is_through = goals.status[robot] != UNDER_WAY or is_anchor(goals, robot, vertex)
     until = since + (goals.stay[robot] if is_through else 0.0)
+    until += is_barred * BARRED * reservations.traits.time_gap[robot]
     until = np.inf if goals.status[robot] == IDLE else until
     stamp = SOFT if goals.status[robot] == UNDER_WAY else STANDING
     if vertex >= 0:

@@ -88,6 +88,8 @@ def steer(router: Router, reservations: Reservations, order: Ints, time: float) 
                 is_next = can_close_up(router, reservations, robot)
                 if is_next and _obstructor(router, reservations, robot, BEELINE) == NOBODY:
                     _take(router, reservations, robot, BEELINE, time)
+                if goals.barred_by[robot] != NOBODY:
+                    expect_route(router, reservations, robot, time)
                 goals.waiting[robot] = min(goals.waiting[robot], time)
                 break
 
