@@ -14,12 +14,16 @@ from euclid_planner import (
     Coordinator,
     InputError,
     Lane,
+    Mission,
     OccupancyMap,
     Vehicle,
     Waypoint,
     plan,
     run_errands,
 )
+from euclid_planner.drivers.path.releasing import release_up_to
+from euclid_planner.traffic import TrafficControl
+from euclid_planner.traffic.reservation.claims import claim
 
 LINE = {"places": {"a": [0, 0], "b": [20, 0]}, "lanes": lanes_of("a-b")}
 FLOOR = {"workspace": Box([-1, -1], [9, 5]), "places": ring()["places"]}
@@ -114,6 +118,22 @@ def test_the_way_back_is_released_only_once_a_robot_is_seen_where_it_turns():
     assert traffic.rovers["ada"].points[-1].tolist() == [1, 0] and not traffic.arrivals
     traffic.until_arrived("ada")
     assert traffic.way_of("ada")[:, 0].max() > 0.85
+
+
+@pytest.mark.parametrize(("wanted", "is_released"), [(0.1, False), (0.25, False), (0.6, True)])
+def test_the_way_back_is_released_well_past_the_turn_or_not_at_all(wanted, is_released):
+    """On its way to the turn, a robot would be seen on so near a last point, and lose the turn."""
+    mission = Mission([[[0, 0]], [[4, 0]]], follows="path", tracking_tolerance=0.15)
+    traffic = TrafficControl(mission, 0.002)
+    reservations, paths = traffic.reservations, traffic.reservations.paths
+    claim(reservations, 0, np.array([2.0, 0]), -1, np.inf, False)
+    release_up_to(reservations, 0, 2.0)
+    traffic.sight(np.array([[1.9, 0]]), np.ones(1, bool), np.ones(1, bool))
+    claim(reservations, 0, np.array([0.0, 0]), -1, np.inf, False)
+    release_up_to(reservations, 0, 2.0 + wanted)
+    traffic.sight(np.array([[1.9, 0]]), np.ones(1, bool), np.ones(1, bool))
+    assert paths.corridor(0)[0] == pytest.approx([2, 0])
+    assert (paths.corridor(0)[-1, 0] < 2 - 1e-9) == is_released
 
 
 def test_one_that_says_it_is_busy_has_not_arrived_and_keeps_the_end_of_its_corridor():
