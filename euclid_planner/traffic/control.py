@@ -84,7 +84,7 @@ class TrafficControl:
         self._begin(fleet, reservations, tolls)
         self.navigator.inherit(navigator, everyone)
         self.reservations.relax_clearances(everyone, self._clearance)
-        self._enter_docks()
+        reservations.enter_docks(self._clearance)
 
     def set_closed(self, lanes: Sequence[int], zones: Sequence[int], is_closed: bool) -> bool:
         """Returns whether that is news, which drivers must then `adopt`: some may have to brake."""
@@ -144,17 +144,13 @@ class TrafficControl:
         goals.is_fixed[reservations.progress.is_braking] = True
         steer(self.router, reservations, np.argsort(-goals.urgency, kind="stable"), time)
         self.navigator.after_steering()
-        self._enter_docks()
+        reservations.enter_docks(self._clearance)
         is_held_up = goals.is_fixed | (
             time - goals.waiting > HOLDING * reservations.traits.time_gap
         )
         paths.may_turn[:] = (goals.status == UNDER_WAY) & ~is_held_up
         paths.may_turn[reservations.traits.keeps_to_edges] = False
         paths.is_complete[:], paths.yaws[:] = goals.status == CLAIMED, goals.yaws
-
-    def _enter_docks(self) -> None:
-        if relief := self.fleet.robots.margin - self.fleet.robots.least_margin:
-            self.reservations.enter_docks(self._clearance, relief)
 
     def lead_through(self, robot: int, tolerance: float, onward: Destination) -> None:
         """For a path that is complete. It goes on, and may cut the corner by so many metres."""

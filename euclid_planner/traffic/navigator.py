@@ -31,7 +31,8 @@ class Navigator:
         self.reachability = Reachability(fleet, reservations)
         self.blockages = Blockages(reservations, fleet.robots.pinned)
         self._jams = Jams(router, reservations)
-        self._queues, self._ranks = Queues(router, reservations), dict[int, tuple[float, float]]()
+        self._queues = Queues(router, reservations)
+        self._ranks: Mapping[int, tuple[float, float]] = {}  # as `rank` was last given them
         self.destinations: dict[int, Destination] = {}
         # Those who have no way there, and which robots are to blame; none if it is the map.
         self.cut_off: dict[int, list[int]] = {}
@@ -71,7 +72,7 @@ class Navigator:
 
     def rank(self, errands: Mapping[int, tuple[float, float]]) -> None:
         """By each one's priority and age in s. So every robot comes first in the end."""
-        goals, urgency, self._ranks = self._router.goals, self._router.goals.urgency, dict(errands)
+        goals, urgency, self._ranks = self._router.goals, self._router.goals.urgency, errands
         urgency[:] = 0
         for robot, (priority, age) in errands.items():
             urgency[robot] = priority * (age + HEAD_START) + TIE * robot

@@ -168,6 +168,6 @@ class Queues:
         )
 
     def _is_wanted(self, robot: int, end: Floats) -> bool:
-        traits = self._reservations.traits
-        apart = np.linalg.norm((np.array(list(self._members)) - end) * traits.scales.metric, axis=1)
-        return bool(apart.min() < traits.needed_from(traits.radius.max())[robot])
+        return bool(
+            self.holding_points.are_near(robot, end[None], np.array(list(self._members)))[0]
+        )

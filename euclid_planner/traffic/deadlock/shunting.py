@@ -120,9 +120,8 @@ class Shunting:
         """With each robot of a ring on its next vertex."""
         puzzle, onward = self._puzzle, dict(pairwise([*ring, ring[0]]))
         robots, others = list(map(trial.places.index, ring)), {*trial.places} - {*ring}
-        if not all(
-            self._may_take(trial.places.index(one), one, onward[one], others) for one in ring
-        ):
+        steps = zip(robots, onward.items(), strict=True)
+        if not all(self._may_take(robot, *edge, others) for robot, edge in steps):
             return None
         if not (inches := inches_round(puzzle.graph.vertices[ring], puzzle.distance)):
             return None

@@ -9,9 +9,7 @@ from ..reservation.reservations import CROWD, NOBODY, Reservations
 from ..routing.charts import shut_out
 from ..routing.router import CLAIMED, IDLE, NO_AIM, UNDER_WAY, Router
 
-# Time gaps without getting nearer: in a deadlock, and otherwise. On lanes, shunting holds many up.
-PATIENCE, PATIENCE_ON_LANES = (3.0, 8.0), (6.0, 24.0)
-QUEUED = 4.0  # time gaps more otherwise, for each robot nearby, as a queue is slow
+QUEUED = 4.0  # time gaps beyond `Weights.jammed` for each robot nearby, as a queue is slow
 DRIVING = 0.3  # of its top speed, from which a robot that keeps to its route may be on a detour,
 DETOUR = 0.3  # so that only this share of the time counts
 
@@ -31,8 +29,6 @@ class Struggles:
     def __init__(self, router: Router, reservations: Reservations) -> None:
         self._router, self._reservations = router, reservations
         self.of: dict[int, Struggle] = {}  # a robot's is to be dropped with its goal
-        are_lanes = reservations.network.book.rules.lanes.are_binding
-        self._deadlocked, self._jammed = PATIENCE_ON_LANES if are_lanes else PATIENCE
         self._time = -np.inf  # of the last look
 
     def jammed(self, time: float, robots: Collection[int], held: Collection[int]) -> list[int]:
@@ -47,6 +43,7 @@ class Struggles:
         is_aiming = goals.status == UNDER_WAY
         is_aiming[list(held)] = False
         excuses, gaps = self._excuses(time), reservations.traits.time_gap.tolist()
+        soonest = self._router.weights.deadlocked
         for robot in robots:
             own = self.of[robot] = self.of.get(robot) or Struggle(time)
             if is_aiming[robot] and to_go[robot] < own.nearest:
@@ -56,11 +53,7 @@ class Struggles:
             else:
                 own.advanced = min(own.advanced + excuses[robot], time)
             stuck = (time - own.advanced) / gaps[robot]
-            if (
-                is_aiming[robot]
-                and stuck > self._deadlocked
-                and self._is_jammed(robot, stuck, time)
-            ):
+            if is_aiming[robot] and stuck > soonest and self._is_jammed(robot, stuck, time):
                 jammed.append(robot)
         return jammed
 
@@ -80,16 +73,14 @@ class Struggles:
     def _is_jammed(self, robot: int, stuck: float, time: float) -> bool:
         """After so many time gaps."""
         reservations, bodies = self._reservations, self._reservations.paths.bodies
-        if self._is_deadlocked(
-            robot, time - self._deadlocked * reservations.traits.time_gap[robot]
-        ):
+        weights, gap = self._router.weights, reservations.traits.time_gap[robot]
+        if self._is_deadlocked(robot, time - weights.deadlocked * gap):
             return True
-        if stuck <= self._jammed:
+        if stuck <= weights.jammed:
             return False
         away = np.linalg.norm(np.delete(bodies, robot, axis=0) - bodies[robot], axis=1)
-        return bool(
-            stuck > self._jammed + QUEUED * (away < CROWD * reservations.network.pitch).sum()
-        )
+        crowd = (away < CROWD * reservations.network.pitch).sum()
+        return bool(stuck > weights.jammed + QUEUED * crowd)
 
     def _is_deadlocked(self, robot: int, since: float) -> bool:
         """Whether those that it waits for all stand since then, up to a cycle or an idle one."""

@@ -188,8 +188,10 @@ class Reservations(NamedTuple):
         distances = self.network.obstacles.nearest(points, required.max())[0]
         self.ledger.corridors.clearance[robots] = np.clip(distances, 0, required[robots])
 
-    def enter_docks(self, required: Floats, relief: float) -> None:
-        """A path that ends on a dock may be as near an obstacle as that is, by up to `relief` m."""
+    def enter_docks(self, required: Floats) -> None:
+        """A path that ends on a dock may be as near an obstacle as that is."""
+        if not (relief := self.network.relief):
+            return
         ends = self.paths.on(self.paths.points, self.paths.end)
         clearance = self.ledger.corridors.clearance
         distances = self.network.obstacles.nearest(ends, required.max())[0]

@@ -68,7 +68,6 @@ def beeline_step(router: Router, reservations: Reservations, robot: int) -> int:
         step[axis] = here[axis] + (point[axis] - here[axis]) / steps
     if _is_alone(reservations, robot, here, point) and _is_free(reservations, robot, here, step):
         return BEELINE if steps > 1 else aim
-    goals.aims[robot] = NO_AIM
     return NO_AIM
 
 

@@ -101,10 +101,9 @@ def _drive_straight(router: Router, reservations: Reservations, robot: int, time
     is_free = option != NO_AIM and _obstructor(router, reservations, robot, option) == NOBODY
     if is_free:
         _take(router, reservations, robot, option, time)
+        router.routes.found[robot] = -np.inf  # so that a route is found from its new end
     if not is_free or option != BEELINE:
         router.goals.aims[robot] = NO_AIM
-    if is_free:  # so that a route is found from its new end
-        router.routes.found[robot] = -np.inf
     return is_free
 
 

@@ -1,7 +1,8 @@
 """The weights of routing that differ between a free floor and lanes. Both sets are fitted.
 
 On a free floor a robot can step aside, so a short look ahead does, and a crowd is worth a detour.
-On lanes it cannot, and what pays is that each lane keeps one direction for long.
+On lanes it cannot, and what pays is that each lane keeps one direction for long. Shunting holds
+many up there, so it begins later.
 """
 
 from typing import NamedTuple
@@ -23,6 +24,8 @@ class Weights(NamedTuple):
     contraflow: float  # share by which an edge costs more, if all its traffic comes the other way
     opposed: float  # time gaps that it then costs for each robot that queues for its end
     congestion: float  # time gaps for each that has queued there for long, from any side
+    deadlocked: float  # time gaps without getting nearer, after which a deadlock is shunted,
+    jammed: float  # and any other jam
 
     @classmethod
     def of(cls, count: int, network: Network) -> "Weights":
@@ -40,6 +43,8 @@ FREE_FLOOR = Weights(
     contraflow=1.0,
     opposed=8.0,
     congestion=2.2,
+    deadlocked=3.0,
+    jammed=8.0,
 )
 LANES = Weights(
     window=40.0,
@@ -51,4 +56,6 @@ LANES = Weights(
     contraflow=1.9,
     opposed=44.0,
     congestion=0.2,
+    deadlocked=6.0,
+    jammed=24.0,
 )
