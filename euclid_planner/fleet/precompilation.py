@@ -15,6 +15,7 @@ from ..traffic.deadlock.jams import try_claim
 from ..traffic.deadlock.vicinity import sweeps_of
 from ..traffic.reservation.capacities import ends_in
 from ..traffic.reservation.paths import point_along
+from ..traffic.reservation.reservations import resting_node
 from .coordinator import Coordinator
 
 
@@ -33,6 +34,7 @@ def warm_up() -> None:
     sweeps_of(start[None], start, mission.metric, 1.0)
     near_segments(start[None], start, 1.0)
     point_along(paths, 0, 0.0, point)
+    resting_node(reservations, 0)
     stand(History.of(2), paths, 0, projected(paths, 0, start[0], 1.0, point)[0], 0.0)
     _on_a_site()
     _on_a_path()

@@ -30,6 +30,13 @@ def separation(one: Floats, other: Floats, metric: Floats) -> float:
 
 
 @inlined
+def interpolate(start: Floats, end: Floats, share: float, point: Floats) -> None:
+    """Put a share of a segment into `point` (d,). At 1 that is exactly its end."""
+    for axis in range(len(end)):
+        point[axis] = end[axis] - (end[axis] - start[axis]) * (1 - share)
+
+
+@inlined
 def nearest_share(closing: float, moved: float) -> float:
     """The s in [0, 1] that makes |offset + s move| least, from −offset · move and move²."""
     return min(max(closing / (moved + 1e-300), 0.0), 1.0)

@@ -98,8 +98,16 @@ class TrafficControl:
         return True
 
     def sight(self, positions: Floats, obeys: Flags, is_over: Flags) -> None:
-        """Take space back, as `take_sightings` has it."""
+        """Take space back, as `take_sightings` has it.
+
+        Others have counted on a robot to give up a step's start by the time it is at its end. If it
+        keeps a turn there, claims are made anew.
+        """
+        paths, before = self.reservations.paths, self.reservations.paths.reached.copy()
         take_sightings(self.reservations.ledger, positions, obeys, is_over)
+        keeps_a_turn = (paths.reached > before) & (paths.first < paths.reached)
+        is_amid_step = paths.on(paths.stamps, paths.first) == paths.on(paths.stamps, paths.reached)
+        paths.is_void[keeps_a_turn & ~(is_amid_step & (paths.reached < paths.end))] = True
 
     def relocate(self, robot: int, position: Floats) -> float:
         """Leave a robot that no command can move any more just this point. Returns its place."""

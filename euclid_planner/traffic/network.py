@@ -15,7 +15,7 @@ from ..geometry.obstacle_index import (
     next_leaf_along,
     signed_distance,
 )
-from ..geometry.segments import distance
+from ..geometry.segments import distance, interpolate
 from ..graph import Graph
 from ..model.site.rules import Rules
 from ..model.tolerances import TOUCH
@@ -175,9 +175,8 @@ def _undocks(network: Network, point: Floats, end: Floats, clearance: float) -> 
     own = nearest_solid(network.obstacles, point, clearance, network.scratch[0])[0]
     if own >= clearance or own < (clearance - network.relief) * (1 - TOUCH):
         return True
-    out, share = network.scratch[2], network.docking / distance(point, end)
-    for axis in range(len(out)):
-        out[axis] = point[axis] + share * (end[axis] - point[axis])
+    out = network.scratch[2]
+    interpolate(point, end, network.docking / distance(point, end), out)
     return is_clear(network, out, end, clearance, 0.0, True)
 
 

@@ -1,6 +1,7 @@
 """Robots that keep their own pace. Each step checks the distances, and that no point changes."""
 
 from dataclasses import replace
+from itertools import count
 
 import numpy as np
 import pytest
@@ -14,16 +15,12 @@ from euclid_planner import (
     Coordinator,
     InputError,
     Lane,
-    Mission,
     OccupancyMap,
     Vehicle,
     Waypoint,
     plan,
     run_errands,
 )
-from euclid_planner.drivers.path.releasing import release_up_to
-from euclid_planner.traffic import TrafficControl
-from euclid_planner.traffic.reservation.claims import claim
 
 LINE = {"places": {"a": [0, 0], "b": [20, 0]}, "lanes": lanes_of("a-b")}
 FLOOR = {"workspace": Box([-1, -1], [9, 5]), "places": ring()["places"]}
@@ -120,20 +117,24 @@ def test_the_way_back_is_released_only_once_a_robot_is_seen_where_it_turns():
     assert traffic.way_of("ada")[:, 0].max() > 0.85
 
 
-@pytest.mark.parametrize(("wanted", "is_released"), [(0.1, False), (0.25, False), (0.6, True)])
-def test_the_way_back_is_released_well_past_the_turn_or_not_at_all(wanted, is_released):
-    """On its way to the turn, a robot would be seen on so near a last point, and lose the turn."""
-    mission = Mission([[[0, 0]], [[4, 0]]], follows="path", tracking_tolerance=0.15)
-    traffic = TrafficControl(mission, 0.002)
-    reservations, paths = traffic.reservations, traffic.reservations.paths
-    claim(reservations, 0, np.array([2.0, 0]), -1, np.inf, False)
-    release_up_to(reservations, 0, 2.0)
-    traffic.sight(np.array([[1.9, 0]]), np.ones(1, bool), np.ones(1, bool))
-    claim(reservations, 0, np.array([0.0, 0]), -1, np.inf, False)
-    release_up_to(reservations, 0, 2.0 + wanted)
-    traffic.sight(np.array([[1.9, 0]]), np.ones(1, bool), np.ones(1, bool))
-    assert paths.corridor(0)[0] == pytest.approx([2, 0])
-    assert (paths.corridor(0)[-1, 0] < 2 - 1e-9) == is_released
+@pytest.mark.parametrize("way", [[1.9], [1.8], [1.75, 2.0], [1.8, 1.95, 1.85]])
+def test_one_that_is_seen_on_its_last_point_keeps_a_turn_that_it_may_not_have_been_to(way):
+    coordinator, time = Coordinator(on_site(LINE, "a", follows="path")), count(0.0, 0.1)
+    for goal in [2.0, *way]:
+        coordinator.send("ada", [[goal, 0]])
+        coordinator.update(next(time), [[1.87, 0]] if coordinator.held("ada")[0, 0] else [[0, 0]])
+        assert any(coordinator.update(next(time), [[1.87, 0]]).arrived for _ in range(10))
+        assert coordinator.held("ada")[[0, -1], 0] == pytest.approx([2, goal])
+
+
+@pytest.mark.parametrize("wait", [0, 2, 3, 8])
+def test_one_that_keeps_a_turn_makes_way_for_another_that_needs_it(wait):
+    traffic = paced(LINE, "a", [[6, 0]], radius=0.3)
+    traffic.send("ada", [2, 0], [1.85, 0])
+    traffic.run(wait)
+    traffic.send("bolt", [2.9, 0])
+    traffic.run(30)
+    assert sorted(traffic.arrivals) == ["ada", "bolt"] and not traffic.failures
 
 
 def test_one_that_says_it_is_busy_has_not_arrived_and_keeps_the_end_of_its_corridor():

@@ -10,11 +10,15 @@ from ..._util.kernels import by_reference, inlined, view
 
 @by_reference
 class Corridors(NamedTuple):
-    """A corridor's nodes are numbered without end, and stored modulo their capacity."""
+    """A corridor's nodes are numbered without end, and stored modulo their capacity.
+
+    The node before the first is kept too, as it tells from where a robot comes.
+    """
 
     nodes: Floats  # (k, capacity, d)
     first: Ints  # (k,)
     last: Ints  # (k,)
+    reached: Ints  # (k,) the last node at the time when each was last seen to have finished
     boxes: Floats  # (k, d, 2) around each
     bodies: Floats  # (k, d) where each was last seen; if that is near its corridor, the point on it
     is_stray: Flags  # (k,) it was seen off its corridor
@@ -40,6 +44,7 @@ class Corridors(NamedTuple):
             nodes=np.repeat(starts[:, None], capacity, axis=1),
             first=np.zeros(count, np.int64),
             last=np.zeros(count, np.int64),
+            reached=np.zeros(count, np.int64),
             boxes=np.stack([starts, starts], axis=2),
             bodies=starts.copy(),
             is_stray=np.zeros(count, bool),
@@ -52,8 +57,9 @@ class Corridors(NamedTuple):
 
     def restart(self, robot: int, node: int, position: Floats) -> None:
         """Leave a robot that no command can move any more just this place, as a node."""
-        self.first[robot] = self.last[robot] = node
-        self.nodes[robot, node % self.nodes.shape[1]] = self.bodies[robot] = position
+        self.first[robot] = self.last[robot] = self.reached[robot] = node
+        slot = node % self.nodes.shape[1]
+        self.nodes[robot, [slot - 1, slot]] = self.bodies[robot] = position
         self.boxes[robot] = position[:, None]
         self.is_stray[robot] = self.is_guessed[robot] = False
 

@@ -62,7 +62,7 @@ def reserve(ledger: Ledger, robot: int, points: Floats) -> int:
     corridors, capacity = ledger.corridors, ledger.corridors.nodes.shape[1]
     held, last = corridors.last[robot], corridors.last[robot] + len(points)
     rules = ledger.inspector.rules
-    if last - corridors.first[robot] >= capacity:
+    if last - corridors.first[robot] + 1 >= capacity:
         return MALFORMED
     for side in range(held, last):
         start, end = node_of(corridors, robot, side), node_of(corridors, robot, side + 1)
@@ -207,7 +207,8 @@ def take_sightings(ledger: Ledger, positions: Floats, obeys: Flags, is_over: Fla
     """Note where the robots (k, d) are. One that is not seen has NaN.
 
     One that `obeys` (k,) gives back what lies before the first place where it can be. If its
-    last command `is_over` (k,), and it stands on its last node, it keeps only that.
+    last command `is_over` (k,), and it is seen on its last node, it gives back all that leads
+    there, but for a turn that it may still have to drive to.
     """
     corridors = ledger.corridors
     for robot in range(len(positions)):
@@ -220,7 +221,7 @@ def take_sightings(ledger: Ledger, positions: Floats, obeys: Flags, is_over: Fla
                     corridors.first[robot] = side
                     break
             if is_over[robot] and _has_finished(ledger, robot, position):
-                corridors.first[robot] = last
+                corridors.first[robot], corridors.reached[robot] = _open_turn(ledger, robot), last
                 for axis in range(len(position) if corridors.tolerance[robot] else 0):
                     corridors.bodies[robot, axis] = node_of(corridors, robot, last)[axis]
 
@@ -231,10 +232,29 @@ def _has_finished(ledger: Ledger, robot: int, position: Floats) -> bool:
     corridors, tolerance = ledger.corridors, ledger.corridors.tolerance[robot]
     end = node_of(corridors, robot, corridors.last[robot])
     is_there = apart(position, end) <= tolerance + ledger.slack
-    for node in range(corridors.first[robot] + 1, corridors.last[robot] if tolerance else 0):
+    since = max(corridors.first[robot], corridors.reached[robot])
+    for node in range(since + 1, corridors.last[robot] if tolerance else 0):
         away = apart(node_of(corridors, robot, node), end)
         is_there &= away <= 2 * reach_of(ledger, robot) + ledger.slack
     return is_there
+
+
+@inlined
+def _open_turn(ledger: Ledger, robot: int) -> int:
+    """The first node at which a corridor leads away from its end, or else that end.
+
+    A robot that keeps its own pace and is seen near the end may yet have to drive through there.
+    """
+    corridors, last = ledger.corridors, ledger.corridors.last[robot]
+    end = node_of(corridors, robot, last)
+    for node in range(corridors.first[robot], last if corridors.tolerance[robot] else 0):
+        before, point = node_of(corridors, robot, node - 1), node_of(corridors, robot, node)
+        beyond = 0.0
+        for axis in range(len(end)):
+            beyond += (point[axis] - before[axis]) * (point[axis] - end[axis])
+        if beyond > ledger.slack * apart(before, point):
+            return max(node - 1, corridors.first[robot])
+    return last
 
 
 @inlined

@@ -25,7 +25,6 @@ def release_up_to(reservations: Reservations, robot: int, wanted: float) -> int:
     ):
         last += 1
     last = _before_doubling_back(reservations, robot, frontier(reservations, robot, held, last, 0))
-    last = _before_a_short_way_back(reservations, robot, last)
     while by_steps and last > held and not _ends_step(paths, robot, last):
         last -= 1
     verdict = release(reservations, robot, last)
@@ -47,29 +46,12 @@ def _before_doubling_back(reservations: Reservations, robot: int, last: int) -> 
     """
     paths, within = reservations.paths, 2 * reach_of(reservations.ledger, robot)
     for node in range(paths.released[robot] + 1, last + 1):
-        for earlier in range(paths.first[robot], node - 1):
+        for earlier in range(max(paths.first[robot], paths.reached[robot]), node - 1):
             apart = distance(point_of(paths, robot, node), point_of(paths, robot, earlier))
             between = along_of(paths, robot, node) - along_of(paths, robot, earlier)
             is_near = apart <= within + reservations.traits.cell[robot]
             if is_near and between > DOUBLING_BACK * apart:
                 return node - 1
-    return last
-
-
-@inlined
-def _before_a_short_way_back(reservations: Reservations, robot: int, last: int) -> int:
-    """A robot that still nears a sharp corner is also near a point just beyond it.
-
-    It would count as having finished there. So it is released well past the corner, or not at all.
-    """
-    paths, within = reservations.paths, 2 * reach_of(reservations.ledger, robot)
-    for node in range(paths.released[robot], 0 if _ends_step(paths, robot, last) else last):
-        cosine = 0.0
-        for axis, after in enumerate(paths.tangents[robot, node % CAPACITY]):
-            cosine += after * paths.tangents[robot, (node - 1) % CAPACITY, axis]
-        is_near = distance(point_of(paths, robot, node), point_of(paths, robot, last)) <= within
-        if cosine < -STRAIGHT and is_near:
-            return node
     return last
 
 

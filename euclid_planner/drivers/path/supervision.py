@@ -122,7 +122,7 @@ class PathDriver:
         """After `sight`."""
         reservations, own, pace = self._traffic.reservations, self._is_own, self._pace
         paths, progress = reservations.paths, reservations.progress
-        is_through = paths.first == paths.released
+        is_through = paths.reached == paths.released
         is_done = is_through & ~self._is_busy & ~pace.is_acting
         progress.is_unseen[own] = ~self._is_seen[own]
         is_endangered = self._endangered(is_through)

@@ -12,7 +12,7 @@ from ...geometry.segments import closest_ahead
 from ...graph import Graph, shortest_paths
 from ..mesh import NEARBY
 from ..reservation.paths import OFF_NETWORK
-from ..reservation.reservations import SAME, Reservations
+from ..reservation.reservations import SAME, Reservations, resting_node
 from ..routing.router import CLAIMED, Goals
 from .shunting import Puzzle
 
@@ -74,8 +74,8 @@ def vicinity_of(
     arcs, needed = table[:, :2].astype(np.int64), traits.needed_from(traits.radius[robots].max())
     is_usable, metric = np.ones(len(arcs), bool), traits.scales.metric
     for other in np.setdiff1d(np.flatnonzero(away < 4 * pitch), robots).tolist():
-        is_stalled = reservations.progress.stalled_since[other] < np.inf
-        held = np.r_[paths.claimed(other), paths.occupied(other)] if is_stalled else ends[[other]]
+        keeps_all = resting_node(reservations, other) == paths.first[other]
+        held = np.r_[paths.claimed(other), paths.occupied(other)] if keeps_all else ends[[other]]
         is_near = sweeps_of(places[arcs], held, metric, needed[other]).any(axis=1)
         is_usable &= ~is_near
         is_hindered |= bool(is_near.any()) and other not in dead

@@ -1,12 +1,11 @@
 """Zones with a capacity, which are claimed and released as places are: first claimed, first in."""
 
-import numpy as np
 
 from ..._util.arrays import Flags, Floats, Ints
 from ..._util.kernels import inlined, kernel
 from ...roadmap.rulebook import touches
 from .paths import CAPACITY, along_of, end_point, point_of
-from .reservations import NOBODY, Reservations
+from .reservations import NOBODY, Reservations, resting_node
 
 
 @inlined
@@ -56,10 +55,8 @@ def _movable(robots: Ints, is_fixed: Flags, turn: int) -> int:
 
 @kernel
 def ends_in(reservations: Reservations, zone: int, robot: int) -> bool:
-    """One that has stalled may never get to its end, so all of its path counts."""
-    paths, is_stalled = reservations.paths, reservations.progress.stalled_since[robot] < np.inf
-    first = paths.first[robot] if is_stalled else paths.end[robot]
-    return _uses(reservations, zone, robot, first, paths.end[robot])
+    first = resting_node(reservations, robot)
+    return _uses(reservations, zone, robot, first, reservations.paths.end[robot])
 
 
 @kernel

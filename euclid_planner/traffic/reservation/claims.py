@@ -10,7 +10,7 @@ import numpy as np
 from ..._util.arrays import Flags, Floats
 from ..._util.kernels import inlined, kernel
 from ...geometry.angles import wrapped_angle
-from ...geometry.segments import closest_ahead, distance
+from ...geometry.segments import closest_ahead, distance, interpolate
 from ..traits import held_distance, needed_distance
 from .capacities import ends_in, enters, is_in, zone_count
 from .corners import smooth_corner
@@ -25,11 +25,10 @@ from .paths import (
     course_at,
     end_point,
     firm_node,
-    place_node,
     point_of,
     unrounded_of,
 )
-from .reservations import NOBODY, SAME, Reservations, misses_all_of, speed_limit
+from .reservations import NOBODY, SAME, Reservations, misses_all_of, resting_node, speed_limit
 
 CRAWL = 0.12  # s of accelerating: to or from a lower speed limit than that gives, a robot stops
 BEHIND = 2.1  # rad off its heading, beyond which a robot may back to a point
@@ -69,7 +68,7 @@ def _blocks_line(
         return True
     cells = cells_of(distance(start, target), reservations.traits.cell[robot])
     second = reservations.points[0]
-    place_node(start, target, 1 / cells, second)
+    interpolate(start, target, 1 / cells, second)
     return _blocks(reservations, other, robot, start, second)
 
 
@@ -84,12 +83,10 @@ def _blocks(reservations: Reservations, other: int, robot: int, start: Floats, e
 def _ends_near(
     reservations: Reservations, other: int, start: Floats, end: Floats, needed: float
 ) -> bool:
-    """One that has stalled may never get to its end, so all of its path counts."""
     paths, metric = reservations.paths, reservations.traits.scales.metric
     if paths.is_stray[other] and closest_ahead(paths.bodies[other], start, end, metric) < needed:
         return True
-    is_stalled = reservations.progress.stalled_since[other] < np.inf
-    for node in range(paths.first[other] if is_stalled else paths.end[other], paths.end[other] + 1):
+    for node in range(resting_node(reservations, other), paths.end[other] + 1):
         if _passes(reservations, other, node, start, end, needed):
             return True
     return False

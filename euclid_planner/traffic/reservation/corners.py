@@ -19,7 +19,7 @@ from .paths import (
     firm_node,
     point_of,
 )
-from .reservations import Reservations, is_closed_to
+from .reservations import Reservations, is_closed_to, resting_node
 
 ROUNDING = 0.5  # pitches before a corner at which its arc may begin
 MOST_TURN = 2.4  # rad, beyond which a robot stops at a corner
@@ -109,14 +109,14 @@ def _fits(reservations: Reservations, robot: int, node: int, cells: int) -> bool
     more = network.pitch * ROUNDING * scales.widest + scales.slack
     for other in neighbours(reservations, robot, middle, middle, more):
         needed = needed_distance(traits, robot, other)
-        was_earlier = True
+        was_earlier, resting = True, resting_node(reservations, other)
         for theirs in range(paths.first[other], paths.end[other] + 1):
-            point, is_end = point_of(paths, other, theirs), theirs == paths.end[other]
+            point, is_end = point_of(paths, other, theirs), theirs >= resting
             if not is_end and paths.stamps[other, theirs % CAPACITY] < stamp:
                 continue
             # It is there before the first half is driven, or else only before the second.
             is_there = was_earlier or theirs <= firm_node(paths, other)
-            is_there |= reservations.progress.stalled_since[other] < np.inf
+            is_there |= resting < paths.end[other]
             since, until = 0 if is_there else cells // 2, cells if is_end else cells // 2
             least = separation(point, arc[since], metric)
             for index in range(since, until):

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from ..._util.arrays import Flags, Floats, Ints
 from ..._util.kernels import by_reference, inlined, kernel, view
 from ...certificate.reservations.corridors import Corridors
-from ...geometry.segments import distance
+from ...geometry.segments import distance, interpolate
 
 CAPACITY = 512  # nodes
 MOST_CELLS = 64  # of a line or an arc
@@ -26,6 +26,7 @@ class Paths(NamedTuple):
 
     first: Ints  # (k,) shared with the ledger,
     released: Ints  # (k,) and so is this,
+    reached: Ints  # (k,) the last released when a robot was last seen to have finished,
     bodies: Floats  # (k, d) where each robot is,
     is_stray: Flags  # (k,) and whether that is off its corridor
     committed: Ints  # (k,)
@@ -55,6 +56,7 @@ class Paths(NamedTuple):
         return cls(
             corridors.first,
             released,
+            corridors.reached,
             corridors.bodies,
             corridors.is_stray,
             committed=released.copy(),
@@ -217,7 +219,7 @@ def append_line(paths: Paths, robot: int, target: Floats, cell: float, stamp: in
         for axis in range(len(target)):
             paths.tangents[robot, slot, axis] = (target[axis] - start[axis]) / length
             paths.bends[robot, slot, axis] = 0.0
-        place_node(start, target, (index + 1) / cells, point_of(paths, robot, origin + index + 1))
+        interpolate(start, target, (index + 1) / cells, point_of(paths, robot, origin + index + 1))
         finish_cell(paths, robot, length / cells, stamp)
     paths.straight[robot] = origin
 
@@ -226,13 +228,6 @@ def append_line(paths: Paths, robot: int, target: Floats, cell: float, stamp: in
 def cells_of(length: float, cell: float) -> int:
     """Into how many a line is cut."""
     return min(2 * max(int(np.ceil(length / cell / 2)), 1), MOST_CELLS)
-
-
-@inlined
-def place_node(start: Floats, target: Floats, share: float, node: Floats) -> None:
-    """At a share of a line, and at 1 exactly on its target."""
-    for axis in range(len(target)):
-        node[axis] = target[axis] - (target[axis] - start[axis]) * (1 - share)
 
 
 @inlined

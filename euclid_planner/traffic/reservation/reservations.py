@@ -231,6 +231,17 @@ class Reservations(NamedTuple):
             self.ledger.corridors.leeway[robot] = away + slack if is_rejoining else tolerance
 
 
+@kernel
+def resting_node(reservations: Reservations, robot: int) -> int:
+    """From which a robot keeps its path until it takes another step. Mostly that is its end.
+
+    One that has stalled may never get there. One that has finished may still hold a turn.
+    """
+    paths, is_stalled = reservations.paths, reservations.progress.stalled_since[robot] < np.inf
+    keeps_all = is_stalled or paths.reached[robot] == paths.end[robot]
+    return paths.first[robot] if keeps_all else paths.end[robot]
+
+
 @inlined
 def speed_limit(reservations: Reservations, robot: int, node: int) -> float:
     """That the site sets on a cell of a path, in m/s."""

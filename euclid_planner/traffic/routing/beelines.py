@@ -9,7 +9,7 @@ import numpy as np
 
 from ..._util.arrays import Floats
 from ..._util.kernels import inlined, kernel
-from ...geometry.segments import distance, distance_to_segment, separation
+from ...geometry.segments import distance, distance_to_segment, interpolate, separation
 from ...graph import NONE
 from ...roadmap.rulebook import limits_along
 from ..network import is_clear
@@ -64,8 +64,7 @@ def beeline_step(router: Router, reservations: Reservations, robot: int) -> int:
     here, step = end_point(reservations.paths, robot), goals.steps[robot]
     point = goals.points[robot] if aim == GOAL else network.graph.vertices[aim]
     steps = max(np.rint(distance(here, point) / network.pitch), 1.0)
-    for axis in range(len(step)):
-        step[axis] = here[axis] + (point[axis] - here[axis]) / steps
+    interpolate(here, point, 1 / steps, step)
     if _is_alone(reservations, robot, here, point) and _is_free(reservations, robot, here, step):
         return BEELINE if steps > 1 else aim
     return NO_AIM
@@ -85,8 +84,7 @@ def can_close_up(router: Router, reservations: Reservations, robot: int) -> bool
     if not is_far or reservations.network.book.rules.lanes.are_binding:
         return False
     note_served(router, reservations, other)
-    for axis in range(len(step)):
-        step[axis] = there[axis] + share * (here[axis] - there[axis])
+    interpolate(there, here, share, step)
     return goals.relieved_by[other] == robot and _is_free(reservations, robot, here, step)
 
 
