@@ -5,13 +5,14 @@ import resource
 import time
 
 import numpy as np
+from driving import PERIOD, IdealFleet
 from floors import floor
 
 from euclid_planner import Coordinator
 from euclid_planner.fleet.precompilation import warm_up
 from euclid_planner.fleet.stations import Stations
 
-PERIOD, ROWS = 0.1, 6
+ROWS = 6
 
 
 def main() -> None:
@@ -24,21 +25,20 @@ def main() -> None:
     warm_up()
     mission = floor(options.robots, options.side, options.seed, radius=0.35)
     coordinator, stations = Coordinator(mission, PERIOD), Stations(mission, options.seed)
-    positions, driven, idle = np.array(mission.formations[0]), {}, mission.names
+    fleet, idle = IdealFleet(mission), mission.names
     ticks = round(options.seconds / PERIOD / ROWS)
     print("| Until (s) | Errands a second | Failed | Planning, a second | Longest | Peak (MB) |")
     for row in range(ROWS):
         arrivals = failures = total = longest = 0
         for now in PERIOD * np.arange(row * ticks, (row + 1) * ticks):
-            for name, (start, command) in driven.items():
-                positions[mission.names.index(name)] = command.at(now - start)
+            fleet.drive_until(now)
             began = time.perf_counter()
             for name in idle:
                 coordinator.send(name, [stations.next_for(name)])
-            update = coordinator.update(now, positions)
+            update = coordinator.update(now, fleet.positions)
             spent = time.perf_counter() - began
             total, longest = total + spent, max(longest, spent * (now > 0))
-            driven |= update.commands
+            fleet.obey(update)
             idle = (*update.arrived, *update.failed)
             arrivals, failures = arrivals + len(update.arrived), failures + len(update.failed)
         seconds, peak = ticks * PERIOD, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024

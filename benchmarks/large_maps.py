@@ -4,11 +4,12 @@ import argparse
 import time
 
 import numpy as np
+from driving import PERIOD, IdealFleet
 
 from euclid_planner import Coordinator, Mission, OccupancyMap
 from euclid_planner.fleet.precompilation import warm_up
 
-PERIOD, CELL = 0.1, 0.05  # s and m
+CELL = 0.05  # m
 ROBOTS, PALLETS = 10, 5
 
 
@@ -28,19 +29,18 @@ def figures(side: int) -> tuple[float, float, float]:
     positions = np.c_[np.full(ROBOTS, 1.5), np.linspace(1.5, side - 1.5, ROBOTS)]
     mission = Mission([positions] * 2, map=warehouse(side, 0), radius=0.3, margin=0.1)
     began = time.perf_counter()
-    coordinator, driven, changes, updates = Coordinator(mission, PERIOD), {}, [], []
-    start = time.perf_counter() - began
+    coordinator, changes, updates = Coordinator(mission, PERIOD), [], []
+    start, fleet = time.perf_counter() - began, IdealFleet(mission)
     for name, position in zip(mission.names, positions, strict=True):
         coordinator.send(name, [(side - position).tolist()])
     for tick in range(20 * (PALLETS + 1)):
-        for name, (since, command) in driven.items():
-            positions[mission.names.index(name)] = command.at(tick * PERIOD - since)
+        fleet.drive_until(tick * PERIOD)
         if tick and not tick % 20:
             grid, began = warehouse(side, tick // 20), time.perf_counter()
             coordinator.set_map(grid)
             changes.append(time.perf_counter() - began)
         began = time.perf_counter()
-        driven |= coordinator.update(tick * PERIOD, positions).commands
+        fleet.obey(coordinator.update(tick * PERIOD, fleet.positions))
         updates.append(time.perf_counter() - began)
     return start, max(changes), max(updates)
 

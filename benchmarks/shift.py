@@ -4,12 +4,12 @@ import argparse
 import time
 
 import numpy as np
+from driving import PERIOD, IdealFleet
 
 from euclid_planner import Box, Coordinator, Mission, Waypoint, load_map
 from euclid_planner.fleet.precompilation import warm_up
 from euclid_planner.geometry.obstacle_index import ObstacleIndex
 
-PERIOD = 0.1  # s
 PICK, DROP = 3.0, 10.0  # s of dwell
 WHEELS = {"radius": 0.35, "margin": 0.3, "drive": "differential", "max_turn_rate": 1.5}
 
@@ -46,25 +46,23 @@ def mapped(path: str, random: np.random.Generator) -> tuple[dict, np.ndarray, np
 def shift(robots: int, options: argparse.Namespace) -> str:
     random = np.random.default_rng(options.seed)
     site, picks, drops = mapped(options.map, random) if options.map else generated()
-    positions = random.permutation(picks)[:robots]
-    mission = Mission([positions] * 2, **site, **WHEELS)
-    coordinator, driven, idle = Coordinator(mission, PERIOD), {}, mission.names
+    mission = Mission([random.permutation(picks)[:robots]] * 2, **site, **WHEELS)
+    coordinator, fleet, idle = Coordinator(mission, PERIOD), IdealFleet(mission), mission.names
     done = failed = metres = spent = 0
     for now in PERIOD * np.arange(round(options.seconds / PERIOD)):
-        before = positions.copy()
-        for name, (start, command) in driven.items():
-            positions[mission.names.index(name)] = command.at(now - start)
+        before = fleet.positions.copy()
+        fleet.drive_until(now)
         began = time.process_time()
         for name in idle:
             errand = Waypoint(random.choice(picks), PICK), Waypoint(random.choice(drops), DROP)
             coordinator.send(name, errand)
-        update = coordinator.update(now, positions)
+        update = coordinator.update(now, fleet.positions)
         spent += time.process_time() - began
-        driven = {name: one for name, one in driven.items() if now < one[0] + one[1].times[-1]}
-        driven, idle = driven | update.commands, (*update.arrived, *update.failed)
+        fleet.obey(update)
+        idle = (*update.arrived, *update.failed)
         if now >= options.warm_up:
             done, failed = done + len(update.arrived), failed + len(update.failed)
-            metres += np.linalg.norm(positions - before, axis=1).sum()
+            metres += np.linalg.norm(fleet.positions - before, axis=1).sum()
     rate = 60 * done / (options.seconds - options.warm_up)
     figures = (
         f"{rate:.1f} | {metres / max(done, 1):.0f} | {failed} | {spent / options.seconds:.3f} s"

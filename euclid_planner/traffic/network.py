@@ -121,7 +121,8 @@ class Network(NamedTuple):
 def _crossing(graph: Graph, opposites: Ints, pitch: float) -> Ints:
     """(edges,) for each, another that has about the same middle, or -1."""
     edges = np.flatnonzero(opposites < np.arange(len(opposites)))  # one of each two
-    tree, crossing = cKDTree(graph.segments[edges].mean(axis=1)), np.full(len(opposites) + 1, -1)
+    middles = (graph.vertices[graph.sources[edges]] + graph.vertices[graph.targets[edges]]) / 2
+    tree, crossing = cKDTree(middles, balanced_tree=False), np.full(len(opposites) + 1, -1)
     pairs = edges[tree.query_pairs(CROSSING * pitch, output_type="ndarray")]
     for one, other in (pairs.T, pairs.T[::-1]):
         crossing[one] = crossing[opposites[one]] = other

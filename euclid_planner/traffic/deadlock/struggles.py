@@ -4,6 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from ..reservation.reservations import CROWD, NOBODY, Reservations
 from ..routing.charts import shut_out
@@ -33,7 +34,7 @@ class Struggles:
 
     def jammed(self, time: float, robots: Collection[int], held: Collection[int]) -> list[int]:
         """Of these robots, which have goals. The `held` wait their turn at a station."""
-        goals, reservations, jammed = self._router.goals, self._reservations, []
+        goals, reservations, stuck = self._router.goals, self._reservations, {}
         ends = reservations.paths.on(reservations.paths.vertices, reservations.paths.end)
         to_go = np.where(ends >= 0, goals.to_go[np.arange(len(ends)), ends], np.inf).tolist()
         is_waiting = (goals.status == CLAIMED) | goals.is_fixed
@@ -52,10 +53,13 @@ class Struggles:
                 own.advanced = time
             else:
                 own.advanced = min(own.advanced + excuses[robot], time)
-            stuck = (time - own.advanced) / gaps[robot]
-            if is_aiming[robot] and stuck > soonest and self._is_jammed(robot, stuck, time):
-                jammed.append(robot)
-        return jammed
+            if is_aiming[robot] and (lost := (time - own.advanced) / gaps[robot]) > soonest:
+                stuck[robot] = lost
+        return [
+            robot
+            for robot, patience in zip(stuck, self._patiences([*stuck]), strict=True)
+            if stuck[robot] > patience or self._is_deadlocked(robot, time - soonest * gaps[robot])
+        ]
 
     def _excuses(self, time: float) -> list[float]:
         """The seconds since the last look that do not count for each robot.
@@ -70,17 +74,14 @@ class Struggles:
         excuses = np.select([is_excused, is_driving], [elapsed, (1 - DETOUR) * elapsed])
         return list(excuses.tolist())
 
-    def _is_jammed(self, robot: int, stuck: float, time: float) -> bool:
-        """After so many time gaps."""
-        reservations, bodies = self._reservations, self._reservations.paths.bodies
-        weights, gap = self._router.weights, reservations.traits.time_gap[robot]
-        if self._is_deadlocked(robot, time - weights.deadlocked * gap):
-            return True
-        if stuck <= weights.jammed:
-            return False
-        away = np.linalg.norm(np.delete(bodies, robot, axis=0) - bodies[robot], axis=1)
-        crowd = (away < CROWD * reservations.network.pitch).sum()
-        return bool(stuck > weights.jammed + QUEUED * crowd)
+    def _patiences(self, robots: list[int]) -> list[float]:
+        """The time gaps for which each may get no nearer."""
+        if not robots:
+            return []
+        bodies, within = self._reservations.paths.bodies, CROWD * self._reservations.network.pitch
+        tree = cKDTree(bodies, balanced_tree=False)
+        near = tree.query_ball_point(bodies[robots], np.nextafter(within, 0), return_length=True)
+        return list((self._router.weights.jammed + QUEUED * (near - 1)).tolist())
 
     def _is_deadlocked(self, robot: int, since: float) -> bool:
         """Whether those that it waits for all stand since then, up to a cycle or an idle one."""
