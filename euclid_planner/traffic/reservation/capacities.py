@@ -1,6 +1,5 @@
 """Zones with a capacity, which are claimed and released as places are: first claimed, first in."""
 
-
 from ..._util.arrays import Flags, Floats, Ints
 from ..._util.kernels import inlined, kernel
 from ...roadmap.rulebook import touches
