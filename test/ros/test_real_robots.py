@@ -164,8 +164,13 @@ def test_a_follower_does_not_move_before_the_stamp(probe):
     stand(probe, "/ada/odom", odometry, "map")
     trajectories = probe.node.create_publisher(JointTrajectory, "/ada/joint_trajectory", 1)
     message = trajectory_message(plan(errand("ada"))["ada"], ["x", "y"], "map")
-    message.header.stamp = time_message(probe.now() + 600 * SECOND)
-    probe.until(lambda: trajectories.publish(message) or len(commands) > 20)
+
+    def send():
+        """As a new plan each time. One that comes before the base is discovered stays refused."""
+        message.header.stamp = time_message(probe.now() + 600 * SECOND)
+        trajectories.publish(message)
+
+    probe.until(lambda: send() or len(commands) > 20)
     assert not any(one.linear.x or one.linear.y for one in commands)
 
 
