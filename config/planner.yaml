@@ -11,6 +11,7 @@
     reversing: short
     follows: trajectory
     max_turn_rate: 0.0  # none
+    max_turn_acceleration: .inf
     takeoff_height: -.inf
     priority: 1.0
     margin: 0.0

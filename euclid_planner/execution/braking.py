@@ -45,9 +45,9 @@ def _hardest_stop(mission: Mission, factor: float) -> float:
     """Slowing adds the speed times the change of the rate to what is left of the acceleration."""
     _, rate, change = _clock(_PHASES[1:-1])
     effort = (-change / (factor - rate**2)).max()
-    return max(
-        float(HEADROOM * effort * (mission.max_speed / mission.max_acceleration).max()), SHORTEST
-    )
+    turning = mission.has_headings * mission.robots.turn_rates / mission.max_turn_acceleration
+    slowest = np.maximum(mission.max_speed / mission.max_acceleration, turning).max()
+    return max(float(HEADROOM * effort * slowest), SHORTEST)
 
 
 def braked(mission: Mission, plan: Plan, time: float, factor: float) -> list[Trajectory]:

@@ -159,9 +159,11 @@ def _least_stretch(mission: Mission, robot: int, trajectory: Trajectory) -> floa
     velocities, accelerations, jerks = (trajectory.at(times, order) for order in (1, 2, 3))
     ends = trajectory.at(np.nextafter(trajectory.times[1:], 0), 3)  # the jerk peaks at those
     jerk, heading = np.linalg.norm(np.r_[jerks, ends], axis=1).max(), trajectory.heading
+    turning = [np.abs(heading.at(times, order)).max() if heading else 0.0 for order in (1, 2)]
     return max(
         np.cbrt(jerk / mission.max_jerk[robot]),
-        np.abs(heading.at(times, 1)).max() / mission.max_turn_rate[robot] if heading else 0.0,
+        turning[0] / mission.max_turn_rate[robot],
+        np.sqrt(turning[1] / mission.max_turn_acceleration[robot]),
         np.linalg.norm(velocities, axis=1).max() / mission.max_speed[robot],
         np.abs(velocities[:, 2:]).max(initial=0) / mission.max_vertical_speed[robot],
         np.sqrt(np.linalg.norm(accelerations, axis=1).max() / mission.max_acceleration[robot]),

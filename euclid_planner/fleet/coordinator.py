@@ -174,8 +174,9 @@ class Coordinator:
         """Take in a robot as the last of `names`. Whoever is heading into it brakes.
 
         It may have its own `radius`, `max_speed`, `max_acceleration`, `max_vertical_speed`,
-        `max_turn_rate`, `drive`, `reversing`, `priority`, `follows` and `tracking_tolerance`, and
-        otherwise has the first robot's. It may be `pinned`, or have a `home` or a `vda5050`.
+        `max_turn_rate`, `max_turn_acceleration`, `drive`, `reversing`, `priority`, `follows` and
+        `tracking_tolerance`, and otherwise has the first robot's. It may be `pinned`, or have a
+        `home` or a `vda5050`.
         """
         robots, new = self.mission.robots, len(self.names)
         fleet = membership.with_another(self.mission, name, position, **settings)

@@ -86,6 +86,7 @@ class Mission(Scenario):
     drive: Words
     reversing: Words
     max_turn_rate: Floats
+    max_turn_acceleration: Floats
     max_jerk: Floats
     takeoff_height: float
     quality: str
@@ -136,6 +137,7 @@ class Mission(Scenario):
         drive: str | Sequence[str] | Words = DEFAULTS["drive"],
         reversing: str | Sequence[str] | Words = DEFAULTS["reversing"],
         max_turn_rate: ArrayLike | None = None,
+        max_turn_acceleration: ArrayLike | None = None,
         max_jerk: ArrayLike | None = None,
         takeoff_height: float | None = None,
         quality: str = DEFAULTS["quality"],

@@ -9,6 +9,7 @@ import numpy as np
 from .._util.arrays import Flags, Floats, Ints, Objects, Words, first_true
 from .._util.wording import listing, quoted
 from ..errors import InputError
+from ..geometry.profiles import rest_to_rest
 from . import validation
 from .settings import DEFAULTS, ROBOT_SETTINGS, SETTINGS
 from .vehicles import checked_vehicles
@@ -19,7 +20,9 @@ NO_HOME: Any = ""
 NO_VEHICLE: Any = None
 UNLIMITED_TURN_RATE = 2.0  # rad/s at which a robot without a limit turns, as most bases can
 FASTEST_TURN_RATE = 20.0  # rad/s, whatever the limit
+SUDDEN = 1e30  # rad/s² that stand for no limit
 RATE_SHARE = 0.95  # of a turn rate, that planners count on; the rest absorbs the yaw's smoothing
+TURN_ACCELERATION_SHARE = 0.8  # of that limit likewise; the rest is also for a follower's feedback
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +37,7 @@ class Robots:
     max_vertical_speed: Floats = DEFAULTS["max_vertical_speed"]  # counts in 3-D only
     max_jerk: Floats = DEFAULTS["max_jerk"]
     max_turn_rate: Floats = DEFAULTS["max_turn_rate"]
+    max_turn_acceleration: Floats = DEFAULTS["max_turn_acceleration"]  # where it has a heading
     drive: Words = DEFAULTS["drive"]
     reversing: Words = DEFAULTS["reversing"]  # counts for a differential drive only
     priority: Floats = DEFAULTS["priority"]
@@ -112,6 +116,15 @@ class Robots:
         return np.where(
             np.isinf(limits), UNLIMITED_TURN_RATE, np.minimum(limits, FASTEST_TURN_RATE)
         )
+
+    @property
+    def turn_accelerations(self) -> Floats:
+        """(k,) that planners count on, in rad/s². It is finite even for those without a limit."""
+        return np.minimum(TURN_ACCELERATION_SHARE * self.max_turn_acceleration, SUDDEN)
+
+    def turning_times(self, angle: float) -> Floats:
+        """(k,) the seconds that each takes to turn so far on the spot, at the least."""
+        return rest_to_rest(np.array(angle), self.turn_rates, self.turn_accelerations)
 
     @property
     def climb_rates(self) -> Floats:

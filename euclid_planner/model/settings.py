@@ -41,6 +41,7 @@ SETTINGS = {
     "max_vertical_speed": Setting(inf, "limit on climbing and sinking in m/s", per_robot=True),
     "max_jerk": Setting(inf, "limit on the change of acceleration in m/s^3", per_robot=True),
     "max_turn_rate": Setting(inf, "limit on turning in rad/s", per_robot=True),
+    "max_turn_acceleration": Setting(inf, "limit on turning in rad/s^2", per_robot=True),
     "drive": Setting("holonomic", "whether a robot can move sideways", DRIVES, per_robot=True),
     "reversing": Setting("short", "of a differential drive", REVERSING, per_robot=True),
     "follows": Setting("trajectory", "whether a robot keeps to times", FOLLOWS, per_robot=True),

@@ -14,6 +14,8 @@ TRACKING = 0.4  # of the margin, by which a robot may be off its command and sti
 REACTION = 0.45  # s from a robot's move until another makes use of it, with some to spare
 BACKING, MOST_BACKING = 2.0, 1.0  # sizes and m: a manoeuvre that is short enough for reverse
 REPORT_PERIOD = 1.0  # s for which the pose of a robot that keeps its own pace may be old
+LAGGING_SLIP = 0.015  # of the speed limit, while a robot's heading is behind its course
+SLOWEST_ARC = 0.15  # of the speed limit, below which it is quicker to stop and turn
 POINT_CLEARANCE = 0.01  # sizes, or a point robot could slip between two obstacles that abut
 
 
@@ -54,6 +56,7 @@ class Traits(NamedTuple):
     acceleration: Floats  # (k,)
     backing: Floats  # (k,) how far it may back in one manoeuvre, in m
     pivot: Floats  # (k,) s that it stands for each rad that it turns; 0 if it can go any way
+    tightest: Floats  # (k,) the least radius of an arc that its turn acceleration suits, in m
     may_reverse: Flags  # (k,) for any distance
     keeps_to_edges: Flags  # (k,) it takes no arcs, and waits only where a step ends
     cell: Floats  # (k,) the length of its path's cells
@@ -65,6 +68,8 @@ class Traits(NamedTuple):
         speed, acceleration = np.array(robots.max_speed), np.array(robots.max_acceleration)
         braking = np.minimum(speed / acceleration / 2, np.sqrt(diagonal / acceleration))
         backs = robots.is_differential & (robots.reversing == "short") & ~robots.follows_path
+        eases = robots.is_differential & ~robots.follows_path
+        lagging = 2 * LAGGING_SLIP * robots.turn_accelerations
         return cls(
             scales,
             radius=space.size / 2,
@@ -73,7 +78,8 @@ class Traits(NamedTuple):
             climb=robots.climb_rates,
             acceleration=acceleration,
             backing=np.minimum(BACKING * space.size, MOST_BACKING) * backs,
-            pivot=robots.is_differential / robots.turn_rates,
+            pivot=robots.is_differential * robots.turning_times(1.0),
+            tightest=eases * speed * np.sqrt(SLOWEST_ARC**3 / lagging),
             may_reverse=robots.reversing == "allowed",
             keeps_to_edges=robots.is_vehicle.copy(),
             cell=_cells(space),

@@ -42,6 +42,12 @@ def test_turn_rate():
     assert_limit_is(one, "max_turn_rate", 1.875 * 3 / 4, "exceeds its max_turn_rate at 2.0")
 
 
+def test_turn_acceleration():
+    one, hardest = one_piece([0, 0], [1, 0], [1, -2]), 10 / np.sqrt(3) * 3 / 4**2
+    words = "exceeds its max_turn_acceleration"
+    assert_limit_is(one, "max_turn_acceleration", hardest, words, max_turn_rate=9)
+
+
 @pytest.mark.parametrize("reversing", ["allowed", "forbidden"])
 @settings(max_examples=20)
 @given(seed=seeds)

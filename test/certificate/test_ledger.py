@@ -43,7 +43,7 @@ def ledger_of(other=(2, 3), obstacles=(), tolerance=0.0, **rules):
 
 
 def log_of(speed=1.0, acceleration=2.0):
-    return CommandLog.of(2, CAPACITY, np.array([[speed, np.inf, acceleration]] * 2))
+    return CommandLog.of(2, CAPACITY, np.array([[speed, np.inf, acceleration, 1.0]] * 2))
 
 
 def verdict(ledger, log=None, end=(4, 0), seconds=25.0, final_speed=0.0, is_stop=False):
@@ -179,3 +179,11 @@ def test_one_that_keeps_its_own_pace_gives_back_what_it_must_have_left(
     assert reserve(ledger, 0, np.array(corridor, float)) == PROVEN
     take_sightings(ledger, np.array([position, [2, 3]], float), *np.ones((2, 2), bool))
     assert (ledger.corridors.first[0], ledger.corridors.is_stray[0]) == (first, is_stray)
+
+
+@pytest.mark.parametrize(("angle", "expected"), [(0.7, PROVEN), (2.8, BEYOND_LIMITS)])
+def test_a_command_keeps_the_turn_acceleration(angle, expected):
+    """From rest to rest in 4 s. That peaks at 0.36 times the angle, and its hull at 1.25 times."""
+    states = np.zeros((2, 3, 3))
+    states[1, 0, 2] = angle
+    assert verify(ledger_of(), log_of(), 0, Command(0.0, np.array([0, 4.0]), states)) == expected

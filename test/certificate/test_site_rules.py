@@ -134,7 +134,7 @@ def test_a_corridor_enters_a_zone_only_while_others_leave_room():
 
 @pytest.mark.parametrize(("kept", "broken"), [rule[:2] for rule in RULES if rule[2] == 3])
 def test_a_command_keeps_the_speed_limits(kept, broken):
-    log = CommandLog.of(2, 64, np.array([[1, np.inf, 2.0]] * 2))
+    log = CommandLog.of(2, 64, np.array([[1, np.inf, 2.0, np.inf]] * 2))
     ends, times = np.array([[0.0, 0], [8, 0]]), np.linspace(0, SECONDS, 31)
     move = Trajectory("ada", times[[0, -1]], ends, 0 * ends, 0 * ends)
     states = np.stack([move.at(times, order) for order in range(3)], axis=1)

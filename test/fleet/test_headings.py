@@ -89,3 +89,40 @@ def test_bad_yaws_and_headings_are_refused():
         coordinator.send("ada", [Waypoint([1, 1], yaw=1)])
     with pytest.raises(InputError, match="headings needs an angle"):
         coordinator.update(0, swap().formations[0], headings=[0])
+
+
+@pytest.mark.parametrize("acceleration", [0.1, 1.1, 10])
+def test_a_fleet_that_is_slow_to_turn_keeps_that_limit_and_does_not_slip(acceleration):
+    drives, reversing = ["differential"] * 10 + ["holonomic"] * 2, ["allowed", "short"] * 6
+    limits = {"max_turn_rate": 1.5, "max_turn_acceleration": acceleration}
+    run = run_errands(replace(DEPOT, drive=drives, reversing=reversing, **limits), 40)
+    assert_followable(run.mission, run.plan.trajectories)
+    assert run.arrivals and not run.failures
+
+
+@pytest.mark.parametrize("drive", ["differential", "holonomic"])
+@pytest.mark.parametrize("limit", [0.05, 1.1])
+@pytest.mark.parametrize("acceleration", [1, 40])
+def test_yaws_are_reached_within_the_turn_acceleration(drive, limit, acceleration):
+    poses = [([0, 0], 2), ([2, 0], -1), ([2, 2], 3), ([2, 2], 0)]
+    errand = [Waypoint(xy, yaw=yaw) for xy, yaw in poses]
+    limits = {"max_acceleration": acceleration, "max_turn_acceleration": limit}
+    run = run_errands(Mission(waypoints=[errand], drive=drive, max_turn_rate=1.5, **limits))
+    assert (run.arrivals, run.failures) == (1, ())
+    assert_followable(run.mission, run.plan.trajectories)
+
+
+def test_real_wheels_that_are_slow_to_turn_are_stopped_and_held():
+    mission = replace(DEPOT, max_turn_acceleration=1.1, **WHEELS)
+    loop = LiveLoop(mission, "differential")
+    orders = loop.work(stations := Stations(DEPOT), 7)
+    loop.fleet.stop()
+    loop.run(3)
+    assert np.abs(loop.bodies.twists).max() < 0.05
+    loop.fleet.resume()
+    loop.run(2)
+    assert not loop.log
+    loop.held = ["ada", "gus"]
+    orders += loop.work(stations, 4)
+    loop.held = []
+    assert loop.finish(*orders, within=120) == [None] * len(orders)

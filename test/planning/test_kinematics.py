@@ -1,16 +1,18 @@
 """Plans for wheels and rotors, checked by sampling."""
 
 from dataclasses import replace
+from itertools import pairwise, starmap
 
 import numpy as np
 import pytest
 from hypothesis import assume, given, settings
-from scipy.optimize import lsq_linear
+from scipy.optimize import LinearConstraint, lsq_linear, minimize
 from support.buildings import corridor, maze_mission
 from support.kinematics import body_velocities, dense_times, wheeled_circle, with_kinematics
 from support.missions import SWAP, assert_valid, free_space_mission, seeds, swap, with_errands
 
-from euclid_planner import Box, InputError, Mission, NoPlanError, Waypoint, plan
+from euclid_planner import Box, InputError, Lane, Mission, NoPlanError, Waypoint, plan
+from euclid_planner.geometry import easing
 from euclid_planner.geometry.profiles import s_curve
 from euclid_planner.patterns import pattern_mission
 from euclid_planner.planning.headings.fitting import fit_headings
@@ -187,7 +189,7 @@ def test_the_heading_fit_is_the_least_squares_one_within_the_rate(seed):
     times, speeds = np.cumsum(random.uniform(0.05, 0.2, 30)), random.uniform(0.05, 1, 30)
     courses = random.uniform(-0.7, 0.7, 30)
     velocities = speeds[:, None] * np.c_[np.cos(courses), np.sin(courses)]
-    fitted = fit_headings(times, velocities, np.full(30, np.nan), 1.0, False)
+    fitted = fit_headings(times, velocities, np.full(30, np.nan), (1.0, np.inf), False)
     sums, reaches = np.tri(30), np.r_[np.inf, np.diff(times)]
     steps = lsq_linear(speeds[:, None] * sums, speeds * courses, (-reaches, reaches), "bvls").x
     np.testing.assert_allclose(fitted, sums @ steps, atol=1e-6)
@@ -198,3 +200,47 @@ def test_the_order_of_wheeled_robots_hardly_changes_the_makespan():
     orders = np.random.default_rng(0).permuted(np.tile(np.arange(20), (6, 1)), axis=1)
     plans = [plan(replace(mission, formations=mission.formations[:, order])) for order in orders]
     assert np.ptp([one.makespan_ratio for one in plans]) < 0.03
+
+
+@pytest.mark.parametrize("timing", TIMINGS)
+def test_a_turn_on_the_spot_takes_what_its_acceleration_needs(timing):
+    result = planned(lone((0, 0, 0), (0, 0, 2), timing=timing, max_turn_acceleration=0.2))
+    assert 1 < result.duration / (2 * np.sqrt(2 / 0.2)) < 1.3
+
+
+def test_sixteen_that_are_slow_to_turn_still_cross_on_curves():
+    result = planned(wheeled_circle(max_turn_acceleration=1.1))
+    assert result.method == "optimized"
+    assert result.duration < 1.25 * plan(wheeled_circle()).duration
+
+
+@pytest.mark.parametrize("acceleration", [0.2, 1.1, 20])
+def test_lanes_that_bend_to_and_fro_are_driven_within_the_turn_acceleration(acceleration):
+    corners = np.c_[np.arange(9), [0, 0, 0.1, 0, 0.2, 0, 0.5, 0.5, 0]]
+    places = {f"p{index}": point for index, point in enumerate(corners.tolist())}
+    lanes, wheels = list(starmap(Lane, pairwise(places))), {"drive": "differential"}
+    site = {"places": places, "lanes": lanes, "max_turn_acceleration": acceleration}
+    planned(Mission(waypoints=[["p0", "p8"]], **site, **wheels))
+
+
+@given(seeds)
+@settings(max_examples=20)
+def test_easing_agrees_with_a_general_solver(seed):
+    random, count = np.random.default_rng(seed), 14
+    times, wanted = (
+        random.uniform(0.05, 0.2, count).cumsum(),
+        random.normal(0, 0.02, count).cumsum(),
+    )
+    spans, weights, eased = np.gradient(times), random.uniform(0.1, 1, count), wanted.copy()
+    easing.ease(times, spans, weights, 0.2, 0.5, eased, np.empty((count + 4, easing.COLUMNS)))
+    rates = np.diff(np.eye(count), axis=0) / np.diff(times)[:, None]
+    bends = np.diff(rates, axis=0, prepend=0, append=0) / spans[:, None] / 0.5
+    limits = np.r_[rates / 0.2, bends]
+
+    def cost(headings):
+        slips = weights * (headings - wanted) / easing.SLIP
+        return (slips**2).sum() + easing.GENTLENESS * ((bends @ headings) ** 2).sum()
+
+    best = minimize(cost, np.zeros(count), constraints=LinearConstraint(limits, -1, 1))
+    assert np.abs(limits @ eased).max() < 1 + 1e-5
+    assert cost(eased) == pytest.approx(best.fun, rel=1e-3)

@@ -26,6 +26,7 @@ def with_kinematics(random, mission):
         max_jerk=np.where(some() & some(), random.choice([0.5, 4]) * pace, np.inf)
         * mission.max_acceleration,
         takeoff_height=takeoff if takeoff >= 0 and random.random() < 0.5 else None,
+        max_turn_acceleration=np.where(some(), random.choice([0.3, 1.1, 8]), np.inf),
     )
 
 
@@ -55,7 +56,10 @@ def assert_followable(mission, trajectories):
         assert np.linalg.norm(one.at(times, 3), axis=1).max() <= mission.max_jerk[robot] * 1.0001
         assert (one.yaws is not None) == mission.has_headings
         if one.heading:
-            assert np.abs(one.heading.at(times, 1)).max() <= mission.max_turn_rate[robot] * 1.0001
+            for order, limit in enumerate(
+                (mission.max_turn_rate, mission.max_turn_acceleration), 1
+            ):
+                assert np.abs(one.heading.at(times, order)).max() <= limit[robot] * 1.0001
         if mission.robots.is_differential[robot]:
             body = body_velocities(one, times) / mission.max_speed[robot]
             assert np.abs(body.imag).max() <= 0.020001

@@ -1,4 +1,4 @@
-"""Guarantee 3: speed, vertical speed, acceleration, jerk and turn rate."""
+"""Guarantee 3: speed, vertical speed, acceleration, jerk, turn rate and turn acceleration."""
 
 import numpy as np
 
@@ -25,6 +25,7 @@ def check_limits(
         claims.append(("max_vertical_speed", "m/s", curves, 1, np.array([np.inf, np.inf, 0.0])))
     if headings:
         claims.append(("max_turn_rate", "rad/s", headings, 1, np.zeros(1)))
+        claims.append(("max_turn_acceleration", "rad/s^2", headings, 2, np.zeros(1)))
     for key, unit, limited, order, free in claims:
         limits = getattr(robots, key) * (acceleration_factor if order == 2 else 1.0)
         stack, scratch = Stack.of(6 - order, len(free)), np.zeros((5, len(free)))

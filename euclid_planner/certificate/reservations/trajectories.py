@@ -29,7 +29,7 @@ FINE = 1e-4  # of a piece: for a step so short, a corridor that doubles back is 
 class Command(NamedTuple):
     start: float  # s
     times: Floats  # (points,) from the start
-    states: Floats  # (points, 3, d or more) position, velocity and acceleration; more is not read
+    states: Floats  # (points, 3, d) position, velocity and acceleration; or d + 1 with a yaw
     is_stop: bool = False  # it only brakes
 
 
@@ -39,7 +39,7 @@ class CommandLog(NamedTuple):
 
     swept: Floats  # (k, capacity) until when any of them moves on each side, in s
     until: Floats  # (k,) when the latest ends, in s
-    limits: Floats  # (k, 3) on speed, vertical speed and acceleration
+    limits: Floats  # (k, 4) on speed, vertical speed, acceleration and turn acceleration
 
     @classmethod
     def of(cls, count: int, capacity: int, limits: Floats) -> "CommandLog":
@@ -53,18 +53,21 @@ def verify(ledger: Ledger, log: CommandLog, robot: int, command: Command) -> int
         return MALFORMED
     first, last = ledger.corridors.first[robot], ledger.corridors.last[robot]
     side, start = first, command.states[0, 0, : len(ledger.metric)]
+    speed, climb, acceleration, turning = log.limits[robot]
     for piece in range(len(command.times) - 1):
         since, span = command.times[piece], command.times[piece + 1] - command.times[piece]
+        if command.states.shape[2] > len(start) and turning < np.inf:
+            _load(ledger.curve, 0, command.states[piece:, :, len(start)], span)
+            if not _keeps_limits(ledger.curve[:, :1], np.inf, np.inf, turning, span):
+                return BEYOND_LIMITS
         for axis in range(len(start)):
-            for end in range(2):
-                state = command.states[piece + end, :, axis]
-                load_end(ledger.curve, axis, end, state[0], state[1], state[2], span)
-        if not _keeps_limits(ledger.curve, log.limits[robot], span):
+            _load(ledger.curve, axis, command.states[piece:, :, axis], span)
+        if not _keeps_limits(ledger.curve, speed, climb, acceleration, span):
             return BEYOND_LIMITS
         if not (command.is_stop or keeps_clear(ledger, robot)):
             return OBSTRUCTED
         if ledger.inspector.rules.are_any and not command.is_stop:
-            driving = Driving(log.limits[robot, 0], ledger.corridors.leeway[robot], False)
+            driving = Driving(speed, ledger.corridors.leeway[robot], False)
             if find_breach(ledger.inspector, ledger.curve[:6], span, driving)[0] != KEPT:
                 return UNLAWFUL
         side = _followed(ledger, log, robot, side, command.start + since, span)
@@ -105,8 +108,16 @@ def _is_well_formed(command: Command) -> bool:
 
 
 @inlined
-def _keeps_limits(curve: Floats, limits: Floats, span: float) -> bool:
-    speed, climb, acceleration = limits
+def _load(curve: Floats, axis: int, states: Floats, span: float) -> None:
+    """One axis of a piece, from the first two of its states (points, 3)."""
+    for end in range(2):
+        load_end(curve, axis, end, states[end, 0], states[end, 1], states[end, 2], span)
+
+
+@inlined
+def _keeps_limits(
+    curve: Floats, speed: float, climb: float, acceleration: float, span: float
+) -> bool:
     for point in range(5):
         fastest = hardest = 0.0
         for axis in range(curve.shape[1]):

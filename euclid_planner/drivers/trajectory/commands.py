@@ -13,12 +13,14 @@ from ..._util.arrays import Floats, Ints
 from ..._util.kernels import by_reference, inlined, kernel
 from ...certificate.reservations.ledger import PROVEN
 from ...certificate.reservations.trajectories import Command, CommandLog, verify
+from ...geometry.easing import COLUMNS, SPARE_ROWS
+from ...model.robots import SUDDEN
 from ...traffic.progress import FORESEEN, SAME_YAW
 from ...traffic.reservation.paths import CAPACITY, along_of, cell_at, firm_node
 from ...traffic.reservation.release import frontier, release, settled_node
 from ...traffic.reservation.reservations import Reservations
 from .drives import HARD_BRAKING, ROUNDOFF, Drives, Ticks
-from .headings import fill_yaws, turn_left
+from .headings import ease_yaws, fill_yaws, turn_left
 from .history import MOST_TICKS, PLACE, YAW, History, begin, believed_at
 from .profile import GENTLY, GRID_SHAPE, SHORTEST, Stop, fill_profile
 from .spline import fill_spline
@@ -37,6 +39,8 @@ class Outbox(NamedTuple):
     samples: Floats  # (3, MOST_TICKS)
     grid: Floats  # as `fill_profile` needs it
     frontiers: Ints  # (FORESEEN + 1,)
+    lines: Floats  # (3, MOST_TICKS)
+    easing: Floats  # as `ease` needs it
 
     @classmethod
     def of(cls, count: int, dimension: int) -> "Outbox":
@@ -48,6 +52,8 @@ class Outbox(NamedTuple):
             samples=np.zeros((3, MOST_TICKS)),
             grid=np.zeros(GRID_SHAPE),
             frontiers=np.zeros(FORESEEN + 1, np.int64),
+            lines=np.zeros((3, MOST_TICKS)),
+            easing=np.zeros((MOST_TICKS + SPARE_ROWS, COLUMNS)),
         )
 
 
@@ -73,9 +79,12 @@ def make_commands(job: Job) -> None:
         gentle, last, count = _braking(job, robot) if is_stop else _driving(job, robot)
         if not count:
             continue
-        samples = outbox.samples[
-            :, : fill_yaws(drives, reservations, robot, last, outbox.samples, count)
-        ]
+        total = fill_yaws(drives, reservations, robot, last, outbox.samples, count)
+        if drives.turn_rate[robot] and drives.turn_acceleration[robot] < SUDDEN:
+            total = ease_yaws(
+                drives, robot, is_stop, outbox.samples, count, total, outbox.lines, outbox.easing
+            )
+        samples = outbox.samples[:, :total]
         times, states = outbox.times[robot], outbox.states[robot]
         points = fill_spline(drives, reservations.paths, robot, last, samples, times, states)
         verdict = release(reservations, robot, last)
@@ -214,5 +223,8 @@ def _sample(job: Job, robot: int, stop: Stop) -> tuple[int, float]:
             samples[what, index] = believed_at(
                 job.history, robot, what, job.ticks.start - 1 + index
             )
-    count, calm = fill_profile(job.drives, job.reservations, robot, stop, samples[:, 2:], grid)
+    spin = (samples[YAW, 2] - samples[YAW, 1]) / job.drives.tick
+    count, calm = fill_profile(
+        job.drives, job.reservations, robot, stop, spin, samples[:, 2:], grid
+    )
     return count + 2 if count else 0, calm

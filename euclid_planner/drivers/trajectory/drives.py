@@ -47,6 +47,7 @@ class Drives(NamedTuple):
     climb: Floats  # (k,)
     acceleration: Floats  # (k,)
     turn_rate: Floats  # (k,) in rad/s; zero for a robot whose commands have no yaw
+    turn_acceleration: Floats  # (k,) in rad/s²
     is_differential: Flags  # (k,)
     may_reverse: Flags  # (k,) for any distance
 
@@ -61,6 +62,7 @@ class Drives(NamedTuple):
             climb=robots.climb_rates,
             acceleration=np.minimum(robots.max_acceleration, slack / _sag(1.0, tick)),
             turn_rate=RATE_SHARE * robots.turn_rates * robots.is_steered,
+            turn_acceleration=robots.turn_accelerations,
             is_differential=robots.is_differential,
             may_reverse=robots.reversing == "allowed",
         )

@@ -11,10 +11,11 @@ import numpy as np
 
 from ..._util.arrays import Floats
 from ..._util.kernels import inlined, kernel
+from ...model.robots import SUDDEN
 from ...traffic.reservation.paths import CAPACITY, Paths, along_of, cell_at, course_at, curvature_of
 from ...traffic.reservation.reservations import Reservations
 from .drives import Drives
-from .headings import turning_time
+from .headings import easing_speed, turning_time
 from .history import PLACE, SPEED, YAW
 
 # What the grid holds after its PLACE: squared speeds for a gentle and for a hard stop, and so on.
@@ -44,11 +45,13 @@ def fill_profile(
     reservations: Reservations,
     robot: int,
     stop: Stop,
+    spin: float,
     samples: Floats,
     grid: Floats,
 ) -> tuple[int, float]:
     """Fill the places and speeds of `samples` (3, ticks) from the first on. `grid` is scratch.
 
+    On the first, the robot turns at `spin` rad/s.
     Returns how many samples there are, or 0 if too many; and for how many ticks it keeps the limit.
     """
     (gentle, last, hardness, slowing), paths, tick = stop, reservations.paths, drives.tick
@@ -69,7 +72,7 @@ def fill_profile(
     for index in range(count - 1 if end - places[0] >= shortest else 0):
         is_at_rest = squared < (AT_REST * drives.speed[robot]) ** 2
         if drives.is_differential[robot] and is_at_rest and not slowing:
-            time += _wait_at(drives, paths, robot, grid, index, samples[YAW, 0])
+            time += _wait_at(drives, paths, robot, grid, index, samples[YAW, 0], spin)
             while filled * tick < time and filled + 3 < len(places):
                 places[filled], speeds[filled], filled = grid[index, PLACE], 0.0, filled + 1
             if 2 * filled > len(places) and not index:  # a slow turn gets a command of its own
@@ -103,13 +106,13 @@ def fill_profile(
 
 @inlined
 def _wait_at(
-    drives: Drives, paths: Paths, robot: int, grid: Floats, index: int, heading: float
+    drives: Drives, paths: Paths, robot: int, grid: Floats, index: int, heading: float, spin: float
 ) -> float:
-    """For how long a robot at rest on the grid turns. On its first place, it has this heading."""
+    """For how long a robot at rest on the grid turns. Heading and spin are of its first place."""
     place, node = grid[index, PLACE], int(grid[index, NODE])
     if index:
-        heading = course_at(paths, robot, int(grid[index - 1, NODE]), place)
-    return turning_time(drives, paths, robot, heading, node, place)
+        heading, spin = course_at(paths, robot, int(grid[index - 1, NODE]), place), 0.0
+    return turning_time(drives, paths, robot, heading, spin, node, place)
 
 
 @inlined
@@ -130,6 +133,8 @@ def _fill_grid(
         speed = min(limit, drives.climb[robot] / (rise + 1e-300))
         if drives.is_differential[robot]:
             speed = min(speed, USED * drives.turn_rate[robot] / (curvature + 1e-300))
+            if drives.turn_acceleration[robot] < SUDDEN:
+                speed = min(speed, easing_speed(drives, paths, robot, node))
         squared = min(
             (USED_SPEED * speed) ** 2,
             USED * drives.acceleration[robot] / (curvature + 1e-300),

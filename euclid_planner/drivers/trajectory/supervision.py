@@ -37,7 +37,7 @@ class TrajectoryDriver:
         self._tick = tick_for(traffic.fleet)
         self._window = PoseWindow(self._scales.tolerance)
         self._history, self._stalls = History.of(0), Stalls.of(0, dimension)
-        self._log = CommandLog.of(0, CAPACITY, np.zeros((0, 3)))
+        self._log = CommandLog.of(0, CAPACITY, np.zeros((0, 4)))
         self._recoveries: dict[int, Recovery] = {}
         self._is_cancelled = np.zeros(0, bool)  # it brakes until it stands, or gets an errand
 
@@ -45,7 +45,8 @@ class TrajectoryDriver:
         fleet, reservations = self._traffic.fleet, self._traffic.reservations
         count, dimension = len(fleet.names), fleet.dimension
         drives = self._drives = Drives.of(fleet, is_own, self._scales.slack, self._tick)
-        limits = np.c_[drives.speed, drives.climb, HARD_BRAKING * drives.acceleration]
+        turning = fleet.robots.max_turn_acceleration
+        limits = np.c_[drives.speed, drives.climb, HARD_BRAKING * drives.acceleration, turning]
         old = self._history, self._stalls, self._log
         self._history, self._stalls = History.of(count), Stalls.of(count, dimension)
         self._log = CommandLog.of(count, CAPACITY, limits)

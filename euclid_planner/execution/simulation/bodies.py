@@ -61,9 +61,10 @@ class Bodies:
         step, free = duration / steps, ~np.broadcast_to(held, len(commands))[:, None]
         response = 1 - np.exp(-step / max(physics.velocity_lag, 1e-9))
         most = physics.acceleration_headroom * mission.max_acceleration * step
+        turning = physics.acceleration_headroom * mission.max_turn_acceleration * step
         for _ in range(steps):
             self.twists[:, :3] += _capped(response * (wanted - self.twists[:, :3]), most)
-            self.twists[:, 3] += response * (turn - self.twists[:, 3])
+            self.twists[:, 3] += np.clip(response * (turn - self.twists[:, 3]), -turning, turning)
             self.twists *= free
             slip = 1 + physics.velocity_noise * self._random.normal(size=self.twists.shape)
             moves = self.twists * slip * step

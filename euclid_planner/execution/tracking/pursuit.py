@@ -1,7 +1,7 @@
 """Drives a robot along its course by pure pursuit, at a pace of its own."""
 
 from dataclasses import dataclass
-from math import atan2, cos, isnan, sin
+from math import atan2, cos, inf, isnan, sin, sqrt
 
 import numpy as np
 
@@ -27,6 +27,7 @@ class Pursuer:
     max_acceleration: float
     max_turn_rate: float
     tolerance: float
+    max_turn_acceleration: float = inf
     speed: float = 0.0  # that it was last told
 
     def command(
@@ -53,7 +54,7 @@ class Pursuer:
         if not self.is_differential:
             return np.array([self.speed * cos(off), self.speed * sin(off), 0.0, 0.0])
         rate = max(2 * self.speed / reach, GAIN * bool(pace)) * off
-        return np.array([self.speed, 0.0, 0.0, self._capped(rate)])
+        return np.array([self.speed, 0.0, 0.0, self._capped(rate, off)])
 
     def _outlook(self, course: Course) -> tuple[float, float]:
         """The place of its next stop, and the speed from which it can slow for all up to there."""
@@ -76,7 +77,9 @@ class Pursuer:
         if isnan(course.yaw) or abs(off := float(wrapped(course.yaw - heading))) <= ALIGNED:
             course.yaw = np.nan
             return None
-        return np.array([0.0, 0.0, 0.0, self._capped(GAIN * off) * bool(pace)])
+        return np.array([0.0, 0.0, 0.0, self._capped(GAIN * off, off) * bool(pace)])
 
-    def _capped(self, rate: float) -> float:
-        return min(max(rate, -self.max_turn_rate), self.max_turn_rate)
+    def _capped(self, rate: float, off: float) -> float:
+        """To a rate from which it can stop turning within the angle that it is off."""
+        most = min(self.max_turn_rate, sqrt(self.max_turn_acceleration * abs(off)) if off else 0.0)
+        return min(max(rate, -most), most)

@@ -57,11 +57,12 @@ def wheeled_model(mission: Mission, index: int, physics: Physics) -> Element:
         fill(joint, parent="base_link", child=f"{name}_wheel")
         fill(SubElement(joint, "axis"), xyz=(0, 1, 0))
     gripping = GRIP * 9.81 / 2 / (r * TRACK / 2)
+    turning = physics.acceleration_headroom * mission.max_turn_acceleration[index]
     limits = {
         "linear_velocity": physics.speed_headroom * mission.max_speed[index],
         "linear_acceleration": physics.acceleration_headroom * mission.max_acceleration[index],
         "angular_velocity": physics.max_turn_rate,
-        "angular_acceleration": min(physics.max_turn_rate / TURN_RAMP, gripping),
+        "angular_acceleration": min(physics.max_turn_rate / TURN_RAMP, gripping, turning),
     }
     fill(
         plugin(model, "diff-drive", "DiffDrive"),

@@ -33,6 +33,7 @@ _UNITS = {
     "max_acceleration": r"m/s\^?[2²]",
     "max_jerk": r"m/s\^?[3³]",
     "max_turn_rate": "rad/s",
+    "max_turn_acceleration": r"rad/s\^?[2²]",
     "yaw": "rad|radians?",
     **dict.fromkeys(("time", "dwell"), "s|secs?|seconds"),
 }

@@ -9,12 +9,13 @@ from ..._util.kernels import allocating_kernel, inlined
 from ...geometry.hermite import state_between
 from ...model.scenario import Scenario
 from ...model.trajectory import NANOSECONDS, Plan, Trajectory
-from .fitting import fit_headings
+from .fitting import ease_headings, fit_headings
 from .turns import yaw_steps
 
 MOST_STEPS = 64  # into which a piece is cut
 SAME_TIME = 2e-4  # s from a point, within which a stay begins or ends on it
 RATE_HEADROOM = 0.998  # against rounding, and for braking
+ACCELERATION_HEADROOM = 0.9  # for a follower's feedback
 DEVIATION = 0.002  # rad at full speed, by which the yaw may change where points are left out
 SLOW = 0.1  # of the speed limit, below which that grows no further
 YAW = -1  # among the coordinates
@@ -24,14 +25,19 @@ def with_headings(mission: Scenario, plan: Plan) -> Plan:
     """The same motion, with yaws. They keep their limits only if it leaves the time to turn."""
     if not mission.has_headings:
         return plan
-    limits = RATE_HEADROOM * mission.robots.turn_rates, yaw_steps(mission.robots)
-    scales = mission.robots.is_differential / mission.robots.max_speed
-    settings = np.c_[limits[0], limits[1], scales, mission.robots.may_reverse].tolist()
+    robots = mission.robots
+    settings = np.c_[
+        RATE_HEADROOM * robots.turn_rates,
+        ACCELERATION_HEADROOM * robots.max_turn_acceleration,
+        yaw_steps(robots),
+        robots.is_differential / robots.max_speed,
+        robots.may_reverse,
+    ].tolist()
     rows = zip(
         plan.trajectories, mission.task.headings.T, mission.task.rests.T, settings, strict=True
     )
     trajectories = []
-    for one, yaws, rests, (rate, step, scale, may_reverse) in rows:
+    for one, yaws, rests, (rate, acceleration, step, scale, may_reverse) in rows:
         arrivals = plan.arrivals if one.arrivals is None else one.arrivals
         arrivals = np.r_[0.0, arrivals] if len(arrivals) == 1 else arrivals
         stays = np.array([arrivals, arrivals + rests[: len(arrivals)], yaws[: len(arrivals)]])
@@ -41,8 +47,8 @@ def with_headings(mission: Scenario, plan: Plan) -> Plan:
         pieces, end = len(one.times) + stays.size, stays[1].max(initial=one.times[-1])
         most = min(3 * pieces + int(end / step), pieces * MOST_STEPS)
         times, refined = np.empty(most), np.zeros((3, most, states.shape[2] + 1))
-        own = one.times + 0.0
-        kept = _add_yaw(own, states, stays, rate, step, scale, may_reverse > 0, times, refined)
+        own, limits = one.times + 0.0, (rate, acceleration)
+        kept = _add_yaw(own, states, stays, limits, step, scale, may_reverse > 0, times, refined)
         times, states = times[:kept].copy(), refined[:, :kept].copy()
         joints = Trajectory(one.name, times, states[0], states[1], states[2], one.arrivals)
         trajectories.append(joints.with_yaw_apart())
@@ -54,7 +60,7 @@ def _add_yaw(
     times: Floats,
     states: Floats,
     stays: Floats,
-    rate: float,
+    limits: tuple[float, float],
     step: float,
     scale: float,
     may_reverse: bool,
@@ -64,7 +70,8 @@ def _add_yaw(
     """Fill `knots` and `refined` (3, knots, d + 1) from states (3, points, d). Returns how many.
 
     `stays` (3, n) has from when until when which yaw is held. `scale` turns a velocity into shares
-    of the speed limit, or is zero where the heading need not follow it.
+    of the speed limit, or is zero where the heading need not follow it. `limits` are on the turn's
+    rate and acceleration.
     """
     is_own, ends = np.zeros(len(knots), np.bool_), np.empty((2, stays.shape[1]), np.int64)
     count = _fill_knots(times, stays, step, knots, is_own, ends)
@@ -84,11 +91,16 @@ def _add_yaw(
     for stay in range(stays.shape[1]):
         for point in range(ends[0, stay], ends[1, stay] + 3):
             yaws[point] = stays[2, stay]
-    control = fit_headings(centres, velocities, yaws, rate, may_reverse)
+    control = fit_headings(centres, velocities, yaws, limits, may_reverse)
+    if limits[1] < np.inf:
+        spans, own = np.empty(count - 2), slice(2, count)
+        for knot in range(count - 2):
+            spans[knot] = (knots[knot + 2] - knots[knot]) / 2
+        ease_headings(centres[own], spans, velocities[own], yaws[own], limits, control[own])
     control[0] = control[1] = control[2]
     control[-1] = control[-2] = control[-3]
     _fill_yaw(knots[:count], centres, control, refined)
-    return _thin(knots[:count], is_own, refined, rate, scale)
+    return _thin(knots[:count], is_own, refined, limits, scale)
 
 
 @inlined
@@ -144,14 +156,16 @@ def _fill_yaw(knots: Floats, centres: Floats, control: Floats, states: Floats) -
 
 
 @inlined
-def _thin(knots: Floats, is_own: Flags, states: Floats, rate: float, scale: float) -> int:
+def _thin(
+    knots: Floats, is_own: Flags, states: Floats, limits: tuple[float, float], scale: float
+) -> int:
     """Move the points that are needed to the front. Returns how many they are."""
     first, kept = 0, 1
     while first < len(knots) - 1:
         last = first + 1
         while not is_own[last]:
             last += 1
-        while last > first + 1 and not _can_bridge(knots, states, first, last, rate, scale):
+        while last > first + 1 and not _can_bridge(knots, states, first, last, limits, scale):
             last = first + (last - first) * 2 // 3
         knots[kept] = knots[last]
         for order in range(3):
@@ -163,14 +177,16 @@ def _thin(knots: Floats, is_own: Flags, states: Floats, rate: float, scale: floa
 
 @inlined
 def _can_bridge(
-    knots: Floats, states: Floats, first: int, last: int, rate: float, scale: float
+    knots: Floats, states: Floats, first: int, last: int, limits: tuple[float, float], scale: float
 ) -> bool:
-    """Whether one quintic between two points keeps the rate, and stays near the yaw."""
+    """Whether one quintic between two points keeps the limits, and stays near the yaw."""
     span = knots[last] - knots[first]
     yaws, rates, bends = states[0, :, YAW], states[1, :, YAW], states[2, :, YAW]
     early, late = rates[first] + bends[first] * span / 4, rates[last] - bends[last] * span / 4
     middle = 5 * (yaws[last] - yaws[first]) / span - (rates[first] + early + late + rates[last])
-    if max(abs(early), abs(middle), abs(late)) > rate * (1 + 1e-9):
+    if max(abs(early), abs(middle), abs(late)) > limits[0] * (1 + 1e-9):
+        return False
+    if 4 * max(abs(middle - early), abs(late - middle)) > limits[1] * span * (1 + 1e-3):
         return False
     for knot in range(first + 1, last):
         off = state_between(knots, states, first, last, YAW, knots[knot])[0] - yaws[knot]

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..._util.arrays import Floats, Ints
 from ..._util.kernels import allocating_kernel, inlined
+from ...geometry.easing import COLUMNS, SPARE_ROWS, ease
 from ...geometry.profiles import ramped
 
 STILL = 0.002  # of the speed limit, below which a course says nothing
@@ -24,13 +25,14 @@ LOW, HIGH, HEADING, COST, TARGET, EARLIER = range(6)  # what is known of the bes
 
 @allocating_kernel
 def fit_headings(
-    times: Floats, velocities: Floats, yaws: Floats, rate: float, may_reverse: bool
+    times: Floats, velocities: Floats, yaws: Floats, limits: tuple[float, float], may_reverse: bool
 ) -> Floats:
     """Headings (n,) at rising times, for velocities (n, 2) in speed limits, and yaws (n,) or NaN.
 
-    They keep the yaws, and change by no more than `rate` unless those demand it.
+    They keep the yaws, and the rate of the `limits` unless those demand more. The acceleration,
+    which is the other limit, counts only for the gears.
     """
-    count, used = len(times), 0
+    count, used, (rate, acceleration) = len(times), 0, limits
     samples, targets, weights = np.empty(count, np.int64), np.empty(count), np.empty(count)
     for sample in range(count):
         x, y = velocities[sample, 0], velocities[sample, 1]
@@ -39,18 +41,40 @@ def fit_headings(
             samples[used], weights[used] = sample, YAW_WEIGHT if is_given else speed
             targets[used] = yaws[sample] if is_given else np.arctan2(y, x)
             used += 1
-    headings, reaches = np.zeros(count), np.zeros(used + 1)
+    headings, reaches, eased = np.zeros(count), np.zeros(used + 1), np.zeros(used + 1)
     if used:
         for index in range(1, used):
-            reaches[index] = rate * (times[samples[index]] - times[samples[index - 1]])
+            span = times[samples[index]] - times[samples[index - 1]]
             if samples[index] == samples[index - 1] + 1:
-                reaches[index] = min(reaches[index], LONGEST_STEP)
-        _choose_gears(targets[:used], weights, reaches, may_reverse, np.zeros((used + 1, 2, 6)))
+                reaches[index] = min(rate * span, LONGEST_STEP)
+                eased[index] = min(reaches[index], np.sqrt(np.pi * acceleration) * span)
+            else:  # it stands, and turns from rest to rest
+                reaches[index], peak = rate * span, min(rate, acceleration * span / 2)
+                eased[index] = peak * (span - peak / acceleration)
+        _choose_gears(targets[:used], weights, eased, may_reverse, np.zeros((used + 1, 2, 6)))
         fitted = np.empty(used)
         _fit(targets, weights, reaches, fitted, np.empty((2, 2 * used, 2)))
         _keep_yaws(targets, weights, reaches, fitted)
         _fill(times, samples, fitted, rate, headings)
     return headings
+
+
+@allocating_kernel
+def ease_headings(
+    times: Floats,
+    spans: Floats,
+    velocities: Floats,
+    yaws: Floats,
+    limits: tuple[float, float],
+    headings: Floats,
+) -> None:
+    """Make what `fit_headings` gave keep a rate and an acceleration, unless its yaws forbid."""
+    weights = np.empty(len(times))
+    for sample, yaw in enumerate(yaws):
+        speed = np.sqrt(velocities[sample, 0] ** 2 + velocities[sample, 1] ** 2)
+        weights[sample] = speed if np.isnan(yaw) else np.inf
+    scratch = np.empty((len(times) + SPARE_ROWS, COLUMNS))
+    ease(times, spans, weights, limits[0], limits[1], headings, scratch)
 
 
 @inlined

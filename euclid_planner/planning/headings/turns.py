@@ -4,6 +4,7 @@ import numpy as np
 
 from ..._util.arrays import Floats, Ints
 from ...geometry.angles import wrapped
+from ...geometry.profiles import rest_to_rest
 from ...model.robots import RATE_SHARE, Robots
 from ...model.scenario import Scenario
 
@@ -38,7 +39,8 @@ def turn_times(robots: Robots, starts: Floats, ends: Floats, which: Which = ALL)
     """The seconds (..., robots) in which robots that stand get from headings to others."""
     angles = np.abs(np.nan_to_num(wrapped(ends - starts)))
     rates, steps = RATE_SHARE * robots.turn_rates[which], yaw_steps(robots)[which]
-    return np.where(angles > STRAIGHT, angles / rates + RAMP_STEPS * steps, 0.0)
+    seconds = rest_to_rest(angles, rates, robots.turn_accelerations[which])
+    return np.where(angles > STRAIGHT, seconds + RAMP_STEPS * steps, 0.0)
 
 
 def half_turns(robots: Robots) -> Floats:

@@ -11,6 +11,7 @@ from .ordering import Ordering
 SHARPEST = np.pi / 2 + 1e-6  # rad, beyond which a robot would drive against one of the two lanes
 SHARPEST_STEERED = 1.4  # rad, short of where it may be quicker to change gear
 USED = 0.8  # of the turn rate and the lane tolerance
+EASING_SLIP = 0.01  # of the speed limit, while a turn rate catches up with a bend
 SLOWEST = 0.5  # of its speed limit, below which it is quicker to stop and turn
 
 
@@ -33,9 +34,7 @@ class Bends(NamedTuple):
         if not leg.site.lanes:
             return cls(angles, np.zeros(len(angles), bool), np.zeros(len(angles)))
         room = 8 * USED * leg.site.lane_tolerance / np.maximum(np.sin(angles), 1e-9)  # c T
-        turning = (
-            2 * np.tan(np.minimum(angles, SHARPEST) / 2) / (USED * leg.robots.turn_rates[robots])
-        )
+        turning = 2 * np.tan(np.minimum(angles, SHARPEST) / 2) / _steering_rates(leg)[robots]
         by_ramp = np.sqrt(room * leg.robots.max_acceleration[robots] / np.maximum(changes, 1))
         speeds = np.minimum(room / np.maximum(turning, 1e-9), by_ramp)
         is_worth = (angles < SHARPEST_STEERED) & (speeds >= SLOWEST * leg.robots.max_speed[robots])
@@ -45,8 +44,14 @@ class Bends(NamedTuple):
 
     def steering_times(self, leg: Leg, ordering: Ordering, speeds: Floats) -> Floats:
         """(moves,) the least blend, in s, for moves at these speeds (moves,)."""
-        before, rates = speeds[ordering.previous], USED * leg.robots.turn_rates[ordering.robots]
+        before, rates = speeds[ordering.previous], _steering_rates(leg)[ordering.robots]
         slowest = np.minimum(before, speeds) * np.cos(np.minimum(self.angles, SHARPEST) / 2)
         return np.asarray(
             (self.speeds > 0) * before * speeds * np.sin(self.angles) / (rates * slowest**2)
         )
+
+
+def _steering_rates(leg: Leg) -> Floats:
+    """(k,) in rad/s. A heading that gets to a rate ω with α is up to ω² / 8α off its course."""
+    by_easing = np.sqrt(8 * EASING_SLIP * leg.robots.turn_accelerations)
+    return USED * np.minimum(leg.robots.turn_rates, by_easing)

@@ -84,7 +84,7 @@ class PathFollowerNode(PollingNode):
             raise InputError("no robot of the mission has follows 'path'")
         robots = robots.only(own)
         limits = robots.max_speed, robots.max_acceleration, robots.turn_rates, robots.path_tolerance
-        pursuers = map(Pursuer, robots.is_differential, *limits)
+        pursuers = map(Pursuer, robots.is_differential, *limits, robots.turn_accelerations)
         self._robots = list(map(_Robot, robots.names, pursuers))
 
         def topics(key: str) -> list[str]:

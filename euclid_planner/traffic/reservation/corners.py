@@ -57,6 +57,8 @@ def _round(
         before = along_of(paths, robot, end) - along_of(paths, robot, node)
         if before <= reach:
             radius, length = before / np.tan(turn / 2), before * turn / np.tan(turn / 2)
+            if radius < traits.tightest[robot]:
+                break
             chord = min(np.sqrt(8 * radius * CHORD_SAG * traits.scales.slack), traits.cell[robot])
             cells = 2 * int(np.ceil(length / chord / 2))
             if cells <= MOST_CELLS:

@@ -9,6 +9,7 @@ from support.missions import seeds
 from support.searching import leg_of
 
 from euclid_planner import Mission, Sphere
+from euclid_planner._util import banded
 from euclid_planner._util.budget import Budget
 from euclid_planner._util.kernels import axes_of
 from euclid_planner.planning.optimizer import Tuning
@@ -23,7 +24,6 @@ from euclid_planner.planning.optimizer.contacts.lagged import closest_with_lag
 from euclid_planner.planning.optimizer.knots import Knots
 from euclid_planner.planning.optimizer.scene import Scene
 from euclid_planner.planning.optimizer.splines import Splines
-from euclid_planner.planning.optimizer.steps import banded
 from euclid_planner.planning.optimizer.steps.penalty import System, Terms, penalty
 from euclid_planner.planning.optimizer.synchronized.seeds import route_seed
 

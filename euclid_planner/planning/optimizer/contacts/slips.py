@@ -11,9 +11,9 @@ import numpy as np
 
 from ...._util.arrays import Flags, Floats, Ints
 from ...._util.kernels import allocating_kernel, inlined
-from ....model.robots import RATE_SHARE
+from ....model.robots import RATE_SHARE, SUDDEN
 from ...headings.curves import MOST_STEPS
-from ...headings.fitting import fit_headings
+from ...headings.fitting import ease_headings, fit_headings
 from ...headings.turns import yaw_steps
 from ...leg import Leg
 from ..knots import Knots
@@ -30,6 +30,7 @@ class Turning(NamedTuple):
     """What the fleet's headings are bound by. A robot with a rate of zero is not checked."""
 
     rates: Floats  # (k,) in rad/s
+    accelerations: Floats  # (k,) in rad/s²
     steps: Floats  # (k,) in s
     scales: Floats  # (k,) from a velocity to shares of the speed limit; zero if holonomic
     may_reverse: Flags  # (k,)
@@ -41,6 +42,7 @@ class Turning(NamedTuple):
         is_bound = leg.robots.is_differential | ((~np.isnan(leg.headings)).sum(axis=0) > 1)
         return cls(
             RATE_SHARE * leg.robots.turn_rates * is_bound,
+            leg.robots.turn_accelerations,
             yaw_steps(leg.robots),
             leg.robots.is_differential / leg.robots.max_speed,
             leg.robots.may_reverse,
@@ -69,7 +71,13 @@ def find_slips(
         _sample(fleet, knots, turning, robot, stretch, times, velocities)
         _hold_yaws(fleet, turning, robot, stretch, times, yaws)
         rate, may_reverse, sample = turning.rates[robot], turning.may_reverse[robot], 0
-        headings = fit_headings(times, velocities, yaws, rate, may_reverse)
+        acceleration = turning.accelerations[robot]
+        headings = fit_headings(times, velocities, yaws, (rate, acceleration), may_reverse)
+        if acceleration < SUDDEN:
+            spans = np.empty(count)
+            for index in range(count):
+                spans[index] = _span(times, index)
+            ease_headings(times, spans, velocities, yaws, (rate, acceleration), headings)
         for piece in range(pieces):
             steps, own = _steps(knots, piece, turning.steps[robot] / stretch), slips[robot, piece]
             for half in range(HALVES):
@@ -79,13 +87,28 @@ def find_slips(
                 x, y = _slip(velocities[sample], headings[sample], may_reverse)
                 if x**2 + y**2 > slip[X] ** 2 + slip[Y] ** 2:
                     slip[WHEN], slip[X], slip[Y] = step / steps, x, y
-                turned = abs(headings[sample + 1] - headings[sample])
-                haste = turned / (rate * (times[sample + 1] - times[sample])) - 1
+                haste = _haste(times, headings, sample, rate, acceleration)
                 excess = max(np.sqrt(x**2 + y**2) - tolerance, haste - tolerance)
                 if excess > 0:
                     slip[EXCESS] = max(slip[EXCESS], excess)
                     fleet.status[robot, piece] = max(fleet.status[robot, piece], UNCHECKED)
                 sample += 1
+
+
+@inlined
+def _span(times: Floats, sample: int) -> float:
+    return (times[min(sample + 1, len(times) - 1)] - times[max(sample - 1, 0)]) / 2
+
+
+@inlined
+def _haste(times: Floats, headings: Floats, sample: int, rate: float, acceleration: float) -> float:
+    """The share by which time would have to stretch, for the turn from a sample to the next."""
+    after = (headings[sample + 1] - headings[sample]) / (times[sample + 1] - times[sample])
+    before = 0.0
+    if sample:
+        before = (headings[sample] - headings[sample - 1]) / (times[sample] - times[sample - 1])
+    change = abs(after - before) / _span(times, sample)
+    return max(abs(after) / rate, np.sqrt(change / acceleration)) - 1
 
 
 @inlined

@@ -4,12 +4,12 @@ from collections.abc import Sized
 
 import numpy as np
 
+from ...._util import banded
 from ...._util.arrays import Floats
 from ...._util.kernels import inlined, kernel
 from ..contacts.approaches import Contacts
 from ..knots import Knots
 from ..splines import Splines
-from . import banded
 from .penalty import System, Terms, penalty
 
 HALVINGS = 14  # in the line search; by then a step is too short to matter

@@ -2,8 +2,8 @@
 
 from collections.abc import Sized
 
-from ...._util.arrays import Floats
-from ...._util.kernels import kernel
+from .arrays import Floats
+from .kernels import kernel
 
 
 @kernel
