@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import compress, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -48,6 +48,17 @@ def survey(site: Site, robots: Robots) -> list[Finding]:
         whom = f" (for a radius of {listing(own)} m)" * (len(own) < len(radii))
         findings.append(Finding(text + whom, is_fault))
     return sorted(findings, key=lambda finding: not finding.is_fault)
+
+
+def usable_places(site: Site, robots: Robots) -> list[str]:
+    """Those between which the first of the robots can drive both ways, with all zones open."""
+    space = _alone(site.opened(), robots, 0)
+    points = {name: np.array(place.position) for name, place in site.places.items()}
+    names = [name for name, point in points.items() if not _misplacement(space, point)]
+    if not names:
+        return []
+    reached, left = _connections(space, np.array([points[name] for name in names]))
+    return list(compress(names, reached & left))
 
 
 def _alone(site: Site, robots: Robots, robot: int) -> FreeSpace:

@@ -42,6 +42,12 @@ class Area(NamedTuple):
     style: Style
     rings: list[Floats]  # (corners, 2) each, with the inside on its left
 
+    @property
+    def sides(self) -> Floats:
+        """(sides, 2, 2)"""
+        sides = (np.stack([ring, np.roll(ring, -1, 0)], 1) for ring in self.rings)
+        return np.concatenate([np.zeros((0, 2, 2)), *sides])
+
 
 class Label(NamedTuple):
     text: str  # a zone's has its rules on a second line

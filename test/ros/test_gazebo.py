@@ -1,4 +1,4 @@
-"""The generated world and bridge. Gazebo itself is not run."""
+"""The generated world and bridge. `test/stacks` runs Gazebo itself."""
 
 import subprocess
 import sys
@@ -9,12 +9,14 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 import yaml
+from support.missions import ROOT
 
 from euclid_planner import Box, Cylinder, InputError, Mission, Sphere
 from euclid_planner.formats.sdf.world import world_sdf
 from euclid_planner.ros.bringup.fleet import Bringup
 from euclid_planner.ros.bringup.gazebo import write_gazebo_files
 
+WORKSHOP = ROOT / "examples" / "workshop.yaml"
 FLAT = Mission(
     [[[0, 0], [4, 0], [8, 0]], [[4, 0], [8, 0], [0, 0]]],
     ["y", "no", "ground"],
@@ -131,3 +133,52 @@ def test_launch_arguments_are_checked(changes, words):
     assert Bringup.of(arguments).mission.formations.shape == (2, 5, 3)
     with pytest.raises(InputError, match=words):
         Bringup.of(arguments | changes)
+
+
+def on_site(file, robots="4"):
+    arguments = {"site": str(file), "robots": robots, "level": "", "graph": "", "kind": ""}
+    return Bringup.of(arguments, with_coordinator=True)
+
+
+def test_a_site_file_gets_robots_on_its_chargers_and_errands_to_its_stations():
+    mission = on_site(WORKSHOP).mission
+    kinds = {place.position: place.kind for place in mission.places.values()}
+    routes = [[kinds[tuple(one.position)] for one in mission.waypoints_of(k)] for k in range(4)]
+    assert routes == [["charger", "station"]] * 4
+    with pytest.raises(InputError, match=r"has places for 20 robots of radius 0\.25 m, not 21"):
+        on_site(WORKSHOP, "21")
+
+
+def test_no_robot_starts_or_is_sent_where_it_could_not_go_on(tmp_path):
+    (file := tmp_path / "site.yaml").write_text("""
+places: {trap: {position: [0, 3], kind: charger}, a: [0, 0], near: [0.5, 0], b: [5, 0], c: [9, 0]}
+lanes: [{from: a, to: trap, one_way: true},
+  {from: a, to: near}, {from: near, to: b}, {from: b, to: c}]
+zones: {door: {polygon: [[4, -1], [6, -1], [6, 1], [4, 1]], closed: true}}
+""")
+    formations = on_site(file, "2").mission.formations
+    assert formations[0].tolist() == [[0, 0], [9, 0]] and not formations[..., 1].any()
+
+
+def test_the_world_shows_the_site_and_no_robot_can_hit_that(tmp_path):
+    mission = on_site(WORKSHOP).mission
+    zones = {name: replace(zone, closed=True) for name, zone in mission.zones.items()}
+    mission = replace(mission, drawn_walls=[[[0, 10], [0, 14]]], zones=zones)
+    write_gazebo_files(Bringup(mission, with_coordinator=True), tmp_path)
+    world = ElementTree.parse(tmp_path / "world.sdf")
+
+    def shown(prefix):
+        """The poses, and the lengths of boxes."""
+        visuals = world.iterfind("*/model[static]/link/visual")
+        own = [one for one in visuals if one.get("name").startswith(prefix)]
+        words = [f"{one.findtext('pose')} {one.findtext('.//size', '0')}".split() for one in own]
+        return np.array([row[:7] for row in words], float)
+
+    assert shown("walls")[0] == pytest.approx([0, 12, 0.5, 0, 0, np.pi / 2, 4])
+    places = sorted(list(place.position) for place in mission.places.values())
+    assert sorted(shown("places")[:, :2].tolist()) == places
+    assert (len(shown("lanes")), shown("lanes")[:, 6].sum()) == (21, 61)
+    assert (len(shown("one_way")), shown("zones")[:, 6].sum()) == (2 * 12, 6)
+    solids = world.findall("*/model[static]/link/collision")
+    assert [one.get("name") for one in solids] == ["ground_collision"]  # as the door may open
+    assert sdformat_accepts(tmp_path / "world.sdf")

@@ -14,6 +14,7 @@ from ...execution.kinds import DIFFERENTIAL, DRONE
 from ...execution.simulation.bodies import Physics
 from ...geometry.solids import ENDLESS
 from ...model.mission import Mission
+from .markings import Marking, markings_model
 from .parts import fill, plugin, pose_of, shape
 from .robots import command_topic, connected, floating_model, wheeled_model
 
@@ -31,7 +32,12 @@ def odometry_topic(robot: str) -> str:
     return f"/model/{robot}/odometry"
 
 
-def world_sdf(mission: Mission, kinds: Sequence[str], model: Element | None = None) -> str:
+def world_sdf(
+    mission: Mission,
+    kinds: Sequence[str],
+    model: Element | None = None,
+    markings: Sequence[Marking] = (),
+) -> str:
     """`model` takes the place of every robot's own."""
     root, has_gravity = Element("sdf", version="1.9"), DIFFERENTIAL in kinds
     has_gravity |= model is not None and DRONE not in kinds
@@ -43,6 +49,8 @@ def world_sdf(mission: Mission, kinds: Sequence[str], model: Element | None = No
     sun = SubElement(world, "light", name="the-sun", type="directional")
     fill(sun, direction=(-0.4, 0.2, -0.9))
     _obstacles(world, mission, has_gravity)
+    if markings:
+        world.append(markings_model(markings))
     physics, yaws = Physics().able_to_fly(mission), np.nan_to_num(mission.task.headings[0])
     for index, (name, kind) in enumerate(zip(mission.names, kinds, strict=True)):
         if model is not None:
@@ -71,11 +79,13 @@ def _obstacles(world: Element, mission: Mission, has_gravity: bool) -> None:
     )
     low, high = mission.formations.min(axis=(0, 1)), mission.formations.max(axis=(0, 1))
     ground, top = min(low[2:].sum(), 0.0), high[2:].sum() + 1 + 4 * mission.radius.max()
-    centre, area = (low + high)[:2] / 2, (high - low)[:2] + 20
+    places = [place.position[:2] for place in mission.places.values()]
+    floor = np.array([low[:2], high[:2], *places, *mission.drawn_walls.reshape(-1, 2)])
+    centre, area = (floor.min(axis=0) + floor.max(axis=0)) / 2, np.ptp(floor, axis=0) + 20
     shape(link, "visual", "ground", "plane", [*centre, ground - 0.01], (0.9, 0.9, 0.9), size=area)
     if has_gravity:
         shape(link, "collision", "ground", "plane", [*centre, ground], GREY, size=area)
-    solids = replace(mission, keep_out=None).solids
+    solids = replace(mission.site, keep_out=None, zones={}).solids  # a door may yet open
     for index, (near, far, radius, (cos, sin)) in enumerate(zip(*solids, strict=True)):
         if (far - near)[:2].max() >= ENDLESS / 2:
             continue  # what is beyond a map

@@ -16,7 +16,9 @@ from ...execution.simulation.bodies import Physics
 from ...execution.tracking.tracker import TrackerSettings
 from ...fleet.live import LiveLimits
 from ...fleet.membership import coordinable
+from ...fleet.site_missions import site_mission
 from ...formats.mission_file import load_mission, save_mission
+from ...formats.sites import load_site
 from ...model.mission import Mission
 from ...patterns import pattern_mission
 from ..names import check_robot_name
@@ -62,12 +64,15 @@ class Bringup:
 
     @classmethod
     def of(cls, arguments: Mapping[str, str], with_coordinator: bool = False) -> "Bringup":
-        """From a launch file's arguments: `mission`, or else `robots` and `pattern`."""
+        """From a launch file's arguments: `robots` on a `site`, a `mission`, or a `pattern`."""
         try:
             count, speed = int(arguments["robots"]), float(arguments.get("sim_speed", 0))
         except ValueError as error:
             raise InputError(f"robots and sim_speed must be numbers: {error}") from None
-        if arguments["mission"]:
+        if site := arguments.get("site"):
+            choice = (arguments[key] or None for key in ("level", "graph"))
+            mission = site_mission(load_site(Path(site).expanduser(), *choice), count)
+        elif arguments["mission"]:
             mission = load_mission(Path(arguments["mission"]).expanduser())
         else:
             mission = pattern_mission(arguments["pattern"], count, 2 + (arguments["kind"] == DRONE))

@@ -11,6 +11,7 @@ from ...formats.sdf.world import odometry_topic, world_sdf
 from ..names import filled
 from ..nodes.parameters import COMMAND_TOPIC, ODOMETRY_TOPIC
 from .fleet import Bringup
+from .markings import site_markings
 
 VELOCITY_LAG = 0.02  # s: Gazebo's drives obey at once
 
@@ -22,7 +23,8 @@ def write_gazebo_files(
 
     `model` is the SDF file of the user's own robot.
     """
-    world = world_sdf(fleet.mission, fleet.kinds, load_model(model) if model else None)
+    own = load_model(model) if model else None
+    world = world_sdf(fleet.mission, fleet.kinds, own, site_markings(fleet.mission))
     (folder / "world.sdf").write_text(world, encoding="utf-8")
     entries = [_entry("/clock", "/clock", "rosgraph_msgs/msg/Clock", "GZ_TO_ROS")]
     for name in fleet.mission.names:

@@ -92,6 +92,10 @@ def coordinated_description(share: Path, example: str) -> LaunchDescription:
 
     arguments = {
         "mission": (str(share / "examples" / example), "its waypoints are the stations"),
+        "site": ("", "a site file, for `robots` differential drives in place of the mission"),
+        "level": ("", "of that site, where it has several"),
+        "graph": ("", "likewise"),
+        "robots": ("4", "how many robots, on a `site`"),
         "execute": ("true", "send endless errands"),
         "gazebo": ("false", "simulate in gz sim"),
         **GUI,

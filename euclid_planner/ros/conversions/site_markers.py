@@ -63,7 +63,7 @@ def _places(layout: Layout, frame: str) -> Iterator[Marker]:
 
 def _zones(areas: list[Area], frame: str) -> Iterator[Marker]:
     for index, style in enumerate(dict.fromkeys(area.style for area in areas)):
-        outlines = [_sides(area) for area in areas if area.style == style]
+        outlines = [area.sides for area in areas if area.style == style]
         weight = 2.5 if style.is_broken else 1.0  # in the place of hatching
         width, colour = weight * PIXEL, (*style.colour, weight * styles.ZONE_OPACITY)
         yield _lines(frame, "zones", 2 * index, style.colour, np.concatenate(outlines), width)
@@ -82,12 +82,6 @@ def _names(labels: list[Label], frame: str) -> Iterator[Marker]:
         made.text, (x, y, z) = label.text, label.position
         above = TEXT_HEIGHT + (TEXT_HEIGHT if label.is_zone else max(label.reach))
         yield place(made, (x, y, z + above), [TEXT_HEIGHT] * 3)
-
-
-def _sides(area: Area) -> Floats:
-    """(sides, 2, 2)"""
-    sides = (np.stack([ring, np.roll(ring, -1, 0)], 1) for ring in area.rings)
-    return np.concatenate([np.zeros((0, 2, 2)), *sides])
 
 
 def _fillings(outlines: list[Floats]) -> Floats:
