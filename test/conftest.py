@@ -1,5 +1,6 @@
 import os
 
+import pytest
 from hypothesis import HealthCheck, settings
 from hypothesis.internal.conjecture import providers
 
@@ -26,3 +27,11 @@ def pytest_collection_modifyitems(items):
     """Those that start processes first: they are long, and the rest then keeps all workers busy."""
     ranks = {"ros": 0, "vda5050": 0, "test": 1}
     items.sort(key=lambda item: ranks.get(item.path.parent.name, len(ranks)))
+
+
+@pytest.fixture
+def probe(tmp_path):
+    from support.ros import probing
+
+    with probing(tmp_path) as probe:
+        yield probe

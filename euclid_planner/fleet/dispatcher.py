@@ -138,7 +138,7 @@ class Dispatcher:
                 self._dwell(robot, errand, moment.elapsed)
             elif not progress.is_braking[robot] and robots.is_steered[robot]:
                 errand.unturned += moment.elapsed
-                if errand.unturned > DEAD + robots.turning_times(np.pi)[robot]:
+                if errand.unturned > DEAD + robots.half_turn_times[robot]:
                     self._fail(robot, f"{self._names([robot])} does not turn to its yaw")
 
     def _dwell(self, robot: int, errand: Errand, elapsed: float) -> None:

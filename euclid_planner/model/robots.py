@@ -126,6 +126,10 @@ class Robots:
         """(k,) the seconds that each takes to turn so far on the spot, at the least."""
         return rest_to_rest(np.array(angle), self.turn_rates, self.turn_accelerations)
 
+    @cached_property
+    def half_turn_times(self) -> Floats:
+        return self.turning_times(np.pi)
+
     @property
     def climb_rates(self) -> Floats:
         """(k,) the limits on the last coordinate's speed, which are infinite but in 3-D."""

@@ -105,9 +105,10 @@ class TrafficControl:
         """
         paths, before = self.reservations.paths, self.reservations.paths.reached.copy()
         take_sightings(self.reservations.ledger, positions, obeys, is_over)
-        keeps_a_turn = (paths.reached > before) & (paths.first < paths.reached)
-        is_amid_step = paths.on(paths.stamps, paths.first) == paths.on(paths.stamps, paths.reached)
-        paths.is_void[keeps_a_turn & ~(is_amid_step & (paths.reached < paths.end))] = True
+        if (keeps_a_turn := (paths.reached > before) & (paths.first < paths.reached)).any():
+            held, onward = (paths.on(paths.stamps, node) for node in (paths.first, paths.reached))
+            is_amid_step = (held == onward) & (paths.reached < paths.end)
+            paths.is_void[keeps_a_turn & ~is_amid_step] = True
 
     def relocate(self, robot: int, position: Floats) -> float:
         """Leave a robot that no command can move any more just this point. Returns its place."""

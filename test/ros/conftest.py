@@ -12,11 +12,3 @@ def pytest_pycollect_makemodule(module_path, parent):
     if not (find_spec("rclpy") and find_spec("euclid_planner_interfaces")):
         return WithoutRos.from_parent(parent, path=module_path)
     return None
-
-
-@pytest.fixture
-def probe(tmp_path):
-    from support.ros import probing
-
-    with probing(tmp_path) as probe:
-        yield probe

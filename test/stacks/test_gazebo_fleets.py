@@ -9,7 +9,7 @@ from support import gz_pipe
 from support.gazebo import in_gazebo
 from support.kinematics import wheeled_circle
 from support.missions import ROOT
-from support.ros import beside, probing
+from support.ros import beside
 from trajectory_msgs.msg import JointTrajectory
 
 from euclid_planner import Cylinder, Mission
@@ -32,12 +32,6 @@ MISSIONS = {
 @pytest.fixture(scope="module")
 def program(tmp_path_factory):
     return gz_pipe.built(tmp_path_factory.mktemp("gz_pipe"))
-
-
-@pytest.fixture
-def probe(tmp_path):
-    with probing(tmp_path) as probe:
-        yield probe
 
 
 def flown(probe, program, fleet, model=None):

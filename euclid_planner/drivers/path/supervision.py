@@ -208,7 +208,7 @@ class PathDriver:
         limits = np.take_along_axis(paths.speeds, ahead % CAPACITY, axis=1).min(axis=1)
         speed = SLOWEST_PACE * np.minimum(limits, traits.speed)
         setting_off = unnoticed / np.maximum(speed, 1e-9) + speed / traits.acceleration
-        turning = self._traffic.fleet.robots.turning_times(np.pi)
+        turning = self._traffic.fleet.robots.half_turn_times
         return np.asarray(pace.waited > self._latency + REPORT_PERIOD + turning + setting_off)
 
     def _note_headings(self, headings: Floats) -> Flags:

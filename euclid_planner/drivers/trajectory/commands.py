@@ -20,7 +20,8 @@ from ...traffic.reservation.paths import CAPACITY, along_of, cell_at, firm_node
 from ...traffic.reservation.release import frontier, release, settled_node
 from ...traffic.reservation.reservations import Reservations
 from .drives import HARD_BRAKING, ROUNDOFF, Drives, Ticks
-from .headings import ease_yaws, fill_yaws, turn_left
+from .easing import ease_yaws
+from .headings import fill_yaws, turn_left
 from .history import MOST_TICKS, PLACE, YAW, History, begin, believed_at
 from .profile import GENTLY, GRID_SHAPE, SHORTEST, Stop, fill_profile
 from .spline import fill_spline

@@ -15,7 +15,8 @@ from ...model.robots import SUDDEN
 from ...traffic.reservation.paths import CAPACITY, Paths, along_of, cell_at, course_at, curvature_of
 from ...traffic.reservation.reservations import Reservations
 from .drives import Drives
-from .headings import easing_speed, turning_time
+from .easing import easing_speed
+from .headings import turning_time
 from .history import PLACE, SPEED, YAW
 
 # What the grid holds after its PLACE: squared speeds for a gentle and for a hard stop, and so on.

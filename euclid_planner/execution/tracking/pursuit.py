@@ -1,12 +1,13 @@
 """Drives a robot along its course by pure pursuit, at a pace of its own."""
 
 from dataclasses import dataclass
-from math import atan2, cos, inf, isnan, sin, sqrt
+from math import atan2, cos, isnan, sin, sqrt
 
 import numpy as np
 
 from ..._util.arrays import Floats
 from ...geometry.angles import wrapped
+from ...model.robots import SUDDEN
 from .course import Course
 
 SHARP = np.radians(30)  # at a sharper corner, it stops
@@ -27,7 +28,7 @@ class Pursuer:
     max_acceleration: float
     max_turn_rate: float
     tolerance: float
-    max_turn_acceleration: float = inf
+    max_turn_acceleration: float = SUDDEN
     speed: float = 0.0  # that it was last told
 
     def command(
@@ -81,5 +82,5 @@ class Pursuer:
 
     def _capped(self, rate: float, off: float) -> float:
         """To a rate from which it can stop turning within the angle that it is off."""
-        most = min(self.max_turn_rate, sqrt(self.max_turn_acceleration * abs(off)) if off else 0.0)
+        most = min(self.max_turn_rate, sqrt(self.max_turn_acceleration * abs(off)))
         return min(max(rate, -most), most)

@@ -9,7 +9,7 @@ from ..._util.kernels import allocating_kernel, inlined
 from ...geometry.hermite import state_between
 from ...model.scenario import Scenario
 from ...model.trajectory import NANOSECONDS, Plan, Trajectory
-from .fitting import ease_headings, fit_headings
+from .fitting import ease_headings, fit_headings, span_at
 from .turns import yaw_steps
 
 MOST_STEPS = 64  # into which a piece is cut
@@ -95,7 +95,7 @@ def _add_yaw(
     if limits[1] < np.inf:
         spans, own = np.empty(count - 2), slice(2, count)
         for knot in range(count - 2):
-            spans[knot] = (knots[knot + 2] - knots[knot]) / 2
+            spans[knot] = span_at(knots, knot + 1)
         ease_headings(centres[own], spans, velocities[own], yaws[own], limits, control[own])
     control[0] = control[1] = control[2]
     control[-1] = control[-2] = control[-3]

@@ -59,6 +59,12 @@ def fit_headings(
     return headings
 
 
+@inlined
+def span_at(times: Floats, sample: int) -> float:
+    """The time over which the rate before a sample changes into that after it."""
+    return (times[min(sample + 1, len(times) - 1)] - times[max(sample - 1, 0)]) / 2
+
+
 @allocating_kernel
 def ease_headings(
     times: Floats,

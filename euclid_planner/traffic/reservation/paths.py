@@ -157,6 +157,13 @@ def curvature_of(paths: Paths, robot: int, node: int) -> float:
     return np.sqrt(squared)
 
 
+@inlined
+def turning_of(paths: Paths, robot: int, node: int) -> float:
+    """The curvature of a cell in the plane, which is positive to the left."""
+    tangent, bend = paths.tangents[robot, node % CAPACITY], paths.bends[robot, node % CAPACITY]
+    return tangent[0] * bend[1] - tangent[1] * bend[0]
+
+
 @kernel
 def bound(paths: Paths, robot: int, first: int, last: int, box: Floats) -> None:
     """Put the corners around these nodes into `box` (2, d)."""
@@ -202,8 +209,8 @@ def point_along(paths: Paths, robot: int, place: float, point: Floats) -> None:
 @inlined
 def course_at(paths: Paths, robot: int, node: int, place: float) -> float:
     """The direction of a path at a place on a node's cell; the opposite where a robot backs."""
-    tangent, bend = paths.tangents[robot, node % CAPACITY], paths.bends[robot, node % CAPACITY]
-    turned = (tangent[0] * bend[1] - tangent[1] * bend[0]) * (place - along_of(paths, robot, node))
+    tangent = paths.tangents[robot, node % CAPACITY]
+    turned = turning_of(paths, robot, node) * (place - along_of(paths, robot, node))
     gear = np.pi * paths.is_backward[robot, node % CAPACITY]
     return np.arctan2(tangent[1], tangent[0]) + turned + gear
 

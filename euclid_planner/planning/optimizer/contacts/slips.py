@@ -13,7 +13,7 @@ from ...._util.arrays import Flags, Floats, Ints
 from ...._util.kernels import allocating_kernel, inlined
 from ....model.robots import RATE_SHARE, SUDDEN
 from ...headings.curves import MOST_STEPS
-from ...headings.fitting import ease_headings, fit_headings
+from ...headings.fitting import ease_headings, fit_headings, span_at
 from ...headings.turns import yaw_steps
 from ...leg import Leg
 from ..knots import Knots
@@ -76,7 +76,7 @@ def find_slips(
         if acceleration < SUDDEN:
             spans = np.empty(count)
             for index in range(count):
-                spans[index] = _span(times, index)
+                spans[index] = span_at(times, index)
             ease_headings(times, spans, velocities, yaws, (rate, acceleration), headings)
         for piece in range(pieces):
             steps, own = _steps(knots, piece, turning.steps[robot] / stretch), slips[robot, piece]
@@ -96,18 +96,13 @@ def find_slips(
 
 
 @inlined
-def _span(times: Floats, sample: int) -> float:
-    return (times[min(sample + 1, len(times) - 1)] - times[max(sample - 1, 0)]) / 2
-
-
-@inlined
 def _haste(times: Floats, headings: Floats, sample: int, rate: float, acceleration: float) -> float:
     """The share by which time would have to stretch, for the turn from a sample to the next."""
     after = (headings[sample + 1] - headings[sample]) / (times[sample + 1] - times[sample])
     before = 0.0
     if sample:
         before = (headings[sample] - headings[sample - 1]) / (times[sample] - times[sample - 1])
-    change = abs(after - before) / _span(times, sample)
+    change = abs(after - before) / span_at(times, sample)
     return max(abs(after) / rate, np.sqrt(change / acceleration)) - 1
 
 
