@@ -5,6 +5,7 @@ CanvasRenderingContext2D.prototype.fillText = function (...all) {
   texts.push(all[0]);
   fillText.apply(this, all);
 };
+state.isStageStale = true;  // a frame may have drawn it before this script could note its texts
 
 function report(seen) {
   document.body.appendChild(document.createElement("pre")).textContent =
