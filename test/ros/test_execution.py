@@ -155,13 +155,16 @@ def test_the_fleet_finishes_its_plan_when_the_planner_is_killed(probe):
     fleet.assert_at(CROSSING.formations[-1])
 
 
-@pytest.mark.parametrize("node", ["planner", "follower"])
-def test_the_fleet_stands_when_a_node_is_shut_down(probe, node):
+@pytest.mark.parametrize(("node", "hearer"), [("planner", "follower"), ("follower", "simulator")])
+def test_the_fleet_stands_when_a_node_is_shut_down_while_its_hearer_is_busy(probe, node, hearer):
     far = Mission([[[0, 0]], [[60, 0]]], ["ada"])
     fleet = SimulatedFleet(probe, far)
     fleet.execute(far)
     probe.until(lambda: fleet.positions()[0, 0] > 1)
+    fleet.processes[hearer].send_signal(signal.SIGSTOP)
     fleet.processes[node].send_signal(signal.SIGINT)
+    probe.idle(0.5)
+    fleet.processes[hearer].send_signal(signal.SIGCONT)
     probe.until(lambda: fleet.processes[node].poll() is not None)
     assert fleet.processes[node].poll() == 0
     fleet.wait(2)

@@ -67,6 +67,11 @@ class Channels:
         for outbox in self.outboxes.values():
             outbox.forget()
 
+    def close(self) -> None:
+        for outbox in self.outboxes.values():
+            outbox.flush()
+        self.display.close()
+
     def _serve_latecomers(self) -> None:
         earliest = self._clock.now().nanoseconds - SECOND
         self.sent = {name: start for name, start in self.sent.items() if start > earliest}

@@ -1,6 +1,5 @@
 """The follower node: trajectories and odometry in, velocity commands out."""
 
-from collections.abc import Iterable
 from itertools import cycle
 
 import numpy as np
@@ -210,7 +209,7 @@ class FollowerNode(PollingNode):
             self._forwarded = poses.stamps.copy()
         return poses
 
-    def _send_zeros(self, robots: Iterable[int]) -> None:
+    def _send_zeros(self, robots: list[int]) -> None:
         self._commands.write(np.zeros((len(self._names), 4)), robots)
 
 

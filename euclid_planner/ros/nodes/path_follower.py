@@ -133,7 +133,7 @@ class PathFollowerNode(PollingNode):
             commands[index] = 0.0 if command is None else command
             self._answer(index, now, command is not None or not rests)
             robot.pursuer.speed *= bool(commands[index].any())
-        self._commands.write(commands, range(len(commands)))
+        self._commands.write(commands, list(range(len(commands))))
         self._lockstep.finish(self._received)
 
     def _command(self, index: int, poses: Poses) -> Floats | None:

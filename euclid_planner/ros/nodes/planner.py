@@ -59,7 +59,7 @@ class PlannerNode(PollingNode):
             self._goals.stop(self._watched_clock.now(), "stopped as the planner shut down")
         self._plans.close()
         self._goal_workers.shutdown(cancel_futures=True)
-        self._channels.display.close()
+        self._channels.close()
 
     def _finish_step(self) -> None:
         """Simulated time stands while a plan for the fleet is being worked out."""

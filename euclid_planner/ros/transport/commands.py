@@ -1,7 +1,7 @@
 """Each robot's velocity command, as Twist or TwistStamped."""
 
-import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 from geometry_msgs.msg import Twist, TwistStamped
@@ -9,11 +9,10 @@ from rclpy.node import Node
 
 from ..._util.arrays import Floats
 from ..conversions.wire import command_bytes
-from .endpoints import quiet_publisher, subscribers_for
+from .endpoints import await_delivery, quiet_publisher, subscribers_for
 
 BODY_FRAME = "base_link"
 ZEROS = 5  # commands of zero that end a drive
-FLUSH_TIME = 0.1  # s for the last commands to leave before the process does
 
 
 class CommandWriter:
@@ -23,19 +22,22 @@ class CommandWriter:
         self._publishers = [quiet_publisher(node, self._kind, topic, 1) for topic in topics]
         self._message = TwistStamped()
         self._message.header.frame_id = BODY_FRAME
+        self._zeros = np.full(len(topics), ZEROS)  # that each robot has had in a row
 
-    def write(self, commands: Floats, robots: Iterable[int]) -> None:
+    def write(self, commands: Floats, robots: list[int]) -> None:
         """Of commands (k, 4): x, y, z and yaw rate."""
         self._message.header.stamp = self._node.get_clock().now().to_msg()
         messages = command_bytes(self._message if self._stamped else self._message.twist, commands)
         for robot in robots:
             self._publishers[robot].publish(messages[robot])
+        self._zeros[robots] = np.where(commands[robots].any(axis=1), 0, self._zeros[robots] + 1)
 
     def halt(self) -> None:
-        """All robots, as the node ends."""
-        for _ in range(ZEROS):
-            self.write(np.zeros((len(self._topics), 4)), range(len(self._topics)))
-            time.sleep(FLUSH_TIME / ZEROS)
+        """All robots that may still move, as the node ends."""
+        moving = np.flatnonzero(self._zeros < ZEROS).tolist()
+        send_zeros = partial(self.write, np.zeros((len(self._topics), 4)), moving)
+        send_zeros()
+        await_delivery(self._node, [self._publishers[robot] for robot in moving], send_zeros)
 
     def is_heard(self, robot: int) -> bool:
         is_matched = self._publishers[robot].get_subscription_count() > 0  # far quicker to tell

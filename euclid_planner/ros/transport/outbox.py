@@ -10,9 +10,9 @@ from typing import Any
 
 from rclpy.node import Node
 from rclpy.publisher import Publisher
-from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+from rclpy.qos import DurabilityPolicy, QoSProfile
 
-from .endpoints import quiet_publisher, subscribers_for
+from .endpoints import await_delivery, is_lossy, quiet_publisher, subscribers_for
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 SPARE_PUBLISHERS = 128  # kept beyond the current fleet's, for fleets that take turns
@@ -110,6 +110,11 @@ class Outbox:
         finally:
             self._lock.release()
 
+    def flush(self) -> None:
+        """As the node ends."""
+        publishers = [self._publishers[topic] for topic in self._offers]
+        await_delivery(self._node, publishers, lambda: self.serve_latecomers(inf))
+
     def _serve(self, topic: str, offer: _Offer) -> None:
         matched, real_time = self._matched(topic), time.monotonic()
         if matched > offer.served and offer.may_serve and not offer.may_serve():
@@ -121,14 +126,10 @@ class Outbox:
             self._publishers[topic].publish(offer.message)
         elif is_due:
             offer.repeated, offer.gap = real_time, 2 * offer.gap
-            if self._is_lossy(topic):
+            if is_lossy(self._node, topic):
                 self._publishers[topic].publish(offer.message)
             elif self._node.count_subscribers(topic) == matched:
                 offer.gap = inf
-
-    def _is_lossy(self, topic: str) -> bool:
-        subscribers = self._node.get_subscriptions_info_by_topic(topic)
-        return any(one.qos_profile.reliability != ReliabilityPolicy.RELIABLE for one in subscribers)
 
     def _publisher(self, topic: str) -> Publisher:
         if topic not in self._publishers:
