@@ -38,12 +38,22 @@ def test_a_yaw_goes_on_without_a_whole_turn_and_its_joint_stays(probe):
 
 def test_named_joints_are_in_every_trajectory_and_no_other_is(probe):
     controller = Controller(probe, joint_names=["a", "b", "c", "yaw"])
+    controller.told(BACK, yaws=[[1], [1]])
     assert_controller_accepts(controller.told(THERE), ["a", "b", "c", "yaw"])
     assert probe.set("joint_names", ["a", "b"]).successful
     assert_controller_accepts(controller.told(BACK), ["a", "b"])
     status = probe.plan(request_for(Mission(THERE, ["ada"], yaws=[[0], [1]]))).status
     assert status.code == Status.INVALID_MISSION
     assert "add 'yaw' to joint_names" in status.message
+
+
+def test_a_yaw_joint_is_not_sent_to_a_guess(probe):
+    controller = Controller(probe, joint_names=["a", "b", "yaw"])
+    for settings in ({}, {"drive": "differential"}):
+        status = probe.plan(request_for(Mission(THERE, ["ada"], **settings))).status
+        assert status.code == Status.INVALID_MISSION
+        assert "the yaw of ada is not known" in status.message
+    assert controller.told(THERE, yaws=[[3], [3]]).points[0].positions[2] == 3
 
 
 def test_braking_begins_at_once_with_the_rest_of_the_plan(probe):

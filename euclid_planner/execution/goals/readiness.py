@@ -25,6 +25,13 @@ def check_listeners(unheard: Sequence[str], warning_log: WarningLog) -> None:
         warning_log.doubt(f"no subscriber for {listing(unheard)}: {remedy}", unheard)
 
 
+def check_yaws_known(unknown: Sequence[str], warning_log: WarningLog) -> None:
+    """A controller would spin its joint to the first point's yaw, at any rate."""
+    if unknown:
+        remedy = "publish odometry, or give the first waypoint a yaw"
+        warning_log.doubt(f"the yaw of {listing(unknown)} is not known: {remedy}", unknown)
+
+
 def check_margin(planned: float, needed: float, warning_log: WarningLog) -> None:
     if planned < needed - 1e-3:
         warning_log.doubt(

@@ -10,6 +10,7 @@ from itertools import compress
 from math import inf
 from typing import Any
 
+import numpy as np
 from euclid_planner_interfaces import msg
 from nav_msgs.msg import Path
 from rclpy.node import Node
@@ -136,6 +137,12 @@ class TopicLink:
     def yaws(self) -> list[float]:
         """Each robot's last, or NaN."""
         return list(map(self._channels.held.yaw, self._names))
+
+    def unknown_yaws(self, mission: Mission) -> list[str]:
+        """Those that listen with a joint for the yaw, and have none seen, sent or given."""
+        is_unknown = np.isnan(self.yaws()) & np.isnan(mission.task.headings[0])
+        names, unheard = compress(self._names, is_unknown), set(self.unheard())
+        return [name for name in names if self._joints.is_yaw_named and name not in unheard]
 
     def describe(self, plan: Plan, ahead: bool) -> None:
         """All that a plan needs that is not to be sent. `ahead` makes its `message` now."""

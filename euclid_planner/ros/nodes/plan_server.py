@@ -22,7 +22,12 @@ from ...execution.goals.dispatch import Dispatcher, start_time
 from ...execution.goals.flight import Flight
 from ...execution.goals.goal_queue import GoalQueue
 from ...execution.goals.leases import LAPSED, has_lapsed, ticket_at
-from ...execution.goals.readiness import check_first_waypoints, check_frames, check_listeners
+from ...execution.goals.readiness import (
+    check_first_waypoints,
+    check_frames,
+    check_listeners,
+    check_yaws_known,
+)
 from ...execution.limits import ExecutionLimits
 from ...execution.localization.poses import Poses
 from ...execution.warning_log import WarningLog
@@ -181,6 +186,7 @@ class PlanServer:
         poses, limits = self._poses(call, mission, link), call.limits
         tolerance = limits.start_tolerance(mission)
         check_first_waypoints(result, poses, tolerance, call.warning_log, limits.yaw_tolerance)
+        check_yaws_known(link.unknown_yaws(mission), call.warning_log)
         sending_time = link.load(mission, result, ahead)
         return _Planned(call, mission, result, link, sending_time)
 
