@@ -55,6 +55,7 @@
     # Supervised execution. docs/simulation.md says how to choose these.
     odom_topic: "{robot}/odom"
     pose_topic: ""
+    base_frame: ""
     tf_topic: "{robot}/tf"
     transform_timeout: 1.0
     tracking_tolerance: 0.1

@@ -1,6 +1,7 @@
 """Real nodes, with robots that are not as the simulator's: other frames, types and QoS."""
 
 from dataclasses import replace
+from importlib.util import find_spec
 
 import numpy as np
 import pytest
@@ -12,16 +13,17 @@ from geometry_msgs.msg import PoseStamped, TransformStamped, Twist, TwistStamped
 from nav_msgs.msg import OccupancyGrid, Odometry
 from rclpy.action import ActionClient
 from rclpy.qos import qos_profile_sensor_data
-from support.fleets import SimulatedFleet
+from support.fleets import TOPICS, SimulatedFleet
 from support.missions import swap
 from support.ros import probing, request_for
 from trajectory_msgs.msg import JointTrajectory
 
-from euclid_planner import Box, Mission, OccupancyMap, certify, plan
+from euclid_planner import Box, InputError, Mission, OccupancyMap, certify, plan
 from euclid_planner.ros.conversions.maps import map_message
 from euclid_planner.ros.conversions.missions import mission_message
 from euclid_planner.ros.conversions.plans import plan_of, trajectory_message
 from euclid_planner.ros.conversions.times import SECOND, time_message
+from euclid_planner.ros.sensing.odometry import PoseReader
 from euclid_planner.ros.transport.outbox import LATCHED
 
 
@@ -227,3 +229,25 @@ def test_poses_come_through_tf(probe, topic):
     is_static = topic == "/tf_static"
     assert ("1 robot arrived" if is_static else "1 s old") in fleet.finish(run).status.message
     assert (fleet.positions()[0, 0] < -4) == is_static
+
+
+def test_a_pose_comes_from_tf_alone_or_the_missing_package_is_named(probe):
+    names, options = ["ada"], TOPICS | {"base_frame": "{robot}/base_link"}
+    if not find_spec("tf2_ros"):
+        with pytest.raises(InputError, match="base_frame needs the package tf2_ros"):
+            PoseReader(probe.node, names, options, "map")
+        return
+    from tf2_msgs.msg import TFMessage
+
+    reader = PoseReader(probe.node, names, options, "map")
+    placed = TransformStamped(child_frame_id="ada/base_link")
+    placed.header.frame_id, placed.transform.translation.x = "map", 3.0
+    publisher = probe.node.create_publisher(TFMessage, "/tf", 1)
+
+    def is_seen_at_rest():
+        placed.header.stamp = time_message(probe.now())
+        publisher.publish(TFMessage(transforms=[placed]))
+        return reader.read().at_rest.all() and np.isfinite(reader.read().stamps).all()
+
+    probe.until(is_seen_at_rest)
+    assert reader.read().positions.tolist() == [[3, 0, 0]]

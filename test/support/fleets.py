@@ -24,7 +24,7 @@ from euclid_planner.ros.transport.outbox import LATCHED
 from .ros import PATIENCE
 
 TOPICS = {"odom_topic": "{robot}/odom", "pose_topic": "", "tf_topic": "{robot}/tf"}
-TOPICS["transform_timeout"] = 1.0
+TOPICS |= {"base_frame": "", "transform_timeout": 1.0}
 RATE = 20.0  # steps a second, as a fleet of 100 gets: harder to track at, and quicker to simulate
 
 

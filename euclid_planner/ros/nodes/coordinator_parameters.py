@@ -42,7 +42,7 @@ FLEET_SETTINGS = (
 AS_THE_PLANNER = (
     *("frame_id", "joint_names", "trajectory_topic", "odom_topic", "pose_topic", "tf_topic"),
     *("transform_timeout", "yaw_joint", "map_topic", "keep_out_topic", "map_highest_free"),
-    *("speed_mask_topic", "site", "site_level", "site_graph"),
+    *("base_frame", "speed_mask_topic", "site", "site_level", "site_graph"),
 )
 
 

@@ -175,6 +175,7 @@ ODOMETRY_TOPIC = Declaration("{robot}/odom", "each robot's odometry", check_topi
 POSE_TOPIC = Declaration(
     "", "each robot's PoseStamped, read instead of odometry", check_optional_topic
 )
+BASE_FRAME = Declaration("", "each robot's frame, to read its pose from TF alone; may hold {robot}")
 TF_TOPIC = Declaration("{robot}/tf", "each robot's own TF, besides /tf", check_topic)
 TF_TIMEOUT = Declaration(TRANSFORM_TIMEOUT, "s after which a transform is too old", between(0))
 STRICT = Declaration(True, "refuse what may void the proof, where otherwise a warning is given")
@@ -191,6 +192,7 @@ DRIVING = {
     "frame_id": fixed(FRAME),
     "odom_topic": fixed(ODOMETRY_TOPIC),
     "pose_topic": fixed(POSE_TOPIC),
+    "base_frame": fixed(BASE_FRAME),
     "tf_topic": fixed(TF_TOPIC),
     "transform_timeout": fixed(TF_TIMEOUT),
     "cmd_vel_topic": COMMAND_TOPIC,

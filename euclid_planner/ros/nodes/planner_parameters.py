@@ -8,6 +8,7 @@ from ...model.settings import SETTINGS
 from ..conversions.fields import INHERIT
 from ..names import check_optional_topic
 from .parameters import (
+    BASE_FRAME,
     FRAME,
     JOINTS,
     ODOMETRY_TOPIC,
@@ -73,6 +74,7 @@ PLANNER_PARAMETERS = {
     "map_highest_free": Declaration(0.0, "occupancy up to which a cell is free", between(0, 99)),
     "odom_topic": ODOMETRY_TOPIC,
     "pose_topic": POSE_TOPIC,
+    "base_frame": BASE_FRAME,
     "tf_topic": TF_TOPIC,
     "transform_timeout": TF_TIMEOUT,
     "strict": STRICT,
