@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from .certificate import certify
     from .drivers.path import ReleasedPath
     from .exports import export_plan
-    from .fleet import Coordinator, Run, Update, ZoneState, run_errands
+    from .fleet import Coordinator, RobotStatus, Run, Update, ZoneState, explanation, run_errands
     from .formats.maps.nav2_map import load_keep_out, load_map, load_speed_mask, save_map
     from .formats.mission_file import load_mission, save_mission
     from .formats.plan_file import load_plan, save_plan
@@ -49,7 +49,15 @@ if TYPE_CHECKING:
 
 _MODULES = {
     "certificate": ["certify"],
-    "fleet": ["Coordinator", "Run", "Update", "ZoneState", "run_errands"],
+    "fleet": [
+        "Coordinator",
+        "RobotStatus",
+        "Run",
+        "Update",
+        "ZoneState",
+        "explanation",
+        "run_errands",
+    ],
     "exports": ["export_plan"],
     "formats.mission_file": ["load_mission", "save_mission"],
     "formats.maps.nav2_map": ["load_keep_out", "load_map", "load_speed_mask", "save_map"],
@@ -91,6 +99,7 @@ __all__ = [
     "Place",
     "Plan",
     "ReleasedPath",
+    "RobotStatus",
     "RosError",
     "Run",
     "SiteWarning",
@@ -104,6 +113,7 @@ __all__ = [
     "Zone",
     "ZoneState",
     "certify",
+    "explanation",
     "export_plan",
     "load_keep_out",
     "load_map",

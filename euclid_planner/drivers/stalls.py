@@ -6,9 +6,11 @@ import numpy as np
 
 from .._util.arrays import Flags, Floats, Ints
 from ..traffic.reservation.reservations import Reservations
+from ..traffic.routing.forecast import BLOCKING
 from .moment import Moment
 
 RETRIES = 2  # updates in which a robot is off its command or unseen, before it counts as stalled
+OUT_OF_SERVICE = BLOCKING + 1  # s
 
 
 class Stalls(NamedTuple):
@@ -28,21 +30,23 @@ class Stalls(NamedTuple):
         is_own: Flags,
         is_off: Flags,
         is_done: Flags,
+        is_out: Flags,
     ) -> Flags:
         """Set `Progress.stalled_since`, and void stalled robots' claims. Returns who drives again.
 
         That is for the robots of one driver. A stall ends when a robot has driven further than
         noise explains. It pauses while a robot `is_done`: it stands at the end of its corridor,
-        with no command left to disobey.
+        with no command left to disobey. One that `is_out` of service counts as stalled for just so
+        long that others go round it, and never for so long that an errand fails.
         """
         paths, progress = reservations.paths, reservations.progress
         was_stalled, is_off = is_own & (progress.stalled_since < np.inf), is_own & is_off
         moved = np.linalg.norm(positions - self.anchors, axis=1)
         drives = ~is_off & (moved > 2 * reservations.traits.scales.tolerance)
         self.misses[:] = (self.misses + is_off) * ~(drives | (is_done & ~is_off))
-        self.lost[:] = (self.lost + moment.elapsed * was_stalled) * ~drives
-        is_stalled = self.misses >= RETRIES
-        since = np.where(is_stalled, moment.time - self.lost, np.inf)
+        self.lost[:] = (self.lost + moment.elapsed * was_stalled) * ~(drives | is_out)
+        is_stalled = (self.misses >= RETRIES) | (is_own & is_out)
+        since = np.where(is_stalled, moment.time - self.lost - OUT_OF_SERVICE * is_out, np.inf)
         progress.stalled_since[is_own] = since[is_own]
         paths.is_void[is_stalled & ~was_stalled] = True
         self.anchors[drives] = np.nan

@@ -7,5 +7,6 @@ traffic control finds and reserves the ways there, and a driver makes commands o
 from .closures import ZoneState
 from .coordinator import Coordinator, Update
 from .offline import Run, run_errands
+from .status import RobotStatus, explanation
 
-__all__ = ["Coordinator", "Run", "Update", "ZoneState", "run_errands"]
+__all__ = ["Coordinator", "RobotStatus", "Run", "Update", "ZoneState", "explanation", "run_errands"]

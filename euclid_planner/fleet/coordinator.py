@@ -28,6 +28,8 @@ from . import membership
 from .closures import Passage, ZoneState, lanes_and_zones
 from .dispatcher import Dispatcher
 from .errand import Errand
+from .status import RobotStatus
+from .status_board import StatusBoard
 
 USUAL_PERIOD, LONGEST_PERIOD = 0.1, 1.0  # s between two updates: until it is known, and at most
 COARSE = 6.0  # radii of a pitch, beyond which a network has been spread thin
@@ -75,6 +77,7 @@ class Coordinator:
         self._traffic = TrafficControl(fleet, slack_for(fleet))
         self._drivers = Drivers(self._traffic, latency, as_trajectories)
         self._dispatcher, self._own_mask = Dispatcher(self._traffic), fleet.site.keep_out
+        self._board = StatusBoard(self._traffic, self._dispatcher, self._drivers)
         self._own_speed_masks = fleet.site.speed_mask
         self._moment: Moment | None = None  # of the last update
         self._waypoints, self._extent = np.concatenate(fleet.task.formations), 0.0
@@ -97,9 +100,15 @@ class Coordinator:
     @property
     def stalled(self) -> tuple[str, ...]:
         """The robots that do not drive their commands, or are not seen to."""
-        return self._named(
-            np.flatnonzero(self._traffic.reservations.progress.stalled_since < np.inf)
-        )
+        is_stalled = self._traffic.reservations.progress.stalled_since < np.inf
+        return self._named(np.flatnonzero(is_stalled & ~self._drivers.is_paused))
+
+    def status(self, name: str) -> RobotStatus:
+        """What a robot does, and whom or what it waits for."""
+        return self._board.of(self._robot(name))
+
+    def statuses(self) -> dict[str, RobotStatus]:
+        return {name: self._board.of(robot) for robot, name in enumerate(self.names)}
 
     @property
     def closed_lanes(self) -> tuple[Lane, ...]:
@@ -167,8 +176,16 @@ class Coordinator:
         """Have all robots brake, and stand until `resume`. They keep their errands."""
         self._drivers.is_stopped = True
 
-    def resume(self) -> None:
-        self._drivers.is_stopped = False
+    def pause(self, name: str) -> None:
+        """Take a robot out of service. It brakes and keeps its errand, and others go round it."""
+        self._drivers.is_paused[self._robot(name)] = True
+
+    def resume(self, name: str | None = None) -> None:
+        """One robot after `pause`, or else the fleet after `stop`. Neither undoes the other."""
+        if name is None:
+            self._drivers.is_stopped = False
+        else:
+            self._drivers.resume(self._robot(name))
 
     def add(self, name: str, position: ArrayLike, **settings: Any) -> None:
         """Take in a robot as the last of `names`. Whoever is heading into it brakes.
@@ -266,7 +283,9 @@ class Coordinator:
             traffic.steer(moment.time)
             if not dispatcher.pass_waypoints():
                 break
-        return self._outcome(moment)
+        update = self._outcome(moment)
+        self._board.step(moment.time)
+        return update
 
     def _outcome(self, moment: Moment) -> Update:
         names, driver = self.names, self._drivers.paths
@@ -354,6 +373,7 @@ class Coordinator:
         self._traffic.set_robots(fleet, kept)
         self._drivers.adopt(kept)
         self._dispatcher.keep(kept)
+        self._board.keep(kept)
 
     def _set_grid(self, key: str, grid: Any) -> None:
         self._traffic.set_grids(membership.with_grid(self.mission, key, grid))

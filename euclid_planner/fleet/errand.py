@@ -35,6 +35,7 @@ class Errand:
     shut_out: float = 0.0  # for how long the map has left it no way there, in s
     is_new: bool = True  # no coordinator has had it yet, so its robot may turn back for it
     is_homing: bool = False  # nobody has asked for it, or is told how it ends
+    legs: list[float] = field(default_factory=list)  # s from each waypoint to the next, if known
 
     @classmethod
     def of(

@@ -10,12 +10,16 @@ from ..model.mission import Mission
 from ..model.site.lanes import Lane
 from ..model.site.obstacles import Cylinder
 from ..model.site.zones import Zone
+from ..roadmap.rulebook import carrier
 from ..traffic import TrafficControl
 from ..traffic.deadlock.jams import try_claim
 from ..traffic.deadlock.vicinity import sweeps_of
-from ..traffic.reservation.capacities import ends_in
+from ..traffic.reservation.capacities import ends_in, full_zone_ahead
 from ..traffic.reservation.paths import point_along
+from ..traffic.reservation.release import first_to_pass
 from ..traffic.reservation.reservations import resting_node
+from ..traffic.routing.outlook import first_expected, time_to_goal
+from ..traffic.routing.pibt import note_yielding
 from .coordinator import Coordinator
 
 
@@ -26,6 +30,7 @@ def warm_up() -> None:
     coordinator = Coordinator(mission)
     coordinator.send(coordinator.names[0], start[1:].tolist())
     coordinator.update(0.0, start)
+    coordinator.statuses()
     coordinator.set_keep_out(None)
     # The rest is only for robots that are jammed or have stalled.
     traffic, point = TrafficControl(mission, slack_for(mission)), np.zeros(2)
@@ -36,6 +41,13 @@ def warm_up() -> None:
     point_along(paths, 0, 0.0, point)
     resting_node(reservations, 0)
     stand(History.of(2), paths, 0, projected(paths, 0, start[0], 1.0, point)[0], 0.0)
+    # And this for a robot's status.
+    first_to_pass(reservations, 0)
+    first_expected(traffic.router, 0)
+    time_to_goal(traffic.router, reservations, 0, start.copy())
+    full_zone_ahead(reservations, 0, point)
+    note_yielding(traffic.router.goals, paths, 0, 1)
+    carrier(reservations.network.book, point, point, 0.0, False)
     _on_a_site()
     _on_a_path()
 

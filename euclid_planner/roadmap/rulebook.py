@@ -83,7 +83,7 @@ def limits_along(
     """In m/s, and as a share of a robot's own limit. That is 0 where it cannot drive at all."""
     lanes, zones, speed, share = book.rules.lanes, book.rules.zones, np.inf, 1.0
     if lanes.are_binding:
-        arc = _carrier(book, start, end, leeway, False)
+        arc = carrier(book, start, end, leeway, False)
         if arc < 0:
             return 0.0, 0.0
         speed, share = lanes.speeds[arc], lanes.shares[arc]
@@ -105,7 +105,7 @@ def is_shut(book: Rulebook, start: Floats, end: Floats, leeway: float, clearance
             needed = min(distance_to_polygon(sides, start, start), clearance)
             if distance_to_polygon(sides, start, end) < needed - 1e-9 * clearance:
                 return True
-    return book.rules.lanes.are_binding and _carrier(book, start, end, leeway, True) < 0
+    return book.rules.lanes.are_binding and carrier(book, start, end, leeway, True) < 0
 
 
 @inlined
@@ -119,7 +119,7 @@ def touches(zones: Zones, zone: int, start: Floats, end: Floats, pad: float) -> 
 
 
 @kernel
-def _carrier(book: Rulebook, start: Floats, end: Floats, leeway: float, is_open: bool) -> int:
+def carrier(book: Rulebook, start: Floats, end: Floats, leeway: float, is_open: bool) -> int:
     """The arc that holds a move and runs most nearly its way, or -1. Of equals, the fastest."""
     lanes, index, best, best_score = book.rules.lanes, book.arc_index, -1, -np.inf
     within, length = leeway + NO_LENGTH / 2, distance(start, end)

@@ -30,8 +30,8 @@ class Navigator:
         self._router, self._reservations = router, reservations
         self.reachability = Reachability(fleet, reservations)
         self.blockages = Blockages(reservations, fleet.robots.pinned)
-        self._jams = Jams(router, reservations)
-        self._queues = Queues(router, reservations)
+        self.jams = Jams(router, reservations)
+        self.queues = Queues(router, reservations)
         self._ranks: Mapping[int, tuple[float, float]] = {}  # as `rank` was last given them
         self.destinations: dict[int, Destination] = {}
         # Those who have no way there, and which robots are to blame; none if it is the map.
@@ -49,23 +49,23 @@ class Navigator:
         self.cut_off = {
             robot: [] for robot, others in renumbered(old.cut_off, kept).items() if not others
         }
-        self._jams.struggles.of = renumbered(old._jams.struggles.of, kept)
+        self.jams.struggles.of = renumbered(old.jams.struggles.of, kept)
         shared = self._reservations.network.shared_with(old._reservations.network)
         self._router.goals.take_over(old._router.goals, kept, shared)
-        held = renumbered(old._queues.held, kept)
+        held = renumbered(old.queues.held, kept)
         for robot in range(len(kept)):
             if robot in held or not keeps_its_anchors(self._router, self._reservations, robot):
                 self._router.clear_goal(robot)
         self._uncharted += sorted(self.destinations, key=self._router.goals.status.__getitem__)
         for robot, destination in self.destinations.items():
-            self._queues.join(robot, destination)
+            self.queues.join(robot, destination)
 
     def send(self, robot: int, destination: Destination | None) -> None:
         """In place of any that the robot has. It sets out from the end of its path."""
-        for known in (self.destinations, self.cut_off, self._jams.struggles.of):
+        for known in (self.destinations, self.cut_off, self.jams.struggles.of):
             known.pop(robot, None)
         self._router.clear_goal(robot)
-        self._queues.join(robot, destination)
+        self.queues.join(robot, destination)
         if destination:
             self.destinations[robot] = destination
             self._uncharted.appendleft(robot)
@@ -77,7 +77,7 @@ class Navigator:
         for robot, (priority, age) in errands.items():
             urgency[robot] = priority * (age + HEAD_START) + TIE * robot
         urgency[shut_out(self._router, self._reservations)] = 0  # they make way while they wait
-        urgency[list(self._queues.held)] = 0
+        urgency[list(self.queues.held)] = 0
         barred = np.flatnonzero(goals.barred_by >= 0)  # who is waited for must be able to come out
         np.maximum.at(urgency, goals.barred_by[barred], urgency[barred] + TIE / 2)
 
@@ -90,7 +90,7 @@ class Navigator:
         if self.blockages.refresh(time):
             self.chart_anew()
         dead = self.blockages.dead(time)
-        hopeless = self._jams.step(time, self.destinations, self._queues.held, dead)
+        hopeless = self.jams.step(time, self.destinations, self.queues.held, dead)
         self._rechart(time)
         return hopeless
 
@@ -100,7 +100,7 @@ class Navigator:
 
     def heed_closures(self) -> None:
         self._router.routes.counts[:] = 0
-        self._jams.struggles.of.clear()
+        self.jams.struggles.of.clear()
         self.chart_anew()
 
     def chart(self, time: float) -> list[int]:
@@ -109,8 +109,8 @@ class Navigator:
             del self._deferred[robot]
             self._uncharted.append(robot)
         called_back = []
-        for robot in self._queues.step(time, self.destinations, self._ranks):
-            self._jams.struggles.of.pop(robot, None)
+        for robot in self.queues.step(time, self.destinations, self._ranks):
+            self.jams.struggles.of.pop(robot, None)
             self._router.clear_goal(robot)
             self._uncharted.appendleft(robot)
         while self._uncharted and self._quota:
@@ -121,13 +121,13 @@ class Navigator:
         return called_back
 
     def after_steering(self) -> None:
-        self._queues.note_arrivals()
+        self.queues.note_arrivals()
 
     def in_the_way(self, idle: list[int]) -> set[int]:
         """Which of these stand on somebody's destination, or in a dead end before it."""
         paths, goals = self._reservations.paths, self._router.goals
         ends, widest = paths.on(paths.points, paths.end)[idle], self._widest()
-        are_near = self._queues.holding_points.are_near(widest, ends, self._wanted())
+        are_near = self.queues.holding_points.are_near(widest, ends, self._wanted())
         return {*np.array(idle)[are_near | np.isin(idle, goals.barred_by)].tolist()}
 
     def is_vacant(self, robot: int, point: Floats, taken: list[Floats]) -> bool:
@@ -137,11 +137,11 @@ class Navigator:
         ends = np.delete(paths.on(paths.points, paths.end), robot, axis=0)
         passed = self._reservations.network.graph.vertices[steps]
         others = np.r_[self._wanted(taken), ends, passed]
-        return not self._queues.holding_points.are_near(robot, point[None], others)[0]
+        return not self.queues.holding_points.are_near(robot, point[None], others)[0]
 
     def parking_place(self, robot: int, places: Floats, taken: list[Floats]) -> Floats | None:
         """The nearest free one of these (places, d). Or else, for one in a dead end, outside."""
-        paths, holding = self._reservations.paths, self._queues.holding_points
+        paths, holding = self._reservations.paths, self.queues.holding_points
         ends, wanted = paths.on(paths.points, paths.end), self._wanted(taken)
         free = places[~holding.are_near(robot, places, np.r_[wanted, ends])]
         for place in free[np.argsort(np.linalg.norm(free - ends[robot], axis=1))][:MOST_TRIED]:
@@ -191,11 +191,11 @@ class Navigator:
             self._deferred[robot] = time
             return False
         may_turn_back, there.may_turn_back = there.may_turn_back, False
-        if robot in self._queues.held:
-            if (point := self._queues.held[robot]) is None:
+        if robot in self.queues.held:
+            if (point := self.queues.held[robot]) is None:
                 return False
             if not set_goal(router, reservations, robot, point, 0.0, time):
-                self._queues.held[robot] = None
+                self.queues.held[robot] = None
             return False
         is_placed = self.reachability.has_room(robot, there.point)
         others = self.blockages.on(robot, there.point) if is_placed else []

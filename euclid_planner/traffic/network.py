@@ -106,6 +106,12 @@ class Network(NamedTuple):
             away[shared:], nearest[shared:] = tree.query(others)
         return nearest, away
 
+    def seconds(self, speed: float) -> Floats:
+        """(edges,) that each takes a robot with this top speed, within the site's limits."""
+        return np.asarray(
+            self.graph.costs / np.minimum(self.limits[:, 0], self.limits[:, 1] * speed)
+        )
+
     def heed_closures(self, clearance: float) -> None:
         """After they have changed, for robots that keep so far from a closed zone."""
         self.is_shut[:] = self.book.shut(self.graph.segments, clearance)

@@ -48,14 +48,12 @@ class Passages:
         reservations, network = self._reservations, self._reservations.network
         graph, paths = network.graph, reservations.paths
         if robot not in self._trees or self._trees[robot][0] is not destination:
-            speeds = np.minimum(
-                network.limits[:, 0], network.limits[:, 1] * reservations.traits.speed[robot]
-            )
+            seconds = network.seconds(reservations.traits.speed[robot])
             anchors = reservations.links_at(robot, destination.point, is_arrival=True)[:1]
             query = Query(reservations.traits.clearance[robot], is_backward=True)
             self._trees[robot] = (
                 destination,
-                shortest_paths(graph, anchors, query, graph.costs / speeds).edges,
+                shortest_paths(graph, anchors, query, seconds).edges,
             )
         vertex = int(paths.on(paths.vertices, paths.end)[robot])
         way = [vertex] if vertex >= 0 else reservations.links(robot)[:1].tolist()

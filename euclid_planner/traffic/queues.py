@@ -9,6 +9,7 @@ is *held*.
 from collections import defaultdict
 from collections.abc import Mapping
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from ..graph import Query, shortest_paths
 from .destination import Destination
 from .holding_points import HoldingPoints
 from .reservation.paths import CAPACITY
-from .reservation.reservations import Reservations
+from .reservation.reservations import NOBODY, Reservations
 from .routing.router import CLAIMED, Router
 
 PERIOD = 1.0  # s between two looks at a queue to which nobody has come
@@ -28,6 +29,11 @@ MIDWAY = 0.35  # of a robot's stay, by when the next is to come, so as not to hi
 EARLY = 2.0  # time gaps before it is needed, from which a robot is held
 
 Station = tuple[float, ...]  # its point
+
+
+class Turn(NamedTuple):
+    begins: float  # in s
+    after: int  # the robot whose turn comes before, or NOBODY
 
 
 class Queues:
@@ -41,10 +47,12 @@ class Queues:
         # The holding point to which each robot that is held is going, or None once it is there.
         self.held: dict[int, Floats | None] = {}
         self._spots: dict[int, Floats] = {}  # the latest of each
+        self.turns: dict[int, Turn] = {}  # as they were last played through
 
     def join(self, robot: int, destination: Destination | None) -> None:
         """In place of the queue that it is in."""
         self.held.pop(robot, None)
+        self.turns.pop(robot, None)
         if (station := self._stations.pop(robot, None)) is not None:
             self._members[station].remove(robot)
             if station in self._due:
@@ -94,14 +102,19 @@ class Queues:
     ) -> dict[int, float]:
         """How much sooner each would be there than it should, during the turn before its own."""
         goals, gaps = self._router.goals, self._reservations.traits.time_gap
-        arrivals, free, turns = self._arrivals(station, time, list(stays)), time, []
-        for robot in [robot for robot in arrivals if goals.status[robot] == CLAIMED]:
+        arrivals, free = self._arrivals(station, time, list(stays)), time
+        turns: list[tuple[int, float]] = []
+        served = [robot for robot in arrivals if goals.status[robot] == CLAIMED]
+        for robot in stays:
+            self.turns.pop(robot, None)
+        for robot in served:
             free = max(free, arrivals.pop(robot) + goals.stay[robot] + TURNOVER * gaps[robot])
         waiting = dict(arrivals)
         while waiting:
             free = max(free, min(waiting.values()))
             there = [robot for robot, arrival in waiting.items() if arrival <= free]
             robot = max(there, key=lambda one: (ranks.get(one, (0.0, 0.0)), -arrivals[one]))
+            self.turns[robot] = Turn(free, turns[-1][0] if turns else next(iter(served), NOBODY))
             turns.append((robot, free + MIDWAY * stays[robot]))
             free += stays[robot] + TURNOVER * gaps[robot]
             del waiting[robot]
@@ -126,10 +139,11 @@ class Queues:
         if station not in self._to_go:
             reservations, network = self._reservations, self._reservations.network
             traits, graph = reservations.traits, network.graph
-            speeds = np.minimum(network.limits[:, 0], network.limits[:, 1] * traits.speed[robot])
             anchors = reservations.links_at(robot, np.array(station), is_arrival=True)[:1]
             query = Query(traits.clearance.min(), is_backward=True)
-            seconds = shortest_paths(graph, anchors, query, graph.costs / speeds).costs
+            seconds = shortest_paths(
+                graph, anchors, query, network.seconds(traits.speed[robot])
+            ).costs
             self._to_go[station] = seconds, seconds * traits.speed[robot]
         return self._to_go[station]
 

@@ -2,7 +2,7 @@
 
 | A robot that is                                         | Is                                  |
 | ------------------------------------------------------- | ----------------------------------- |
-| stopped with the fleet                                  | paused                              |
+| stopped with the fleet, or out of service               | paused                              |
 | off its corridor, or heading into a body or an obstacle | paused and recalled                 |
 | cancelled                                               | recalled                            |
 | making no headway                                       | stalled, and offered its path again |
@@ -118,7 +118,7 @@ class PathDriver:
         self._is_seen, self._is_busy = ~np.isnan(self._positions[:, 0]), is_busy
         self._traffic.sight(self._positions, self._is_seen, ~is_busy)
 
-    def observe(self, moment: Moment, headings: Floats, is_stopped: bool) -> None:
+    def observe(self, moment: Moment, headings: Floats, is_stopped: Flags, is_out: Flags) -> None:
         """After `sight`."""
         reservations, own, pace = self._traffic.reservations, self._is_own, self._pace
         paths, progress = reservations.paths, reservations.progress
@@ -134,7 +134,7 @@ class PathDriver:
         progress.is_braking[own] = is_braking[own]
         is_idle = self._note_headway(moment, is_through | is_stopped)
         is_off = is_idle | is_endangered | progress.is_unseen
-        self._stalls.note(reservations, moment, self._positions, own, is_off, is_through)
+        self._stalls.note(reservations, moment, self._positions, own, is_off, is_through, is_out)
         self._is_pending = own & (~is_through | ~self._note_headings(headings))
         self._report(moment, is_done)
 

@@ -78,7 +78,7 @@ class TrajectoryDriver:
         self._is_cancelled[robot] = False
 
     def observe(
-        self, moment: Moment, positions: Floats, headings: Floats, is_stopped: bool
+        self, moment: Moment, positions: Floats, headings: Floats, is_stopped: Flags, is_out: Flags
     ) -> None:
         """No comparison with NaN holds, so a robot that is not seen does not obey."""
         reservations = self._traffic.reservations
@@ -97,7 +97,9 @@ class TrajectoryDriver:
         is_done = commanded.is_over & (
             history.final(PLACE) >= paths.on(paths.along, paths.released)
         )
-        drives = self._stalls.note(reservations, moment, positions, own, is_off, is_done)
+        drives = self._stalls.note(
+            reservations, moment, positions, own, is_off, is_done, is_out & commanded.is_over
+        )
         self._recoveries = {key: one for key, one in self._recoveries.items() if not drives[key]}
         for robot in (
             np.flatnonzero(is_off & self._window.at_rest()).tolist() if is_off.any() else []
@@ -153,7 +155,7 @@ class TrajectoryDriver:
         return place is not None
 
     def _brake_the_endangered(
-        self, time: float, positions: Floats, headings: Floats, is_astray: Flags, is_stopped: bool
+        self, time: float, positions: Floats, headings: Floats, is_astray: Flags, is_stopped: Flags
     ) -> None:
         """A command to brake may be lost, so it is repeated while any other could move a robot."""
         reservations = self._traffic.reservations
@@ -184,7 +186,7 @@ class TrajectoryDriver:
         for robot in np.flatnonzero(may_settle).tolist():
             if self._settle(robot, positions[robot], headings[robot], is_astray[robot]):
                 self._is_cancelled[robot], self._map_limits[robot] = False, np.inf
-                history.is_due[robot], progress.is_braking[robot] = False, is_stopped
+                history.is_due[robot], progress.is_braking[robot] = False, is_stopped[robot]
 
     def _settle(self, robot: int, position: Floats, heading: float, is_astray: bool) -> bool:
         """Leave a robot that no command can move only its place. Returns whether that is known."""

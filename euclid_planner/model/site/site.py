@@ -127,14 +127,18 @@ class Site:
         zones = {name: replace(zone, closed=False) for name, zone in self.zones.items()}
         return replace(self, zones=zones)
 
+    def place_at(self, point: Floats) -> str:
+        """The name of the first place on a point, or an empty text."""
+        return self._place_names.get(tuple(point.tolist()), "")
+
+    @cached_property
+    def _place_names(self) -> dict[tuple[float, ...], str]:
+        return {tuple(place.position): name for name, place in reversed([*self.places.items()])}
+
     def name_at(self, point: Floats) -> str:
         """How a message speaks of a point: with its place's name, if it has one."""
-        names = (name for name, place in self.places.items() if place.position == tuple(point))
-        return (
-            f"{quoted(name)} {point_text(point)}"
-            if (name := next(names, ""))
-            else point_text(point)
-        )
+        name = self.place_at(np.asarray(point))
+        return f"{quoted(name)} {point_text(point)}" if name else point_text(point)
 
     def solid_name(self, index: int) -> str:
         """How a message speaks of one of the solids."""

@@ -18,16 +18,23 @@ class Blockages:
         self._graph = reservations.network.graph
         self._pinned = pinned
         self._edges: dict[int, Ints] = {}  # that each closes
+        self._spots: dict[int, list[float]] = {}  # where it was when those were found
         self._entries: dict[int, Ints] = {}  # and those into the zones that it helps to fill
         self._graph.is_closed[:] = False
 
     def refresh(self, time: float) -> bool:
         """Returns whether the closed edges have changed."""
         robots = np.flatnonzero(self._standing(time) >= BLOCKING).tolist()
-        if robots == sorted(self._edges):
+        before, known = self._spots, self._edges
+        self._spots = {one: self._spot(one) for one in robots}
+        self._edges = {
+            one: known[one] if before.get(one) == spot else self._closed_by(one)
+            for one, spot in self._spots.items()
+        }
+        if robots == sorted(known) and all(
+            np.array_equal(known[one], self._edges[one]) for one in robots
+        ):
             return False
-        known = self._edges
-        self._edges = {one: known[one] if one in known else self._closed_by(one) for one in robots}
         self._graph.is_closed[:] = False
         self._entries = self._into_full_zones(robots)
         for edges in [*self._edges.values(), *self._entries.values()]:
@@ -65,6 +72,11 @@ class Blockages:
     def _standing(self, time: float) -> Floats:
         """(k,) for how many seconds each has not obeyed."""
         return np.where(self._pinned, np.inf, time - self._reservations.progress.stalled_since)
+
+    def _spot(self, robot: int) -> list[float]:
+        """The ends of its corridor, to within about its radius."""
+        ends = self._reservations.paths.corridor(robot)[[0, -1]]
+        return list(np.round(ends / self._reservations.traits.radius[robot]).ravel().tolist())
 
     def _occupied(self, robot: int) -> Floats:
         return self._reservations.paths.occupied(robot) * self._reservations.traits.scales.metric

@@ -15,7 +15,7 @@ from ..reservation.claims import has_room
 from ..reservation.paths import OFF_NETWORK, end_point
 from ..reservation.reservations import NOBODY, Reservations, is_closed_to
 from ..routing.admission import obstructor
-from ..routing.pibt import take_step
+from ..routing.pibt import note_yielding, take_step
 from ..routing.router import CLAIMED, UNDER_WAY, Router
 from .shunting import Move, Shunting
 from .struggles import Struggle, Struggles
@@ -49,6 +49,11 @@ class Jams:
         self._router, self._reservations = router, reservations
         self.struggles = Struggles(router, reservations)
         self._attempt: _Attempt | None = None
+
+    def shunted_near(self, robot: int) -> int:
+        """The one that is being got through a jam in which a robot is, or NOBODY."""
+        attempt = self._attempt
+        return attempt.robot if attempt and robot in attempt.vicinity.robots else NOBODY
 
     def step(
         self, time: float, robots: Collection[int], held: Collection[int], dead: Ints
@@ -149,6 +154,8 @@ class _Attempt:
             if (answer := try_claim(router, reservations, robot, end, vertex)) != GRANTED:
                 is_recent = time - self._moved < LONGEST_WAIT * traits.time_gap[robot]
                 return bool(answer == NO_ROOM and is_recent)
+            if robot != self.robot:
+                note_yielding(router.goals, reservations.paths, robot, self.robot)
             self._moved = time
             moves.popleft()
         return True

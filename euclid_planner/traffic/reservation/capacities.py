@@ -96,13 +96,30 @@ def before_a_full_zone(reservations: Reservations, robot: int, first: int, last:
     return last
 
 
+@kernel
+def full_zone_ahead(reservations: Reservations, robot: int, target: Floats) -> tuple[int, int]:
+    """The first on what is claimed, and a step on to a point, and one who fills it; or NOBODY."""
+    paths = reservations.paths
+    for node in range(paths.released[robot], paths.end[robot] + 1):
+        start, end, stamp = point_of(paths, robot, node), target, reservations.stamp[0] + 1
+        if node < paths.end[robot]:
+            end, stamp = point_of(paths, robot, node + 1), paths.stamps[robot, node % CAPACITY]
+        for zone in range(zone_count(reservations)):
+            if enters(reservations, zone, start, end):
+                capacity = reservations.network.book.rules.zones.capacities[zone]
+                if _ahead(reservations, zone, robot, stamp) >= capacity:
+                    return zone, reservations.pending[0]
+    return NOBODY, NOBODY
+
+
 @inlined
 def _ahead(reservations: Reservations, zone: int, robot: int, stamp: int) -> int:
-    """How many others hold some of a zone, or have claimed it before a stamp."""
+    """How many others hold some of a zone, or have claimed it before a stamp. It lists them."""
     paths, count = reservations.paths, 0
     for other in range(len(paths.end)):
         last = paths.released[other]
         while last < paths.end[other] and paths.stamps[other, last % CAPACITY] < stamp:
             last += 1
+        reservations.pending[count] = other
         count += other != robot and _uses(reservations, zone, other, paths.first[other], last)
     return count

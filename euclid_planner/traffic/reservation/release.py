@@ -19,7 +19,7 @@ from .paths import (
     point_of,
     unrounded_of,
 )
-from .reservations import Reservations
+from .reservations import NOBODY, Reservations
 
 
 @kernel
@@ -58,16 +58,38 @@ def frontier(reservations: Reservations, robot: int, first: int, last: int, upda
     paths, traits, box = reservations.paths, reservations.traits, reservations.box
     last = before_a_full_zone(reservations, robot, first, last)
     bound(paths, robot, first, last, box)
-    has_one_way = reservations.network.topology.has_one_way
     for other in neighbours(reservations, robot, box[0], box[1], traits.scales.slack):
-        needed = held_distance(traits, robot, other)
-        theirs = _first_held(paths, other, reservations.progress.passed[other, updates])
-        for node in range(first, last):
-            if _must_yield(paths, traits.scales, robot, node, other, theirs, needed):
-                last = node
-                break
-        if has_one_way:
-            last = _before_a_corner(reservations, robot, first, last, other)
+        last = _before_another(reservations, robot, first, last, other, updates)
+    return last
+
+
+@kernel
+def first_to_pass(reservations: Reservations, robot: int) -> int:
+    """For whom a robot's path cannot be released to its end, or NOBODY."""
+    paths, traits, box = reservations.paths, reservations.traits, reservations.box
+    first, last, found = paths.released[robot], paths.end[robot], NOBODY
+    bound(paths, robot, first, last, box)
+    for other in neighbours(reservations, robot, box[0], box[1], traits.scales.slack):
+        node = _before_another(reservations, robot, first, last, other, 0)
+        if node < last:
+            last, found = node, other
+    return found
+
+
+@inlined
+def _before_another(
+    reservations: Reservations, robot: int, first: int, last: int, other: int, updates: int
+) -> int:
+    """As `frontier`, for one of the others."""
+    paths, traits = reservations.paths, reservations.traits
+    needed = held_distance(traits, robot, other)
+    theirs = _first_held(paths, other, reservations.progress.passed[other, updates])
+    for node in range(first, last):
+        if _must_yield(paths, traits.scales, robot, node, other, theirs, needed):
+            last = node
+            break
+    if reservations.network.topology.has_one_way:
+        last = _before_a_corner(reservations, robot, first, last, other)
     return last
 
 

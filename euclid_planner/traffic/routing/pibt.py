@@ -158,7 +158,7 @@ def _is_faced(router: Router, paths: Paths, robot: int) -> bool:
 @inlined
 def _is_bound_for(routes: Routes, paths: Paths, robot: int, other: int) -> bool:
     """Whether its route leads next to where the other's path ends, now or after a wait."""
-    return routes.counts[robot] > 0 and routes.vertices[robot, 0] == end_vertex(paths, other)
+    return _is_on_route(routes, robot, end_vertex(paths, other))
 
 
 @view
@@ -229,10 +229,13 @@ def _advance(router: Router, reservations: Reservations, robot: int, time: float
         option = options[depth, frames[depth, OPTION]]
         other = _obstructor(router, reservations, mover, option)
         if other == NOBODY:
+            is_meant = option == GOAL or _is_on_route(router.routes, mover, option)
             _take(router, reservations, mover, option, time)
             if not depth:
                 return True
             depth -= 1
+            if not is_meant:
+                note_yielding(goals, reservations.paths, mover, frames[depth, PUSHED])
             continue
         goals.blockers[robot] = goals.blockers[robot] if depth else other
         if _can_be_pushed(router, reservations, other, depth):
@@ -244,6 +247,18 @@ def _advance(router: Router, reservations: Reservations, robot: int, time: float
         else:
             frames[depth, OPTION] += 1
     return False
+
+
+@inlined
+def _is_on_route(routes: Routes, robot: int, option: int) -> bool:
+    return routes.counts[robot] > 0 and routes.vertices[robot, 0] == option
+
+
+@kernel
+def note_yielding(goals: Goals, paths: Paths, robot: int, other: int) -> None:
+    """Its last claim makes way for another."""
+    goals.yields_to[robot] = other
+    goals.yields_until[robot] = along_of(paths, robot, paths.end[robot])
 
 
 @inlined
@@ -379,7 +394,7 @@ def _take(router: Router, reservations: Reservations, robot: int, option: int, t
     )
     if option == GOAL:
         goals.status[robot] = CLAIMED
-    is_meant = routes.counts[robot] > 0 and routes.vertices[robot, 0] == option
+    is_meant = _is_on_route(routes, robot, option)
     is_manoeuvre = not is_meant and goals.aims[robot] == NO_AIM
     take_step(router, reservations, robot, target, vertex, is_manoeuvre)
     routes.counts[robot] = (routes.counts[robot] - 1) * is_meant

@@ -50,6 +50,8 @@ class Goals(NamedTuple):
     rounding: Floats  # (k,) how far before the path's end an arc may begin, in m
     waiting: Floats  # (k,) since when it has been denied a claim, in s, or infinity
     blockers: Ints  # (k,) by whom
+    yields_to: Ints  # (k,) for whom it has last been made to leave its route,
+    yields_until: Floats  # (k,) and up to which place of its path
     urgency: Floats  # (k,) who is more urgent may push another out of the way; 0 if idle
     is_fixed: Flags  # (k,) it cannot be pushed at present
 
@@ -77,6 +79,8 @@ class Goals(NamedTuple):
             rounding=np.full(count, np.inf),
             waiting=np.full(count, np.inf),
             blockers=np.full(count, NOBODY),
+            yields_to=np.full(count, NOBODY),
+            yields_until=np.full(count, -np.inf),
             urgency=np.zeros(count),
             is_fixed=np.zeros(count, bool),
         )
