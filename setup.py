@@ -35,6 +35,8 @@ ROS_WHEELS = [
     "ros-visualization-msgs==5.5.1",
 ]
 
+CONSOLE = ["fastapi>=0.92", "prometheus-client>=0.16", "uvicorn>=0.17"]
+
 # Run with the folder to fill, and then folders for the packages that the interpreter lacks.
 PRECOMPILE = f"""
 import pathlib, sys
@@ -141,6 +143,7 @@ setup(
     packages=find_packages(include=[NAME, f"{NAME}.*"]),
     package_data={
         NAME: ["py.typed"],
+        f"{NAME}.console": ["page/*"],
         f"{NAME}.ros.transport": ["fastdds.xml"],
         f"{NAME}.views": ["page.*"],
     },
@@ -161,12 +164,13 @@ setup(
         "shapely>=2",
     ],
     extras_require={
-        "ros": [f"{wheel}; {HAS_WHEELS}" for wheel in ROS_WHEELS],
+        "ros": [*(f"{wheel}; {HAS_WHEELS}" for wheel in ROS_WHEELS), *CONSOLE],
+        "console": CONSOLE,
         "geo": ["pyproj"],  # for Open-RMF buildings in WGS 84
         "vda5050": ["paho-mqtt>=1.6"],
-        "test": ["hypothesis", "mujoco", "paho-mqtt>=1.6", "pyproj", "pytest"],
+        "test": ["hypothesis", "mujoco", "paho-mqtt>=1.6", "pyproj", "pytest", *CONSOLE],
         "benchmark": ["pyrvo"],
-        "dev": ["import-linter>=2.6", "mypy", "pytest-xdist", "ruff", "types-PyYAML"],
+        "dev": ["import-linter>=2.6", "mypy", "playwright", "pytest-xdist", "ruff", "types-PyYAML"],
     },
     entry_points={"console_scripts": [f"euclid-planner = {NAME}.cli:script"]},
     distclass=CompiledDistribution,

@@ -15,6 +15,10 @@ class InputError(EuclidError, ValueError):
     """A mission, a file or a request is not valid."""
 
 
+class UnknownRobot(InputError):
+    """The fleet has no robot of that name."""
+
+
 class NoPlanError(EuclidError):
     """A valid mission has no plan: none exists if `proven`, and otherwise none was found."""
 
@@ -44,6 +48,10 @@ class TrackingError(EuclidError):
 
 class BusyError(EuclidError):
     """The fleet is executing another mission."""
+
+
+class JournalError(EuclidError):
+    """An errand cannot be written to the journal, so it is not taken."""
 
 
 class InputWarning(UserWarning):

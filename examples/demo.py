@@ -48,6 +48,10 @@ def main() -> None:
     run = run_errands(mission, endless=60)
     show(run.mission, run.plan, "demo.html", "depot")
     print("picture     demo.html: a minute of such errands, run offline. Open it in a browser")
+    print(
+        "console     to work this depot live, run the following, and open the URL that it prints:"
+    )
+    print("            .venv/bin/euclid-planner serve examples/depot.yaml --simulate --endless")
 
 
 try:

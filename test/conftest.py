@@ -1,4 +1,6 @@
 import os
+import uuid
+from contextlib import ExitStack, closing
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -25,8 +27,22 @@ providers.is_local_module_file = lambda path: False
 
 def pytest_collection_modifyitems(items):
     """Those that start processes first: they are long, and the rest then keeps all workers busy."""
-    ranks = {"ros": 0, "vda5050": 0, "test": 1}
+    ranks = {"ros": 0, "console": 0, "vda5050": 0, "test": 1}
     items.sort(key=lambda item: ranks.get(item.path.parent.name, len(ranks)))
+
+
+@pytest.fixture(autouse=True)
+def own_journals(tmp_path_factory, monkeypatch):
+    """The folder is made only by a fleet that needs it."""
+    folder = tmp_path_factory.getbasetemp() / f"state-{uuid.uuid4().hex}"
+    monkeypatch.setenv("XDG_STATE_HOME", str(folder))
+
+
+@pytest.fixture
+def kept():
+    """Returns what it is given, and closes that after the test."""
+    with ExitStack() as stack:
+        yield lambda one: stack.enter_context(closing(one))
 
 
 @pytest.fixture

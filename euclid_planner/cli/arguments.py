@@ -5,6 +5,7 @@ from collections.abc import Callable
 from math import inf
 from pathlib import Path
 
+from ..console import LOOPBACK, PORT
 from ..model.settings import EXPORT_FORMATS, EXPORT_RATE, SETTINGS
 from . import commands
 
@@ -76,6 +77,30 @@ def build_parser() -> ArgumentParser:
     _add_node(dispatch, "/euclid_coordinator")
     dispatch.add_argument("--errands", type=_positive, default=inf, metavar="N", help="end after N")
     dispatch.add_argument("--seed", type=int, default=0, help="of the errands (%(default)s)")
+
+    serve = command(commands.serve)
+    _add_mission(serve)
+    robots = serve.add_mutually_exclusive_group(required=True)
+    robots.add_argument("--simulate", action="store_true", help="play the robots")
+    robots.add_argument("--mqtt-url", metavar="URL", help="the broker of the VDA 5050 vehicles")
+    serve.add_argument(
+        "--endless",
+        action="store_true",
+        help="send idle robots to the mission's waypoints at random",
+    )
+    serve.add_argument("--port", type=int, default=PORT, help="0 for any (%(default)s)")
+    serve.add_argument("--host", default=LOOPBACK, help="the address to bind to (%(default)s)")
+    serve.add_argument(
+        "--journal",
+        default="",
+        metavar="FILE",
+        help="or none; by default, only a real fleet has one",
+    )
+
+    status = command(commands.status)
+    status.add_argument("robots", nargs="*", metavar="ROBOT", help="by default all")
+    _add_node(status, "/euclid_coordinator")
+    status.add_argument("--url", help="ask a console, and not a node")
 
     show = command(commands.show)
     _add_mission(show)

@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any
 import euclid_planner
 
 from .._util.ctrl_c import interrupt
-from .._util.wording import counted, listing
+from .._util.wording import counted, listing, quoted
 from ..errors import EuclidError, InputError, NoPlanError, RosError
 from ..formats.files import check_suffix
 from ..model.settings import DEFAULTS, OVERRIDES, SETTINGS
@@ -25,6 +25,7 @@ from .terminal import (
     flowtime_text,
     run_summary,
     status_line,
+    status_table,
     summary,
 )
 
@@ -164,6 +165,37 @@ def dispatch(options: Namespace) -> None:
             print(f"errand {count}: {state.status.message}", flush=True)
             if count >= options.errands:
                 break
+
+
+def serve(options: Namespace) -> None:
+    """Run a coordinator without ROS, with its console and HTTP, until Ctrl-C."""
+    from ..console import standalone
+    from ..fleet.stations import Stations
+    from ..journal import journal_path
+
+    if not (options.simulate or options.mqtt_url):
+        raise InputError("--mqtt-url must not be empty")
+    mission, files = _mission(options), filter(None, [options.mission, options.site])
+    identity = [str(file.resolve()) for file in files]
+    journal = journal_path(options.journal, options.simulate, "serve", identity)
+    stations = Stations(mission) if options.endless else None
+    standalone.serve(mission, journal, (options.host, options.port), options.mqtt_url, stations)
+
+
+def status(options: Namespace) -> None:
+    """Print what each robot of a running coordinator does, and why it waits."""
+    if options.url:
+        from ..console.client import statuses_at
+
+        statuses = statuses_at(options.url, options.timeout)
+    else:
+        from ..ros.client import Client
+
+        with Client(options.node, timeout=options.timeout) as client:
+            statuses = client.statuses()
+    if unknown := [name for name in options.robots if name not in statuses]:
+        raise InputError(f"there is no robot {quoted(unknown[0])}, only {listing([*statuses])}")
+    print(status_table(statuses, options.robots or [*statuses]))
 
 
 def show(options: Namespace) -> None:

@@ -6,7 +6,7 @@ import logging
 import shutil
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from math import floor, isfinite, isinf
 from typing import TYPE_CHECKING, Any
@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 from .._util.wording import counted
 
 if TYPE_CHECKING:
-    from ..fleet import Run
+    from ..fleet import RobotStatus, Run
     from ..model.trajectory import Plan
 
 REFRESH = 0.2  # s between two updates of the status line
@@ -44,6 +44,19 @@ def run_summary(run: Run, endless: float) -> str:
         *(("failed", reason) for reason in run.failures),
     ]
     return _table(lines)
+
+
+def status_table(statuses: Mapping[str, RobotStatus], names: Sequence[str]) -> str:
+    from ..fleet.status import explanation, table_row
+
+    rows = [("robot", "phase", "goal", "arrives", "why")]
+    for one in map(statuses.__getitem__, names):
+        why = explanation(statuses, one.name) if one.reason != f"is {one.phase}" else ""
+        rows.append(
+            (one.name, *table_row(one), f"for {one.waited:.0f} s, " * (one.waited >= 1) + why)
+        )
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
 
 
 def _table(lines: list[tuple[str, str]]) -> str:

@@ -32,3 +32,9 @@ def lanes_and_zones(site: Site, passage: Passage) -> tuple[list[int], list[int]]
         lane = site.lanes[lanes[0]]
         raise InputError(f"{lane} is barred for good: {lane.barred}")
     return lanes, []
+
+
+def passage_text(passage: Passage) -> str:
+    if isinstance(passage, str):
+        return f"the zone {quoted(passage)}"
+    return f"the lane between {quoted(passage[0])} and {quoted(passage[1])}"

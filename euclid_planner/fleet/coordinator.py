@@ -132,6 +132,10 @@ class Coordinator:
         """Points (points, d) along which a robot means to drive in the next seconds."""
         return self._traffic.route(self._robot(name))
 
+    def traces(self) -> tuple[Floats, Ints, Ints]:
+        """All routes in one (points, d), and (k,) how many points each has, and holds of those."""
+        return self._traffic.routes()
+
     def reached(self, name: str) -> int:
         """How many waypoints of its errand a robot has been on; 0 if it has none."""
         errand = self._dispatcher.errands.get(self._robot(name))

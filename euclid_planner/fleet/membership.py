@@ -3,7 +3,9 @@
 Its task is not driven. It says where the robots start, and where they are likely to be sent.
 """
 
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -64,17 +66,29 @@ def with_another(fleet: Scenario, name: str, position: ArrayLike, **settings: An
     if name in fleet.names:
         raise InputError(f"there already is a robot {name}", [name])
     _check_size(len(fleet.names) + 1)
+    return joined([fleet, newcomer(fleet, name, position, settings)])
+
+
+def newcomer(
+    fleet: Scenario, name: str, position: ArrayLike, settings: Mapping[str, Any]
+) -> Scenario:
+    """Alone on a fleet's site, and with its margins. Raises InputError."""
     if unknown := sorted(settings.keys() - set(OWN_SETTINGS)):
         raise InputError(f"a robot has no setting {unknown[0]}, only {', '.join(OWN_SETTINGS)}")
     point, places = validation.array(f"the position of {name}", position), fleet.task.formations
     if point.shape != (fleet.dimension,):
         raise InputError(f"the position of {name} needs {fleet.dimension} coordinates", [name])
-    own: dict[str, Any] = fleet.robots.settings_of(0) | NOT_INHERITED | settings
+    own: dict[str, Any] = fleet.robots.settings_of(0) | NOT_INHERITED | dict(settings)
     column = np.broadcast_to(point, (len(places), 1, len(point)))
-    alone = coordinable(_fleet(fleet, Robots(fleet.dimension, (name,), **own), column))
-    joined = _fleet(fleet, fleet.robots.joined(alone.robots), np.concatenate([places, column], 1))
-    check_homes(joined)
-    return joined
+    return coordinable(_fleet(fleet, replace(fleet.robots, names=(name,), **own), column))
+
+
+def joined(fleets: Sequence[Scenario]) -> Scenario:
+    """On one site. Raises InputError."""
+    robots = reduce(Robots.joined, (one.robots for one in fleets))
+    whole = _fleet(fleets[0], robots, np.concatenate([one.task.formations for one in fleets], 1))
+    check_homes(whole)
+    return whole
 
 
 def all_but(fleet: Scenario, name: str) -> Ints:

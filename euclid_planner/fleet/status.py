@@ -14,6 +14,9 @@ PHASES = (
     *(PAUSED, STOPPED, JOINING, STALLED, SILENT),
 )
 FAULTY = (STALLED, SILENT)
+HELD_UP = (QUEUED, WAITING)
+OUT_OF_WORK = (PAUSED, STOPPED, JOINING, *FAULTY)
+LONG_WAIT = 10.0  # s, from which an operator is told of one
 LONGEST_CHAIN = 6  # robots that a sentence names, of which the last is always the cause
 
 
@@ -35,6 +38,17 @@ class RobotStatus:
     @property
     def goal_text(self) -> str:
         return self.place or ("" if self.goal is None else point_text(self.goal))
+
+
+def table_row(status: RobotStatus) -> tuple[str, str, str]:
+    """Its phase, its goal and its time of arrival."""
+    return status.phase, status.goal_text, "" if status.eta is None else f"in {status.eta:.0f} s"
+
+
+def long_waits(statuses: Mapping[str, RobotStatus]) -> list[RobotStatus]:
+    """The longest first. A queue is no cause for concern."""
+    long = (one for one in statuses.values() if one.phase == WAITING and one.waited >= LONG_WAIT)
+    return sorted(long, key=lambda one: -one.waited)
 
 
 def wait_chain(statuses: Mapping[str, RobotStatus], name: str) -> list[RobotStatus]:

@@ -7,6 +7,7 @@ import numpy as np
 from .._util.arrays import Floats, Ints
 from .._util.wording import point_text, quoted
 from ..drivers.mixed import Drivers
+from ..model.site.site import Site
 from ..traffic import TrafficControl
 from ..traffic.reservation.reservations import NOBODY
 from ..traffic.routing import router
@@ -19,6 +20,16 @@ from .status import RobotStatus
 
 SETTING_OFF = 1.0  # s for which a robot may stand without a cause, and counts as driving
 MOST_SEARCHED = 200_000  # edges for the later legs of errands, between two updates
+
+
+def goal_fields(site: Site, errand: Errand) -> dict[str, Any]:
+    """Of a `RobotStatus`."""
+    goal = errand.points[-1]
+    return (
+        {}
+        if errand.is_homing
+        else {"goal": tuple(goal.tolist()), "place": site.place_at(goal) or None}
+    )
 
 
 class StatusBoard:
@@ -43,13 +54,11 @@ class StatusBoard:
         self._time, self._quota, self._driving = time, MOST_SEARCHED, None
 
     def of(self, robot: int) -> RobotStatus:
-        errand, fields = self._dispatcher.errands.get(robot), dict[str, Any]()
-        if errand and not errand.is_homing:
-            place = self._traffic.fleet.site.place_at(errand.points[-1])
-            fields = {"goal": tuple(errand.points[-1].tolist()), "place": place or None}
+        errand = self._dispatcher.errands.get(robot)
+        fields = goal_fields(self._traffic.fleet.site, errand) if errand else {}
         if not (phase := self._standstill(robot)):
             phase, wait = self._activity(robot, errand)
-            if errand and not errand.is_homing:
+            if errand and fields:
                 fields["eta"] = self._eta(robot, errand)
             if wait:
                 fields |= self._told(phase, wait, errand)
@@ -71,13 +80,13 @@ class StatusBoard:
         traffic, queues = self._traffic, self._traffic.navigator.queues
         if errand and (errand.is_acting or errand.dwelt is not None):
             return status.ACTING if errand.is_acting else status.DWELLING, None
-        if robot in queues.held:
+        stood = self._time - self._stood_since[robot]
+        wait = wait_of(traffic, robot) if stood >= 0 else Wait(Cause.TRAFFIC)
+        if wait.cause is Cause.TRAFFIC and robot in queues.held:
             turn = queues.turns.get(robot)
-            return status.QUEUED, Wait(Cause.STATION, turn.after if turn else NOBODY)
-        if (since := self._stood_since[robot]) < np.inf:
-            wait = wait_of(traffic, robot)
-            if wait.cause is not Cause.TRAFFIC or (errand and self._time - since > SETTING_OFF):
-                return status.QUEUED if wait.cause is Cause.STATION else status.WAITING, wait
+            wait = Wait(Cause.STATION, turn.after if turn else NOBODY)
+        if wait.cause is not Cause.TRAFFIC or (errand and stood > SETTING_OFF):
+            return status.QUEUED if wait.cause is Cause.STATION else status.WAITING, wait
         if (other := yielding_to(traffic, robot)) != NOBODY:
             return status.MAKING_WAY, Wait(Cause.ROBOT, other)
         if errand is None:
@@ -115,21 +124,31 @@ class StatusBoard:
         return {"waiting_for": awaited, "blocker": other, "reason": reason}
 
     def _eta(self, robot: int, errand: Errand) -> float | None:
-        traffic, queues = self._traffic, self._traffic.navigator.queues
+        queues = self._traffic.navigator.queues
         turn, dwells = queues.turns.get(robot), errand.dwells[errand.aim :].tolist()
         seconds = turn.begins - self._time if turn else 0.0
         if errand.dwelt is not None:
             seconds = -min(errand.dwelt, dwells[0])
-        elif not (turn and robot in queues.held):
-            if self._driving is None:
-                self._driving = np.empty(len(traffic.fleet.names))
-                times_to_goals(traffic.router, traffic.reservations, self._driving)
-            if traffic.router.goals.status[robot] == router.IDLE or self._driving[robot] == np.inf:
+        else:
+            first = robot  # of its queue, that is not held
+            while first in queues.held and first in queues.turns:
+                first = queues.turns[first].after
+            if (driving := self._driving_time(first)) == np.inf:
                 return None
-            seconds = max(seconds, float(self._driving[robot]))
+            seconds = max(seconds, driving)
         if len(dwells) > 1:
             seconds += self._later_legs(robot, errand)
         return max(seconds + float(sum(dwells)), 0.0)
+
+    def _driving_time(self, robot: int) -> float:
+        """To its destination, in s. Infinite if it has no way at present."""
+        traffic = self._traffic
+        if robot == NOBODY or traffic.router.goals.status[robot] == router.IDLE:
+            return np.inf
+        if self._driving is None:
+            self._driving = np.empty(len(traffic.fleet.names))
+            times_to_goals(traffic.router, traffic.reservations, self._driving)
+        return float(self._driving[robot])
 
     def _later_legs(self, robot: int, errand: Errand) -> float:
         """In s. Those that have not been searched yet count as straight lines."""

@@ -29,7 +29,8 @@ from .maps.nav2_map import MapFile, load_speed_mask, read_map, save_map
 from .sites import is_site, load_site
 from .sites import keys as site_keys
 from .tables.csv_mission import has_header, parse_csv
-from .vehicle_keys import actions_of, vehicle_of
+from .vehicle_keys import vehicle_of
+from .waypoint_keys import waypoint_of
 from .yaml_text import parse_yaml
 
 FORMAT = 1
@@ -37,7 +38,6 @@ _GRIDS = ("map", "keep_out")
 _KEYS = ("robots", *OVERRIDES, "workspace", "obstacles", "map", "format", *site_keys.KEYS)
 _LOOKALIKES = {"arrivals": "a plan", "free_thresh": "a map, for a mission's key 'map'"}
 _ROBOT_KEYS = ("name", "waypoints", *ROBOT_SETTINGS, "pinned", "home", "vda5050")
-_WAYPOINT_NUMBERS = ("dwell", "tolerance", "yaw")
 _UNLIMITED = (None, inf, -inf)  # which a saved file leaves out
 _SHAPES = {"box": ("min", "max"), "sphere": ("center", "radius"), "cylinder": ("center", "radius")}
 
@@ -247,33 +247,13 @@ def _robot(index: int, entry: Any, timing: str) -> dict[str, Any]:
     return {
         "name": label,
         "waypoints": [
-            _waypoint(one, f"{label} {place} {number}") for number, one in enumerate(waypoints)
+            waypoint_of(one, f"{label} {place} {number}") for number, one in enumerate(waypoints)
         ],
         "pinned": fields.flag(entry.get("pinned", False), f"pinned of {label}"),
         "home": "" if fields.is_none(home) else fields.text(home, f"the home of {label}"),
         "vda5050": vehicle_of(entry, label),
         **{k: _setting(k, entry[k], f"{k} of {label}") for k in ROBOT_SETTINGS if k in entry},
     }
-
-
-def _waypoint(entry: Any, label: str) -> Waypoint:
-    if isinstance(entry, str | float):
-        return Waypoint(fields.text(entry, f"the place of {label}"))
-    if not isinstance(entry, dict):
-        return Waypoint(fields.numbers(entry, f"the coordinates of {label}"))
-    required = [] if "place" in entry else ["position"]
-    fields.mapping(entry, label, ("position", "place", *_WAYPOINT_NUMBERS, "actions"), required)
-    if "place" in entry and "position" in entry:
-        raise InputError(f"{label} has a place and a position: give one of them")
-    own: dict[str, Any] = {
-        key: fields.number(entry[key], f"the {key} of {label}")
-        for key in _WAYPOINT_NUMBERS
-        if not fields.is_none(entry.get(key))
-    }
-    own["actions"] = actions_of(entry.get("actions"), label)
-    if "place" in entry:
-        return Waypoint(fields.text(entry["place"], f"the place of {label}"), **own)
-    return Waypoint(fields.numbers(entry["position"], f"the coordinates of {label}"), **own)
 
 
 def _obstacle(label: str, entry: Any) -> Obstacle:

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._util.arrays import Flags, Floats, Ints, Objects, Words, first_true
 from .._util.wording import listing, quoted
-from ..errors import InputError
+from ..errors import InputError, UnknownRobot
 from ..geometry.profiles import rest_to_rest
 from . import validation
 from .settings import DEFAULTS, ROBOT_SETTINGS, SETTINGS
@@ -150,7 +150,7 @@ class Robots:
     def index(self, name: str) -> int:
         """Raises InputError."""
         if name not in self.names:
-            raise InputError(f"there is no robot {quoted(name)}, only {listing(self.names)}")
+            raise UnknownRobot(f"there is no robot {quoted(name)}, only {listing(self.names)}")
         return self.names.index(name)
 
     def settings_of(self, robot: int) -> dict[str, Any]:

@@ -13,11 +13,12 @@ from std_srvs.srv import Trigger
 from ..errors import RosError
 from ..execution.goals.leases import LEASE
 from ..fleet.closures import Passage
+from ..fleet.status import RobotStatus
 from ..model.names import canonical
 from ..model.vehicles import Vehicle, checked_vehicles
 from ..model.waypoints import Waypoints
 from .connection import Connection
-from .conversions.errands import errand_fields
+from .conversions.errands import errand_fields, robot_status_of
 from .conversions.fields import INHERIT
 from .conversions.passages import passage_request
 from .conversions.statuses import error_of
@@ -69,10 +70,17 @@ class ErrandCalls:
         """End a robot's errand, so that it brakes."""
         self._ask("cancel", SelectRobot, SelectRobot.Request(robot=name))
 
-    def resume(self) -> None:
-        """Have a fleet go on with its errands after `stop`."""
-        resume = self._service(Trigger, "resume")
-        self.message = self._connection.call(resume, Trigger.Request(), 0.0).message
+    def pause(self, name: str) -> None:
+        """Take a robot out of service. It keeps its errand and its space, and others go round."""
+        self._ask("pause", SelectRobot, SelectRobot.Request(robot=name))
+
+    def resume(self, name: str | None = None) -> None:
+        """Have one robot go on after `pause`, or else the fleet after `stop`."""
+        if name is None:
+            resume = self._service(Trigger, "resume")
+            self.message = self._connection.call(resume, Trigger.Request(), 0.0).message
+        else:
+            self._ask("resume_robot", SelectRobot, SelectRobot.Request(robot=name))
 
     def add(
         self,
@@ -110,6 +118,10 @@ class ErrandCalls:
 
         self._connection.wait(has_news, 1.0, "does not tell its errands")
         return {state.robot: state for state in news[-1].robots}
+
+    def statuses(self) -> dict[str, RobotStatus]:
+        """From `errands`, as a `Coordinator` has them."""
+        return {name: robot_status_of(state) for name, state in self.errands().items()}
 
     def close_passage(self, name: Passage) -> None:
         """A zone, or the lanes between a pair of places. Robots go round it, or wait outside."""

@@ -17,6 +17,7 @@ from .network import Network
 from .passages import Demand, Passages
 from .reservation.claims import withdraw_void_claims
 from .reservation.neighbours import enclose_all
+from .reservation.paths import CAPACITY
 from .reservation.reservations import Reservations
 from .routing.pibt import steer
 from .routing.router import CLAIMED, UNDER_WAY, Router
@@ -183,6 +184,18 @@ class TrafficControl:
         routes, graph = self.router.routes, self.reservations.network.graph
         onward = routes.vertices[robot, : routes.counts[robot]]
         return np.r_[self.reservations.paths.claimed(robot), graph.vertices[onward]]
+
+    def routes(self) -> tuple[Floats, Ints, Ints]:
+        """All in a row (points, d), and (k,) how many points each has, and how many it holds."""
+        paths, routes = self.reservations.paths, self.router.routes
+        claimed, vertices = paths.end - paths.first + 1, self.reservations.network.graph.vertices
+        counts = claimed + routes.counts
+        robots = np.repeat(np.arange(len(counts)), counts)
+        steps = np.arange(len(robots)) - (np.cumsum(counts) - counts)[robots]
+        points = paths.points[robots, (paths.first[robots] + steps) % CAPACITY]
+        is_onward = (onward := steps - claimed[robots]) >= 0
+        points[is_onward] = vertices[routes.vertices[robots[is_onward], onward[is_onward]]]
+        return points, counts, paths.released - paths.first + 1
 
 
 def _space_of(fleet: Scenario) -> FreeSpace:

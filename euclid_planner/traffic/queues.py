@@ -105,7 +105,7 @@ class Queues:
         arrivals, free = self._arrivals(station, time, list(stays)), time
         turns: list[tuple[int, float]] = []
         served = [robot for robot in arrivals if goals.status[robot] == CLAIMED]
-        for robot in stays:
+        for robot in stays:  # so that those before and after each other are in no cycle
             self.turns.pop(robot, None)
         for robot in served:
             free = max(free, arrivals.pop(robot) + goals.stay[robot] + TURNOVER * gaps[robot])

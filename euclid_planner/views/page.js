@@ -1,29 +1,17 @@
 "use strict";
-// Plays a plan. What stands still is on one canvas, drawn only when the view changes; the robots
-// are on another. Positions are relative to data.centre, and are drawn in parallel projection.
+// Plays a plan on the stage of page.stage.js. The robots are on a canvas of their own.
 
-const $ = (selector) => document.querySelector(selector);
 const data = JSON.parse($("#data").textContent);
-const unpack = (text) => {
-  const raw = atob(text), bytes = new Uint8Array(raw.length);
-  for (let i = 0; i < raw.length; i++) bytes[i] = raw.charCodeAt(i);
-  return new Float64Array(bytes.buffer);
-};
-const [points, yaws, waypoints, keepOut, faces, balls, walls] =
-  ["points", "yaws", "waypoints", "keepOut", "faces", "balls", "walls"].map((key) => unpack(data[key]));
+const [points, yaws, waypoints] = [data.points, data.yaws, data.waypoints].map(unpack);
 
 const POINT = 10; // numbers: the time, then position, velocity and acceleration
 const WAYPOINT = 7; // numbers: the position, then its robot, tolerance, dwell and yaw
 const PALE = 0.25; // the opacity of trails, and of waypoints with a dwell
-const GREY = "#8c9199", KEEP_OUT = "#f2a699", SERIES = ["#1f6fb5", "#c75b12"];
-const RING = 5; // px around a robot that is pointed out
+const SERIES = ["#1f6fb5", "#c75b12"];
 const MANY = 300; // robots, whose paths are off at first
 const MOST_LABELS = 250; // in view; zoom in to see the names of more
 const count = data.names.length, robots = [...data.names.keys()];
-const camera = { yaw: 0, pitch: Math.PI / 2, scale: 1, x: 0, y: 0 };
 const state = { time: 0, playing: false, pointer: null, picked: undefined, isStageStale: true, isDue: false };
-const mapImage = new Image();
-let project;
 
 // Motion
 
@@ -65,98 +53,12 @@ function tracePath(pen, robot) {
   }
 }
 
-// The view
-
-function projection({ yaw, pitch, scale, x, y }) {
-  const [cy, sy, cp, sp] = [Math.cos(yaw), Math.sin(yaw), Math.cos(pitch), Math.sin(pitch)];
-  return (p, at = 0) => {
-    const ahead = cy * p[at + 1] - sy * p[at];
-    const right = cy * p[at] + sy * p[at + 1], up = sp * ahead + cp * p[at + 2];
-    return [x + scale * right, y - scale * up, cp * ahead - sp * p[at + 2]]; // and the depth
-  };
-}
-
-const corners = [...Array(8).keys()].map((i) => data.size.map((side, axis) => side * ((i >> axis & 1) - 0.5)));
-
-function fit() {
-  Object.assign(camera, data.camera, { scale: 1, x: 0, y: 0 });
-  const { clientWidth: width, clientHeight: height } = $("main"), seen = corners.map((p) => projection(camera)(p));
-  const extent = (axis) => 2.08 * Math.max(...seen.map((p) => p[axis]));
-  Object.assign(camera, { scale: Math.min(width / extent(0), height / extent(1)), x: width / 2, y: height / 2 });
-  redraw(true);
-}
-
 // Drawing
 
-function cleared(canvas) {
-  const [width, height] = [canvas.clientWidth, canvas.clientHeight].map((side) => Math.round(side * devicePixelRatio));
-  if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
-  const pen = canvas.getContext("2d");
-  pen.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
-  pen.clearRect(0, 0, canvas.clientWidth, canvas.clientHeight);
-  return Object.assign(pen, { font: "12px system-ui, sans-serif", globalAlpha: 1, lineWidth: 1, textAlign: "left" });
-}
-
-function stroke(pen, colour, trace) {
-  pen.strokeStyle = colour;
-  pen.beginPath();
-  trace();
-  pen.stroke();
-}
-
-// With a white rim, so that it can be read on anything.
-function write(pen, text, colour, x, y) {
-  Object.assign(pen, { textAlign: "center", fillStyle: colour, strokeStyle: "#fff", lineWidth: 3, lineJoin: "round" });
-  pen.strokeText(text, x, y);
-  pen.fillText(text, x, y);
-}
-
-const pixelsOf = (radius) => Math.max(radius * camera.scale, 1.5);
-const traceDisc = (pen, [x, y], radius) => pen.arc(x, y, pixelsOf(radius), 0, 2 * Math.PI);
-
-function fillDisc(pen, colour, place, radius) {
-  pen.fillStyle = colour;
-  pen.beginPath();
-  traceDisc(pen, place, radius);
-  pen.fill();
-}
-
-// A line from the centre to the rim. For a yaw of NaN, a canvas draws none.
-function drawSpoke(pen, colour, [x, y, z], radius, yaw) {
-  const ends = [[x, y, z], [x + radius * Math.cos(yaw), y + radius * Math.sin(yaw), z]];
-  stroke(pen, colour, () => ends.forEach((end) => pen.lineTo(...project(end))));
-}
-
-function drawStage() {
-  const pen = cleared($("#stage"));
-  if (data.map) drawImage(pen, mapImage, data.map.corners);
-  site.drawTints(pen);
-  if (data.camera) {
-    stroke(pen, "#ddd", () => corners.forEach((corner, i) => [1, 2, 4].forEach((bit) => {
-      pen.moveTo(...project(corner));
-      pen.lineTo(...project(corners[i | bit]));
-    })));
-  }
-  for (const [colour, corners] of [[KEEP_OUT, keepOut], [GREY, faces]]) {
-    Object.assign(pen, { fillStyle: colour, globalAlpha: data.camera ? 0.25 : 1 });
-    for (let at = 0; at < corners.length; at += 12) {
-      stroke(pen, colour, () => [0, 3, 6, 9, 0].forEach((corner) => pen.lineTo(...project(corners, at + corner))));
-      pen.fill();
-    }
-  }
-  pen.globalAlpha = data.camera ? 0.5 : 1;
-  for (let at = 0; at < balls.length; at += 4) fillDisc(pen, GREY, project(balls, at), balls[at + 3]);
-  pen.setLineDash([5, 4]);
-  for (let at = 0; at < walls.length; at += 6) {
-    stroke(pen, "#555", () => [0, 3].forEach((end) => pen.lineTo(...project(walls, at + end))));
-  }
-  pen.setLineDash([]);
-  site.drawFloor(pen);
+function drawPlanned(pen) {
   drawWaypoints(pen);
   pen.globalAlpha = 0.5;
   if ($("#paths").checked) robots.forEach((robot) => stroke(pen, data.colours[robot], () => tracePath(pen, robot)));
-  site.drawSigns(pen);
-  drawRuler(pen);
 }
 
 function drawWaypoints(pen) {
@@ -178,23 +80,6 @@ function drawWaypoints(pen) {
     pen.fillText(text, x, y + pixelsOf(data.radii[waypoints[index * WAYPOINT + 3]]) + 13);
   }
   pen.textAlign = "left";
-}
-
-function drawImage(pen, image, corners) {
-  if (!image.naturalWidth) return; // it is still loading
-  const [origin, right, , up] = corners.map((corner) => project(corner));
-  pen.save();
-  pen.transform(right[0] - origin[0], right[1] - origin[1], up[0] - origin[0], up[1] - origin[1], origin[0], origin[1]);
-  pen.imageSmoothingEnabled = Math.hypot(right[0] - origin[0], right[1] - origin[1]) < image.naturalWidth;
-  pen.drawImage(image, 0, 0, 1, 1);
-  pen.restore();
-}
-
-function drawRuler(pen) {
-  const metres = 10 ** Math.floor(Math.log10(200 / camera.scale)), y = $("main").clientHeight - 12;
-  Object.assign(pen, { globalAlpha: 1, fillStyle: "#222" });
-  pen.fillRect(14, y, metres * camera.scale, 2);
-  pen.fillText(`${+metres.toPrecision(1)} m`, 14, y - 5);
 }
 
 function drawTrails(pen) {
@@ -285,8 +170,7 @@ function drawChart(id) {
 }
 
 function draw() {
-  project = projection(camera);
-  if (state.isStageStale) drawStage();
+  if (state.isStageStale) stage.draw(drawPlanned);
   state.isStageStale = false;
   drawFleet();
   timeline.draw();
@@ -325,30 +209,7 @@ function seek(time) {
   redraw();
 }
 
-function onPointer(event) {
-  state.pointer = event.buttons ? null : [event.offsetX, event.offsetY];
-  if (event.buttons === 1 && data.camera && !event.shiftKey) {
-    camera.yaw -= event.movementX / 200;
-    camera.pitch = Math.min(Math.max(camera.pitch + event.movementY / 200, 0), Math.PI / 2);
-  } else if (event.buttons) {
-    camera.x += event.movementX;
-    camera.y += event.movementY;
-  }
-  redraw(event.buttons > 0);
-}
-
-const zoomOf = (event) => Math.exp(-event.deltaY * (event.deltaMode ? 0.05 : 0.002));
-
-function onWheel(event) {
-  const factor = zoomOf(event);
-  camera.scale *= factor;
-  camera.x = event.offsetX + (camera.x - event.offsetX) * factor;
-  camera.y = event.offsetY + (camera.y - event.offsetY) * factor;
-  event.preventDefault();
-  redraw(true);
-}
-
-const timeline = new Timeline(), site = new Site(data.site);
+const timeline = new Timeline(), stage = new Stage(data);
 document.title = $("h1").textContent = data.title;
 $("#caption").textContent = data.caption;
 $("#scrub").max = data.duration;
@@ -365,18 +226,16 @@ for (const [id, series] of Object.entries(data.charts)) {
   };
 }
 $("#play").onclick = togglePlay;
-$("#fit").onclick = fit;
+$("#fit").onclick = onresize = () => stage.fit();
 $("#scrub").oninput = (event) => seek(+event.target.value);
-$("#names").onchange = $("#places").onchange = $("#paths").onchange = mapImage.onload = () => redraw(true);
-$("main").onpointermove = onPointer;
+$("#names").onchange = $("#places").onchange = $("#paths").onchange = () => redraw(true);
+$("main").onpointermove = (event) => { state.pointer = event.buttons ? null : [event.offsetX, event.offsetY]; redraw(); };
 $("main").onpointerdown = () => { if (state.picked !== undefined) timeline.select(state.picked); };
 $("main").onpointerleave = () => { state.pointer = null; redraw(); };
-$("main").addEventListener("wheel", onWheel, { passive: false });
+steerCamera($("main"), data.camera);
 onkeydown = (event) => {
   if (event.key === " " && event.target === document.body) togglePlay();
   if (event.key === "Escape") timeline.select(undefined);
 };
-onresize = fit;
-if (data.map) mapImage.src = data.map.image;
-fit();
+stage.fit();
 draw();

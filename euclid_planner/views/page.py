@@ -10,11 +10,11 @@ from .._util.arrays import Floats
 from ..certificate.plans.docks import RANGE
 from ..model.scenario import Scenario
 from ..model.trajectory import Trajectory
-from .page_data import css, image_data, packed, site_data
-from .scene import MOST_NAMED, PITCH, YAW, Scene, spatial
+from .page_data import STAGE_SCRIPTS, css, packed, stage_data
+from .scene import MOST_NAMED, Scene, spatial
 from .timeline import timeline_of
 
-SCRIPTS = ("page.timeline.js", "page.site.js", "page.js")
+SCRIPTS = (*STAGE_SCRIPTS, "page.timeline.js", "page.js")
 TIME_DECIMALS = 4  # of the timeline's seconds
 CHART_SAMPLES = (120, 1000)  # at least, and at most
 CHART_WORK = 600_000  # samples times robots
@@ -35,16 +35,13 @@ def page_of(scene: Scene) -> str:
     ]
     yaws = [_yaw_states(one) for one in plan.trajectories]
     robots, positions, tolerances, dwells, wanted = scene.waypoints
-    data = {
+    data = stage_data(scene) | {
         "title": scene.title or "euclid_planner",
         "caption": scene.caption,
         "names": mission.names,
         "isNamed": len(mission.names) <= MOST_NAMED,
-        "camera": None if scene.is_flat else {"yaw": YAW, "pitch": PITCH},
         "duration": scene.duration,
         "headway": mission.robots.headway,
-        "centre": centre.tolist(),
-        "size": np.ptp(scene.bounds, axis=0).tolist(),
         "colours": [css(colour) for colour in scene.colours],
         "radii": mission.robots.radius.tolist(),
         "first": np.cumsum([0, *map(len, points)]).tolist(),
@@ -52,12 +49,6 @@ def page_of(scene: Scene) -> str:
         "waypoints": packed(np.c_[positions - centre, robots, tolerances, dwells, wanted]),
         "yaws": packed([] if all(np.isnan(own[0, 0]) for own in yaws) else np.concatenate(yaws)),
         "dwellLabels": scene.dwell_labels,
-        "faces": packed(scene.faces - centre),
-        "keepOut": packed(scene.keep_out - centre),
-        "balls": packed(scene.balls - np.r_[centre, 0]),
-        "walls": packed(scene.walls - centre),
-        "map": _map(scene, centre),
-        "site": site_data(scene, centre),
         "arrivals": [own[own > 0].round(TIME_DECIMALS).tolist() for own in scene.arrivals],
         "spans": [
             [(round(span.start, TIME_DECIMALS), span.activity, span.blocker) for span in own]
@@ -78,13 +69,6 @@ def _yaw_states(one: Trajectory) -> Floats:
     if heading := one.heading:
         return np.c_[heading.positions, heading.velocities, heading.accelerations]
     return np.full((len(one.times), 3), np.nan)
-
-
-def _map(scene: Scene, centre: Floats) -> dict[str, object] | None:
-    if not (grid := scene.mission.site.map):
-        return None
-    pixels = np.where(grid.blocked, np.uint8(145), np.uint8(255))
-    return image_data(pixels, scene.map_corners - centre)
 
 
 def _charts(scene: Scene) -> dict[str, dict[str, list[float]]]:

@@ -6,8 +6,7 @@ class Site {
     const unpacked = (group) => ({ ...group, points: unpack(group.points) });
     Object.assign(this, site, { lines: site.lines.map(unpacked), marks: site.marks.map(unpacked), arrows: unpacked(site.arrows) });
     this.labelPoints = unpack(site.labelPoints);
-    this.tints = site.tints.map(({ image, corners }) =>
-      ({ corners, image: Object.assign(new Image(), { onload: () => redraw(true), src: image }) }));
+    this.tints = site.tints.map(({ image, corners }) => ({ corners, image: loaded(image) }));
     $("#places").parentNode.hidden = !this.labels.length;
   }
 
@@ -97,8 +96,6 @@ class Site {
     pen.restore();
   }
 }
-
-const stageSize = () => [$("main").clientWidth, $("main").clientHeight];
 
 // The points, so many numbers apart, that are on the stage: where each is in the array, and on the stage.
 function inView(points, stride) {

@@ -1,6 +1,6 @@
 "use strict";
-// The timeline: a row a robot, of which only those in view are drawn. It uses page.js's data, state
-// and drawing helpers. data.spans has, for each robot, [start, activity, blocker] in order of time.
+// The timeline: a row a robot, of which only those in view are drawn. It uses page.js's data and
+// state. data.spans has, for each robot, [start, activity, blocker] in order of time.
 
 const ACTIVITIES = [ // in the order of timeline.py's Activity
   { words: "drives", colour: "#9cc3e6" },

@@ -10,8 +10,10 @@ from PIL import Image
 from .._util.arrays import Floats
 from ..model.settings import LARGEST_VALUE
 from . import styles
-from .scene import Scene
+from .scene import PITCH, YAW, Scene
 from .styles import Style
+
+STAGE_SCRIPTS = ("page.stage.js", "page.site.js")  # for a plan's page, and for the console
 
 
 def packed(values: ArrayLike) -> str:
@@ -28,7 +30,30 @@ def image_data(pixels: np.ndarray, corners: Floats) -> dict[str, object]:
     return {"image": source, "corners": corners.tolist()}
 
 
-def site_data(scene: Scene, centre: Floats) -> dict[str, object]:
+def stage_data(scene: Scene) -> dict[str, object]:
+    """For page.stage.js: all that stands still."""
+    centre = scene.bounds.mean(axis=0)
+    return {
+        "camera": None if scene.is_flat else {"yaw": YAW, "pitch": PITCH},
+        "centre": centre.tolist(),
+        "size": np.ptp(scene.bounds, axis=0).tolist(),
+        "faces": packed(scene.faces - centre),
+        "keepOut": packed(scene.keep_out - centre),
+        "balls": packed(scene.balls - np.r_[centre, 0]),
+        "walls": packed(scene.walls - centre),
+        "map": _map(scene, centre),
+        "site": _site(scene, centre),
+    }
+
+
+def _map(scene: Scene, centre: Floats) -> dict[str, object] | None:
+    if not (grid := scene.mission.site.map):
+        return None
+    pixels = np.where(grid.blocked, np.uint8(145), np.uint8(255))
+    return image_data(pixels, scene.map_corners - centre)
+
+
+def _site(scene: Scene, centre: Floats) -> dict[str, object]:
     """For page.site.js."""
 
     def placed(points: Floats) -> Floats:

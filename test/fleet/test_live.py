@@ -52,7 +52,7 @@ def test_a_robot_that_is_held_during_a_restart_does_not_finish_its_old_command()
     loop.run(1.2)
     loop.held = []
     loop.run(3)
-    assert loop.fleet.phase("ada") == "idle"
+    assert loop.fleet.status("ada").phase == "idle"
     assert loop.position("ada")[0] < here + 0.1
 
 
@@ -74,7 +74,7 @@ def test_a_silent_robot_is_only_told_to_brake_and_keeps_its_space():
     loop.silent, here, held = ["ada"], loop.position("ada"), loop.fleet.coordinator.held("ada")
     loop.fleet.cancel("ada")
     loop.run(5)
-    assert (loop.fleet.phase("ada"), loop.log) == ("silent", ["ada is silent"])
+    assert (loop.fleet.status("ada").phase, loop.log) == ("silent", ["ada is silent"])
     assert loop.position("ada")[0] < here[0] + 0.9
     np.testing.assert_equal(loop.fleet.coordinator.held("ada")[: len(held)], held)
     assert str(order.error) == "the errand of ada was cancelled"
@@ -157,7 +157,8 @@ def test_robots_join_when_they_are_seen_and_leave():
     loop.fleet.add("cog", max_speed=0.5)
     orders = [loop.fleet.send(name, [[2 * i, 4]]) for i, name in enumerate(everyone.names)]
     loop.run(3)
-    assert list(map(loop.fleet.phase, everyone.names)) == ["moving", "joining", "moving"]
+    assert list(map(loop.fleet.has_joined, everyone.names)) == [True, False, True]
+    assert loop.fleet.status(everyone.names[1]).reason == "is joining, as it has no pose"
     loop.silent = []
     assert loop.finish(*orders) == [None] * 3
     order = loop.fleet.send("ada", [[0, 0]])

@@ -88,6 +88,18 @@ def test_those_behind_a_station_are_queued_in_the_order_of_their_turns():
     assert np.diff([one.eta for one in others]).min() > 15
 
 
+def test_a_queue_behind_a_closed_door_has_that_as_its_cause_and_no_time_of_arrival():
+    traffic = Traffic(load_mission(ROOT / "examples" / "site.yaml"))
+    traffic.coordinator.close("store_door")
+    for name in traffic.mission.names:
+        traffic.send(name, "store")
+    traffic.run(75)  # until the queue has closed up
+    statuses = traffic.coordinator.statuses()
+    assert {one.eta for one in statuses.values()} == {None}
+    for name in statuses:
+        assert explanation(statuses, name).endswith("waits for the zone 'store_door' to open")
+
+
 def test_an_idle_robot_makes_way_and_one_with_a_home_parks():
     site = {"places": LINE["places"] | {"s": [4, 2]}, "lanes": lanes_of("a-b b-c c-d d-e c-s")}
     traffic, seen = Traffic(on_site(site, "a", "c", home=["", "c"])), []

@@ -61,7 +61,8 @@ class LiveLoop:
         orders = []
         for _ in range(round(seconds / STEP)):
             for name in stations.names:
-                if self.fleet.phase(name) == "idle":
+                order = self.fleet.orders.get(name)
+                if self.fleet.has_joined(name) and (not order or order.is_done):
                     orders.append(self.fleet.send(name, [stations.next_for(name)]))
             self.step()
         return orders

@@ -5,24 +5,16 @@ import os
 import shutil
 import socket
 import subprocess
-import time
 from contextlib import closing
 from pathlib import Path
 
 import pytest
 
+from .waiting import until
+
 mqtt = pytest.importorskip("paho.mqtt.client", reason="paho-mqtt is not installed")
 MOSQUITTO = shutil.which("mosquitto", path=os.environ["PATH"] + ":/usr/sbin")
 MODULES = Path(__file__).parents[2] / ".venv" / "node_modules"
-PATIENCE = 90  # s
-
-
-def until(condition, explain=str, meanwhile=lambda: time.sleep(0.005)):
-    deadline = time.monotonic() + PATIENCE
-    while not (value := condition()):
-        assert time.monotonic() < deadline, f"gave up waiting {explain()}"
-        meanwhile()
-    return value
 
 
 class Mosquitto:

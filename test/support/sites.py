@@ -26,8 +26,8 @@ def on_site(site, *errands, **settings):
     """An errand is a list of waypoints, or the names of places in one text."""
     waypoints = [one.split() if isinstance(one, str) else one for one in errands]
     names = [*NAMES, *(f"r{index}" for index in range(len(errands)))][: len(errands)]
-    usual = {"timing": "independent", "margin": 0.05}
-    return Mission(waypoints=waypoints, names=names, **usual | site | settings)
+    usual = {"names": names, "timing": "independent", "margin": 0.05}
+    return Mission(waypoints=waypoints, **usual | site | settings)
 
 
 def ring(lanes="a-b b-c c-d d-a", **more):

@@ -5,7 +5,8 @@ import subprocess
 import sys
 
 import pytest
-from support.mqtt import Mosquitto, until
+from support.mqtt import Mosquitto
+from support.waiting import until
 
 from euclid_planner import InputError
 from euclid_planner.vda5050 import Broker

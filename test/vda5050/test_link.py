@@ -10,7 +10,8 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support.mqtt import Listener, Mosquitto, until
+from support.mqtt import Listener, Mosquitto
+from support.waiting import until
 
 from euclid_planner import Action, InputError, ReleasedPath, Vehicle
 from euclid_planner.vda5050 import Broker, VehicleLink

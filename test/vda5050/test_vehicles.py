@@ -5,8 +5,9 @@ import time
 import numpy as np
 import pytest
 from scipy.spatial.distance import pdist
-from support.mqtt import Listener, Mosquitto, VirtualVehicles, until
+from support.mqtt import Listener, Mosquitto, VirtualVehicles
 from support.sites import lanes_of, on_site
+from support.waiting import until
 
 from euclid_planner import Action, Vehicle, Waypoint
 from euclid_planner.execution.localization.poses import Poses
@@ -144,7 +145,7 @@ def test_a_stop_pauses_and_a_cancel_withdraws_the_order(floor):
 def test_a_broker_that_restarts(floor):
     orders = floor.set_off(), floor.fleet.send("bolt", ["north"])
     floor.mosquitto.close()
-    floor.until(lambda: floor.fleet.phase("ada") == "silent")
+    floor.until(lambda: floor.fleet.status("ada").phase == "silent")
     held = floor.fleet.coordinator.held("ada")
     floor.run(1)
     assert np.array_equal(floor.fleet.coordinator.held("ada"), held)

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._util.arrays import Floats
 from ...geometry.angles import wrapped
-from ...model.robots import SUDDEN
+from ...model.robots import SUDDEN, Robots
 from .course import Course
 
 SHARP = np.radians(30)  # at a sharper corner, it stops
@@ -30,6 +30,12 @@ class Pursuer:
     tolerance: float
     max_turn_acceleration: float = SUDDEN
     speed: float = 0.0  # that it was last told
+
+    @classmethod
+    def of(cls, robots: Robots, robot: int) -> "Pursuer":
+        limits = robots.max_speed, robots.max_acceleration, robots.turn_rates, robots.path_tolerance
+        own = (float(column[robot]) for column in (*limits, robots.turn_accelerations))
+        return cls(bool(robots.is_differential[robot]), *own)
 
     def command(
         self, course: Course, position: Floats, heading: float, pace: float, period: float

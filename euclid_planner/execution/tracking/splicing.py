@@ -23,13 +23,13 @@ def spliced(before: Command | None, command: Command, now: float) -> Command:
     since, old = before[0], before[1].joints()
     if now >= since + old.times[-1]:
         return command
-    steps = (old.at(start - since, order) - new.at(0.0, order) for order in (0, 1))
-    if max(map(np.linalg.norm, steps)) > SAME:
-        return command
     first, last = now - since, start - since
     is_between = (old.times > first + SHORTEST_PIECE) & (old.times < last - SHORTEST_PIECE)
-    knots = np.r_[first, old.times[is_between]]
-    columns = enumerate((new.positions, new.velocities, new.accelerations))
-    states = (np.r_[old.at(knots, order), column] for order, column in columns)
+    knots = np.concatenate([[first], old.times[is_between]])
+    olds = [old.at(np.append(knots, last), order) for order in range(3)]
+    news = new.positions, new.velocities, new.accelerations
+    if any(np.linalg.norm(olds[order][-1] - news[order][0]) > SAME for order in (0, 1)):
+        return command
+    states = (np.concatenate([own[:-1], column]) for own, column in zip(olds, news, strict=True))
     whole = Trajectory(new.name, np.r_[knots - first, start - now + new.times], *states)
     return now, whole.with_yaw_apart(has_yaw)

@@ -11,7 +11,7 @@ class Order:
     number: int
     robot: str
     errand: Errand
-    waited: float = 0.0  # s for its robot to join, or for a map
+    waited: float = 0.0  # s for its robot to join, or for a map; from minus infinity, for ever
     is_done: bool = False
     error: EuclidError | None = None  # why it ended short of its last waypoint
 
@@ -19,7 +19,3 @@ class Order:
     def reached(self) -> int:
         """How many of its waypoints the robot has been on."""
         return self.errand.reached
-
-    def end(self, error: EuclidError | None = None) -> None:
-        if not self.is_done:
-            self.is_done, self.error = True, error

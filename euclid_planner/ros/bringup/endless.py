@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from euclid_planner_interfaces.msg import ErrandState
 
 from ...fleet.stations import Stations
+from ...fleet.status import OUT_OF_WORK
 from ..client import Client
 
 
@@ -17,7 +18,8 @@ def endless_errands(client: Client, stations: Stations) -> Iterator[ErrandState]
     while True:
         for name, state in client.errands().items():
             is_stale = 0 < state.errand < sent.get(name, 0)
-            if name in stations.names and state.phase == "idle" and not is_stale:
+            is_free = state.done and state.phase not in OUT_OF_WORK
+            if name in stations.names and is_free and not is_stale:
                 if state.errand and name in sent:
                     yield state
                 sent[name] = client.send(name, [stations.next_for(name)])

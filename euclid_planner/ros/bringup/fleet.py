@@ -19,6 +19,7 @@ from ...fleet.membership import coordinable
 from ...fleet.site_missions import site_mission
 from ...formats.mission_file import load_mission, save_mission
 from ...formats.sites import load_site
+from ...journal import NO_JOURNAL
 from ...model.mission import Mission
 from ...patterns import pattern_mission
 from ..names import check_robot_name
@@ -41,6 +42,8 @@ class Bringup:
     sim_speed: float = 0.0  # of simulated time over real time; zero for the wall clock
     with_coordinator: bool = False  # in place of the planner
     max_rate: float = 50.0  # steps a second
+    console_port: int = 0  # of a coordinator, or 0 for no console
+    journal: str = NO_JOURNAL
 
     def __post_init__(self) -> None:
         if self.mission.dimension > 3:
@@ -67,8 +70,11 @@ class Bringup:
         """From a launch file's arguments: `robots` on a `site`, a `mission`, or a `pattern`."""
         try:
             count, speed = int(arguments["robots"]), float(arguments.get("sim_speed", 0))
+            port = int(arguments.get("console_port", 0))
         except ValueError as error:
-            raise InputError(f"robots and sim_speed must be numbers: {error}") from None
+            raise InputError(
+                f"robots, sim_speed and console_port must be numbers: {error}"
+            ) from None
         if site := arguments.get("site"):
             choice = (arguments[key] or None for key in ("level", "graph"))
             mission = site_mission(load_site(Path(site).expanduser(), *choice), count)
@@ -76,7 +82,14 @@ class Bringup:
             mission = load_mission(Path(arguments["mission"]).expanduser())
         else:
             mission = pattern_mission(arguments["pattern"], count, 2 + (arguments["kind"] == DRONE))
-        return cls(mission, arguments["kind"], speed, with_coordinator)
+        return cls(
+            mission,
+            arguments["kind"],
+            speed,
+            with_coordinator,
+            console_port=port,
+            journal=arguments.get("journal") or NO_JOURNAL,
+        )
 
     @property
     def kinds(self) -> list[str]:
@@ -110,7 +123,8 @@ class Bringup:
         if follower := nodes.get("follower"):
             # A robot that catches up from further behind would cut corners by more than the margin.
             follower["give_up_distance"] = LiveLimits().with_margin(self.mission).robots.margin
-        return nodes | {"coordinator": {**file, **clock}}
+        operation = {"journal": self.journal, "console_port": self.console_port}
+        return nodes | {"coordinator": {**file, **clock, **operation}}
 
 
 class _Dumper(yaml.SafeDumper):

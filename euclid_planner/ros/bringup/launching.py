@@ -98,6 +98,8 @@ def coordinated_description(share: Path, example: str) -> LaunchDescription:
         "robots": ("4", "how many robots, on a `site`"),
         "execute": ("true", "send endless errands"),
         "gazebo": ("false", "simulate in gz sim"),
+        "console_port": ("0", "serve the console there, such as on 8080"),
+        "journal": ("", "a file to go on from; without one, the fleet starts afresh"),
         **GUI,
         **SIM_SPEED,
     }

@@ -1,12 +1,13 @@
 """Between a live fleet's errands and their messages."""
 
-from math import nan
+from math import isnan, nan
 from typing import Any
 
 from euclid_planner_interfaces.msg import ErrandState, Status
 
 from ...errors import InputError
-from ...fleet.live import LiveFleet, Order
+from ...fleet.live import Order
+from ...fleet.status import RobotStatus
 from ...model.waypoints import Waypoint, Waypoints, listed
 from .fields import INHERIT, inherited, point_message
 from .missions import route_of, waypoints_of
@@ -50,9 +51,27 @@ def outcome_of(order: Order) -> Status:
     return status_of(order.error) if order.error else Status(message=f"{order.robot} arrived")
 
 
-def state_message(fleet: LiveFleet, name: str) -> ErrandState:
-    state = ErrandState(robot=name, phase=fleet.phase(name), done=True)
-    if order := fleet.orders.get(name):
+def state_message(status: RobotStatus, order: Order | None) -> ErrandState:
+    state = ErrandState(robot=status.name, phase=status.phase, reason=status.reason, done=True)
+    state.eta, state.waited = nan if status.eta is None else status.eta, status.waited
+    state.waiting_for, state.blocker = status.waiting_for or "", status.blocker or ""
+    if status.goal:
+        state.goal, state.place = list(status.goal), status.place or ""
+    if order:
         state.errand, state.waypoints_reached = order.number, order.reached
         state.done, state.status = order.is_done, outcome_of(order) if order.is_done else Status()
     return state
+
+
+def robot_status_of(state: ErrandState) -> RobotStatus:
+    return RobotStatus(
+        state.robot,
+        state.phase,
+        tuple(state.goal) or None,
+        state.place or None,
+        None if isnan(state.eta) else state.eta,
+        state.waiting_for or None,
+        state.blocker or None,
+        state.reason,
+        state.waited,
+    )

@@ -39,6 +39,6 @@ def zones_message(fleet: LiveFleet) -> ZoneStates:
             )
             for name, one in fleet.zones().items()
         ],
-        closed_lanes=list(map(lane_message, fleet.closed_lanes)),
+        closed_lanes=list(map(lane_message, fleet.changes.closed_lanes)),
         located=fleet.is_located,
     )

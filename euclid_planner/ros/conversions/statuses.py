@@ -10,6 +10,7 @@ from ...errors import (
     Cancelled,
     EuclidError,
     InputError,
+    JournalError,
     NoPlanError,
     RosError,
     TrackingError,
@@ -22,6 +23,7 @@ _CODES: dict[type[EuclidError], int] = {
     BusyError: Status.BUSY,
     Cancelled: Status.STOPPED,
     TrackingError: Status.TRACKING_LOST,
+    JournalError: Status.NOT_RECORDED,
 }
 
 

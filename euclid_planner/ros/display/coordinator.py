@@ -12,6 +12,7 @@ from std_msgs.msg import Header
 from visualization_msgs.msg import MarkerArray
 
 from ...fleet.live import LiveFleet
+from ...fleet.status import RobotStatus
 from ...model.scenario import Scenario
 from ..conversions.errands import state_message
 from ..conversions.maps import map_message
@@ -22,6 +23,7 @@ from ..transport.outbox import LATCHED
 
 MARKER_PERIOD = 0.2  # s of real time
 ZONE_PERIOD = 0.2  # s of real time between two looks at the zones, which take some ms
+PHASE_PERIOD = 0.25  # s of real time between two looks at the phases, which change all the time
 STATE_PERIOD = 1.0  # s of real time, after which the errands are told though nothing has changed
 
 
@@ -36,14 +38,16 @@ class FleetDisplay:
         self._shown: Scenario | None = None
         self._shown_closed: frozenset[str] = frozenset()
         self._told: list[object] = []
+        self._told_phases: list[object] = []
+        self.statuses: dict[str, RobotStatus] = {}  # as of the last look
         self._told_zones: ZoneStates | None = None
-        self._markers_due = self._states_due = self._zones_due = 0.0
+        self._markers_due = self._states_due = self._phases_due = self._zones_due = 0.0
 
     def show(self) -> None:
         fleet, real_time = self._fleet, time.monotonic()
         self._show_errands(real_time)
-        if fleet.mission is not self._shown or fleet.closed_zones != self._shown_closed:
-            self._show_scenery(fleet.mission, fleet.closed_zones)
+        if fleet.mission is not self._shown or fleet.changes.closed_zones != self._shown_closed:
+            self._show_scenery(fleet.mission, fleet.changes.closed_zones)
         is_due = real_time >= self._markers_due and self._markers.get_subscription_count()
         if is_due and fleet.coordinator:
             self._markers.publish(route_markers(fleet.coordinator, self._frame))
@@ -62,13 +66,21 @@ class FleetDisplay:
         return message
 
     def _show_errands(self, real_time: float) -> None:
-        fleet, names = self._fleet, self._fleet.mission.names
-        facts: list[object] = [(name, fleet.phase(name)) for name in names]
-        facts += [(one.number, one.reached, one.is_done) for one in fleet.orders.values()]
-        if facts != self._told or real_time >= self._states_due:
-            self._told, self._states_due = facts, real_time + STATE_PERIOD
-            message = ErrandStates(robots=[state_message(fleet, name) for name in names])
-            self._errands.publish(self._stamped(message))
+        fleet, orders = self._fleet, self._fleet.orders
+        facts: list[object] = [fleet.mission.names, fleet.is_stopped, fleet.paused.copy()]
+        facts += [(one.number, one.reached, one.is_done) for one in orders.values()]
+        if facts == self._told and real_time < self._phases_due:
+            return
+        self.statuses, self._phases_due = fleet.statuses(), real_time + PHASE_PERIOD
+        phases: list[object] = [one.reason for one in self.statuses.values()]
+        if (facts, phases) != (self._told, self._told_phases) or real_time >= self._states_due:
+            self._told, self._told_phases, self._states_due = (
+                facts,
+                phases,
+                real_time + STATE_PERIOD,
+            )
+            states = [state_message(one, orders.get(name)) for name, one in self.statuses.items()]
+            self._errands.publish(self._stamped(ErrandStates(robots=states)))
 
     def _show_scenery(self, mission: Scenario, closed: frozenset[str]) -> None:
         site = mission.site

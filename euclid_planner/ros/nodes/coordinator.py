@@ -3,7 +3,9 @@
 import time
 from collections import Counter
 
-from ..._util.wording import counted, listing
+from ..._util.wording import counted
+from ...console.desk import Desk
+from ...console.host import Console
 from ...errors import InputError
 from ...execution.clock import Jump
 from ...execution.goals.readiness import check_frames
@@ -11,9 +13,11 @@ from ...execution.localization.poses import Poses
 from ...execution.warning_log import WarningLog
 from ...fleet.live import LiveFleet, LiveLimits
 from ...fleet.precompilation import warm_up
-from ..conversions.times import seconds_after, steady_timer
+from ...fleet.status import FAULTY, explanation, long_waits, table_row
+from ...journal import Recorder
+from ..conversions.times import seconds_after, seconds_now, steady_timer
 from ..display.coordinator import FleetDisplay
-from ..display.diagnostics import Diagnostics
+from ..display.diagnostics import MOST_SHOWN, Census, Diagnostics
 from ..links.connector import Connector
 from ..links.live_topics import LiveTopics
 from ..links.path_topics import stamps_of
@@ -21,14 +25,13 @@ from ..sensing.map_listener import MapListener
 from ..transport.clock import WatchedClock
 from ..transport.inbox import PollingNode
 from ..transport.lockstep import Participant
-from .coordinator_parameters import COORDINATOR_PARAMETERS, fleet_of
+from .coordinator_parameters import COORDINATOR_PARAMETERS, fleet_of, journal_of
 from .errand_server import ErrandServer
 from .parameters import Parameters, built_from
 from .running import run_node
 
 POLL = 0.01  # s of real time between two looks at the clock
 PATIENCE = 5.0  # s of real time for robots and maps to be discovered
-FAULTY = ("stalled", "silent")  # phases
 
 
 class CoordinatorNode(PollingNode):
@@ -38,19 +41,22 @@ class CoordinatorNode(PollingNode):
         super().__init__("euclid_coordinator")
         self._settable = Parameters(self, COORDINATOR_PARAMETERS)
         options = self._options = self._settable.snapshot()
-        warn = self._warn = Diagnostics(self, self._census).warn
-        self._once = WarningLog(log=warn).note  # for what would be told at every update
+        warn = Diagnostics(self, self._census).warn
         mission = fleet_of(options, WarningLog(options["strict"], warn))
-        # Errands' numbers go on rising after a restart.
-        limits, first = built_from(LiveLimits, options), time.time_ns() // 1000
+        journal = journal_of(self, options)
+        recorder = self._recorder = Recorder(journal, mission, self._tell, warn)
+        warn = self._warn = recorder.warn
+        self._once = WarningLog(log=warn).note  # for what would be told at every update
+        limits = built_from(LiveLimits, options)
         self._connector, is_placed = Connector(self, options), bool(options["mission"])
-        fleet = self._fleet = LiveFleet(mission, limits, warn, is_placed, first, self._connector)
+        fleet = self._fleet = LiveFleet(recorder.mission, limits, warn, is_placed, self._connector)
+        recorder.restore(fleet)
         if fleet.mission.robots.margin > mission.robots.margin:
             self.get_logger().info(
                 f"tracking_tolerance needs a margin of {fleet.mission.robots.margin:g} m"
             )
         self._topics = LiveTopics(self, options)
-        self._topics.add(mission.names, fleet.links)
+        self._topics.add(fleet.mission.names, fleet.links)
         self._maps = MapListener(self, options)
         self.get_logger().info("loading kernels, and compiling any that the install has not")
         warm_up()
@@ -62,13 +68,24 @@ class CoordinatorNode(PollingNode):
         self._watched_clock = WatchedClock(self, self._on_jump)
         frame = options["frame_id"]
         self._server = ErrandServer(self, fleet, self._topics, frame, self._warning_log, warn)
+        self._console: Console | None = None
+        if port := int(options["console_port"]):
+            desk = Desk(fleet, self._server, recorder, self._troubles)
+            self._console = Console(desk, options["console_host"], port, warn)
+            print(self._console.greeting, flush=True)  # not in the log, which all can read
         steady_timer(self, POLL, self._poll)
         self._lockstep = Participant(self, self._poll)
         self.get_logger().info(f"ready at {self.resolve_service_name('~/send')}")
 
     def close(self) -> None:
         """Every command is safe to finish, so there is nothing to take back."""
+        if self._console:
+            self._console.close()
+        self._recorder.close()
         self._connector.close()
+
+    def _tell(self, text: str) -> None:
+        self.get_logger().info(text)
 
     def _poll(self) -> None:
         if self._watched_clock.now() >= self._updated + 1 / self._options["rate"] - 1e-6:
@@ -76,6 +93,8 @@ class CoordinatorNode(PollingNode):
         self._server.report()
         self._display.show_zones()
         self._topics.serve_latecomers()
+        if self._console:
+            self._console.answer(self._updated + 1 / self._options["rate"] - seconds_now(self))
         self._lockstep.finish(self._topics.sent | self._sent_paths)
 
     def _update(self) -> None:
@@ -92,6 +111,7 @@ class CoordinatorNode(PollingNode):
             self._warn(trouble or "the broker is back")
         if fleet.coordinator and not was_running:
             self.get_logger().info(f"picked up {counted(len(fleet.coordinator.names), 'robot')}")
+        self._recorder.sample(now, self._troubles())
         self._display.show()
 
     def _check_frames(self, poses: Poses) -> None:
@@ -117,11 +137,7 @@ class CoordinatorNode(PollingNode):
         """
         fleet, awaited, is_connected = self._fleet, self._maps.missing(), True
         if not fleet.coordinator:
-            if unseen := [name for name in fleet.mission.names if name not in fleet.sightings]:
-                troubles = fleet.links.troubles()
-                causes = [self._trouble, *(troubles[name] for name in unseen if name in troubles)]
-                advice = next(filter(None, causes), "start it, or call remove")
-                awaited.append(f"there is no pose of {listing(unseen)}: {advice}")
+            awaited += filter(None, [fleet.unlocated(self._trouble)])
             is_connected = self._topics.connect() and not self._topics.unheard(fleet.mission.names)
         elif not awaited:
             self._patient_until = time.monotonic() + PATIENCE
@@ -149,13 +165,21 @@ class CoordinatorNode(PollingNode):
         self._topics.forget()
         self._fleet.pick_up_again()
 
-    def _census(self) -> tuple[dict[str, int], list[str]]:
-        """How many robots are in each phase, and the faults that last."""
-        fleet = self._fleet
-        phases = {name: fleet.phase(name) for name in fleet.mission.names}
-        faults = [f"{name} is {phase}" for name, phase in phases.items() if phase in FAULTY]
-        troubles = filter(None, [self._trouble, *fleet.links.troubles().values()])
-        return Counter(phases.values()), [*self._doubts, *troubles, *faults]
+    def _troubles(self) -> list[str]:
+        return [*self._doubts, *filter(None, [self._trouble])]
+
+    def _census(self) -> Census:
+        statuses, troubles = self._display.statuses, self._fleet.links.troubles().values()
+        faults = [*filter(None, [self._recorder.trouble]), *self._troubles(), *troubles]
+        faults += [
+            f"{name} is {one.phase}" for name, one in statuses.items() if one.phase in FAULTY
+        ]
+        faults += [explanation(statuses, one.name) for one in long_waits(statuses)[:MOST_SHOWN]]
+        lines = {
+            name: ", ".join(filter(None, [one.reason, *table_row(one)[1:]]))
+            for name, one in statuses.items()
+        }
+        return Census(Counter(one.phase for one in statuses.values()), faults, lines)
 
 
 def main() -> None:

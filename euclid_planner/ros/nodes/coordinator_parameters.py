@@ -2,13 +2,17 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
+from rclpy.node import Node
 
+from ...console import LOOPBACK
 from ...errors import InputError
 from ...execution.warning_log import WarningLog
 from ...fleet.live import LiveLimits
+from ...journal import NO_JOURNAL, journal_path
 from ...model.mission import Mission
 from ...model.scenario import Scenario
 from ...model.settings import ROBOT_SETTINGS
@@ -76,6 +80,9 @@ _FIXED = {
         f"{plugin}_id": Declaration("", f"Nav2's {plugin}, where a robot has several")
         for plugin in ("controller", "goal_checker", "progress_checker")
     },
+    "journal": Declaration("", f"its file, or {NO_JOURNAL}; by default, none on simulated time"),
+    "console_port": Declaration(0.0, "of the console and of HTTP; 0 for none", between(0, 65535)),
+    "console_host": Declaration(LOOPBACK, "the address that those bind to"),
     "rate": Declaration(10.0, "updates a second", between(1, 100)),
     **declarations_of(LiveLimits),
 }
@@ -83,6 +90,22 @@ COORDINATOR_PARAMETERS = {
     **{name: fixed(declaration) for name, declaration in _FIXED.items()},
     "strict": STRICT,
 }
+
+
+def journal_of(node: Node, options: Mapping[str, Any]) -> Path | None:
+    """By default, one for each node and domain, and for each mission file or list of robots."""
+    files = [
+        Path(options[key]).expanduser().resolve() for key in ("mission", "site") if options[key]
+    ]
+    identity = (
+        node.get_namespace(),
+        node.context.get_domain_id(),
+        *map(str, files),
+        *options["robots"],
+    )
+    return journal_path(
+        options["journal"], node.get_clock().ros_time_is_active, node.get_name(), identity
+    )
 
 
 def fleet_of(options: Mapping[str, Any], warning_log: WarningLog) -> Scenario:

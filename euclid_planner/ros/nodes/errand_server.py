@@ -16,11 +16,11 @@ from rclpy.qos import QoSProfile
 from rclpy.task import Future
 from std_srvs.srv import Trigger
 
-from ..._util.wording import quoted
-from ...errors import Cancelled, InputError
+from ...errors import Cancelled, EuclidError, InputError
 from ...execution.goals.leases import LAPSED, has_lapsed, issue_time
 from ...execution.goals.readiness import check_listeners
 from ...execution.warning_log import WarningLog
+from ...fleet.closures import passage_text
 from ...fleet.live import LiveFleet, Order
 from ...model.settings import ROBOT_SETTINGS
 from ...model.waypoints import Waypoint, Waypoints
@@ -67,17 +67,38 @@ class ErrandServer:
         node.create_service(Trigger, "~/stop", lambda _, answer: self._stop(True, answer))
         node.create_service(Trigger, "~/resume", lambda _, answer: self._stop(False, answer))
         self._serve(SelectRobot, "cancel", self._cancel)
+        self._serve(SelectRobot, "pause", self._pause)
+        self._serve(SelectRobot, "resume_robot", self._resume)
         self._serve(SelectRobot, "remove", self._remove)
         self._serve(AddRobot, "add", self._add)
         self._serve(SelectPassage, "close", partial(self._set_closed, True))
         self._serve(SelectPassage, "open", partial(self._set_closed, False))
         self._serve(SendErrand, "send", self._send)
 
+    def send(self, name: str, waypoints: Waypoints, priority: float | None = None) -> Order:
+        """This, `add` and `remove` are the fleet's, with what topics need."""
+        return self._order(name, waypoints, priority)[0]
+
+    def add(self, name: str, **settings: Any) -> None:
+        self._topics.check([name])
+        self._fleet.add(name, **settings)
+        try:
+            if self._fleet.has_yaw(name) and name not in self._fleet.links:
+                self._topics.check_yaw_joint()
+        except InputError:
+            self._fleet.remove(name)
+            raise
+        self._topics.add([name], self._fleet.links)
+
+    def remove(self, name: str) -> None:
+        self._fleet.remove(name)
+        self._topics.remove(name)
+
     def take_goals(self) -> None:
         for name, goal in self._topics.goals():
             try:
-                self._order(name, [self._waypoint_of(name, goal)], None)
-            except InputError as error:
+                self.send(name, [self._waypoint_of(name, goal)])
+            except EuclidError as error:
                 self._warn(f"{name} ignores a goal: {error}")
 
     def report(self) -> None:
@@ -88,10 +109,11 @@ class ErrandServer:
                 caller.done.set_result(True)
                 self._node.executor.wake()
                 continue
-            news = self._fleet.phase(order.robot), order.reached
+            status = self._fleet.status(order.robot)
+            news = status.phase, order.reached
             if news != caller.told or time.monotonic() >= caller.due:
                 caller.told, caller.due = news, time.monotonic() + FEEDBACK_PERIOD
-                feedback = RunErrand.Feedback(state=state_message(self._fleet, order.robot))
+                feedback = RunErrand.Feedback(state=state_message(status, order))
                 if seen := self._fleet.sightings.get(order.robot):
                     feedback.position = point_message(seen.position)
                 caller.handle.publish_feedback(feedback)
@@ -99,7 +121,8 @@ class ErrandServer:
     def _serve(self, kind: type, name: str, act: Callable[[Any, Any], str]) -> None:
         def callback(request: Any, response: Any) -> Any:
             try:
-                response.status, response.success = Status(message=act(request, response)), True
+                outcome = self._fleet.keeper.qualified(act(request, response))
+                response.status, response.success = Status(message=outcome), True
             except Exception as error:
                 response.status = logged_status(error, WarningLog(), self._warn)
             return response
@@ -112,7 +135,7 @@ class ErrandServer:
         self, name: str, waypoints: Waypoints, priority: float | None
     ) -> tuple[Order, WarningLog]:
         warning_log = self._warning_log()
-        if self._fleet.phase(name) != "joining":
+        if self._fleet.has_joined(name):
             check_listeners(self._topics.unheard([name]), warning_log)
         return self._fleet.send(name, waypoints, priority), warning_log
 
@@ -142,35 +165,33 @@ class ErrandServer:
         self._fleet.cancel(request.robot)
         return f"{request.robot} has no errand now"
 
+    def _pause(self, request: SelectRobot.Request, _: Any) -> str:
+        self._fleet.pause(request.robot)
+        return f"{request.robot} stands until resume_robot"
+
+    def _resume(self, request: SelectRobot.Request, _: Any) -> str:
+        self._fleet.resume(request.robot)
+        return f"{request.robot} is in service"
+
     def _add(self, request: AddRobot.Request, _: Any) -> str:
-        self._topics.check([request.robot])
         given = {key: getattr(request, key, INHERIT) for key in (*ROBOT_SETTINGS, "home")}
         settings = {key: value for key, value in given.items() if value not in (INHERIT, "")}
-        self._fleet.add(request.robot, vda5050=vehicle_of(request.vda5050), **settings)
-        try:
-            if self._fleet.has_yaw(request.robot) and request.robot not in self._fleet.links:
-                self._topics.check_yaw_joint()
-        except InputError:
-            self._fleet.remove(request.robot)
-            raise
-        self._topics.add([request.robot], self._fleet.links)
+        self.add(request.robot, vda5050=vehicle_of(request.vda5050), **settings)
         return f"{request.robot} joins once it is seen"
 
     def _remove(self, request: SelectRobot.Request, _: Any) -> str:
-        self._fleet.remove(request.robot)
-        self._topics.remove(request.robot)
+        self.remove(request.robot)
         return f"{request.robot} has left, and its space is free"
 
     def _set_closed(self, is_closed: bool, request: SelectPassage.Request, _: Any) -> str:
-        self._fleet.set_closed(passage_of(request), is_closed)
-        lane = f"the lane between {quoted(request.start)} and {quoted(request.end)}"
-        passage = f"the zone {quoted(request.zone)}" if request.zone else lane
-        return f"{passage} is {'closed' if is_closed else 'open'}"
+        self._fleet.set_closed(passage := passage_of(request), is_closed)
+        return f"{passage_text(passage)} is {'closed' if is_closed else 'open'}"
 
     def _stop(self, is_stopped: bool, response: Trigger.Response) -> Trigger.Response:
         (self._fleet.stop if is_stopped else self._fleet.resume)()
         response.success = True
-        response.message = "the fleet stands until resume" if is_stopped else "the fleet goes on"
+        outcome = "the fleet stands until resume" if is_stopped else "the fleet goes on"
+        response.message = self._fleet.keeper.qualified(outcome)
         return response
 
     def _on_cancel(self, handle: Any) -> CancelResponse:

@@ -83,9 +83,9 @@ class PathFollowerNode(PollingNode):
         if not len(own := np.flatnonzero(robots.follows_path)):
             raise InputError("no robot of the mission has follows 'path'")
         robots = robots.only(own)
-        limits = robots.max_speed, robots.max_acceleration, robots.turn_rates, robots.path_tolerance
-        pursuers = map(Pursuer, robots.is_differential, *limits, robots.turn_accelerations)
-        self._robots = list(map(_Robot, robots.names, pursuers))
+        self._robots = [
+            _Robot(name, Pursuer.of(robots, row)) for row, name in enumerate(robots.names)
+        ]
 
         def topics(key: str) -> list[str]:
             return topics_of(options[key], robots.names, self.get_namespace())

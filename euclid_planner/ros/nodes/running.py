@@ -1,6 +1,5 @@
 """Running a node as a process, and running slow work off its executor."""
 
-import gc
 import signal
 import sys
 import threading
@@ -15,12 +14,12 @@ from rclpy.signals import SignalHandlerOptions
 from rclpy.task import Future
 
 from ..._util.ctrl_c import interrupt
+from ..._util.garbage import settle_garbage
 from ...errors import InputError
 from ..transport.middleware import UNDER_SECURITY, configure_middleware, is_overridden
 
 Result = TypeVar("Result")
 SIGNAL_LATENCY = 0.1  # s
-GARBAGE_THRESHOLD = 20_000  # objects
 
 
 def run_node(make: Callable[[], Node]) -> None:
@@ -38,9 +37,7 @@ def run_node(make: Callable[[], Node]) -> None:
         node = make()
         if is_overridden():
             node.get_logger().warning(UNDER_SECURITY)
-        # Messages are many small objects, and looking for garbage among them would double the cost.
-        gc.freeze()
-        gc.set_threshold(GARBAGE_THRESHOLD)
+        settle_garbage()
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, lambda *_: ending.set())
         executor = SingleThreadedExecutor()

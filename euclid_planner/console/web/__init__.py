@@ -1,0 +1,1 @@
+"""The server's process. It alone imports FastAPI, uvicorn and prometheus-client."""

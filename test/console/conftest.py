@@ -1,0 +1,3 @@
+import pytest
+
+pytest.importorskip("fastapi", reason="the extra `console` is not installed")
