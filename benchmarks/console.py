@@ -12,6 +12,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from urllib.request import ProxyHandler, build_opener
 
@@ -42,8 +43,8 @@ def update_gaps(port: int) -> dict[float, float]:
     return {float(bound): float(count) for bound, count in rows}
 
 
-async def flood(port: int, mission: Mission, seconds: float) -> str:
-    """Errands and reads without a pause, beside clients that never finish a request."""
+async def flood(port: int, mission: Mission, seconds: float, readers: int) -> str:
+    """Reads and errands without a pause, beside clients that never finish a request."""
     end, answered = time.monotonic() + seconds, 0
 
     async def call(streams: tuple, line: str, body: str = "") -> None:
@@ -62,17 +63,18 @@ async def flood(port: int, mission: Mission, seconds: float) -> str:
             await call(streams, *(["GET /api/robots"] if reads else errand))
             answered += 1
 
-    async def stop() -> float:
+    async def pause() -> float:
         await asyncio.sleep(seconds - 2)
         began = time.monotonic()
-        await call(await asyncio.open_connection("127.0.0.1", port), "POST /api/stop")
+        line = f"POST /api/robots/{mission.names[0]}/pause"
+        await call(await asyncio.open_connection("127.0.0.1", port), line)
         return time.monotonic() - began
 
     slow = [await asyncio.open_connection("127.0.0.1", port) for _ in range(SLOW_CLIENTS)]
     for _, writer in slow:
         writer.write(b"POST /api/stop HTTP/1.1\r\nHo")
-    waited, *_ = await asyncio.gather(stop(), *(client(i % 8 == 0) for i in range(FLOODERS)))
-    return f"{answered / seconds:.0f} calls a second, and a stop took {waited:.2f} s"
+    waited, *_ = await asyncio.gather(pause(), *(client(i < readers) for i in range(FLOODERS)))
+    return f"{answered / seconds:.0f} calls a second, and a pause took {waited:.2f} s"
 
 
 def watch(port: int, seconds: float, picture: Path | None) -> str:
@@ -114,12 +116,18 @@ def main() -> None:
         with subprocess.Popen(command, env=environment, text=True, **streams) as server:
             try:
                 port = int(re.findall(r":(\d+)/", server.stdout.readline())[0])
+                began = time.monotonic()
                 time.sleep(5)
                 report("quiet", port, lambda: time.sleep(seconds))
                 report("watched", port, lambda: watch(port, seconds, options.picture))
-                report("flooded", port, lambda: asyncio.run(flood(port, mission, seconds)))
+                for label, readers in (("reads", FLOODERS), ("errands", FLOODERS // 8)):
+                    report(
+                        label, port, partial(asyncio.run, flood(port, mission, seconds, readers))
+                    )
             finally:
                 server.terminate()
+        size = Path(folder, "journal").stat().st_size / (time.monotonic() - began)
+        print(f"the journal has grown by {size / 1000:.0f} kB a second")
 
 
 if __name__ == "__main__":

@@ -4,7 +4,7 @@ import json
 import sqlite3
 import zlib
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -58,6 +58,15 @@ class Database:
                     sqlite.execute("DELETE FROM state WHERE key = ?", [key])
                 else:
                     sqlite.execute("REPLACE INTO state VALUES (?, ?, ?)", _row(key, value))
+
+    @property
+    def is_behind(self) -> bool:
+        """Whether a write has failed. An empty file tells that, as it needs no room."""
+        return bool(self.path and Path(f"{self.path}-behind").exists())
+
+    def mark_behind(self, is_behind: bool) -> None:
+        with suppress(OSError):
+            (Path.touch if is_behind else Path.unlink)(Path(f"{self.path}-behind"))
 
     def add_history(
         self, time: float, frame: bytes, events: Sequence[Event], minute: tuple[float, str]

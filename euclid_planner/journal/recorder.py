@@ -2,7 +2,7 @@
 
 import time
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -70,29 +70,15 @@ class Recorder(Keeper):
         fleet.keeper = self
         fleet.pick_up_again()  # which ends errands whose actions were under way
         if life := kept.get(state.LIFE):
-            outage, busy = (
-                time.time() - life["alive"],
-                sum(not one.is_done for one in fleet.orders.values()),
-            )
-            gone = [f"without {listing(sorted(self._removed))}"] * bool(self._removed)
-            self._note_event(
-                ", ".join(
-                    [f"goes on from the journal {path}, with {counted(busy, 'errand')}", *gone]
-                )
-            )
-            if abs(outage) > LONG_OUTAGE and not life["at_rest"]:
-                fleet.is_stopped = True
-                self.warn(
-                    f"the last sign of life is {outage:.0f} s old, so the fleet stands until resume"
-                )
-            elif fleet.is_stopped:
-                self.warn("the fleet is still stopped")
+            self._go_on_after(life)
         elif path:
             self._note_event(f"begins the journal {path}")
         self.note("")
         if self.trouble:
             self.database.close()
             raise InputError(f"{path}: {self.trouble}")
+        if self.database.is_behind:
+            self.database.mark_behind(False)
 
     def warn(self, text: str) -> None:
         self._events.append((time.time(), True, text))
@@ -158,6 +144,21 @@ class Recorder(Keeper):
         self._write(self._changes(is_whole=True) | life, is_durable=True)
         self.database.close()
 
+    def _go_on_after(self, life: Mapping[str, Any]) -> None:
+        fleet, outage, doubt = self._fleet, time.time() - life["alive"], ""
+        errands = counted(sum(not one.is_done for one in fleet.orders.values()), "errand")
+        gone = f", and without {listing(sorted(self._removed))}" if self._removed else ""
+        self._note_event(f"goes on from the journal {self.database.path}, with {errands}{gone}")
+        if abs(outage) > LONG_OUTAGE and not life["at_rest"]:
+            doubt = f"the last sign of life is {outage:.0f} s old"
+        elif self.database.is_behind:
+            doubt = "the last changes were not recorded"
+        if doubt:
+            fleet.is_stopped = True
+            self.warn(f"{doubt}, so the fleet stands until resume")
+        elif fleet.is_stopped:
+            self.warn("the fleet is still stopped")
+
     def _note_event(self, text: str) -> None:
         self._events.append((time.time(), False, text))
         self._tell(text)
@@ -218,10 +219,12 @@ class Recorder(Keeper):
                 f"{error}, so new errands are refused: free some space",
             )
             if not was_known:
+                self.database.mark_behind(True)
                 self.warn(self.trouble)
             return False
         self._written |= changes
         if self.trouble:
             self.trouble = ""
+            self.database.mark_behind(False)
             self._note_event("the journal can be written again")
         return True

@@ -98,7 +98,7 @@ def test_a_full_disk_refuses_errands_and_the_fleet_goes_on_and_can_be_stopped(se
             and "journal cannot be written" in json.loads(response.text)["detail"]
         )
     served.until_robot("ada", done=True, error=None, errand=number, position=[8, 0])
-    assert "but a restart would forget that" in served.post("stop")["message"]
+    assert "but that is not recorded" in served.post("stop")["message"]
     assert (
         served.get("fleet")["stopped"] and "free some space" in served.get("fleet")["troubles"][0]
     )
@@ -114,6 +114,14 @@ def test_a_full_disk_refuses_errands_and_the_fleet_goes_on_and_can_be_stopped(se
         True,
         None,
     )
+
+
+def test_a_fleet_that_is_killed_while_the_disk_is_full_comes_back_stopped(served):
+    resource.prlimit(served.process.pid, resource.RLIMIT_FSIZE, (4000, 4000))
+    assert "not recorded" in served.post("robots/ada/pause")["message"]
+    served.kill()
+    served.start()
+    assert served.get("fleet")["stopped"] and "were not recorded" in served.log
 
 
 def test_real_vehicles_have_a_journal_unasked_and_go_on_after_a_kill(tmp_path, kept):

@@ -5,6 +5,7 @@ import shutil
 import sqlite3
 from contextlib import closing
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -141,3 +142,16 @@ def test_the_history_shows_how_a_jam_began_and_where_time_was_lost(tmp_path, kep
         for text in run.log
     )
     assert {"ada has arrived", "the zone 'door' is open"} <= set(run.log)
+
+
+def test_a_stored_journal_of_format_1_opens_whole(tmp_path, kept):
+    path = Path(shutil.copy(Path(__file__).with_name("format_1.sqlite"), tmp_path))
+    run = kept(Recorded(SITE, path))
+    fleet = run.fleet
+    assert (fleet.mission.names, fleet.paused, fleet.is_stopped) == (("ada", "cog"), {"cog"}, True)
+    assert (fleet.changes.closed_zones, fleet.orders["ada"].reached) == ({"door"}, 1)
+    assert summary(run.recorder.database.minutes(0))["seconds"] == pytest.approx(5)
+    fleet.set_closed("door", False)
+    fleet.resume()
+    assert run.finish("ada") is None
+    assert run.position("ada") == pytest.approx([8, 0], abs=0.01)

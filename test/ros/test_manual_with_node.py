@@ -60,6 +60,7 @@ def test_the_demo(probe, tmp_path):
     output = run_python(tmp_path, "examples/demo.py")
     assert "errands     24 done, 0 failed\n" in output
     assert "contacts    0\n" in output
+    assert "euclid-planner serve examples/depot.yaml --simulate" in output
     assert (tmp_path / "demo.html").is_file()
 
 

@@ -56,7 +56,7 @@ SETTINGS_OF_A_ROBOT = _record(
     pinned=_of("boolean"),
     vda5050=_record(manufacturer=TEXT, serial_number=TEXT),
 )
-DONE = _record(message=_of("string", "what now holds, and whether a restart would forget it"))
+DONE = _record(message=_of("string", "what now holds, and whether that is not recorded"))
 TAKEN = _record(errand=_of("integer", "its number, which rises from one errand to the next"))
 REFUSED = _record(detail=_of("string", "the reason"))
 ROBOT = _record(

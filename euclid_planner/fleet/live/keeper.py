@@ -10,11 +10,7 @@ class Keeper:
 
     def qualified(self, outcome: str) -> str:
         """For a caller, who should know if a restart would undo what it has asked for."""
-        return (
-            f"{outcome}, but a restart would forget that: {self.trouble}"
-            if self.trouble
-            else outcome
-        )
+        return f"{outcome}, but that is not recorded: {self.trouble}" if self.trouble else outcome
 
     def admit(self, order: Order) -> None:
         """Before an errand is taken. Raises JournalError, and the errand is then refused."""
