@@ -71,10 +71,11 @@ class Database:
     def add_history(
         self, time: float, frame: bytes, events: Sequence[Event], minute: tuple[float, str]
     ) -> None:
+        rows = [(*event[:2], event[2].encode(errors="replace").decode()) for event in events]
         with self._transaction(is_durable=False) as sqlite:
             self._make_room()
             sqlite.execute("REPLACE INTO frames VALUES (?, ?)", [time, frame])
-            sqlite.executemany("INSERT INTO events VALUES (?, ?, ?)", events)
+            sqlite.executemany("INSERT INTO events VALUES (?, ?, ?)", rows)
             sqlite.execute("REPLACE INTO minutes VALUES (?, ?)", minute)
 
     def frame_at(self, time: float) -> bytes | None:

@@ -100,11 +100,11 @@ class Recorder(Keeper):
         self._write(self._changes(is_whole=True), is_durable=True)
 
     def note_end(self, order: Order) -> None:
-        """The fleet has warned of one that has failed."""
+        """The fleet tells of one that has failed, and of what has cancelled one."""
         if not isinstance(order.error, Cancelled):
             self.statistics.note_end(order.error is None)
-        if order.error is None or isinstance(order.error, Cancelled):
-            self._note_event(str(order.error or f"{order.robot} has arrived"))
+        if order.error is None:
+            self._note_event(f"{order.robot} has arrived")
 
     def note_progress(self) -> None:
         """An action must not be done twice, even after a power cut."""

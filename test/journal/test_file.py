@@ -103,7 +103,7 @@ def test_the_oldest_history_makes_room_and_the_state_stays(tmp_path):
     with closing(Database(path, "here", largest)) as database:
         database.write({"holds": {"stopped": True}}, is_durable=True)
         for time in range(1000):
-            events = [(time, False, "an event " * 50)]
+            events = [(time, False, "not Unicode: \ud800" * 25)]
             database.add_history(time, os.urandom(4000), events, (time // 60 * 60, "{}"))
         assert 700 < database.earliest() == database.events(np.inf, 1000)[-1][0] < 950
     assert largest / 2 < path.stat().st_size <= largest

@@ -144,12 +144,14 @@ class LiveFleet:
 
     def cancel(self, name: str, error: EuclidError | None = None) -> None:
         self.mission.robots.index(name)
-        self._end(name, error or Cancelled(f"the errand of {name} was cancelled"))
+        event = f"the errand of {name} was cancelled"
+        is_news = not error and name in self.orders and not self.orders[name].is_done
+        self._end(name, error or Cancelled(event))
         if coordinator := self._in_charge_of(name):
             coordinator.cancel(name)
         else:
             self._to_halt.add(name)
-        self.keeper.note("")
+        self.keeper.note(event * is_news)
 
     def stop(self) -> None:
         is_news, self.is_stopped = not self.is_stopped, True
