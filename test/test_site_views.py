@@ -176,7 +176,7 @@ def test_more_names_appear_as_the_page_is_zoomed(tmp_path):
     probe = """(() => {
       const named = () => {
         texts.length = 0;
-        drawStage();
+        stage.draw(drawPlanned);
         return texts.filter((one) => /^p/.test(one));
       };
       const far = named();

@@ -4,6 +4,7 @@ import re
 import signal
 import socket
 
+import numpy as np
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from euclid_planner_interfaces.srv import SelectPassage, SelectRobot
 from std_srvs.srv import Trigger
@@ -74,7 +75,8 @@ def test_all_tell_the_same_and_a_successor_goes_on(probe, tmp_path):
             beside(probe, call)
     assert fleet.outcomes("ada", "bolt") == ["ada arrived", "bolt arrived"]
     assert [fleet.states()[name].errand for name in ("ada", "bolt")] == numbers
-    fleet.assert_at([[8, 0], [7, 0], [8, 4], [0, 4]])
+    np.testing.assert_allclose(fleet.positions(), [[8, 0], [7, 0], [8, 4], [0, 4]], atol=0.08)
+    assert "contact between" not in probe.log
     for words in ("the fleet is stopped", "ada has arrived", "cog is resumed", "dot is removed"):
         assert words in probe.log
 
