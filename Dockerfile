@@ -1,4 +1,4 @@
-# The README's commands on an official ROS image. This file has not been run: see docs/install.md.
+# The commands of docs/install.md on an official ROS image. This file has not been run.
 ARG ROS_DISTRO=jazzy
 FROM ros:${ROS_DISTRO}
 SHELL ["/bin/bash", "-c"]

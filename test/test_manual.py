@@ -5,30 +5,33 @@ import shlex
 import shutil
 
 import pytest
-from support.manual import PAGES, commands, run_python, snippets
+from support.manual import PAGES, blocks, run_python, snippets
 from support.missions import ROOT
 
+import euclid_planner
 from euclid_planner import load_mission, load_plan, plan, run_errands
 from euclid_planner.model.settings import SETTINGS
 
 
-def test_the_commands_and_programs_of_every_page(tmp_path):
-    runs = [
-        *(
-            ["-m", "euclid_planner", *shlex.split(line)[1:]]
-            for page in PAGES
-            for line in commands(page, "euclid-planner")
-        ),
-        *(
-            ["-c", code]
-            for page in PAGES
-            for code in snippets(page, "python")
-            if ".ros" not in code
-        ),
-    ]
-    assert len(runs) > 5
-    for arguments in runs:
-        assert run_python(tmp_path, *arguments)
+def runs_of(language, text):
+    """Python's arguments for what a block does without a node."""
+    if language == "python":
+        return [] if ".ros" in text else [["-c", text]]
+    lines = [line for line in text.splitlines() if line.startswith("euclid-planner")]
+    return [["-m", "euclid_planner", *shlex.split(line)[1:]] for line in lines if language == "sh"]
+
+
+@pytest.mark.parametrize(
+    "page",
+    [page for page in PAGES if any(runs_of(kind, text) for kind, _, text in blocks(page))],
+    ids=lambda page: page.name,
+)
+def test_a_reader_can_follow_a_page(tmp_path, page):
+    for language, file, text in blocks(page):
+        if file:
+            (tmp_path / file).write_text(text)
+        for arguments in runs_of(language, text):
+            assert run_python(tmp_path, *arguments)
 
 
 def driven(mission):
@@ -73,3 +76,9 @@ def test_links_lead_somewhere(page):
 def test_every_setting_is_explained():
     text = (ROOT / "docs" / "files.md").read_text("utf-8")
     assert [key for key in SETTINGS if f"`{key}`" not in text] == []
+
+
+def test_the_reference_has_every_public_name():
+    text = (ROOT / "docs" / "python.md").read_text("utf-8")
+    listed = re.findall(r"^::: euclid_planner\.(\w+)$", text, re.M)
+    assert sorted(listed) == sorted(euclid_planner.__all__)

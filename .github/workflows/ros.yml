@@ -1,4 +1,4 @@
-# The README's commands and the tests, on the official ROS images. This file has not been run.
+# The commands of docs/install.md and the tests, on the official ROS images. This file has not been run.
 name: ROS
 
 on: [push, pull_request]

@@ -139,7 +139,7 @@ def test_the_client(probe):
 
 def test_what_the_manual_says(probe, tmp_path):
     fleet = CoordinatedFleet(probe, load_mission(ROOT / "examples" / "depot.yaml"))
-    line, *_ = commands(ROOT / "README.md", f"ros2 service call {NODE}")
+    line, *_ = commands(ROOT / "docs" / "live.md", f"ros2 service call {NODE}")
     *_, service, kind, text = shlex.split(line)
     fields = yaml.safe_load(text)
     fields["waypoints"] = [Point(**point) for point in fields["waypoints"]]

@@ -56,6 +56,15 @@ def test_the_client(ros, tmp_path):
     assert "no room to pass" in run_python(tmp_path, "examples/05_fleet_manager.py")
 
 
+def test_the_guide_for_a_fleet_manager(ros, tmp_path):
+    ros.activate()
+    page = ROOT / "docs" / "guides" / "fleet_manager.md"
+    planned, refused = (run_python(tmp_path, "-c", code) for code in snippets(page, "python"))
+    assert "the robots arrive after" in planned
+    assert refused.startswith("no plan exists")
+    assert [*map(shlex.split, commands(page, "ros2 service call"))] == [SERVICE_CALL]
+
+
 def test_the_demo(probe, tmp_path):
     output = run_python(tmp_path, "examples/demo.py")
     assert "errands     24 done, 0 failed\n" in output

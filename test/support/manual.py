@@ -7,11 +7,18 @@ import sys
 
 from .missions import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def snippets(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.S | re.M)
+
+
+def blocks(page):
+    """Each one's language, the name of its file or "", and its text, in the page's order."""
+    return re.findall(
+        r'^```(\w+)(?: title="(.*?)")?\n(.*?)^```', page.read_text("utf-8"), re.S | re.M
+    )
 
 
 def commands(page, start):
