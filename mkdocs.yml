@@ -20,8 +20,10 @@ plugins:
           paths: [.]
           options:
             heading_level: 3
-            filters: ["!^_"]
-            members_order: source
+            members: false  # a page lists those that are public
+            show_if_no_docstring: true
+            show_bases: false
+            separate_signature: true
             merge_init_into_class: true
             show_root_heading: true
             show_root_full_path: false

@@ -27,7 +27,7 @@ def halves(control: Points) -> list[Points]:
 
 
 def proof() -> Figure:
-    control = np.array([[-2.6, -0.3], [-1.5, -0.1], [-0.9, 2.4], [1, 2.2], [1.2, 0.2], [2.6, -0.6]])
+    control = np.array([[-2.6, -0.3], [-1.7, 0.1], [-0.9, 1.9], [1, 1.7], [1.4, 0.2], [2.6, -0.6]])
     curve = BPoly(control[:, None], [0, 1])(np.linspace(0, 1, 200))
     figure, panels = plt.subplots(1, 3, figsize=(11, 3), layout="constrained")
     pieces = [control]

@@ -208,18 +208,38 @@ def test_the_fleet_goes_on_whatever_clients_and_the_server_do(served):
     assert "the console's server has ended, and is started again" in served.log
 
 
+def curl(line, served):
+    if not shutil.which("curl"):
+        pytest.skip("curl is not installed")
+    command = [*shlex.split(line.replace("8080", str(served.port))), "--fail", "--noproxy", "*"]
+    return subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout
+
+
+def test_the_guide_to_a_shift(tmp_path, kept):
+    page = ROOT / "docs" / "guides" / "shift.md"
+    (start,) = commands(page, "EUCLID_PLANNER_TOKEN=")
+    _, _, _, file, *flags, journal = start.split()
+    served = kept(Served(tmp_path, ROOT / file, *flags, tmp_path / journal, token="secret"))
+    close, send, ask, *go_on = commands(page, "curl")
+    curl(close, served)
+    curl(send, served)
+    served.until_robot("dash", phase="waiting", waiting_for="store_door")
+    served.kill()
+    served.start()
+    served.until_robot("dash", phase="waiting", waiting_for="store_door")
+    assert json.loads(curl(ask, served))["place"] == "packing"
+    for line in go_on:
+        curl(line, served)
+    served.until_robot("dash", phase="driving")
+
+
 def test_the_calls_of_the_manual(tmp_path, kept):
     (start,) = commands(ROOT / "docs" / "http.md", "EUCLID_PLANNER_TOKEN=")
     *_, file, flag = start.split()
     served = kept(Served(tmp_path, ROOT / file, flag, token="secret"))
     lines = commands(ROOT / "docs" / "http.md", "curl")
-    if not shutil.which("curl"):
-        pytest.skip("curl is not installed")
     for line in lines:
-        subprocess.run(
-            [*shlex.split(line.replace("8080", str(served.port))), "--fail", "--noproxy", "*"],
-            check=True,
-        )
+        curl(line, served)
     assert len(lines) > 2 and served.robots()["ada"]["errand"]
 
 
