@@ -37,6 +37,17 @@ def test_a_short_errand_does_not_wait_for_a_long_one():
     assert 2 <= short < 3
 
 
+@pytest.mark.parametrize("dwell", [0, 1])
+def test_errands_of_many_waypoints_are_as_near_their_bound_as_short_ones(dwell):
+    points = np.random.default_rng(0).uniform(0, 10, (3, 120, 2))
+    points[:, 0] = [[0, -1], [5, -1], [10, -1]]
+    short, long = (
+        planned(np.hstack([points[:, :count], points[:, :1]]).tolist(), dwell=dwell)
+        for count in (20, 120)
+    )
+    assert long.flowtime_ratio < 1.05 * short.flowtime_ratio
+
+
 def test_a_robot_drives_through_its_waypoints_and_stops_where_it_dwells():
     errand = [[0, 0], [3, 0], Waypoint([6, 0], dwell=2), [9, 0]]
     (one,) = planned([errand]).trajectories

@@ -157,10 +157,10 @@ class Optimizer(ABC):
             self._sweep(0)
         self._activate(True, UNCHECKED)
 
-    def _sweep(self, perturbation: int) -> Floats:
-        """Give every robot a turn. Returns the overlap and the excess that they found."""
+    def _sweep(self, perturbation: int, until: int | None = None) -> Floats:
+        """Give every robot a turn, up to a piece. Returns the overlap and the excess found."""
         self._find_slips(self._order)
-        seams, runs = self._seams(), batches(self._fleet, self._order)
+        seams, runs = self._seams(until), batches(self._fleet, self._order)
         scene = Scene(self._fleet, self._knots, self._grid, self._leg.site.obstacle_index)
         headway = self._leg.robots.headway / self._stretch
 
@@ -179,15 +179,16 @@ class Optimizer(ABC):
         self._budget.report(f"sweep {self._sweeps}, {counted(self._at_fault.sum(), 'robot')} to go")
         return np.sum([scratch.found for scratch in self._scratches], axis=0)
 
-    def _seams(self) -> list[int]:
+    def _seams(self, until: int | None) -> list[int]:
         """Where time is cut, so that threads can repair the parts side by side.
 
         The control points at a seam cannot move, so it keeps shifting about the middle of the work.
         """
-        pieces = self._fleet.status.shape[1]
+        status = self._fleet.status[:, :until]
+        pieces = status.shape[1]
         if len(self._scratches) == 1:
             return [0, pieces]
-        work = np.count_nonzero(self._fleet.status, axis=0).cumsum()
+        work = np.count_nonzero(status, axis=0).cumsum()
         shift = SEAM_SHIFTS[self._sweeps % len(SEAM_SHIFTS)]
         seam = int(np.searchsorted(work, work[-1] / 2)) + shift
         return [0, min(max(seam, 0), pieces), pieces]

@@ -21,6 +21,7 @@ from ..tuning import Tuning
 from .rescheduling import ReschedulingOptimizer
 
 USUAL_SHARE = 0.8  # of the robots: once these have arrived, and the longest could, one is late
+LOOK_AHEAD = 256  # pieces from the first that is unsettled; far more than a fault spreads over
 RECOVERIES = 2  # a third gains next to nothing
 SWEEP_LINE = "%d robots at fault, by %.3g, at a cost of %.4g s"
 
@@ -113,10 +114,16 @@ class IndependentOptimizer(ReschedulingOptimizer):
                     break
 
     def _settle(self, most_cost: float, may_reroute: bool = True) -> str | None:
-        """Sweep until all pieces are settled. Returns why it stopped short of that, if it did."""
+        """Sweep until all pieces are settled. Returns why it stopped short of that, if it did.
+
+        A remedy shifts all of a robot's later motion, so long errands are settled from their start.
+        """
         tuning, histories = self._tuning, Histories(len(self._leg.start), self._tuning)
-        best, stalled = np.inf, 0
-        while self._fleet.status.any():
+        best, stalled, until = np.inf, 0, 0
+        while (unsettled := self._fleet.status.any(axis=0)).any():
+            first = int(unsettled.argmax())
+            if until - LOOK_AHEAD // 2 <= first and until < len(unsettled):
+                best, stalled, until = np.inf, 0, first + LOOK_AHEAD
             if stalled > tuning.stall_limit:
                 return f"{stalled} sweeps made no progress"
             if (cost := self._cost()) > most_cost:
@@ -124,7 +131,7 @@ class IndependentOptimizer(ReschedulingOptimizer):
             if self._budget.spent():
                 return "its time ran out"
             perturbations, phase = divmod(stalled, tuning.errand_detour_period)
-            faults = self._sweep(0 if phase else perturbations).sum()
+            faults = self._sweep(0 if phase else perturbations, until).sum()
             best, stalled = (faults, 0) if faults < BETTER * best else (best, stalled + 1)
             robots = np.flatnonzero(self._at_fault)
             self._log(logging.DEBUG, SWEEP_LINE, len(robots), faults, cost)

@@ -152,7 +152,8 @@ def _span(leg: Leg, durations: Floats, tuning: Tuning) -> float:
         tuning.piece_length * np.median(leg.size / speeds), typical, ramp / tuning.ramp_pieces
     )
     longest = (durations + leg.rests.sum(axis=0)).max() + leg.robots.headway
-    most = min(tuning.most_pieces, MOST_PIECES_IN_ALL / SPARE / len(durations))
+    for_corners = tuning.errand_pieces * (leg.counts.max() - 1)  # any waypoint may be one
+    most = min(max(tuning.most_pieces, for_corners), MOST_PIECES_IN_ALL / SPARE / len(durations))
     # Far from zero, rounded positions would swamp the acceleration on too short a piece.
     noise = np.sqrt(ACCELERATION_NOISE * leg.rounding / leg.robots.max_acceleration.min())
     span = max(span, longest / most, 30 * noise / FIRST_PIECE, leg.robots.headway / 8)
