@@ -141,6 +141,18 @@ def checked_fit(mission, result):
     return fit
 
 
+def test_a_fit_that_touches_nothing_is_still_brought_near_its_limits():
+    """Least squares alone would slow these shows by a quarter."""
+    lattice = np.argwhere(np.ones((3, 3, 3))) * [2, 2, 2.4] + [0, 0, 2]
+    limits = {"max_speed": 4, "max_vertical_speed": 2, "max_acceleration": 2}
+    slowings = []
+    for random in map(np.random.default_rng, range(4)):
+        points = [random.permutation(lattice)[:6] for _ in range(10)]
+        mission = Mission(points, radius=0.4, downwash=2, dwell=3, assignment="free", **limits)
+        slowings.append(checked_fit(mission, show := plan(mission)).duration / show.duration)
+    assert np.mean(slowings) < 1.21
+
+
 @pytest.mark.parametrize("spot", TIGHT_SPOTS)
 @settings(max_examples=3)
 @given(seeds)

@@ -1,9 +1,9 @@
 """Fits a plan's trajectories with fewer pieces, within the mission's constraints.
 
 Each robot keeps the points that it would miss most, and the states there are fitted by least
-squares. Where the certificate refuses that, the robots take turns to fit within half-spaces that
-keep them off walls, obstacles and each other, and near their limits. The fleet is then slowed to
-keep those exactly. Where the mission gives `times` it cannot be, so the fit itself must keep them.
+squares. Where the certificate refuses that, or it is far beyond their limits, the robots take turns
+to fit within half-spaces that keep them off walls, obstacles and each other, and near those limits.
+The fleet is then slowed to keep them exactly. With `times` it cannot be, so the fit itself must.
 Slowing only lengthens rests and headways. A waypoint that is passed at speed keeps its place and
 its time, as a point of the fit. So does a take-off, and a yaw keeps its values on the fit's points.
 """
@@ -29,6 +29,7 @@ ATTEMPTS = ((0.01, 1.05), (0.02, 1.2), (0.01, 1.5), (0.04, 2.0), (0.1, 2.0))
 TURNS = 4  # of each robot, in one attempt
 SAMPLES = 64  # of a piece
 MOST_SAMPLES, FLEET_SAMPLES = 256, 2048  # of a piece, and of one piece of each robot together
+NEAR_ENOUGH = 1.02  # to the slowing that was allowed for, for a fit to be taken
 HEADROOM = 1.002  # on the slowing, for the peaks between samples
 
 logger = logging.getLogger(__name__)
@@ -51,13 +52,18 @@ def refitted(mission: Mission, plan: Plan, pieces: int) -> Plan:
         check_floor(mission, plan, floor)
     except CertificateError:  # a saved plan may go below it, and then so may the fit
         floor = -np.inf
-    while True:
+    certified: list[Plan] = []
+    for stretch in turns:
         try:
-            return _certified(mission, plan, fits, floor)
+            certified.append(_certified(mission, plan, fits, floor))
         except (CertificateError, NoPlanError) as error:
             logger.info("the fit is refused, as %s", error)
-            if not any(turns):
-                raise
+            refusal = error
+        if any(one.duration <= NEAR_ENOUGH * stretch * plan.duration for one in certified):
+            break
+    if not certified:
+        raise refusal
+    return min(certified, key=lambda one: one.duration)
 
 
 def _fit(mission: Mission, plan: Plan, robot: int, pieces: int) -> Fit:
@@ -75,8 +81,9 @@ def _fit(mission: Mission, plan: Plan, robot: int, pieces: int) -> Fit:
     return Fit(planned, *knots)
 
 
-def _turns(mission: Mission, plan: Plan, fits: dict[int, Fit]) -> Iterator[bool]:
-    """Improve every robot's fit once for each item, which says whether any has changed."""
+def _turns(mission: Mission, plan: Plan, fits: dict[int, Fit]) -> Iterator[float]:
+    """Yields the slowing that the fits allow for: first as they are, then after each change."""
+    yield ATTEMPTS[0][1]
     times = _common_times([fit.trajectory for fit in fits.values()])
     if mission.headway:  # others still pass where the last of the fits has been
         times = np.r_[times, times[-1] + np.linspace(0, mission.headway, SAMPLES + 1)[1:]]
@@ -91,9 +98,9 @@ def _turns(mission: Mission, plan: Plan, fits: dict[int, Fit]) -> Iterator[bool]
                 if fit.confine(times, violations):
                     constraints.place(robot, fit.trajectory.at(times))
                     has_changed = True
-            yield has_changed
             if not has_changed:
                 break
+            yield stretch
 
 
 def _common_times(trajectories: list[Trajectory]) -> Floats:
