@@ -122,7 +122,7 @@ class IndependentOptimizer(ReschedulingOptimizer):
         best, stalled, until = np.inf, 0, 0
         while (unsettled := self._fleet.status.any(axis=0)).any():
             first = int(unsettled.argmax())
-            if until - LOOK_AHEAD // 2 <= first and until < len(unsettled):
+            if until - LOOK_AHEAD // 2 <= first and until < unsettled.size:
                 best, stalled, until = np.inf, 0, first + LOOK_AHEAD
             if stalled > tuning.stall_limit:
                 return f"{stalled} sweeps made no progress"
