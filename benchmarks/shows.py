@@ -6,9 +6,9 @@ import numpy as np
 from compare import number, row
 
 from euclid_planner import CertificateError, Mission, NoPlanError, plan
+from euclid_planner.exports.crazyflie import MOST_PIECES
 from euclid_planner.exports.refit import refitted
 
-PIECES = 31
 FREE = {"assignment": "free"}
 # The lattice's spacing in m, and the settings.
 KINDS = (
@@ -27,7 +27,7 @@ def slowing(drones: int, formations: int, seed: int, spacing: float, settings: d
     mission = Mission(points, radius=0.4, downwash=2, **settings)
     show = plan(mission)
     try:
-        return 100 * (refitted(mission, show, PIECES).duration / show.duration - 1)
+        return 100 * (refitted(mission, show, MOST_PIECES).duration / show.duration - 1)
     except (CertificateError, NoPlanError):
         return np.nan
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from time import time_ns
 from typing import Any, Protocol
 
-from ..fleet.closures import Passage, ZoneState, passage_text
+from ..fleet.closures import Passage, ZoneState, closure_text
 from ..fleet.live import LiveFleet, Order
 from ..journal import Recorder
 from ..journal.database import Event
@@ -61,7 +61,7 @@ class Desk:
 
     def set_closed(self, passage: Passage, is_closed: bool) -> str:
         self._fleet.set_closed(passage, is_closed)
-        return self._qualified(f"{passage_text(passage)} is {'closed' if is_closed else 'open'}")
+        return self._qualified(closure_text(passage, is_closed))
 
     def add(self, name: str, settings: Mapping[str, Any]) -> str:
         self._registrar.add(name, **settings)

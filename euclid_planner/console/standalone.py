@@ -68,6 +68,6 @@ def _tell(text: str) -> None:
 
 def _keep_busy(fleet: LiveFleet, stations: Stations) -> None:
     for name in filter(fleet.has_joined, stations.names):
-        if name not in fleet.orders or fleet.orders[name].is_done:
+        if not fleet.open_order(name):
             with suppress(EuclidError):  # it draws another station in the next update
                 fleet.send(name, [stations.next_for(name)])

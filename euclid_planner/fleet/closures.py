@@ -34,7 +34,8 @@ def lanes_and_zones(site: Site, passage: Passage) -> tuple[list[int], list[int]]
     return lanes, []
 
 
-def passage_text(passage: Passage) -> str:
+def closure_text(passage: Passage, is_closed: bool) -> str:
+    state = "closed" if is_closed else "open"
     if isinstance(passage, str):
-        return f"the zone {quoted(passage)}"
-    return f"the lane between {quoted(passage[0])} and {quoted(passage[1])}"
+        return f"the zone {quoted(passage)} is {state}"
+    return f"the lane between {quoted(passage[0])} and {quoted(passage[1])} is {state}"

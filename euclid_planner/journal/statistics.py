@@ -70,10 +70,11 @@ class Statistics:
             tally.seconds += seconds
             tally.busy += seconds * robots["done"].count(False)
             tally.lost += seconds * len(losing)
-        self._began = self._began or frame["time"] // MINUTE * MINUTE
+        began = frame["time"] // MINUTE * MINUTE
+        self._began = self._began or began
         row = self._began, json.dumps(vars(minute), separators=(",", ":"))
-        if frame["time"] // MINUTE * MINUTE != self._began:
-            self._began, self._minute = frame["time"] // MINUTE * MINUTE, Tally()
+        if began != self._began:
+            self._began, self._minute = began, Tally()
         return row
 
 

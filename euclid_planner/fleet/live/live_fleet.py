@@ -18,7 +18,7 @@ from ...model.waypoints import Waypoints
 from ...traffic.deadlock.blockages import DEAD
 from ...traffic.traits import TRACKING
 from .. import membership
-from ..closures import Passage, ZoneState, passage_text
+from ..closures import Passage, ZoneState, closure_text
 from ..coordinator import LONGEST_PERIOD, Coordinator, Update
 from ..errand import Errand
 from ..status import JOINING, PAUSED, SILENT, STALLED, STOPPED, RobotStatus
@@ -110,6 +110,11 @@ class LiveFleet:
     def has_joined(self, name: str) -> bool:
         return name in self._faults
 
+    def open_order(self, name: str) -> Order | None:
+        """A robot's latest, unless that has ended."""
+        order = self.orders.get(name)
+        return order if order and not order.is_done else None
+
     def status(self, name: str) -> RobotStatus:
         self.mission.robots.index(name)
         coordinator = self._in_charge_of(name)
@@ -121,8 +126,8 @@ class LiveFleet:
 
     def send(self, name: str, waypoints: Waypoints, priority: float | None = None) -> Order:
         """To repeat a robot's errand gives the order that it has. Also raises JournalError."""
-        errand, order = Errand.of(self.mission, name, waypoints, priority), self.orders.get(name)
-        if order and not order.is_done and errand.repeats(order.errand):
+        errand, order = Errand.of(self.mission, name, waypoints, priority), self.open_order(name)
+        if order and errand.repeats(order.errand):
             order.errand.priority = errand.priority
             self.keeper.note_progress()
             return order
@@ -145,7 +150,7 @@ class LiveFleet:
     def cancel(self, name: str, error: EuclidError | None = None) -> None:
         self.mission.robots.index(name)
         event = f"the errand of {name} was cancelled"
-        is_news = not error and name in self.orders and not self.orders[name].is_done
+        is_news = not error and self.open_order(name) is not None
         self._end(name, error or Cancelled(event))
         if coordinator := self._in_charge_of(name):
             coordinator.cancel(name)
@@ -225,9 +230,7 @@ class LiveFleet:
         is_news = self.changes.set_closed(passage, is_closed)
         if self.coordinator:
             (self.coordinator.close if is_closed else self.coordinator.open)(passage)
-        self.keeper.note(
-            f"{passage_text(passage)} is {'closed' if is_closed else 'open'}" * is_news
-        )
+        self.keeper.note(closure_text(passage, is_closed) * is_news)
 
     def look(self, now: float, poses: Poses, is_strict: bool = True) -> None:
         """Before each step, at the poses of the mission's robots."""
@@ -302,7 +305,7 @@ class LiveFleet:
         cause = self._hindrance if own and own.phase == STOPPED else ""
         if own is None or not self.has_joined(name):
             own = RobotStatus(name, PAUSED if name in self.paused else JOINING)
-            if (order := self.orders.get(name)) and not order.is_done:
+            if order := self.open_order(name):
                 own = replace(own, **goal_fields(self.mission.site, order.errand))
             cause = self._hindrance or "it has no pose" * (name not in self.sightings)
         reason = own.reason + f", as {cause}" * bool(cause)
@@ -317,7 +320,7 @@ class LiveFleet:
         return [order for order in self.orders.values() if not order.is_done]
 
     def _end(self, name: str, error: EuclidError | None) -> None:
-        if (order := self.orders.get(name)) and not order.is_done:
+        if order := self.open_order(name):
             order.is_done, order.error = True, error
             self.keeper.note_end(order)
 
@@ -371,7 +374,7 @@ class LiveFleet:
 
     def _brief(self, coordinator: Coordinator, name: str) -> None:
         """On a robot that it has just taken in."""
-        if (order := self.orders.get(name)) and not order.is_done:
+        if order := self.open_order(name):
             coordinator.assign(name, order.errand)
         if name in self.paused:
             coordinator.pause(name)

@@ -20,7 +20,7 @@ from ...errors import Cancelled, EuclidError, InputError
 from ...execution.goals.leases import LAPSED, has_lapsed, issue_time
 from ...execution.goals.readiness import check_listeners
 from ...execution.warning_log import WarningLog
-from ...fleet.closures import passage_text
+from ...fleet.closures import closure_text
 from ...fleet.live import LiveFleet, Order
 from ...model.settings import ROBOT_SETTINGS
 from ...model.waypoints import Waypoint, Waypoints
@@ -185,7 +185,7 @@ class ErrandServer:
 
     def _set_closed(self, is_closed: bool, request: SelectPassage.Request, _: Any) -> str:
         self._fleet.set_closed(passage := passage_of(request), is_closed)
-        return f"{passage_text(passage)} is {'closed' if is_closed else 'open'}"
+        return closure_text(passage, is_closed)
 
     def _stop(self, is_stopped: bool, response: Trigger.Response) -> Trigger.Response:
         (self._fleet.stop if is_stopped else self._fleet.resume)()
