@@ -34,6 +34,12 @@ def test_a_reader_can_follow_a_page(tmp_path, page):
             assert run_python(tmp_path, *arguments)
 
 
+def test_the_pages_have_something_to_run():
+    """Else the test above would pass without a case."""
+    runs = [run for page in PAGES for kind, _, text in blocks(page) for run in runs_of(kind, text)]
+    assert len(runs) > 5
+
+
 def driven(mission):
     return run_errands(mission).plan if mission.robots.follows_path.any() else plan(mission)
 
