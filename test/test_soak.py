@@ -11,6 +11,8 @@ from support.soaking import mixed_mission, outcome, solvable_mission
 
 from euclid_planner import Box, Cylinder, Mission, NoPlanError, OccupancyMap, Sphere, plan
 
+pytestmark = pytest.mark.endurance
+
 LINE = [[[0, 0]], [[4, 0]]]
 CLIMB = [[[0, 0, 0]], [[4, 0, 2]]]
 WALL = OccupancyMap([[0, 0, 1, 0, 0]] * 3, 1, (-0.5, -1.5, 0))

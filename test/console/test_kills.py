@@ -17,6 +17,8 @@ from support.waiting import until
 
 from euclid_planner import Vehicle, save_mission
 
+pytestmark = pytest.mark.endurance
+
 KILLS = 8
 SITE = ring(zones={"door": box(5, 3, 6, 5)})
 QUICK = {"max_speed": 4, "max_acceleration": 8}

@@ -11,6 +11,8 @@ from support.traffic import Traffic, work
 
 from euclid_planner import Box, Mission
 
+pytestmark = pytest.mark.endurance
+
 
 def shelves(seed):
     random, count = np.random.default_rng(seed), 8

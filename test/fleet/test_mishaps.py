@@ -11,6 +11,8 @@ from support.traffic import Traffic, hall, work
 
 from euclid_planner import Box, Mission, OccupancyMap, Waypoint
 
+pytestmark = pytest.mark.endurance
+
 GENTLE, HARD = 0.75, 0.5  # m in which a robot stops from 1 m/s, with its reaction
 
 

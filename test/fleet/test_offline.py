@@ -30,6 +30,7 @@ def test_each_robot_visits_its_waypoints_with_their_dwells(mission):
 @pytest.mark.parametrize("dimension", [2, 3])
 @settings(max_examples=6)
 @given(seeds)
+@pytest.mark.endurance
 def test_in_a_crowd_without_faults_no_robot_brakes_harder_than_its_limit(dimension, seed):
     random, side = np.random.default_rng(seed), 11 - 2 * dimension
     mission = Mission(

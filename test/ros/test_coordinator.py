@@ -67,6 +67,7 @@ def test_the_service_goals_and_a_new_mask_move_the_fleet_and_it_is_shown(probe):
     assert fleet.positions()[0, 0] > 4.6
 
 
+@pytest.mark.endurance
 def test_a_killed_coordinator_and_held_robots_give_no_contact_and_a_new_one_goes_on(probe):
     mission = load_mission(ROOT / "examples" / "depot.yaml")
     fleet, goals = CoordinatedFleet(probe, mission), mission.formations[1]

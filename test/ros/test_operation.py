@@ -5,6 +5,7 @@ import signal
 import socket
 
 import numpy as np
+import pytest
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from euclid_planner_interfaces.srv import SelectPassage, SelectRobot
 from std_srvs.srv import Trigger
@@ -22,6 +23,7 @@ SITE = on_site(ring("a>b b>c c>d d>a", zones={"door": box(4, -1, 5, 1)}), [[2, 0
 CHAIN = "bolt waits for ada; ada waits for the zone 'door' to open"
 
 
+@pytest.mark.endurance
 def test_all_tell_the_same_and_a_successor_goes_on(probe, tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as unused:
         port = unused.getsockname()[1]

@@ -20,6 +20,7 @@ NODE = "/euclid_coordinator"
 VEHICLES = ROOT / "examples" / "vehicles.yaml"
 
 
+@pytest.mark.endurance
 def test_both_kinds_share_a_site_and_outlive_the_coordinator_and_the_follower(probe):
     follows = ["path", "trajectory", "path"]
     fleet = CoordinatedFleet(probe, on_site(ring(), "a", "b", "c", follows=follows, **WHEELS))

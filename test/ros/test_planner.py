@@ -201,6 +201,7 @@ def test_concurrent_calls_get_their_own_answers_during_a_long_plan(ros):
     assert ros.result(slow).status.code in (Status.OK, Status.NO_PLAN)
 
 
+@pytest.mark.endurance
 def test_nothing_piles_up_over_a_thousand_calls(ros):
     def megabytes():
         return int(Path(f"/proc/{ros.process.pid}/statm").read_text().split()[1]) * 4096 / 2**20
