@@ -51,10 +51,10 @@ def euclid(mission: Mission, method: str) -> Figures:
         plan = euclid_planner.plan(replace(mission, method=method))
     except euclid_planner.NoPlanError:
         return Figures(verdict="no plan")
-    return Figures(plan.planning_time, plan.makespan_ratio, _length_ratio(plan), "certified")
+    return Figures(plan.planning_time, plan.makespan_ratio, length_ratio(plan), "certified")
 
 
-def _length_ratio(plan: Plan) -> float:
+def length_ratio(plan: Plan) -> float:
     length = 0.0
     for trajectory in plan.trajectories:
         times = np.linspace(trajectory.times[:-1], trajectory.times[1:], 7).T.ravel()
