@@ -31,7 +31,7 @@ FIXED = {
     "retry",
     "window",
 }
-FIXED |= {"compression", "recovery", "smoothing_sweeps"}
+FIXED |= {"compression", "recovery", "smoothing_sweeps", "tightening", "arriving"}
 SHARES = {"activation_share", "smoothing_decay", "smoothing_floor", "least_progress"}  # at most 1
 SHARES |= {"own_progress", "route_speed", "slack_stiffness"}
 FIRST, LAST = map(Tuning._fields.index, ("excess_patience", "errand_pieces"))

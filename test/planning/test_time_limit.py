@@ -17,9 +17,9 @@ from euclid_planner.patterns import pattern_mission
 from euclid_planner.planning.assignment import augmenting, matching
 from euclid_planner.planning.mapf import agents, lacam, lns
 from euclid_planner.planning.optimizer import Tuning, batches, sweeps, turns
+from euclid_planner.planning.optimizer.relaxation import relaxing
 from euclid_planner.planning.optimizer.synchronized import seeds
 from euclid_planner.planning.optimizer.synchronized.optimizer import SynchronizedOptimizer
-from euclid_planner.planning.optimizer.synchronized.relaxation import relaxing
 from euclid_planner.planning.planner import plan_with
 from euclid_planner.planning.routing import proofs, routes
 from euclid_planner.planning.scheduling import scheduled, scheduler

@@ -69,6 +69,11 @@ class Optimizer(ABC):
         """The cost over the seed's."""
         return self.cost / self._seed_cost
 
+    def as_seed(self) -> Seed:
+        """The splines as they are now."""
+        fleet = self._fleet
+        return Seed(self._knots, fleet.control, fleet.timetable, self._stretch, self._tuning)
+
     def _cost(self) -> float:
         return self._leg.cost(self._stretch * self._fleet.timetable.arrivals[:, -1])
 

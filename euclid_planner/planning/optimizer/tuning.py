@@ -84,6 +84,25 @@ class Tuning(NamedTuple):
     skin: float = 0.29
     # Sizes that a typical band may move before pairs are listed again.
     relisting: float = 0.41
+    # Strain for each overlap that a headway adds to a piece, as a slower leg has shorter trails.
+    trail_strain: float = 40.0
+    # Share by which a leg with time to spare is shortened for each unit of progress, at first.
+    tightening: float = 0.0
+    # Weight on a contact with an obstacle, and the sizes that are aimed for beyond the clearance.
+    obstacle_weight: float = 0.55
+    obstacle_buffer: float = 0.04
+
+    # --- Relaxation of errands. Here the late values hold when the arrivals are fixed.
+    # Progress at which they are; with none, all robots arrive together.
+    arriving: float = 0.0
+    # Weight on each piece before a robot's arrival: high at first, so that it pulls straight.
+    early_haste: float = 1.25
+    late_haste: float = 0.0003
+    # Last steps, of max_acceleration · span², from its goal at which a robot is half arrived.
+    early_nearness: float = 12.0
+    late_nearness: float = 0.36
+    # Pieces by which an arrival is then put off, for each piece's worth of excess and of progress.
+    postponing: float = 50.0
 
     # --- Headings
     # Share of the speed limit by which a wheel may slip; the certificate allows 0.02.

@@ -9,7 +9,7 @@ from .attempt import Attempt, Proposals, Strategy
 
 LINES_SHARE = 0.6  # of the time, for the optimizer from straight lines, where a search may follow
 ROUTES_SHARE = 0.15  # and from routes, which a crowd defeats
-SMALL_FLEET = 120  # robots, for which it is worth finding out whether a schedule is quicker
+SMALL_FLEET = 500  # robots, for which it is worth finding out whether a schedule is quicker
 
 
 def _stand(attempt: Attempt) -> Proposals:
@@ -21,7 +21,7 @@ def _from_straight_lines(attempt: Attempt) -> Proposals:
     budget = attempt.budget.share(LINES_SHARE) if attempt.may_search else attempt.budget
     for number, tuning in enumerate(attempt.tunings.lines):
         if number:
-            attempt.log("trying the optimizer again, on finer pieces")
+            attempt.log("trying the optimizer again, with other constants")
         attempt.alone = _optimized(attempt, tuning, budget)
         yield from attempt.alone.motions()
         if budget.spent():

@@ -18,8 +18,11 @@ from ..leg import Leg, Objective
 from ..motion import Motion, trajectories_of
 from ..optimizer import variants
 from ..optimizer.independent.optimizer import IndependentOptimizer
+from ..optimizer.independent.relaxed import RelaxedOptimizer, tightened
 from ..optimizer.independent.rescheduling import Router
 from ..optimizer.independent.seeds import errand_seed, scheduled_errand_seed
+from ..optimizer.relaxation import can_relax, can_tighten
+from ..optimizer.relaxation.tunings import for_errands
 from ..optimizer.stretching import motion_of
 from ..optimizer.sweeps import Optimizer
 from ..optimizer.tuning import Tuning
@@ -92,14 +95,18 @@ class Independent(Timing):
     def from_routes(
         self, leg: Leg, routes: Routes, router: Router, tuning: Tuning, budget: Budget
     ) -> Optimizer:
-        seed = errand_seed(leg, routes.corners, tuning, budget.whole())
-        return IndependentOptimizer(leg, seed, router, budget)
+        seed = errand_seed(leg, routes.corners, tuning, budget)
+        kind = RelaxedOptimizer if seed.is_relaxed else IndependentOptimizer
+        return kind(leg, seed, router, budget)
 
     def from_schedule(
         self, leg: Leg, schedule: Schedule, router: Router, tuning: Tuning, budget: Budget
     ) -> Optimizer:
         seed = scheduled_errand_seed(leg, schedule, tuning)
-        return IndependentOptimizer(leg, seed, router, budget)
+        optimizer = IndependentOptimizer(leg, seed, router, budget)
+        if optimizer.is_settled and can_tighten(leg, tuning):
+            return tightened(leg, optimizer, router, budget)
+        return optimizer
 
     def tunings(self, leg: Leg, tuning: Tuning) -> Tunings:
         """Robots need many sweeps to form a queue, and that is worth waiting for.
@@ -108,8 +115,9 @@ class Independent(Timing):
         """
         tuning = variants.for_wheels(tuning) if leg.robots.is_differential.any() else tuning
         patient = tuning._replace(stall_limit=2 * tuning.rerouting_limit, recovery=RECOVERY)
+        may_relax = can_relax(leg, tuning) and not leg.robots.headway
         return Tunings(
-            lines=[patient, *variants.ever_finer(patient)],
+            lines=[*[for_errands(tuning)] * may_relax, patient, *variants.ever_finer(patient)],
             routes=variants.for_routes(tuning)._replace(recovery=RECOVERY),
             schedule=variants.for_schedule(tuning),
         )

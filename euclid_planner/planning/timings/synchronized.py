@@ -19,9 +19,11 @@ from ..leg import Leg, Objective
 from ..motion import Motion, chained, concatenated, lasting, trajectories_of, whole_nanoseconds
 from ..optimizer import variants
 from ..optimizer.independent.rescheduling import Router
+from ..optimizer.relaxation import can_relax
+from ..optimizer.relaxation.tunings import for_trails
 from ..optimizer.sweeps import Optimizer
 from ..optimizer.synchronized.optimizer import SynchronizedOptimizer
-from ..optimizer.synchronized.seeds import can_relax, route_seed, scheduled_seed
+from ..optimizer.synchronized.seeds import route_seed, scheduled_seed
 from ..optimizer.tuning import Tuning
 from ..routing import Routes
 from ..scheduling.schedule import Schedule
@@ -149,6 +151,9 @@ class Synchronized(Timing):
             # That needs less of a bend and a thinner crowd. The sweeps then change little.
             seeding = tuning._replace(piece_length=2.4, most_bend=0.12, most_density=0.37)
             first = seeding._replace(stretch_rate=0.004, smoothing_floor=0.00024)
+            if leg.robots.headway:
+                sizes = leg.robots.headway * np.median(leg.robots.max_speed / leg.size)
+                first = for_trails(first, float(sizes))
         routes, (gentle, careful) = variants.for_routes(tuning), variants.for_schedule(tuning)
         return Tunings(
             lines=[first, *variants.ever_finer(tuning)],

@@ -21,9 +21,11 @@ PACKED = [
 
 
 def planned(mission, **constants):
-    """On the coarse pieces of a large fleet, which is quicker."""
+    """By sweeps alone, on the coarse pieces of a large fleet, which is quicker."""
     with Budget.started(600) as budget:
-        return plan_with(mission, Tuning(small_fleet=1.0, errand_pieces=16.0, **constants), budget)
+        return plan_with(
+            mission, Tuning(rounds=0.0, small_fleet=1.0, errand_pieces=16.0, **constants), budget
+        )
 
 
 @pytest.mark.parametrize(("longest", "last"), [(4, 6), (12, 3.5), (15, 1)])

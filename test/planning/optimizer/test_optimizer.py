@@ -12,7 +12,7 @@ from euclid_planner._util.budget import Budget
 from euclid_planner.patterns import pattern_mission
 from euclid_planner.planning import certified
 from euclid_planner.planning.optimizer import Tuning
-from euclid_planner.planning.optimizer.synchronized.relaxation import relaxing
+from euclid_planner.planning.optimizer.relaxation import relaxing
 from euclid_planner.planning.planner import plan_with
 from euclid_planner.planning.strategies import lone_routes
 

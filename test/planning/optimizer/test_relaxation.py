@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import subprocess
 import sys
 from dataclasses import replace
@@ -7,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy.spatial.distance import pdist, squareform
-from support.missions import assert_valid, lattice_formations
+from support.missions import assert_headway_kept, assert_valid, lattice_formations
 from support.searching import leg_of
 
 from euclid_planner import Mission, plan
@@ -15,8 +16,8 @@ from euclid_planner._util.budget import Budget
 from euclid_planner._util.kernels import axes_of
 from euclid_planner.patterns import pattern_mission
 from euclid_planner.planning.optimizer import Tuning
+from euclid_planner.planning.optimizer.relaxation import bands, pairs, relaxing, rounds
 from euclid_planner.planning.optimizer.splines import Splines
-from euclid_planner.planning.optimizer.synchronized.relaxation import bands, pairs, relaxing, rounds
 from euclid_planner.planning.optimizer.synchronized.seeds import route_seed
 from euclid_planner.planning.optimizer.turns import overlaps_of
 
@@ -64,6 +65,23 @@ def test_it_leaves_little_overlap_in_a_short_leg(monkeypatch, pattern, dimension
     _, seed, after = seeded(mission, Tuning())
     assert after < before / 100
     assert seed.stretch < 1.2
+
+
+@pytest.mark.parametrize("is_divided", [False, True])
+@pytest.mark.parametrize(
+    ("pattern", "dimension", "headway", "most"),
+    [("shuffle", 2, 1.0, 1.7), ("circle", 2, 1.0, 1.5), ("shuffle", 3, 1.0, 1.25)],
+)
+def test_with_a_headway_it_leaves_the_sweeps_little_to_do(
+    monkeypatch, caplog, pattern, dimension, headway, most, is_divided
+):
+    monkeypatch.setattr(relaxing, "WORTH_DIVIDING", 0 if is_divided else np.inf)
+    mission = replace(pattern_mission(pattern, 64, dimension), margin=0.2, headway=headway)
+    with caplog.at_level("INFO", "euclid_planner"):
+        result = plan(mission)
+    assert_headway_kept(mission, result)
+    assert result.makespan_ratio < most
+    assert int(re.findall(r"sweep (\d+): settled", caplog.text)[0]) < 60
 
 
 def test_a_crowd_too_dense_to_list_is_still_planned(monkeypatch):

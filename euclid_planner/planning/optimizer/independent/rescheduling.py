@@ -74,7 +74,8 @@ class ReschedulingOptimizer(Optimizer):
     def _settles_alone(self, robot: int) -> bool:
         fleet, scratch, last = self._fleet, self._scratches[0], np.inf
         scene = Scene(fleet, self._knots, self._grid, self._leg.site.obstacle_index)
-        sweep = Sweep(0, fleet.status.shape[1], 1.0, self._leg.robots.headway, 0)
+        headway = self._leg.robots.headway / self._stretch
+        sweep = Sweep(0, fleet.status.shape[1], self._stretch, headway, 0)
         for turn in range(self._tuning.trimming_turns + 1):
             scratch.found[:] = 0
             self._find_slips(np.array([robot]))

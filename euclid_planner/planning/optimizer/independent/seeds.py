@@ -12,6 +12,7 @@ from ...headings.turns import end_turns
 from ...leg import Leg
 from ...scheduling.schedule import Schedule
 from ..knots import Knots
+from ..relaxation import Relaxation
 from ..seeds import MOST_PIECES_IN_ALL, Seed, clear_of_obstacles, rightward
 from ..splines import Splines
 from ..stretching import ACCELERATION_NOISE
@@ -30,13 +31,16 @@ def even_knots(span: float, pieces: int) -> Knots:
 
 
 def errand_seed(leg: Leg, routes: list[dict[int, Floats]], tuning: Tuning, budget: Budget) -> Seed:
-    """Each robot drives its routes as if it were alone, and as if they had no corners."""
+    """Each robot drives its routes as if it were alone, and as if they had no corners.
+
+    With a tuning for that, the fleet is then relaxed.
+    """
     span, is_gate = _span(leg, errand_bounds(leg), tuning), gates_of(leg)
     rests = _rests_in_pieces(leg, span)
     places = np.zeros(is_gate.shape)  # of the arrivals, in pieces
     runs = []
     for robot in range(len(is_gate)):
-        budget.enforce()
+        budget.whole().enforce()
         points, stays = _aims(leg, robot, is_gate[robot]), np.flatnonzero(~is_gate[robot]).tolist()
         for first, last in pairwise(stays):
             start = int(places[robot, first] + rests[robot, first])
@@ -59,10 +63,25 @@ def errand_seed(leg: Leg, routes: list[dict[int, Floats]], tuning: Tuning, budge
     for robot, start, points in runs:
         control[robot, start : start + len(points)] = points
     fleet = _with_rests(leg, knots, control, timetable, tuning)
+    relaxation = Relaxation(leg, knots, fleet.control, tuning) if tuning.arriving else None
+    if (overlaps := relaxation.overlaps() if relaxation else None) is None:
+        overlaps = overlaps_of(fleet, knots, budget)
     # Overlaps are summed over pieces, so they are weighed by how far a piece goes.
-    stride = span * np.median(leg.robots.max_speed / leg.size)
-    _keep_right(leg, fleet, overlaps_of(fleet, knots, budget) * stride)
-    return Seed(knots, fleet.control, timetable, 1.0, tuning)
+    _keep_right(leg, fleet, overlaps * span * np.median(leg.robots.max_speed / leg.size))
+    seed = Seed(knots, fleet.control, timetable, 1.0, tuning)
+    return relaxed(leg, seed, relaxation, budget) if relaxation and overlaps.any() else seed
+
+
+def relaxed(leg: Leg, seed: Seed, relaxation: Relaxation, budget: Budget) -> Seed:
+    """With the arrivals that the relaxation finds, on knots that need no stretch."""
+    control, stretch = relaxation.run(seed.control, seed.stretch, budget)
+    places, moves = np.zeros((len(control), 2)), np.ptp(control, axis=1).any(axis=1)
+    places[moves, 1] = np.maximum(relaxation.ends[moves], FEWEST_PIECES)
+    span = stretch * seed.knots.typical_span
+    knots, timetable = _timetable(leg, span, places, np.zeros_like(places))
+    points = np.minimum(np.arange(len(knots.times) + 2), control.shape[1] - 1)
+    fleet = _with_rests(leg, knots, control[:, points], timetable, seed.tuning)
+    return Seed(knots, fleet.control, timetable, 1.0, seed.tuning, is_relaxed=True)
 
 
 def _turning_pieces(

@@ -4,7 +4,10 @@ import logging
 
 import numpy as np
 
-from ..splines import SETTLED
+from ...._util.arrays import Floats
+from ..relaxation import CAUTIONS, Relaxation, can_tighten
+from ..relaxation.tunings import for_tightening
+from ..splines import SETTLED, UNCHECKED
 from ..sweeps import BETTER, LEAST_COMPRESSION, Optimizer
 from .standoffs import end_standoffs
 
@@ -26,15 +29,37 @@ class SynchronizedOptimizer(Optimizer):
     def _improve(self) -> None:
         """Shorten a settled fleet's paths and duration, for as long as it settles again."""
         step = self._tuning.compression + self._tuning.recovery * (1 - 1 / self.growth)
+        may_tighten = step >= LEAST_COMPRESSION and can_tighten(self._leg, self._tuning)
+        if may_tighten and any(map(self._tighten, CAUTIONS)):
+            return
         while step >= LEAST_COMPRESSION and not self._budget.spent():
             control, stretch = self._fleet.control.copy(), self._stretch
             self._stretch *= 1 - step
             self._smooth()
             if reason := self._settle(stretch * (1 - step / 3)):
                 self._log(logging.DEBUG, "took back a compression, as %s", reason)
-                self._fleet.control[:], self._fleet.status[:] = control, SETTLED
-                vars(self).pop("_grid", None)
-                self._stretch, step = stretch, step / 2
+                self._put(control, stretch, SETTLED)
+                step /= 2
+
+    def _tighten(self, caution: float) -> bool:
+        """Relax the fleet. Returns whether it then settles, and is no slower."""
+        if self._budget.spent():
+            return False
+        control, stretch = self._fleet.control.copy(), self._stretch
+        relaxation = Relaxation(
+            self._leg, self._knots, control, for_tightening(self._tuning, caution)
+        )
+        self._put(*relaxation.run(control, stretch, self._budget), UNCHECKED)
+        self._fleet.conflict_count[:] = self._tuning.activation_delay
+        if reason := self._settle(stretch):
+            self._log(logging.DEBUG, "took back a tightening, as %s", reason)
+            self._put(control, stretch, SETTLED)
+        return reason is None
+
+    def _put(self, control: Floats, stretch: float, status: int) -> None:
+        self._fleet.control[:], self._stretch = control, stretch
+        self._activate(True, status)
+        vars(self).pop("_grid", None)
 
     def _settle(self, most_stretch: float) -> str | None:
         """Sweep until all pieces are settled. Returns why it stopped short of that, if it did."""

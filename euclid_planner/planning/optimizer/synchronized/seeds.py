@@ -13,6 +13,7 @@ from ...leg import Leg
 from ...scheduling.schedule import Schedule
 from ..batches import in_time
 from ..knots import Knots
+from ..relaxation import Relaxation, can_relax
 from ..seeds import Seed, clear_of_obstacles, rightward
 from ..splines import Splines
 from ..timetable import Timetable
@@ -20,7 +21,6 @@ from ..tuning import Tuning
 from ..turns import overlaps_of
 from .crowds import thinned
 from .pacing import knots_for, on_s_curves, on_trapezoids
-from .relaxation.relaxing import Relaxation
 
 
 def route_seed(leg: Leg, routes: Mapping[int, Floats], tuning: Tuning, budget: Budget) -> Seed:
@@ -68,13 +68,6 @@ def route_seed(leg: Leg, routes: Mapping[int, Floats], tuning: Tuning, budget: B
         return seed
     control, stretch = relaxation.run(control, stretch, budget)
     return replace(seed, control=control, stretch=stretch, is_relaxed=True)
-
-
-def can_relax(leg: Leg, tuning: Tuning) -> bool:
-    """Whether the leg has nothing that only the sweeps know of."""
-    is_plain = not (leg.robots.headway or leg.has_headings)
-    is_plain &= not (np.isfinite(leg.robots.max_jerk).any() or np.ptp(leg.robots.priority))
-    return bool(tuning.rounds and is_plain and not leg.site.has_solids)
 
 
 def scheduled_seed(leg: Leg, schedule: Schedule, tuning: Tuning) -> Seed:

@@ -10,14 +10,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ....._util.arrays import Flags, Floats, Ints
-from ....._util.kernels import by_reference, inlined, kernel
-from ....._util.kernels.simd import WIDTH, aligned_zeros, bits_of, lanes_of, lowest_bit
-from ...knots import Knots
+from ...._util.arrays import Flags, Floats, Ints
+from ...._util.kernels import by_reference, inlined, kernel
+from ...._util.kernels.simd import WIDTH, aligned_zeros, bits_of, lanes_of, lowest_bit
+from ..knots import Knots
 from .bands import Bands, expand
 
 USUAL_PAIRS = 12  # for each robot and piece, at most; a denser crowd is listed in part
 MOST_PAIRS = 64  # the same on any one piece
+WITH_TRAILS = 3  # factor on the first, for a headway
 FEWEST_CELLS = 128  # with fewer, a cell could adjoin another on both sides
 
 
@@ -41,10 +42,11 @@ class Pairs(NamedTuple):
     def of(cls, bands: Bands, since: int, until: int) -> "Pairs":
         (packs, points, dimension, _), count = bands.control.shape, bands.robots
         cells = max(FEWEST_CELLS, 2 ** round(np.log2(count)))
+        usual = USUAL_PAIRS * (WITH_TRAILS if bands.headway else 1)
         return cls(
             since,
             until,
-            np.zeros((2, packs * (USUAL_PAIRS * (until - since) + MOST_PAIRS), WIDTH), np.int32),
+            np.zeros((2, packs * (usual * (until - since) + MOST_PAIRS), WIDTH), np.int32),
             np.zeros(points - 2, np.int64),
             np.zeros(points - 3, np.int64),
             np.zeros(1, bool),
@@ -58,11 +60,14 @@ class Pairs(NamedTuple):
 
 
 @kernel
-def list_pairs(pairs: Pairs, bands: Bands, knots: Knots, skin: float, axes: Sized) -> None:
-    """List those whose chords come within `skin` sizes of touching."""
+def list_pairs(
+    pairs: Pairs, bands: Bands, knots: Knots, skin: float, headway: float, axes: Sized
+) -> None:
+    """List those whose chords come within `skin` sizes of touching, up to a headway apart."""
     for piece in range(pairs.since, pairs.until):
-        expand(bands, knots, piece, axes)
-        _sort(pairs, bands.robots, _draw_chords(pairs, bands, skin, axes), axes)
+        expand(bands, knots.basis[piece], piece, bands.cubics[0], axes)
+        trail = headway / (knots.times[piece + 1] - knots.times[piece])
+        _sort(pairs, bands.robots, _draw_chords(pairs, bands, skin, trail, axes), axes)
         first = pairs.firsts[piece]
         room = min(MOST_PAIRS * len(bands.control), pairs.robots.shape[1] - first)
         end = _pair_up(pairs, bands.robots, first * WIDTH, (first + room) * WIDTH, axes)
@@ -71,9 +76,12 @@ def list_pairs(pairs: Pairs, bands: Bands, knots: Knots, skin: float, axes: Size
 
 
 @inlined
-def _draw_chords(pairs: Pairs, bands: Bands, skin: float, axes: Sized) -> float:
-    """Returns the furthest that a body gets from the middle of its chord."""
-    cubics, chords, dimension = lanes_of(bands.cubics), lanes_of(pairs.chords), len(axes)
+def _draw_chords(pairs: Pairs, bands: Bands, skin: float, trail: float, axes: Sized) -> float:
+    """A body takes in half of a `trail` of so many pieces each way.
+
+    Returns the furthest that a body gets from the middle of its chord.
+    """
+    cubics, chords, dimension = lanes_of(bands.cubics[0]), lanes_of(pairs.chords), len(axes)
     radius = lanes_of(bands.radius)
     reach = radius[0]
     for pack in range(len(chords)):
@@ -84,8 +92,9 @@ def _draw_chords(pairs: Pairs, bands: Bands, skin: float, axes: Sized) -> float:
             chords[pack, axis] = cubics[axis, 0, pack] + move / 2
             chords[pack, dimension + axis] = move
             moved, bent = moved + move * move, bent + bend * bend
-        body = chords[pack, 2 * dimension] = radius[pack] * (1 + skin) + np.sqrt(bent) / 4
-        reach = np.maximum(reach, body + np.sqrt(moved) / 2)
+        half = np.sqrt(moved) / 2
+        body = radius[pack] * (1 + skin) + np.sqrt(bent) / 4 + trail * half
+        chords[pack, 2 * dimension], reach = body, np.maximum(reach, body + half)
     furthest = 0.0
     for lane in range(WIDTH):
         furthest = max(furthest, reach[lane])

@@ -1,14 +1,18 @@
 """Runs a relaxation within its budget, and that of a large fleet on two threads."""
 
-from ....._util.arrays import Floats
-from ....._util.budget import Budget
-from ....._util.kernels import axes_of
-from ....._util.kernels.simd import packed, unpacked
-from ....._util.threads import each
-from ....leg import Leg
-from ...knots import Knots
-from ...tuning import Tuning
+import numpy as np
+
+from ...._util.arrays import Floats, Ints
+from ...._util.budget import Budget
+from ...._util.kernels import axes_of
+from ...._util.kernels.simd import packed, unpacked
+from ...._util.threads import each
+from ...leg import Leg
+from ..knots import Knots
+from ..tuning import Tuning
+from .arrivals import fix_arrivals
 from .bands import Bands
+from .distances import DistanceField
 from .pairs import Pairs
 from .rounds import Part, State, make_rounds
 
@@ -17,6 +21,24 @@ BATCH = 16  # rounds of a smaller fleet between two looks at the budget
 TIME_SHARE = 0.6  # of the time left, within which the rounds are hurried to their end
 MOST_CROWDING = 7.0  # factor on the rounds, beyond which more of them gain next to nothing
 SEAM = 3  # pieces between two halves of the leg, so that those share no control point
+CAUTIONS = (1.0, 2.5, 6.0)  # for one try at tightening after another
+
+
+def can_relax(leg: Leg, tuning: Tuning) -> bool:
+    """Whether straight lines can be untangled."""
+    return _is_plain(leg, tuning) and not leg.site.has_solids
+
+
+def can_tighten(leg: Leg, tuning: Tuning) -> bool:
+    """Whether a fleet that has settled among obstacles can be made quicker."""
+    return _is_plain(leg, tuning) and leg.site.has_solids and DistanceField.fits(leg)
+
+
+def _is_plain(leg: Leg, tuning: Tuning) -> bool:
+    """Whether the leg has nothing that only the sweeps know of."""
+    robots = leg.robots
+    is_special = leg.has_headings or np.isfinite(robots.max_jerk).any() or np.ptp(robots.priority)
+    return bool(tuning.rounds and leg.counts.max() == 2 and not (is_special or leg.rests.any()))
 
 
 class Relaxation:
@@ -48,13 +70,23 @@ class Relaxation:
         crowding = max(self._measure().mean(), 1.0) ** tuning.crowding_power
         rounds = tuning.rounds * min(crowding, MOST_CROWDING)
         state, time = State(stretch=stretch / (1 + tuning.squeeze), travel=0.0), budget.left()
-        while state.progress < 1 and not budget.spent():
-            budget.report(f"relaxing, {state.progress:.0%} done")
-            state = self._advance(state, 1 / rounds)
-            hurried = (1 - budget.left() / time) / TIME_SHARE
-            state = state._replace(progress=max(state.progress, hurried))
-        needed = state.stretch * (1 + state.strain)
-        return unpacked(bands.control, bands.robots), max(stretch, needed)
+        for until in (tuning.arriving, 1.0):
+            while state.progress < until and not budget.spent():
+                budget.report(f"relaxing, {state.progress:.0%} done")
+                state = self._advance(state, 1 / rounds)
+                hurried = (1 - budget.left() / time) / TIME_SHARE
+                state = state._replace(progress=max(state.progress, hurried))
+            if 0 < until < 1:
+                fix_arrivals(bands, self._knots)
+        # An errand's excess is its own, and need not slow the fleet.
+        needed = state.stretch * (1 + state.strain * (not tuning.arriving))
+        least = 0.0 if tuning.tightening else stretch
+        return unpacked(bands.control, bands.robots), max(least, needed)
+
+    @property
+    def ends(self) -> Ints:
+        """(k,) the first control point from which each robot rests on its goal."""
+        return unpacked(self._bands.ends, self._bands.robots).astype(int)
 
     def _measure(self) -> Floats:
         bands, before = self._bands, self._bands.overlap.copy()
@@ -73,8 +105,9 @@ class Relaxation:
         if len(self._parts) == 1:
             return make(self._parts[0], BATCH, True, pace)
         *halves, seam = self._parts
-        each(lambda half: make(half, 1, True, 0.0), halves)
-        make(seam, 1, True, 0.0)
+        pressed = [*each(lambda half: make(half, 1, True, 0.0), halves), make(seam, 1, True, 0.0)]
+        added = sum(one.strain - state.strain for one in pressed)
+        state = state._replace(strain=state.strain + added)
         overlap += sum(part.bands.overlap - overlap for part in self._parts)
         for part in self._parts:
             part.bands.overlap[:] = overlap

@@ -5,13 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....._util.arrays import Floats
-from ....._util.kernels import by_reference, kernel
-from ....._util.kernels.simd import WIDTH, aligned_zeros, lanes_of, packed
-from ....leg import Leg
-from ...contacts.approaches import BUFFER_GROWTH
-from ...knots import Knots
-from ...splines import limits_of
+from ...._util.arrays import Floats
+from ...._util.kernels import by_reference, kernel
+from ...._util.kernels.simd import WIDTH, aligned_zeros, lanes_of, packed
+from ....model.tolerances import TOUCH
+from ...leg import Leg
+from ..contacts.approaches import BUFFER_GROWTH
+from ..splines import limits_of
+from .distances import DistanceField
 
 
 @by_reference
@@ -23,16 +24,21 @@ class Bands(NamedTuple):
     loads: Floats  # (packs, m + 3, d + 1, WIDTH) the force on it, and its contacts' stiffness
     overlap: Floats  # (packs, WIDTH) in m, summed over all rounds; at zero the band lies still
     is_free: Floats  # (packs, WIDTH) zero where it is pinned
+    ends: Floats  # (packs, WIDTH) the control points from here on, rounded down, rest on the goal
     radius: Floats  # (packs, WIDTH)
     size: Floats  # (packs, WIDTH)
+    clearance: Floats  # (packs, WIDTH) required from obstacles
     limits: Floats  # (packs, 3, WIDTH)
     metric: Floats  # (d,)
     walls: Floats  # (2, d)
+    field: DistanceField
     robots: int  # how many there are
     buffer_growth: float  # m/s², from none in a formation
+    headway: float  # s
     # Scratch.
-    cubics: Floats  # (d, 4, packs, WIDTH) everybody's piece, scaled by the metric
-    contacts: Floats  # (5, max(d, 4), WIDTH) of a pack of pairs
+    bases: Floats  # (3, 4, 4) of a piece: as it is, half a headway later, and that much sooner
+    cubics: Floats  # (3, d, 4, packs, WIDTH) everybody's piece on those, scaled by the metric
+    contacts: Floats  # (6, max(d, 4), WIDTH) of a pack of pairs
     matrix: Floats  # (m + 3, 3, WIDTH) of a pack of robots: its diagonal, and the two beside it
 
     @classmethod
@@ -45,31 +51,42 @@ class Bands(NamedTuple):
             packed(control),
             aligned_zeros(packs, points, dimension, WIDTH),
             aligned_zeros(packs, points, dimension + 1, WIDTH),
-            np.zeros((packs, WIDTH)),
+            np.full((packs, WIDTH), TOUCH * leg.site.has_solids),  # there all are pulled straight
             is_free,
+            packed(np.full(count, points - 3.0)),
             radius,
             size,
+            packed(leg.required_clearance),
             packed(limits),
             leg.robots.metric,
             np.array(leg.walls) - leg.origin,
+            DistanceField.of(leg),
             count,
             BUFFER_GROWTH * float(limits[:, 2].min()),
-            aligned_zeros(dimension, 4, packs, WIDTH),
-            aligned_zeros(5, max(dimension, 4), WIDTH),
+            float(leg.robots.headway),
+            np.zeros((3, 4, 4)),
+            aligned_zeros(3, dimension, 4, packs, WIDTH),
+            aligned_zeros(6, max(dimension, 4), WIDTH),
             aligned_zeros(points, 3, WIDTH),
         )
 
     def with_own_scratch(self) -> "Bands":
         """For another thread, which also counts its own overlap."""
-        shapes = (one.shape for one in (self.overlap, self.cubics, self.contacts, self.matrix))
-        overlap, cubics, contacts, matrix = (aligned_zeros(*shape) for shape in shapes)
-        return self._replace(overlap=overlap, cubics=cubics, contacts=contacts, matrix=matrix)
+        shapes = (one.shape for one in (self.bases, self.cubics, self.contacts, self.matrix))
+        bases, cubics, contacts, matrix = (aligned_zeros(*shape) for shape in shapes)
+        return self._replace(
+            overlap=self.overlap.copy(),
+            bases=bases,
+            cubics=cubics,
+            contacts=contacts,
+            matrix=matrix,
+        )
 
 
 @kernel
-def expand(bands: Bands, knots: Knots, piece: int, axes: Sized) -> None:
-    """Fill `cubics` with a piece's coefficients of 1, s, s² and s³."""
-    control, cubics, basis = lanes_of(bands.control), lanes_of(bands.cubics), knots.basis[piece]
+def expand(bands: Bands, basis: Floats, piece: int, filled: Floats, axes: Sized) -> None:
+    """Fill one version of `cubics` with a piece's coefficients of 1, s, s² and s³."""
+    control, cubics = lanes_of(bands.control), lanes_of(filled)
     for pack in range(len(control)):
         for axis in range(len(axes)):
             base, scale = control[pack, piece, axis], bands.metric[axis]

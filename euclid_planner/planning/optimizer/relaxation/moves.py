@@ -9,11 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....._util.kernels import inlined, kernel
-from ....._util.kernels.simd import WIDTH, Lanes, bits_of, lanes_of
-from ...knots import Knots
-from ...tuning import Tuning
+from ...._util.kernels import inlined, kernel
+from ...._util.kernels.simd import WIDTH, Lanes, bits_of, lanes_of
+from ..knots import Knots
+from ..tuning import Tuning
+from .arrivals import hurry
 from .bands import Bands
+from .obstacles import keep_clear
 
 NEAR = 0.8  # of a limit, from which its whole stiffness counts
 CRAWL = 0.05  # of the speed limit, below which the tension fades, as it has no direction at rest
@@ -26,6 +28,9 @@ class Weights(NamedTuple):
     limit: float
     tension: float
     momentum: float
+    haste: float  # or zero, once the arrivals are fixed
+    nearness: float
+    postponing: float
 
 
 @kernel
@@ -34,13 +39,21 @@ def move(
 ) -> tuple[float, float]:
     """Returns the largest mean excess in these packs, and how many sizes a typical band moved."""
     strain = squared = moving = 0.0
+    last = float(len(knots.basis))
     for pack in range(first, end):
         is_loose = (lanes_of(bands.overlap)[pack] > 0) * lanes_of(bands.is_free)[pack]
         if not bits_of(is_loose):
             continue
+        if bands.field.distances.size:
+            keep_clear(bands, knots, tuning, pack)
         _begin_matrix(bands, knots, tuning, pack, axes)
         excess = _pull(bands, knots, weights, tuning, pack, axes)
         excess = excess + _bend(bands, knots, weights, tuning, pack, axes)
+        if weights.haste:
+            hurry(bands, knots, weights.haste, weights.nearness, pack, axes)
+        else:
+            ends = lanes_of(bands.ends)
+            ends[pack] = np.minimum(ends[pack] + weights.postponing * excess * is_loose, last)
         _solve(bands, pack, is_loose, axes)
         moved = _advance(bands, weights, tuning, pack, is_loose, axes)
         for lane in range(WIDTH):
@@ -135,11 +148,11 @@ def _acceleration(control: Lanes, stencil: tuple[float, ...], knot: int, axis: i
 
 @inlined
 def _solve(bands: Bands, pack: int, is_loose: Lanes, axes: Sized) -> None:
-    """Turn the forces into a step, by L D Lᵀ. Three control points at each end get none."""
+    """Turn the forces into a step, by L D Lᵀ. Those of the control points that rest are lost."""
     matrix, step = lanes_of(bands.matrix), lanes_of(bands.loads)[pack]
-    end = len(step) - 3
+    end, ends = len(step) - 3, lanes_of(bands.ends)[pack]
     for point in range(3, end):
-        inverse = 1 / matrix[point, 0]
+        inverse = is_loose * (1 - (ends < point + 1.0)) / matrix[point, 0]
         one, two = matrix[point, 1] * inverse, matrix[point, 2] * inverse
         matrix[point + 1, 0] -= one * matrix[point, 1]
         matrix[point + 1, 1] -= one * matrix[point, 2]
@@ -148,7 +161,7 @@ def _solve(bands: Bands, pack: int, is_loose: Lanes, axes: Sized) -> None:
         for axis in range(len(axes)):
             step[point + 1, axis] -= one * step[point, axis]
             step[point + 2, axis] -= two * step[point, axis]
-            step[point, axis] *= inverse * is_loose
+            step[point, axis] *= inverse
     for point in range(3):
         for axis in range(len(axes)):
             step[point, axis] = step[end + point, axis] = 0.0
