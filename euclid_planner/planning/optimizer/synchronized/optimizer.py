@@ -14,6 +14,7 @@ from .standoffs import end_standoffs
 STALLED = 8  # sweeps without a new best, after which the leg is stretched whatever the cause
 JAM_SWEEP = 10  # by which a crowd that has room has spread out
 MOST_STANDOFFS = 40  # that are ended one by one; more make a queue, which needs a search
+AFTER_TIGHTENING = 0.05  # share by which sweeps try to shorten the leg further
 SWEEP_LINE = "overlap %.3g, excess %.3g, stretch %.4g"
 
 
@@ -31,7 +32,7 @@ class SynchronizedOptimizer(Optimizer):
         step = self._tuning.compression + self._tuning.recovery * (1 - 1 / self.growth)
         may_tighten = step >= LEAST_COMPRESSION and can_tighten(self._leg, self._tuning)
         if may_tighten and any(map(self._tighten, CAUTIONS)):
-            return
+            step = min(step, AFTER_TIGHTENING)
         while step >= LEAST_COMPRESSION and not self._budget.spent():
             control, stretch = self._fleet.control.copy(), self._stretch
             self._stretch *= 1 - step
