@@ -68,7 +68,7 @@ def missions(seeds: range) -> Iterator[tuple[str, Mission]]:
 def main() -> None:
     parser = ArgumentParser(description=__doc__)
     parser.add_argument("--first-seed", type=int, default=HELD_OUT)
-    parser.add_argument("--seeds", type=int, default=4, help="for each kind and each crowd")
+    parser.add_argument("--seeds", type=int, default=8, help="for each kind and each crowd")
     options = parser.parse_args()
     warm_up()
     results: dict[tuple[str, str], list[tuple[float, ...]]] = {}

@@ -1,4 +1,4 @@
-"""How long the coordinator takes to start on a warehouse's map, and to take in a new pallet."""
+"""On a warehouse's map, how long a plan takes, and the coordinator to start or to add a pallet."""
 
 import argparse
 import time
@@ -6,7 +6,7 @@ import time
 import numpy as np
 from driving import PERIOD, IdealFleet
 
-from euclid_planner import Coordinator, Mission, OccupancyMap
+from euclid_planner import Coordinator, Mission, OccupancyMap, plan
 from euclid_planner.fleet.precompilation import warm_up
 
 CELL = 0.05  # m
@@ -24,10 +24,15 @@ def warehouse(side: int, pallets: int) -> OccupancyMap:
     return OccupancyMap(blocked, CELL)
 
 
-def figures(side: int) -> tuple[float, float, float]:
-    """The seconds of the start, of the longest `set_map`, and of the longest update."""
+def crossing(side: int, positions: np.ndarray) -> Mission:
+    return Mission([positions, side - positions], map=warehouse(side, 0), radius=0.3, margin=0.1)
+
+
+def figures(side: int) -> tuple[float, float, float, float]:
+    """The seconds of a plan, of the start, of the longest `set_map`, and of the longest update."""
     positions = np.c_[np.full(ROBOTS, 1.5), np.linspace(1.5, side - 1.5, ROBOTS)]
-    mission = Mission([positions] * 2, map=warehouse(side, 0), radius=0.3, margin=0.1)
+    planned = plan(crossing(side, positions)).planning_time
+    mission = crossing(side, positions)  # with nothing cached
     began = time.perf_counter()
     coordinator, changes, updates = Coordinator(mission, PERIOD), [], []
     start, fleet = time.perf_counter() - began, IdealFleet(mission)
@@ -42,7 +47,7 @@ def figures(side: int) -> tuple[float, float, float]:
         began = time.perf_counter()
         fleet.obey(coordinator.update(tick * PERIOD, fleet.positions))
         updates.append(time.perf_counter() - began)
-    return start, max(changes), max(updates)
+    return planned, start, max(changes), max(updates)
 
 
 def main() -> None:
@@ -50,7 +55,7 @@ def main() -> None:
     parser.add_argument("--sides", type=int, nargs="+", default=[30, 100, 300], help="m")
     sides = parser.parse_args().sides
     warm_up()
-    print("| Side (m) | Start (s) | A new pallet (s) | Longest update (s) |")
+    print("| Side (m) | Plan (s) | Start (s) | A new pallet (s) | Longest update (s) |")
     for side in sides:
         print(f"| {side} |", *(f"{seconds:.2f} |" for seconds in figures(side)), flush=True)
 

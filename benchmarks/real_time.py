@@ -1,7 +1,4 @@
-"""How many simulated robots fly a supervised mission on the wall clock.
-
-The planner is not strict, so a fleet for which no headway is found in time flies without one.
-"""
+"""How many simulated robots fly a supervised mission on the wall clock, with their headway."""
 
 import subprocess
 import sys
@@ -19,12 +16,15 @@ for count in map(int, sys.argv[1:] or (100, 200, 500)):
     mission = pattern_mission("shuffle", count)
     with tempfile.TemporaryDirectory() as folder, ExitStack() as stack:
         nodes = Bringup(mission).parameters(Path(folder))
-        nodes["planner"]["strict"] = False
         for executable, parameters in nodes.items():
             stack.enter_context(node_process(executable, parameters, output=subprocess.DEVNULL))
         planner = stack.enter_context(Client(timeout=300))
         try:
-            planner.execute(mission)
-            print(f"{planner.message}, within {planner.tracking_error:.3f} m", flush=True)
+            plan = planner.execute(mission)
+            print(
+                f"{planner.message}, within {planner.tracking_error:.3f} m, after"
+                f" {plan.planning_time:.1f} s of planning, makespan {plan.makespan_ratio:.2f}",
+                flush=True,
+            )
         except EuclidError as error:
             print(f"{count} robots failed: {error}", flush=True)
