@@ -1,6 +1,6 @@
 """Errands flown as formations: all robots go to their next waypoints together, and wait there.
 
-The flowtime suffers, but one clock is planned tens of times sooner than a clock for each robot.
+The flowtime suffers, but one clock is planned many times sooner than a clock for each robot.
 """
 
 from collections.abc import Sequence
