@@ -10,8 +10,8 @@ from itertools import product
 
 import numpy as np
 from compare import row
+from floors import largest_area
 from measuring import length_ratio
-from scipy import ndimage
 
 from euclid_planner import Box, Mission, OccupancyMap, plan
 from euclid_planner.planning import warm_up
@@ -55,8 +55,7 @@ def missions(seeds: range) -> Iterator[tuple[str, Mission]]:
     for (number, kind), crowd, seed in product(enumerate(KINDS), CROWDS, seeds):
         random = np.random.default_rng([seed, number, round(100 * crowd)])
         side = int(random.integers(16, 25))
-        areas = ndimage.label(~kind(random, side))[0]
-        is_free = areas == np.bincount(areas.ravel())[1:].argmax() + 1
+        is_free = largest_area(~kind(random, side))
         cells = np.argwhere(is_free)[:, ::-1] + 0.5
         ends = [random.permutation(cells)[: round(crowd * len(cells))] for _ in range(2)]
         settings = {"radius": random.uniform(0.25, 0.4), "max_acceleration": random.uniform(0.7, 2)}

@@ -167,11 +167,10 @@ class Optimizer(ABC):
         self._find_slips(self._order)
         seams, runs = self._seams(until), batches(self._fleet, self._order)
         scene = Scene(self._fleet, self._knots, self._grid, self._leg.site.obstacle_index)
-        headway = self._leg.robots.headway / self._stretch
 
         def take(part: int) -> None:
             scratch = self._scratches[part]
-            sweep = Sweep(seams[part], seams[part + 1], self._stretch, headway, perturbation)
+            sweep = self._sweep_over(seams[part], seams[part + 1], perturbation)
             scratch.at_fault[:], scratch.found[:], scratch.strain[:] = False, 0, 0
             for robots in in_time(runs, self._budget):
                 take_turns(robots, sweep, scene, scratch, self._axes)
@@ -183,6 +182,11 @@ class Optimizer(ABC):
         self._sweeps += 1
         self._budget.report(f"sweep {self._sweeps}, {counted(self._at_fault.sum(), 'robot')} to go")
         return np.sum([scratch.found for scratch in self._scratches], axis=0)
+
+    def _sweep_over(self, since: int, until: int, perturbation: int) -> Sweep:
+        """For a range of pieces, at the present stretch."""
+        headway = self._leg.robots.headway / self._stretch
+        return Sweep(since, until, self._stretch, headway, perturbation)
 
     def _seams(self, until: int | None) -> list[int]:
         """Where time is cut, so that threads can repair the parts side by side.

@@ -16,7 +16,7 @@ from ..scene import Scene
 from ..seeds import Seed
 from ..splines import SETTLED, UNCHECKED, Splines
 from ..sweeps import Optimizer
-from ..turns import Sweep, take_turns
+from ..turns import take_turns
 from .retiming import FEWEST_PIECES, apportion, compress, fix_rests, retime, take_slack
 from .seeds import SPARE, even_knots, run_progress
 from .shared_waypoints import SharedWaypoints
@@ -74,8 +74,7 @@ class ReschedulingOptimizer(Optimizer):
     def _settles_alone(self, robot: int) -> bool:
         fleet, scratch, last = self._fleet, self._scratches[0], np.inf
         scene = Scene(fleet, self._knots, self._grid, self._leg.site.obstacle_index)
-        headway = self._leg.robots.headway / self._stretch
-        sweep = Sweep(0, fleet.status.shape[1], self._stretch, headway, 0)
+        sweep = self._sweep_over(0, fleet.status.shape[1], 0)
         for turn in range(self._tuning.trimming_turns + 1):
             scratch.found[:] = 0
             self._find_slips(np.array([robot]))
